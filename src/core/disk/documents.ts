@@ -1,0 +1,82 @@
+import { isUtf8 } from "node:buffer";
+import { parse, TomlError } from "smol-toml";
+import type * as z from "zod";
+import { damaged, type MuseError, messageOf, refusal } from "../errors.ts";
+import { readIfPresent, statIfPresent } from "./files.ts";
+
+const MAX_SETTINGS_BYTES = 1 << 20;
+
+/** Reads a file that people edit by hand, however their editor saved it. Line ends come back as LF. */
+export function readSettingsText(path: string): string | null {
+  if ((statIfPresent(path)?.size ?? 0) > MAX_SETTINGS_BYTES) {
+    throw badSettings(path, "it is larger than the limit of 1 MiB");
+  }
+  const bytes = readIfPresent(path);
+  return bytes === null ? null : decodeSettings(bytes, path);
+}
+
+export function decodeSettings(bytes: Buffer, file: string): string {
+  const encoding = encodingOf(bytes);
+  if (encoding === "utf-8" && !isUtf8(bytes)) {
+    const line = bytes.toString().split("\ufffd", 1).join("").split("\n").length;
+    throw refusal("bad-settings", `${file}, line ${line}: the text is not UTF-8.`, "Save the file as UTF-8.");
+  }
+  const text = new TextDecoder(encoding).decode(bytes);
+  if (text.includes("\0")) throw refusal("bad-settings", `${file} is not UTF-8 text.`, "Save the file as UTF-8.");
+  // A file that was pasted together has a byte-order mark at each seam, and DOS tools end one with Ctrl-Z.
+  return text
+    .replace(/\r+\n?/g, "\n")
+    .replace(/^\ufeff+/gm, "")
+    .replaceAll("\x1a", "");
+}
+
+function encodingOf([first, second]: Buffer): string {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
+  return "utf-8";
+}
+
+export function badSettings(file: string, cause: string): MuseError {
+  return refusal("bad-settings", `Cannot read ${file}: ${cause}.`, "Correct the file, then run the command again.");
+}
+
+export function parseToml<Schema extends z.ZodType>(text: string, schema: Schema, file: string): z.output<Schema> {
+  let value: unknown;
+  try {
+    value = parse(text);
+  } catch (error) {
+    const cause = messageOf(error).split("\n", 1).join("").replace("Invalid TOML document: ", "");
+    throw badSettings(file, error instanceof TomlError ? `line ${error.line}: ${cause}` : cause);
+  }
+  const result = schema.safeParse(value);
+  if (!result.success) throw badSettings(file, describeIssue(result.error));
+  return result.data;
+}
+
+/** Parses a record that Muse wrote, so a failure means damage. */
+export function parseJson<Schema extends z.ZodType>(text: string, schema: Schema, file: string): z.output<Schema> {
+  let value: unknown;
+  try {
+    value = JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
+  } catch {
+    throw damaged(file, "it is not valid JSON");
+  }
+  const result = schema.safeParse(value);
+  if (!result.success) throw damaged(file, describeIssue(result.error));
+  return result.data;
+}
+
+export function describeIssue({ issues: [issue] }: z.ZodError): string {
+  const place = issue?.path.map(String).join(".");
+  return place ? `${place}: ${issue?.message}` : `${issue?.message}`;
+}
+
+/** JSON as Python writes it. Python decodes some records in the locale's encoding, so they stay ASCII. */
+export function formatJson(value: unknown): string {
+  const spell = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return `${JSON.stringify(value, null, 2).replace(/[\u0080-\uffff]/g, spell)}\n`;
+}
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}

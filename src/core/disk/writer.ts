@@ -1,0 +1,114 @@
+import { randomUUID } from "node:crypto";
+import * as fs from "node:fs";
+import { open } from "node:fs/promises";
+import { dirname } from "node:path";
+import { isMissing, systemCode } from "../errors.ts";
+import { createFile, listIfPresent, makeFolders, removeIfPresent, statIfPresent, writeAll } from "./files.ts";
+
+/** Past this many files, one flush of the whole volume is quicker than one flush each. */
+const MANY_FILES = 128;
+const FLUSHES_AT_ONCE = 32;
+const ABANDONED_AFTER_MS = 86_400_000;
+
+/** Writes files whole, by renaming drafts into place, and remembers what has yet to reach the disk. */
+export class DiskWriter {
+  readonly #unflushed = new Set<string>();
+  readonly #prefix = randomUUID();
+  #drafts = 0;
+
+  constructor(
+    private readonly draftFolder: string,
+    readonly umask: number,
+  ) {}
+
+  get fileMode(): number {
+    return 0o666 & ~this.umask;
+  }
+
+  /** A path for a new file on the repository's volume. */
+  draftPath(): string {
+    if (this.#drafts === 0) makeFolders(this.draftFolder, this.umask);
+    return `${this.draftFolder}/${this.#prefix}-${this.#drafts++}`;
+  }
+
+  draft(data: Uint8Array | string, mode = this.fileMode): string {
+    const path = this.draftPath();
+    createFile(path, mode, (fd) => writeAll(fd, data));
+    return path;
+  }
+
+  /** Moves a draft into place, making the folders that it needs. */
+  place(draft: string, path: string): void {
+    try {
+      this.#rename(draft, path);
+    } catch (error) {
+      if (systemCode(error) !== "ENOENT") throw error;
+      makeFolders(dirname(path), this.umask);
+      this.#unflushed.add(dirname(dirname(path)));
+      this.#rename(draft, path);
+    }
+    this.#unflushed.delete(draft);
+    this.wrote(path);
+  }
+
+  write(path: string, data: Uint8Array | string, mode = this.fileMode): void {
+    this.place(this.draft(data, mode), path);
+  }
+
+  remove(path: string): void {
+    removeIfPresent(path);
+    this.#unflushed.add(dirname(path));
+  }
+
+  wrote(path: string): void {
+    this.#unflushed.add(path).add(dirname(path));
+  }
+
+  /** Resolves once all that was written would survive a power cut. */
+  async flush(): Promise<void> {
+    const paths = [...this.#unflushed];
+    this.#unflushed.clear();
+    if (paths.length > MANY_FILES && (await flushVolume(this.draftFolder))) return;
+    for (let at = 0; at < paths.length; at += FLUSHES_AT_ONCE) {
+      await Promise.all(paths.slice(at, at + FLUSHES_AT_ONCE).map(flushPath));
+    }
+  }
+
+  /** Clears what killed commands left. Age decides, since a reader that holds no lock may be drafting too. */
+  removeAbandonedDrafts(): void {
+    for (const { name } of listIfPresent(this.draftFolder)) {
+      const path = `${this.draftFolder}/${name}`;
+      const age = Date.now() - (statIfPresent(path)?.ctimeMs ?? Date.now());
+      if (age > ABANDONED_AFTER_MS) fs.rmSync(path, { recursive: true, force: true });
+    }
+  }
+
+  #rename(draft: string, path: string): void {
+    try {
+      fs.renameSync(draft, path);
+    } catch (error) {
+      if (systemCode(error) !== "EXDEV") throw error;
+      const beside = `${dirname(path)}/.muse-${this.#prefix}`;
+      fs.copyFileSync(draft, beside, fs.constants.COPYFILE_EXCL);
+      fs.renameSync(beside, path);
+      fs.unlinkSync(draft);
+    }
+  }
+}
+
+async function flushPath(path: string): Promise<void> {
+  try {
+    const handle = await open(path, "r");
+    await handle.sync().finally(() => handle.close());
+  } catch (error) {
+    // Some file systems cannot flush a folder.
+    if (!isMissing(error) && systemCode(error) !== "EINVAL") throw error;
+  }
+}
+
+/** Node has no `syncfs`, but coreutils does. False where that is not to be had. */
+async function flushVolume(folder: string): Promise<boolean> {
+  if (process.platform !== "linux") return false;
+  const { execFile } = await import("node:child_process");
+  return new Promise((resolve) => execFile("/bin/sync", ["-f", folder], (error) => resolve(error === null)));
+}

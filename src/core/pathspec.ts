@@ -1,0 +1,14 @@
+import { isWithin } from "./disk/paths.ts";
+import { fnmatch } from "./fnmatch.ts";
+import { pathFromRoot, type Workspace } from "./workspace.ts";
+
+/** Tests paths against what the user typed: files, folders or globs, from their folder. Nothing typed selects all. */
+export function pathspec(
+  ws: Pick<Workspace, "repo" | "caller">,
+  typed: readonly string[] = [],
+): (path: string) => boolean {
+  const specs = typed.map((text) => pathFromRoot(ws, text));
+  const globs = specs.filter((spec) => /[*?[]/.test(spec));
+  return (path) =>
+    specs.length === 0 || specs.some((spec) => isWithin(path, spec)) || globs.some((glob) => fnmatch(glob, path));
+}

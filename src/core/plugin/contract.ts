@@ -1,0 +1,93 @@
+export type Awaitable<T> = T | Promise<T>;
+
+/** How much a change matters to those who depend on the work. */
+export type Bump = "none" | "patch" | "minor" | "major";
+
+/** What `.museattributes` asks for. */
+export type Strategy = "auto" | "ours" | "theirs" | "union" | "base" | "manual";
+
+export type Side = "ours" | "theirs";
+
+/** One aspect of a file that `.museattributes` can set a strategy for. */
+export interface Dimension {
+  readonly name: string;
+  readonly description: string;
+  readonly aliases?: readonly string[];
+  /** False where a conflict here puts the rest of the file in doubt. */
+  readonly independent?: boolean;
+}
+
+export interface DomainSchema {
+  readonly description: string;
+  readonly version: string;
+  readonly dimensions: readonly Dimension[];
+}
+
+/** One change in the form that Python Muse reads in a commit's `structured_delta`. */
+export type StoredOp = { readonly address: string } & (
+  | { op: "insert" | "delete"; position: number | null; content_id: string; content_summary: string }
+  | {
+      op: "replace";
+      position: number | null;
+      old_content_id: string;
+      new_content_id: string;
+      old_summary: string;
+      new_summary: string;
+    }
+  | { op: "patch"; child_ops: readonly StoredOp[]; child_domain: string; child_summary: string; from_address?: string }
+);
+
+/** How one version of a file differs from another. */
+export interface Delta<Edit> {
+  /** Every difference, as JSON values. `apply` takes these. */
+  readonly edits: readonly Edit[];
+  /** One line, such as "2 notes changed". */
+  readonly summary: string;
+  /** The change in the domain's words, with wholesale edits summed up. */
+  readonly lines: readonly string[];
+  /** The same with nothing summed up, where that differs. */
+  readonly detail?: readonly string[];
+  readonly bump: Bump;
+  /** The addresses of what made the bump major. */
+  readonly breaking?: readonly string[];
+  /** What a commit records of the change. */
+  readonly stored?: { readonly domain: string; readonly ops: readonly StoredOp[] };
+}
+
+export interface Clash {
+  /** The same for the same three versions, so that the user can pick a side by it. */
+  readonly id: string;
+  readonly dimension: string;
+  /** Where, in the domain's words. */
+  readonly address: string;
+  readonly description: string;
+}
+
+export interface MergeOptions {
+  readonly path: string;
+  /** The strategy of the first rule that matches this file and dimension, by name or alias. */
+  strategyFor(dimension: string): Strategy;
+  /** The sides that the user has picked, by clash id. A clash with a pick is settled, and is not reported. */
+  readonly choices: ReadonlyMap<string, Side>;
+}
+
+export interface Merged<State> {
+  /** All clean edits, with our side of each clash. Null hands the file to the line merge and its markers. */
+  readonly state: State | null;
+  readonly clashes: readonly Clash[];
+}
+
+/** Teaches Muse what is in one kind of file. A plugin sees bytes and states, never the disk. */
+export interface DomainPlugin<State = unknown, Edit = unknown> {
+  readonly name: string;
+  readonly schema: DomainSchema;
+  /** Throws, with the reason, for a file that it cannot read. Such a file is versioned as plain bytes or lines. */
+  deserialize(bytes: Uint8Array, path: string): Awaitable<State>;
+  serialize(state: State): Awaitable<Uint8Array>;
+  diff(before: State, after: State): Awaitable<Delta<Edit>>;
+  apply(state: State, edits: readonly Edit[]): Awaitable<State>;
+  /** `base` is null when both sides added the file. */
+  merge(base: State | null, ours: State, theirs: State, options: MergeOptions): Awaitable<Merged<State>>;
+  /** The state of a file with nothing in it. With this, added and removed files are described by their content. */
+  empty?(path: string): Awaitable<State>;
+}

@@ -1,0 +1,230 @@
+import { createHash } from "node:crypto";
+import * as fs from "node:fs";
+import { dirname } from "node:path";
+import { Readable } from "node:stream";
+import { createFile, makeFolders, removeIfPresent, statIfPresent, writeAll } from "../disk/files.ts";
+import { chunksOf, isExecutable, readStable, stampOf } from "../disk/read-stable.ts";
+import type { DiskWriter } from "../disk/writer.ts";
+import { damaged, MuseError, systemCode } from "../errors.ts";
+import type { Task } from "../task.ts";
+import { checkId, EMPTY_ID, hashOf } from "./ids.ts";
+
+/** Content by id, for work that holds whole files in memory. */
+export interface Blobs {
+  size(id: string): number;
+  read(id: string): Buffer;
+  write(bytes: Uint8Array): string;
+}
+
+/** What reading a working file showed. */
+export interface FileReading {
+  readonly id: string;
+  readonly executable: boolean;
+  readonly mode: number;
+  readonly stamp: number;
+  /** Whether the stamp can vouch for the id later on. */
+  readonly settled: boolean;
+}
+
+function readingOf({ value, stats, settled }: { value: string; stats: fs.Stats; settled: boolean }): FileReading {
+  return { id: value, executable: isExecutable(stats), mode: stats.mode & 0o777, stamp: stampOf(stats), settled };
+}
+
+function digest(fd: number, each?: (chunk: Buffer) => void): string {
+  const hash = createHash("sha256");
+  for (const chunk of chunksOf(fd)) {
+    hash.update(chunk);
+    each?.(chunk);
+  }
+  return hash.digest("hex");
+}
+
+export function hashFile(path: string, task?: Task): FileReading {
+  return readingOf(readStable(path, (fd) => digest(fd, () => task?.checkpoint())));
+}
+
+/**
+ * File contents by hash. Python's `gc` deletes every object that no commit names, so content that only undo, a stash
+ * or the stage needs is also linked under `kept/`, where Python does not look.
+ */
+export class ObjectStore implements Blobs {
+  constructor(
+    private readonly sharedDir: string,
+    private readonly disk: DiskWriter,
+  ) {}
+
+  pathIn(area: "objects" | "kept", id: string): string {
+    return `${this.sharedDir}/${area}/${checkId(id).slice(0, 2)}/${id.slice(2)}`;
+  }
+
+  /** The empty object always counts as present: Python leaves it out when it imports. */
+  has(id: string): boolean {
+    return id === EMPTY_ID || this.#find(id) !== undefined;
+  }
+
+  size(id: string): number {
+    return id === EMPTY_ID ? 0 : this.#require(id).size;
+  }
+
+  read(id: string): Buffer {
+    if (id === EMPTY_ID) return Buffer.alloc(0);
+    const { path } = this.#require(id);
+    const bytes = fs.readFileSync(path);
+    if (hashOf(bytes) !== id) throw corrupt(path);
+    return bytes;
+  }
+
+  /** The stored bytes, unchecked. */
+  stream(id: string): Readable {
+    if (id === EMPTY_ID) return Readable.from([]);
+    return fs.createReadStream(this.#require(id).path, { highWaterMark: 1 << 18 });
+  }
+
+  write(bytes: Uint8Array, mode = this.disk.fileMode): string {
+    const id = hashOf(bytes);
+    if (!this.#holds(id, bytes.length)) this.disk.write(this.pathIn("objects", id), bytes, mode);
+    return id;
+  }
+
+  async writeStream(chunks: AsyncIterable<Uint8Array>): Promise<string> {
+    const draft = this.disk.draft("");
+    const hash = createHash("sha256");
+    const fd = fs.openSync(draft, "a");
+    try {
+      for await (const chunk of chunks) {
+        hash.update(chunk);
+        writeAll(fd, chunk);
+      }
+      return this.#adopt(draft, hash.digest("hex"));
+    } finally {
+      fs.closeSync(fd);
+      removeIfPresent(draft);
+    }
+  }
+
+  /** Hashes and copies in one pass, so the object holds exactly the bytes that its id names. */
+  storeFile(path: string, task?: Task): FileReading {
+    const store = (fd: number, { size, mode }: fs.Stats) => {
+      // Python gives a working file its object's mode, so an object is never read-only.
+      const objectMode = (mode & 0o777) | 0o600;
+      const [first = Buffer.alloc(0)] = chunksOf(fd);
+      if (first.length === size) return this.write(first, objectMode);
+      const draft = this.disk.draftPath();
+      let done = 0;
+      const id = createFile(draft, objectMode, (out) =>
+        digest(fd, (chunk) => {
+          writeAll(out, chunk);
+          done += chunk.length;
+          task?.progress("Storing a large file", done, size);
+        }),
+      );
+      return this.#adopt(draft, id);
+    };
+    return readingOf(readStable(path, store));
+  }
+
+  /** Copies an object to a new file, checking it on the way so that damage never reaches a working tree. */
+  copyTo(id: string, target: string, mode: number, task?: Task): void {
+    createFile(target, mode, (out) => {
+      if (id === EMPTY_ID) return;
+      const { path } = this.#require(id);
+      const fd = fs.openSync(path, "r");
+      try {
+        const found = digest(fd, (chunk) => {
+          task?.checkpoint();
+          writeAll(out, chunk);
+        });
+        if (found !== id) throw corrupt(path);
+      } finally {
+        fs.closeSync(fd);
+      }
+    });
+  }
+
+  /** Shields an object from Python's `gc`. */
+  keep(id: string): void {
+    this.#link(id, "kept");
+  }
+
+  /** Puts an object where Python looks for it, before a commit names it. */
+  publish(id: string): void {
+    this.#link(id, "objects");
+  }
+
+  #link(id: string, area: "objects" | "kept"): void {
+    const target = this.pathIn(area, id);
+    if (id === EMPTY_ID || statIfPresent(target) !== undefined) return;
+    const { path } = this.#require(id);
+    makeFolders(dirname(target), this.disk.umask);
+    try {
+      fs.linkSync(path, target);
+      this.disk.wrote(target);
+    } catch (error) {
+      if (systemCode(error) === "EEXIST") return;
+      // FAT and some network volumes have no hard links.
+      const draft = this.disk.draftPath();
+      this.copyTo(id, draft, this.disk.fileMode);
+      this.disk.place(draft, target);
+    }
+  }
+
+  #adopt(draft: string, id: string): string {
+    if (this.#holds(id, fs.statSync(draft).size)) fs.unlinkSync(draft);
+    else this.disk.place(draft, this.pathIn("objects", id));
+    return id;
+  }
+
+  /** A power cut can leave a short file under the right name, and a killed command one that was never flushed. */
+  #holds(id: string, size: number): boolean {
+    const path = this.pathIn("objects", id);
+    if (statIfPresent(path)?.size !== size) return false;
+    this.disk.wrote(path);
+    return true;
+  }
+
+  #find(id: string): { path: string; size: number } | undefined {
+    for (const area of ["objects", "kept"] as const) {
+      const path = this.pathIn(area, id);
+      const stats = statIfPresent(path);
+      if (stats?.isFile()) return { path, size: stats.size };
+    }
+    return undefined;
+  }
+
+  #require(id: string): { path: string; size: number } {
+    const found = this.#find(id);
+    if (found !== undefined) return found;
+    throw new MuseError({
+      code: "missing-object",
+      message: `The object ${this.pathIn("objects", id)} is missing.`,
+      hints: ["Restore it from a backup or from another copy of the repository."],
+      data: { object_id: id },
+      exitCode: 3,
+    });
+  }
+}
+
+function corrupt(path: string): MuseError {
+  return damaged(path, "its content does not match its id");
+}
+
+/** Blobs for a trial run: what is written stays in memory. */
+export class ScratchBlobs implements Blobs {
+  readonly #written = new Map<string, Buffer>();
+
+  constructor(private readonly stored: Blobs) {}
+
+  size(id: string): number {
+    return this.#written.get(id)?.length ?? this.stored.size(id);
+  }
+
+  read(id: string): Buffer {
+    return this.#written.get(id) ?? this.stored.read(id);
+  }
+
+  write(bytes: Uint8Array): string {
+    const id = hashOf(bytes);
+    this.#written.set(id, Buffer.from(bytes));
+    return id;
+  }
+}
