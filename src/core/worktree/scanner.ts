@@ -1,0 +1,239 @@
+import { isUtf8 } from "node:buffer";
+import { accessSync, constants, readdirSync, type Stats } from "node:fs";
+import { statIfPresent } from "../disk/files.ts";
+import { childOf, isReservedName, nameOf, parentOf } from "../disk/paths.ts";
+import { isMissing, systemCode } from "../errors.ts";
+import { Pacer } from "../pacer.ts";
+import { isRepositoryRoot } from "../storage/repository.ts";
+import type { IgnoreRules, Verdict } from "./ignore.ts";
+import type { StatIndex } from "./stat-index.ts";
+
+export type SkipReason = "symlink" | "special file" | "repository" | "unreadable" | "name is not UTF-8";
+
+/** Told which folders hold tracked files, so that it can watch them. */
+export interface FolderObserver {
+  folderFound(path: string): void;
+  folderLost(path: string): void;
+}
+
+/** Where to look. An event only ever says that; the disk decides. */
+export interface Marks {
+  readonly everything: boolean;
+  /** Folders to list, without what is below them. */
+  readonly folders: Iterable<string>;
+  /** Paths that an event named. A folder among them may have been replaced, and is read anew. */
+  readonly paths: Iterable<string>;
+}
+
+interface Folder {
+  readonly path: string;
+  readonly inode: number;
+  verdict: Verdict | null;
+  readonly children: Set<string>;
+}
+
+/** Reads the working tree into the index: all of it, or only the marked places. One scan runs at a time. */
+export class Scanner {
+  readonly #folders = new Map<string, Folder>();
+  /** By folder, then by name. */
+  readonly #skipped = new Map<string, Map<string, SkipReason>>();
+  /** No event says when these can be entered again, so every scan looks at them. */
+  readonly #concealed = new Set<string>();
+  /** Folders with a `.muse` that is no repository yet. Nothing watches it become one. */
+  readonly #undecided = new Set<string>();
+  #queue: Folder[] = [];
+  #forgotten: string[] = [];
+
+  constructor(
+    private readonly root: string,
+    private readonly index: StatIndex,
+    private readonly observer: FolderObserver,
+    /** Replacing the rules calls for a scan of everything. */
+    public rules: IgnoreRules,
+  ) {}
+
+  knows(folder: string): boolean {
+    return this.#folders.has(folder);
+  }
+
+  skipped(): { path: string; reason: SkipReason }[] {
+    return [...this.#skipped].flatMap(([folder, names]) =>
+      [...names].map(([name, reason]) => ({ path: childOf(folder, name), reason })),
+    );
+  }
+
+  async scan({ everything, folders, paths }: Marks): Promise<void> {
+    const pacer = new Pacer();
+    // A path in an unknown folder stands for that folder, which is then listed whole.
+    const examined = new Set([...paths, ...this.#concealed]);
+    for (const path of examined) {
+      if (path !== "" && !this.#folders.has(parentOf(path))) {
+        this.#reveal(path);
+        if (parentOf(path) !== "") examined.add(parentOf(path));
+        continue;
+      }
+      this.#examine(path);
+      if (pacer.due) await pacer.yield();
+    }
+    if (!this.#folders.has("")) this.#enter("", 0, null);
+    const listed = everything ? this.#folders.keys() : [...folders, ...this.#undecided];
+    const queued = new Set(this.#queue);
+    for (const path of listed) {
+      const folder = this.#folders.get(path);
+      if (folder !== undefined) queued.add(folder);
+    }
+    // Parents come before their children, so each folder is listed under its new verdict.
+    this.#queue = [...queued].sort((a, b) => a.path.length - b.path.length);
+    for (const folder of this.#queue) {
+      if (this.#folders.get(folder.path) === folder) await this.#list(folder, pacer);
+    }
+    this.#queue = [];
+    for (const path of everything ? [...this.index.folders.keys()] : this.#forgotten) {
+      if (!this.#folders.has(path)) for (const name of this.#namesIn(path)) this.index.observeAbsent(path, name);
+    }
+    this.#forgotten = [];
+  }
+
+  #examine(path: string): void {
+    const parent = this.#folders.get(parentOf(path));
+    if (path === "" || parent === undefined) {
+      this.#forget(path);
+      return;
+    }
+    const name = nameOf(path);
+    // Only a listing can tell whether a name is real or stands for bytes that are not UTF-8.
+    if (name.includes("\ufffd") || name === ".muse") return void this.#queue.push(parent);
+    this.#forget(path);
+    try {
+      this.#visit(parent, name, true);
+    } catch (error) {
+      if (systemCode(error) !== "EACCES") throw error;
+      this.#queue.push(parent);
+    }
+  }
+
+  async #list(folder: Folder, pacer: Pacer): Promise<void> {
+    const { path } = folder;
+    this.#skipped.delete(path);
+    this.#undecided.delete(path);
+    const seen = new Set<string>();
+    try {
+      const names = this.#readNames(path);
+      if (path !== "" && names.includes(".muse")) {
+        if (isRepositoryRoot(`${this.root}/${path}`)) return this.#conceal(path, "repository");
+        this.#undecided.add(path);
+      }
+      for (const name of names) {
+        this.#visit(folder, name, false);
+        seen.add(name);
+        if (seen.size % 16 === 1 && pacer.due) await pacer.yield();
+      }
+    } catch (error) {
+      if (path === "" || systemCode(error) === undefined) throw error;
+      return isMissing(error) ? this.#forget(path) : this.#conceal(path, "unreadable");
+    }
+    for (const name of this.#namesIn(path)) if (!seen.has(name)) this.index.observeAbsent(path, name);
+    for (const child of folder.children) if (!seen.has(nameOf(child))) this.#forget(child);
+  }
+
+  #readNames(path: string): string[] {
+    const absolute = `${this.root}/${path}`;
+    const names = readdirSync(absolute);
+    if (!names.some((name) => name.includes("\ufffd"))) return names;
+    const raw = readdirSync(absolute, "buffer");
+    for (const name of raw.filter((bytes) => !isUtf8(bytes))) {
+      const spelled = name.toString("latin1").replace(/[^ -~]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16)}`);
+      this.#skip(path, spelled, "name is not UTF-8");
+    }
+    return raw.filter((bytes) => isUtf8(bytes)).map(String);
+  }
+
+  #visit(parent: Folder, name: string, touched: boolean): void {
+    if (isReservedName(name)) return;
+    const path = childOf(parent.path, name);
+    const stats = statIfPresent(`${this.root}/${path}`);
+    this.#skipped.get(parent.path)?.delete(name);
+    if (stats?.isDirectory()) {
+      this.index.observeAbsent(parent.path, name);
+      this.#visitFolder(parent, path, stats);
+      return;
+    }
+    if (parent.children.size > 0) this.#forget(path);
+    this.#reveal(path);
+    const inHead = this.index.folders.get(parent.path)?.get(name)?.head;
+    const tracked = stats !== undefined && (inHead || !this.rules.judge(parent.path, parent.verdict, name, false));
+    if (tracked && stats.isFile()) {
+      this.index.observe(parent.path, name, stats, touched);
+      return;
+    }
+    if (tracked) this.#skip(parent.path, name, stats.isSymbolicLink() ? "symlink" : "special file");
+    this.index.observeAbsent(parent.path, name);
+  }
+
+  #visitFolder(parent: Folder, path: string, { ino }: Stats): void {
+    const verdict = this.rules.judge(parent.path, parent.verdict, nameOf(path), true);
+    const wanted = this.index.headHasFolder(path) || !this.rules.prunes(path, verdict);
+    const known = this.#folders.get(path);
+    if (wanted && known?.inode === ino) {
+      known.verdict = verdict;
+      return;
+    }
+    this.#forget(path);
+    const obstacle = wanted ? obstacleAt(`${this.root}/${path}`) : null;
+    if (obstacle !== null) {
+      this.#conceal(path, obstacle);
+      return;
+    }
+    this.#reveal(path);
+    if (wanted) this.#enter(path, ino, verdict);
+  }
+
+  #enter(path: string, inode: number, verdict: Verdict | null): void {
+    const folder = { path, inode, verdict, children: new Set<string>() };
+    this.#folders.set(path, folder);
+    if (path !== "") this.#folders.get(parentOf(path))?.children.add(path);
+    this.#queue.push(folder);
+    this.observer.folderFound(path);
+  }
+
+  /** The files stay in the index until the scan ends, so those that are found again keep their hashes. */
+  #forget(path: string): void {
+    const folder = this.#folders.get(path);
+    if (folder === undefined) return;
+    for (const child of folder.children) this.#forget(child);
+    this.#folders.delete(path);
+    this.#folders.get(parentOf(path))?.children.delete(path);
+    this.#skipped.delete(path);
+    this.#undecided.delete(path);
+    this.#forgotten.push(path);
+    this.observer.folderLost(path);
+  }
+
+  #conceal(path: string, reason: SkipReason): void {
+    this.#forget(path);
+    this.#concealed.add(path);
+    this.index.setConcealed(path, true);
+    this.#skip(parentOf(path), nameOf(path), reason);
+  }
+
+  #reveal(path: string): void {
+    if (this.#concealed.size > 0 && this.#concealed.delete(path)) this.index.setConcealed(path, false);
+  }
+
+  #skip(folder: string, name: string, reason: SkipReason): void {
+    this.#skipped.set(folder, (this.#skipped.get(folder) ?? new Map()).set(name, reason));
+  }
+
+  #namesIn(folder: string): Iterable<string> {
+    return this.index.folders.get(folder)?.keys() ?? [];
+  }
+}
+
+function obstacleAt(folder: string): SkipReason | null {
+  try {
+    accessSync(folder, constants.R_OK | constants.X_OK);
+    return statIfPresent(`${folder}/.muse`) !== undefined && isRepositoryRoot(folder) ? "repository" : null;
+  } catch (error) {
+    return isMissing(error) ? null : "unreadable";
+  }
+}

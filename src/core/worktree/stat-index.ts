@@ -1,0 +1,204 @@
+import type { Stats } from "node:fs";
+import { childOf, foldersAbove, isWithin, nameOf, parentOf } from "../disk/paths.ts";
+import { isExecutable, stampOf } from "../disk/read-stable.ts";
+
+export type DirtyKind = "added" | "modified" | "deleted";
+
+/** What is known of one path, on disk and in HEAD. */
+export class FileFacts {
+  /** 0 where there is no tracked file. */
+  stamp = 0;
+  size = 0;
+  executable = false;
+  /** The content's id, once it has been hashed. */
+  id: string | null = null;
+  /** Whether an unchanged stamp proves that `id` still holds. */
+  settled = false;
+  head: string | null = null;
+}
+
+/** How to bring the index from one HEAD to another. */
+export interface HeadUpdate {
+  readonly commitId: string | null;
+  readonly snapshotId: string;
+  readonly executable: ReadonlySet<string> | null;
+  /** True when `files` is the whole manifest and not only what changed. */
+  readonly complete: boolean;
+  readonly files: readonly (readonly [path: string, id: string | null])[];
+}
+
+/**
+ * The working tree against HEAD, kept up to date one path at a time so that the dirty count is free. It touches no
+ * disk: a scanner tells it what is there, and it lists in `undecided` the files whose content must settle the matter.
+ */
+export class StatIndex {
+  readonly folders = new Map<string, Map<string, FileFacts>>();
+  readonly dirty = new Map<string, DirtyKind>();
+  readonly undecided = new Set<string>();
+  readonly executable = new Set<string>();
+  head: Pick<HeadUpdate, "commitId" | "snapshotId" | "executable"> | null = null;
+  fileCount = 0;
+  /** Counts the changes since the index was last saved. */
+  unsaved = 0;
+  /** Folders that cannot or must not be looked into. What HEAD has there counts as unchanged. */
+  readonly #concealed = new Set<string>();
+  /** For each folder, the files of HEAD directly in it plus the sub-folders that hold any. */
+  readonly #headCounts = new Map<string, number>();
+
+  constructor(
+    /** False on a volume such as FAT, where every file shows the same mode. */
+    readonly hasModes: boolean,
+    private readonly onChange: (path: string) => void,
+  ) {}
+
+  get(path: string): FileFacts | undefined {
+    return this.folders.get(parentOf(path))?.get(nameOf(path));
+  }
+
+  headHasFolder(folder: string): boolean {
+    return this.#headCounts.has(folder);
+  }
+
+  /** `touched` says that an event named the file, which casts doubt on it whatever its stamp. */
+  observe(folder: string, name: string, stats: Stats, touched: boolean): void {
+    const facts = this.#factsFor(folder, name);
+    const stamp = stampOf(stats);
+    const same = stamp === facts.stamp;
+    if (same && !touched && (facts.settled || facts.id === null)) return;
+    const path = childOf(folder, name);
+    if (facts.stamp === 0) this.fileCount++;
+    facts.stamp = stamp;
+    facts.size = stats.size;
+    facts.executable = this.hasModes && isExecutable(stats);
+    facts.id = null;
+    facts.settled = false;
+    if (!same || touched) this.onChange(path);
+    this.#judge(path, facts);
+  }
+
+  observeAbsent(folder: string, name: string): void {
+    const facts = this.folders.get(folder)?.get(name);
+    if (facts === undefined || facts.stamp === 0) return;
+    this.fileCount--;
+    facts.stamp = 0;
+    facts.executable = false;
+    facts.id = null;
+    this.onChange(childOf(folder, name));
+    this.#judge(childOf(folder, name), facts);
+  }
+
+  /** Takes a hash only if the file is still as it was when it was read. */
+  learn(path: string, stamp: number, id: string, settled: boolean): void {
+    const facts = this.get(path);
+    if (facts?.stamp !== stamp) return;
+    facts.id = id;
+    facts.settled = settled;
+    this.#judge(path, facts);
+  }
+
+  /** Settles an undecided file without its hash. */
+  markModified(path: string): void {
+    this.undecided.delete(path);
+    this.#setDirty(path, "modified");
+  }
+
+  /** Returns true where the path joined or left HEAD, since ignore rules then apply to it differently. */
+  setHead(path: string, id: string | null): boolean {
+    const folder = parentOf(path);
+    const facts = this.#factsFor(folder, nameOf(path));
+    const step = Number(id !== null) - Number(facts.head !== null);
+    facts.head = id;
+    if (step !== 0) this.#countHead(folder, step);
+    this.#judge(path, facts);
+    return step !== 0;
+  }
+
+  setHeadCommit({ commitId, snapshotId, executable }: NonNullable<StatIndex["head"]>): void {
+    const affected = new Set([...this.executable, ...(this.head?.executable ?? []), ...(executable ?? [])]);
+    this.head = { commitId, snapshotId, executable };
+    this.unsaved++;
+    for (const path of affected) {
+      const facts = this.get(path);
+      if (facts !== undefined) this.#judge(path, facts);
+    }
+  }
+
+  /** Fills in one folder from a saved index. */
+  restore(folder: string, files: Map<string, FileFacts>): void {
+    this.folders.set(folder, files);
+    for (const [name, facts] of files) {
+      if (facts.head !== null) this.#countHead(folder, 1);
+      if (facts.stamp !== 0) this.fileCount++;
+      const plainlyClean = facts.id !== null && facts.id === facts.head && !facts.executable;
+      if (!plainlyClean) this.#judge(childOf(folder, name), facts);
+    }
+  }
+
+  setConcealed(folder: string, concealed: boolean): void {
+    if (this.#concealed.has(folder) === concealed) return;
+    if (concealed) this.#concealed.add(folder);
+    else this.#concealed.delete(folder);
+    for (const [below, files] of this.folders) {
+      if (isWithin(below, folder)) for (const [name, facts] of files) this.#judge(childOf(below, name), facts);
+    }
+  }
+
+  #factsFor(folder: string, name: string): FileFacts {
+    let files = this.folders.get(folder);
+    if (files === undefined) {
+      files = new Map();
+      this.folders.set(folder, files);
+    }
+    let facts = files.get(name);
+    if (facts === undefined) {
+      facts = new FileFacts();
+      files.set(name, facts);
+    }
+    return facts;
+  }
+
+  #countHead(folder: string, step: number): void {
+    const before = this.#headCounts.get(folder) ?? 0;
+    if (before + step === 0) this.#headCounts.delete(folder);
+    else this.#headCounts.set(folder, before + step);
+    if (folder !== "" && (before === 0 || before + step === 0)) this.#countHead(parentOf(folder), step);
+  }
+
+  #judge(path: string, facts: FileFacts): void {
+    this.unsaved++;
+    this.undecided.delete(path);
+    if (facts.executable) this.executable.add(path);
+    else this.executable.delete(path);
+    // One copy of the string is enough.
+    if (facts.id === facts.head) facts.id = facts.head;
+
+    const kind = this.#kindOf(path, facts);
+    if (kind === "undecided") this.undecided.add(path);
+    else this.#setDirty(path, kind);
+
+    if (facts.stamp === 0 && facts.head === null) {
+      const files = this.folders.get(parentOf(path));
+      files?.delete(nameOf(path));
+      if (files?.size === 0) this.folders.delete(parentOf(path));
+    }
+  }
+
+  #kindOf(path: string, facts: FileFacts): DirtyKind | "undecided" | null {
+    if (facts.head === null) return facts.stamp === 0 ? null : "added";
+    if (facts.stamp === 0) {
+      const concealed = this.#concealed.size > 0 && foldersAbove(path).some((folder) => this.#concealed.has(folder));
+      return concealed ? null : "deleted";
+    }
+    const modes = this.hasModes ? this.head?.executable : null;
+    if (modes && modes.has(path) !== facts.executable) return "modified";
+    if (facts.id === null) return "undecided";
+    return facts.id === facts.head ? null : "modified";
+  }
+
+  #setDirty(path: string, kind: DirtyKind | null): void {
+    if ((this.dirty.get(path) ?? null) === kind) return;
+    if (kind === null) this.dirty.delete(path);
+    else this.dirty.set(path, kind);
+    this.onChange(path);
+  }
+}

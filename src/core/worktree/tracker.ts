@@ -1,0 +1,197 @@
+import { statIfPresent } from "../disk/files.ts";
+import { childOf, isSafePath, parentOf, sortedPaths } from "../disk/paths.ts";
+import { isSettled, stampOf } from "../disk/read-stable.ts";
+import { Pacer } from "../pacer.ts";
+import { EMPTY_ID, isId } from "../storage/ids.ts";
+import { hashFile } from "../storage/objects.ts";
+import { type Head, readHead } from "../storage/refs.ts";
+import type { Repository } from "../storage/repository.ts";
+import { changedPaths } from "../storage/tree.ts";
+import { IGNORE_FILE, IgnoreRules } from "./ignore.ts";
+import { type FolderObserver, type Marks, Scanner } from "./scanner.ts";
+import { type HeadUpdate, StatIndex } from "./stat-index.ts";
+import type { Hashed, WorktreeChanges } from "./view.ts";
+import { probeVolume } from "./volume.ts";
+
+/** Up to this much is hashed in place, which is quicker than asking another thread. */
+const INLINE_FILES = 64;
+const INLINE_BYTES = 256 << 10;
+
+/** The work that is too heavy for the thread that owns the tracker. */
+export interface HeavyWork {
+  hashFiles(paths: readonly string[]): Promise<Hashed[]>;
+  headUpdate(fromSnapshot: string | null, commitId: string): Promise<HeadUpdate>;
+}
+
+/** Leaves out the files that cannot be read or keep changing. */
+export function hashFiles(root: string, paths: readonly string[]): Hashed[] {
+  return paths.flatMap((path): Hashed[] => {
+    try {
+      const { stamp, id, settled } = hashFile(`${root}/${path}`);
+      return [[path, stamp, id, settled]];
+    } catch {
+      return [];
+    }
+  });
+}
+
+export function headUpdate(repo: Repository, fromSnapshot: string | null, commitId: string): HeadUpdate {
+  const { snapshotId, executable } = repo.commits.node(commitId);
+  const after = repo.snapshots.read(snapshotId);
+  const complete = fromSnapshot === null || !repo.snapshots.has(fromSnapshot);
+  const files = complete
+    ? [...after]
+    : changedPaths(repo.snapshots.read(fromSnapshot), after).map((path) => [path, after.get(path) ?? null] as const);
+  return { commitId, snapshotId, executable, complete, files };
+}
+
+const NO_COMMIT: HeadUpdate = { commitId: null, snapshotId: EMPTY_ID, executable: null, complete: true, files: [] };
+
+/** Keeps a worktree's index true to HEAD, the ignore rules and the disk. One update runs at a time. */
+export class Tracker {
+  readonly index: StatIndex;
+  readonly scanner: Scanner;
+  head: Head = { branch: null, commitId: null };
+  /** How many files have been hashed, for diagnosis. */
+  hashed = 0;
+  /** The stamp of the ignore file that the rules came from; NaN until one can be trusted. */
+  #ignoreStamp = Number.NaN;
+  #ignoreText: string | null = null;
+
+  constructor(
+    private readonly repo: Repository,
+    /** The patterns that the repository's domain leaves out. */
+    private readonly skipped: readonly string[],
+    private readonly heavy: HeavyWork,
+    observer: FolderObserver & { pathChanged(path: string): void },
+  ) {
+    this.index = new StatIndex(probeVolume(repo).hasModes, (path) => observer.pathChanged(path));
+    this.scanner = new Scanner(repo.root, this.index, observer, new IgnoreRules([], []));
+  }
+
+  async update(marks: Marks): Promise<void> {
+    const everything = this.#followIgnoreFile() || marks.everything;
+    const head = readHead(this.repo);
+    const regrouped = head.commitId === this.index.head?.commitId ? [] : await this.#followHead(head.commitId);
+    if (!this.repo.bare) {
+      const { folders, paths } = everything ? { folders: [], paths: [] } : this.#placesOf(regrouped);
+      await this.scanner.scan({
+        everything,
+        folders: [...marks.folders, ...folders],
+        paths: [...marks.paths, ...paths],
+      });
+    }
+    if (this.index.undecided.size > 0) await this.#decide();
+    this.head = head;
+  }
+
+  changes(): WorktreeChanges {
+    const { dirty, executable, hasModes } = this.index;
+    return { head: this.head, dirty, executable: hasModes ? executable : null };
+  }
+
+  /** The content ids of tracked files, hashing those that are not known yet. */
+  async idsOf(paths: readonly string[]): Promise<(string | null)[]> {
+    await this.#hash(paths.filter((path) => this.index.get(path)?.stamp && this.index.get(path)?.id === null));
+    return paths.map((path) => this.index.get(path)?.id ?? null);
+  }
+
+  /** Pairs each deleted file with an added one of the same content. Only files of a matching size are hashed. */
+  async exactRenames(): Promise<Map<string, string>> {
+    const ofKind = (kind: string) =>
+      sortedPaths([...this.index.dirty].flatMap(([path, is]) => (is === kind ? path : [])));
+    const renames = new Map<string, string>();
+    const added = ofKind("added");
+    const deleted = new Map<string, string[]>();
+    for (const path of added.length === 0 ? [] : ofKind("deleted")) {
+      const id = this.index.get(path)?.head;
+      if (id && id !== EMPTY_ID) deleted.set(id, [...(deleted.get(id) ?? []), path]);
+    }
+    const sizes = new Set([...deleted.keys()].map((id) => this.#objectSize(id)));
+    const candidates = added.filter((path) => sizes.has(this.index.get(path)?.size));
+    for (const [at, id] of (await this.idsOf(candidates)).entries()) {
+      const from = id === null ? undefined : deleted.get(id)?.shift();
+      if (from !== undefined) renames.set(from, candidates[at] ?? "");
+    }
+    return renames;
+  }
+
+  /** True when the rules changed. */
+  #followIgnoreFile(): boolean {
+    const file = `${this.repo.root}/${IGNORE_FILE}`;
+    const stats = statIfPresent(file);
+    const stamp = stats === undefined ? 0 : stampOf(stats);
+    if (stamp === this.#ignoreStamp) return false;
+    // A link's own stamp says nothing of the file that it leads to.
+    const settled = stats === undefined || (stats.isFile() && isSettled(stats, Date.now()));
+    const rules = IgnoreRules.read(this.repo.root, this.repo.domain, this.skipped);
+    this.#ignoreStamp = settled ? stamp : Number.NaN;
+    if (rules.text === this.#ignoreText) return false;
+    this.#ignoreText = rules.text;
+    this.scanner.rules = rules;
+    return true;
+  }
+
+  /** Returns the paths that joined or left HEAD. */
+  async #followHead(commitId: string | null): Promise<string[]> {
+    const { index } = this;
+    const update =
+      commitId === null ? NO_COMMIT : await this.heavy.headUpdate(index.head?.snapshotId ?? null, commitId);
+    const stale: (readonly [string, null])[] = [];
+    if (update.complete && index.folders.size > 0) {
+      const kept = new Set(update.files.map(([path]) => path));
+      for (const [folder, files] of index.folders) {
+        for (const [name, { head }] of files) {
+          const path = childOf(folder, name);
+          if (head !== null && !kept.has(path)) stale.push([path, null]);
+        }
+      }
+    }
+    const regrouped = [];
+    const pacer = new Pacer();
+    for (const [path, id] of [...stale, ...update.files]) {
+      if (index.setHead(path, id)) regrouped.push(path);
+      if (pacer.due) await pacer.yield();
+    }
+    index.setHeadCommit(update);
+    return regrouped;
+  }
+
+  /** A file of HEAD is tracked whatever ignores it, so joining HEAD can uncover one and leaving can hide one. */
+  #placesOf(regrouped: readonly string[]): { folders: Set<string>; paths: Set<string> } {
+    const places = { folders: new Set<string>(), paths: new Set<string>() };
+    for (const path of regrouped) {
+      const facts = this.index.get(path);
+      if (facts === undefined || (facts.head !== null && facts.stamp !== 0) || !isSafePath(path)) continue;
+      if (this.scanner.knows(parentOf(path))) places.folders.add(parentOf(path));
+      else places.paths.add(parentOf(path));
+    }
+    return places;
+  }
+
+  async #decide(): Promise<void> {
+    const { index } = this;
+    const pacer = new Pacer();
+    for (const path of index.undecided) {
+      const facts = index.get(path);
+      const size = facts?.head ? this.#objectSize(facts.head) : undefined;
+      if (size !== undefined && size !== facts?.size) index.markModified(path);
+      if (pacer.due) await pacer.yield();
+    }
+    await this.#hash([...index.undecided]);
+    // What is left could not be read, or changed again. Either way it cannot be called clean.
+    for (const path of index.undecided) index.markModified(path);
+  }
+
+  async #hash(paths: readonly string[]): Promise<void> {
+    const bytes = paths.reduce((sum, path) => sum + (this.index.get(path)?.size ?? 0), 0);
+    const inline = paths.length <= INLINE_FILES && bytes <= INLINE_BYTES;
+    this.hashed += paths.length;
+    const hashes = inline ? hashFiles(this.repo.root, paths) : await this.heavy.hashFiles(paths);
+    for (const hash of hashes) this.index.learn(...hash);
+  }
+
+  #objectSize(id: string): number | undefined {
+    return isId(id) ? statIfPresent(this.repo.objects.pathIn("objects", id))?.size : undefined;
+  }
+}

@@ -1,0 +1,23 @@
+import type { Head } from "../storage/refs.ts";
+import type { DirtyKind } from "./stat-index.ts";
+
+export interface WorktreeChanges {
+  /** What the working tree was compared with. */
+  readonly head: Head;
+  readonly dirty: ReadonlyMap<string, DirtyKind>;
+  /** Every tracked file that is executable, or null on a volume without modes. */
+  readonly executable: ReadonlySet<string> | null;
+}
+
+export type Hashed = readonly [path: string, stamp: number, id: string, settled: boolean];
+
+/** `small` scans the whole tree only where that is quick, to catch writes that raise no event. */
+export type Rescan = "never" | "small" | "always";
+
+/** The hot state of a worktree, as an operation on another thread sees it. */
+export interface WorktreeView {
+  /** Covers every write that finished before the call. */
+  changes(rescan?: Rescan): Promise<WorktreeChanges>;
+  /** Hands over hashes that the operation had to compute anyway. */
+  learn(hashes: readonly Hashed[]): void;
+}
