@@ -1,0 +1,137 @@
+import { closeSync, constants, fstatSync, openSync, readSync, realpathSync, renameSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { parseJson } from "../disk/documents.ts";
+import { makeFolders, readIfPresent, removeIfPresent, statIfPresent, writeAll } from "../disk/files.ts";
+import { listPaths, messageOf } from "../errors.ts";
+import type { Repository } from "../storage/repository.ts";
+import type { Task } from "../task.ts";
+import { Application } from "./apply.ts";
+import { operationNumbers, operationPath, operationsFolder } from "./operation-log.ts";
+import { type Plan, planSchema, reversed } from "./plan.ts";
+
+// The caller holds the repository lock for everything in this file but `hasJournal`.
+
+const journalPath = (repo: Repository) => join(repo.ownDir, "local", "journal.json");
+
+/** True while a command is placing files, and after one was killed doing so. */
+export function hasJournal(repo: Repository): boolean {
+  return statIfPresent(journalPath(repo)) !== undefined;
+}
+
+export interface RunOptions {
+  readonly task: Task;
+  readonly stamps: ReadonlyMap<string, number>;
+  readonly cwd: string;
+}
+
+/** Makes a plan happen wholly or not at all. The journal's arrival on disk is the point of no return. */
+export async function runPlan(repo: Repository, plan: Plan, { task, stamps, cwd }: RunOptions): Promise<void> {
+  const application = new Application(repo, plan);
+  let journal: string | undefined;
+  try {
+    application.draft(task);
+    makeFolders(operationsFolder(repo), repo.disk.umask);
+    journal = repo.disk.draft(JSON.stringify(plan));
+    repo.disk.wrote(journal);
+    await repo.disk.flush();
+    task.checkpoint();
+    application.checkRecords();
+    try {
+      repo.disk.place(journal, journalPath(repo));
+      await repo.disk.flush();
+      const left = application.placeFiles(stamps, cwd);
+      application.placeRecords("throw");
+      await repo.disk.flush();
+      if (left.length > 0) task.warn(leftInPlace(left));
+    } catch (error) {
+      // If this fails too, the journal stays for the next command to settle.
+      await rollBack(repo, plan).catch(() => {});
+      throw error;
+    }
+    for (const warning of close(repo, plan)) task.warn(warning);
+  } finally {
+    application.discardDrafts();
+    if (journal !== undefined) removeIfPresent(journal);
+  }
+}
+
+/** Finishes or rolls back a command that was cut short. Returns what the user should be told. */
+export async function recover(repo: Repository): Promise<string[]> {
+  const text = readIfPresent(journalPath(repo))?.toString();
+  if (text === undefined) return [];
+  const plan = parseJson(text, planSchema, journalPath(repo));
+  const application = new Application(repo, plan);
+  const report = (outcome: string, left: readonly string[]) => [
+    `"${plan.command}" was interrupted, and has now been ${outcome}.`,
+    ...(left.length > 0 ? [leftInPlace(left)] : []),
+  ];
+  try {
+    application.checkRecords();
+    application.draft();
+    await repo.disk.flush();
+    const left = application.placeFiles();
+    application.placeRecords("throw");
+    await repo.disk.flush();
+    return [...report("finished", left), ...close(repo, plan)];
+  } catch {
+    return report("rolled back", await rollBack(repo, plan));
+  } finally {
+    application.discardDrafts();
+    repo.disk.removeAbandonedDrafts();
+  }
+}
+
+async function rollBack(repo: Repository, plan: Plan): Promise<string[]> {
+  const application = new Application(repo, reversed(plan));
+  try {
+    application.draft();
+    await repo.disk.flush();
+    const left = application.placeFiles();
+    application.placeRecords("skip");
+    await repo.disk.flush();
+    removeIfPresent(journalPath(repo));
+    return left;
+  } finally {
+    application.discardDrafts();
+  }
+}
+
+/** The change is made by now, so a failure here is only a warning. */
+function close(repo: Repository, plan: Plan): string[] {
+  const warnings = [];
+  try {
+    for (const { name, lines } of plan.reflog) appendOnce(repo, name, lines);
+  } catch (error) {
+    warnings.push(`The reflog could not be written: ${messageOf(error)}`);
+  }
+  try {
+    makeFolders(operationsFolder(repo), repo.disk.umask);
+    renameSync(journalPath(repo), operationPath(repo, (operationNumbers(repo)[0] ?? 0) + 1));
+  } catch (error) {
+    warnings.push(`The operation log could not be written yet: ${messageOf(error)}`);
+  }
+  return warnings;
+}
+
+/** Recovery may come here a second time, and a full disk may have left half a line. */
+function appendOnce(repo: Repository, name: string, lines: string): void {
+  const path = repo.recordPath(name);
+  makeFolders(dirname(path), repo.disk.umask);
+  if (realpathSync.native(dirname(path)) !== join(realpathSync.native(path.slice(0, -name.length)), dirname(name))) {
+    throw new Error(`${path} lies behind a symlink`);
+  }
+  const { O_RDWR, O_APPEND, O_CREAT, O_NOFOLLOW } = constants;
+  const fd = openSync(path, O_RDWR | O_APPEND | O_CREAT | O_NOFOLLOW, repo.disk.fileMode);
+  try {
+    const { size } = fstatSync(fd);
+    const tail = Buffer.alloc(Math.min(size, Buffer.byteLength(lines)));
+    readSync(fd, tail, 0, tail.length, size - tail.length);
+    if (tail.toString() !== lines) writeAll(fd, size === 0 || tail.at(-1) === 10 ? lines : `\n${lines}`);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function leftInPlace(paths: readonly string[]): string {
+  return `These files hold newer work, and were left as they are:${listPaths(paths)}`;
+}

@@ -1,0 +1,157 @@
+import { withLock } from "../disk/lock.ts";
+import { foldersAbove } from "../disk/paths.ts";
+import { refusal } from "../errors.ts";
+import { branchesCheckedOutElsewhere } from "../storage/linked-worktrees.ts";
+import { formatReflogEntry, reflogRecord } from "../storage/reflog.ts";
+import { branchInHead, branchRecord, formatHead, type Head, readBranch, readHead } from "../storage/refs.ts";
+import type { Records, Repository } from "../storage/repository.ts";
+import { formatStage, readStage, STAGE_RECORD, type Stage } from "../storage/stage.ts";
+import type { Task } from "../task.ts";
+import { timestamp } from "../time.ts";
+import { authorOf, type Workspace } from "../workspace.ts";
+import { FilePlanner } from "./file-planner.ts";
+import { recover, runPlan } from "./journal.ts";
+import { isRecordName, type Plan, packRecord } from "./plan.ts";
+
+/**
+ * The one way to change a repository. `work` runs under the lock and describes the change on the transaction; it
+ * then happens wholly or not at all, and `muse undo` can take it back. `command` is its name in the operation log.
+ */
+export function transact<T>(
+  ws: Pick<Workspace, "repo" | "caller" | "task">,
+  command: string,
+  work: (tx: Transaction) => T | Promise<T>,
+): Promise<T> {
+  const { repo, task } = ws;
+  return withLock(repo.lockDir, { umask: repo.disk.umask, signal: task.signal }, async () => {
+    for (const warning of await recover(repo)) task.warn(warning);
+    const tx = new Transaction(repo, task, authorOf(ws), command);
+    const result = await work(tx);
+    const plan = tx.toPlan();
+    if (plan.files.length + plan.records.length === 0) await repo.disk.flush();
+    else await runPlan(repo, plan, { task, stamps: tx.files.stamps, cwd: ws.caller.cwd });
+    return result;
+  });
+}
+
+/** Collects a change. Records read through it show its own writes, and must still be as read when it is applied. */
+export class Transaction implements Records {
+  readonly files: FilePlanner;
+  reverses: Plan["reverses"];
+  readonly #seen = new Map<string, string | null>();
+  readonly #written = new Map<string, string | null>();
+  readonly #reflog = new Map<string, string>();
+
+  constructor(
+    readonly repo: Repository,
+    task: Task,
+    public author: string,
+    public command: string,
+  ) {
+    this.files = new FilePlanner(repo, task);
+  }
+
+  readRecord(name: string): string | null {
+    const written = this.#written.get(name);
+    if (written !== undefined) return written;
+    // An empty record may be one that Python is in the middle of writing.
+    if (!this.#seen.has(name) || this.#seen.get(name) === "") this.#seen.set(name, this.repo.readRecord(name));
+    return this.#seen.get(name) ?? null;
+  }
+
+  /** Null removes the record. */
+  writeRecord(name: string, text: string | null): void {
+    if (!isRecordName(name)) throw refusal("unsafe-path", `${JSON.stringify(name)} leads outside .muse.`);
+    this.readRecord(name);
+    this.#written.set(name, text);
+  }
+
+  writeStage(stage: Stage): void {
+    for (const { mode, object_id } of [...readStage(this).values(), ...stage.values()]) {
+      if (mode !== "D" && this.repo.objects.has(object_id)) this.repo.objects.keep(object_id);
+    }
+    this.writeRecord(STAGE_RECORD, formatStage(stage));
+  }
+
+  /** Null deletes the branch. `reason` goes in the reflog. */
+  setBranch(branch: string, commitId: string | null, reason: string): void {
+    const old = readBranch(this, branch);
+    if (old === null && commitId !== null) this.#checkRoomFor(branch);
+    this.writeRecord(branchRecord(branch), commitId);
+    if (old === commitId) return;
+    this.log(branch, old, commitId, reason);
+    if (branchInHead(this.readRecord("HEAD")) === branch) this.log(null, old, commitId, reason);
+  }
+
+  /** Moves the current branch, or HEAD itself when it is detached. */
+  advanceHead(commitId: string, reason: string): void {
+    const { branch } = readHead(this);
+    if (branch === null) this.switchHead({ branch, commitId }, reason);
+    else this.setBranch(branch, commitId, reason);
+  }
+
+  switchHead(head: Head, reason: string): void {
+    const old = readHead(this).commitId;
+    this.writeRecord("HEAD", formatHead(head));
+    if (head.commitId !== null) this.log(null, old, head.commitId, reason);
+  }
+
+  /** Adds to the reflog of a branch, or of HEAD for null. */
+  log(branch: string | null, oldId: string | null, newId: string | null, operation: string): void {
+    const name = reflogRecord(branch);
+    const line = formatReflogEntry({
+      oldId,
+      newId,
+      operation,
+      author: this.author,
+      seconds: Math.floor(Date.now() / 1000),
+    });
+    this.#reflog.set(name, (this.#reflog.get(name) ?? "") + line);
+  }
+
+  toPlan(): Plan {
+    const changed = [...this.#written].filter(([name, text]) => text !== this.#seen.get(name));
+    this.#checkOtherWorktrees(changed);
+    return {
+      version: 1,
+      command: this.command,
+      author: this.author,
+      at: timestamp(),
+      head: readHead(this).commitId,
+      reverses: this.reverses,
+      files: this.files.steps(),
+      records: changed.map(([name, text]) => ({
+        name,
+        before: packRecord(this.repo, this.#seen.get(name) ?? null),
+        after: packRecord(this.repo, text),
+      })),
+      reflog: [...this.#reflog].map(([name, lines]) => ({ name, lines })),
+    };
+  }
+
+  /** A slash in a branch name is a folder, so `a` and `a/b` cannot both exist. */
+  #checkRoomFor(branch: string): void {
+    const below = this.repo.listRecords(branchRecord(branch)).map((name) => `${branch}/${name}`);
+    const other = [...foldersAbove(branch), ...below].find((name) => this.readRecord(`refs/heads/${name}`) !== null);
+    if (other === undefined) return;
+    throw refusal(
+      "branch-exists",
+      `There cannot be a branch "${branch}" while "${other}" exists.`,
+      "Choose another name.",
+    );
+  }
+
+  /** Moving a branch under another worktree would make its files look like edits that undo the move. */
+  #checkOtherWorktrees(changed: readonly (readonly [string, string | null])[]): void {
+    const branches = changed.flatMap(([name, text]) => branchInHead(name === "HEAD" ? text : name) ?? []);
+    if (branches.length === 0) return;
+    const elsewhere = branchesCheckedOutElsewhere(this.repo);
+    const taken = branches.find((branch) => elsewhere.has(branch));
+    if (taken === undefined) return;
+    throw refusal(
+      "branch-in-use",
+      `The branch "${taken}" is checked out at ${elsewhere.get(taken)}.`,
+      "Work on it there, or switch that worktree to another branch.",
+    );
+  }
+}
