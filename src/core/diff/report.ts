@@ -1,0 +1,52 @@
+import type { Blobs } from "../storage/objects.ts";
+import { type Change, pathsByKind } from "../storage/tree.ts";
+import type { Workspace } from "../workspace.ts";
+import { bumpOf, type Described, describeChanges, overallBump, statusOf, summaryOf } from "./describe.ts";
+
+export interface ReportOptions {
+  /** Counts only, without the lines and edits themselves. */
+  readonly stat?: boolean;
+  readonly context_lines?: number;
+}
+
+/** A set of changes as `diff`, `show`, `log` and `stash show` give it. */
+export async function reportChanges(ws: Workspace, blobs: Blobs, changes: readonly Change[], options: ReportOptions) {
+  const files = await describeChanges(ws, blobs, changes, { text: true, context: options.context_lines });
+  const { bump, breaking } = overallBump(files);
+  return {
+    ...pathsByKind(changes),
+    total_changes: changes.length,
+    summary: summaryOf(files),
+    sem_ver_bump: bump,
+    breaking_changes: breaking,
+    files: files.map((file) => reportFile(file, options.stat === true)),
+  };
+}
+
+function reportFile(file: Described, stat: boolean) {
+  const { before, after, meaning, hunks } = file;
+  const lines = hunks?.flatMap((hunk) => hunk.lines) ?? [];
+  const unlessStat = <T>(items: readonly T[] | null | undefined) => (stat ? [] : [...(items ?? [])]);
+  return {
+    path: file.path,
+    old_path: file.oldPath,
+    status: statusOf(file),
+    old_id: before?.id ?? null,
+    new_id: after?.id ?? null,
+    old_executable: before?.executable ?? null,
+    new_executable: after?.executable ?? null,
+    sem_ver_bump: bumpOf(file),
+    binary: hunks === null,
+    insertions: lines.filter((line) => line.startsWith("+")).length,
+    deletions: lines.filter((line) => line.startsWith("-")).length,
+    hunks: unlessStat(hunks),
+    notice: file.notice,
+    meaning: meaning && {
+      domain: meaning.domain,
+      summary: meaning.delta.summary,
+      lines: unlessStat(meaning.delta.lines),
+      detail: unlessStat(meaning.delta.detail ?? meaning.delta.lines),
+      edits: unlessStat(meaning.delta.edits),
+    },
+  };
+}

@@ -1,0 +1,81 @@
+import { describeChanges, overallBump } from "../diff/describe.ts";
+import { storedDelta } from "../diff/stored-delta.ts";
+import { sortedPaths } from "../disk/paths.ts";
+import { type Commit, commitIdOf } from "../storage/commits.ts";
+import { type Change, diffTrees, type Tree } from "../storage/tree.ts";
+import { timestamp } from "../time.ts";
+import { authorOf, type Workspace } from "../workspace.ts";
+
+const MAX_PROVENANCE = 256;
+
+export interface Provenance {
+  readonly author?: string;
+  readonly agent_id?: string;
+  readonly model_id?: string;
+  readonly toolchain_id?: string;
+  readonly prompt_hash?: string;
+  readonly metadata?: Readonly<Record<string, string>>;
+}
+
+export interface CommitDraft extends Provenance {
+  readonly tree: Tree;
+  /** Ours first. */
+  readonly parents: readonly string[];
+  readonly branch: string | null;
+  readonly message: string;
+  /** Against the first parent, where the caller has them already. */
+  readonly changes?: readonly Change[];
+}
+
+/** Stores a snapshot and a commit. It moves no ref. */
+export async function writeCommit(ws: Workspace, draft: CommitDraft): Promise<Commit> {
+  const { repo, caller } = ws;
+  const { tree } = draft;
+  const [parent = null, parent2 = null] = draft.parents;
+  const changes = draft.changes ?? diffTrees(repo.treeOf(parent), tree);
+  for (const { after } of changes) if (after !== null) repo.objects.publish(after.id);
+
+  // A first commit has no delta, so nothing in it is parsed.
+  const described = parent === null ? null : await describeChanges(ws, repo.objects, changes, { text: false });
+  const { bump, breaking } = described ? overallBump(described) : { bump: firstBump(changes), breaking: [] };
+  const cut = (text = "") => [...text].slice(0, MAX_PROVENANCE).join("");
+  const hashed = {
+    snapshot_id: repo.snapshots.write(tree.files),
+    // A lone surrogate has no UTF-8 form, and Python could not hash it.
+    message: Buffer.from(draft.message).toString(),
+    committed_at: timestamp(),
+    parent_commit_id: parent,
+    parent2_commit_id: parent2,
+  };
+  const commit: Commit = {
+    commit_id: commitIdOf(hashed),
+    repo_id: repo.id,
+    branch: draft.branch ?? "HEAD",
+    ...hashed,
+    author: draft.author ?? authorOf(ws),
+    metadata: { ...draft.metadata, executable: JSON.stringify(sortedPaths(tree.executable ?? [])) },
+    structured_delta: described && storedDelta(repo.domain, described),
+    sem_ver_bump: bump,
+    breaking_changes: breaking,
+    agent_id: cut(draft.agent_id ?? caller.env.MUSE_AGENT_ID),
+    model_id: cut(draft.model_id ?? caller.env.MUSE_MODEL_ID),
+    toolchain_id: cut(draft.toolchain_id ?? caller.env.MUSE_TOOLCHAIN_ID),
+    prompt_hash: cut(draft.prompt_hash ?? caller.env.MUSE_PROMPT_HASH),
+    signature: "",
+    signer_key_id: "",
+    format_version: 5,
+    reviewed_by: [],
+    test_runs: 0,
+  };
+  repo.commits.write(commit);
+  return commit;
+}
+
+function firstBump(changes: readonly Change[]): "minor" | "none" {
+  return changes.length > 0 ? "minor" : "none";
+}
+
+/** What a copy of a commit inherits from it. */
+export function provenanceOf({ author, agent_id, model_id, toolchain_id, prompt_hash, metadata }: Commit): Provenance {
+  return { author, agent_id, model_id, toolchain_id, prompt_hash, metadata };
+}
