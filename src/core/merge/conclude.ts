@@ -1,0 +1,110 @@
+import { statIfPresent } from "../disk/files.ts";
+import { foldersAbove } from "../disk/paths.ts";
+import { refusal } from "../errors.ts";
+import { type Provenance, provenanceOf, writeCommit } from "../history/new-commit.ts";
+import { type Commit, subjectOf } from "../storage/commits.ts";
+import { readHead } from "../storage/refs.ts";
+import { readStage, STAGE_RECORD } from "../storage/stage.ts";
+import { type Edit, type Entry, editTree, type Tree } from "../storage/tree.ts";
+import type { Transaction } from "../transaction/transaction.ts";
+import type { Workspace } from "../workspace.ts";
+import { treeWithModes } from "../worktree/capture.ts";
+import { probeVolume } from "../worktree/volume.ts";
+import { pendingOf } from "./adopt.ts";
+import {
+  clearPending,
+  type InProgress,
+  type Pending,
+  readInProgress,
+  stillConflicted,
+  stillInProgress,
+  stillOpen,
+} from "./pending.ts";
+import { recordConflict } from "./rerere.ts";
+
+/** The operation in progress, which must be one of those named. */
+export function requireInProgress(tx: Transaction, ...operations: Pending["operation"][]): InProgress {
+  const current = readInProgress(tx, tx.repo.root);
+  if (current === null) {
+    throw refusal(
+      "no-operation",
+      `There is no ${operations[0] ?? "merge"} in progress.`,
+      "`muse status` shows the state.",
+    );
+  }
+  if (operations.length > 0 && !operations.includes(current.operation)) throw stillInProgress(current.operation);
+  return current;
+}
+
+/** Stores a working file as it will be once the transaction is applied. */
+export function storeWorkingFile({ repo, task }: Workspace, tx: Transaction, path: string): Entry | null {
+  const planned = tx.files.planned(path);
+  if (planned !== undefined) return planned;
+  const reachable = foldersAbove(path).every((folder) => statIfPresent(`${repo.root}/${folder}`)?.isDirectory());
+  if (!reachable || !statIfPresent(`${repo.root}/${path}`)?.isFile()) return null;
+  const { id, executable } = repo.objects.storeFile(`${repo.root}/${path}`, task);
+  return { id, executable: probeVolume(repo).hasModes ? executable : null };
+}
+
+/** The merge result with its resolutions, as the disk has them now. Refuses while a conflict is open. */
+export async function resolvedTree(ws: Workspace, tx: Transaction, pending: Pending): Promise<Tree> {
+  const open = stillOpen(tx, pending);
+  if (open.length > 0) throw stillConflicted(open.map(({ path }) => path));
+
+  const resolutions: Edit[] = [];
+  for (const conflict of pending.conflicts) {
+    const after = storeWorkingFile(ws, tx, conflict.path);
+    resolutions.push({ path: conflict.path, after });
+    if (conflict.aside !== undefined)
+      resolutions.push({ path: conflict.aside, after: storeWorkingFile(ws, tx, conflict.aside) });
+    if (after !== null) recordConflict(tx, conflict, after);
+  }
+  const edits = [...pending.result, ...resolutions];
+  const stage = new Map(readStage(tx));
+  if (edits.filter(({ path }) => stage.delete(path)).length > 0) tx.writeStage(stage);
+  const tree = editTree(await treeWithModes(ws, pending.ours_commit), edits);
+  // A file that won against a folder takes the folder's place.
+  const winners = resolutions.filter(
+    ({ path, after }) => after && pending.conflicts.some((c) => c.aside && c.path === path),
+  );
+  const buried = winners.flatMap(({ path }) => [...tree.files.keys()].filter((other) => other.startsWith(`${path}/`)));
+  return editTree(
+    tree,
+    buried.map((path) => ({ path, after: null })),
+  );
+}
+
+/** Commits a merge, cherry-pick or revert whose conflicts are resolved. */
+export async function concludePending(
+  ws: Workspace,
+  tx: Transaction,
+  current: InProgress,
+  options: Provenance & { readonly message?: string },
+): Promise<{ commit: Commit; pending: Pending }> {
+  const pending = await pendingOf(ws, tx, current);
+  const { operation, ours_commit, theirs_commit, label } = pending;
+  const { branch } = readHead(tx);
+  const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+  const commit = await writeCommit(ws, {
+    ...(operation === "cherry-pick" && provenanceOf(ws.repo.commits.read(theirs_commit))),
+    ...given,
+    tree: await resolvedTree(ws, tx, pending),
+    parents: operation === "merge" ? [ours_commit, theirs_commit] : [ours_commit],
+    branch,
+    message: options.message || pending.message,
+  });
+  const what = operation === "merge" ? `${label} into ${branch ?? "HEAD"}` : subjectOf(commit.message);
+  tx.advanceHead(commit.commit_id, `${operation}: ${what}`);
+  clearPending(tx);
+  return { commit, pending };
+}
+
+/** Puts back the files and the stage as they were before the operation. What that discards is kept for `undo`. */
+export function abortPending(tx: Transaction, { pending }: InProgress): void {
+  if (pending !== null) {
+    tx.files.add(pending.restore.map(({ path, after }) => ({ path, before: null, after, force: true })));
+    tx.writeStage(readStage(tx));
+    tx.writeRecord(STAGE_RECORD, pending.stage);
+  }
+  clearPending(tx);
+}

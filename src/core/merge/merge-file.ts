@@ -1,0 +1,124 @@
+import type { DomainPlugin, Merged, Side, Strategy } from "../plugin/contract.ts";
+import { type Domains, MAX_PARSED_BYTES, parseBlob } from "../plugin/domains.ts";
+import type { Blobs } from "../storage/objects.ts";
+import { type Entry, sameEntry } from "../storage/tree.ts";
+import type { Task } from "../task.ts";
+import { mergeText } from "../text/merge-text.ts";
+import { type Rule, rulesFor, strategyFor } from "./attributes.ts";
+import { type Conflict, conflictAt, type Versions } from "./conflict.ts";
+
+export interface MergeContext {
+  readonly blobs: Blobs;
+  readonly domains: Domains;
+  readonly task: Task;
+  readonly rules: readonly Rule[];
+  readonly labels: Readonly<Record<Side, string>>;
+  /**
+   * Whether `ours` and `manual` rules also hold back a change that only the incoming side made. That is so for a
+   * branch being merged; it would make a rebase, revert or stash pop drop the user's own work.
+   */
+  readonly guardsIncoming: boolean;
+}
+
+export interface FileOutcome {
+  readonly entry: Entry | null;
+  readonly conflict?: Conflict;
+  /** The strategy that decided, where a rule picked a whole version. */
+  readonly settledBy?: Strategy;
+}
+
+/** Merges the three versions of one file. `choices` settles single clashes that the plugin finds. */
+export async function mergeFile(
+  context: MergeContext,
+  versions: Versions,
+  choices: Conflict["choices"] = [],
+): Promise<FileOutcome> {
+  const { path, base, ours, theirs } = versions;
+  if (sameEntry(ours, theirs) || sameEntry(base, theirs)) return { entry: ours };
+  const rules = rulesFor(context.rules, path);
+  const plugin = rules.length > 0 || !sameEntry(base, ours) ? await context.domains.pluginFor(path) : null;
+  // A rule for one dimension must get its turn before a later rule for the whole file does.
+  const byDimension = plugin !== null && base && ours && theirs && (rules[0]?.dimension ?? "*") !== "*";
+  const wholeFile = strategyFor(rules, "*");
+  const oneSided = sameEntry(base, ours);
+
+  if (oneSided && (!context.guardsIncoming || byDimension || (wholeFile !== "ours" && wholeFile !== "manual"))) {
+    return { entry: theirs && { id: theirs.id, executable: mergeMode(versions) } };
+  }
+  const byRule = settleByRule(wholeFile, versions);
+  if (byRule !== null && !byDimension) return byRule;
+  if (ours === null || theirs === null) {
+    if (wholeFile === "union") return { entry: ours ?? theirs, settledBy: "union" };
+    const [deleter, editor] = ours === null ? (["ours", "theirs"] as const) : (["theirs", "ours"] as const);
+    const description = `deleted in ${context.labels[deleter]}, changed in ${context.labels[editor]}`;
+    return { entry: ours ?? theirs, conflict: conflictAt(versions, { kind: "edit-delete", description }) };
+  }
+
+  const entryFor = (id: string) => ({ id, executable: mergeMode(versions) });
+  if (ours.id === theirs.id || base?.id === theirs.id) return { entry: entryFor(ours.id) };
+  if (base?.id === ours.id) return { entry: entryFor(theirs.id) };
+  const conflict = (facts: Partial<Conflict>) =>
+    conflictAt(versions, {
+      kind: base === null ? "add-add" : "content",
+      description: base === null ? "added on both sides with different content" : "changed on both sides",
+      choices,
+      ...facts,
+    });
+
+  const merged = plugin && (await mergeByPlugin(context, plugin, { path, base, ours, theirs }, rules, choices));
+  const clashes = [...(merged?.clashes ?? [])];
+  if (plugin && merged && merged.state !== null) {
+    const entry = entryFor(context.blobs.write(await plugin.serialize(merged.state)));
+    return clashes.length === 0 ? { entry } : { entry, conflict: conflict({ clashes }) };
+  }
+  if (byRule !== null && !merged) return byRule;
+  const text = mergeLines(context, versions, wholeFile === "union");
+  if (text === null) {
+    const description = `${conflict({}).description}, and cannot be merged by content`;
+    return { entry: ours, conflict: conflict({ clashes, description }) };
+  }
+  const entry = entryFor(context.blobs.write(text.bytes));
+  const markers = text.conflictLines.length > 0;
+  return markers || clashes.length > 0 ? { entry, conflict: conflict({ markers, clashes }) } : { entry };
+}
+
+function settleByRule(strategy: Strategy, versions: Versions): FileOutcome | null {
+  if (strategy === "auto" || strategy === "union") return null;
+  if (strategy !== "manual") return { entry: versions[strategy], settledBy: strategy };
+  const conflict = conflictAt(versions, { kind: "manual", description: "held back for you to choose a side" });
+  return { entry: versions.ours ?? versions.theirs, conflict };
+}
+
+/** Null where the plugin cannot read one of the versions. */
+async function mergeByPlugin(
+  { blobs }: MergeContext,
+  plugin: DomainPlugin,
+  { path, base, ours, theirs }: Versions & { ours: Entry; theirs: Entry },
+  rules: readonly Rule[],
+  choices: Conflict["choices"],
+): Promise<Merged<unknown> | null> {
+  const states = [];
+  for (const entry of [base, ours, theirs]) {
+    const parsed = entry === null ? { state: null } : await parseBlob(plugin, blobs, entry.id, path);
+    if ("unreadable" in parsed) return null;
+    states.push(parsed.state);
+  }
+  return plugin.merge(states[0], states[1], states[2], {
+    path,
+    strategyFor: (dimension) => strategyFor(rules, dimension, plugin.schema),
+    choices: new Map(choices),
+  });
+}
+
+function mergeLines({ blobs, labels }: MergeContext, { base, ours, theirs }: Versions, union: boolean) {
+  if ([base, ours, theirs].some((entry) => entry !== null && blobs.size(entry.id) > MAX_PARSED_BYTES)) return null;
+  const read = (entry: Entry | null) => (entry === null ? Buffer.alloc(0) : blobs.read(entry.id));
+  return mergeText(read(base), read(ours), read(theirs), { labels, union });
+}
+
+/** A side with an unknown mode has not changed it. Without a base to compare with, executable wins. */
+function mergeMode({ base, ours, theirs }: Versions): boolean | null {
+  const [was, our, their] = [base?.executable ?? null, ours?.executable ?? null, theirs?.executable ?? null];
+  if (our === null || their === null) return our ?? their;
+  return was === null ? our || their : our === was ? their : our;
+}

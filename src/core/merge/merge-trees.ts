@@ -1,0 +1,134 @@
+import { findRenames } from "../diff/renames.ts";
+import { byPath, foldersAbove } from "../disk/paths.ts";
+import { type CommitGraph, mergeBases } from "../history/graph.ts";
+import type { Strategy } from "../plugin/contract.ts";
+import {
+  type Change,
+  diffTrees,
+  EMPTY_TREE,
+  type Entry,
+  editTree,
+  entryOf,
+  sameEntry,
+  type Tree,
+} from "../storage/tree.ts";
+import { type Conflict, conflictAt, type Versions } from "./conflict.ts";
+import { type MergeContext, mergeFile } from "./merge-file.ts";
+
+export interface TreeMerge {
+  /** From our tree to the result, which holds every clean change and a best version of each conflicted file. */
+  readonly changes: readonly Change[];
+  readonly conflicts: readonly Conflict[];
+  /** The files for which `.museattributes` picked a whole version, so that no edit is dropped unannounced. */
+  readonly settled: readonly { readonly path: string; readonly strategy: Strategy }[];
+}
+
+/** The one three-way engine. It reads and writes blobs, and touches neither refs nor the working tree. */
+export async function mergeTrees(context: MergeContext, base: Tree, ours: Tree, theirs: Tree): Promise<TreeMerge> {
+  const ourChanges = diffTrees(base, ours);
+  const theirChanges = diffTrees(base, theirs);
+  const result = new Map<string, Entry | null>();
+  const conflicts = new Map<string, Conflict>();
+  const settled = [];
+
+  const { files, vacated, disputes } = lineUp(context, { base, ours, theirs }, ourChanges, theirChanges);
+  for (const path of vacated) result.set(path, null);
+  for (const conflict of disputes) {
+    result.set(conflict.path, conflict.ours ?? conflict.theirs);
+    conflicts.set(conflict.path, conflict);
+  }
+  for (const [done, versions] of files.entries()) {
+    context.task.progress("Merging files", done, files.length);
+    const { entry, conflict, settledBy } = await mergeFile(context, versions);
+    result.set(versions.path, entry);
+    if (conflict !== undefined) conflicts.set(versions.path, conflict);
+    if (settledBy !== undefined) settled.push({ path: versions.path, strategy: settledBy });
+  }
+
+  const entryAt = (path: string) => (result.has(path) ? (result.get(path) ?? null) : entryOf(ours, path));
+  // A clash of a file with a folder needs a path that one side did not have, so only changed paths can cause one.
+  const present = [...result.keys(), ...ourChanges.map(({ path }) => path)].filter(entryAt);
+  for (const path of new Set(present.flatMap(foldersAbove).filter(entryAt))) {
+    const side = ours.files.has(path) ? "ours" : "theirs";
+    let aside = `${path}~${side}`;
+    while (entryAt(aside) || present.some((other) => other.startsWith(`${aside}/`))) aside += "_";
+    const description = `a file in ${context.labels[side]} and a folder on the other side; the file is now ${aside}`;
+    const versions = { path, base: entryOf(base, path), ours: null, theirs: null, [side]: entryAt(path) };
+    result.set(aside, entryAt(path)).set(path, null);
+    conflicts.set(path, conflictAt(versions, { kind: "file-folder", description, aside }));
+  }
+
+  const changes = [...result]
+    .map(([path, after]) => ({ path, before: entryOf(ours, path), after }))
+    .filter(({ before, after }) => !sameEntry(before, after));
+  return { changes: changes.sort(byPath), conflicts: [...conflicts.values()].sort(byPath), settled };
+}
+
+/** Finds the three versions of each file that their side changed, following renames on either side. */
+function lineUp(
+  { blobs, labels }: MergeContext,
+  trees: Readonly<Record<"base" | "ours" | "theirs", Tree>>,
+  ourChanges: readonly Change[],
+  theirChanges: readonly Change[],
+): { files: Versions[]; vacated: string[]; disputes: Conflict[] } {
+  const renamesIn = (changes: readonly Change[], others: readonly Change[]) => {
+    const contested = new Set(others.map(({ path }) => path));
+    const renames = findRenames(blobs, changes, (path) => contested.has(path));
+    return new Map([...renames].filter(([from]) => contested.has(from)));
+  };
+  const ourRenames = renamesIn(ourChanges, theirChanges);
+  const theirRenames = renamesIn(theirChanges, ourChanges);
+  const at = (path: string, base: string, ours = path, theirs = path) => ({
+    path,
+    base: entryOf(trees.base, base),
+    ours: entryOf(trees.ours, ours),
+    theirs: entryOf(trees.theirs, theirs),
+  });
+
+  const files: Versions[] = [];
+  const vacated: string[] = [];
+  const disputes: Conflict[] = [];
+  const handled = new Set<string>();
+  for (const from of new Set([...ourRenames.keys(), ...theirRenames.keys()])) {
+    const [our, their] = [ourRenames.get(from), theirRenames.get(from)];
+    // Where the other side has a file of its own at the new name, the plain conflicts at both paths say it best.
+    if (our !== their && ((our && trees.theirs.files.has(our)) || (their && trees.ours.files.has(their)))) continue;
+    const to = our ?? their ?? from;
+    for (const path of [from, to, their ?? to]) handled.add(path);
+    vacated.push(from);
+    const versions = at(to, from, our ?? from, their ?? from);
+    if (our !== undefined && their !== undefined && our !== their) {
+      const description = `${from} became ${our} in ${labels.ours} and ${their} in ${labels.theirs}`;
+      for (const path of [our, their])
+        disputes.push(conflictAt(at(path, from), { kind: "rename-rename", description }));
+    } else if (versions.ours === null || versions.theirs === null) {
+      const description = `renamed from ${from} on one side, and deleted on the other`;
+      disputes.push(conflictAt(versions, { kind: "rename-delete", description }));
+    } else files.push(versions);
+  }
+  for (const { path } of theirChanges) if (!handled.has(path)) files.push(at(path, path));
+  return { files, vacated, disputes };
+}
+
+/**
+ * The tree to merge against. Several lowest common ancestors are merged into one; where they conflict, the result
+ * matches neither side, so sides that settled that conflict differently conflict again.
+ */
+export async function baseTree(
+  context: MergeContext,
+  history: { readonly commits: CommitGraph; treeOf(id: string): Tree },
+  [first, ...others]: readonly string[],
+): Promise<Tree> {
+  if (first === undefined) return EMPTY_TREE;
+  const inner = { ...context, rules: [], labels: { ours: "one ancestor", theirs: "another ancestor" } };
+  const merged = [first];
+  let tree = history.treeOf(first);
+  for (const other of others) {
+    const base = await baseTree(context, history, mergeBases(history.commits, merged, other));
+    const { changes, conflicts } = await mergeTrees(inner, base, tree, history.treeOf(other));
+    const neutral = conflicts.filter(({ markers }) => !markers).map(({ path, base }) => ({ path, after: base }));
+    tree = editTree(tree, [...changes, ...neutral]);
+    merged.push(other);
+  }
+  return tree;
+}

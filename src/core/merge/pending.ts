@@ -1,0 +1,157 @@
+import * as z from "zod";
+import { formatJson, parseJson } from "../disk/documents.ts";
+import { readIfPresent, statIfPresent } from "../disk/files.ts";
+import { sortedPaths } from "../disk/paths.ts";
+import { listPaths, MuseError } from "../errors.ts";
+import { MAX_PARSED_BYTES } from "../plugin/domains.ts";
+import { idSchema } from "../storage/ids.ts";
+import { type Head, readHead } from "../storage/refs.ts";
+import type { Records } from "../storage/repository.ts";
+import { editSchema } from "../storage/tree.ts";
+import { hasConflictMarkers } from "../text/merge-text.ts";
+import type { Transaction } from "../transaction/transaction.ts";
+import { type Conflict, conflictSchema } from "./conflict.ts";
+
+const MERGE_RECORD = "MERGE_STATE.json";
+export const REBASE_RECORD = "REBASE_STATE.json";
+export const BISECT_RECORD = "BISECT_STATE.toml";
+const PENDING_RECORD = "local/pending-merge.json";
+
+const mergeStateSchema = z.object({
+  base_commit: z.string().nullish(),
+  ours_commit: idSchema,
+  theirs_commit: idSchema,
+  conflict_paths: z.array(z.string()).default([]),
+  other_branch: z.string().nullish(),
+});
+
+export type MergeState = z.output<typeof mergeStateSchema>;
+
+/** A three-way merge that stopped on conflicts: all that finishing or aborting it needs, beside Python's file. */
+const pendingSchema = z.object({
+  version: z.literal(1),
+  operation: z.enum(["merge", "cherry-pick", "revert", "rebase", "stash"]),
+  base_commit: idSchema.nullable(),
+  /** The commit that the result goes on top of: HEAD, except in a rebase. */
+  ours_commit: idSchema,
+  theirs_commit: idSchema,
+  /** What the user called their side. */
+  label: z.string(),
+  message: z.string(),
+  /** From our commit to the result so far. */
+  result: z.array(editSchema),
+  conflicts: z.array(conflictSchema),
+  /** The working files and the stage as they were before the operation. */
+  restore: z.array(editSchema),
+  stage: z.string().nullable(),
+});
+
+export type Pending = z.output<typeof pendingSchema>;
+
+export type InProgress =
+  | { readonly operation: Pending["operation"]; readonly pending: Pending }
+  /** Stopped by Python Muse, which records no result and leaves the working tree alone. */
+  | {
+      readonly operation: "merge" | "cherry-pick" | "rebase";
+      readonly pending: null;
+      readonly state: MergeState | null;
+    };
+
+function readOptional<Schema extends z.ZodType>(records: Records, name: string, schema: Schema) {
+  const text = records.readRecord(name);
+  return text?.trim() ? parseJson(text, schema, `.muse/${name}`) : null;
+}
+
+/** The operation that is waiting for the user. Records that HEAD has moved on from are stale, and count as none. */
+export function readInProgress(records: Records, root: string, head: Head = readHead(records)): InProgress | null {
+  const state = readOptional(records, MERGE_RECORD, mergeStateSchema);
+  const pending = readOptional(records, PENDING_RECORD, pendingSchema);
+  const rebasing = records.readRecord(REBASE_RECORD) !== null;
+  if (pending?.operation === "stash" && state === null && !rebasing) {
+    // Nothing concludes a stash pop but resolving its conflicts.
+    const open = pending.ours_commit === head.commitId && unresolved(root, pending).length > 0;
+    return open ? { operation: "stash", pending } : null;
+  }
+  if (!rebasing && state?.ours_commit !== head.commitId) return null;
+  if (pending !== null && pending.ours_commit === state?.ours_commit && pending.theirs_commit === state.theirs_commit) {
+    return { operation: pending.operation, pending };
+  }
+  return { operation: rebasing ? "rebase" : state?.other_branch ? "merge" : "cherry-pick", pending: null, state };
+}
+
+/** The conflicts that still need the user. One with markers is resolved once they are gone from the file. */
+export function unresolved(root: string, { conflicts }: Pending): Conflict[] {
+  return conflicts.filter(
+    ({ path, resolved, markers }) => !resolved && (!markers || mayHoldMarkers(`${root}/${path}`)),
+  );
+}
+
+/** The same inside a transaction, which may be about to write markers that the disk does not show yet. */
+export function stillOpen(tx: Transaction, pending: Pending): Conflict[] {
+  const open = new Set(unresolved(tx.repo.root, pending));
+  const rewritten = ({ path, resolved }: Conflict) => !resolved && tx.files.planned(path) !== undefined;
+  return pending.conflicts.filter((conflict) => open.has(conflict) || rewritten(conflict));
+}
+
+function mayHoldMarkers(file: string): boolean {
+  const stats = statIfPresent(file);
+  const bytes = stats?.isFile() && stats.size <= 3 * MAX_PARSED_BYTES ? readIfPresent(file) : null;
+  return bytes === null || hasConflictMarkers(bytes);
+}
+
+/** Python names a conflict in code by its symbol, as in `shop.py::total`. */
+export function pythonConflictPaths(state: MergeState | null): string[] {
+  return sortedPaths(new Set(state?.conflict_paths.map((address) => address.split("::", 1).join(""))));
+}
+
+export function unresolvedPaths(root: string, current: InProgress | null): string[] {
+  if (current === null) return [];
+  return current.pending === null
+    ? pythonConflictPaths(current.state)
+    : unresolved(root, current.pending).map(({ path }) => path);
+}
+
+export function savePending(tx: Transaction, pending: Pending): void {
+  for (const { after } of [...pending.result, ...pending.restore]) if (after !== null) tx.repo.objects.keep(after.id);
+  tx.writeRecord(PENDING_RECORD, formatJson(pending));
+  if (pending.operation === "stash") return;
+  // Resolved paths stay listed: Python commits once the list is empty, and would leave out the second parent.
+  const state: MergeState = {
+    base_commit: pending.base_commit ?? "",
+    ours_commit: pending.ours_commit,
+    theirs_commit: pending.theirs_commit,
+    conflict_paths: pending.conflicts.map(({ path }) => path),
+    ...(pending.operation === "merge" && { other_branch: pending.label }),
+  };
+  tx.writeRecord(MERGE_RECORD, formatJson(state));
+}
+
+export function clearPending(tx: Transaction): void {
+  tx.writeRecord(PENDING_RECORD, null);
+  tx.writeRecord(MERGE_RECORD, null);
+}
+
+/** Refuses while an operation waits for the user, and clears the records of one that went stale. */
+export function requireIdle(tx: Transaction): void {
+  const current = readInProgress(tx, tx.repo.root);
+  if (current !== null) throw stillInProgress(current.operation);
+  clearPending(tx);
+}
+
+export function stillInProgress(operation: Pending["operation"]): MuseError {
+  const hint =
+    operation === "stash"
+      ? "Resolve its conflicts, or give it up with `muse stash pop --abort`."
+      : `Finish it with \`muse ${operation} --continue\`, or give it up with \`muse ${operation} --abort\`.`;
+  const message = `A ${operation === "stash" ? "stash pop" : operation} is in progress.`;
+  return new MuseError({ code: "operation-in-progress", message, hints: [hint], data: { operation } });
+}
+
+export function stillConflicted(paths: readonly string[]): MuseError {
+  return new MuseError({
+    code: "unresolved-conflicts",
+    message: `These files still have conflicts:${listPaths(paths)}`,
+    hints: ["Edit out the markers, or run `muse resolve PATH` with --ours, --theirs or --done."],
+    data: { paths },
+  });
+}

@@ -1,0 +1,105 @@
+import { byPath } from "../disk/paths.ts";
+import type { Blobs } from "../storage/objects.ts";
+import { STAGE_RECORD } from "../storage/stage.ts";
+import { type Change, entryOf, type Tree } from "../storage/tree.ts";
+import type { Transaction } from "../transaction/transaction.ts";
+import type { Workspace } from "../workspace.ts";
+import { updateFiles } from "../worktree/update.ts";
+import { mergeRules } from "./attributes.ts";
+import { reportConflicts } from "./conflict.ts";
+import type { MergeContext } from "./merge-file.ts";
+import { mergeTrees, type TreeMerge } from "./merge-trees.ts";
+import { type Pending, savePending } from "./pending.ts";
+import { recordConflict, recordedResolution } from "./rerere.ts";
+
+// What merge, rebase, cherry-pick, revert and stash pop share around the engine.
+
+export function mergeContext(
+  ws: Workspace,
+  theirs: string,
+  options: { guardsIncoming?: boolean; blobs?: Blobs } = {},
+): MergeContext {
+  return {
+    blobs: options.blobs ?? ws.repo.objects,
+    domains: ws.domains,
+    task: ws.task,
+    rules: mergeRules(ws),
+    labels: { ours: "HEAD", theirs },
+    guardsIncoming: options.guardsIncoming ?? false,
+  };
+}
+
+export interface Outcome extends TreeMerge {
+  /** The conflicts that a recorded resolution settled. */
+  readonly reused: readonly string[];
+}
+
+export const NOTHING_MERGED: Outcome = { changes: [], conflicts: [], settled: [], reused: [] };
+
+/** Merges, then settles the conflicts that the user has resolved before. */
+export async function threeWay(
+  ws: Workspace,
+  context: MergeContext,
+  { base, ours, theirs }: Readonly<Record<"base" | "ours" | "theirs", Tree>>,
+  reuse = true,
+): Promise<Outcome> {
+  const merged = await mergeTrees(context, base, ours, theirs);
+  const changes = new Map(merged.changes.map((change) => [change.path, change]));
+  const reused = new Set<string>();
+  for (const conflict of merged.conflicts) {
+    const { path, kind } = conflict;
+    const resolution = reuse && kind !== "manual" ? recordedResolution(ws.repo, conflict) : null;
+    if (resolution === null) continue;
+    const before = entryOf(ours, path);
+    const executable = (changes.get(path)?.after ?? before)?.executable ?? null;
+    if (resolution.id === before?.id && executable === before.executable) changes.delete(path);
+    else changes.set(path, { path, before, after: { id: resolution.id, executable } });
+    reused.add(path);
+  }
+  return {
+    changes: [...changes.values()].sort(byPath),
+    conflicts: merged.conflicts.filter(({ path }) => !reused.has(path)),
+    settled: merged.settled,
+    reused: [...reused],
+  };
+}
+
+/**
+ * Plans the working tree for an outcome. `changes` lead from `current`, the tree that the disk is taken to hold. A
+ * conflicted file is checked even if it stays as it is, or an earlier edit to it would pass for its resolution.
+ */
+export function applyOutcome(
+  tx: Transaction,
+  current: Tree,
+  changes: readonly Change[],
+  outcome: Outcome,
+  force = false,
+): void {
+  const changed = new Set(changes.map(({ path }) => path));
+  const untouched = outcome.conflicts
+    .filter(({ path }) => !changed.has(path))
+    .map(({ path }) => ({ path, before: entryOf(current, path), after: entryOf(current, path) }));
+  updateFiles(tx, [...changes, ...untouched], force);
+}
+
+export type Stop = Pick<Pending, "operation" | "base_commit" | "ours_commit" | "theirs_commit" | "label" | "message">;
+
+/** Leaves an applied outcome waiting for the user. `earlier` is the previous stop of the same rebase. */
+export function stopOnConflicts(tx: Transaction, stop: Stop, outcome: Outcome, earlier?: Pending): Pending {
+  const restore = new Map([...tx.files.displaced(), ...(earlier?.restore ?? [])].map((edit) => [edit.path, edit]));
+  const pending: Pending = {
+    version: 1,
+    ...stop,
+    result: outcome.changes.map(({ path, after }) => ({ path, after })),
+    conflicts: [...outcome.conflicts],
+    restore: [...restore.values()],
+    stage: earlier ? earlier.stage : tx.repo.readRecord(STAGE_RECORD),
+  };
+  savePending(tx, pending);
+  for (const conflict of outcome.conflicts) recordConflict(tx, conflict);
+  return pending;
+}
+
+export function reportOutcome({ conflicts, settled, reused }: Outcome) {
+  return { ...reportConflicts(conflicts), settled: [...settled], reused: [...reused] };
+}
