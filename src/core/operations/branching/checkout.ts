@@ -1,0 +1,120 @@
+import { refusal } from "../../errors.ts";
+import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
+import { requireIdle } from "../../merge/pending.ts";
+import { pathspec } from "../../pathspec.ts";
+import { CONFIG_RECORD, configWith, readConfig, trackingSettings } from "../../storage/config.ts";
+import { shortId } from "../../storage/ids.ts";
+import { readReflog } from "../../storage/reflog.ts";
+import { type Head, listRemoteBranches, readBranch, readHead } from "../../storage/refs.ts";
+import { readStage, stagedEdits } from "../../storage/stage.ts";
+import { diffTrees, editTree, entryOf } from "../../storage/tree.ts";
+import { type Transaction, transact } from "../../transaction/transaction.ts";
+import type { Workspace } from "../../workspace.ts";
+import { discardAndSwitch } from "../../worktree/discard.ts";
+import { updateFiles } from "../../worktree/update.ts";
+import { requireFreeName } from "./branch.ts";
+
+export interface CheckoutOptions {
+  readonly target?: string;
+  /** With `create`, where the new branch starts. */
+  readonly start?: string;
+  readonly create?: boolean;
+  readonly detach?: boolean;
+  readonly force?: boolean;
+  readonly paths?: readonly string[];
+}
+
+export function checkout(ws: Workspace, options: CheckoutOptions) {
+  const { target = options.detach || options.force ? "HEAD" : undefined, paths = [] } = options;
+  if (paths.length > 0 && !options.create) return restore(ws, options.target, paths);
+  if (target === undefined || paths.length > 0 || (options.start !== undefined && !options.create)) {
+    throw refusal("usage", "Name one branch or commit to switch to.", "To restore files, put -- before their paths.");
+  }
+  return transact(ws, `checkout ${target}`, async (tx) => {
+    const from = readHead(tx);
+    const { action, head } = destination(tx, from, target === "-" ? previousBranch(tx) : target, options);
+    if (action !== "already_on" || options.force) await switchTo(ws, tx, from, head, options.force === true);
+    return { action, branch: head.branch, commit_id: head.commitId };
+  });
+}
+
+/** Moves HEAD and the files that differ. Edits to other files come along, unless `force` throws them away. */
+export async function switchTo(ws: Workspace, tx: Transaction, from: Head, to: Head, force: boolean): Promise<void> {
+  const { repo } = ws;
+  if (force) await discardAndSwitch(ws, tx, repo.treeOf(to.commitId), true);
+  else {
+    requireIdle(tx);
+    if (from.commitId !== to.commitId) updateFiles(tx, diffTrees(repo.treeOf(from.commitId), repo.treeOf(to.commitId)));
+  }
+  if (from.branch === to.branch && from.commitId === to.commitId) return;
+  const name = ({ branch, commitId }: Head) => branch ?? shortId(commitId ?? "");
+  tx.switchHead(to, `checkout: moving from ${name(from)} to ${name(to)}`);
+}
+
+function destination(tx: Transaction, from: Head, target: string, { create, start, detach }: CheckoutOptions) {
+  const { repo } = tx;
+  const created = (commitId: string | null, origin: string) => {
+    requireFreeName(tx, target);
+    tx.setBranch(target, commitId, `branch: created from ${origin}`);
+    return { action: "created" as const, head: { branch: target, commitId } };
+  };
+  if (create)
+    return created(start === undefined ? from.commitId : resolveRevision(repo, start), start ?? from.branch ?? "HEAD");
+  if (!detach) {
+    if (target === from.branch || target === "HEAD") return { action: "already_on" as const, head: from };
+    const commitId = readBranch(tx, target);
+    if (commitId !== null) return { action: "switched" as const, head: { branch: target, commitId } };
+  }
+  try {
+    return { action: "detached" as const, head: { branch: null, commitId: resolveRevision(repo, target) } };
+  } catch (error) {
+    // As in git, a branch that exactly one remote has is made here, and tracks it.
+    const remoteTips = listRemoteBranches(repo);
+    const [remote, other] = [...readConfig(repo).remotes.keys()].filter((name) => remoteTips.has(`${name}/${target}`));
+    if (!isUnknownRevision(error) || detach || remote === undefined || other !== undefined) throw error;
+    tx.writeRecord(CONFIG_RECORD, configWith(repo, trackingSettings(readConfig(repo), target, remote)));
+    return created(remoteTips.get(`${remote}/${target}`) ?? null, `${remote}/${target}`);
+  }
+}
+
+function previousBranch(tx: Transaction): string {
+  for (const { operation } of readReflog(tx, null)) {
+    const name = /^checkout: moving from (.+?) to /.exec(operation)?.[1];
+    if (name !== undefined) return name;
+  }
+  throw refusal("unknown-revision", "No other branch has been checked out here.", "Name the branch.");
+}
+
+/** Overwrites files with their version in a commit, or by default with what is staged or in HEAD. */
+function restore(ws: Workspace, revision: string | undefined, typed: readonly string[]) {
+  return transact(ws, `checkout ${revision ? `${revision} ` : ""}-- ${typed.join(" ")}`, (tx) => {
+    const { repo } = ws;
+    const head = readHead(tx);
+    const commitId = revision === undefined ? head.commitId : resolveRevision(repo, revision);
+    const source = editTree(repo.treeOf(commitId), revision === undefined ? stagedEdits(readStage(tx)) : []);
+    const known = [...source.files.keys()];
+    const unmatched = typed.find((text) => !known.some(pathspec(ws, [text])));
+    if (unmatched !== undefined) {
+      throw refusal(
+        "unknown-path",
+        `${unmatched} is not in ${revision ?? "HEAD"}.`,
+        "Check the path, which counts from your folder.",
+      );
+    }
+    const current = repo.treeOf(head.commitId);
+    const changes = known
+      .filter(pathspec(ws, typed))
+      .map((path) => ({ path, before: entryOf(current, path), after: entryOf(source, path), force: true }));
+    if (revision === undefined) tx.files.add(changes);
+    else updateFiles(tx, changes);
+    return {
+      action: "restored" as const,
+      branch: head.branch,
+      commit_id: commitId,
+      paths: tx.files
+        .steps()
+        .map(({ path }) => path)
+        .sort(),
+    };
+  });
+}

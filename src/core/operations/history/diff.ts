@@ -1,0 +1,91 @@
+import { type ReportOptions, reportChanges } from "../../diff/report.ts";
+import { statIfPresent } from "../../disk/files.ts";
+import { refusal } from "../../errors.ts";
+import { mergeBases } from "../../history/graph.ts";
+import { isUnknownRevision, parseRange, resolveRevision } from "../../history/revision.ts";
+import { pathspec } from "../../pathspec.ts";
+import type { Blobs } from "../../storage/objects.ts";
+import { readHead } from "../../storage/refs.ts";
+import { readStage, stagedEdits } from "../../storage/stage.ts";
+import { type Change, changesAt, diffTrees, editTree, type Tree } from "../../storage/tree.ts";
+import { pathFromRoot, type Workspace } from "../../workspace.ts";
+import { captureWorktree } from "../../worktree/capture.ts";
+import { WorkingBlobs } from "../../worktree/working-blobs.ts";
+
+export interface Comparison {
+  readonly from?: string;
+  readonly to?: string;
+  /** Up to two revisions, or a range, and then paths. */
+  readonly operands?: readonly string[];
+  readonly paths?: readonly string[];
+  readonly staged?: boolean;
+  readonly unstaged?: boolean;
+}
+
+export async function diff(ws: Workspace, options: Comparison & ReportOptions) {
+  const { from, to, blobs, changes } = await compare(ws, options);
+  const report = await reportChanges(ws, blobs, changes, options);
+  return { from, to, ...report, deleted: report.removed };
+}
+
+/** The changes between two commits, or a commit and the stage or working tree, for which `to` is null. */
+export async function compare(
+  ws: Workspace,
+  options: Comparison,
+): Promise<{ from: string | null; to: string | null; blobs: Blobs; changes: Change[] }> {
+  const { repo } = ws;
+  const { revisions, paths } = sortOperands(ws, options.operands ?? []);
+  const named = (revision?: string) => (revision === undefined ? revisions.shift() : resolveRevision(repo, revision));
+  const head = readHead(repo).commitId;
+  const from = named(options.from) ?? head;
+  const to = named(options.to) ?? null;
+  if (
+    revisions.length > 0 ||
+    (options.staged && options.unstaged) ||
+    (to !== null && (options.staged || options.unstaged))
+  ) {
+    throw refusal("usage", "That names more than two things to compare.", "See `muse diff --help`.");
+  }
+  const selected = pathspec(ws, [...paths, ...(options.paths ?? [])]);
+  const between = (a: Tree, b: Tree) => diffTrees(a, b).filter(({ path }) => selected(path));
+  if (to !== null) return { from, to, blobs: repo.objects, changes: between(repo.treeOf(from), repo.treeOf(to)) };
+
+  const edits = options.staged || options.unstaged ? stagedEdits(readStage(repo)) : [];
+  const staged = editTree(repo.treeOf(head), edits);
+  if (options.staged) return { from, to, blobs: repo.objects, changes: between(repo.treeOf(from), staged) };
+  const { base, changes } = await captureWorktree(ws, head, { store: false, only: selected });
+  const blobs = new WorkingBlobs(repo, changes);
+  if (edits.length > 0) {
+    const touched = new Set([...edits, ...changes].map(({ path }) => path).filter(selected));
+    return { from, to, blobs, changes: changesAt(touched, staged, editTree(base, changes)) };
+  }
+  return {
+    from,
+    to,
+    blobs,
+    changes: from === head ? [...changes] : between(repo.treeOf(from), editTree(base, changes)),
+  };
+}
+
+/** As in git, an operand that is no revision is a path, provided that it names something. */
+function sortOperands(ws: Workspace, operands: readonly string[]): { revisions: string[]; paths: string[] } {
+  const { repo } = ws;
+  const revisions: string[] = [];
+  for (const [at, operand] of operands.entries()) {
+    try {
+      const range = parseRange(operand);
+      const ends = (range ? [range.from, range.to] : [operand]).map((name) => resolveRevision(repo, name));
+      const [from = "", to = ""] = ends;
+      revisions.push(...(range?.symmetric ? [mergeBases(repo.commits, [from], to)[0] ?? from, to] : ends));
+    } catch (error) {
+      if (!isUnknownRevision(error) || !namesAPath(ws, operand)) throw error;
+      return { revisions, paths: operands.slice(at) };
+    }
+  }
+  return { revisions, paths: [] };
+}
+
+function namesAPath(ws: Workspace, typed: string): boolean {
+  if (statIfPresent(`${ws.repo.root}/${pathFromRoot(ws, typed)}`) !== undefined) return true;
+  return [...ws.repo.treeOf(readHead(ws.repo).commitId).files.keys()].some(pathspec(ws, [typed]));
+}

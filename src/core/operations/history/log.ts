@@ -1,0 +1,83 @@
+import { reportChanges } from "../../diff/report.ts";
+import { firstParents, mergeBases, newestFirst } from "../../history/graph.ts";
+import { parseRange, resolveRevision } from "../../history/revision.ts";
+import { refNames, summarise } from "../../history/summary.ts";
+import { pathspec } from "../../pathspec.ts";
+import type { Commit, CommitNode } from "../../storage/commits.ts";
+import { listBranches, listRemoteBranches, readHead } from "../../storage/refs.ts";
+import type { Repository } from "../../storage/repository.ts";
+import { diffTrees } from "../../storage/tree.ts";
+import { parseDate } from "../../time.ts";
+import type { Workspace } from "../../workspace.ts";
+
+export interface LogOptions {
+  readonly branch?: string;
+  readonly limit?: number;
+  readonly all?: boolean;
+  readonly graph?: boolean;
+  readonly stat?: boolean;
+  readonly patch?: boolean;
+  readonly since?: string;
+  readonly until?: string;
+  readonly author?: string;
+  readonly grep?: string;
+  readonly section?: string;
+  readonly track?: string;
+  readonly emotion?: string;
+  readonly paths?: readonly string[];
+}
+
+export async function log(ws: Workspace, options: LogOptions) {
+  const { repo } = ws;
+  const { limit = 50, stat, patch, paths = [] } = options;
+  const wanted = filterOf(options);
+  const selected = pathspec(ws, paths);
+  const names = refNames(repo);
+  const entries = [];
+  for (const { id, parents } of walk(repo, options)) {
+    if (entries.length >= limit) break;
+    ws.task.checkpoint();
+    const commit = repo.commits.read(id);
+    if (!wanted(commit)) continue;
+    const compared = stat || patch || paths.length > 0;
+    const changes = compared
+      ? diffTrees(repo.treeOf(parents[0] ?? null), repo.treeOf(id)).filter(({ path }) => selected(path))
+      : [];
+    if (paths.length > 0 && changes.length === 0) continue;
+    entries.push({
+      ...summarise(commit),
+      refs: names.get(id) ?? [],
+      ...((stat || patch) && { changes: await reportChanges(ws, repo.objects, changes, { stat: !patch }) }),
+    });
+  }
+  return entries;
+}
+
+/** First parents only, unless the shape of the history or a range was asked for. */
+function walk(repo: Repository, { branch, all, graph }: LogOptions): Iterable<CommitNode> {
+  const range = parseRange(branch ?? "");
+  if (range !== null) {
+    const [from, to] = [resolveRevision(repo, range.from), resolveRevision(repo, range.to)];
+    return range.symmetric
+      ? newestFirst(repo.commits, [from, to], mergeBases(repo.commits, [from], to))
+      : newestFirst(repo.commits, [to], [from]);
+  }
+  const head = readHead(repo);
+  const tip = branch === undefined || branch === head.branch ? head.commitId : resolveRevision(repo, branch);
+  if (!all && !graph) return firstParents(repo.commits, tip);
+  const others = all ? [...listBranches(repo).values(), ...listRemoteBranches(repo).values()] : [];
+  return newestFirst(repo.commits, tip === null ? others : [tip, ...others]);
+}
+
+function filterOf(options: LogOptions): (commit: Commit) => boolean {
+  const since = options.since === undefined ? Number.NEGATIVE_INFINITY : parseDate(options.since).first;
+  const until = options.until === undefined ? Number.POSITIVE_INFINITY : parseDate(options.until).last;
+  const holds = (text: string, part = "") => text.toLowerCase().includes(part.toLowerCase());
+  return ({ committed_at, author, message, metadata }) => {
+    const time = Date.parse(committed_at) || 0;
+    const labelled = (["section", "track", "emotion"] as const).every((key) =>
+      [undefined, metadata[key]].includes(options[key]),
+    );
+    return time >= since && time <= until && holds(author, options.author) && holds(message, options.grep) && labelled;
+  };
+}

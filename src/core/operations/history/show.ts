@@ -1,0 +1,28 @@
+import { type ReportOptions, reportChanges } from "../../diff/report.ts";
+import { resolveRevision } from "../../history/revision.ts";
+import { refNames, summarise } from "../../history/summary.ts";
+import { pathspec } from "../../pathspec.ts";
+import { diffTrees } from "../../storage/tree.ts";
+import type { Workspace } from "../../workspace.ts";
+
+/** A commit's record, and its change from its first parent. */
+export async function show(
+  ws: Workspace,
+  options: ReportOptions & { readonly ref?: string; readonly paths?: readonly string[] },
+) {
+  const { repo } = ws;
+  const id = resolveRevision(repo, options.ref ?? "HEAD");
+  const commit = repo.commits.read(id);
+  const selected = pathspec(ws, options.paths);
+  const changes = diffTrees(repo.treeOf(commit.parent_commit_id), repo.treeOf(id)).filter(({ path }) => selected(path));
+  const delta = await reportChanges(ws, repo.objects, changes, options);
+  return {
+    ...commit,
+    ...summarise(commit),
+    refs: refNames(repo).get(id) ?? [],
+    delta,
+    files_added: delta.added.length,
+    files_removed: delta.removed.length,
+    files_modified: delta.modified.length,
+  };
+}

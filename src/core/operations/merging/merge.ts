@@ -1,0 +1,170 @@
+import { describeChanges, overallBump } from "../../diff/describe.ts";
+import { refusal } from "../../errors.ts";
+import { mergeBases } from "../../history/graph.ts";
+import { writeCommit } from "../../history/new-commit.ts";
+import { resolveRevision } from "../../history/revision.ts";
+import { mergeMessage } from "../../merge/adopt.ts";
+import { abortPending, concludePending, requireInProgress } from "../../merge/conclude.ts";
+import { baseTree } from "../../merge/merge-trees.ts";
+import { requireIdle } from "../../merge/pending.ts";
+import {
+  applyOutcome,
+  mergeContext,
+  NOTHING_MERGED,
+  type Outcome,
+  reportOutcome,
+  stopOnConflicts,
+  threeWay,
+} from "../../merge/three-way.ts";
+import type { Commit } from "../../storage/commits.ts";
+import { type Blobs, ScratchBlobs } from "../../storage/objects.ts";
+import { type Head, readHead } from "../../storage/refs.ts";
+import { diffTrees, editTree, entryOf, pathsByKind, sameEntry } from "../../storage/tree.ts";
+import { type Transaction, transact } from "../../transaction/transaction.ts";
+import type { Workspace } from "../../workspace.ts";
+import { treeWithModes } from "../../worktree/capture.ts";
+
+export interface MergeOptions {
+  readonly branch?: string;
+  readonly message?: string;
+  readonly no_ff?: boolean;
+  readonly ff_only?: boolean;
+  readonly force?: boolean;
+  readonly dry_run?: boolean;
+  readonly rerere_autoupdate?: boolean;
+  readonly abort?: boolean;
+  readonly continue?: boolean;
+}
+
+/** What to merge in, and what to call it in messages. */
+export interface Incoming {
+  readonly commitId: string;
+  readonly label: string;
+}
+
+export function merge(ws: Workspace, options: MergeOptions) {
+  const { branch: label, abort } = options;
+  if ([label, abort, options.continue].filter(Boolean).length !== 1 || (options.dry_run && label === undefined)) {
+    throw refusal(
+      "usage",
+      "Name a branch to merge, or give one of --continue and --abort.",
+      "See `muse merge --help`.",
+    );
+  }
+  if (label === undefined)
+    return transact(ws, `merge --${abort ? "abort" : "continue"}`, (tx) => resume(ws, tx, options));
+  const incoming = () => ({ label, commitId: resolveRevision(ws.repo, label) });
+  if (options.dry_run) return preview(ws, incoming(), options);
+  return transact(ws, `merge ${label}`, (tx) => mergeInto(ws, tx, incoming(), options));
+}
+
+type Status = "merged" | "fast_forward" | "up_to_date" | "conflict" | "aborted";
+
+function report(
+  status: Status,
+  head: Head,
+  label: string,
+  outcome: Outcome,
+  commit?: Pick<Commit, "commit_id" | "message" | "sem_ver_bump" | "breaking_changes">,
+) {
+  return {
+    action: status === "fast_forward" ? ("merged" as const) : status,
+    status,
+    branch: label,
+    current_branch: head.branch,
+    commit_id: commit?.commit_id ?? (status === "conflict" ? null : head.commitId),
+    message: commit?.message ?? null,
+    sem_ver_bump: commit?.sem_ver_bump ?? null,
+    breaking_changes: commit?.breaking_changes ?? [],
+    dry_run: false,
+    ...pathsByKind(outcome.changes),
+    ...reportOutcome(outcome),
+  };
+}
+
+/** Works out what merging would give, writing only to `blobs`. */
+async function compute(ws: Workspace, head: Head, { commitId, label }: Incoming, options: MergeOptions, blobs: Blobs) {
+  const { repo } = ws;
+  const bases = head.commitId === null ? [] : mergeBases(repo.commits, [head.commitId], commitId);
+  const ours = await treeWithModes(ws, head.commitId);
+  if (bases[0] === commitId) return { status: "up_to_date" as const, bases, ours, outcome: NOTHING_MERGED };
+  const theirs = repo.treeOf(commitId);
+  if (head.commitId === null || (bases[0] === head.commitId && !options.no_ff)) {
+    const changes = diffTrees(repo.treeOf(head.commitId), theirs);
+    return { status: "fast_forward" as const, bases, ours, outcome: { ...NOTHING_MERGED, changes } };
+  }
+  if (options.ff_only) {
+    throw refusal("not-fast-forward", `HEAD and ${label} have both moved on.`, "Merge without --ff-only, or rebase.");
+  }
+  const context = mergeContext(ws, label, { guardsIncoming: true, blobs });
+  const base = await baseTree(context, repo, bases);
+  const outcome = await threeWay(ws, context, { base, ours, theirs }, options.rerere_autoupdate);
+  return { status: outcome.conflicts.length > 0 ? ("conflict" as const) : ("merged" as const), bases, ours, outcome };
+}
+
+/** Merges a commit into HEAD as part of a transaction. */
+export async function mergeInto(ws: Workspace, tx: Transaction, incoming: Incoming, options: MergeOptions) {
+  requireIdle(tx);
+  const { commitId: theirs, label } = incoming;
+  const head = readHead(tx);
+  const into = head.branch ?? "HEAD";
+  const { status, bases, ours, outcome } = await compute(ws, head, incoming, options, ws.repo.objects);
+  if (status === "up_to_date") return report(status, head, label, outcome);
+  applyOutcome(tx, ours, outcome.changes, outcome, options.force);
+  if (status === "fast_forward" || head.commitId === null) {
+    tx.advanceHead(theirs, `merge: fast-forward ${label} → ${into}`);
+    return report(status, head, label, outcome, ws.repo.commits.read(theirs));
+  }
+  const message = options.message ?? mergeMessage(label, head.branch);
+  if (status === "conflict") {
+    const commits = { base_commit: bases[0] ?? null, ours_commit: head.commitId, theirs_commit: theirs };
+    stopOnConflicts(tx, { operation: "merge", ...commits, label, message }, outcome);
+    return report(status, head, label, outcome);
+  }
+  const { changes } = outcome;
+  const commit = await writeCommit(ws, {
+    tree: editTree(ours, changes),
+    parents: [head.commitId, theirs],
+    branch: head.branch,
+    message,
+    changes,
+  });
+  tx.advanceHead(commit.commit_id, `merge: ${label} into ${into}`);
+  return report(status, head, label, outcome, commit);
+}
+
+async function preview(ws: Workspace, incoming: Incoming, options: MergeOptions) {
+  const head = readHead(ws.repo);
+  const blobs = new ScratchBlobs(ws.repo.objects);
+  const { status, ours, outcome } = await compute(ws, head, incoming, options, blobs);
+  // A file with markers means nothing, so a conflict is judged as if their side won it.
+  const changes = new Map(outcome.changes.map((change) => [change.path, change]));
+  for (const { path, theirs } of outcome.conflicts)
+    changes.set(path, { path, before: entryOf(ours, path), after: theirs });
+  const real = [...changes.values()].filter(({ before, after }) => !sameEntry(before, after));
+  const { bump, breaking } = overallBump(await describeChanges(ws, blobs, real, { text: false }));
+  return {
+    ...report(status, head, incoming.label, outcome),
+    commit_id: null,
+    sem_ver_bump: bump,
+    breaking_changes: breaking,
+    dry_run: true,
+  };
+}
+
+async function resume(ws: Workspace, tx: Transaction, { abort, message }: MergeOptions) {
+  const current = requireInProgress(tx, "merge", "cherry-pick", "revert");
+  const head = readHead(tx);
+  if (abort) {
+    abortPending(tx, current);
+    return report(
+      "aborted",
+      head,
+      current.pending === null ? (current.state?.other_branch ?? "") : current.pending.label,
+      NOTHING_MERGED,
+    );
+  }
+  const { commit, pending } = await concludePending(ws, tx, current, { message });
+  const changes = diffTrees(ws.repo.treeOf(head.commitId), ws.repo.treeOf(commit.commit_id));
+  return report("merged", head, pending.label, { ...NOTHING_MERGED, changes }, commit);
+}

@@ -1,0 +1,241 @@
+import * as z from "zod";
+import { formatJson, parseJson } from "../../disk/documents.ts";
+import { refusal } from "../../errors.ts";
+import { isAncestor, mergeBases, newestFirst } from "../../history/graph.ts";
+import { provenanceOf, writeCommit } from "../../history/new-commit.ts";
+import { resolveRevision } from "../../history/revision.ts";
+import { pendingOf } from "../../merge/adopt.ts";
+import { abortPending, requireInProgress, resolvedTree } from "../../merge/conclude.ts";
+import { baseTree } from "../../merge/merge-trees.ts";
+import { clearPending, type Pending, REBASE_RECORD, requireIdle } from "../../merge/pending.ts";
+import {
+  applyOutcome,
+  mergeContext,
+  NOTHING_MERGED,
+  type Outcome,
+  reportOutcome,
+  stopOnConflicts,
+  threeWay,
+} from "../../merge/three-way.ts";
+import { idSchema, shortId } from "../../storage/ids.ts";
+import { readHead, requireHeadCommit } from "../../storage/refs.ts";
+import { diffTrees, editTree, entryOf, type Tree } from "../../storage/tree.ts";
+import { type Transaction, transact } from "../../transaction/transaction.ts";
+import type { Workspace } from "../../workspace.ts";
+import { captureWorktree, treeWithModes } from "../../worktree/capture.ts";
+import { updateFiles } from "../../worktree/update.ts";
+
+export interface RebaseOptions {
+  readonly upstream?: string;
+  readonly onto?: string;
+  readonly squash?: boolean;
+  readonly message?: string;
+  readonly abort?: boolean;
+  readonly continue?: boolean;
+  readonly skip?: boolean;
+}
+
+/** Python's record. HEAD stays on the branch, whose ref moves only when the rebase ends. */
+const stateSchema = z.object({
+  original_branch: z.string(),
+  original_head: idSchema,
+  onto: idSchema,
+  /** Oldest first, starting with the one that conflicted. */
+  remaining: z.array(idSchema),
+  completed: z.array(idSchema),
+  squash: z.boolean().default(false),
+  /** Ours: what the user called the new base, and how many commits a squash stands for. */
+  onto_name: z.string().optional(),
+  squashed: z.int().optional(),
+});
+
+type State = z.output<typeof stateSchema>;
+
+export function rebase(ws: Workspace, options: RebaseOptions) {
+  const { upstream, abort, skip } = options;
+  const step = abort ? "abort" : skip ? "skip" : "continue";
+  if ([upstream, abort, skip, options.continue].filter(Boolean).length !== 1) {
+    throw refusal(
+      "usage",
+      "Name a branch to rebase onto, or give one of --continue, --skip and --abort.",
+      "See `muse rebase --help`.",
+    );
+  }
+  return transact(ws, `rebase ${upstream ?? `--${step}`}`, (tx) =>
+    upstream === undefined
+      ? resume(ws, tx, step)
+      : startRebase(ws, tx, resolveRevision(ws.repo, upstream), upstream, options),
+  );
+}
+
+/** Rebases HEAD as part of a transaction. */
+export async function startRebase(
+  ws: Workspace,
+  tx: Transaction,
+  upstream: string,
+  label: string,
+  options: RebaseOptions,
+) {
+  const { repo } = ws;
+  requireIdle(tx);
+  const head = requireHeadCommit(tx);
+  const onto = options.onto === undefined ? upstream : resolveRevision(repo, options.onto);
+  const own = [...newestFirst(repo.commits, [head.commitId], [upstream])].reverse();
+  const squash = options.squash === true && own.length > 0;
+  const state: State = {
+    original_branch: head.branch ?? "",
+    original_head: head.commitId,
+    onto,
+    remaining: squash ? [head.commitId] : own.filter(({ parents }) => parents.length < 2).map(({ id }) => id),
+    completed: [],
+    squash,
+    onto_name: options.onto ?? label,
+    squashed: squash ? own.length : undefined,
+  };
+  if (!squash && onto === upstream && isAncestor(repo.commits, onto, head.commitId))
+    return report(tx, state, "up_to_date");
+  if (!squash && state.remaining.length < own.length) {
+    ws.task.warn("Merge commits are not replayed, so edits made only in them are left out. --squash keeps those.");
+  }
+  const squashed = squash
+    ? { bases: mergeBases(repo.commits, [head.commitId], upstream), message: options.message }
+    : undefined;
+  return replay(ws, tx, state, repo.treeOf(head.commitId), { squashed });
+}
+
+/**
+ * Replays the remaining commits in memory, and only then changes the working tree, once: to the end result or to the
+ * first conflict. `onDisk` is the tree that the disk is taken to hold.
+ */
+async function replay(
+  ws: Workspace,
+  tx: Transaction,
+  state: State,
+  onDisk: Tree,
+  { earlier, squashed }: { earlier?: Pending; squashed?: { bases: readonly string[]; message?: string } },
+) {
+  const { repo } = ws;
+  const shared = mergeContext(ws, "");
+  let total = NOTHING_MERGED;
+  for (const id of [...state.remaining]) {
+    ws.task.progress("Replaying commits", state.completed.length, state.completed.length + state.remaining.length);
+    const tip = state.completed.at(-1) ?? state.onto;
+    const source = repo.commits.read(id);
+    const label = shortId(id);
+    const context = { ...shared, labels: { ours: state.onto_name ?? shortId(state.onto), theirs: label } };
+    const base = squashed ? await baseTree(context, repo, squashed.bases) : repo.treeOf(source.parent_commit_id);
+    const ours = await treeWithModes(ws, tip);
+    const outcome = await threeWay(ws, context, { base, ours, theirs: repo.treeOf(id) });
+    const tree = editTree(ours, outcome.changes);
+    const message = squashed?.message ?? source.message;
+    total = {
+      ...outcome,
+      settled: [...total.settled, ...outcome.settled],
+      reused: [...total.reused, ...outcome.reused],
+    };
+    if (outcome.conflicts.length > 0) {
+      applyOutcome(tx, onDisk, diffTrees(onDisk, tree), outcome);
+      const base_commit = squashed ? (squashed.bases[0] ?? null) : source.parent_commit_id;
+      stopOnConflicts(
+        tx,
+        { operation: "rebase", base_commit, ours_commit: tip, theirs_commit: id, label, message },
+        outcome,
+        earlier,
+      );
+      tx.writeRecord(REBASE_RECORD, formatJson(state));
+      return report(tx, state, "conflict", total);
+    }
+    await finishStep(ws, state, tree, message);
+  }
+  const tip = state.completed.at(-1) ?? state.onto;
+  updateFiles(tx, diffTrees(onDisk, repo.treeOf(tip)));
+  tx.advanceHead(
+    tip,
+    state.squash ? `rebase --squash onto ${shortId(state.onto)}` : `rebase: finished onto ${shortId(state.onto)}`,
+  );
+  tx.writeRecord(REBASE_RECORD, null);
+  clearPending(tx);
+  return report(tx, state, state.squash ? "squash_rebase" : "rebase", total);
+}
+
+/** Commits the first remaining step. As in git, one that the new base has made empty is dropped. */
+async function finishStep(ws: Workspace, state: State, tree: Tree, message: string): Promise<void> {
+  const { repo } = ws;
+  const id = state.remaining.shift();
+  if (id === undefined) return;
+  const source = repo.commits.read(id);
+  const tip = state.completed.at(-1) ?? state.onto;
+  const changes = diffTrees(repo.treeOf(tip), tree);
+  const bornEmpty =
+    !state.squash &&
+    changes.length === 0 &&
+    diffTrees(repo.treeOf(source.parent_commit_id), repo.treeOf(id)).length === 0;
+  if (changes.length === 0 && !bornEmpty) return;
+  const branch = state.original_branch || null;
+  const commit = await writeCommit(ws, { ...provenanceOf(source), tree, parents: [tip], branch, message, changes });
+  state.completed.push(commit.commit_id);
+}
+
+async function resume(ws: Workspace, tx: Transaction, step: "abort" | "skip" | "continue") {
+  const current = requireInProgress(tx, "rebase");
+  const state = parseJson(tx.readRecord(REBASE_RECORD) ?? "", stateSchema, `.muse/${REBASE_RECORD}`);
+  if (step === "abort") {
+    // Python may have written the commits that it replayed, and has no record of the files that it changed.
+    const written = current.pending === null && state.completed.length > 0;
+    if (written) await takeBackReplayed(ws, tx, state);
+    abortPending(tx, current);
+    tx.writeRecord(REBASE_RECORD, null);
+    return report(tx, state, "aborted");
+  }
+  if (readHead(tx).commitId !== state.original_head) {
+    throw refusal(
+      "ref-moved",
+      "Another program has moved the branch since the rebase began.",
+      "Run `muse rebase --abort`.",
+    );
+  }
+  const pending = await pendingOf(ws, tx, current);
+  const ours = await treeWithModes(ws, pending.ours_commit);
+  if (step === "continue") {
+    const tree = await resolvedTree(ws, tx, pending);
+    await finishStep(ws, state, tree, pending.message);
+    return replay(ws, tx, state, tree, { earlier: pending });
+  }
+  const touched = new Set([...pending.result, ...pending.conflicts].map(({ path }) => path));
+  updateFiles(
+    tx,
+    [...touched].map((path) => ({ path, before: null, after: entryOf(ours, path) })),
+    true,
+  );
+  state.remaining.shift();
+  return replay(ws, tx, state, ours, { earlier: pending });
+}
+
+/** Restores the files that still hold just what the last replayed commit has. */
+async function takeBackReplayed(ws: Workspace, tx: Transaction, state: State): Promise<void> {
+  const replayed = ws.repo.treeOf(state.completed.at(-1) ?? state.onto);
+  const { changes } = await captureWorktree(ws, readHead(tx).commitId, { store: false });
+  const written = changes.filter(({ path, after }) => after?.id === replayed.files.get(path));
+  tx.files.add(written.map(({ path, before, after }) => ({ path, before: after, after: before })));
+}
+
+function report(
+  tx: Transaction,
+  state: State,
+  action: "rebase" | "squash_rebase" | "up_to_date" | "conflict" | "aborted",
+  outcome: Outcome = NOTHING_MERGED,
+) {
+  const { branch, commitId } = readHead(tx);
+  const tip = action === "conflict" ? null : commitId;
+  return {
+    action,
+    onto: state.onto_name ?? state.onto,
+    branch,
+    commits_replayed: action === "aborted" ? 0 : state.completed.length,
+    commits_squashed: action === "squash_rebase" ? (state.squashed ?? 0) : 0,
+    new_tip: tip,
+    new_commit_id: tip,
+    stopped_at: action === "conflict" ? (state.remaining[0] ?? null) : null,
+    ...reportOutcome(outcome),
+  };
+}

@@ -1,0 +1,129 @@
+import { isSafePath, isWithin } from "../../disk/paths.ts";
+import { refusal } from "../../errors.ts";
+import { pendingOf } from "../../merge/adopt.ts";
+import { requireInProgress, storeWorkingFile } from "../../merge/conclude.ts";
+import { type Conflict, reportConflicts } from "../../merge/conflict.ts";
+import { mergeFile } from "../../merge/merge-file.ts";
+import { type Pending, savePending, stillOpen } from "../../merge/pending.ts";
+import { mergeContext } from "../../merge/three-way.ts";
+import { pathspec } from "../../pathspec.ts";
+import type { Side } from "../../plugin/contract.ts";
+import { type Edit, editTree } from "../../storage/tree.ts";
+import { hasConflictMarkers } from "../../text/merge-text.ts";
+import { type Transaction, transact } from "../../transaction/transaction.ts";
+import { pathFromRoot, type Workspace } from "../../workspace.ts";
+
+export interface ResolveOptions {
+  readonly paths: readonly string[];
+  readonly take: Side | "done";
+  /** The id of one clash inside the file, or `all`. The file's clean edits from both sides stay. */
+  readonly conflict?: string;
+  readonly force?: boolean;
+}
+
+export function resolve(ws: Workspace, options: ResolveOptions) {
+  const { take, paths } = options;
+  if (take === "done" && options.conflict !== undefined) throw refusal("usage", "--conflict needs --ours or --theirs.");
+  return transact(ws, `resolve ${paths.join(" ")} --${take}`, async (tx) => {
+    const pending = await pendingOf(ws, tx, requireInProgress(tx));
+    const chosen = new Set<Conflict>();
+    const extra = [];
+    for (const typed of paths) {
+      const selected = pathspec(ws, [typed]);
+      const matches = pending.conflicts.filter(({ path, aside = path }) => selected(path) || selected(aside));
+      for (const conflict of matches) chosen.add(conflict);
+      if (matches.length === 0) extra.push(includeFile(ws, tx, pending, typed, take));
+    }
+    for (const conflict of chosen) {
+      if (take === "done") acceptAsIs(ws, tx, conflict, options.force === true);
+      else if (options.conflict === undefined) takeVersion(ws, tx, pending, conflict, take);
+      else await takeClash(ws, tx, pending, conflict, take, options.conflict);
+    }
+    savePending(tx, pending);
+    const resolved = [...[...chosen].filter(({ resolved }) => resolved).map(({ path }) => path), ...extra];
+    return { operation: pending.operation, take, resolved, ...reportConflicts(stillOpen(tx, pending)) };
+  });
+}
+
+/** Sets files in both the working tree and the merge result. What they held is kept for `undo`. */
+export function writeResolution(tx: Transaction, pending: Pending, edits: readonly Edit[]): void {
+  tx.files.add(edits.map((edit) => ({ ...edit, before: null, force: true })));
+  const byPath = (list: readonly Edit[]) => [...new Map(list.map((edit) => [edit.path, edit])).values()];
+  pending.result = byPath([...pending.result, ...edits]);
+  pending.restore = byPath([...tx.files.displaced(), ...pending.restore]);
+}
+
+function takeVersion(ws: Workspace, tx: Transaction, pending: Pending, conflict: Conflict, side: Side): void {
+  const { path, aside } = conflict;
+  const edits = [{ path, after: conflict[side] }];
+  if (aside !== undefined) {
+    const result = editTree(ws.repo.treeOf(pending.ours_commit), pending.result);
+    const buried =
+      conflict[side] === null
+        ? []
+        : [...result.files.keys()].filter((other) => other !== path && isWithin(other, path));
+    edits.push(...[aside, ...buried].map((gone) => ({ path: gone, after: null })));
+    for (const other of pending.conflicts) if (buried.includes(other.path)) other.resolved = true;
+  }
+  writeResolution(tx, pending, edits);
+  conflict.resolved = true;
+}
+
+async function takeClash(
+  ws: Workspace,
+  tx: Transaction,
+  pending: Pending,
+  conflict: Conflict,
+  side: Side,
+  id: string,
+): Promise<void> {
+  const known = [...conflict.clashes.map((clash) => clash.id), ...conflict.choices.map(([picked]) => picked)];
+  const picked = id === "all" ? conflict.clashes.map((clash) => clash.id) : known.filter((other) => other === id);
+  if (picked.length === 0) {
+    throw refusal(
+      "unknown-conflict",
+      `${conflict.path} has no conflict "${id}".`,
+      "`muse status` lists the conflicts inside each file.",
+    );
+  }
+  const written = pending.result.find(({ path }) => path === conflict.path)?.after ?? conflict.ours;
+  if (storeWorkingFile(ws, tx, conflict.path)?.id !== written?.id) {
+    ws.task.warn(`Your edits to ${conflict.path} since the merge were replaced. \`muse undo\` brings them back.`);
+  }
+  conflict.choices = [...new Map([...conflict.choices, ...picked.map((clash): [string, Side] => [clash, side])])];
+  const outcome = await mergeFile(mergeContext(ws, pending.label), conflict, conflict.choices);
+  writeResolution(tx, pending, [{ path: conflict.path, after: outcome.entry }]);
+  conflict.clashes = outcome.conflict?.clashes ?? [];
+  conflict.markers = outcome.conflict?.markers ?? false;
+  conflict.resolved = outcome.conflict === undefined;
+}
+
+function acceptAsIs(ws: Workspace, tx: Transaction, conflict: Conflict, force: boolean): void {
+  const entry = conflict.markers && !force ? storeWorkingFile(ws, tx, conflict.path) : null;
+  if (entry !== null && hasConflictMarkers(ws.repo.objects.read(entry.id))) {
+    throw refusal(
+      "unresolved-conflicts",
+      `${conflict.path} still has conflict markers.`,
+      "Edit them out, or keep them with --force.",
+    );
+  }
+  conflict.resolved = true;
+}
+
+/** `--done` on a file with no conflict makes its edits part of the merge, for fixes that the merge calls for. */
+function includeFile(
+  ws: Workspace,
+  tx: Transaction,
+  pending: Pending,
+  typed: string,
+  take: ResolveOptions["take"],
+): string {
+  const path = pathFromRoot(ws, typed);
+  const after = take === "done" && isSafePath(path) ? storeWorkingFile(ws, tx, path) : null;
+  const result = editTree(ws.repo.treeOf(pending.ours_commit), pending.result);
+  if (take !== "done" || (after === null && !result.files.has(path))) {
+    throw refusal("unknown-path", `${typed} has no conflict.`, "`muse status` lists the files that do.");
+  }
+  pending.result = [...pending.result.filter((edit) => edit.path !== path), { path, after }];
+  return path;
+}

@@ -1,0 +1,208 @@
+import { type ReportOptions, reportChanges } from "../../diff/report.ts";
+import { checkPath } from "../../disk/paths.ts";
+import { refusal } from "../../errors.ts";
+import { abortPending, requireInProgress } from "../../merge/conclude.ts";
+import { requireIdle } from "../../merge/pending.ts";
+import { mergeContext, NOTHING_MERGED, reportOutcome, stopOnConflicts, threeWay } from "../../merge/three-way.ts";
+import { pathspec } from "../../pathspec.ts";
+import { readHead, requireHeadCommit } from "../../storage/refs.ts";
+import type { Records } from "../../storage/repository.ts";
+import { snapshotIdOf } from "../../storage/snapshots.ts";
+import { readStage } from "../../storage/stage.ts";
+import {
+  formatSidecar,
+  formatStash,
+  readSidecar,
+  readStash,
+  type Sidecar,
+  STASH_RECORD,
+  type StashEntry,
+  sidecarRecord,
+  stashBase,
+  stashedTree,
+} from "../../storage/stash.ts";
+import { diffTrees, editTree, entryOf, type Tree } from "../../storage/tree.ts";
+import { timestamp } from "../../time.ts";
+import { type Transaction, transact } from "../../transaction/transaction.ts";
+import type { Workspace } from "../../workspace.ts";
+import { captureWorktree } from "../../worktree/capture.ts";
+
+const PYTHON_LIMIT_BYTES = 64 << 20;
+
+interface Selection {
+  readonly index?: number;
+}
+
+function describe(records: Records, entry: StashEntry, index: number) {
+  const { branch, snapshot_id, stashed_at } = entry;
+  return {
+    index,
+    message: readSidecar(records, entry)?.message ?? `WIP on ${branch}`,
+    created_at: stashed_at,
+    branch,
+    snapshot_id,
+  };
+}
+
+function select(records: Records, index = 0): StashEntry {
+  const entries = readStash(records);
+  const entry = entries[index];
+  if (entry !== undefined) return entry;
+  const message =
+    entries.length === 0 ? "Nothing is stashed." : `There is no stash ${index}; the last is ${entries.length - 1}.`;
+  throw refusal("unknown-stash", message, "`muse stash list` lists them.");
+}
+
+export function stashPush(
+  ws: Workspace,
+  options: { readonly message?: string; readonly tracked_only?: boolean; readonly paths?: readonly string[] },
+) {
+  return transact(ws, "stash push", async (tx) => {
+    const { repo } = ws;
+    requireIdle(tx);
+    const head = requireHeadCommit(tx);
+    const selected = pathspec(ws, options.paths);
+    const stage = [...readStage(tx)];
+    const staged = new Map(stage.filter(([path]) => selected(path)));
+    const { files } = repo.treeOf(head.commitId);
+    const only = (path: string) => selected(path) && (!options.tracked_only || files.has(path) || staged.has(path));
+    const { base, changes } = await captureWorktree(ws, head.commitId, { store: true, rescan: "small", only });
+    if (changes.length + staged.size === 0)
+      throw refusal("nothing-to-stash", "There are no changes to stash.", "`muse status` shows the state.");
+    for (const { after } of changes) if (after !== null) repo.objects.keep(after.id);
+
+    const tree = editTree(base, changes);
+    const branch = head.branch ?? "HEAD";
+    const entry = {
+      snapshot_id: snapshotIdOf(tree.files),
+      manifest: Object.fromEntries(tree.files),
+      branch,
+      stashed_at: timestamp(),
+    };
+    const message = options.message ?? `WIP on ${branch}`;
+    const sidecar = {
+      version: 1 as const,
+      base_commit: head.commitId,
+      message,
+      executable: [...(tree.executable ?? [])],
+      stage: [...staged],
+    };
+    const text = formatStash([entry, ...readStash(tx)]);
+    if (text.length > PYTHON_LIMIT_BYTES)
+      ws.task.warn("The stash is now over 64 MiB. Python Muse takes it for empty, and would overwrite it.");
+    tx.writeRecord(STASH_RECORD, text);
+    tx.writeRecord(sidecarRecord(entry), formatSidecar(sidecar));
+    tx.writeStage(new Map(stage.filter(([path]) => !staged.has(path))));
+    tx.files.add(changes.map(({ path, before, after }) => ({ path, before: after, after: before })));
+    return { action: "stashed" as const, ...describe(tx, entry, 0), paths: changes.map(({ path }) => path) };
+  });
+}
+
+export function stashList({ repo }: Workspace) {
+  return readStash(repo).map((entry, index) => describe(repo, entry, index));
+}
+
+export async function stashShow(ws: Workspace, options: Selection & ReportOptions) {
+  const { repo } = ws;
+  const entry = select(repo, options.index);
+  const sidecar = readSidecar(repo, entry);
+  const base = stashBase(repo, entry, sidecar) ?? readHead(repo).commitId;
+  const changes = diffTrees(repo.treeOf(base), stashedTree(entry, sidecar));
+  return {
+    ...describe(repo, entry, options.index ?? 0),
+    base_commit: base,
+    ...(await reportChanges(ws, repo.objects, changes, options)),
+  };
+}
+
+export function stashDrop(ws: Workspace, { index = 0 }: Selection) {
+  return transact(ws, `stash drop ${index}`, (tx) => ({ action: "dropped" as const, ...drop(tx, index) }));
+}
+
+export function stashClear(ws: Workspace) {
+  return transact(ws, "stash clear", (tx) => ({ dropped: readStash(tx).map(() => drop(tx, 0)).length }));
+}
+
+function drop(tx: Transaction, index: number) {
+  const { repo } = tx;
+  const entry = select(tx, index);
+  const described = describe(tx, entry, index);
+  if (readSidecar(tx, entry) === null) {
+    // Nothing shields the content of Python's own entries from its `gc`, and `undo` will need it.
+    const changes = diffTrees(repo.treeOf(readHead(tx).commitId), stashedTree(entry, null));
+    for (const { after } of changes) if (after !== null && repo.objects.has(after.id)) repo.objects.keep(after.id);
+  }
+  tx.writeRecord(STASH_RECORD, formatStash(readStash(tx).toSpliced(index, 1)));
+  tx.writeRecord(sidecarRecord(entry), null);
+  return described;
+}
+
+/** Merges an entry into the working tree as it is, edits and all. A pop drops the entry unless there are conflicts. */
+export function stashApply(
+  ws: Workspace,
+  verb: "pop" | "apply",
+  { index = 0, abort }: Selection & { readonly abort?: boolean },
+) {
+  return transact(ws, `stash ${verb} ${abort ? "--abort" : index}`, async (tx) => {
+    const { repo } = ws;
+    if (abort) {
+      abortPending(tx, requireInProgress(tx, "stash"));
+      return { action: "aborted" as const, stash: null, paths: [], ...reportOutcome(NOTHING_MERGED) };
+    }
+    requireIdle(tx);
+    const head = requireHeadCommit(tx);
+    const entry = select(tx, index);
+    const stash = describe(tx, entry, index);
+    const sidecar = readSidecar(tx, entry);
+    const theirs = stashedTree(entry, sidecar);
+    const baseId = stashBase(repo, entry, sidecar);
+    const base = repo.treeOf(baseId ?? head.commitId);
+
+    const touched = new Set(diffTrees(base, theirs).map(({ path }) => path));
+    const dirty = await captureWorktree(ws, head.commitId, { store: true, only: (path) => touched.has(path) });
+    for (const { after } of dirty.changes) if (after !== null) repo.objects.keep(after.id);
+    const ours = editTree(dirty.base, dirty.changes);
+    const context = mergeContext(ws, "stash");
+    // With no base there is no telling a stashed edit from a later commit, so every difference is the user's to settle.
+    const everyPath = {
+      path_pattern: "*",
+      dimension: "*",
+      strategy: "manual" as const,
+      comment: "",
+      priority: 0,
+      source_index: 0,
+    };
+    const outcome = await threeWay(
+      ws,
+      baseId === null ? { ...context, rules: [everyPath], guardsIncoming: true } : context,
+      { base, ours, theirs },
+    );
+
+    for (const { after } of outcome.changes) if (after !== null) repo.objects.keep(after.id);
+    const named = outcome.conflicts.filter(({ path }) => !outcome.changes.some((change) => change.path === path));
+    tx.files.add([
+      ...outcome.changes,
+      ...named.map(({ path }) => ({ path, before: entryOf(ours, path), after: entryOf(ours, path) })),
+    ]);
+    restoreStage(ws, tx, sidecar, base, dirty.base);
+    const result = { stash, paths: outcome.changes.map(({ path }) => path), ...reportOutcome(outcome) };
+    if (outcome.conflicts.length > 0) {
+      const commits = { base_commit: baseId, ours_commit: head.commitId, theirs_commit: baseId ?? head.commitId };
+      stopOnConflicts(tx, { operation: "stash", ...commits, label: "stash", message: stash.message }, outcome);
+      return { action: "conflict" as const, ...result };
+    }
+    if (verb === "pop") drop(tx, index);
+    return { action: verb === "pop" ? ("popped" as const) : ("applied" as const), ...result };
+  });
+}
+
+/** Staging a file that HEAD has changed since would undo that change at the next commit, so such a file is not staged. */
+function restoreStage(ws: Workspace, tx: Transaction, sidecar: Sidecar | null, base: Tree, head: Tree): void {
+  const stage = new Map(readStage(tx));
+  for (const [path, staged] of sidecar?.stage ?? []) {
+    if (stage.has(path) || base.files.get(path) !== head.files.get(path)) {
+      ws.task.warn(`${path} was staged in the stash, but has changed since, so it is not staged now.`);
+    } else stage.set(checkPath(path), staged);
+  }
+  if (sidecar?.stage.length) tx.writeStage(stage);
+}

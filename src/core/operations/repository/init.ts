@@ -1,0 +1,132 @@
+import { randomUUID } from "node:crypto";
+import * as fs from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import * as z from "zod";
+import { formatJson, isPlainObject, parseJson } from "../../disk/documents.ts";
+import { filesBelow, listIfPresent, makeFolders, readIfPresent, replaceFile, statIfPresent } from "../../disk/files.ts";
+import { isSafePath } from "../../disk/paths.ts";
+import { damaged, refusal } from "../../errors.ts";
+import { ATTRIBUTES_FILE } from "../../merge/attributes.ts";
+import { checkNewBranchName, formatHead, readHead } from "../../storage/refs.ts";
+import { DOMAIN_NAME, isRepositoryRoot, Repository } from "../../storage/repository.ts";
+import { timestamp } from "../../time.ts";
+import type { Caller } from "../../workspace.ts";
+import { IGNORE_FILE } from "../../worktree/ignore.ts";
+
+export interface InitOptions {
+  readonly directory?: string;
+  readonly domain?: string;
+  readonly bare?: boolean;
+  readonly template?: string;
+  readonly default_branch?: string;
+  readonly force?: boolean;
+}
+
+/** `suggestedIgnores` gives the patterns that a new `.museignore` lists for a domain. */
+export function init(caller: Caller, options: InitOptions, suggestedIgnores: (domain: string) => readonly string[]) {
+  const { umask } = caller;
+  const branch = checkNewBranchName(options.default_branch ?? "main");
+  if (options.domain !== undefined && !DOMAIN_NAME.test(options.domain)) {
+    throw refusal(
+      "bad-domain",
+      `"${options.domain}" cannot name a domain.`,
+      "Use a lowercase name such as midi or code.",
+    );
+  }
+  const template = options.template === undefined ? null : resolve(caller.cwd, options.template);
+  if (template !== null && !fs.statSync(template, { throwIfNoEntry: false })?.isDirectory()) {
+    throw refusal("not-found", `The template ${template} is not a folder.`, "Name a folder to copy.");
+  }
+  const folder = resolve(caller.cwd, options.directory ?? ".");
+  makeFolders(folder, umask);
+  const root = fs.realpathSync.native(folder);
+  const reinitialised = isRepositoryRoot(root);
+  if (reinitialised && !options.force) {
+    throw refusal(
+      "already-initialised",
+      `${root} is already a Muse repository.`,
+      "`muse init --force` restores its missing files.",
+    );
+  }
+  if (reinitialised) changeDomain(new Repository(root, umask), options.domain);
+  else createRepository(root, { domain: options.domain ?? "midi", branch, bare: options.bare === true, umask });
+
+  const repo = new Repository(root, umask);
+  for (const name of LAYOUT) makeFolders(join(repo.sharedDir, name), umask);
+  const addFile = (path: string, content: string | Buffer, mode = 0o666) => {
+    if (repo.bare || statIfPresent(join(root, path)) !== undefined) return;
+    makeFolders(dirname(join(root, path)), umask);
+    replaceFile(join(root, path), content, mode & 0o777 & ~umask);
+  };
+  for (const path of template === null ? [] : filesBelow(template).filter(isSafePath)) {
+    addFile(path, fs.readFileSync(`${template}/${path}`), fs.statSync(`${template}/${path}`).mode);
+  }
+  addFile(IGNORE_FILE, ignoreTemplate(repo.domain, suggestedIgnores(repo.domain)));
+  addFile(ATTRIBUTES_FILE, attributesTemplate(repo.domain));
+  return { root, repo_id: repo.id, domain: repo.domain, branch: readHead(repo).branch, bare: repo.bare, reinitialised };
+}
+
+const LAYOUT = ["refs/heads", "objects", "snapshots", "commits"];
+
+export interface NewRepository {
+  readonly domain: string;
+  readonly branch: string;
+  readonly bare: boolean;
+  readonly umask: number;
+  readonly id?: string;
+}
+
+/** Writes an empty `.muse`. `repo.json` comes last, since it is what makes the folder a repository. */
+export function createRepository(
+  root: string,
+  { domain, branch, bare, umask, id = randomUUID() }: NewRepository,
+): void {
+  const museDir = join(root, ".muse");
+  if (listIfPresent(join(museDir, "commits")).length > 0) {
+    throw damaged(join(museDir, "repo.json"), "it is missing, though the folder holds commits");
+  }
+  for (const name of LAYOUT) makeFolders(join(museDir, name), umask);
+  const write = (name: string, text: string) => replaceFile(join(museDir, name), text, 0o666 & ~umask);
+  write("HEAD", formatHead({ branch, commitId: null }));
+  if (statIfPresent(join(museDir, "config.toml")) === undefined) {
+    write("config.toml", `${bare ? "[core]\nbare = true\n\n" : ""}[user]\nname = ""\nemail = ""\ntype = "human"\n`);
+  }
+  write(
+    "repo.json",
+    formatJson({ repo_id: id, schema_version: "0.1.5", created_at: timestamp(), domain, ...(bare && { bare }) }),
+  );
+}
+
+function changeDomain(repo: Repository, domain = repo.domain): void {
+  const file = join(repo.sharedDir, "repo.json");
+  const identity = parseJson(
+    readIfPresent(file)?.toString() ?? "",
+    z.custom<Record<string, unknown>>(isPlainObject),
+    file,
+  );
+  if (domain !== repo.domain) replaceFile(file, formatJson({ ...identity, domain }), repo.disk.fileMode);
+}
+
+function ignoreTemplate(domain: string, suggested: readonly string[]): string {
+  const list = (patterns: readonly string[]) => `patterns = [\n${patterns.map((text) => `  "${text}",\n`).join("")}]\n`;
+  return `# Files that Muse leaves out. Patterns are as in git, and "!pattern" brings a file back.
+
+[global]
+${list([".DS_Store", "Thumbs.db", "*.tmp", "*.swp", "*.swo"])}
+[domain.${domain}]
+${list(suggested)}`;
+}
+
+function attributesTemplate(domain: string): string {
+  return `# How merges treat particular files. The first rule that matches decides.
+# A strategy is auto, ours, theirs, union, base or manual.
+
+[meta]
+domain = "${domain}"
+
+# [[rules]]
+# path = "drafts/*"
+# dimension = "*"
+# strategy = "ours"
+`;
+}

@@ -1,0 +1,8 @@
+import type { DomainEntry } from "../domain-entry.ts";
+
+export const midiDomain: DomainEntry = {
+  name: "midi",
+  skipped: [".*"],
+  // Backups, peak files and bounces that DAWs write beside a project.
+  suggestedIgnores: ["*.bak", "*.autosave", "*.asd", "*.reapeaks", "*.rpp-bak", "/renders/", "/exports/", "/previews/"],
+};
