@@ -1,0 +1,100 @@
+import * as z from "zod";
+import { defineMethod, EVERYWHERE, LOCAL_ONLY } from "../method.ts";
+import { flag, required, text } from "../shapes.ts";
+
+const settings = z.record(z.string(), z.string());
+const key = () => required("A key such as user.name or domain.ticks_per_beat");
+
+export const repositoryMethods = {
+  init: defineMethod({
+    summary: "Starts a repository.",
+    access: "write",
+    transports: LOCAL_ONLY,
+    params: () => ({
+      directory: text("Where, from `cwd`; it is made if need be"),
+      domain: text("midi by default"),
+      bare: flag("Without a working tree"),
+      template: text("A folder to copy into the working tree"),
+      default_branch: text("main by default"),
+      force: flag("Reinitialise, keeping the id and history"),
+    }),
+    result: () =>
+      z.object({
+        root: z.string(),
+        repo_id: z.string(),
+        domain: z.string(),
+        branch: z.string().nullable(),
+        bare: z.boolean(),
+        reinitialised: z.boolean(),
+      }),
+  }),
+
+  trust: defineMethod({
+    summary: "Lets Muse open a repository that belongs to another user.",
+    access: "write",
+    transports: LOCAL_ONLY,
+    params: () => ({ revoke: flag("Take the trust back") }),
+    result: () => z.object({ root: z.string(), trusted: z.boolean() }),
+  }),
+
+  "config.show": defineMethod({
+    summary: "Gives the repository's settings.",
+    access: "read",
+    transports: LOCAL_ONLY,
+    params: () => ({}),
+    result: () => z.object({ user: settings, hub: settings, remotes: settings, domain: settings, daemon: settings }),
+  }),
+
+  "config.get": defineMethod({
+    summary: "Gives one setting.",
+    access: "read",
+    transports: LOCAL_ONLY,
+    params: () => ({ key: key() }),
+    result: () => z.object({ key: z.string(), value: z.string() }),
+  }),
+
+  "config.set": defineMethod({
+    summary: "Writes one setting.",
+    access: "write",
+    transports: LOCAL_ONLY,
+    params: () => ({ key: key(), value: z.string().max(65_536) }),
+    result: () => z.object({ key: z.string(), value: z.string() }),
+  }),
+
+  "config.unset": defineMethod({
+    summary: "Removes one setting.",
+    access: "write",
+    transports: LOCAL_ONLY,
+    params: () => ({ key: key() }),
+    result: () => z.object({ key: z.string(), value: z.null() }),
+  }),
+
+  "config.edit": defineMethod({
+    summary: "Gives the path of the settings file, for the client to open in an editor.",
+    access: "read",
+    transports: LOCAL_ONLY,
+    params: () => ({}),
+    result: () => z.object({ path: z.string() }),
+  }),
+
+  attributes: defineMethod({
+    summary: "Lists the rules of .museattributes in the order that they are tried.",
+    access: "read",
+    transports: EVERYWHERE,
+    params: () => ({}),
+    result: () =>
+      z.object({
+        domain: z.string().optional(),
+        rules: z.array(
+          z.object({
+            path_pattern: z.string(),
+            dimension: z.string(),
+            strategy: z.string(),
+            comment: z.string(),
+            priority: z.int(),
+            source_index: z.int(),
+          }),
+        ),
+      }),
+  }),
+};
