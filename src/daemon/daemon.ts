@@ -1,0 +1,103 @@
+import { setTimeout as delay } from "node:timers/promises";
+import { statIfPresent } from "../core/disk/files.ts";
+import type { Log } from "./log.ts";
+import type { Session } from "./session.ts";
+import { EventQueue } from "./watching/event-queue.ts";
+import { WorkerPool } from "./workers/pool.ts";
+import { Subscriptions } from "./worktrees/subscriptions.ts";
+import { Worktrees } from "./worktrees/worktrees.ts";
+
+const ROUND_MS = 3000;
+/** Time for last replies to leave, and for clients that were connecting to be told. */
+const FAREWELL_MS = 20;
+
+export interface DaemonSettings {
+  /** Null for a private daemon, which serves one client over stdio and does not watch. */
+  readonly socket: string | null;
+  readonly logFile: string;
+  readonly home: string;
+  readonly configDir: string;
+  /** An unused worktree is released after this long, and a daemon with no client exits. */
+  readonly idleMs: number;
+}
+
+/** The daemon's parts and its lifetime. Transports attach themselves. */
+export class Daemon {
+  readonly pool = new WorkerPool();
+  readonly sessions = new Set<Session>();
+  readonly worktrees: Worktrees;
+  readonly subscriptions: Subscriptions;
+  /** Resolves when the process may exit. */
+  readonly stopped: Promise<void>;
+  stopping = false;
+  readonly #inFlight = new Set<Promise<unknown>>();
+  readonly #onRound: (() => void)[] = [];
+  readonly #onStop: (() => void)[] = [];
+  readonly #installedAt = installTime();
+  #lastActive = performance.now();
+  #finish = () => {};
+
+  constructor(
+    readonly settings: DaemonSettings,
+    readonly log: Log,
+  ) {
+    this.worktrees = new Worktrees({ pool: this.pool, log, queue: new EventQueue(), watch: settings.socket !== null });
+    this.subscriptions = new Subscriptions(this.worktrees);
+    this.stopped = new Promise((resolve) => {
+      this.#finish = resolve;
+    });
+    void this.#makeRounds();
+  }
+
+  onRound(listener: () => void): void {
+    this.#onRound.push(listener);
+  }
+
+  onStop(listener: () => void): void {
+    this.#onStop.push(listener);
+  }
+
+  /** Keeps the daemon from exiting until the work is done. It must not reject. */
+  track(work: Promise<unknown>): Promise<void> {
+    this.#inFlight.add(work);
+    return work.then(() => {
+      this.#inFlight.delete(work);
+      this.#lastActive = performance.now();
+    });
+  }
+
+  /** Refuses new calls, cancels reads, lets writes finish and saves the indexes. A second call only waits. */
+  async stop(reason: string): Promise<void> {
+    if (this.stopping) return this.stopped;
+    this.stopping = true;
+    this.log.info({ reason }, "stopping");
+    try {
+      for (const listener of this.#onStop) listener();
+      for (const session of this.sessions) session.cancelReads();
+      while (this.#inFlight.size > 0) await Promise.all(this.#inFlight);
+      await this.worktrees.close();
+      if (this.settings.socket !== null) await delay(FAREWELL_MS);
+    } finally {
+      this.#finish();
+    }
+  }
+
+  async #makeRounds(): Promise<void> {
+    const { idleMs } = this.settings;
+    for (;;) {
+      await delay(Math.min(ROUND_MS, idleMs / 2));
+      if (this.stopping) return;
+      for (const listener of this.#onRound) listener();
+      await this.worktrees.tend(idleMs);
+      if (this.#inFlight.size > 0) continue;
+      // Parts are loaded on first use, and those of another build would not fit.
+      if (installTime() !== this.#installedAt) return this.stop("Muse was upgraded or removed");
+      const unused = this.sessions.size === 0 && !this.worktrees.hasListeners;
+      if (unused && performance.now() - this.#lastActive > idleMs) return this.stop("it was idle");
+    }
+  }
+}
+
+function installTime(): number | undefined {
+  return statIfPresent(`${import.meta.dirname}/daemon.cjs`)?.birthtimeMs;
+}

@@ -1,0 +1,117 @@
+import { join } from "node:path";
+import type * as z from "zod";
+import { describeIssue } from "../core/disk/documents.ts";
+import { PROCESS_UMASK } from "../core/disk/files.ts";
+import { MuseError, refusal } from "../core/errors.ts";
+import type { Caller } from "../core/workspace.ts";
+import { type CommonParams, commonSchema, type Method, paramsSchema } from "../rpc/method.ts";
+import { allMethods } from "../rpc/methods/index.ts";
+import { isNewer } from "../rpc/protocol.ts";
+import type { Daemon } from "./daemon.ts";
+import { handlerIn } from "./handlers/handler.ts";
+import { MAIN_THREAD_HANDLERS } from "./main-thread/index.ts";
+import { findWorktree, type Request } from "./request.ts";
+import { runJob } from "./workers/run-job.ts";
+import type { LiveWorktree } from "./worktrees/live-worktree.ts";
+
+interface Route {
+  readonly name: string;
+  readonly area: string;
+  readonly method: Method;
+  schema?: z.ZodType<object>;
+}
+
+const ROUTES = new Map<string, Route>(allMethods().map((route) => [route.name, route]));
+
+export interface ValidCall {
+  readonly route: Route;
+  readonly params: object;
+  readonly common: CommonParams;
+}
+
+/** Checks a call against its declaration. Nothing has happened yet when this throws, so a client may safely resend. */
+export function validate(daemon: Daemon, name: string, raw: unknown): ValidCall {
+  const common = parse(commonSchema, name, raw);
+  // Before the name is looked up, since a newer client may ask for a method that this daemon lacks.
+  if (common.context?.build !== undefined && !name.startsWith("daemon.") && isNewer(common.context.build, MUSE_BUILD)) {
+    throw new MuseError({
+      code: "daemon-outdated",
+      message: "The daemon is older than this client.",
+      hints: ["Run `muse daemon restart`."],
+      exitCode: 3,
+    });
+  }
+  if (daemon.stopping && name !== "daemon.stop") {
+    throw new MuseError({
+      code: "daemon-stopping",
+      message: "The daemon is stopping.",
+      hints: ["Connect again."],
+      exitCode: 3,
+    });
+  }
+  const route = ROUTES.get(name);
+  if (route === undefined)
+    throw refusal("method-not-found", `There is no method ${name}.`, "`rpc.discover` lists them.");
+  route.schema ??= paramsSchema(route.method);
+  return { route, params: parse(route.schema, name, raw), common };
+}
+
+function parse<Output>(schema: z.ZodType<Output>, name: string, raw: unknown): Output {
+  const result = schema.safeParse(raw ?? {});
+  if (result.success) return result.data;
+  throw refusal(
+    "invalid-params",
+    `Bad params for ${name}: ${describeIssue(result.error)}.`,
+    "`rpc.discover` describes them.",
+  );
+}
+
+/** A call that says nothing of its caller gets the home folder of the daemon's user, and no other variable. */
+export function callerOf({ settings }: Daemon, { cwd = "/", context }: CommonParams): Caller {
+  const env = context?.env ?? {};
+  const home = env.HOME || settings.home;
+  const configDir =
+    env.HOME || env.XDG_CONFIG_HOME ? join(env.XDG_CONFIG_HOME || join(home, ".config"), "muse") : settings.configDir;
+  return { cwd, env, umask: context?.umask ?? PROCESS_UMASK, home, configDir };
+}
+
+/** Runs a call where it belongs: on the main thread, or on a worker, behind the worktree's earlier writes. */
+export async function dispatch({ route, params }: ValidCall, request: Request): Promise<unknown> {
+  const { name, area, method } = route;
+  const { daemon, caller, peer } = request;
+  if (!method.transports.includes(peer.transport)) {
+    throw refusal(
+      "method-not-allowed",
+      `${name} is not offered over ${peer.transport}.`,
+      "Call it over the daemon's socket.",
+    );
+  }
+  const onMainThread = Object.entries(MAIN_THREAD_HANDLERS).find(([key]) => key === area)?.[1];
+  if (onMainThread !== undefined) return handlerIn<Request>(onMainThread, name)(params, request);
+
+  const worktree = worktreeIfAny(request);
+  const root = worktree?.repo.root ?? null;
+  const run = async () => {
+    await worktree?.settleJournal();
+    request.warnings.push(...(worktree?.notices.splice(0) ?? []));
+    return daemon.pool.command(root, (thread) =>
+      runJob(thread, { area, method: name, params, caller }, request, worktree),
+    );
+  };
+  if (worktree === null || method.access === "read") return run();
+  const result = method.unqueued ? run() : worktree.writes.run(run);
+  // The reply does not wait for the hot state to catch up; the next write does, so that it finds the same warm worker.
+  const catchUp = () =>
+    worktree.writes.run(() => worktree.catchUpAfterWrite()).then(() => daemon.worktrees.wake(worktree.repo.root));
+  void result.then(catchUp, catchUp);
+  return result;
+}
+
+/** A handler that needs the worktree opens it itself, and reports why it cannot. Others, such as `trust`, must still run. */
+function worktreeIfAny(request: Request): LiveWorktree | null {
+  try {
+    return findWorktree(request);
+  } catch {
+    return null;
+  }
+}

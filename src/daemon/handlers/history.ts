@@ -1,0 +1,20 @@
+import { commit } from "../../core/operations/history/commit.ts";
+import { diff } from "../../core/operations/history/diff.ts";
+import { log } from "../../core/operations/history/log.ts";
+import { reflog, reflogRefs } from "../../core/operations/history/reflog.ts";
+import { show } from "../../core/operations/history/show.ts";
+import { operationLog, reverseLatest } from "../../core/operations/history/undo.ts";
+import type { Areas } from "../../rpc/methods/index.ts";
+import { type Handlers, inWorkspace } from "./handler.ts";
+
+export const handlers: Handlers<Areas["history"]> = {
+  commit: inWorkspace(commit),
+  log: inWorkspace(log),
+  diff: inWorkspace(diff),
+  show: inWorkspace(show),
+  reflog: inWorkspace(reflog),
+  "reflog.refs": inWorkspace(reflogRefs),
+  undo: inWorkspace((ws, params) => reverseLatest(ws, "undo", params)),
+  redo: inWorkspace((ws, params) => reverseLatest(ws, "redo", params)),
+  "op.log": inWorkspace(operationLog),
+};

@@ -1,0 +1,16 @@
+import type { Area, Areas } from "../../rpc/methods/index.ts";
+import type { MainThreadArea } from "../main-thread/index.ts";
+import { type Call, type Handlers, handlerIn } from "./handler.ts";
+
+/** The areas that run on worker threads, each loaded on first use. */
+const LOADERS: { readonly [A in Exclude<Area, MainThreadArea>]: () => Promise<{ handlers: Handlers<Areas[A]> }> } = {
+  repository: () => import("./repository.ts"),
+  history: () => import("./history.ts"),
+  branching: () => import("./branching.ts"),
+  merging: () => import("./merging.ts"),
+};
+
+export async function loadHandler(area: string, method: string) {
+  const loaded = await Object.entries(LOADERS).find(([name]) => name === area)?.[1]();
+  return handlerIn<Call>(loaded?.handlers ?? {}, method);
+}

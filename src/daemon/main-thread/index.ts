@@ -1,0 +1,6 @@
+import { handlers as daemon } from "./daemon.ts";
+
+/** The areas that answer from the hot state or belong to a connection, and so run on the main thread. */
+export const MAIN_THREAD_HANDLERS = { daemon };
+
+export type MainThreadArea = keyof typeof MAIN_THREAD_HANDLERS;

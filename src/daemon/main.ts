@@ -1,0 +1,30 @@
+import { messageOf } from "../core/errors.ts";
+import { type Environment, prepareSocketFolder, socketPath } from "../rpc/locations.ts";
+import { claimSocket, killDaemon } from "./transports/socket-claim.ts";
+
+/**
+ * The daemon's process, which gives its exit code. The modes are `detached`, `foreground`, `private` and `kill`.
+ * The socket is claimed before the rest is loaded, so the losers of a race to start cost little.
+ */
+export async function main(mode: string | undefined, env: Environment): Promise<number> {
+  try {
+    if (mode === "private") await (await import("./start.ts")).serve(env, null, false);
+    else if (mode === "kill") await killDaemon(socketPath(env));
+    else {
+      const socket = socketPath(env);
+      prepareSocketFolder(socket, env);
+      const claim = await claimSocket(socket);
+      if (claim !== null) await (await import("./start.ts")).serve(env, { socket, claim }, mode === "foreground");
+      else if (mode === "foreground") {
+        process.stderr.write(
+          `error: A daemon already listens on ${socket}.\nhint: Stop it with \`muse daemon stop\`.\n`,
+        );
+        return 1;
+      }
+    }
+    return 0;
+  } catch (error) {
+    process.stderr.write(`error: The daemon cannot run: ${messageOf(error)}\n`);
+    return 3;
+  }
+}

@@ -1,0 +1,228 @@
+import {
+  createJSONRPCSuccessResponse,
+  isJSONRPCID,
+  type JSONRPCID,
+  type JSONRPCRequest,
+  type JSONRPCResponse,
+  JSONRPCServer,
+} from "json-rpc-2.0";
+import { isPlainObject } from "../core/disk/documents.ts";
+import { cancelled, type ErrorFacts, factsOf, refusal } from "../core/errors.ts";
+import type { Transport } from "../rpc/method.ts";
+import { MAX_BATCH, toRpcError } from "../rpc/protocol.ts";
+import type { Daemon } from "./daemon.ts";
+import { callerOf, dispatch, validate } from "./dispatch.ts";
+import type { Request } from "./request.ts";
+
+const OUTPUT_CHUNK_BYTES = 192 << 10;
+const MAX_OWNED = 1024;
+
+/** What a transport gives a session: a way to send whole messages. */
+export interface Channel {
+  readonly transport: Transport;
+  /** Whether the client is behind with its reading. */
+  readonly congested: boolean;
+  /** True for clients that expect `$/progress` without asking, as editors do. */
+  readonly wantsProgress: boolean;
+  send(message: string): void;
+  /** Resolves when the client has caught up, or gone. */
+  drained(): Promise<void>;
+}
+
+/** A client, as handlers see it. */
+export interface Peer extends Pick<Channel, "transport" | "congested" | "drained"> {
+  notify(method: string, params: object): void;
+  /** Ties something to the connection, to be disposed of when it closes or `release` names it. */
+  own(name: string, dispose: () => void): void;
+  release(name: string): boolean;
+}
+
+interface Running {
+  readonly id: JSONRPCID | undefined;
+  readonly abort: AbortController;
+  writes: boolean;
+  onInput: ((chunk: Uint8Array | null) => void) | null;
+}
+
+export function errorResponse(id: JSONRPCID, facts: ErrorFacts): JSONRPCResponse {
+  return { jsonrpc: "2.0", id, error: toRpcError(facts) };
+}
+
+/** JSON-RPC for one connection, over any transport. */
+export class Session implements Peer {
+  readonly #server = new JSONRPCServer();
+  readonly #running = new Set<Running>();
+  readonly #owned = new Map<string, () => void>();
+  #closed = false;
+  #inputEnded = false;
+
+  constructor(
+    private readonly daemon: Daemon,
+    private readonly channel: Channel,
+  ) {
+    this.#server.addMethod("$/cancelRequest", (params) => this.#find(params)?.abort.abort());
+    this.#server.addMethod("$/input", (params: unknown) => {
+      const data = isPlainObject(params) ? params.data : null;
+      this.#find(params)?.onInput?.(typeof data === "string" ? Buffer.from(data, "base64") : null);
+    });
+    this.#server.handleMethodNotFound = (request) => this.#call(request);
+    daemon.sessions.add(this);
+  }
+
+  get transport(): Transport {
+    return this.channel.transport;
+  }
+
+  get congested(): boolean {
+    return this.channel.congested;
+  }
+
+  drained(): Promise<void> {
+    return this.channel.drained();
+  }
+
+  /** Resolves once the reply, if there is one, is sent. Never rejects. */
+  receive(text: string): Promise<void> {
+    return this.daemon.track(
+      this.#answer(text)
+        .then((reply) => reply && this.#send(reply))
+        .catch((error) => this.#send(errorResponse(null, factsOf(error)))),
+    );
+  }
+
+  notify(method: string, params: object): void {
+    this.#send({ jsonrpc: "2.0", method, params });
+  }
+
+  own(name: string, dispose: () => void): void {
+    if (this.#closed || this.#owned.size >= MAX_OWNED) dispose();
+    else return void this.#owned.set(name, dispose);
+    throw refusal(
+      "too-many-subscriptions",
+      `A connection can hold ${MAX_OWNED} subscriptions.`,
+      "Unsubscribe from some.",
+    );
+  }
+
+  release(name: string): boolean {
+    this.#owned.get(name)?.();
+    return this.#owned.delete(name);
+  }
+
+  cancelReads(): void {
+    for (const { writes, abort } of this.#running) if (!writes) abort.abort();
+  }
+
+  /** The client will send no more, so a call that waits for its bytes would wait for ever. */
+  endInput(): void {
+    this.#inputEnded = true;
+    for (const { onInput, abort } of this.#running) if (onInput !== null) abort.abort();
+  }
+
+  close(): void {
+    this.#closed = true;
+    for (const { abort } of this.#running) abort.abort();
+    for (const name of this.#owned.keys()) this.release(name);
+    this.daemon.sessions.delete(this);
+  }
+
+  async #answer(text: string): Promise<JSONRPCResponse | JSONRPCResponse[] | null> {
+    let message: unknown;
+    try {
+      message = JSON.parse(text);
+    } catch {
+      return errorResponse(null, { code: "parse-error", message: "The message is not valid JSON." });
+    }
+    if (!Array.isArray(message)) return this.#answerOne(message);
+    if (message.length === 0 || message.length > MAX_BATCH) {
+      return errorResponse(null, { code: "invalid-request", message: `A batch holds 1 to ${MAX_BATCH} requests.` });
+    }
+    // The library would unwrap a batch of one, which the specification does not allow.
+    const replies = (await Promise.all(message.map((item) => this.#answerOne(item)))).filter((reply) => reply !== null);
+    return replies.length > 0 ? replies : null;
+  }
+
+  async #answerOne(message: unknown): Promise<JSONRPCResponse | null> {
+    const { jsonrpc, method, params, id } = isPlainObject(message) ? message : {};
+    if (jsonrpc === "2.0" && typeof method === "string" && (id === undefined || isJSONRPCID(id))) {
+      return this.#server.receive({ jsonrpc, method, params, id });
+    }
+    return errorResponse(isJSONRPCID(id) ? id : null, {
+      code: "invalid-request",
+      message: "The message is not a JSON-RPC 2.0 request.",
+    });
+  }
+
+  async #call({ id, method, params }: JSONRPCRequest): Promise<JSONRPCResponse | null> {
+    const running: Running = { id, abort: new AbortController(), writes: false, onInput: null };
+    const warnings: string[] = [];
+    this.#running.add(running);
+    try {
+      const call = validate(this.daemon, method, params);
+      running.writes = call.route.method.access !== "read";
+      const token = call.common.progress_token ?? (this.channel.wantsProgress ? id : undefined);
+      const request: Request = {
+        daemon: this.daemon,
+        peer: this,
+        caller: callerOf(this.daemon, call.common),
+        signal: running.abort.signal,
+        warnings,
+        progress: (value) => token !== undefined && !this.congested && this.notify("$/progress", { token, value }),
+        output: (bytes) => this.#output(running, bytes),
+        input: () => this.#input(running),
+      };
+      const work = dispatch(call, request);
+      // A write must say whether it happened, so only a read is answered the moment that it is cancelled.
+      const result = await (running.writes ? work : untilAborted(work, request.signal));
+      const reply =
+        warnings.length > 0 && isPlainObject(result) ? { ...result, warnings: [...new Set(warnings)] } : result;
+      return id === undefined ? null : createJSONRPCSuccessResponse(id, reply);
+    } catch (error) {
+      const facts = factsOf(error);
+      if (facts.code === "internal")
+        this.daemon.log.error({ method, stack: error instanceof Error ? error.stack : undefined }, facts.message);
+      return id === undefined
+        ? null
+        : errorResponse(id, { ...facts, data: { ...facts.data, ...(warnings.length > 0 && { warnings }) } });
+    } finally {
+      this.#running.delete(running);
+    }
+  }
+
+  async #output({ id, abort }: Running, bytes: Uint8Array): Promise<void> {
+    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (let at = 0; at < buffer.length; at += OUTPUT_CHUNK_BYTES) {
+      if (abort.signal.aborted) throw cancelled();
+      this.notify("$/output", { id, data: buffer.toString("base64", at, at + OUTPUT_CHUNK_BYTES) });
+      if (this.congested) await this.drained();
+    }
+  }
+
+  async #input(running: Running): Promise<Uint8Array | null> {
+    if (this.#inputEnded) throw cancelled();
+    const chunk = new Promise<Uint8Array | null>((resolve) => {
+      running.onInput = resolve;
+    });
+    this.notify("$/read", { id: running.id });
+    return untilAborted(chunk, running.abort.signal).finally(() => {
+      running.onInput = null;
+    });
+  }
+
+  #find(params: unknown): Running | undefined {
+    return [...this.#running].find(({ id }) => id !== undefined && isPlainObject(params) && id === params.id);
+  }
+
+  #send(message: object): void {
+    if (!this.#closed) this.channel.send(JSON.stringify(message));
+  }
+}
+
+function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = () => reject(cancelled());
+    if (signal.aborted) abort();
+    signal.addEventListener("abort", abort);
+    work.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
+  });
+}

@@ -1,0 +1,45 @@
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { PROCESS_UMASK } from "../core/disk/files.ts";
+import type { Lock } from "../core/disk/lock.ts";
+import { type Environment, logFile } from "../rpc/locations.ts";
+import { Daemon } from "./daemon.ts";
+import { openLog } from "./log.ts";
+import { listenOnSocket } from "./transports/socket.ts";
+import { serveStream } from "./transports/stream.ts";
+
+const IDLE_SECONDS = 1800;
+
+/** Runs a daemon until it stops: on a socket that has been claimed, or else for one client over stdio. */
+export async function serve(
+  env: Environment,
+  listening: { socket: string; claim: Lock } | null,
+  echoLog: boolean,
+): Promise<void> {
+  const home = env.HOME || homedir();
+  const settings = {
+    socket: listening?.socket ?? null,
+    logFile: logFile(env, home),
+    home,
+    configDir: join(env.XDG_CONFIG_HOME || join(home, ".config"), "muse"),
+    idleMs: (Number(env.MUSE_IDLE_SECONDS) > 0 ? Number(env.MUSE_IDLE_SECONDS) : IDLE_SECONDS) * 1000,
+  };
+  process.umask(PROCESS_UMASK);
+  process.chdir("/");
+  const log = openLog(settings.logFile, echoLog);
+  const daemon = new Daemon(settings, log);
+  process.on("unhandledRejection", (error) => log.error({ err: error }, "unhandled rejection"));
+  process.on("uncaughtException", (error) => {
+    log.error({ err: error }, "uncaught exception");
+    void daemon.stop("of an internal error");
+  });
+  for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => void daemon.stop(signal));
+
+  if (listening === null)
+    void serveStream(daemon, "stdio", process.stdin, process.stdout).then(() => daemon.stop("its client left"));
+  else {
+    await listenOnSocket(daemon, listening.socket, listening.claim);
+    log.info({ socket: listening.socket, version: MUSE_BUILD.version }, "listening");
+  }
+  await daemon.stopped;
+}

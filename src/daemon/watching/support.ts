@@ -1,0 +1,48 @@
+import { statfsSync } from "node:fs";
+import { messageOf, systemCode } from "../../core/errors.ts";
+import { WATCH_KEY } from "../../core/operations/repository/config.ts";
+import { readConfig } from "../../core/storage/config.ts";
+import type { Repository } from "../../core/storage/repository.ts";
+
+/** By Linux's magic number. These accept a watch, and report our own cookie, but not writes made on the other side. */
+const SILENT_FILE_SYSTEMS = new Map([
+  [0x6969, "NFS"],
+  [0x517b, "SMB"],
+  [0xff534d42, "SMB"],
+  [0xfe534d42, "SMB"],
+  [0x01021997, "9p"],
+  [0x65735546, "FUSE"],
+  [0x786f4256, "VirtualBox"],
+  [0x00c36400, "Ceph"],
+  [0x5346414f, "AFS"],
+  [0x53464846, "WSL"],
+]);
+
+/** Why events cannot be relied on in this worktree, or null if they can. */
+export function reasonNotToWatch(repo: Repository): string | null {
+  if (repo.bare) return "the repository is bare";
+  const setting = watchSetting(repo);
+  if (setting === "never") return `${WATCH_KEY} is "never"`;
+  if (setting === "always" || process.platform !== "linux") return null;
+  const kind = SILENT_FILE_SYSTEMS.get(statfsSync(repo.root).type >>> 0);
+  return kind === undefined
+    ? null
+    : `a ${kind} volume may not report changes; set ${WATCH_KEY} to "always" if this one does`;
+}
+
+function watchSetting(repo: Repository): string | undefined {
+  try {
+    return readConfig(repo).values.get(WATCH_KEY);
+  } catch {
+    // The commands that need the settings say what is wrong with them.
+    return undefined;
+  }
+}
+
+export function explainWatchError(error: unknown): string {
+  const code = systemCode(error);
+  const watching = error instanceof Error && "syscall" in error && error.syscall === "watch";
+  if (watching && code === "ENOSPC") return "the kernel has no watches left; raise fs.inotify.max_user_watches";
+  if (code === "EMFILE") return "too many files are open; raise fs.inotify.max_user_instances or `ulimit -n`";
+  return `watching failed: ${messageOf(error)}`;
+}

@@ -1,0 +1,173 @@
+import type { FSWatcher } from "chokidar";
+import { isWithin, parentOf } from "../../core/disk/paths.ts";
+import { isMissing, systemCode } from "../../core/errors.ts";
+import type { Repository } from "../../core/storage/repository.ts";
+import type { FolderObserver, Marks } from "../../core/worktree/scanner.ts";
+import { probeVolume } from "../../core/worktree/volume.ts";
+import { Cookie } from "./cookie.ts";
+import type { EventQueue } from "./event-queue.ts";
+import { FolderWatches } from "./folder-watches.ts";
+import { watchRaw } from "./raw-watch.ts";
+import { explainWatchError } from "./support.ts";
+
+/** With more marked paths than this, one scan of everything is quicker, and takes less memory. */
+const MAX_MARKS = 50_000;
+const MAX_MISSED_COOKIES = 3;
+
+export const COOKIE_REMOVED = "its cookie file was removed";
+
+/** Turns a worktree's events into places to look, and says to look everywhere whenever events cannot be trusted. */
+export class TreeWatcher implements FolderObserver {
+  /** Why it is not watching at all. */
+  failure: string | null = "the worktree has just been opened";
+  /** Every folder that holds tracked files, watched or not. */
+  readonly folders = new Set<string>();
+  #watches: { folders: FolderWatches; cookie: Cookie; refs: FSWatcher } | null = null;
+  #attached = false;
+  #paths = new Set<string>();
+  #uncertain = new Set<string>();
+  #rescanReason: string | null = null;
+  #missedCookies = 0;
+  readonly #foldsNames: boolean;
+  readonly #stopListening: () => void;
+
+  constructor(
+    private readonly repo: Repository,
+    private readonly queue: EventQueue,
+    /** Called when something may have changed. */
+    private readonly wake: () => void,
+  ) {
+    this.#foldsNames = probeVolume(repo).foldsNames;
+    this.#stopListening = queue.onLoss((reason) => this.#watches !== null && this.start(reason));
+  }
+
+  /** Null once answers come from events. */
+  get scanningBecause(): string | null {
+    return this.failure ?? (this.#attached && this.#watches?.cookie.ready ? null : "watches are being attached");
+  }
+
+  get hasMarks(): boolean {
+    return this.#paths.size > 0;
+  }
+
+  get watchCount(): number {
+    return this.#watches?.folders.size ?? 0;
+  }
+
+  /** Builds all watches anew: after lost events, any of them may be on a folder that has been replaced. */
+  start(reason: string): void {
+    this.stop(reason);
+    const failed = (error: unknown) => this.stop(explainWatchError(error));
+    try {
+      const cookie = new Cookie(`${this.repo.ownDir}/local/cookies`, this.queue, { ready: this.wake, error: failed });
+      const folders = new FolderWatches(this.repo.root, this.queue, {
+        pathTouched: (path) => this.#touch(path),
+        folderUncertain: (folder) => this.#uncertain.add(folder),
+        caughtUp: () => {
+          this.#attached = true;
+          this.wake();
+        },
+        // chokidar looks into each entry, and may be denied one that is ignored or skipped.
+        failed: (error) => isDeniedEntry(error) || failed(error),
+      });
+      for (const folder of this.folders) folders.add(folder);
+      this.#watches = { folders, cookie, refs: this.#watchRefs() };
+      this.failure = null;
+      this.wake();
+    } catch (error) {
+      failed(error);
+    }
+  }
+
+  stop(reason: string): void {
+    const watches = this.#watches;
+    this.#watches = null;
+    this.#attached = false;
+    this.failure = reason;
+    this.#rescanReason = reason;
+    for (const watch of watches === null ? [] : [watches.folders, watches.cookie, watches.refs])
+      watch.close().catch(() => {});
+  }
+
+  close(): void {
+    this.#stopListening();
+    this.stop("the worktree is closed");
+  }
+
+  folderFound(folder: string): void {
+    this.folders.add(folder);
+    this.#watches?.folders.add(folder);
+  }
+
+  folderLost(folder: string): void {
+    this.folders.delete(folder);
+    this.#watches?.folders.remove(folder);
+  }
+
+  /** Attaches the folders that the last scan found. */
+  attach(): void {
+    this.#watches?.folders.attach();
+  }
+
+  /** Every place where a write that finished before this call may have landed. `reason` says why that is all of them. */
+  async takeMarks(): Promise<Marks & { readonly reason: string | null }> {
+    this.queue.checkClock();
+    const watches = this.#watches;
+    if (watches?.cookie.ready && this.#rescanReason === null) await this.#passBarrier(watches.cookie);
+    else this.#rescanReason ??= this.scanningBecause;
+    const reason = this.#rescanReason;
+    const folders = this.#uncertain;
+    for (const folder of this.#watches?.folders.unwatched ?? []) folders.add(folder);
+    const marks = { everything: reason !== null, reason, folders, paths: this.#paths };
+    this.#paths = new Set();
+    this.#uncertain = new Set();
+    this.#rescanReason = null;
+    return marks;
+  }
+
+  /** Hands back marks that could not be dealt with. */
+  putBack({ paths }: Marks): void {
+    for (const path of paths) this.#paths.add(path);
+    this.#rescanReason = "the last scan failed";
+  }
+
+  async #passBarrier(cookie: Cookie): Promise<void> {
+    try {
+      this.#missedCookies = (await cookie.pass()) ? 0 : this.#missedCookies + 1;
+      if (this.#missedCookies >= MAX_MISSED_COOKIES) this.stop("this volume delivers no events");
+      else if (this.#missedCookies > 0) this.queue.lose("a cookie's event never came");
+    } catch (error) {
+      // Making it anew at once would get in the way of whoever is deleting the repository.
+      this.stop(isMissing(error) ? COOKIE_REMOVED : explainWatchError(error));
+    }
+  }
+
+  #touch(path: string): void {
+    if (this.#paths.size >= MAX_MARKS) {
+      this.#paths.clear();
+      this.start("very many paths changed");
+      return;
+    }
+    this.#paths.add(path);
+    // Here a stat would find the file under any spelling; only the listing has the true one.
+    if (this.#foldsNames) this.#uncertain.add(parentOf(path));
+    this.wake();
+  }
+
+  /** Only so that subscribers hear when Python moves a ref. Answers read the refs themselves. */
+  #watchRefs(): FSWatcher {
+    const roots = [...new Set([this.repo.ownDir, this.repo.sharedDir])];
+    const areas = roots.flatMap((root) => ["refs", "remotes", "code"].map((name) => `${root}/${name}`));
+    const wanted = (path: string) => roots.includes(path) || areas.some((area) => isWithin(path, area));
+    const event = () => {
+      this.queue.count(1);
+      this.wake();
+    };
+    return watchRaw(roots, wanted, 16, { event, ready: () => {}, error: () => {} }).on("all", this.wake);
+  }
+}
+
+function isDeniedEntry(error: unknown): boolean {
+  const denied = systemCode(error) === "EACCES" || systemCode(error) === "ELOOP";
+  return denied && error instanceof Error && "syscall" in error && error.syscall !== "watch";
+}

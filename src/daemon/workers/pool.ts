@@ -1,0 +1,110 @@
+import { Worker } from "node:worker_threads";
+import { MuseError, messageOf } from "../../core/errors.ts";
+import { Link, lookUpIn } from "./link.ts";
+import type { HostProcedures, WorkerProcedures } from "./procedures.ts";
+
+const MAX_COMMANDS = 8;
+/** A worker that holds large manifests gives its memory back soon. One light worker stays, to keep commands quick. */
+const HEAVY_HEAP_BYTES = 32 << 20;
+const SHORT_IDLE_MS = 8000;
+const LONG_IDLE_MS = 300_000;
+
+export class WorkerThread {
+  readonly link: Link<WorkerProcedures>;
+  readonly threadId: number;
+  /** Serves the requests of the job that is running. */
+  host: HostProcedures | null = null;
+  /** The worktree whose manifests it is likely to have in memory. */
+  root: string | null = null;
+  ended = false;
+  idleTimer: NodeJS.Timeout | undefined;
+  readonly #worker = new Worker(`${import.meta.dirname}/worker.cjs`, { env: {} });
+
+  constructor() {
+    this.threadId = this.#worker.threadId;
+    this.link = new Link(
+      this.#worker,
+      lookUpIn(() => this.host),
+    );
+    this.#worker.on("error", (error) => void this.end(died(messageOf(error))));
+    this.#worker.on("exit", () => void this.end(died("it exited")));
+  }
+
+  /** Stops the thread wherever it is. The journal makes that safe, even for a command that writes. */
+  async end(error: Error): Promise<void> {
+    this.ended = true;
+    await this.#worker.terminate();
+    this.link.failAll(error);
+  }
+}
+
+function died(cause: string): MuseError {
+  const hints = ["Check the state with `muse status`, then run the command again."];
+  return new MuseError({
+    code: "internal",
+    message: `The thread running this command failed: ${cause}.`,
+    hints,
+    exitCode: 3,
+  });
+}
+
+/** Threads for all that could keep the main one from answering prompts. Each does one thing at a time. */
+export class WorkerPool {
+  /** Most recently used last. */
+  #idle: WorkerThread[] = [];
+  #busy = 0;
+  #commands = 0;
+  readonly #waiting: (() => void)[] = [];
+
+  get size(): number {
+    return this.#busy + this.#idle.length;
+  }
+
+  async command<T>(root: string | null, use: (thread: WorkerThread) => Promise<T>): Promise<T> {
+    if (this.#commands < MAX_COMMANDS) this.#commands++;
+    else await new Promise<void>((resolve) => this.#waiting.push(resolve));
+    try {
+      return await this.#lend(root, use);
+    } finally {
+      const next = this.#waiting.shift();
+      if (next === undefined) this.#commands--;
+      else next();
+    }
+  }
+
+  /** Never queues: a running command may be waiting for this very chore. */
+  chore<T>(root: string, use: (worker: Link<WorkerProcedures>) => Promise<T>): Promise<T> {
+    return this.#lend(root, ({ link }) => use(link));
+  }
+
+  async #lend<T>(root: string | null, use: (thread: WorkerThread) => Promise<T>): Promise<T> {
+    this.#idle = this.#idle.filter(({ ended }) => !ended);
+    const thread = this.#idle.findLast((idle) => idle.root === root) ?? this.#idle.at(-1) ?? new WorkerThread();
+    this.#idle = this.#idle.filter((idle) => idle !== thread);
+    clearTimeout(thread.idleTimer);
+    thread.root = root;
+    this.#busy++;
+    try {
+      return await use(thread);
+    } finally {
+      this.#busy--;
+      thread.host = null;
+      if (!thread.ended) this.#rest(thread);
+    }
+  }
+
+  #rest(thread: WorkerThread): void {
+    this.#idle.push(thread);
+    const retire = () => {
+      this.#idle = this.#idle.filter((idle) => idle !== thread);
+      void thread.end(died("it was retired"));
+    };
+    const timer = setTimeout(async () => {
+      const heap = await thread.link.call("heapBytes").catch(() => Number.POSITIVE_INFINITY);
+      if (thread.idleTimer !== timer || !this.#idle.includes(thread)) return;
+      if (heap > HEAVY_HEAP_BYTES || this.#idle.length > 1) retire();
+      else thread.idleTimer = setTimeout(retire, LONG_IDLE_MS);
+    }, SHORT_IDLE_MS);
+    thread.idleTimer = timer;
+  }
+}

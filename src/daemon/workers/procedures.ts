@@ -1,0 +1,39 @@
+import type { ErrorFacts } from "../../core/errors.ts";
+import type { Progress } from "../../core/task.ts";
+import type { Caller } from "../../core/workspace.ts";
+import type { HeadUpdate } from "../../core/worktree/stat-index.ts";
+import type { Hashed, Rescan, WorktreeChanges } from "../../core/worktree/view.ts";
+
+export interface Job {
+  readonly area: string;
+  readonly method: string;
+  /** Validated already. */
+  readonly params: object;
+  readonly caller: Caller;
+  /** Set to 1 on cancellation. Shared memory reaches a thread that is too busy to take a message. */
+  readonly cancelFlag: Int32Array;
+}
+
+/** What the main thread asks of a worker. */
+export interface WorkerProcedures {
+  run(job: Job): Promise<unknown>;
+  cancel(): void;
+  hashFiles(root: string, paths: readonly string[]): Hashed[];
+  headUpdate(root: string, fromSnapshot: string | null, commitId: string): HeadUpdate;
+  aheadBehind(root: string, local: string, upstream: string): { ahead: number; behind: number };
+  /** The caller holds the repository lock. */
+  recover(root: string): Promise<string[]>;
+  heapBytes(): number;
+}
+
+/** What a running job asks of the main thread. */
+export interface HostProcedures {
+  changes(root: string, rescan?: Rescan): Promise<WorktreeChanges>;
+  learn(root: string, hashes: readonly Hashed[]): void;
+  progress(progress: Progress): void;
+  warn(message: string): void;
+  /** Null lifts the deadline. */
+  deadline(limit: { milliseconds: number; error: ErrorFacts } | null): void;
+  output(bytes: Uint8Array): Promise<void>;
+  input(): Promise<Uint8Array | null>;
+}

@@ -1,0 +1,52 @@
+import { releaseClaimsOfThread } from "../../core/disk/lock.ts";
+import { cancelled, MuseError } from "../../core/errors.ts";
+import type { Request } from "../request.ts";
+import type { LiveWorktree } from "../worktrees/live-worktree.ts";
+import type { WorkerThread } from "./pool.ts";
+import type { Job } from "./procedures.ts";
+
+/** How long a cancelled command has to stop by itself. */
+const GRACE_MS = 2000;
+
+/** Runs a command on a thread, serving what it asks for and ending the thread if it will not stop. */
+export async function runJob(
+  thread: WorkerThread,
+  job: Omit<Job, "cancelFlag">,
+  request: Request,
+  worktree: LiveWorktree | null,
+): Promise<unknown> {
+  const { signal, daemon } = request;
+  if (signal.aborted) throw cancelled();
+  const cancelFlag = new Int32Array(new SharedArrayBuffer(4));
+  let deadline: NodeJS.Timeout | undefined;
+  let grace: NodeJS.Timeout | undefined;
+  const cancel = () => {
+    Atomics.store(cancelFlag, 0, 1);
+    thread.link.tell("cancel");
+    grace = setTimeout(() => void thread.end(cancelled()), GRACE_MS);
+  };
+  thread.host = {
+    changes(root, rescan) {
+      const live = daemon.worktrees.open(root);
+      return live.readUnderLock(() => structuredClone(live.tracker.changes()), rescan);
+    },
+    learn: (root, hashes) => daemon.worktrees.open(root).learn(hashes),
+    progress: request.progress,
+    warn: (message) => request.warnings.push(message),
+    deadline(limit) {
+      clearTimeout(deadline);
+      if (limit !== null) deadline = setTimeout(() => void thread.end(new MuseError(limit.error)), limit.milliseconds);
+    },
+    output: request.output,
+    input: request.input,
+  };
+  signal.addEventListener("abort", cancel);
+  try {
+    return await thread.link.call("run", { ...job, cancelFlag });
+  } finally {
+    signal.removeEventListener("abort", cancel);
+    clearTimeout(deadline);
+    clearTimeout(grace);
+    if (thread.ended && worktree !== null) releaseClaimsOfThread(worktree.repo.lockDir, thread.threadId);
+  }
+}

@@ -1,0 +1,96 @@
+import { realpathSync } from "node:fs";
+import { getHeapStatistics } from "node:v8";
+import type { MessagePort } from "node:worker_threads";
+import { cancelled } from "../../core/errors.ts";
+import { aheadBehind } from "../../core/history/graph.ts";
+import { Repository, requireRoot } from "../../core/storage/repository.ts";
+import { checkTrusted } from "../../core/storage/trust.ts";
+import type { Task } from "../../core/task.ts";
+import { recover } from "../../core/transaction/journal.ts";
+import { hashFiles, headUpdate } from "../../core/worktree/tracker.ts";
+import { domainsFor } from "../../plugins/registry.ts";
+import type { Call } from "../handlers/handler.ts";
+import { loadHandler } from "../handlers/index.ts";
+import { Link, lookUpIn } from "./link.ts";
+import type { HostProcedures, Job, WorkerProcedures } from "./procedures.ts";
+
+/** Quick commands show no progress at all. */
+const FIRST_PROGRESS_MS = 200;
+const PROGRESS_INTERVAL_MS = 80;
+
+/** The life of a worker thread. */
+export function serveJobs(port: MessagePort): void {
+  let running = new AbortController();
+  const procedures: WorkerProcedures = {
+    async run(job) {
+      running = new AbortController();
+      const handler = await loadHandler(job.area, job.method);
+      return handler(job.params, callFor(job, taskFor(job, host, running.signal), host));
+    },
+    cancel: () => running.abort(),
+    hashFiles,
+    headUpdate: (root, from, commitId) => headUpdate(new Repository(root), from, commitId),
+    aheadBehind: (root, local, upstream) => aheadBehind(new Repository(root).commits, local, upstream),
+    recover: (root) => recover(new Repository(root)),
+    heapBytes() {
+      const { total_heap_size, external_memory } = getHeapStatistics();
+      return total_heap_size + external_memory;
+    },
+  };
+  const host: Link<HostProcedures> = new Link(
+    port,
+    lookUpIn(() => procedures),
+  );
+}
+
+function taskFor({ cancelFlag }: Job, host: Link<HostProcedures>, signal: AbortSignal): Task {
+  let nextReport = performance.now() + FIRST_PROGRESS_MS;
+  const checkpoint = () => {
+    if (Atomics.load(cancelFlag, 0) === 1) throw cancelled();
+  };
+  return {
+    signal,
+    checkpoint,
+    progress(title, done, total) {
+      checkpoint();
+      if (performance.now() < nextReport) return;
+      nextReport = performance.now() + PROGRESS_INTERVAL_MS;
+      host.tell("progress", { title, done, total });
+    },
+    warn: (message) => host.tell("warn", message),
+    async withDeadline(milliseconds, error, work) {
+      host.tell("deadline", { milliseconds, error });
+      try {
+        return await work();
+      } finally {
+        host.tell("deadline", null);
+      }
+    },
+  };
+}
+
+function callFor({ caller }: Job, task: Task, host: Link<HostProcedures>): Call {
+  return {
+    caller,
+    task,
+    workspace(cwd = caller.cwd) {
+      const root = requireRoot(cwd);
+      checkTrusted(root, caller.configDir);
+      const repo = new Repository(root, caller.umask);
+      return {
+        repo,
+        caller: { ...caller, cwd: realpathSync.native(cwd) },
+        task,
+        domains: domainsFor({ repo, caller, task }),
+        worktree: {
+          changes: (rescan) => host.call("changes", root, rescan),
+          learn: (hashes) => host.tell("learn", root, hashes),
+        },
+      };
+    },
+    output: (bytes) => host.call("output", new Uint8Array(bytes)),
+    async *input() {
+      for (let chunk = await host.call("input"); chunk !== null; chunk = await host.call("input")) yield chunk;
+    },
+  };
+}

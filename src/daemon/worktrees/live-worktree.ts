@@ -1,0 +1,230 @@
+import { statIfPresent } from "../../core/disk/files.ts";
+import { withLock } from "../../core/disk/lock.ts";
+import { messageOf } from "../../core/errors.ts";
+import { operationState } from "../../core/operations/repository/status.ts";
+import { readConfig, upstreamOf } from "../../core/storage/config.ts";
+import { readRemoteBranch } from "../../core/storage/refs.ts";
+import type { Repository } from "../../core/storage/repository.ts";
+import { hasJournal } from "../../core/transaction/journal.ts";
+import { loadIndex, saveIndex } from "../../core/worktree/index-file.ts";
+import { Tracker } from "../../core/worktree/tracker.ts";
+import type { Hashed, Rescan } from "../../core/worktree/view.ts";
+import { domainNamed } from "../../plugins/registry.ts";
+import type { Log } from "../log.ts";
+import { Serial } from "../serial.ts";
+import type { EventQueue } from "../watching/event-queue.ts";
+import { reasonNotToWatch } from "../watching/support.ts";
+import { COOKIE_REMOVED, TreeWatcher } from "../watching/tree-watcher.ts";
+import type { WorkerPool } from "../workers/pool.ts";
+import { ChangeLog } from "./change-log.ts";
+
+const SMALL_TREE_FILES = 10_000;
+/** How many folders each patrol lists, to find writes that raise no event. */
+const PATROL_FOLDERS = 32;
+const RETRY_WATCHING_MS = 600_000;
+
+export interface Surroundings {
+  readonly pool: WorkerPool;
+  readonly log: Log;
+  readonly queue: EventQueue;
+  /** False for a private daemon, which lives for one command. */
+  readonly watch: boolean;
+}
+
+export interface WorktreeSummary {
+  readonly branch: string | null;
+  readonly head: string | null;
+  readonly dirty: number;
+  readonly operation: ReturnType<typeof operationState>["operation"];
+  readonly conflicts: string[];
+  readonly ahead: number;
+  readonly behind: number;
+  readonly clock: string;
+}
+
+/** The hot state of one worktree, shared by all clients. */
+export class LiveWorktree {
+  readonly tracker: Tracker;
+  readonly watcher: TreeWatcher;
+  readonly changeLog = new ChangeLog();
+  /** Commands that write, in the order that they came. */
+  readonly writes = new Serial();
+  lastUsed = performance.now();
+  lastRescan: { at: string; reason: string } | null = null;
+  /** What recovery found, until a status has told the user. */
+  readonly notices: string[] = [];
+  readonly #updates = new Serial();
+  #queued: Promise<void> | null = null;
+  #forcedRescan: string | null = null;
+  #patrol: string[] = [];
+  #patrolled: string[] = [];
+  #policy: { reason: string | null; at: number } | null = null;
+  #distance = { between: "", ahead: 0, behind: 0 };
+  #lastState = "";
+
+  constructor(
+    readonly repo: Repository,
+    private readonly surroundings: Surroundings,
+    wake: () => void,
+  ) {
+    const { pool, queue } = surroundings;
+    const { root } = repo;
+    this.watcher = new TreeWatcher(repo, queue, wake);
+    this.tracker = new Tracker(
+      repo,
+      domainNamed(repo.domain).skipped,
+      {
+        hashFiles: (paths) => pool.chore(root, (worker) => worker.call("hashFiles", root, paths)),
+        headUpdate: (from, commitId) => pool.chore(root, (worker) => worker.call("headUpdate", root, from, commitId)),
+      },
+      {
+        folderFound: (folder) => this.watcher.folderFound(folder),
+        folderLost: (folder) => this.watcher.folderLost(folder),
+        pathChanged: (path) => this.changeLog.record(path),
+      },
+    );
+    this.changeLog.forget();
+    this.#updates
+      .run(() => loadIndex(repo, this.tracker.index))
+      .catch((error) => this.#warn("the saved index was unusable", error));
+    this.followWatchPolicy();
+  }
+
+  /** Brings the state up to date with every write that finished before this call. Callers that meet share one update. */
+  refresh(rescan: Rescan = "never"): Promise<void> {
+    // On macOS an earlier write's event can still come after the cookie's.
+    const small =
+      (rescan === "small" || process.platform === "darwin") && this.tracker.index.fileCount <= SMALL_TREE_FILES;
+    if (rescan === "always" || small) this.#forcedRescan = "a command asked for it";
+    this.#queued ??= this.#updates.run(() => {
+      this.#queued = null;
+      return this.#update();
+    });
+    return this.#queued;
+  }
+
+  /** Reads the state, up to date and with no update running. Waits for a command that is placing files. */
+  async read<T>(reader: () => T | Promise<T>, rescan?: Rescan): Promise<T> {
+    await this.settleJournal();
+    await this.refresh(rescan);
+    return this.#updates.run(reader);
+  }
+
+  /** The same for the command that holds the lock itself. */
+  async readUnderLock<T>(reader: () => T, rescan?: Rescan): Promise<T> {
+    await this.refresh(rescan);
+    return this.#updates.run(reader);
+  }
+
+  /** Never rejects: whoever reads next is told what is wrong. */
+  async catchUpAfterWrite(): Promise<void> {
+    try {
+      this.followWatchPolicy();
+      if (this.watcher.failure === null) await this.refresh();
+    } catch (error) {
+      this.#warn("could not update a worktree", error);
+    }
+  }
+
+  /** A journal that is still there once the lock is free belongs to a command that was killed. */
+  async settleJournal(): Promise<void> {
+    const { repo, surroundings } = this;
+    if (!hasJournal(repo)) return;
+    await withLock(repo.lockDir, { umask: repo.disk.umask }, async () => {
+      if (!hasJournal(repo)) return;
+      const notices = await surroundings.pool.chore(repo.root, (worker) => worker.call("recover", repo.root));
+      surroundings.log.warn({ root: repo.root, notices }, "recovered a journal");
+      this.notices.push(...notices);
+    });
+  }
+
+  /** Call from a reader. */
+  async summary(): Promise<WorktreeSummary> {
+    const { head, index } = this.tracker;
+    const state = {
+      branch: head.branch,
+      head: head.commitId,
+      ...operationState(this.repo, head),
+      ...(await this.#aheadBehind()),
+    };
+    const text = JSON.stringify(state);
+    if (text !== this.#lastState) this.changeLog.record(null);
+    this.#lastState = text;
+    this.changeLog.publish();
+    return { ...state, dirty: index.dirty.size, clock: this.changeLog.clock };
+  }
+
+  learn(hashes: readonly Hashed[]): void {
+    void this.#updates.run(() => {
+      for (const hash of hashes) this.tracker.index.learn(...hash);
+    });
+  }
+
+  /** Has the next update list a few more folders, so that in time it covers the whole tree. */
+  advancePatrol(): void {
+    if (this.#patrol.length === 0) this.#patrol = [...this.watcher.folders];
+    this.#patrolled = this.#patrol.splice(-PATROL_FOLDERS);
+  }
+
+  /** Starts or stops watching as the settings say, and now and then tries again after a failure. */
+  followWatchPolicy(): void {
+    const reason = this.surroundings.watch ? reasonNotToWatch(this.repo) : "MUSE_NO_DAEMON is set";
+    const { failure } = this.watcher;
+    const retry =
+      failure === COOKIE_REMOVED ||
+      (failure !== null && performance.now() - (this.#policy?.at ?? 0) > RETRY_WATCHING_MS);
+    if (reason === this.#policy?.reason && !retry) return;
+    this.#policy = { reason, at: performance.now() };
+    if (reason === null) this.watcher.start("the worktree was opened");
+    else this.watcher.stop(reason);
+  }
+
+  /** Saves the index once a hundredth of it has changed: redoing less than that after a crash costs little. */
+  async save(when: "worthwhile" | "changed"): Promise<void> {
+    const { index } = this.tracker;
+    if (index.unsaved === 0 || this.repo.bare || (when === "worthwhile" && index.unsaved < index.fileCount / 100))
+      return;
+    await this.#updates
+      .run(() => saveIndex(this.repo, index))
+      .catch((error) => this.#warn("the index was not saved", error));
+  }
+
+  async #update(): Promise<void> {
+    const marks = await this.watcher.takeMarks();
+    const reason = marks.reason ?? this.#forcedRescan;
+    const folders = [...marks.folders, ...this.#patrolled];
+    this.#forcedRescan = null;
+    this.#patrolled = [];
+    try {
+      await this.tracker.update({ everything: reason !== null, folders, paths: marks.paths });
+      if (reason !== null) this.lastRescan = { at: new Date().toISOString(), reason };
+    } catch (error) {
+      this.watcher.putBack(marks);
+      throw error;
+    } finally {
+      this.watcher.attach();
+    }
+  }
+
+  async #aheadBehind(): Promise<{ ahead: number; behind: number }> {
+    const { repo, surroundings } = this;
+    const { branch, commitId } = this.tracker.head;
+    const mayTrack = branch !== null && statIfPresent(`${repo.sharedDir}/remotes`) !== undefined;
+    const remote = mayTrack ? upstreamOf(readConfig(repo), branch) : null;
+    const upstream = remote === null ? null : readRemoteBranch(repo, `${remote}/${branch}`);
+    if (commitId === null || upstream === null || upstream === commitId || !repo.commits.has(upstream))
+      return { ahead: 0, behind: 0 };
+    const between = commitId + upstream;
+    if (this.#distance.between !== between) {
+      const counts = await surroundings.pool.chore(repo.root, (worker) =>
+        worker.call("aheadBehind", repo.root, commitId, upstream),
+      );
+      this.#distance = { between, ...counts };
+    }
+    return { ahead: this.#distance.ahead, behind: this.#distance.behind };
+  }
+
+  #warn(what: string, error: unknown): void {
+    this.surroundings.log.warn({ root: this.repo.root, cause: messageOf(error) }, what);
+  }
+}

@@ -1,0 +1,140 @@
+import { statIfPresent } from "../../core/disk/files.ts";
+import { stampOf } from "../../core/disk/read-stable.ts";
+import { messageOf } from "../../core/errors.ts";
+import { isRepositoryRoot, Repository } from "../../core/storage/repository.ts";
+import { LiveWorktree, type Surroundings } from "./live-worktree.ts";
+
+/** Events come in groups, as when an editor saves in several steps. */
+const WAKE_DELAY_MS = 4;
+/** With no listener, events are only tidied away, and that can wait until a save or a recording has gone quiet. */
+const TIDY_DELAY_MS = 250;
+
+/** Told after anything may have changed in a worktree. The worktree is kept open while it has a listener. */
+export type WorktreeListener = (worktree: LiveWorktree) => Promise<void>;
+
+interface Held {
+  readonly worktree: LiveWorktree;
+  readonly identity: string;
+  timer: NodeJS.Timeout | null;
+  notifying: boolean;
+  wokenMeanwhile: boolean;
+}
+
+/** The worktrees that the daemon holds, by root. */
+export class Worktrees {
+  readonly #held = new Map<string, Held>();
+  /** Kept by root, so that listeners outlast a worktree that is replaced. */
+  readonly #listeners = new Map<string, Set<WorktreeListener>>();
+
+  constructor(private readonly surroundings: Surroundings) {}
+
+  all(): LiveWorktree[] {
+    return [...this.#held.values()].map(({ worktree }) => worktree);
+  }
+
+  get hasListeners(): boolean {
+    return this.#listeners.size > 0;
+  }
+
+  /** Opens anew if the root has been replaced, moved or remounted since. The caller has checked that it is trusted. */
+  open(root: string): LiveWorktree {
+    const held = this.#current(root) ?? this.#hold(root);
+    held.worktree.lastUsed = performance.now();
+    return held.worktree;
+  }
+
+  /** Returns the way to stop listening. */
+  listen(root: string, listener: WorktreeListener): () => void {
+    const listeners = this.#listeners.get(root) ?? new Set();
+    this.#listeners.set(root, listeners.add(listener));
+    return () => {
+      if (listeners.delete(listener) && listeners.size === 0) this.#listeners.delete(root);
+    };
+  }
+
+  wake(root: string): void {
+    const held = this.#held.get(root);
+    if (held === undefined) return;
+    held.wokenMeanwhile = held.notifying;
+    if (held.timer !== null || held.notifying) return;
+    held.timer = setTimeout(
+      () => void this.#notify(root, held),
+      this.#listeners.has(root) ? WAKE_DELAY_MS : TIDY_DELAY_MS,
+    );
+  }
+
+  /** The slow round: releases what is idle or gone, patrols the rest, and saves indexes. */
+  async tend(idleMs: number): Promise<void> {
+    for (const root of new Set([...this.#held.keys(), ...this.#listeners.keys()])) {
+      try {
+        await this.#tendOne(root, idleMs);
+      } catch (error) {
+        this.surroundings.log.warn({ root, cause: messageOf(error) }, "could not tend a worktree");
+      }
+    }
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.#held.keys()].map((root) => this.#release(root)?.save("changed")));
+  }
+
+  async #tendOne(root: string, idleMs: number): Promise<void> {
+    const heard = this.#listeners.has(root);
+    const worktree = (this.#current(root) ?? (heard && isRepositoryRoot(root) ? this.#hold(root) : null))?.worktree;
+    if (worktree === undefined || worktree.writes.busy) return;
+    if (!heard && performance.now() - worktree.lastUsed > idleMs) return this.#release(root)?.save("changed");
+    worktree.followWatchPolicy();
+    worktree.advancePatrol();
+    if (heard || worktree.watcher.scanningBecause === null) this.wake(root);
+    await worktree.save("worthwhile");
+  }
+
+  async #notify(root: string, held: Held): Promise<void> {
+    const { worktree } = held;
+    held.timer = null;
+    // A command's effects go out as one event, when it ends and wakes the worktree again.
+    if (worktree.writes.busy || this.#held.get(root) !== held) return;
+    held.notifying = true;
+    try {
+      const listeners = [...(this.#listeners.get(root) ?? [])];
+      if (listeners.length > 0) await Promise.all(listeners.map((listener) => listener(worktree)));
+      else if (worktree.watcher.scanningBecause === null) await worktree.refresh();
+    } catch (error) {
+      this.surroundings.log.warn({ root, cause: messageOf(error) }, "could not update a worktree");
+    }
+    held.notifying = false;
+    if (held.wokenMeanwhile) this.wake(root);
+  }
+
+  #current(root: string): Held | undefined {
+    const held = this.#held.get(root);
+    if (held === undefined || held.identity === identityOf(root)) return held;
+    this.#release(root);
+    return undefined;
+  }
+
+  #hold(root: string): Held {
+    const identity = identityOf(root);
+    const worktree = new LiveWorktree(new Repository(root), this.surroundings, () => this.wake(root));
+    const held = { worktree, identity, timer: null, notifying: false, wokenMeanwhile: false };
+    this.#held.set(root, held);
+    this.surroundings.log.info({ root }, "opened a worktree");
+    return held;
+  }
+
+  #release(root: string): LiveWorktree | undefined {
+    const held = this.#held.get(root);
+    this.#held.delete(root);
+    clearTimeout(held?.timer ?? undefined);
+    held?.worktree.watcher.close();
+    this.surroundings.log.info({ root }, "released a worktree");
+    return held?.worktree;
+  }
+}
+
+/** Inodes are reused at once, so the stamp of the file that marks the repository counts as well. */
+function identityOf(root: string): string {
+  const folder = statIfPresent(root);
+  const mark = statIfPresent(`${root}/.muse/repo.json`) ?? statIfPresent(`${root}/.muse/link.json`);
+  return `${folder?.dev} ${folder?.ino} ${mark && stampOf(mark)}`;
+}
