@@ -1,0 +1,72 @@
+// Styles are marked with two non-characters, and become escape codes only as text is printed. So every real control
+// character in the text is the user's, and can be made harmless in one place.
+
+const OPEN = "\ufdd0";
+const CLOSE = "\ufdd1";
+const MARK = /\ufdd0(\d\d?)\ufdd1/g;
+
+const style = (on: number, off: number) => (text: string) => `${OPEN}${on}${CLOSE}${text}${OPEN}${off}${CLOSE}`;
+
+export const bold = style(1, 22);
+export const dim = style(2, 22);
+export const red = style(31, 39);
+export const green = style(32, 39);
+export const yellow = style(33, 39);
+export const blue = style(34, 39);
+export const magenta = style(35, 39);
+export const cyan = style(36, 39);
+
+export function applyStyles(text: string, colour: boolean): string {
+  return text.includes(OPEN) ? text.replace(MARK, colour ? "\x1b[$1m" : "") : text;
+}
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what has to be found
+const CONTROL = /[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]|\r(?!(\ufdd0\d+\ufdd1)*\n)/g;
+
+/** Spells out what a terminal would act on, so that users' text stays text. */
+export function defuse(text: string): string {
+  return text.replace(CONTROL, (found) => {
+    const code = found.charCodeAt(0).toString(16);
+    return code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, "0")}`;
+  });
+}
+
+/** A name on one line: in quotes, with escapes, if it holds a line break or a tab. */
+export function quoted(name: string): string {
+  return /[\n\r\t"\\]/.test(name) ? JSON.stringify(name) : name;
+}
+
+export function shortId(id: string | null): string {
+  return id?.slice(0, 12) ?? "(none)";
+}
+
+export function subjectOf(message: string): string {
+  return message.trim().split(/\r?\n/, 1).join("");
+}
+
+export function plural(count: number, noun: string, nouns = `${noun}s`): string {
+  return `${count} ${count === 1 ? noun : nouns}`;
+}
+
+/** In the user's time zone, as `2026-03-21 13:00:00 +0100`. */
+export function localTime(timestamp: string): string {
+  const time = new Date(timestamp);
+  if (Number.isNaN(time.getTime())) return timestamp;
+  const east = -time.getTimezoneOffset();
+  const wall = new Date(time.getTime() + east * 60_000).toISOString().slice(0, 19).replace("T", " ");
+  const zone = Math.floor(Math.abs(east) / 60) * 100 + (Math.abs(east) % 60);
+  return `${wall} ${east < 0 ? "-" : "+"}${String(zone).padStart(4, "0")}`;
+}
+
+/** Rows with their columns lined up. */
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widthOf = (cell: string) => applyStyles(cell, false).length;
+  const widths: number[] = [];
+  for (const row of rows) for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, widthOf(cell));
+  return rows.map((row) =>
+    row
+      .map((cell, at) => cell + " ".repeat((widths[at] ?? 0) - widthOf(cell)))
+      .join("  ")
+      .trimEnd(),
+  );
+}

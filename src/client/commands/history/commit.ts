@@ -1,0 +1,38 @@
+import { defineCommand } from "../../cli/command.ts";
+import { flag, message, text } from "../../cli/inputs.ts";
+import { bold, dim, plural, quoted, shortId, subjectOf, yellow } from "../../cli/style.ts";
+import { bumpLine } from "../../render/commit.ts";
+
+const MAX_MEANINGS = 10;
+
+export const commit = defineCommand({
+  summary: "Record the working tree, or what is staged, as a new version",
+  inputs: {
+    message: message("the commit message"),
+    author: text("-a, --author <name>", "by default MUSE_AUTHOR, then user.name, then your login name"),
+    allow_empty: flag("-e, --allow-empty", "commit even when nothing changed"),
+    section: text("--section <label>", "label the commit, as with chorus"),
+    track: text("--track <label>", "label the commit, as with bass"),
+    emotion: text("--emotion <label>", "label the commit, as with hopeful"),
+    agent_id: text("--agent-id <id>", "the agent that made the change; by default MUSE_AGENT_ID"),
+    model_id: text("--model-id <id>", "its model; by default MUSE_MODEL_ID"),
+    toolchain_id: text("--toolchain-id <id>", "its tools; by default MUSE_TOOLCHAIN_ID"),
+  },
+  async run(params, cli) {
+    cli.show(await cli.call("commit", params), (made) => {
+      const counts = Object.entries({
+        added: made.files_added,
+        removed: made.files_removed,
+        modified: made.files_modified,
+      });
+      const summary = counts
+        .flatMap(([what, files]) => (files > 0 ? `${plural(files, "file")} ${what}` : []))
+        .join(", ");
+      return [
+        `[${bold(made.branch ?? "detached HEAD")} ${yellow(shortId(made.commit_id))}] ${subjectOf(made.message)}`,
+        ` ${summary || "no changes"}; version bump: ${bumpLine(made.sem_ver_bump, made.breaking_changes)}`,
+        made.meanings.slice(0, MAX_MEANINGS).map(({ path, summary }) => dim(` ${quoted(path)}: ${summary}`)),
+      ];
+    });
+  },
+});

@@ -1,0 +1,22 @@
+import { defineCommand } from "../../cli/command.ts";
+import { flag, operands, pathsAfterDashes, text, texts } from "../../cli/inputs.ts";
+import { renderChanges, viewInputs } from "../../render/changes.ts";
+
+export const diff = defineCommand({
+  summary: "Compare a commit with the working tree, the stage or another commit",
+  inputs: {
+    operands: operands("[revisions...]", "from and to, or a range; HEAD and the working tree by default", "revision"),
+    paths: pathsAfterDashes("only these files, folders or globs"),
+    from: text("-f, --from <revision>", "the older side", "revision"),
+    to: text("-t, --to <revision>", "the newer side", "revision"),
+    path: texts("-p, --path <path>", "only this file or folder; may be repeated", "file"),
+    staged: flag(["--staged", "--cached"], "compare with the stage"),
+    unstaged: flag("--unstaged", "compare the stage with the working tree"),
+    stat: flag("--stat", "one line a file"),
+    ...viewInputs,
+  },
+  async run({ path, text, detail, ...params }, cli) {
+    const result = await cli.call("diff", { ...params, paths: [...params.paths, ...path] });
+    cli.show(result, () => renderChanges(result, { stat: params.stat, text, detail }), { verbatim: true });
+  },
+});

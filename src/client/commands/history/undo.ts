@@ -1,0 +1,41 @@
+import { defineCommand } from "../../cli/command.ts";
+import { count, flag } from "../../cli/inputs.ts";
+import { dim, localTime, plural, table, yellow } from "../../cli/style.ts";
+
+const reversal = (method: "undo" | "redo", summary: string) =>
+  defineCommand({
+    summary,
+    inputs: {
+      force: flag(
+        "--force",
+        `go ahead over newer work, which \`muse ${method === "undo" ? "redo" : "undo"}\` brings back`,
+      ),
+    },
+    async run(params, cli) {
+      cli.show(
+        await cli.call(method, params),
+        ({ command, paths }) =>
+          `${method === "undo" ? "Undid" : "Redid"} "${command}"${paths.length > 0 ? `, and restored ${plural(paths.length, "file")}` : ""}.`,
+      );
+    },
+  });
+
+export const undo = reversal("undo", "Take back the last command that changed anything, refs and files both");
+
+export const redo = reversal("redo", "Take back the last undo");
+
+export const operationLog = defineCommand({
+  summary: "List the commands that changed this worktree, newest first",
+  inputs: { limit: count("-n, --limit <n>", "at most this many; 50 by default") },
+  async run(params, cli) {
+    cli.show(await cli.call("op.log", params), (operations) =>
+      table(
+        operations.map(({ operation, at, command, files_changed }) => [
+          yellow(String(operation)),
+          dim(localTime(at)),
+          `${command}${files_changed > 0 ? dim(` (${plural(files_changed, "file")})`) : ""}`,
+        ]),
+      ),
+    );
+  },
+});

@@ -1,0 +1,30 @@
+import { defineCommand } from "../../cli/command.ts";
+import { count, flag, message, optional } from "../../cli/inputs.ts";
+import { bold, shortId, subjectOf, yellow } from "../../cli/style.ts";
+import { showOutcome } from "../../render/conflicts.ts";
+import { forceInput, resumeInputs } from "./resume-inputs.ts";
+
+const picking = (method: "cherry-pick" | "revert", summary: string) =>
+  defineCommand({
+    summary,
+    inputs: {
+      ref: optional("[revision]", "the commit", "revision"),
+      message: message("the new commit's message"),
+      no_commit: flag("-n, --no-commit", "change the files only"),
+      mainline: count("--mainline <parent>", "for a merge commit, the parent to compare it with; 1 by default"),
+      force: forceInput,
+      ...resumeInputs,
+    },
+    async run(params, cli) {
+      showOutcome(cli, await cli.call(method, params), method, ({ action, branch, new_commit_id, message }) => {
+        if (action === "conflict") return `The ${method} stopped on conflicts.`;
+        if (action === "aborted") return `The ${method} was given up.`;
+        if (action === "applied") return "The change is in the working tree, and is not committed.";
+        return `[${bold(branch ?? "detached HEAD")} ${yellow(shortId(new_commit_id))}] ${subjectOf(message ?? "")}`;
+      });
+    },
+  });
+
+export const cherryPick = picking("cherry-pick", "Apply one commit's change on top of HEAD");
+
+export const revert = picking("revert", "Make a commit that takes back one commit's change");

@@ -1,0 +1,186 @@
+import { resolve } from "node:path";
+import { type Environment, socketPath } from "../../rpc/locations.ts";
+import type { Context } from "../../rpc/method.ts";
+import type { Changed } from "../../rpc/methods/daemon.ts";
+import type { MethodName, Result, WireParams } from "../../rpc/methods/index.ts";
+import { RpcError } from "../../rpc/protocol.ts";
+import { type CallOptions, Connection } from "./connection.ts";
+import { dial } from "./dial.ts";
+import { Subscription } from "./subscription.ts";
+
+/** A daemon that says nothing for this long is asked for a sign of life, and has as long again to give one. */
+const SILENCE_MS = 8000;
+const SENT_VARIABLES =
+  /^(MUSE_.*|HOME|XDG_(CONFIG|STATE|DATA|CACHE)_HOME|USER|LOGNAME|TZ|NODE_EXTRA_CA_CERTS|SSL_CERT_FILE|(https?|all|no)_proxy)$/i;
+
+export interface ConnectOptions {
+  /** Where the socket, the identity and the mode come from; `process.env` by default. */
+  readonly env?: Environment;
+  /** Overrides `MUSE_SOCKET`. */
+  readonly socket?: string;
+  /** Whether to start a daemon if none is running; true by default. */
+  readonly start?: boolean;
+}
+
+export async function connect(options: ConnectOptions = {}): Promise<Client> {
+  const client = new Client(options);
+  await client.connection();
+  return client;
+}
+
+/** Typed calls to the daemon. It starts the daemon, replaces an older one, and reconnects after one has gone. */
+export class Client {
+  readonly #env: Environment;
+  readonly #context: Context;
+  readonly #subscriptions = new Map<string, Subscription>();
+  /** Changes that were read in the same chunk as the reply that names their subscription. */
+  #early: Changed[] = [];
+  #connection: Promise<Connection> | null = null;
+
+  constructor(private readonly options: ConnectOptions = {}) {
+    const env = options.env ?? process.env;
+    this.#env = options.socket === undefined ? env : { ...env, MUSE_SOCKET: options.socket };
+    const sent = Object.keys(env).filter((name) => SENT_VARIABLES.test(name));
+    this.#context = {
+      env: Object.fromEntries(sent.map((name) => [name, env[name] ?? ""])),
+      umask: process.umask(),
+      build: MUSE_BUILD,
+    };
+  }
+
+  /** Whether each client has a daemon of its own, which scans and does not watch. */
+  get isPrivate(): boolean {
+    return !["", "0", undefined].includes(this.#env.MUSE_NO_DAEMON);
+  }
+
+  /** Any result that is an object may also carry `warnings`. */
+  async call<Name extends MethodName>(
+    method: Name,
+    params: WireParams<Name>,
+    options?: CallOptions,
+  ): Promise<Result<Name>> {
+    // The daemon's handlers are checked against the same declaration; checking again would load zod into every client.
+    return (await this.request(method, params, options)) as Result<Name>;
+  }
+
+  /** `call` without the types, for a bridge that passes on what it is given. */
+  async request(
+    method: string,
+    params: { readonly cwd?: string; readonly context?: Context },
+    options?: CallOptions,
+  ): Promise<unknown> {
+    const context = { ...this.#context, ...params.context, env: { ...this.#context.env, ...params.context?.env } };
+    const full = { ...params, cwd: params.cwd && resolve(params.cwd), context };
+    for (let attempt = 1; ; attempt++) {
+      const connection = await this.connection();
+      const watchdog = setInterval(() => void this.#checkAlive(connection), SILENCE_MS);
+      try {
+        return await connection.request(method, full, options);
+      } catch (error) {
+        // Only these two say that the call never ran. One whose outcome is unknown is not sent again.
+        if (
+          !(error instanceof RpcError) ||
+          !["daemon-outdated", "daemon-stopping"].includes(error.code) ||
+          attempt === 4
+        )
+          throw error;
+        if (error.code === "daemon-outdated") await connection.request("daemon.stop", {}).catch(() => {});
+        connection.isClosed = true;
+        connection.output.end();
+      } finally {
+        clearInterval(watchdog);
+      }
+    }
+  }
+
+  async subscribe(params: WireParams<"subscribe">): Promise<Subscription> {
+    const { subscription: id, clock } = await this.call("subscribe", params);
+    const subscription = new Subscription(id, params.since ?? clock, () => {
+      this.#subscriptions.delete(id);
+      return this.call("unsubscribe", { subscription: id });
+    });
+    this.#subscriptions.set(id, subscription);
+    for (const changed of this.#early) if (changed.subscription === id) subscription.push(changed);
+    this.#early = this.#early.filter((changed) => changed.subscription !== id).slice(-16);
+    return subscription;
+  }
+
+  async close(): Promise<void> {
+    for (const subscription of this.#subscriptions.values()) subscription.end();
+    const connection = await this.#connection?.catch(() => null);
+    this.#connection = null;
+    connection?.output.end();
+    await connection?.closed;
+  }
+
+  async connection(): Promise<Connection> {
+    const known = this.#connection;
+    const connection = await known?.catch(() => null);
+    if (connection && !connection.isClosed) return connection;
+    if (this.#connection === known || this.#connection === null) this.#connection = this.#open();
+    return this.#connection;
+  }
+
+  async #open(): Promise<Connection> {
+    const connection = this.isPrivate ? await this.#openPrivate() : await this.#openShared();
+    connection.onNotification = (method, params) => {
+      if (method !== "changed") return;
+      const changed = params as Changed;
+      const subscription = this.#subscriptions.get(changed.subscription);
+      if (subscription === undefined) this.#early.push(changed);
+      else subscription.push(changed);
+    };
+    void connection.closed.then(() => {
+      const lost = new RpcError({
+        code: "connection-lost",
+        message: "The daemon went away.",
+        hints: ["Subscribe again, with `since`."],
+        exitCode: 3,
+      });
+      for (const subscription of this.#subscriptions.values()) subscription.end(lost);
+      this.#subscriptions.clear();
+    });
+    return connection;
+  }
+
+  async #openShared(): Promise<Connection> {
+    const path = socketPath(this.#env);
+    let socket = await dial(path);
+    if (socket === null && this.options.start === false) {
+      throw new RpcError({
+        code: "daemon-not-running",
+        message: `No daemon listens on ${path}.`,
+        hints: ["Start one with `muse daemon start`."],
+      });
+    }
+    socket ??= await (await import("./launch.ts")).startDaemon(path, this.#env);
+    return new Connection(socket, socket);
+  }
+
+  async #openPrivate(): Promise<Connection> {
+    const { stdin, stdout } = (await import("./launch.ts")).spawnDaemon("private", this.#env, [
+      "pipe",
+      "pipe",
+      "inherit",
+    ]);
+    if (stdin === null || stdout === null)
+      throw new RpcError({ code: "daemon-unavailable", message: "No private daemon could be started.", exitCode: 3 });
+    return new Connection(stdout, stdin);
+  }
+
+  /** Long work keeps the daemon's main thread free, so one that cannot even say who it is must be stuck. */
+  async #checkAlive(connection: Connection): Promise<void> {
+    const asked = Date.now();
+    if (asked - connection.lastHeard < SILENCE_MS / 2) return;
+    connection.request("daemon.info", {}).catch(() => {});
+    await new Promise((done) => setTimeout(done, SILENCE_MS).unref());
+    // This process may have been the one that stood still, with the answer waiting to be read.
+    await new Promise((done) => setTimeout(done, 100).unref());
+    if (connection.lastHeard >= asked || connection.input.isPaused()) return;
+    const hints = ["Stop it with `muse daemon stop --force`, or work without it: MUSE_NO_DAEMON=1."];
+    connection.fail(
+      new RpcError({ code: "daemon-unresponsive", message: "The daemon does not answer.", hints, exitCode: 3 }),
+    );
+    connection.input.destroy();
+  }
+}

@@ -1,0 +1,50 @@
+import { type StdioOptions, spawn } from "node:child_process";
+import type { Socket } from "node:net";
+import { resolve } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { type Environment, prepareSocketFolder } from "../../rpc/locations.ts";
+import { RpcError } from "../../rpc/protocol.ts";
+import { dial } from "./dial.ts";
+
+export const DAEMON_SCRIPT = `${import.meta.dirname}/daemon.cjs`;
+
+const START_PATIENCE_MS = 30_000;
+const PATH_VARIABLES = ["HOME", "XDG_RUNTIME_DIR", "XDG_STATE_HOME", "XDG_CONFIG_HOME", "MUSE_SOCKET"];
+
+/** In `/`, in a session of its own and with next to no environment, so that it keeps nothing of its first client's. */
+export function spawnDaemon(mode: "detached" | "private" | "kill", env: Environment, stdio: StdioOptions) {
+  const paths = PATH_VARIABLES.flatMap((name) => (env[name] ? [[name, resolve(env[name])]] : []));
+  return spawn(process.execPath, [DAEMON_SCRIPT, mode], {
+    cwd: "/",
+    detached: true,
+    stdio,
+    // glibc gives each thread an arena of its own, and seldom gives one's memory back.
+    env: {
+      ...Object.fromEntries(paths),
+      MUSE_IDLE_SECONDS: env.MUSE_IDLE_SECONDS,
+      PATH: "/usr/bin:/bin",
+      MALLOC_ARENA_MAX: "2",
+    },
+  });
+}
+
+/** Starts a daemon and connects to whichever one wins the socket. */
+export async function startDaemon(socket: string, env: Environment): Promise<Socket> {
+  prepareSocketFolder(socket, env);
+  let child = spawnDaemon("detached", env, "ignore");
+  for (const deadline = Date.now() + START_PATIENCE_MS; Date.now() < deadline; await delay(5)) {
+    child.unref();
+    const exitCode = child.exitCode;
+    const connection = await dial(socket);
+    if (connection !== null) return connection;
+    if (exitCode !== null && exitCode !== 0) break;
+    // It gave way to a daemon that has stopped since.
+    if (exitCode === 0 || child.signalCode !== null) child = spawnDaemon("detached", env, "ignore");
+  }
+  throw new RpcError({
+    code: "daemon-unavailable",
+    message: `The daemon did not start on ${socket}.`,
+    hints: ["`muse daemon run` shows why. MUSE_NO_DAEMON=1 works without it."],
+    exitCode: 3,
+  });
+}

@@ -1,0 +1,92 @@
+import type { ChangeReport, FileReport } from "../../rpc/shapes.ts";
+import type { Lines } from "../cli/cli.ts";
+import { count, flag } from "../cli/inputs.ts";
+import { bold, cyan, dim, green, quoted, red, table, yellow } from "../cli/style.ts";
+
+export interface View {
+  readonly stat?: boolean;
+  readonly text?: boolean;
+  readonly detail?: boolean;
+}
+
+/** The flags of every command that shows changes, but for `--stat`, whose short form varies. */
+export const viewInputs = {
+  text: flag("--text", "show lines, even where a plugin can describe the change"),
+  detail: flag("--detail", "list each edit, without summing up wholesale ones"),
+  context_lines: count("-U, --unified <n>", "unchanged lines around each hunk; 3 by default"),
+};
+
+const LETTERS = { added: green("A"), removed: red("D"), modified: yellow("M"), renamed: cyan("R") };
+const BAR_WIDTH = 40;
+
+const nameOf = ({ path, old_path }: FileReport) =>
+  old_path === null ? quoted(path) : `${quoted(old_path)} -> ${quoted(path)}`;
+
+export function renderChanges(report: ChangeReport, view: View): Lines {
+  if (view.stat) return report.files.length > 0 && [renderStat(report.files), ` ${report.summary}`];
+  return report.files.map((file) =>
+    file.meaning !== null && (file.binary || !view.text) ? renderMeaning(file, view) : renderPatch(file),
+  );
+}
+
+function renderStat(files: readonly FileReport[]): Lines {
+  const most = files.reduce((max, file) => Math.max(max, file.insertions + file.deletions), BAR_WIDTH);
+  const bar = (lines: number, sign: string) => sign.repeat(Math.ceil((lines * BAR_WIDTH) / most));
+  const sizeOf = ({ meaning, binary, insertions, deletions }: FileReport) =>
+    meaning?.summary ??
+    (binary ? "binary" : `${insertions + deletions} ${green(bar(insertions, "+"))}${red(bar(deletions, "-"))}`);
+  return table(files.map((file) => [` ${LETTERS[file.status]} ${nameOf(file)}`, `| ${sizeOf(file)}`]));
+}
+
+function renderMeaning(file: FileReport, view: View): Lines {
+  const { summary = "", lines = [], detail = [] } = file.meaning ?? {};
+  return [
+    `${LETTERS[file.status]} ${bold(nameOf(file))}  ${dim(summary)}`,
+    modeChange(file).map((line) => `    ${line}`),
+    (view.detail ? detail : lines).map((line) => `    ${colourBySign(line)}`),
+  ];
+}
+
+/** In git's format, so that `patch` and `git apply` take it. */
+function renderPatch(file: FileReport): Lines {
+  const { path, old_path, status, binary, hunks, notice } = file;
+  const [a, b] = [quoted(`a/${old_path ?? path}`), quoted(`b/${path}`)];
+  const [older, newer] = [status === "added" ? "/dev/null" : a, status === "removed" ? "/dev/null" : b];
+  const range = (start: number, lines: number) => (lines === 1 ? `${start}` : `${start},${lines}`);
+  const label = (name: string) => (name.includes(" ") ? `${name}\t` : name);
+  const header = [
+    `diff --git ${a} ${b}`,
+    ...(status === "added" ? [`new file mode ${modeOf(file.new_executable)}`] : []),
+    ...(status === "removed" ? [`deleted file mode ${modeOf(file.old_executable)}`] : []),
+    ...modeChange(file),
+    ...(old_path === null ? [] : [`rename from ${quoted(old_path)}`, `rename to ${quoted(path)}`]),
+    ...(hunks.length > 0 ? [`--- ${label(older)}`, `+++ ${label(newer)}`] : []),
+  ];
+  return [
+    notice !== null && dim(`# ${quoted(path)}: ${notice}`),
+    header.map(bold),
+    binary && `Binary files ${older} and ${newer} differ`,
+    hunks.map(({ old_start, old_lines, new_start, new_lines, lines }) => [
+      cyan(`@@ -${range(old_start, old_lines)} +${range(new_start, new_lines)} @@`),
+      lines.map(colourBySign),
+    ]),
+  ];
+}
+
+const modeOf = (executable: boolean | null) => (executable ? "100755" : "100644");
+
+function modeChange({ old_executable: before, new_executable: after }: FileReport): string[] {
+  return before === null || after === null || before === after
+    ? []
+    : [`old mode ${modeOf(before)}`, `new mode ${modeOf(after)}`];
+}
+
+function colourBySign(line: string): string {
+  return line.startsWith("+")
+    ? green(line)
+    : line.startsWith("-")
+      ? red(line)
+      : line.startsWith("~")
+        ? yellow(line)
+        : line;
+}

@@ -1,0 +1,39 @@
+import type { ConflictReport, MergeOutcome } from "../../rpc/shapes.ts";
+import type { Cli, Lines } from "../cli/cli.ts";
+import { dim, quoted, red } from "../cli/style.ts";
+
+export function renderConflicts({ conflicts, conflict_details }: ConflictReport): Lines {
+  const details = new Map(conflict_details.map((detail) => [detail.path, detail]));
+  return conflicts.map((path) => [
+    `  ${red(quoted(path))}${details.has(path) ? `: ${details.get(path)?.description}` : ""}`,
+    details
+      .get(path)
+      ?.clashes.map(({ id, address, description }) => `      ${dim(`[${id}]`)} ${address}: ${description}`),
+  ]);
+}
+
+export function howToResolve(operation: string): Lines {
+  const finish =
+    operation === "stash" ? "`muse stash drop`, since the entry was kept" : `\`muse ${operation} --continue\``;
+  return [
+    dim("Edit out the markers, or run `muse resolve PATH` with --ours, --theirs or --done."),
+    dim(`Then run ${finish}. \`muse ${operation === "stash" ? "stash pop" : operation} --abort\` gives up.`),
+  ];
+}
+
+/** Prints the result of a command that merges, and makes a conflict its exit code. A null `operation` left nothing to resolve. */
+export function showOutcome<Shown extends MergeOutcome>(
+  cli: Cli,
+  result: Shown,
+  operation: string | null,
+  headline: (result: Shown) => Lines,
+): void {
+  const conflicted = result.conflicts.length > 0;
+  if (conflicted) cli.exitCode = 1;
+  cli.show(result, () => [
+    headline(result),
+    result.settled.map(({ path, strategy }) => `  ${quoted(path)}: took ${strategy}, as .museattributes says`),
+    result.reused.map((path) => `  ${quoted(path)}: reused the recorded resolution`),
+    conflicted && ["Conflicts:", renderConflicts(result), operation !== null && howToResolve(operation)],
+  ]);
+}
