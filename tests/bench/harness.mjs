@@ -1,0 +1,124 @@
+import { spawnSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { Client } from "../../dist/client.cjs";
+import { makeTree } from "./make-tree.mjs";
+
+export const MUSE = join(import.meta.dirname, "../../dist/muse.cjs");
+
+export const percentile = (values, share) =>
+  values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
+
+export async function timed(work) {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/**
+ * The median milliseconds of each contender. They take turns, so that a busy spell hits all alike. A contender is a
+ * function, or `{ before, run }` where `before` is not timed. The first round only warms up.
+ */
+export async function race(rounds, contenders) {
+  const times = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
+  for (let round = 0; round <= rounds; round++) {
+    for (const [name, contender] of Object.entries(contenders)) {
+      await contender.before?.(round);
+      const time = await timed(() => (contender.run ?? contender)(round));
+      if (round > 0) times[name].push(time);
+    }
+  }
+  return Object.fromEntries(Object.entries(times).map(([name, values]) => [name, percentile(values, 0.5)]));
+}
+
+const figure = (value) => String(value >= 100 ? Math.round(value) : Number(value.toPrecision(3)));
+
+/** A private HOME and daemon, with a bare environment: extra CA certificates, for one, slow Node's start. */
+export class Bench {
+  folder = realpathSync(mkdtempSync(join(tmpdir(), "muse-bench-")));
+  env = { PATH: process.env.PATH, HOME: this.folder, USER: "bench", MUSE_SOCKET: join(this.folder, "daemon.sock") };
+  client = new Client({ env: this.env });
+
+  run(cwd, program, ...args) {
+    const { status, stdout, stderr } = spawnSync(program, args, {
+      cwd,
+      env: this.env,
+      encoding: "utf8",
+      maxBuffer: 2 ** 30,
+    });
+    if (status !== 0) throw new Error(`${program} ${args.join(" ")} exited with ${status}: ${stderr}`);
+    return stdout;
+  }
+
+  muse = (cwd, ...args) => this.run(cwd, process.execPath, MUSE, ...args);
+  git = (cwd, ...args) => this.run(cwd, "git", ...args);
+  emptyNode = () => this.run(this.folder, process.execPath, "-e", "0");
+
+  /** An empty repository of one tool. */
+  repository(tool, name, ...initFlags) {
+    const root = join(this.folder, `${name}-${tool}`);
+    mkdirSync(root);
+    if (tool === "muse") this.muse(root, "init", ...initFlags);
+    else {
+      this.git(root, "init", "-qb", "main");
+      const settings = {
+        "user.name": "bench",
+        "user.email": "bench@example.invalid",
+        "core.untrackedCache": "true",
+        "gc.auto": "0",
+      };
+      for (const setting of Object.entries(settings)) this.git(root, "config", ...setting);
+    }
+    return root;
+  }
+
+  /** The same tree, committed once with each tool. */
+  async twins(files) {
+    const [muse, git] = ["muse", "git"].map((tool) => this.repository(tool, String(files)));
+    for (const root of [muse, git]) makeTree(root, files);
+    this.git(git, "add", "-A");
+    this.git(git, "commit", "-qm", "First");
+    this.muse(muse, "commit", "-m", "First");
+    await this.untilWatching(muse);
+    return { muse, git };
+  }
+
+  async until(condition) {
+    while (!(await condition())) await delay(100);
+  }
+
+  info = () => this.client.call("daemon.info", {});
+
+  async untilWatching(cwd) {
+    await this.client.call("prompt", { cwd });
+    await this.until(async () => (await this.info()).worktrees.find(({ root }) => root === cwd).mode === "watching");
+    await this.client.call("prompt", { cwd });
+  }
+
+  /** The most memory that a process has held, in MB. Linux only. */
+  peakMegabytes(pid) {
+    return (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) * 1024) / 1e6;
+  }
+
+  /** One row. The target is `{ atMost }` times the peer's time, or `{ faster }` by that factor, or absent. */
+  compare(work, ours, peerName, peer, { atMost, faster } = {}) {
+    const ratio = faster ? `${figure(peer / ours)} times faster` : `${figure(ours / peer)} times`;
+    const target = faster ? `${faster} times faster` : atMost ? `${atMost} times` : "";
+    const met = target === "" ? "" : ours <= (faster ? peer / faster : peer * atMost) ? "yes" : "**no**";
+    console.log(`| ${work} | ${figure(ours)} ms | ${peerName}: ${figure(peer)} ms | ${ratio} | ${target} | ${met} |`);
+  }
+
+  /** One row for an amount that has no peer, such as memory. */
+  measure(work, value, unit, atMost) {
+    const verdict = atMost === undefined ? " | " : `${atMost} ${unit} | ${value <= atMost ? "yes" : "**no**"}`;
+    console.log(`| ${work} | ${figure(value)} ${unit} | | | ${verdict} |`);
+  }
+
+  async close() {
+    await this.client.close();
+    this.muse(this.folder, "daemon", "stop");
+    spawnSync("rm", ["-rf", this.folder]);
+  }
+}
