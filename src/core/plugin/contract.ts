@@ -54,6 +54,13 @@ export interface Delta<Edit> {
   readonly stored?: { readonly domain: string; readonly ops: readonly StoredOp[] };
 }
 
+export interface ChangedFile<State, Edit> {
+  readonly path: string;
+  readonly before: State;
+  readonly after: State;
+  readonly delta: Delta<Edit>;
+}
+
 export interface Clash {
   /** The same for the same three versions, so that the user can pick a side by it. */
   readonly id: string;
@@ -88,6 +95,8 @@ export interface DomainPlugin<State = unknown, Edit = unknown> {
   apply(state: State, edits: readonly Edit[]): Awaitable<State>;
   /** `base` is null when both sides added the file. */
   merge(base: State | null, ours: State, theirs: State, options: MergeOptions): Awaitable<Merged<State>>;
+  /** Revises the deltas of files that changed together, in the same order, as when a symbol moves between two. */
+  relate?(files: readonly ChangedFile<State, Edit>[]): Awaitable<readonly Delta<Edit>[]>;
   /** The state of a file with nothing in it. With this, added and removed files are described by their content. */
   empty?(path: string): Awaitable<State>;
 }

@@ -8,6 +8,22 @@ const LOADERS: { readonly [A in Exclude<Area, MainThreadArea>]: () => Promise<{ 
   history: () => import("./history.ts"),
   branching: () => import("./branching.ts"),
   merging: () => import("./merging.ts"),
+  midi: () => import("./midi.ts"),
+  analysis: () => import("./analysis.ts"),
+  transforms: () => import("./transforms.ts"),
+  code: () => import("./code.ts"),
+  domains: () => import("./domains.ts"),
+  inspection: () => import("./inspection.ts"),
+  worktrees: () => import("./worktrees.ts"),
+  packing: () => import("./packing.ts"),
+  maintenance: () => import("./maintenance.ts"),
+  releases: () => import("./releases.ts"),
+  plumbing: () => import("./plumbing.ts"),
+  remotes: () => import("./remotes.ts"),
+  hub: () => import("./hub.ts"),
+  editors: () => import("./editors.ts"),
+  autosave: () => import("./autosave.ts"),
+  ui: () => import("./ui.ts"),
 };
 
 export async function loadHandler(area: string, method: string) {

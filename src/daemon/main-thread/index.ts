@@ -1,6 +1,7 @@
 import { handlers as daemon } from "./daemon.ts";
+import { handlers as live } from "./live.ts";
 
 /** The areas that answer from the hot state or belong to a connection, and so run on the main thread. */
-export const MAIN_THREAD_HANDLERS = { daemon };
+export const MAIN_THREAD_HANDLERS = { daemon, live };
 
 export type MainThreadArea = keyof typeof MAIN_THREAD_HANDLERS;

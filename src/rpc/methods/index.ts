@@ -1,9 +1,26 @@
 import type { CommonParams, Method, MethodTable, OwnParams, ResultOf } from "../method.ts";
+import { analysisMethods } from "./analysis.ts";
+import { autosaveMethods } from "./autosave.ts";
 import { branchingMethods } from "./branching.ts";
+import { codeMethods } from "./code.ts";
 import { daemonMethods } from "./daemon.ts";
+import { domainsMethods } from "./domains.ts";
+import { editorsMethods } from "./editors.ts";
 import { historyMethods } from "./history.ts";
+import { hubMethods } from "./hub.ts";
+import { inspectionMethods } from "./inspection.ts";
+import { liveMethods } from "./live.ts";
+import { maintenanceMethods } from "./maintenance.ts";
 import { mergingMethods } from "./merging.ts";
+import { midiMethods } from "./midi.ts";
+import { packingMethods } from "./packing.ts";
+import { plumbingMethods } from "./plumbing.ts";
+import { releasesMethods } from "./releases.ts";
+import { remotesMethods } from "./remotes.ts";
 import { repositoryMethods } from "./repository.ts";
+import { transformsMethods } from "./transforms.ts";
+import { uiMethods } from "./ui.ts";
+import { worktreesMethods } from "./worktrees.ts";
 
 /** Every method, by area. An area has one file of declarations, one of handlers and one reference page. */
 export const AREAS = {
@@ -12,6 +29,23 @@ export const AREAS = {
   history: historyMethods,
   branching: branchingMethods,
   merging: mergingMethods,
+  midi: midiMethods,
+  analysis: analysisMethods,
+  transforms: transformsMethods,
+  code: codeMethods,
+  domains: domainsMethods,
+  inspection: inspectionMethods,
+  worktrees: worktreesMethods,
+  packing: packingMethods,
+  maintenance: maintenanceMethods,
+  releases: releasesMethods,
+  plumbing: plumbingMethods,
+  remotes: remotesMethods,
+  hub: hubMethods,
+  editors: editorsMethods,
+  autosave: autosaveMethods,
+  ui: uiMethods,
+  live: liveMethods,
 } satisfies Record<string, MethodTable>;
 
 export type Areas = typeof AREAS;

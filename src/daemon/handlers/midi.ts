@@ -1,0 +1,4 @@
+import type { Areas } from "../../rpc/methods/index.ts";
+import type { Handlers } from "./handler.ts";
+
+export const handlers: Handlers<Areas["midi"]> = {};

@@ -1,0 +1,5 @@
+import type { Areas } from "../../rpc/methods/index.ts";
+import type { Handlers } from "../handlers/handler.ts";
+import type { Request } from "../request.ts";
+
+export const handlers: Handlers<Areas["live"], Request> = {};
