@@ -1,7 +1,7 @@
 import * as z from "zod";
-import { parseJson } from "../disk/documents.ts";
 import { comparePaths } from "../disk/paths.ts";
 import { idSchema } from "./ids.ts";
+import { readRecordFolder } from "./record-folder.ts";
 import type { Repository } from "./repository.ts";
 
 export const tagSchema = z.looseObject({
@@ -23,13 +23,7 @@ export function tagRecord(repo: Repository, tagId: string): string {
 
 /** By name, then oldest first. */
 export function listTags(repo: Repository): Tag[] {
-  return repo
-    .listRecords(`tags/${repo.id}`)
-    .filter((file) => file.endsWith(".json"))
-    .flatMap((file) => {
-      const name = `tags/${repo.id}/${file}`;
-      const text = repo.readRecord(name);
-      return text === null ? [] : [parseJson(text, tagSchema, repo.recordPath(name))];
-    })
-    .sort((a, b) => comparePaths(a.tag, b.tag) || comparePaths(a.created_at, b.created_at));
+  return readRecordFolder(repo, `tags/${repo.id}`, tagSchema).sort(
+    (a, b) => comparePaths(a.tag, b.tag) || comparePaths(a.created_at, b.created_at),
+  );
 }
