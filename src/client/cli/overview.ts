@@ -1,14 +1,15 @@
 import type { CommandTable } from "./command.ts";
+import { newCommander, runCommander } from "./commander.ts";
 import { usageError } from "./inputs.ts";
-import { newCommander } from "./parse.ts";
+import { print } from "./output.ts";
 
 /**
- * Handles what names no command: shows a group's help, or has commander suggest the nearest name. Returns only by
- * throwing. It loads every command of the group, so it stays off the usual path.
+ * Handles what names no command: shows a group's help, or has commander suggest the nearest name. It loads
+ * every command of the group, so it stays off the usual path.
  */
-export async function showOverview(table: CommandTable, group: string, args: readonly string[]): Promise<never> {
+export async function showOverview(table: CommandTable, group: string, args: readonly string[]): Promise<void> {
   const prefix = group === "" ? "" : `${group} `;
-  const commander = newCommander(`muse ${group}`.trim()).helpCommand(false);
+  const commander = newCommander(group).helpCommand(false);
   const summary = table[group];
   if (typeof summary === "string") commander.description(summary);
   if (group === "") {
@@ -18,11 +19,18 @@ export async function showOverview(table: CommandTable, group: string, args: rea
       .version(`muse ${MUSE_BUILD.version}`);
   }
   for (const [name, summary] of await subcommandsOf(table, prefix)) commander.command(name).description(summary);
-  commander.parse(args.length === 0 ? ["--help"] : [...args], { from: "user" });
+  if (!runCommander(commander, args.length === 0 ? ["--help"] : args)) return;
   throw usageError("Name a command first.", `See \`muse ${prefix}--help\`.`);
 }
 
-export async function subcommandsOf(table: CommandTable, prefix: string): Promise<[name: string, summary: string][]> {
+/** Ends the help of a command that has subcommands too. */
+export async function listSubcommands(table: CommandTable, name: string): Promise<void> {
+  const rows = await subcommandsOf(table, `${name} `);
+  if (rows.length > 0)
+    print(`\nCommands:\n${rows.map(([sub, summary]) => `  ${sub.padEnd(12)}${summary}\n`).join("")}`);
+}
+
+async function subcommandsOf(table: CommandTable, prefix: string): Promise<[name: string, summary: string][]> {
   const entries = Object.entries(table).filter(
     ([name]) => name.startsWith(prefix) && !name.slice(prefix.length).includes(" "),
   );
