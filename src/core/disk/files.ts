@@ -81,9 +81,13 @@ export function createFile<T>(path: string, mode: number, fill: (fd: number) => 
   }
 }
 
-export function writeAll(fd: number, data: Uint8Array | string): void {
-  const bytes = typeof data === "string" ? Buffer.from(data) : data;
-  for (let done = 0; done < bytes.length; ) done += fs.writeSync(fd, bytes, done);
+/** Text, bytes, or bytes in pieces. */
+export type Content = string | Uint8Array | readonly Uint8Array[];
+
+export function writeAll(fd: number, data: Content): void {
+  for (const bytes of typeof data === "string" ? [Buffer.from(data)] : data instanceof Uint8Array ? [data] : data) {
+    for (let done = 0; done < bytes.length; ) done += fs.writeSync(fd, bytes, done);
+  }
 }
 
 /** Replaces a file outside any repository in one durable step. */

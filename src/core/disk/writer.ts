@@ -3,7 +3,15 @@ import * as fs from "node:fs";
 import { open } from "node:fs/promises";
 import { dirname } from "node:path";
 import { isMissing, systemCode } from "../errors.ts";
-import { createFile, listIfPresent, makeFolders, removeIfPresent, statIfPresent, writeAll } from "./files.ts";
+import {
+  type Content,
+  createFile,
+  listIfPresent,
+  makeFolders,
+  removeIfPresent,
+  statIfPresent,
+  writeAll,
+} from "./files.ts";
 
 /** Past this many files, one flush of the whole volume is quicker than one flush each. */
 const MANY_FILES = 128;
@@ -31,7 +39,7 @@ export class DiskWriter {
     return `${this.draftFolder}/${this.#prefix}-${this.#drafts++}`;
   }
 
-  draft(data: Uint8Array | string, mode = this.fileMode): string {
+  draft(data: Content, mode = this.fileMode): string {
     const path = this.draftPath();
     createFile(path, mode, (fd) => writeAll(fd, data));
     return path;
@@ -51,7 +59,7 @@ export class DiskWriter {
     this.wrote(path);
   }
 
-  write(path: string, data: Uint8Array | string, mode = this.fileMode): void {
+  write(path: string, data: Content, mode = this.fileMode): void {
     this.place(this.draft(data, mode), path);
   }
 

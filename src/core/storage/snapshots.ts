@@ -1,29 +1,26 @@
+import { createHash } from "node:crypto";
 import * as z from "zod";
 import { BoundedCache } from "../bounded-cache.ts";
 import { isPlainObject, parseJson } from "../disk/documents.ts";
 import { listIfPresent, readIfPresent, statIfPresent } from "../disk/files.ts";
-import { sortedPaths } from "../disk/paths.ts";
 import type { DiskWriter } from "../disk/writer.ts";
 import { damaged } from "../errors.ts";
 import { timestamp } from "../time.ts";
-import { checkId, EMPTY_ID, hashOf, isId } from "./ids.ts";
+import { checkId, EMPTY_ID, isId } from "./ids.ts";
+import { type Manifest, PagedManifest } from "./manifest.ts";
 
-/** Object ids by path, in no particular order. A Map, since `__proto__` is a legal file name. */
-export type Manifest = ReadonlyMap<string, string>;
+export type { Manifest };
 
 /** Reads a JSON object into a manifest. Paths are checked later, where they would touch the disk. */
 export const manifestSchema = z.unknown().transform((value, context): Manifest => {
-  const manifest = new Map<string, string>();
-  if (!isPlainObject(value)) {
-    context.addIssue("expected a map of paths to ids");
-    return manifest;
-  }
-  for (const path of Object.keys(value)) {
-    const id = value[path];
-    if (typeof id === "string" && id.length === 64) manifest.set(path, id);
-    else context.addIssue(`${JSON.stringify(path)} has no valid id`);
-  }
-  return manifest;
+  if (!isPlainObject(value)) context.addIssue("expected a map of paths to ids");
+  const ids = isPlainObject(value) ? value : {};
+  return PagedManifest.of(Object.keys(ids), (path) => {
+    const id = ids[path];
+    if (typeof id === "string" && isId(id)) return id;
+    context.addIssue(`${JSON.stringify(path)} has no valid id`);
+    return undefined;
+  });
 });
 
 const snapshotSchema = z.object({
@@ -34,15 +31,10 @@ const snapshotSchema = z.object({
 
 export type SnapshotRecord = z.output<typeof snapshotSchema>;
 
-/** Paths and ids in turn, in hashing order. */
-function flatten(manifest: Manifest): string[] {
-  const fields = [];
-  for (const path of sortedPaths(manifest.keys())) fields.push(path, manifest.get(path) ?? "");
-  return fields;
-}
-
 export function snapshotIdOf(manifest: Manifest): string {
-  return hashOf(flatten(manifest).join("\0"));
+  const hash = createHash("sha256");
+  for (const bytes of PagedManifest.from(manifest).hashedBytes()) hash.update(bytes);
+  return hash.digest("hex");
 }
 
 const CACHED_ENTRIES = 600_000;
@@ -85,29 +77,20 @@ export class SnapshotStore {
   }
 
   write(manifest: Manifest, createdAt = timestamp()): string {
-    const fields = flatten(manifest);
-    const id = hashOf(fields.join("\0"));
+    const paged = PagedManifest.from(manifest);
+    const id = snapshotIdOf(paged);
     const path = this.pathOf(id);
-    const text = formatSnapshot(id, fields, createdAt);
     // An existing file stays, unless it is too short to hold the manifest, as after a power cut.
-    const shortest = fields.length * 32 + 64;
-    if ((statIfPresent(path)?.size ?? 0) < shortest) this.disk.write(path, text);
-    else this.disk.wrote(path);
-    recent.set(path, manifest, weightOf(manifest));
+    const shortest = paged.hashedBytes().reduce((sum, bytes) => sum + bytes.length, id.length);
+    if ((statIfPresent(path)?.size ?? 0) >= shortest) this.disk.wrote(path);
+    else {
+      const head = Buffer.from(`{"snapshot_id":"${id}","manifest":{`);
+      const tail = Buffer.from(`\n},"created_at":${JSON.stringify(createdAt)}}\n`);
+      this.disk.write(path, [head, ...paged.jsonBytes(), tail]);
+    }
+    recent.set(path, paged, weightOf(paged));
     return id;
   }
-}
-
-const NEEDS_ESCAPE = /[^ !#-[\]-~]/;
-
-/** Written by hand: building an object with a key for each of 100,000 files costs more than the rest of a commit. */
-function formatSnapshot(id: string, fields: readonly string[], createdAt: string): string {
-  const lines = [];
-  for (let at = 0; at < fields.length; at += 2) {
-    const path = fields[at] ?? "";
-    lines.push(`${NEEDS_ESCAPE.test(path) ? JSON.stringify(path) : `"${path}"`}:"${fields[at + 1]}"`);
-  }
-  return `{"snapshot_id":"${id}","manifest":{\n${lines.join(",\n")}\n},"created_at":${JSON.stringify(createdAt)}}\n`;
 }
 
 export function recordIdsIn(folder: string): string[] {

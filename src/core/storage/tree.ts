@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { byPath } from "../disk/paths.ts";
 import { idSchema } from "./ids.ts";
-import type { Manifest } from "./snapshots.ts";
+import { type Manifest, PagedManifest } from "./manifest.ts";
 
 /** A version of the whole working tree. */
 export interface Tree {
@@ -40,16 +40,7 @@ export function sameEntry(a: Entry | null, b: Entry | null): boolean {
 }
 
 export function changedPaths(before: Manifest, after: Manifest): string[] {
-  const paths: string[] = [];
-  if (before === after) return paths;
-  let shared = 0;
-  after.forEach((id, path) => {
-    const old = before.get(path);
-    if (old !== undefined) shared++;
-    if (old !== id) paths.push(path);
-  });
-  if (shared < before.size) for (const path of before.keys()) if (!after.has(path)) paths.push(path);
-  return paths;
+  return PagedManifest.from(before).differences(PagedManifest.from(after));
 }
 
 /** Sorted by path. */
@@ -68,14 +59,9 @@ export function changesAt(paths: Iterable<string>, before: Tree, after: Tree): C
 /** Unknown modes stay unknown: a set cannot say which of its absent paths are known. */
 export function editTree(tree: Tree, edits: readonly Edit[]): Tree {
   if (edits.length === 0) return tree;
-  const files = new Map<string, string>();
-  tree.files.forEach((id, path) => {
-    files.set(path, id);
-  });
+  const files = PagedManifest.from(tree.files).edited(edits.map(({ path, after }) => [path, after?.id ?? null]));
   const executable = tree.executable === null ? null : new Set(tree.executable);
   for (const { path, after } of edits) {
-    if (after === null) files.delete(path);
-    else files.set(path, after.id);
     if (after?.executable) executable?.add(path);
     else if (after?.executable !== null) executable?.delete(path);
   }
