@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as z from "zod";
-import { readIfPresent, statIfPresent } from "../disk/files.ts";
+import { readIfPresent } from "../disk/files.ts";
 import { Pacer } from "../pacer.ts";
 import { hashOf } from "../storage/ids.ts";
 import type { Repository } from "../storage/repository.ts";
@@ -34,8 +34,6 @@ export async function saveIndex(repo: Repository, index: StatIndex): Promise<voi
   const { executable } = index.head;
   const header = { version: 1, owner: ownerOf(repo), ...index.head, executable: executable && [...executable] };
   const draft = `${fileOf(repo)}.${randomUUID()}`;
-  // Never recursively, which would bring back a repository that has been deleted.
-  if (statIfPresent(dirname(draft)) === undefined) await mkdir(dirname(draft));
   const file = await open(draft, "wx");
   try {
     const hash = createHash("sha256");
@@ -67,6 +65,8 @@ function formatFolder(folder: string, files: Map<string, FileFacts>): string {
 
 /** Fills an empty index from the saved one, if that can be used. */
 export async function loadIndex(repo: Repository, index: StatIndex): Promise<void> {
+  // Made now and never while saving, which may come just as someone is deleting the repository.
+  await mkdir(dirname(fileOf(repo))).catch(() => {});
   const bytes = readIfPresent(fileOf(repo));
   const body = bytes?.subarray(0, -64);
   if (body === undefined || hashOf(body) !== bytes?.subarray(-64).toString()) return;

@@ -20,6 +20,7 @@ export const COOKIE_REMOVED = "its cookie file was removed";
 export class TreeWatcher implements FolderObserver {
   /** Why it is not watching at all. */
   failure: string | null = "the worktree has just been opened";
+  failedAt = 0;
   /** Every folder that holds tracked files, watched or not. */
   readonly folders = new Set<string>();
   #watches: { folders: FolderWatches; cookie: Cookie; refs: FSWatcher } | null = null;
@@ -84,6 +85,7 @@ export class TreeWatcher implements FolderObserver {
     this.#watches = null;
     this.#attached = false;
     this.failure = reason;
+    this.failedAt = performance.now();
     this.#rescanReason = reason;
     for (const watch of watches === null ? [] : [watches.folders, watches.cookie, watches.refs])
       watch.close().catch(() => {});

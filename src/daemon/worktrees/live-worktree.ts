@@ -22,6 +22,7 @@ const SMALL_TREE_FILES = 10_000;
 /** How many folders each patrol lists, to find writes that raise no event. */
 const PATROL_FOLDERS = 32;
 const RETRY_WATCHING_MS = 600_000;
+const RETRY_COOKIE_MS = 30_000;
 
 export interface Surroundings {
   readonly pool: WorkerPool;
@@ -58,7 +59,8 @@ export class LiveWorktree {
   #forcedRescan: string | null = null;
   #patrol: string[] = [];
   #patrolled: string[] = [];
-  #policy: { reason: string | null; at: number } | null = null;
+  /** Why the settings last said not to watch; undefined until they are read. */
+  #policy: string | null | undefined;
   #distance = { between: "", ahead: 0, behind: 0 };
   #lastState = "";
 
@@ -169,12 +171,12 @@ export class LiveWorktree {
   /** Starts or stops watching as the settings say, and now and then tries again after a failure. */
   followWatchPolicy(): void {
     const reason = this.surroundings.watch ? reasonNotToWatch(this.repo) : "MUSE_NO_DAEMON is set";
-    const { failure } = this.watcher;
+    const { failure, failedAt } = this.watcher;
     const retry =
-      failure === COOKIE_REMOVED ||
-      (failure !== null && performance.now() - (this.#policy?.at ?? 0) > RETRY_WATCHING_MS);
-    if (reason === this.#policy?.reason && !retry) return;
-    this.#policy = { reason, at: performance.now() };
+      failure !== null &&
+      performance.now() - failedAt > (failure === COOKIE_REMOVED ? RETRY_COOKIE_MS : RETRY_WATCHING_MS);
+    if (reason === this.#policy && !retry) return;
+    this.#policy = reason;
     if (reason === null) this.watcher.start("the worktree was opened");
     else this.watcher.stop(reason);
   }
