@@ -1,3 +1,4 @@
+import { type DomainInfo, describePlugin, fileLevelInfo } from "../core/plugin/capabilities.ts";
 import type { Domains } from "../core/plugin/domains.ts";
 import type { Workspace } from "../core/workspace.ts";
 import { codeDomain } from "./code/domain.ts";
@@ -20,4 +21,11 @@ export function domainsFor({ repo }: Pick<Workspace, "repo" | "caller" | "task">
       return plugins.find(({ extensions }) => extensions.some((extension) => name.endsWith(extension)))?.load() ?? null;
     },
   };
+}
+
+/** A domain's schema and capabilities, which loads its plugin. Null for a domain that this user does not have. */
+export async function domainInfo(name: string, _asker: Pick<Workspace, "caller" | "task">): Promise<DomainInfo | null> {
+  const domain = BUILT_IN.find((one) => one.name === name);
+  if (domain === undefined) return null;
+  return domain.plugin ? describePlugin(await domain.plugin.load(), domain.plugin.extensions) : fileLevelInfo(name);
 }

@@ -1,5 +1,6 @@
 import type { DomainPlugin, Merged, Side, Strategy } from "../plugin/contract.ts";
 import { type Domains, MAX_PARSED_BYTES, parseBlob } from "../plugin/domains.ts";
+import { mergeStates } from "../plugin/merge-states.ts";
 import type { Blobs } from "../storage/objects.ts";
 import { type Entry, sameEntry } from "../storage/tree.ts";
 import type { Task } from "../task.ts";
@@ -103,7 +104,7 @@ async function mergeByPlugin(
     if ("unreadable" in parsed) return null;
     states.push(parsed.state);
   }
-  return plugin.merge(states[0], states[1], states[2], {
+  return mergeStates(plugin, states[0], states[1], states[2], {
     path,
     strategyFor: (dimension) => strategyFor(rules, dimension, plugin.schema),
     choices: new Map(choices),

@@ -20,6 +20,8 @@ export interface Dimension {
 export interface DomainSchema {
   readonly description: string;
   readonly version: string;
+  /** The shape of a file as a whole; "set" by default. */
+  readonly topLevel?: "sequence" | "set" | "map" | "tree" | "tensor";
   readonly dimensions: readonly Dimension[];
 }
 
@@ -84,6 +86,30 @@ export interface Merged<State> {
   readonly clashes: readonly Clash[];
 }
 
+/** One side of a merge, with the edits that lead to it from the base. */
+export interface Edited<State, Edit> {
+  readonly state: State;
+  readonly edits: readonly Edit[];
+}
+
+export interface Transformed<Edit> {
+  /** Their clean edits, as they apply to our state. Null hands the file to the line merge and its markers. */
+  readonly edits: readonly Edit[] | null;
+  readonly clashes: readonly Clash[];
+}
+
+/** A part of the state that is a CRDT. Muse joins it after the rest has merged, so `merge` leaves it as ours. */
+export interface Replicated<State, Value = unknown> {
+  readonly name: string;
+  /** The dimension of the schema that it belongs to. */
+  readonly dimension: string;
+  /** Values that mean the same must be deeply equal. */
+  read(state: State): Value;
+  write(state: State, value: Value): State;
+  /** Commutative, associative and idempotent. */
+  join(a: Value, b: Value): Value;
+}
+
 /** Teaches Muse what is in one kind of file. A plugin sees bytes and states, never the disk. */
 export interface DomainPlugin<State = unknown, Edit = unknown> {
   readonly name: string;
@@ -95,6 +121,15 @@ export interface DomainPlugin<State = unknown, Edit = unknown> {
   apply(state: State, edits: readonly Edit[]): Awaitable<State>;
   /** `base` is null when both sides added the file. */
   merge(base: State | null, ours: State, theirs: State, options: MergeOptions): Awaitable<Merged<State>>;
+  /** Operation-level merge ("OT Merge"): rewrites their edits to follow ours. Preferred wherever there is a base. */
+  transform?(
+    base: State,
+    ours: Edited<State, Edit>,
+    theirs: Edited<State, Edit>,
+    options: MergeOptions,
+  ): Awaitable<Transformed<Edit>>;
+  /** The parts that merge by joining ("CRDT"). */
+  readonly crdt?: readonly Replicated<State>[];
   /** Revises the deltas of files that changed together, in the same order, as when a symbol moves between two. */
   relate?(files: readonly ChangedFile<State, Edit>[]): Awaitable<readonly Delta<Edit>[]>;
   /** The state of a file with nothing in it. With this, added and removed files are described by their content. */

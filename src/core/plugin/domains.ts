@@ -19,7 +19,7 @@ export async function parseBlob(plugin: DomainPlugin, blobs: Blobs, id: string, 
   try {
     return { state: await plugin.deserialize(bytes, path) };
   } catch (error) {
-    if (error instanceof MuseError && error.facts.exitCode === 3) throw error;
+    if (error instanceof MuseError && (error.facts.exitCode === 3 || error.facts.code === "cancelled")) throw error;
     return { unreadable: messageOf(error) };
   }
 }

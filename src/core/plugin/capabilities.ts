@@ -1,0 +1,60 @@
+import type { DomainPlugin } from "./contract.ts";
+
+export type Capability = "Typed Deltas" | "Domain Schema" | "OT Merge" | "CRDT";
+
+/** What a domain can do, as it goes on the wire. */
+export interface DomainInfo {
+  name: string;
+  extensions: string[];
+  capabilities: Capability[];
+  schema: {
+    schema_version: string;
+    description: string;
+    top_level: string;
+    /** `crdt` where every dimension merges by joining. */
+    merge_mode: "three_way" | "crdt";
+    dimensions: { name: string; description: string; independent_merge: boolean }[];
+  };
+}
+
+/** Capabilities follow from the members that a plugin has. It cannot declare one. */
+export function describePlugin(plugin: DomainPlugin, extensions: readonly string[]): DomainInfo {
+  const { version, description, topLevel = "set", dimensions } = plugin.schema;
+  const joined = new Set(plugin.crdt?.map(({ dimension }) => dimension));
+  const capabilities: Capability[] = ["Typed Deltas"];
+  if (dimensions.length > 0) capabilities.push("Domain Schema");
+  if (plugin.transform !== undefined) capabilities.push("OT Merge");
+  if (joined.size > 0) capabilities.push("CRDT");
+  return {
+    name: plugin.name,
+    extensions: [...extensions],
+    capabilities,
+    schema: {
+      schema_version: version,
+      description,
+      top_level: topLevel,
+      merge_mode: joined.size > 0 && dimensions.every(({ name }) => joined.has(name)) ? "crdt" : "three_way",
+      dimensions: dimensions.map(({ name, description, independent = true }) => ({
+        name,
+        description,
+        independent_merge: independent,
+      })),
+    },
+  };
+}
+
+/** For a domain with no plugin to ask. */
+export function fileLevelInfo(name: string): DomainInfo {
+  return {
+    name,
+    extensions: [],
+    capabilities: [],
+    schema: {
+      schema_version: "",
+      description: "Files are compared and merged by line, or as a whole.",
+      top_level: "set",
+      merge_mode: "three_way",
+      dimensions: [],
+    },
+  };
+}
