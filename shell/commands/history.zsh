@@ -12,6 +12,7 @@ _muse_arguments+=('commit' '*-m+[the commit message]:text:
 *--agent-id=[the agent that made the change; by default MUSE_AGENT_ID]:id: 
 *--model-id=[its model; by default MUSE_MODEL_ID]:id: 
 *--toolchain-id=[its tools; by default MUSE_TOOLCHAIN_ID]:id: 
+*--sign[sign with the agent'\''s key in .muse/keys]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]

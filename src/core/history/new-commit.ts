@@ -5,6 +5,7 @@ import { type Commit, commitIdOf } from "../storage/commits.ts";
 import { type Change, diffTrees, type Tree } from "../storage/tree.ts";
 import { timestamp } from "../time.ts";
 import { authorOf, type Workspace } from "../workspace.ts";
+import { sign, UNSIGNED } from "./signature.ts";
 
 const MAX_PROVENANCE = 256;
 
@@ -14,6 +15,8 @@ export interface Provenance {
   readonly model_id?: string;
   readonly toolchain_id?: string;
   readonly prompt_hash?: string;
+  /** Signs with the agent's key. */
+  readonly sign?: boolean;
   readonly metadata?: Readonly<Record<string, string>>;
 }
 
@@ -47,8 +50,10 @@ export async function writeCommit(ws: Workspace, draft: CommitDraft): Promise<Co
     parent_commit_id: parent,
     parent2_commit_id: parent2,
   };
+  const commit_id = commitIdOf(hashed);
+  const agent_id = cut(draft.agent_id ?? caller.env.MUSE_AGENT_ID);
   const commit: Commit = {
-    commit_id: commitIdOf(hashed),
+    commit_id,
     repo_id: repo.id,
     branch: draft.branch ?? "HEAD",
     ...hashed,
@@ -57,12 +62,11 @@ export async function writeCommit(ws: Workspace, draft: CommitDraft): Promise<Co
     structured_delta: described && storedDelta(repo.domain, described),
     sem_ver_bump: bump,
     breaking_changes: breaking,
-    agent_id: cut(draft.agent_id ?? caller.env.MUSE_AGENT_ID),
+    agent_id,
     model_id: cut(draft.model_id ?? caller.env.MUSE_MODEL_ID),
     toolchain_id: cut(draft.toolchain_id ?? caller.env.MUSE_TOOLCHAIN_ID),
     prompt_hash: cut(draft.prompt_hash ?? caller.env.MUSE_PROMPT_HASH),
-    signature: "",
-    signer_key_id: "",
+    ...(draft.sign ? sign(ws, agent_id, commit_id) : UNSIGNED),
     format_version: 5,
     reviewed_by: [],
     test_runs: 0,

@@ -49,11 +49,13 @@ export const historyMethods = {
       model_id: text("By default MUSE_MODEL_ID"),
       toolchain_id: text("By default MUSE_TOOLCHAIN_ID"),
       prompt_hash: text("By default MUSE_PROMPT_HASH"),
+      sign: flag("Sign with the agent's key in .muse/keys; without one, warn"),
     }),
     result: () =>
       z.object({
         ...commitSummary(),
         branch: branchOrDetached,
+        signer_key_id: z.string().describe("Empty unless the commit is signed"),
         ...fileCounts(),
         meanings: z.array(z.object({ path: z.string(), summary: z.string() })),
       }),
@@ -113,7 +115,17 @@ export const historyMethods = {
       paths: texts("Only these files, folders or globs"),
       ...reportParams(),
     }),
-    result: () => z.looseObject({ ...commitSummary(), refs, delta: z.object(changeReport()), ...fileCounts() }),
+    result: () =>
+      z.looseObject({
+        ...commitSummary(),
+        refs,
+        reviewed_by: z.array(z.string()),
+        test_runs: z.number(),
+        signer_key_id: z.string(),
+        signature_status: z.enum(["unsigned", "good", "bad", "unknown key"]),
+        delta: z.object(changeReport()),
+        ...fileCounts(),
+      }),
   }),
 
   reflog: defineMethod({

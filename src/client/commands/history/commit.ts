@@ -17,6 +17,7 @@ export const commit = defineCommand({
     agent_id: text("--agent-id <id>", "the agent that made the change; by default MUSE_AGENT_ID"),
     model_id: text("--model-id <id>", "its model; by default MUSE_MODEL_ID"),
     toolchain_id: text("--toolchain-id <id>", "its tools; by default MUSE_TOOLCHAIN_ID"),
+    sign: flag("--sign", "sign with the agent's key in .muse/keys"),
   },
   async run(params, cli) {
     cli.show(await cli.call("commit", params), (made) => {
@@ -31,6 +32,7 @@ export const commit = defineCommand({
       return [
         `[${bold(made.branch ?? "detached HEAD")} ${yellow(shortId(made.commit_id))}] ${subjectOf(made.message)}`,
         ` ${summary || "no changes"}; version bump: ${bumpLine(made.sem_ver_bump, made.breaking_changes)}`,
+        made.signer_key_id !== "" && ` signed with key ${made.signer_key_id}`,
         made.meanings.slice(0, MAX_MEANINGS).map(({ path, summary }) => dim(` ${quoted(path)}: ${summary}`)),
       ];
     });

@@ -1,3 +1,5 @@
+import type { Result } from "../../../rpc/methods/index.ts";
+import type { Lines } from "../../cli/cli.ts";
 import { defineCommand } from "../../cli/command.ts";
 import { flag, optional, pathsAfterDashes, text } from "../../cli/inputs.ts";
 import { renderChanges, viewInputs } from "../../render/changes.ts";
@@ -18,9 +20,19 @@ export const show = defineCommand({
       await cli.call("show", { ...params, ref: params.ref ?? revision, stat: params.stat ?? noStat }),
       (commit) => [
         commitHeader(commit),
+        attestations(commit),
         !noStat &&
           commit.delta.files.length > 0 && ["", renderChanges(commit.delta, { stat: params.stat, text, detail })],
       ],
     );
   },
 });
+
+function attestations({ reviewed_by, test_runs, signature_status, signer_key_id }: Result<"show">): Lines {
+  const lines = [
+    reviewed_by.length > 0 && `Reviewed by: ${reviewed_by.join(", ")}`,
+    test_runs > 0 && `Test runs:   ${test_runs}`,
+    signature_status !== "unsigned" && `Signature:   ${signature_status} (${signer_key_id})`,
+  ];
+  return lines.some(Boolean) && ["", lines];
+}

@@ -33,12 +33,13 @@ export function commit(ws: Workspace, options: CommitOptions) {
     model_id,
     toolchain_id,
     prompt_hash,
+    sign,
   } = options;
   const labels = Object.entries({ section, track, emotion }).flatMap(([key, value]) =>
     value ? [[key, value] as const] : [],
   );
   const metadata = labels.length > 0 ? Object.fromEntries(labels) : undefined;
-  const provenance = { author, agent_id, model_id, toolchain_id, prompt_hash, metadata };
+  const provenance = { author, agent_id, model_id, toolchain_id, prompt_hash, sign, metadata };
 
   return transact(ws, `commit: ${subjectOf(message)}`, async (tx) => {
     const { repo } = ws;
@@ -94,6 +95,7 @@ function report(commit: Commit, branch: string | null, changes: readonly Change[
   return {
     ...summarise(commit),
     branch,
+    signer_key_id: commit.signer_key_id,
     files_added: added.length,
     files_removed: removed.length,
     files_modified: modified.length,

@@ -1,20 +1,14 @@
 import { reportChanges } from "../../diff/report.ts";
-import { firstParents, mergeBases, newestFirst } from "../../history/graph.ts";
-import { parseRange, resolveRevision } from "../../history/revision.ts";
+import { commitsIn, type Selection } from "../../history/selection.ts";
 import { refNames, summarise } from "../../history/summary.ts";
 import { pathspec } from "../../pathspec.ts";
-import type { Commit, CommitNode } from "../../storage/commits.ts";
-import { listBranches, listRemoteBranches, readHead } from "../../storage/refs.ts";
-import type { Repository } from "../../storage/repository.ts";
+import type { Commit } from "../../storage/commits.ts";
 import { diffTrees } from "../../storage/tree.ts";
 import { parseDate } from "../../time.ts";
 import type { Workspace } from "../../workspace.ts";
 
-export interface LogOptions {
-  readonly branch?: string;
+export interface LogOptions extends Selection {
   readonly limit?: number;
-  readonly all?: boolean;
-  readonly graph?: boolean;
   readonly stat?: boolean;
   readonly patch?: boolean;
   readonly since?: string;
@@ -34,7 +28,7 @@ export async function log(ws: Workspace, options: LogOptions) {
   const selected = pathspec(ws, paths);
   const names = refNames(repo);
   const entries = [];
-  for (const { id, parents } of walk(repo, options)) {
+  for (const { id, parents } of commitsIn(repo, options)) {
     if (entries.length >= limit) break;
     ws.task.checkpoint();
     const commit = repo.commits.read(id);
@@ -51,22 +45,6 @@ export async function log(ws: Workspace, options: LogOptions) {
     });
   }
   return entries;
-}
-
-/** First parents only, unless the shape of the history or a range was asked for. */
-function walk(repo: Repository, { branch, all, graph }: LogOptions): Iterable<CommitNode> {
-  const range = parseRange(branch ?? "");
-  if (range !== null) {
-    const [from, to] = [resolveRevision(repo, range.from), resolveRevision(repo, range.to)];
-    return range.symmetric
-      ? newestFirst(repo.commits, [from, to], mergeBases(repo.commits, [from], to))
-      : newestFirst(repo.commits, [to], [from]);
-  }
-  const head = readHead(repo);
-  const tip = branch === undefined || branch === head.branch ? head.commitId : resolveRevision(repo, branch);
-  if (!all && !graph) return firstParents(repo.commits, tip);
-  const others = all ? [...listBranches(repo).values(), ...listRemoteBranches(repo).values()] : [];
-  return newestFirst(repo.commits, tip === null ? others : [tip, ...others]);
 }
 
 function filterOf(options: LogOptions): (commit: Commit) => boolean {

@@ -1,5 +1,6 @@
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
 import { resolveRevision } from "../../history/revision.ts";
+import { checkSignature } from "../../history/signature.ts";
 import { refNames, summarise } from "../../history/summary.ts";
 import { pathspec } from "../../pathspec.ts";
 import { diffTrees } from "../../storage/tree.ts";
@@ -20,6 +21,7 @@ export async function show(
     ...commit,
     ...summarise(commit),
     refs: refNames(repo).get(id) ?? [],
+    signature_status: checkSignature(repo, commit),
     delta,
     files_added: delta.added.length,
     files_removed: delta.removed.length,

@@ -1,0 +1,105 @@
+import { findRenames } from "../diff/renames.ts";
+import { MAX_PARSED_BYTES } from "../plugin/domains.ts";
+import type { Repository } from "../storage/repository.ts";
+import { diffTrees } from "../storage/tree.ts";
+import type { Task } from "../task.ts";
+import { diffSequences } from "../text/sequence-diff.ts";
+import { decodeText } from "../text/text.ts";
+
+/** A file as one commit has it. */
+export interface FileVersion {
+  readonly commitId: string;
+  readonly path: string;
+  readonly objectId: string;
+}
+
+/** A line still to be explained: its place in the file that was asked about, and its place in an older version. */
+export interface TracedLine {
+  readonly target: number;
+  readonly at: number;
+}
+
+export interface Origin {
+  readonly version: FileVersion;
+  readonly at: number;
+}
+
+interface Suspect {
+  readonly version: FileVersion;
+  readonly text: readonly string[];
+  traced: readonly TracedLine[];
+}
+
+/** Without their ends, so that a change from LF to CRLF is nobody's line. Null for content that is not text. */
+export function bareLines(content: Uint8Array): string[] | null {
+  return decodeText(content)?.lines.map((line) => line.replace(/\r?\n$/, "")) ?? null;
+}
+
+/** Splits the lines of `newer` into those that `older` has too, with their places there, and those that are new. */
+export function traceBack(older: readonly string[], newer: readonly string[], traced: readonly TracedLine[]) {
+  const places = new Int32Array(newer.length).fill(-1);
+  let [a, b] = [0, 0];
+  const end = { aEnd: older.length, bStart: newer.length, bEnd: newer.length };
+  for (const region of [...diffSequences(older, newer), end]) {
+    while (b < region.bStart) places[b++] = a++;
+    [a, b] = [region.aEnd, region.bEnd];
+  }
+  const inherited: TracedLine[] = [];
+  const fresh: TracedLine[] = [];
+  for (const line of traced) {
+    const at = places[line.at] ?? -1;
+    if (at === -1) fresh.push(line);
+    else inherited.push({ target: line.target, at });
+  }
+  return { inherited, fresh };
+}
+
+/**
+ * Where each line was written, by its `target`. A commit hands every line that a parent has too on to that parent, the
+ * first parent first, and is blamed for the rest. Any order gives the same answer; newest first visits a commit once.
+ */
+export function findOrigins(repo: Repository, task: Task, start: Suspect): Map<number, Origin> {
+  const origins = new Map<number, Origin>();
+  const waiting = [start];
+  const timeOf = ({ version }: Suspect) => repo.commits.node(version.commitId).time;
+  const handOn = (next: Suspect) => {
+    const { commitId, path } = next.version;
+    const known = waiting.find(({ version }) => version.commitId === commitId && version.path === path);
+    if (known !== undefined) known.traced = known.traced.concat(next.traced);
+    else if (next.traced.length > 0) waiting.push(next);
+  };
+  for (;;) {
+    const suspect = waiting.sort((a, b) => timeOf(a) - timeOf(b)).pop();
+    if (suspect === undefined) return origins;
+    task.progress("Tracing lines", origins.size, start.traced.length);
+    const { version, text } = suspect;
+    const parents = repo.commits.node(version.commitId).parents.flatMap((id) => versionIn(repo, id, version) ?? []);
+    const same = parents.find(({ objectId }) => objectId === version.objectId);
+    if (same !== undefined) {
+      handOn({ ...suspect, version: same });
+      continue;
+    }
+    let left = suspect.traced;
+    for (const parent of parents) {
+      const readable = left.length > 0 && repo.objects.size(parent.objectId) <= MAX_PARSED_BYTES;
+      const older = readable ? bareLines(repo.objects.read(parent.objectId)) : null;
+      if (older === null) continue;
+      const { inherited, fresh } = traceBack(older, text, left);
+      handOn({ version: parent, text: older, traced: inherited });
+      left = fresh;
+    }
+    for (const { target, at } of left) origins.set(target, { version, at });
+  }
+}
+
+/** The same file in a parent, under the name that it had there. */
+function versionIn(repo: Repository, parentId: string, { commitId, path }: FileVersion): FileVersion | null {
+  const tree = repo.treeOf(parentId);
+  const formerName = () => {
+    const changes = diffTrees(tree, repo.treeOf(commitId)).filter((one) => one.after === null || one.path === path);
+    return [...findRenames(repo.objects, changes).keys()][0] ?? path;
+  };
+  const name = tree.files.has(path) ? path : formerName();
+  const objectId = tree.files.get(name);
+  return objectId === undefined ? null : { commitId: parentId, path: name, objectId };
+}

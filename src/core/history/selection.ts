@@ -1,0 +1,28 @@
+import type { CommitNode } from "../storage/commits.ts";
+import { listBranches, listRemoteBranches, readHead } from "../storage/refs.ts";
+import type { Repository } from "../storage/repository.ts";
+import { firstParents, mergeBases, newestFirst } from "./graph.ts";
+import { parseRange, resolveRevision } from "./revision.ts";
+
+export interface Selection {
+  /** A revision or a range; HEAD by default. */
+  readonly branch?: string;
+  readonly all?: boolean;
+  readonly graph?: boolean;
+}
+
+/** Newest first. First parents only, unless the shape of the history or a range was asked for. */
+export function commitsIn(repo: Repository, { branch, all, graph }: Selection): Iterable<CommitNode> {
+  const range = parseRange(branch ?? "");
+  if (range !== null) {
+    const [from, to] = [resolveRevision(repo, range.from), resolveRevision(repo, range.to)];
+    return range.symmetric
+      ? newestFirst(repo.commits, [from, to], mergeBases(repo.commits, [from], to))
+      : newestFirst(repo.commits, [to], [from]);
+  }
+  const head = readHead(repo);
+  const tip = branch === undefined || branch === head.branch ? head.commitId : resolveRevision(repo, branch);
+  if (!all && !graph) return firstParents(repo.commits, tip);
+  const others = all ? [...listBranches(repo).values(), ...listRemoteBranches(repo).values()] : [];
+  return newestFirst(repo.commits, tip === null ? others : [tip, ...others]);
+}

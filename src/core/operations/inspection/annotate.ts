@@ -1,0 +1,38 @@
+import * as z from "zod";
+import { formatJson, parseJson } from "../../disk/documents.ts";
+import { sortedPaths } from "../../disk/paths.ts";
+import { refusal } from "../../errors.ts";
+import { resolveRevision } from "../../history/revision.ts";
+import { shortId } from "../../storage/ids.ts";
+import { transact } from "../../transaction/transaction.ts";
+import type { Workspace } from "../../workspace.ts";
+
+export interface AnnotateOptions {
+  readonly commit?: string;
+  /** Each item may hold several names, with commas between them. */
+  readonly reviewed_by?: readonly string[];
+  readonly test_run?: boolean;
+}
+
+/** Adds to the two fields of a commit that its id does not cover, or with nothing to add, reads them. */
+export function annotate(ws: Workspace, { commit = "HEAD", reviewed_by: typed = [], test_run }: AnnotateOptions) {
+  const { repo } = ws;
+  const commit_id = resolveRevision(repo, commit);
+  const names = typed.flatMap((list) => list.split(",").map((name) => name.trim())).filter(Boolean);
+  if ((typed.length > 0 && names.length === 0) || names.some((name) => name.length > 256 || /\p{Cc}/u.test(name))) {
+    throw refusal("bad-name", "A reviewer's name has 1 to 256 printable characters.", "Put commas between names.");
+  }
+  const annotated = () => {
+    const { reviewed_by, test_runs } = repo.commits.read(commit_id);
+    return { reviewed_by: sortedPaths(new Set([...reviewed_by, ...names])), test_runs: test_runs + (test_run ? 1 : 0) };
+  };
+  if (names.length === 0 && !test_run) return { commit_id, ...annotated() };
+  return transact(ws, `annotate ${shortId(commit_id)}`, (tx) => {
+    const record = `commits/${commit_id}.json`;
+    // The record as it is stored, so that no other field is normalised on the way.
+    const stored = parseJson(tx.readRecord(record) ?? "", z.looseObject({}), repo.recordPath(record));
+    const fields = annotated();
+    tx.writeRecord(record, formatJson({ ...stored, ...fields }));
+    return { commit_id, ...fields };
+  });
+}

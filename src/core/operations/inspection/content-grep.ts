@@ -1,0 +1,117 @@
+import { isUtf8 } from "node:buffer";
+import { sortedPaths } from "../../disk/paths.ts";
+import { refusal } from "../../errors.ts";
+import { resolveRevision } from "../../history/revision.ts";
+import { pathspec } from "../../pathspec.ts";
+import { MAX_PARSED_BYTES } from "../../plugin/domains.ts";
+import type { ObjectStore } from "../../storage/objects.ts";
+import { compilePythonRegex } from "../../text/python-regex.ts";
+import type { Workspace } from "../../workspace.ts";
+
+/** Text is searched about this much at a time, and each batch has the same time to finish in. */
+const BATCH_BYTES = 1 << 20;
+const BATCH_SECONDS = 3;
+const MAX_RESULT_CHARACTERS = 64 << 20;
+/** What a match weighs in the result beside its text. */
+const MATCH_OVERHEAD = 32;
+
+export interface GrepOptions {
+  readonly pattern: string;
+  readonly ref?: string;
+  readonly ignore_case?: boolean;
+  readonly files_only?: boolean;
+  readonly count?: boolean;
+  readonly paths?: readonly string[];
+}
+
+interface FileMatches {
+  readonly path: string;
+  readonly object_id: string;
+  match_count: number;
+  readonly matches: { line_number: number; text: string }[];
+}
+
+/** A file on its way through the search. It may turn out not to be text after some of it has matched. */
+interface Searched {
+  readonly found: FileMatches;
+  lines: number;
+  isText: boolean;
+}
+
+export async function contentGrep(ws: Workspace, options: GrepOptions): Promise<FileMatches[]> {
+  const { repo, task } = ws;
+  const regex = compilePythonRegex(options.pattern, options.ignore_case === true);
+  const { files } = repo.treeOf(resolveRevision(repo, options.ref ?? "HEAD"));
+  const paths = sortedPaths(files.keys()).filter(pathspec(ws, options.paths));
+  const matched = new Set<Searched>();
+  let batch: [Searched, string][] = [];
+  let [batchSize, resultSize] = [0, 0];
+
+  const search = (file: Searched, block: string) => {
+    for (const text of block.replace(/\r?\n$/, "").split(/\r?\n/)) {
+      file.lines++;
+      if (!regex.test(text)) continue;
+      matched.add(file);
+      file.found.match_count++;
+      if (options.files_only || options.count) continue;
+      file.found.matches.push({ line_number: file.lines, text });
+      resultSize += text.length + MATCH_OVERHEAD;
+    }
+  };
+  const searchBatch = async () => {
+    await task.withDeadline(BATCH_SECONDS * 1000 * Math.max(1, batchSize / BATCH_BYTES / 2), TOO_SLOW, () => {
+      for (const [file, block] of batch) search(file, block);
+    });
+    [batch, batchSize] = [[], 0];
+    if (resultSize <= MAX_RESULT_CHARACTERS) return;
+    const hint = "Use --count or --files-only, or name paths after --.";
+    throw refusal("too-large", "The matching lines come to more than the limit of 64 MiB.", hint);
+  };
+
+  for (const [done, path] of paths.entries()) {
+    task.progress("Searching", done, paths.length);
+    const object_id = files.get(path) ?? "";
+    const file: Searched = { found: { path, object_id, match_count: 0, matches: [] }, lines: 0, isText: true };
+    let isFirst = true;
+    for await (const block of blocksOf(repo.objects, object_id)) {
+      task.checkpoint();
+      file.isText = block.length <= MAX_PARSED_BYTES && !block.includes(0) && isUtf8(block);
+      if (!file.isText) break;
+      batch.push([file, isFirst ? block.toString().replace(/^\ufeff/, "") : block.toString()]);
+      isFirst = false;
+      batchSize += block.length;
+      if (batchSize >= BATCH_BYTES) await searchBatch();
+    }
+  }
+  await searchBatch();
+  return [...matched].filter(({ isText }) => isText).map(({ found }) => found);
+}
+
+const TOO_SLOW = {
+  code: "pattern-too-slow",
+  message: `The pattern needs more than ${BATCH_SECONDS} seconds for a megabyte of text, so the search was stopped.`,
+  hints: ["Look for a repeat inside a repeat, such as (a+)+, and simplify it."],
+};
+
+/** An object in pieces that end at line ends, so that a large one need not fit in memory. Overlong lines are cut. */
+async function* blocksOf(objects: ObjectStore, id: string): AsyncGenerator<Buffer> {
+  const size = objects.size(id);
+  if (size <= BATCH_BYTES) {
+    if (size > 0) yield objects.read(id);
+    return;
+  }
+  let held: Buffer[] = [];
+  let heldBytes = 0;
+  const chunks: AsyncIterable<Buffer> = objects.stream(id);
+  for await (const chunk of chunks) {
+    const mayWait = heldBytes <= MAX_PARSED_BYTES && !chunk.includes(0);
+    const end = mayWait ? chunk.lastIndexOf(10) + 1 : chunk.length;
+    if (end > 0) {
+      yield Buffer.concat([...held, chunk.subarray(0, end)]);
+      [held, heldBytes] = [[], 0];
+    }
+    held.push(chunk.subarray(end));
+    heldBytes += chunk.length - end;
+  }
+  if (heldBytes > 0) yield Buffer.concat(held);
+}

@@ -1,0 +1,49 @@
+import { refusal } from "../../errors.ts";
+import { fnmatch } from "../../fnmatch.ts";
+import { resolveRevision } from "../../history/revision.ts";
+import { shortId } from "../../storage/ids.ts";
+import type { Repository } from "../../storage/repository.ts";
+import { listTags } from "../../storage/tags.ts";
+import type { Workspace } from "../../workspace.ts";
+
+export interface DescribeOptions {
+  readonly ref?: string;
+  readonly long?: boolean;
+  readonly require_tag?: boolean;
+  readonly match?: string;
+}
+
+/** Names a commit after the tag that the fewest hops, through either parent, lead to. */
+export function describe(ws: Workspace, { ref = "HEAD", long, require_tag, match }: DescribeOptions) {
+  const commit_id = resolveRevision(ws.repo, ref);
+  const short_sha = shortId(commit_id);
+  const nearest = nearestTag(ws, commit_id, tagsByCommit(ws.repo, match));
+  if (nearest === null) {
+    if (require_tag) throw refusal("no-tag", `No tag lies behind ${ref}.`, "Make one with `muse tag NAME`.");
+    return { commit_id, tag: null, distance: 0, short_sha, name: short_sha };
+  }
+  const { tag, distance } = nearest;
+  const name = long ? `${tag}-${distance}-g${short_sha}` : distance === 0 ? tag : `${tag}~${distance}`;
+  return { commit_id, tag, distance, short_sha, name };
+}
+
+/** Of several on one commit, a name wins over a label such as `emotion:calm`, and then the newest. */
+function tagsByCommit(repo: Repository, match = "*"): Map<string, string> {
+  const isLabel = (tag: string) => Number(tag.includes(":"));
+  const tags = listTags(repo)
+    .filter(({ tag }) => fnmatch(match, tag))
+    .sort((a, b) => isLabel(b.tag) - isLabel(a.tag) || Date.parse(a.created_at) - Date.parse(b.created_at));
+  return new Map(tags.map(({ commit_id, tag }) => [commit_id, tag]));
+}
+
+function nearestTag({ repo, task }: Workspace, start: string, tags: ReadonlyMap<string, string>) {
+  if (tags.size === 0) return null;
+  const distances = new Map([[start, 0]]);
+  for (const [id, distance] of distances) {
+    task.checkpoint();
+    const tag = tags.get(id);
+    if (tag !== undefined) return { tag, distance };
+    for (const parent of repo.commits.node(id).parents) if (!distances.has(parent)) distances.set(parent, distance + 1);
+  }
+  return null;
+}
