@@ -80,7 +80,6 @@ _muse_receive() {
       ('"id":'$_muse_request',"error"'*) MUSE_STALE=1; return 1 ;;
       ('"id":'$_muse_request',"result"'*)
         _muse_take $line
-        _muse_field $line clock
         (( _muse_subscribed++ )) || _muse_send subscribe 0 ',"since":"'$REPLY'"' ;;
     esac
   done

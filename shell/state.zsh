@@ -71,19 +71,23 @@ _muse_locate() {
   return moved
 }
 
-# Takes the state from the daemon's answer to `prompt`.
+# Takes the state from the daemon's answer to `prompt`, and sets REPLY to its clock.
 _muse_take() {
   emulate -L zsh
-  local REPLY
-  _muse_field $1 dirty;     MUSE_DIRTY_COUNT=${REPLY:-0}
-  _muse_field $1 ahead;     MUSE_AHEAD=${REPLY:-0}
-  _muse_field $1 behind;    MUSE_BEHIND=${REPLY:-0}
-  _muse_field $1 operation; MUSE_OPERATION=$REPLY
-  _muse_field $1 domain;    MUSE_DOMAIN=${REPLY:-$MUSE_DOMAIN}
-  _muse_field $1 branch;    MUSE_BRANCH=$REPLY
-  if [[ -z $MUSE_BRANCH ]]; then
-    _muse_field $1 head
-    MUSE_BRANCH=${${REPLY[1,8]}:-?}
-  fi
-  MUSE_DIRTY='MUSE_DIRTY_COUNT > 0' MUSE_STALE=0
+  # A quote inside a string is escaped, so no text of the user's can pass for one of these fields.
+  local field clock head
+  for field in ${(s:,":)${1%\}\}}}; do
+    case $field in
+      (dirty\":<->) MUSE_DIRTY_COUNT=${field#*:} ;;
+      (ahead\":<->) MUSE_AHEAD=${field#*:} ;;
+      (behind\":<->) MUSE_BEHIND=${field#*:} ;;
+      (operation\":null) MUSE_OPERATION= ;;
+      (operation\":*) MUSE_OPERATION=$field[13,-2] ;;
+      (domain\":\"*) MUSE_DOMAIN=$field[10,-2] ;;
+      (head\":\"*) head=$field[8,15] ;;
+      (clock\":\"*) clock=$field[9,-2] ;;
+    esac
+  done
+  _muse_field $1 branch
+  MUSE_BRANCH=${REPLY:-${head:-?}} MUSE_DIRTY='MUSE_DIRTY_COUNT > 0' MUSE_STALE=0 REPLY=$clock
 }
