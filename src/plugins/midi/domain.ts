@@ -1,5 +1,7 @@
 import type { DomainEntry } from "../domain-entry.ts";
 
+export const MIDI_EXTENSIONS = [".mid", ".midi", ".kar", ".rmi"];
+
 export const midiDomain: DomainEntry = {
   name: "midi",
   skipped: [".*"],

@@ -1,0 +1,98 @@
+import { readFileSync } from "node:fs";
+import { statIfPresent } from "../../core/disk/files.ts";
+import { foldersAbove, isSafePath } from "../../core/disk/paths.ts";
+import { readStable } from "../../core/disk/read-stable.ts";
+import { MuseError, refusal } from "../../core/errors.ts";
+import { resolveRevision } from "../../core/history/revision.ts";
+import { MAX_PARSED_BYTES } from "../../core/plugin/domains.ts";
+import { hashOf, shortId } from "../../core/storage/ids.ts";
+import type { Repository } from "../../core/storage/repository.ts";
+import { pathFromRoot, type Workspace } from "../../core/workspace.ts";
+import { MIDI_EXTENSIONS } from "./domain.ts";
+import type { MidiFile } from "./model/file.ts";
+import { readMidi, UnreadableMidi } from "./model/read.ts";
+
+export interface LoadedMidi {
+  /** From the root. */
+  readonly path: string;
+  /** Null for the working tree. */
+  readonly commitId: string | null;
+  /** The id of the content. */
+  readonly id: string;
+  readonly file: MidiFile;
+}
+
+export function isMidiPath(path: string): boolean {
+  return MIDI_EXTENSIONS.some((extension) => path.toLowerCase().endsWith(extension));
+}
+
+/** Reads the file that the user named, from a revision or else the working tree. Refuses with the reason. */
+export function loadMidi(ws: Pick<Workspace, "repo" | "caller">, typed: string, revision?: string): LoadedMidi {
+  const { repo } = ws;
+  const path = pathFromRoot(ws, typed);
+  if (revision === undefined) {
+    const bytes = readWorkingFile(repo, path, typed);
+    return { path, commitId: null, id: hashOf(bytes), file: parse(bytes, path) };
+  }
+  const commitId = resolveRevision(repo, revision);
+  const id = repo.treeOf(commitId).files.get(path);
+  if (id === undefined) {
+    const hint = "`muse log -- PATH` lists the commits that changed a file.";
+    throw refusal("unknown-path", `${typed} is not in commit ${shortId(commitId)}.`, hint);
+  }
+  return { path, commitId, id, file: readStoredMidi(repo, id, path) };
+}
+
+/** How results name where a file came from. */
+export function originOf({ path, commitId }: LoadedMidi): { track: string; commit: string } {
+  return { track: path, commit: commitId ?? "working tree" };
+}
+
+export function readStoredMidi(repo: Repository, id: string, path: string): MidiFile {
+  checkSize(repo.objects.size(id), path);
+  return parse(repo.objects.read(id), path);
+}
+
+/** For walks through history, where one unreadable version should not end the walk. */
+export function storedMidiIfReadable(repo: Repository, id: string, path: string): MidiFile | null {
+  try {
+    return readStoredMidi(repo, id, path);
+  } catch (error) {
+    if (error instanceof MuseError && error.facts.code === "unreadable-midi") return null;
+    throw error;
+  }
+}
+
+function readWorkingFile(repo: Repository, path: string, typed: string): Buffer {
+  repo.requireWorktree();
+  const statOf = (name: string) => statIfPresent(`${repo.root}/${name}`);
+  // Links are never followed: one could lead out of the worktree.
+  if (
+    !isSafePath(path) ||
+    !foldersAbove(path).every((name) => statOf(name)?.isDirectory()) ||
+    !statOf(path)?.isFile()
+  ) {
+    throw refusal("unknown-path", `${typed} is not a file in the working tree.`, "Check the path, or name a commit.");
+  }
+  return readStable(`${repo.root}/${path}`, (fd, { size }) => {
+    checkSize(size, path);
+    return readFileSync(fd);
+  }).value;
+}
+
+function checkSize(size: number, path: string): void {
+  if (size > MAX_PARSED_BYTES) throw unreadable(path, "it is larger than the limit of 32 MiB");
+}
+
+function parse(bytes: Uint8Array, path: string): MidiFile {
+  try {
+    return readMidi(bytes);
+  } catch (error) {
+    throw error instanceof UnreadableMidi ? unreadable(path, error.message) : error;
+  }
+}
+
+function unreadable(path: string, cause: string): MuseError {
+  const hint = "Export it again as a Standard MIDI File. Muse still versions it as bytes.";
+  return refusal("unreadable-midi", `${path} cannot be read as MIDI: ${cause}.`, hint);
+}
