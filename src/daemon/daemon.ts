@@ -33,6 +33,7 @@ export class Daemon {
   readonly #inFlight = new Set<Promise<unknown>>();
   readonly #onRound: (() => void)[] = [];
   readonly #onStop: (() => void)[] = [];
+  readonly #reasonsToLive = new Set<object>();
   readonly #installedAt = installTime();
   #lastActive = performance.now();
   #finish = () => {};
@@ -55,6 +56,13 @@ export class Daemon {
 
   onStop(listener: () => void): void {
     this.#onStop.push(listener);
+  }
+
+  /** Keeps the daemon from exiting for being idle, until the returned function is called. */
+  keepAlive(): () => void {
+    const reason = {};
+    this.#reasonsToLive.add(reason);
+    return () => void this.#reasonsToLive.delete(reason);
   }
 
   /** Keeps the daemon from exiting until the work is done. It must not reject. */
@@ -92,7 +100,7 @@ export class Daemon {
       if (this.#inFlight.size > 0) continue;
       // Parts are loaded on first use, and those of another build would not fit.
       if (installTime() !== this.#installedAt) return this.stop("Muse was upgraded or removed");
-      const unused = this.sessions.size === 0 && !this.worktrees.hasListeners;
+      const unused = this.sessions.size + this.#reasonsToLive.size === 0 && !this.worktrees.hasListeners;
       if (unused && performance.now() - this.#lastActive > idleMs) return this.stop("it was idle");
     }
   }

@@ -7,10 +7,12 @@ import type { Caller } from "../core/workspace.ts";
 import { type CommonParams, commonSchema, type Method, paramsSchema } from "../rpc/method.ts";
 import { allMethods } from "../rpc/methods/index.ts";
 import { isNewer } from "../rpc/protocol.ts";
+import { type Confinement, confine } from "./confinement.ts";
 import type { Daemon } from "./daemon.ts";
 import { handlerIn } from "./handlers/handler.ts";
 import { MAIN_THREAD_HANDLERS } from "./main-thread/index.ts";
 import { findWorktree, type Request } from "./request.ts";
+import type { Channel } from "./session.ts";
 import { runJob } from "./workers/run-job.ts";
 import type { LiveWorktree } from "./worktrees/live-worktree.ts";
 
@@ -66,6 +68,28 @@ function parse<Output>(schema: z.ZodType<Output>, name: string, raw: unknown): O
   );
 }
 
+/** Refuses a call that this client may not make, and says who it is to run as. */
+export function admit(daemon: Daemon, channel: Channel, { route, params, common }: ValidCall): Caller {
+  const { name, method } = route;
+  const caller = callerOf(daemon, common);
+  const confinement = channel.confinement ?? askedConfinement(common, caller);
+  const { transport } = confinement ?? channel;
+  if (!method.transports.includes(transport)) {
+    throw refusal(
+      "method-not-allowed",
+      `${name} is not offered over ${transport}.`,
+      "Call it over the daemon's socket.",
+    );
+  }
+  return confinement === null ? caller : confine(confinement, name, method, params, caller);
+}
+
+/** It comes with each call, and so still holds after a bridge has reconnected. */
+function askedConfinement({ context }: CommonParams, host: Caller): Confinement | null {
+  const asked = context?.confine;
+  return asked ? { transport: "mcp", roots: asked.repositories, readOnly: asked.read_only === true, host } : null;
+}
+
 /** A call that says nothing of its caller gets the home folder of the daemon's user, and no other variable. */
 export function callerOf({ settings }: Daemon, { cwd = "/", context }: CommonParams): Caller {
   const env = context?.env ?? {};
@@ -78,14 +102,7 @@ export function callerOf({ settings }: Daemon, { cwd = "/", context }: CommonPar
 /** Runs a call where it belongs: on the main thread, or on a worker, behind the worktree's earlier writes. */
 export async function dispatch({ route, params }: ValidCall, request: Request): Promise<unknown> {
   const { name, area, method } = route;
-  const { daemon, caller, peer } = request;
-  if (!method.transports.includes(peer.transport)) {
-    throw refusal(
-      "method-not-allowed",
-      `${name} is not offered over ${peer.transport}.`,
-      "Call it over the daemon's socket.",
-    );
-  }
+  const { daemon, caller } = request;
   const onMainThread = Object.entries(MAIN_THREAD_HANDLERS).find(([key]) => key === area)?.[1];
   if (onMainThread !== undefined) return handlerIn<Request>(onMainThread, name)(params, request);
 

@@ -10,8 +10,9 @@ import { isPlainObject } from "../core/disk/documents.ts";
 import { cancelled, type ErrorFacts, factsOf, refusal } from "../core/errors.ts";
 import type { Transport } from "../rpc/method.ts";
 import { MAX_BATCH, toRpcError } from "../rpc/protocol.ts";
+import type { Confinement } from "./confinement.ts";
 import type { Daemon } from "./daemon.ts";
-import { callerOf, dispatch, validate } from "./dispatch.ts";
+import { admit, dispatch, validate } from "./dispatch.ts";
 import type { Request } from "./request.ts";
 
 const OUTPUT_CHUNK_BYTES = 192 << 10;
@@ -20,6 +21,8 @@ const MAX_OWNED = 1024;
 /** What a transport gives a session: a way to send whole messages. */
 export interface Channel {
   readonly transport: Transport;
+  /** Null for the user's own programs. */
+  readonly confinement: Confinement | null;
   /** Whether the client is behind with its reading. */
   readonly congested: boolean;
   /** True for clients that expect `$/progress` without asking, as editors do. */
@@ -30,7 +33,7 @@ export interface Channel {
 }
 
 /** A client, as handlers see it. */
-export interface Peer extends Pick<Channel, "transport" | "congested" | "drained"> {
+export interface Peer extends Pick<Channel, "congested" | "drained"> {
   notify(method: string, params: object): void;
   /** Ties something to the connection, to be disposed of when it closes or `release` names it. */
   own(name: string, dispose: () => void): void;
@@ -67,10 +70,6 @@ export class Session implements Peer {
     });
     this.#server.handleMethodNotFound = (request) => this.#call(request);
     daemon.sessions.add(this);
-  }
-
-  get transport(): Transport {
-    return this.channel.transport;
   }
 
   get congested(): boolean {
@@ -164,7 +163,7 @@ export class Session implements Peer {
       const request: Request = {
         daemon: this.daemon,
         peer: this,
-        caller: callerOf(this.daemon, call.common),
+        caller: admit(this.daemon, this.channel, call),
         signal: running.abort.signal,
         warnings,
         progress: (value) => token !== undefined && !this.congested && this.notify("$/progress", { token, value }),

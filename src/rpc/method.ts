@@ -45,6 +45,10 @@ const contextSchema = z.object({
     .object({ version: z.string(), time: z.number() })
     .optional()
     .describe("Makes an older daemon refuse the call"),
+  confine: z
+    .strictObject({ repositories: z.array(absolutePath).min(1), read_only: z.boolean().optional() })
+    .optional()
+    .describe("For a call made on an agent's behalf: only the methods offered over MCP, in these worktrees"),
 });
 
 export type Context = z.output<typeof contextSchema>;

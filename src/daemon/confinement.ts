@@ -1,0 +1,101 @@
+import { realpathSync } from "node:fs";
+import { relative, resolve } from "node:path";
+import { isPlainObject } from "../core/disk/documents.ts";
+import { statIfPresent } from "../core/disk/files.ts";
+import { isReservedName, isWithin } from "../core/disk/paths.ts";
+import { type MuseError, refusal } from "../core/errors.ts";
+import { findRoot, isRepositoryRoot } from "../core/storage/repository.ts";
+import type { Caller } from "../core/workspace.ts";
+import type { Method, Transport } from "../rpc/method.ts";
+
+/** What a client that is not the user's own shell may reach: the holder of a WebSocket token, or an agent. */
+export interface Confinement {
+  readonly transport: Transport;
+  /** Real paths of worktrees. */
+  readonly roots: readonly string[];
+  readonly readOnly: boolean;
+  /** The user who let the client in. Their folders and umask hold, whatever a call says. */
+  readonly host: Caller;
+}
+
+/** The variables that name no place and hold no secret. */
+const IDENTITY = /^(MUSE_(AUTHOR|AGENT_ID|MODEL_ID|TOOLCHAIN_ID|PROMPT_HASH)|USER|LOGNAME|TZ)$/;
+
+/** Params that hold prose, a search, or a name in history. Any other could be a path, and is checked as one. */
+const NEVER_A_PATH = new Set([
+  ...["cwd", "context", "progress_token", "message", "text", "author", "grep", "pattern", "query"],
+  ...["section", "track", "emotion", "agent_id", "model_id", "toolchain_id", "prompt_hash"],
+  ...["branch", "ref", "commit", "start", "since", "until"],
+]);
+
+/** Refuses a call that reaches past the confinement, and gives the caller that it is to run as. */
+export function confine(
+  confinement: Confinement,
+  name: string,
+  method: Method,
+  params: object,
+  claimed: Caller,
+): Caller {
+  const { roots, readOnly, host } = confinement;
+  if (readOnly && method.access !== "read") {
+    throw refusal("read-only", `${name} can change the repository, and this client may only read.`);
+  }
+  const identity = Object.entries({ ...host.env, ...claimed.env }).filter(([variable]) => IDENTITY.test(variable));
+  const caller = { ...host, env: Object.fromEntries(identity) };
+  if (method.global) return { ...caller, cwd: roots[0] ?? "/" };
+
+  const cwd = realPathIfAny(claimed.cwd);
+  const root = cwd !== null && roots.some((allowed) => isWithin(cwd, allowed)) ? findRoot(cwd) : null;
+  if (cwd === null || root === null || !roots.includes(root) || !staysInside(root, cwd))
+    throw outside(claimed.cwd, roots);
+  for (const typed of possiblePaths(params)) {
+    // Some methods count a path from the root, and some take it with a symbol or a revision attached.
+    const places = [...new Set([typed, ...typed.split(/:+/)])].flatMap((part) => [
+      resolve(cwd, part),
+      ...[resolve(root, part)].filter((place) => isWithin(place, root)),
+    ]);
+    if (!places.every((place) => staysInside(root, place))) throw outside(typed, roots);
+  }
+  // The real path, so that a link that changes from here on leads nowhere else.
+  return { ...caller, cwd };
+}
+
+function* possiblePaths(value: unknown): Generator<string> {
+  if (typeof value === "string") yield value;
+  else if (Array.isArray(value)) for (const item of value) yield* possiblePaths(item);
+  else if (isPlainObject(value)) {
+    for (const [key, item] of Object.entries(value)) if (!NEVER_A_PATH.has(key)) yield* possiblePaths(item);
+  }
+}
+
+/** Whether a place is in the working tree, and not by way of a link, `.muse`, `.git` or another repository. */
+function staysInside(root: string, place: string): boolean {
+  if (!isWithin(place, root) || place.includes("\0")) return false;
+  const names = relative(root, place).split("/").filter(Boolean);
+  if (names.some(isReservedName)) return false;
+  let reached = root;
+  for (const name of names) {
+    reached = `${reached}/${name}`;
+    const stats = statIfPresent(reached);
+    if (stats === undefined) break;
+    if (stats.isSymbolicLink() || (stats.isDirectory() && isRepositoryRoot(reached))) return false;
+  }
+  return true;
+}
+
+/** Every failure looks the same, so that a client learns nothing of the folders that it may not see. */
+function realPathIfAny(path: string): string | null {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return null;
+  }
+}
+
+function outside(typed: string, roots: readonly string[]): MuseError {
+  return refusal(
+    "not-permitted",
+    `${JSON.stringify(typed.slice(0, 200))} is not in a working tree that this client may use.`,
+    `It may use ${roots.join(", ")}, but no link, nested repository or .muse folder there.`,
+  );
+}
