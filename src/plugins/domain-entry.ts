@@ -1,6 +1,8 @@
+import type { DomainInfo } from "../core/plugin/capabilities.ts";
 import type { DomainPlugin } from "../core/plugin/contract.ts";
+import type { Workspace } from "../core/workspace.ts";
 
-/** What is known of a domain without loading its plugin. */
+/** What is known of a built-in domain without loading its plugin. */
 export interface DomainEntry {
   readonly name: string;
   /** Ignore patterns that apply, ahead of `.museignore`, in a repository of this domain. */
@@ -13,4 +15,17 @@ export interface DomainEntry {
     readonly extensions: readonly string[];
     load(): Promise<DomainPlugin>;
   };
+}
+
+/** The request that wants a plugin, and so the user whose plugins count. */
+export type Asker = Pick<Workspace, "caller" | "task">;
+
+/** A domain that the user has, built in or added. */
+export interface Available {
+  readonly name: string;
+  /** Where a user's plugin is. */
+  readonly folder: string | null;
+  readonly extensions: readonly string[];
+  /** Loads the plugin. `path` is the file that it is wanted for, which a failure names. */
+  start(path: string | null): Promise<{ plugin: DomainPlugin | null; info: DomainInfo }>;
 }

@@ -1,31 +1,85 @@
-import { type DomainInfo, describePlugin, fileLevelInfo } from "../core/plugin/capabilities.ts";
+import { type DomainInfo, describePlugin, fileLevelInfo, membersOf } from "../core/plugin/capabilities.ts";
+import type { DomainPlugin } from "../core/plugin/contract.ts";
 import type { Domains } from "../core/plugin/domains.ts";
 import type { Workspace } from "../core/workspace.ts";
 import { codeDomain } from "./code/domain.ts";
-import type { DomainEntry } from "./domain-entry.ts";
+import type { Asker, Available, DomainEntry } from "./domain-entry.ts";
+import { withNamedFailures } from "./failure.ts";
 import { midiDomain } from "./midi/domain.ts";
+import { scaffoldDomain } from "./scaffold/domain.ts";
+import { userDomains } from "./user/domains.ts";
 
-const BUILT_IN: readonly DomainEntry[] = [midiDomain, codeDomain];
+const BUILT_IN: readonly DomainEntry[] = [midiDomain, codeDomain, scaffoldDomain];
 
-/** A domain that is not known works at file level. */
+export function isBuiltIn(name: string): boolean {
+  return BUILT_IN.some((domain) => domain.name === name);
+}
+
+/** Reads nothing and runs nothing. Only a built-in domain has ignore patterns of its own. */
 export function domainNamed(name: string): DomainEntry {
   return BUILT_IN.find((domain) => domain.name === name) ?? { name, skipped: [], suggestedIgnores: [] };
 }
 
-/** Each file goes to the plugin that claims its type, whatever the repository's domain; that domain gets first pick. */
-export function domainsFor({ repo }: Pick<Workspace, "repo" | "caller" | "task">): Domains {
-  const plugins = [domainNamed(repo.domain), ...BUILT_IN].flatMap(({ plugin }) => plugin ?? []);
+/** The user's own domains, and then the built-in ones. */
+export function availableDomains(asker: Asker): Available[] {
+  return [...userDomains(asker).filter(({ name }) => !isBuiltIn(name)), ...BUILT_IN.map(builtIn)];
+}
+
+function builtIn({ name, plugin: claim }: DomainEntry): Available {
   return {
-    async pluginFor(path) {
-      const name = path.toLowerCase();
-      return plugins.find(({ extensions }) => extensions.some((extension) => name.endsWith(extension)))?.load() ?? null;
+    name,
+    folder: null,
+    extensions: claim?.extensions ?? [],
+    async start() {
+      if (claim === undefined) return { plugin: null, info: fileLevelInfo(name) };
+      const plugin = await claim.load();
+      return { plugin: withNamedFailures(plugin), info: describePlugin(plugin, membersOf(plugin), claim.extensions) };
     },
   };
 }
 
+export function unknownDomainNotice(name: string): string {
+  return `No plugin is registered for the domain "${name}", so its files are compared and merged by line or as a whole. \`muse domains add PATH\` registers one.`;
+}
+
+/** The plugins for one request. Each file goes to the one that claims its type, whatever the repository's domain. */
+export function domainsFor(ws: Pick<Workspace, "repo" | "caller" | "task">): Domains {
+  let claims: { extension: string; domain: Available }[] | undefined;
+  const started = new Map<Available, Promise<{ plugin: DomainPlugin | null }>>();
+  return {
+    async pluginFor(path) {
+      claims ??= rankClaims(ws);
+      const name = path.toLowerCase();
+      const domain = claims.find(({ extension }) => name.endsWith(extension))?.domain;
+      if (domain === undefined) return null;
+      const starting = started.get(domain) ?? domain.start(path);
+      started.set(domain, starting);
+      return (await starting).plugin;
+    },
+  };
+}
+
+/** The longest ending wins; then the repository's own domain; then a user's plugin over a built-in one. */
+function rankClaims(ws: Pick<Workspace, "repo" | "caller" | "task">) {
+  const own = ws.repo.domain;
+  const domains = availableDomains(ws);
+  if (!domains.some(({ name }) => name === own)) ws.task.warn(unknownDomainNotice(own));
+  const skipped = ws.caller.env.MUSE_SKIP_PLUGINS?.split(/[\s,]+/) ?? [];
+  for (const { name, extensions } of domains) {
+    if (extensions.length > 0 || isBuiltIn(name)) continue;
+    ws.task.warn(`The registration of the domain "${name}" cannot be read. \`muse domains\` tells why.`);
+  }
+  return domains
+    .filter(({ name }) => !skipped.includes(name))
+    .flatMap((domain) => domain.extensions.map((extension) => ({ extension, domain })))
+    .sort(
+      (a, b) =>
+        b.extension.length - a.extension.length || Number(b.domain.name === own) - Number(a.domain.name === own),
+    );
+}
+
 /** A domain's schema and capabilities, which loads its plugin. Null for a domain that this user does not have. */
-export async function domainInfo(name: string, _asker: Pick<Workspace, "caller" | "task">): Promise<DomainInfo | null> {
-  const domain = BUILT_IN.find((one) => one.name === name);
-  if (domain === undefined) return null;
-  return domain.plugin ? describePlugin(await domain.plugin.load(), domain.plugin.extensions) : fileLevelInfo(name);
+export async function domainInfo(name: string, asker: Asker): Promise<DomainInfo | null> {
+  const domain = availableDomains(asker).find((one) => one.name === name);
+  return domain === undefined ? null : (await domain.start(null)).info;
 }

@@ -92,7 +92,7 @@ function settleByRule(strategy: Strategy, versions: Versions): FileOutcome | nul
 
 /** Null where the plugin cannot read one of the versions. */
 async function mergeByPlugin(
-  { blobs }: MergeContext,
+  { blobs, task }: MergeContext,
   plugin: DomainPlugin,
   { path, base, ours, theirs }: Versions & { ours: Entry; theirs: Entry },
   rules: readonly Rule[],
@@ -101,7 +101,10 @@ async function mergeByPlugin(
   const states = [];
   for (const entry of [base, ours, theirs]) {
     const parsed = entry === null ? { state: null } : await parseBlob(plugin, blobs, entry.id, path);
-    if ("unreadable" in parsed) return null;
+    if ("unreadable" in parsed) {
+      task.warn(`${path} is not merged as ${plugin.name}, since one version cannot be read: ${parsed.unreadable}`);
+      return null;
+    }
     states.push(parsed.state);
   }
   return mergeStates(plugin, states[0], states[1], states[2], {

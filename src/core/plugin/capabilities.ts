@@ -17,13 +17,23 @@ export interface DomainInfo {
   };
 }
 
+/** Which of the optional members a plugin has. `joined` lists the dimensions with a CRDT. */
+export function membersOf({ empty, relate, transform, crdt = [] }: DomainPlugin) {
+  const joined = crdt.map(({ dimension }) => dimension);
+  return { empty: empty !== undefined, relate: relate !== undefined, transform: transform !== undefined, joined };
+}
+
 /** Capabilities follow from the members that a plugin has. It cannot declare one. */
-export function describePlugin(plugin: DomainPlugin, extensions: readonly string[]): DomainInfo {
+export function describePlugin(
+  plugin: Pick<DomainPlugin, "name" | "schema">,
+  members: ReturnType<typeof membersOf>,
+  extensions: readonly string[],
+): DomainInfo {
   const { version, description, topLevel = "set", dimensions } = plugin.schema;
-  const joined = new Set(plugin.crdt?.map(({ dimension }) => dimension));
+  const joined = new Set(members.joined);
   const capabilities: Capability[] = ["Typed Deltas"];
   if (dimensions.length > 0) capabilities.push("Domain Schema");
-  if (plugin.transform !== undefined) capabilities.push("OT Merge");
+  if (members.transform) capabilities.push("OT Merge");
   if (joined.size > 0) capabilities.push("CRDT");
   return {
     name: plugin.name,

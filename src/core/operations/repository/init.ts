@@ -26,13 +26,7 @@ export interface InitOptions {
 export function init(caller: Caller, options: InitOptions, suggestedIgnores: (domain: string) => readonly string[]) {
   const { umask } = caller;
   const branch = checkNewBranchName(options.default_branch ?? "main");
-  if (options.domain !== undefined && !DOMAIN_NAME.test(options.domain)) {
-    throw refusal(
-      "bad-domain",
-      `"${options.domain}" cannot name a domain.`,
-      "Use a lowercase name such as midi or code.",
-    );
-  }
+  if (options.domain !== undefined) checkDomainName(options.domain);
   const template = options.template === undefined ? null : resolve(caller.cwd, options.template);
   if (template !== null && !fs.statSync(template, { throwIfNoEntry: false })?.isDirectory()) {
     throw refusal("not-found", `The template ${template} is not a folder.`, "Name a folder to copy.");
@@ -64,6 +58,11 @@ export function init(caller: Caller, options: InitOptions, suggestedIgnores: (do
   addFile(IGNORE_FILE, ignoreTemplate(repo.domain, suggestedIgnores(repo.domain)));
   addFile(ATTRIBUTES_FILE, attributesTemplate(repo.domain));
   return { root, repo_id: repo.id, domain: repo.domain, branch: readHead(repo).branch, bare: repo.bare, reinitialised };
+}
+
+export function checkDomainName(name: string): void {
+  if (DOMAIN_NAME.test(name)) return;
+  throw refusal("bad-domain", `"${name}" cannot name a domain.`, "Use a lowercase name such as midi or code.");
 }
 
 const LAYOUT = ["refs/heads", "objects", "snapshots", "commits"];

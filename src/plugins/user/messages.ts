@@ -1,0 +1,27 @@
+import type { Side, Strategy } from "../../core/plugin/contract.ts";
+
+// A user's plugin runs on a thread of its own. Its states may be anything, so they stay there, and files cross instead.
+
+/** Stands for a state. Null bytes stand for the plugin's `empty` one. */
+export interface FileState {
+  readonly path: string;
+  readonly bytes: Uint8Array | null;
+}
+
+export type PluginCall =
+  | { readonly call: "load"; readonly entry: string }
+  | { readonly call: "deserialize" | "serialize"; readonly file: FileState }
+  | { readonly call: "diff"; readonly before: FileState; readonly after: FileState }
+  | { readonly call: "apply"; readonly file: FileState; readonly edits: readonly unknown[] }
+  | { readonly call: "relate"; readonly files: readonly { path: string; before: FileState; after: FileState }[] }
+  | {
+      readonly call: "merge";
+      readonly base: FileState | null;
+      readonly ours: FileState;
+      readonly theirs: FileState;
+      /** By dimension, and under "*" for any other. */
+      readonly strategies: ReadonlyMap<string, Strategy>;
+      readonly choices: ReadonlyMap<string, Side>;
+    };
+
+export type Reply = { readonly value: unknown } | { readonly thrown: string };

@@ -1,0 +1,102 @@
+import { createRequire, register } from "node:module";
+import { dirname } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { MessagePort } from "node:worker_threads";
+import { messageOf } from "../../core/errors.ts";
+import { membersOf } from "../../core/plugin/capabilities.ts";
+import type { DomainPlugin } from "../../core/plugin/contract.ts";
+import { mergeStates } from "../../core/plugin/merge-states.ts";
+import { assertPlugin, memberOf } from "../kit/shape.ts";
+import type { FileState, PluginCall, Reply } from "./messages.ts";
+
+const LIBRARY = "muse-vcs/plugin";
+
+/** The build turns every `import()` that it can see into `require`, which cannot load all ES modules. */
+const importModule = new Function("url", "return import(url)");
+
+/** The life of a plugin's thread. Calls come one at a time, and the first is `load`. */
+export function servePlugin(port: MessagePort): void {
+  let plugin: DomainPlugin;
+  let folder = "";
+  port.on("message", async (message: PluginCall) => {
+    try {
+      if (message.call === "load") {
+        folder = dirname(message.entry);
+        plugin = await load(message.entry);
+      }
+      port.postMessage({ value: await answer(plugin, message) } satisfies Reply);
+    } catch (error) {
+      port.postMessage({ thrown: messageOf(error) + placeOf(error, folder) } satisfies Reply);
+    }
+  });
+}
+
+async function load(entry: string): Promise<DomainPlugin> {
+  lendLibrary(entry);
+  const exported = memberOf(await importModule(pathToFileURL(entry).href), "default");
+  if (exported === undefined) throw new Error(`${entry} has no default export`);
+  assertPlugin(exported);
+  return exported;
+}
+
+/** A plugin with no copy of Muse beside it imports the library of the Muse that runs it. */
+function lendLibrary(entry: string): void {
+  try {
+    createRequire(entry).resolve(LIBRARY);
+  } catch {
+    const url = JSON.stringify(pathToFileURL(`${import.meta.dirname}/plugin.cjs`).href);
+    const hook = `export const resolve = (name, context, next) => next(name === "${LIBRARY}" ? ${url} : name, context);`;
+    register(`data:text/javascript,${encodeURIComponent(hook)}`);
+  }
+}
+
+/** The line of the plugin that has a bug. A plain `Error` was thrown on purpose, and speaks for itself. */
+function placeOf(error: unknown, folder: string): string {
+  if (!(error instanceof TypeError || error instanceof ReferenceError || error instanceof RangeError)) return "";
+  const frame = error.stack?.split("\n").find((line) => line.includes(`${pathToFileURL(folder).pathname}/`));
+  const place = /[^/]+:\d+(?=:\d+\)?$)/.exec(frame ?? "");
+  return place === null ? "" : ` (at ${place[0]})`;
+}
+
+async function answer(plugin: DomainPlugin, message: PluginCall): Promise<unknown> {
+  const read = async ({ path, bytes }: FileState) =>
+    bytes === null ? plugin.empty?.(path) : plugin.deserialize(Buffer.from(bytes), path);
+  const asJson = (value: unknown): unknown => JSON.parse(JSON.stringify(value ?? null));
+  const diff = async (file: { before: FileState; after: FileState }) => {
+    const [before, after] = [await read(file.before), await read(file.after)];
+    return { before, after, delta: await plugin.diff(before, after) };
+  };
+  switch (message.call) {
+    case "load":
+      return asJson({ name: plugin.name, schema: plugin.schema, members: membersOf(plugin) });
+    case "deserialize":
+      await read(message.file);
+      return null;
+    case "serialize":
+      return plugin.serialize(await read(message.file));
+    case "diff":
+      return asJson((await diff(message)).delta);
+    case "apply":
+      return plugin.serialize(await plugin.apply(await read(message.file), message.edits));
+    case "relate": {
+      const files = [];
+      for (const file of message.files) files.push({ path: file.path, ...(await diff(file)) });
+      return asJson(await plugin.relate?.(files));
+    }
+    case "merge": {
+      const { base, ours, theirs, strategies, choices } = message;
+      const { state, clashes } = await mergeStates(
+        plugin,
+        base && (await read(base)),
+        await read(ours),
+        await read(theirs),
+        {
+          path: ours.path,
+          strategyFor: (dimension) => strategies.get(dimension) ?? strategies.get("*") ?? "auto",
+          choices,
+        },
+      );
+      return { bytes: state === null ? null : await plugin.serialize(state), clashes: asJson(clashes) };
+    }
+  }
+}
