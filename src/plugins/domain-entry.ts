@@ -1,5 +1,5 @@
 import type { DomainInfo } from "../core/plugin/capabilities.ts";
-import type { DomainPlugin } from "../core/plugin/contract.ts";
+import type { Bump, DomainPlugin } from "../core/plugin/contract.ts";
 import type { Workspace } from "../core/workspace.ts";
 
 /** What is known of a built-in domain without loading its plugin. */
@@ -9,6 +9,8 @@ export interface DomainEntry {
   readonly skipped: readonly string[];
   /** What `muse init` lists in a new `.museignore`. */
   readonly suggestedIgnores: readonly string[];
+  /** The bump for adding or removing a file that no plugin claims; by default minor and major. */
+  readonly unclaimedBump?: Bump;
   /** Absent for a domain that works at file level. */
   readonly plugin?: {
     /** In lower case, with the dot. */

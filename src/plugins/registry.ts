@@ -47,6 +47,7 @@ export function domainsFor(ws: Pick<Workspace, "repo" | "caller" | "task">): Dom
   let claims: { extension: string; domain: Available }[] | undefined;
   const started = new Map<Available, Promise<{ plugin: DomainPlugin | null }>>();
   return {
+    unclaimedBump: domainNamed(ws.repo.domain).unclaimedBump,
     async pluginFor(path) {
       claims ??= rankClaims(ws);
       const name = path.toLowerCase();

@@ -52,6 +52,8 @@ export interface Delta<Edit> {
   readonly bump: Bump;
   /** The addresses of what made the bump major. */
   readonly breaking?: readonly string[];
+  /** Why the plugin cannot describe this change, as for a syntax error. Lines are shown instead. */
+  readonly unreadable?: string;
   /** What a commit records of the change. */
   readonly stored?: { readonly domain: string; readonly ops: readonly StoredOp[] };
 }

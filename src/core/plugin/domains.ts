@@ -1,11 +1,13 @@
 import { MuseError, messageOf } from "../errors.ts";
 import type { Blobs } from "../storage/objects.ts";
-import type { DomainPlugin } from "./contract.ts";
+import type { Bump, DomainPlugin } from "./contract.ts";
 
 /** The plugins, as the engine sees them. */
 export interface Domains {
   /** The plugin that claims this type of file, loaded on first use. */
   pluginFor(path: string): Promise<DomainPlugin | null>;
+  /** The bump for adding or removing a file that no plugin claims; by default minor and major. */
+  readonly unclaimedBump?: Bump;
 }
 
 /** Plugins and the line diff hold whole files in memory. A larger file is compared and merged as a whole. */

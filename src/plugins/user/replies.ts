@@ -43,6 +43,7 @@ export const deltaReply = z.object({
   detail: strings.optional(),
   bump: z.enum(["none", "patch", "minor", "major"]),
   breaking: strings.optional(),
+  unreadable: string.optional(),
   stored: z.object({ domain: string, ops: z.array(storedOp) }).optional(),
 });
 
