@@ -75,8 +75,8 @@ _muse_locate() {
 _muse_take() {
   emulate -L zsh
   # A quote inside a string is escaped, so no text of the user's can pass for one of these fields.
-  local field clock head
-  for field in ${(s:,":)${1%\}\}}}; do
+  local field clock head separator=',"' answer=${1%'}}'}
+  for field in ${(ps:$separator:)answer}; do
     case $field in
       (dirty\":<->) MUSE_DIRTY_COUNT=${field#*:} ;;
       (ahead\":<->) MUSE_AHEAD=${field#*:} ;;
