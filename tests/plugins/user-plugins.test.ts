@@ -113,7 +113,7 @@ test.each([
   ["exits while reading", "deserialize() { process.exit(1); },", /deserialize a\.kv: it exited/],
   ["crashes later", "diff: () => new Promise(() => setTimeout(() => { throw Error('late'); })),", /crashed: late/],
   ["answers wrongly", "diff: () => ({ edits: [], summary: '', lines: [], bump: 'huge' }),", /contract: bump/],
-  ["does not parse", "diff(", /load for a\.kv: /],
+  ["does not parse", "diff(", /load for a\.kv: .*`node \S+plugin\.js` shows where/],
   ["lacks a member", "apply: 1,", /apply must be a function/],
 ])("a plugin that %s fails one commit, which can be made without it", async (_, members, message) => {
   const { repo, override } = await withPlugin();

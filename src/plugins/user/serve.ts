@@ -33,7 +33,11 @@ export function servePlugin(port: MessagePort): void {
 
 async function load(entry: string): Promise<DomainPlugin> {
   lendLibrary(entry);
-  const exported = memberOf(await importModule(pathToFileURL(entry).href), "default");
+  const loaded: unknown = await importModule(pathToFileURL(entry).href).catch((error: unknown) => {
+    // Node gives the place of a module's syntax error only when that error ends the program.
+    throw error instanceof SyntaxError ? new Error(`${error.message} (\`node ${entry}\` shows where)`) : error;
+  });
+  const exported = memberOf(loaded, "default");
   if (exported === undefined) throw new Error(`${entry} has no default export`);
   assertPlugin(exported);
   return exported;
