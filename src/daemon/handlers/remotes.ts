@@ -1,4 +1,29 @@
+import { clone } from "../../core/operations/remotes/clone.ts";
+import { fetch } from "../../core/operations/remotes/fetch.ts";
+import { pull } from "../../core/operations/remotes/pull.ts";
+import { push } from "../../core/operations/remotes/push.ts";
+import { listRemotes, lsRemote, moveRemote, remoteUrl, setRemote } from "../../core/operations/remotes/remote.ts";
+import { addMember, memberStates, removeMember, syncMembers } from "../../core/operations/remotes/workspace.ts";
+import { findRoot } from "../../core/storage/repository.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import type { Handlers } from "./handler.ts";
+import { type Handlers, inWorkspace } from "./handler.ts";
 
-export const handlers: Handlers<Areas["remotes"]> = {};
+export const handlers: Handlers<Areas["remotes"]> = {
+  remote: inWorkspace(listRemotes),
+  "remote.add": inWorkspace((ws, params) => setRemote(ws, params, "add")),
+  "remote.remove": inWorkspace((ws, { name }) => moveRemote(ws, name, null)),
+  "remote.rename": inWorkspace((ws, { name, new_name }) => moveRemote(ws, name, new_name)),
+  "remote.set-url": inWorkspace((ws, params) => setRemote(ws, params, "set-url")),
+  "remote.get-url": inWorkspace(remoteUrl),
+  clone: (params, call) => clone(call, params),
+  fetch: inWorkspace(fetch),
+  pull: inWorkspace(pull),
+  push: inWorkspace(push),
+  "plumbing.ls-remote": ({ remote }, call) =>
+    lsRemote(call, findRoot(call.caller.cwd) === null ? null : call.workspace().repo, remote),
+  "workspace.add": inWorkspace(addMember),
+  "workspace.remove": inWorkspace(removeMember),
+  "workspace.list": (params, call) => memberStates(call.workspace(), call.workspace, params),
+  "workspace.status": (params, call) => memberStates(call.workspace(), call.workspace, params),
+  "workspace.sync": (params, call) => syncMembers(call.workspace(), call.workspace, params),
+};

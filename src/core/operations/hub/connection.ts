@@ -1,0 +1,99 @@
+import { refusal } from "../../errors.ts";
+import { parseHubAddress, requireConfidential, spell } from "../../remote/address.ts";
+import type { HttpClient } from "../../remote/http/http-client.ts";
+import { identityFor } from "../../remote/identity.ts";
+import type { Asker } from "../../remote/open.ts";
+import { CONFIG_RECORD, configWith, readConfig } from "../../storage/config.ts";
+import type { Repository } from "../../storage/repository.ts";
+import { transact } from "../../transaction/transaction.ts";
+import type { Workspace } from "../../workspace.ts";
+
+const PING_TIMEOUT_MS = 8000;
+
+/** For commands that work outside a repository too, where `repo` is null. */
+export interface Visitor extends Asker {
+  readonly repo: Repository | null;
+}
+
+const connectedUrl = (repo: Repository | null) => (repo && readConfig(repo).values.get("hub.url")) || null;
+
+/** The hub that was named, or else the repository's. There is no hub by default. */
+export function findHub({ repo }: Visitor, typed?: string): URL | null {
+  const text = typed ?? connectedUrl(repo);
+  return text === null ? null : parseHubAddress(text);
+}
+
+export function requireHub(visitor: Visitor, typed?: string): URL {
+  const url = findHub(visitor, typed);
+  if (url !== null) return url;
+  throw refusal("no-hub", "No hub is connected.", "Name one with --hub URL, or run `muse hub connect URL`.");
+}
+
+/** `use` gets the path that the hub's routes start with. */
+export async function withHub<T>(
+  asker: Asker,
+  url: URL,
+  use: (http: HttpClient, root: string) => Promise<T>,
+  options?: { readonly anonymous: boolean },
+): Promise<T> {
+  const http = new (await import("../../remote/http/http-client.ts")).HttpClient(url, asker, options);
+  try {
+    return await use(http, url.pathname.replace(/\/+$/, ""));
+  } finally {
+    await http.close();
+  }
+}
+
+function describeHub(home: string, url: URL) {
+  const identity = identityFor(home, url);
+  return {
+    hub_url: spell(url),
+    hostname: url.host,
+    authenticated: Boolean(identity?.token),
+    ...(identity && {
+      identity_type: identity.type ?? "human",
+      identity_name: identity.name ?? "",
+      identity_id: identity.id ?? "",
+      capabilities: identity.capabilities,
+    }),
+  };
+}
+
+export function hubStatus(ws: Workspace) {
+  return describeHub(ws.caller.home, requireHub(ws));
+}
+
+function setHub(ws: Workspace, command: string, value: string | null): Promise<string | null> {
+  return transact(ws, command, (tx) => {
+    const previous = connectedUrl(ws.repo);
+    if (previous !== value) tx.writeRecord(CONFIG_RECORD, configWith(ws.repo, [{ key: ["hub", "url"], value }]));
+    return previous;
+  });
+}
+
+export async function connect(ws: Workspace, { url }: { readonly url: string }) {
+  const hub = describeHub(ws.caller.home, requireConfidential(parseHubAddress(url)));
+  const previous = await setHub(ws, `hub connect ${hub.hub_url}`, hub.hub_url);
+  if (previous !== null && previous !== hub.hub_url) ws.task.warn(`This replaces the connection to ${previous}.`);
+  return hub;
+}
+
+export async function disconnect(ws: Workspace) {
+  return { hub_url: await setHub(ws, "hub disconnect", null) };
+}
+
+export function ping(visitor: Visitor, { hub }: { readonly hub?: string }) {
+  const url = requireHub(visitor, hub);
+  const check = async (http: HttpClient, root: string) => {
+    const start = performance.now();
+    // On MuseHub this path is a user's page, which fails if JSON is asked for.
+    const { status } = await http.open({
+      method: "GET",
+      path: `${root}/health`,
+      accept: "*/*",
+      timeoutMs: PING_TIMEOUT_MS,
+    });
+    return { hub_url: spell(url), status, milliseconds: Math.round(performance.now() - start) };
+  };
+  return withHub(visitor, url, check, { anonymous: true });
+}

@@ -1,0 +1,100 @@
+import { refusal } from "../../errors.ts";
+import { storedAddress } from "../../remote/address.ts";
+import { type Asker, findTarget, unknownRemote, withRemote } from "../../remote/open.ts";
+import { CONFIG_RECORD, configWith, type RemoteSettings, readConfig, type Setting } from "../../storage/config.ts";
+import { listRemoteBranches, readHead, remoteBranchRecord } from "../../storage/refs.ts";
+import type { Repository } from "../../storage/repository.ts";
+import { type Transaction, transact } from "../../transaction/transaction.ts";
+import type { Workspace } from "../../workspace.ts";
+
+interface Named {
+  readonly name: string;
+}
+
+/** A remote's tracking branches, by the name that each has there. */
+export function trackingBranches(repo: Repository, remote: string): Map<string, string> {
+  const prefix = `${remote}/`;
+  const own = [...listRemoteBranches(repo)].filter(([name]) => name.startsWith(prefix));
+  return new Map(own.map(([name, id]) => [name.slice(prefix.length), id]));
+}
+
+/** Null removes the tracking branch. */
+export function setTracking(tx: Transaction, remote: string, branch: string, commitId: string | null): void {
+  tx.writeRecord(remoteBranchRecord(`${remote}/${branch}`), commitId);
+}
+
+function requireRemote(repo: Repository, name: string): RemoteSettings {
+  const settings = readConfig(repo).remotes.get(name);
+  if (settings === undefined) throw unknownRemote(name);
+  return settings;
+}
+
+/** No dot, since Python would write the name back as nested tables. */
+function requireFreeName(repo: Repository, name: string): void {
+  if (!/^[\p{L}\p{N}_][\p{L}\p{N}_-]{0,62}$/u.test(name)) {
+    throw refusal("bad-remote-name", `${JSON.stringify(name)} cannot name a remote.`, "Use letters, digits, - and _.");
+  }
+  if (readConfig(repo).remotes.has(name)) {
+    throw refusal(
+      "remote-exists",
+      `There is already a remote "${name}".`,
+      "`muse remote set-url` changes its address.",
+    );
+  }
+}
+
+export function listRemotes({ repo }: Workspace) {
+  const { branch } = readHead(repo);
+  return [...readConfig(repo).remotes]
+    .map(([name, { url }]) => ({ name, url, head: trackingBranches(repo, name).get(branch ?? "") ?? null }))
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+export function remoteUrl({ repo }: Workspace, { name }: Named) {
+  return { name, url: requireRemote(repo, name).url };
+}
+
+export function setRemote(
+  ws: Workspace,
+  { name, url: typed }: Named & { readonly url: string },
+  verb: "add" | "set-url",
+) {
+  const url = storedAddress(typed, ws.caller.cwd);
+  return transact(ws, `remote ${verb} ${name}`, (tx) => {
+    if (verb === "add") requireFreeName(ws.repo, name);
+    else requireRemote(ws.repo, name);
+    tx.writeRecord(CONFIG_RECORD, configWith(ws.repo, [{ key: ["remotes", name, "url"], value: url }]));
+    return { name, url };
+  });
+}
+
+/** Its tracking branches and upstream settings follow it. A null `to` removes it. */
+export function moveRemote(ws: Workspace, name: string, to: string | null) {
+  const { repo } = ws;
+  return transact(ws, to === null ? `remote remove ${name}` : `remote rename ${name} ${to}`, (tx) => {
+    const { url } = requireRemote(repo, name);
+    if (to !== null) requireFreeName(repo, to);
+    const settings: Setting[] = [{ key: ["remotes", name], value: null }];
+    const own = `remotes.${name}.`;
+    for (const [key, value] of readConfig(repo).values) {
+      if (to !== null && key.startsWith(own)) settings.push({ key: ["remotes", to, key.slice(own.length)], value });
+      const branch = /^upstream\.(.+)$/s.exec(key)?.[1];
+      if (branch !== undefined && value === name) settings.push({ key: ["upstream", branch], value: to });
+    }
+    tx.writeRecord(CONFIG_RECORD, configWith(repo, settings));
+    for (const [branch, id] of trackingBranches(repo, name)) {
+      setTracking(tx, name, branch, null);
+      if (to !== null) setTracking(tx, to, branch, id);
+    }
+    return { name: to ?? name, url };
+  });
+}
+
+/** `repo` is null outside a repository, where only an address can be asked about. */
+export function lsRemote(asker: Asker, repo: Repository | null, typed: string | undefined) {
+  return withRemote(asker, findTarget(repo, asker.caller.cwd, typed), async (remote) => {
+    const { repoId, domain, defaultBranch, heads, hubMerges } = await remote.advertise();
+    const branches = Object.fromEntries([...heads, ...hubMerges].sort(([a], [b]) => (a < b ? -1 : 1)));
+    return { repo_id: repoId, domain, default_branch: defaultBranch, branches };
+  });
+}

@@ -1,0 +1,149 @@
+import { randomUUID } from "node:crypto";
+import { realpathSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import { formatJson } from "../disk/documents.ts";
+import { refusal } from "../errors.ts";
+import { isAncestor, newestFirst } from "../history/graph.ts";
+import { formatHead, listBranches, readBranch, readHead } from "../storage/refs.ts";
+import { listReleases, type Release, releaseRecord, requireRelease } from "../storage/releases.ts";
+import { isRepositoryRoot, Repository } from "../storage/repository.ts";
+import { listTags } from "../storage/tags.ts";
+import { checkTrusted } from "../storage/trust.ts";
+import type { Task } from "../task.ts";
+import { type Transaction, transact } from "../transaction/transaction.ts";
+import type { Caller } from "../workspace.ts";
+import { download } from "./download.ts";
+import {
+  type Advertisement,
+  notFastForward,
+  type RefUpdate,
+  type ReleaseFilter,
+  type Remote,
+  type Source,
+  staleLease,
+} from "./remote.ts";
+import { adoptTags } from "./tags.ts";
+import { blobFrames } from "./wire/blob-stream.ts";
+import { type WireTag, wireTagSchema } from "./wire/records.ts";
+import { readerOf, stepsOf } from "./wire/steps.ts";
+
+function sourceOf(repo: Repository): Source {
+  return {
+    readHistory(wants, haves, take) {
+      const held = (ids: readonly string[]) => ids.filter((id) => repo.commits.has(id));
+      const ids = [...newestFirst(repo.commits, held(wants), held(haves))].map(({ id }) => id);
+      return take(stepsOf(readerOf(repo), ids.reverse()));
+    },
+    readBlobs: (inbox) => inbox.receive(blobFrames(repo.objects, inbox.awaited, inbox.offsets())),
+  };
+}
+
+/** A repository in a folder. A push is a download in the other direction, with all the same checks. */
+export class LocalRemote implements Remote {
+  readonly readHistory: Source["readHistory"];
+  readonly readBlobs: Source["readBlobs"];
+  readonly #repo: Repository;
+
+  constructor(
+    path: string,
+    private readonly caller: Caller,
+    private readonly task: Task,
+  ) {
+    const root = basename(path) === ".muse" ? dirname(path) : path;
+    if (!isRepositoryRoot(root)) {
+      throw refusal(
+        "remote-not-found",
+        `${root} is not a Muse repository.`,
+        "Check the path. `muse init --bare` makes a repository to push to.",
+      );
+    }
+    this.#repo = new Repository(realpathSync.native(root), caller.umask);
+    ({ readHistory: this.readHistory, readBlobs: this.readBlobs } = sourceOf(this.#repo));
+  }
+
+  async advertise(): Promise<Advertisement> {
+    const repo = this.#repo;
+    const defaultBranch = readHead(repo).branch ?? "main";
+    return { repoId: repo.id, domain: repo.domain, defaultBranch, heads: listBranches(repo), hubMerges: new Map() };
+  }
+
+  async push(source: Repository, { branch, from, to, force }: RefUpdate) {
+    const repo = this.#repo;
+    checkTrusted(repo.root, this.caller.configDir);
+    this.#checkNotCheckedOut(readHead(repo).branch, branch, to);
+    const delivery = await download(repo, sourceOf(source), to === null ? [] : [to], this.task);
+    await this.#change(`push ${branch} from ${source.root}`, (tx) => {
+      const head = readHead(tx);
+      this.#checkNotCheckedOut(head.branch, branch, to);
+      delivery.store();
+      const current = readBranch(tx, branch);
+      if (force && current !== from) throw staleLease(branch);
+      if (!force && current !== null && (to === null || !isAncestor(repo.commits, current, to))) {
+        throw notFastForward(branch);
+      }
+      const isFirst = repo.bare && listBranches(repo).size === 0;
+      if (isFirst) tx.writeRecord("HEAD", formatHead({ branch, commitId: to }));
+      tx.setBranch(branch, to, force ? "push: forced update" : "push");
+    });
+    return delivery.traffic;
+  }
+
+  /** The transaction guards the branches of linked worktrees. */
+  #checkNotCheckedOut(checkedOut: string | null, branch: string, to: string | null): void {
+    const { bare, root } = this.#repo;
+    if (checkedOut !== branch) return;
+    if (bare && to === null) {
+      throw refusal("default-branch", `"${branch}" is the default branch of ${root}.`, "It cannot be deleted.");
+    }
+    if (bare) return;
+    throw refusal(
+      "branch-in-use",
+      `"${branch}" is checked out at ${root}, and its files would no longer match it.`,
+      "Pull from there instead, push to another branch as BRANCH:OTHER, or share through `muse clone --bare`.",
+    );
+  }
+
+  async tags(): Promise<WireTag[]> {
+    return listTags(this.#repo).flatMap((tag) => wireTagSchema.safeParse(tag).data ?? []);
+  }
+
+  async addTags(tags: readonly WireTag[]): Promise<void> {
+    await this.#change("push of tags", (tx) => adoptTags(tx, tags));
+  }
+
+  async holds(commitId: string): Promise<boolean> {
+    return this.#repo.commits.has(commitId);
+  }
+
+  async releases({ channel, include_drafts }: ReleaseFilter): Promise<Release[]> {
+    return listReleases(this.#repo).filter(
+      (release) => (include_drafts || !release.is_draft) && (channel === undefined || release.channel === channel),
+    );
+  }
+
+  addRelease(release: Release): Promise<string> {
+    const repo = this.#repo;
+    return this.#change(`release push ${release.tag}`, (tx) => {
+      if (listReleases(repo).some(({ tag }) => tag === release.tag)) {
+        throw refusal("remote-conflict", `${repo.root} has a release "${release.tag}".`, "Delete it there first.");
+      }
+      const release_id = randomUUID();
+      tx.writeRecord(releaseRecord(repo, release_id), formatJson({ ...release, release_id, repo_id: repo.id }));
+      return release_id;
+    });
+  }
+
+  deleteRelease(tag: string): Promise<void> {
+    const repo = this.#repo;
+    return this.#change(`release delete ${tag}`, (tx) =>
+      tx.writeRecord(releaseRecord(repo, requireRelease(repo, tag).release_id), null),
+    );
+  }
+
+  async close(): Promise<void> {}
+
+  async #change<T>(command: string, work: (tx: Transaction) => T): Promise<T> {
+    checkTrusted(this.#repo.root, this.caller.configDir);
+    return transact({ repo: this.#repo, caller: this.caller, task: this.task }, command, work);
+  }
+}

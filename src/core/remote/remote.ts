@@ -1,0 +1,102 @@
+import { MuseError, refusal } from "../errors.ts";
+import type { Release } from "../storage/releases.ts";
+import type { Repository } from "../storage/repository.ts";
+import type { BlobInbox } from "./wire/blob-inbox.ts";
+import type { WireTag } from "./wire/records.ts";
+import type { Steps } from "./wire/steps.ts";
+
+/** What a remote says that it has. All of it has been validated. */
+export interface Advertisement {
+  readonly repoId: string;
+  readonly domain: string;
+  readonly defaultBranch: string;
+  readonly heads: ReadonlyMap<string, string>;
+  /** Branches at a merge that MuseHub made itself. Such a commit has no files, so it cannot be fetched. */
+  readonly hubMerges: ReadonlyMap<string, string>;
+}
+
+export interface RefUpdate {
+  readonly branch: string;
+  /** Where the pusher saw the branch. A forced update happens only while it is still there. */
+  readonly from: string | null;
+  /** Null deletes the branch. */
+  readonly to: string | null;
+  readonly force: boolean;
+}
+
+/** How much travelled. */
+export interface Traffic {
+  readonly commits: number;
+  readonly objects: number;
+  readonly bytes: number;
+}
+
+export const NO_TRAFFIC: Traffic = { commits: 0, objects: 0, bytes: 0 };
+
+/** Where history can be had from. Nothing that it gives is trusted. */
+export interface Source {
+  /** Hands `take` the commits that `wants` have and `haves` do not, parents first. A retry calls it afresh. */
+  readHistory(wants: readonly string[], haves: readonly string[], take: (steps: Steps) => Promise<void>): Promise<void>;
+  /** Delivers as many of the blobs that the inbox awaits as it has. */
+  readBlobs(inbox: BlobInbox): Promise<void>;
+}
+
+export interface ReleaseFilter {
+  readonly channel?: string;
+  readonly include_drafts?: boolean;
+}
+
+/** Another copy of a repository, in a folder or on a hub. */
+export interface Remote extends Source {
+  /** `creating` makes the repository, with that default branch, where a hub needs that done before a push. */
+  advertise(creating?: { readonly branch: string }): Promise<Advertisement>;
+  /** `known` are local commits that the remote is likely to have. */
+  push(repo: Repository, update: RefUpdate, known: readonly string[]): Promise<Traffic>;
+  /** Null where tags cannot be read back. */
+  tags(): Promise<WireTag[] | null>;
+  addTags(tags: readonly WireTag[]): Promise<void>;
+  /** Null where it will not say. */
+  holds(commitId: string): Promise<boolean | null>;
+  releases(filter: ReleaseFilter): Promise<Release[]>;
+  /** Gives the id that the release has there. */
+  addRelease(release: Release): Promise<string>;
+  deleteRelease(tag: string): Promise<void>;
+  close(): Promise<void>;
+}
+
+export function notFastForward(branch: string): MuseError {
+  return refusal(
+    "non-fast-forward",
+    `The remote's "${branch}" has commits that yours does not.`,
+    "Run `muse pull`, then push again. --force-with-lease overwrites them.",
+  );
+}
+
+export function staleLease(branch: string): MuseError {
+  return refusal(
+    "stale-lease",
+    `The remote's "${branch}" has moved since you last saw it.`,
+    "Run `muse fetch` and look at what arrived before you overwrite it.",
+  );
+}
+
+export function incomplete(what: string): MuseError {
+  return new MuseError({
+    code: "incomplete-history",
+    message: `The history is incomplete: ${what} is missing.`,
+    hints: ["No branch was moved. Check the sending repository with `muse verify`."],
+    exitCode: 3,
+  });
+}
+
+/** A failure that may well pass if the request is made again. */
+export class Interruption extends MuseError {
+  constructor(
+    message: string,
+    /** Set where the server turned the request away untouched: how long it asked for, if it did. */
+    readonly deferred?: { readonly waitMs: number | null; readonly rateLimit: boolean },
+  ) {
+    const hints = ["Run the command again. What has been transferred is kept."];
+    super({ code: "transfer-interrupted", message, hints, exitCode: 3 });
+  }
+}

@@ -1,0 +1,163 @@
+import { createHash } from "node:crypto";
+import * as fs from "node:fs";
+import { join } from "node:path";
+import { listIfPresent, makeFolders, removeIfPresent, statIfPresent, writeAll } from "../../disk/files.ts";
+import { liveClaims, tryLock } from "../../disk/lock.ts";
+import type { DiskWriter } from "../../disk/writer.ts";
+import { hashOf, isId } from "../../storage/ids.ts";
+import type { ObjectStore } from "../../storage/objects.ts";
+import { badData } from "../../transfer/incoming.ts";
+import { Interruption } from "../remote.ts";
+import { type BlobHeader, blobHeaderSchema, type Offsets } from "./blob-stream.ts";
+import { FrameReader } from "./frames.ts";
+
+/** A larger blob is written as it arrives, and can be continued from the byte where it broke off. */
+const SMALL_BYTES = 1 << 20;
+const BATCH_FILES = 1000;
+const BATCH_BYTES = 4 << 20;
+const ABANDONED_AFTER_MS = 7 * 86_400_000;
+
+export interface BlobHome {
+  readonly objects: ObjectStore;
+  readonly disk: DiskWriter;
+  readonly sharedDir: string;
+}
+
+export interface InboxOptions {
+  /** The blobs to take, each removed as it arrives. Without it, any blob is taken. */
+  readonly awaited?: Set<string>;
+  /** For a store whose files are believed unread: none gets its name before it would survive a power cut. */
+  readonly flushFirst?: boolean;
+  readonly onProgress?: (share: number) => void;
+}
+
+/** Takes blobs from outside into a store. None is stored under an id that its bytes do not hash to. */
+export class BlobInbox {
+  stored = 0;
+  bytes = 0;
+  readonly #partials: string;
+  #batch: { draft: string; id: string }[] = [];
+  #batchBytes = 0;
+
+  constructor(
+    private readonly home: BlobHome,
+    private readonly options: InboxOptions = {},
+  ) {
+    this.#partials = join(home.sharedDir, "incoming", "v1");
+  }
+
+  get awaited(): string[] {
+    return [...(this.options.awaited ?? [])];
+  }
+
+  /** What earlier transfers left, and no running one is adding to. */
+  offsets(): Offsets {
+    const offsets: Record<string, number> = {};
+    for (const { name } of listIfPresent(this.#partials)) {
+      const path = join(this.#partials, name);
+      const stats = statIfPresent(path);
+      if (!isId(name) || !stats?.isFile() || liveClaims(this.#lockOf(name)).length > 0) continue;
+      if (Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS) removeIfPresent(path);
+      else offsets[name] = stats.size;
+    }
+    return offsets;
+  }
+
+  /** Keeps every blob that arrived whole, even if the stream then breaks. */
+  async receive(chunks: AsyncIterable<Uint8Array>): Promise<void> {
+    const reader = new FrameReader(chunks);
+    try {
+      for await (const header of reader.headers(blobHeaderSchema)) {
+        const { id, size, offset } = header;
+        if (this.options.awaited?.has(id) === false) throw badData(`The object ${id} was not asked for.`);
+        if (offset === 0 && size <= SMALL_BYTES) await this.add(id, await reader.bytes(size));
+        else await this.#addLarge(header, reader.pieces(size - offset));
+      }
+    } finally {
+      await this.settle();
+    }
+  }
+
+  /** Call `settle` after the last. */
+  async add(id: string, bytes: Uint8Array): Promise<void> {
+    if (hashOf(bytes) !== id) throw mismatch(id);
+    this.bytes += bytes.length;
+    this.#batchBytes += bytes.length;
+    const draft = this.home.disk.draft(bytes);
+    if (this.options.flushFirst) this.#batch.push({ draft, id });
+    else this.#place(draft, id);
+    if (this.#batch.length >= BATCH_FILES || this.#batchBytes >= BATCH_BYTES) await this.settle();
+  }
+
+  async settle(): Promise<void> {
+    const batch = this.#batch;
+    [this.#batch, this.#batchBytes] = [[], 0];
+    if (!this.options.flushFirst) return;
+    for (const { draft } of batch) this.home.disk.wrote(draft);
+    await this.home.disk.flush();
+    for (const { draft, id } of batch) this.#place(draft, id);
+    await this.home.disk.flush();
+  }
+
+  async #addLarge(header: BlobHeader, pieces: AsyncIterable<Buffer>): Promise<void> {
+    const { id, offset } = header;
+    const { disk } = this.home;
+    await this.settle();
+    makeFolders(this.#partials, disk.umask);
+    const lock = tryLock(this.#lockOf(id), disk.umask);
+    // While another transfer holds the shared file, this one writes a file of its own.
+    const path = lock === null ? disk.draftPath() : join(this.#partials, id);
+    try {
+      if ((statIfPresent(path)?.size ?? 0) < offset) throw new Interruption(`The start of the object ${id} is gone.`);
+      if ((await this.#append(path, header, pieces)) !== id) {
+        removeIfPresent(path);
+        throw offset === 0 ? mismatch(id) : new Interruption(`The kept start of the object ${id} was damaged.`);
+      }
+      if (this.options.flushFirst) this.#batch.push({ draft: path, id });
+      else this.#place(path, id);
+      await this.settle();
+    } finally {
+      if (lock === null) removeIfPresent(path);
+      lock?.release();
+    }
+  }
+
+  /** Gives the hash of the whole file. */
+  async #append(path: string, { size, offset }: BlobHeader, pieces: AsyncIterable<Buffer>): Promise<string> {
+    const { O_WRONLY, O_CREAT, O_APPEND, O_NOFOLLOW } = fs.constants;
+    const fd = fs.openSync(path, O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW, this.home.disk.fileMode);
+    try {
+      fs.fchmodSync(fd, this.home.disk.fileMode);
+      fs.ftruncateSync(fd, offset);
+      const hash = createHash("sha256");
+      if (offset > 0) for await (const kept of fs.createReadStream(path)) hash.update(kept);
+      let done = offset;
+      for await (const piece of pieces) {
+        hash.update(piece);
+        writeAll(fd, piece);
+        done += piece.length;
+        this.bytes += piece.length;
+        this.options.onProgress?.(this.stored + done / size);
+      }
+      return hash.digest("hex");
+    } finally {
+      fs.closeSync(fd);
+    }
+  }
+
+  #place(draft: string, id: string): void {
+    this.home.disk.place(draft, this.home.objects.pathIn("objects", id));
+    this.options.awaited?.delete(id);
+    this.stored++;
+    this.options.onProgress?.(this.stored);
+  }
+
+  /** Blobs share 256 locks, so that no lock's folder ever has to be removed. */
+  #lockOf(id: string): string {
+    return join(this.#partials, "locks", id.slice(0, 2));
+  }
+}
+
+function mismatch(id: string) {
+  return badData(`The content of the object ${id} does not match its id.`);
+}

@@ -1,0 +1,64 @@
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import * as z from "zod";
+import { damaged, isMissing } from "../../errors.ts";
+import { Pacer } from "../../pacer.ts";
+import { idSchema } from "../../storage/ids.ts";
+import type { ObjectStore } from "../../storage/objects.ts";
+import { CHUNK_BYTES, frame } from "./frames.ts";
+
+/** Followed by the blob's bytes from `offset` to `size`. */
+export const blobHeaderSchema = z
+  .object({ id: idSchema, size: z.int().min(0), offset: z.int().min(0) })
+  .refine(({ size, offset }) => offset <= size, "the offset lies past the end");
+
+export type BlobHeader = z.output<typeof blobHeaderSchema>;
+
+/** How many bytes the receiver has already of blobs whose transfer was cut short. */
+export const offsetsSchema = z.record(idSchema, z.int().min(0));
+
+export type Offsets = Readonly<z.output<typeof offsetsSchema>>;
+
+function openBlob(objects: ObjectStore, id: string): number | null {
+  for (const area of ["objects", "kept"] as const) {
+    try {
+      return openSync(objects.pathIn(area, id), "r");
+    } catch (error) {
+      if (!isMissing(error)) throw error;
+    }
+  }
+  return null;
+}
+
+/** The frames of those blobs that the store has, in chunks of one size, however large or small the blobs are. */
+export async function* blobFrames(objects: ObjectStore, ids: Iterable<string>, offsets: Offsets) {
+  const pacer = new Pacer();
+  let chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+  let filled = 0;
+  async function* sendChunk() {
+    yield chunk.subarray(0, filled);
+    [chunk, filled] = [Buffer.allocUnsafe(CHUNK_BYTES), 0];
+    if (pacer.due) await pacer.yield();
+  }
+  for (const id of ids) {
+    const fd = openBlob(objects, id);
+    if (fd === null) continue;
+    try {
+      const { size } = fstatSync(fd);
+      const asked = offsets[id] ?? 0;
+      const offset = asked <= size ? asked : 0;
+      const header = frame({ id, size, offset });
+      if (filled + header.length > CHUNK_BYTES) yield* sendChunk();
+      filled += header.copy(chunk, filled);
+      for (let position = offset; position < size; ) {
+        if (filled === CHUNK_BYTES) yield* sendChunk();
+        const length = readSync(fd, chunk, filled, Math.min(CHUNK_BYTES - filled, size - position), position);
+        if (length === 0) throw damaged(objects.pathIn("objects", id), "it shrank while it was read");
+        filled += length;
+        position += length;
+      }
+    } finally {
+      closeSync(fd);
+    }
+  }
+  if (filled > 0) yield chunk.subarray(0, filled);
+}

@@ -1,0 +1,86 @@
+import type * as z from "zod";
+import { describeIssue } from "../../disk/documents.ts";
+import { badData } from "../../transfer/incoming.ts";
+import { Interruption } from "../remote.ts";
+
+// A stream is a run of frames: four bytes of length, a JSON header of that length, and any content that it announces.
+
+export const FRAMES_TYPE = "application/x-muse-frames";
+
+const MAX_HEADER_BYTES = 128 << 20;
+export const CHUNK_BYTES = 256 << 10;
+
+export function frame(header: object): Buffer {
+  const text = JSON.stringify(header);
+  const length = Buffer.byteLength(text);
+  const bytes = Buffer.allocUnsafe(4 + length);
+  bytes.writeUInt32BE(length);
+  bytes.write(text, 4);
+  return bytes;
+}
+
+export class FrameReader {
+  readonly #chunks: AsyncIterator<Uint8Array>;
+  #buffered: Uint8Array = new Uint8Array(0);
+
+  constructor(chunks: AsyncIterable<Uint8Array>) {
+    this.#chunks = chunks[Symbol.asyncIterator]();
+  }
+
+  /** Each header in turn. Whoever reads one that announces content must take that before asking for the next. */
+  async *headers<Header>(schema: z.ZodType<Header>): AsyncGenerator<Header> {
+    try {
+      while (await this.#fill()) {
+        const length = (await this.bytes(4)).readUInt32BE();
+        if (length > MAX_HEADER_BYTES) throw badData("A record in the stream is larger than the limit of 128 MiB.");
+        yield parseHeader((await this.bytes(length)).toString(), schema);
+      }
+    } finally {
+      await this.#chunks.return?.();
+    }
+  }
+
+  async bytes(length: number): Promise<Buffer> {
+    if (length <= this.#buffered.length) return this.#take(length);
+    const pieces = [];
+    for await (const piece of this.pieces(length)) pieces.push(piece);
+    return Buffer.concat(pieces);
+  }
+
+  async *pieces(length: number): AsyncGenerator<Buffer> {
+    for (let left = length; left > 0; ) {
+      if (!(await this.#fill())) throw new Interruption("The stream ended in the middle of a record.");
+      const piece = this.#take(Math.min(left, this.#buffered.length));
+      left -= piece.length;
+      yield piece;
+    }
+  }
+
+  #take(length: number): Buffer {
+    const taken = Buffer.from(this.#buffered.buffer, this.#buffered.byteOffset, length);
+    this.#buffered = this.#buffered.subarray(length);
+    return taken;
+  }
+
+  /** False at the end of the stream. */
+  async #fill(): Promise<boolean> {
+    while (this.#buffered.length === 0) {
+      const next = await this.#chunks.next();
+      if (next.done) return false;
+      this.#buffered = next.value;
+    }
+    return true;
+  }
+}
+
+function parseHeader<Header>(text: string, schema: z.ZodType<Header>): Header {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    throw badData("A record in the stream is not JSON.");
+  }
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  throw badData(`A record in the stream is malformed: ${describeIssue(result.error)}.`);
+}

@@ -1,0 +1,120 @@
+import * as z from "zod";
+import { type Commit, parentsOf } from "../../storage/commits.ts";
+import { EMPTY_ID, idSchema } from "../../storage/ids.ts";
+import { type Manifest, PagedManifest } from "../../storage/manifest.ts";
+import type { Repository } from "../../storage/repository.ts";
+import { snapshotIdOf } from "../../storage/snapshots.ts";
+import { changedPaths } from "../../storage/tree.ts";
+import { badData, checkCommit, checkManifest } from "../../transfer/incoming.ts";
+import { incomplete } from "../remote.ts";
+import { FrameReader, frame } from "./frames.ts";
+
+/** A commit in transit, with its files as changes to its first parent's, so that its size follows the change. */
+const stepSchema = z.object({ commit: z.unknown(), changes: z.array(z.tuple([z.string(), idSchema.nullable()])) });
+
+type Changes = z.output<typeof stepSchema>["changes"];
+
+/** MuseHub's protocol sends whole manifests instead, and none where the receiver should have it. */
+export type Step =
+  | { readonly commit: unknown; readonly changes: Changes }
+  | { readonly commit: unknown; readonly manifest: Manifest | undefined };
+
+export type Steps = AsyncIterable<Step> | Iterable<Step>;
+
+/** Stored history, as a repository and a hub both offer it. Null stands for a record that is not there. */
+export interface HistoryReader {
+  commit(id: string): Commit | null | Promise<Commit | null>;
+  manifest(snapshotId: string): Manifest | null | Promise<Manifest | null>;
+}
+
+export function readerOf({ commits, snapshots }: Repository): HistoryReader {
+  return {
+    commit: (id) => (commits.has(id) ? commits.read(id) : null),
+    manifest: (id) => (snapshots.has(id) ? snapshots.read(id) : null),
+  };
+}
+
+export async function requireCommit(history: HistoryReader, id: string): Promise<Commit> {
+  const commit = await history.commit(id);
+  if (commit === null) throw incomplete(`the commit ${id}`);
+  return commit;
+}
+
+export async function requireManifest(history: HistoryReader, snapshotId: string): Promise<Manifest> {
+  const manifest = snapshotId === EMPTY_ID ? new Map() : await history.manifest(snapshotId);
+  if (manifest === null) throw incomplete(`the snapshot ${snapshotId}`);
+  return manifest;
+}
+
+async function baseOf(history: HistoryReader, commit: Commit): Promise<Manifest> {
+  const [parent] = parentsOf(commit);
+  return parent === undefined
+    ? new Map()
+    : requireManifest(history, (await requireCommit(history, parent)).snapshot_id);
+}
+
+function changesBetween(base: Manifest, manifest: Manifest): Changes {
+  return changedPaths(base, manifest).map((path) => [path, manifest.get(path) ?? null]);
+}
+
+/** The blobs that a commit needs beyond its first parent's. */
+export function blobsIn(changes: Changes): string[] {
+  return changes.flatMap(([, id]) => (id === null || id === EMPTY_ID ? [] : id));
+}
+
+export async function* stepsOf(history: HistoryReader, ids: Iterable<string>) {
+  for (const id of ids) {
+    const commit = await requireCommit(history, id);
+    const base = await baseOf(history, commit);
+    yield { commit, changes: changesBetween(base, await requireManifest(history, commit.snapshot_id)) };
+  }
+}
+
+export async function* encodeSteps(steps: Steps): AsyncGenerator<Buffer> {
+  for await (const step of steps) yield frame(step);
+}
+
+export function decodeSteps(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Step> {
+  return new FrameReader(chunks).headers(stepSchema);
+}
+
+/** The steps of a bundle of MuseHub's protocol, whose commits come in any order. */
+export function stepsOfBundle(commits: readonly Commit[], manifests: ReadonlyMap<string, Manifest>) {
+  const waiting = new Map(commits.map((commit) => [commit.commit_id, commit]));
+  const steps: { commit: Commit; manifest: Manifest | undefined }[] = [];
+  // A commit's id covers its parents, so verified commits cannot form a cycle.
+  const stack = [...waiting.values()];
+  for (let commit = stack.pop(); commit !== undefined; commit = stack.pop()) {
+    const parents = parentsOf(commit).flatMap((id) => waiting.get(id) ?? []);
+    if (parents.length > 0) stack.push(commit, ...parents);
+    else if (waiting.delete(commit.commit_id)) steps.push({ commit, manifest: manifests.get(commit.snapshot_id) });
+  }
+  return steps;
+}
+
+export interface Version {
+  readonly commit: Commit;
+  readonly manifest: Manifest;
+  readonly blobs: readonly string[];
+}
+
+/**
+ * Proves a step: both ids, every path, and that `history` has its parents. So if `history` holds only whole history,
+ * the commit is whole too once its `blobs` are there.
+ */
+export async function verifyStep(history: HistoryReader, step: Step): Promise<Version> {
+  const commit = checkCommit(step.commit);
+  for (const parent of parentsOf(commit).slice(1)) await requireCommit(history, parent);
+  const base = await baseOf(history, commit);
+  const manifest =
+    "changes" in step
+      ? PagedManifest.from(base).edited(step.changes)
+      : (step.manifest ?? (await requireManifest(history, commit.snapshot_id)));
+  const changes = changesBetween(base, manifest);
+  // Only a new path can make a manifest unsafe.
+  if (changes.some(([path]) => !base.has(path))) checkManifest(manifest);
+  if (snapshotIdOf(manifest) !== commit.snapshot_id) {
+    throw badData(`The files of the commit ${commit.commit_id} do not match its snapshot's id.`);
+  }
+  return { commit, manifest, blobs: blobsIn(changes) };
+}
