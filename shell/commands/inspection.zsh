@@ -66,3 +66,57 @@ _muse_arguments+=('content-grep' ':regex:
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
+_muse_summaries+=('bisect' 'Find the commit that brought in a fault, by halving the history')
+_muse_summaries+=('bisect start' 'Begin a search for the first bad commit')
+_muse_arguments+=('bisect start' '*:revisions:_muse_names revision
+*--bad=[a commit that has the fault]:revision:_muse_names revision
+*--good=[commits that do not]:revisions:_muse_names revision
+*-f+[text or json; text by default]:format:(text json)
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')
+_muse_summaries+=('bisect bad' 'Say that a commit has the fault')
+_muse_arguments+=('bisect bad' '*:revisions:_muse_names revision
+*-f+[text or json; text by default]:format:(text json)
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')
+_muse_summaries+=('bisect good' 'Say that a commit does not have the fault')
+_muse_arguments+=('bisect good' '*:revisions:_muse_names revision
+*-f+[text or json; text by default]:format:(text json)
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')
+_muse_summaries+=('bisect skip' 'Pass over commits that cannot be tested')
+_muse_arguments+=('bisect skip' '*:revisions:_muse_names revision
+*-f+[text or json; text by default]:format:(text json)
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')
+_muse_summaries+=('bisect next' 'Check out the commit that is to be tested')
+_muse_arguments+=('bisect next' '*-f+[text or json; text by default]:format:(text json)
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')
+_muse_summaries+=('bisect log' 'Show the verdicts so far, and what comes next')
+_muse_arguments+=('bisect log' '*-f+[text or json; text by default]:format:(text json)
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')
+_muse_summaries+=('bisect reset' 'End the search, and return to where it began')
+_muse_arguments+=('bisect reset' ':revision:_muse_names revision
+*-f+[text or json; text by default]:format:(text json)
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')
+_muse_summaries+=('bisect run' 'Let a command judge each commit: exit 0 is good, 125 skips, any other is bad')
+_muse_arguments+=('bisect run' '*:command:_files
+*-f+[text or json; text by default]:format:(text json)
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')
+_muse_summaries+=('doctor' 'Check the daemon, watching, the shell plugin and this repository; exits with 1 on a problem')
+_muse_arguments+=('doctor' '*-f+[text or json; text by default]:format:(text json)
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')

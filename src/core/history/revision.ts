@@ -3,6 +3,7 @@ import { subjectOf } from "../storage/commits.ts";
 import { isId, shortId } from "../storage/ids.ts";
 import { readReflog } from "../storage/reflog.ts";
 import { branchNameProblem, readBranch, readHead, readRemoteBranch, requireHeadCommit } from "../storage/refs.ts";
+import { listReleases } from "../storage/releases.ts";
 import type { Repository } from "../storage/repository.ts";
 import { listTags } from "../storage/tags.ts";
 import { firstParents } from "./graph.ts";
@@ -17,8 +18,8 @@ interface Candidate {
 }
 
 /**
- * The commit that a revision names: `HEAD`, a branch, a tag, a remote-tracking name or an id prefix, then perhaps
- * `@{N}`, then any number of `~N` and `^N`.
+ * The commit that a revision names: `HEAD`, a branch, a tag, a release, a remote-tracking name, an id prefix or what
+ * `describe --long` prints, then perhaps `@{N}`, then any number of `~N` and `^N`.
  */
 export function resolveRevision(repo: Repository, revision: string): string {
   if (revision.length > MAX_LENGTH) throw unknown(revision.slice(0, 40), `it is longer than ${MAX_LENGTH} characters`);
@@ -58,7 +59,7 @@ function lookUp(repo: Repository, name: string): string | null {
   if (isHead(name)) return requireHeadCommit(repo).commitId;
   if (repo.commits.has(name)) return name;
   const named = namedCandidates(repo, name);
-  const candidates = named.length > 0 ? named : prefixCandidates(repo, name.toLowerCase());
+  const candidates = named.length > 0 ? named : prefixCandidates(repo, name.toLowerCase().replace(/^.+-\d+-g/s, ""));
   if (new Set(candidates.map(({ commit_id }) => commit_id)).size > 1) throw ambiguous(repo, name, candidates);
   return candidates[0]?.commit_id ?? null;
 }
@@ -67,9 +68,12 @@ function namedCandidates(repo: Repository, name: string): Candidate[] {
   const read = {
     heads: (short: string) => [readBranch(repo, short)],
     tags: (short: string) => listTags(repo).map(({ tag, commit_id }) => (tag === short ? commit_id : null)),
+    // Releases hold whole changelogs, so they are read only for a name that could be a version.
+    releases: (short: string) =>
+      /^v?\d+\./.test(short) ? listReleases(repo).map(({ tag, commit_id }) => (tag === short ? commit_id : null)) : [],
     remotes: (short: string) => [readRemoteBranch(repo, short)],
   };
-  const [, kind, rest = ""] = /^(?:refs\/)?(heads|tags|remotes)\/(.+)$/s.exec(name) ?? [];
+  const [, kind, rest = ""] = /^(?:refs\/)?(heads|tags|releases|remotes)\/(.+)$/s.exec(name) ?? [];
   return Object.entries(read).flatMap(([space, idsOf]) => {
     const short = space === kind ? rest : name;
     const ids = new Set(idsOf(short).filter((id) => id !== null));

@@ -5,8 +5,9 @@ import { compilePattern, type IgnorePattern, patternProblem } from "./ignore-pat
 
 export const IGNORE_FILE = ".museignore";
 
-/** Left out in every domain unless a `!` pattern asks for them. */
-const SECRETS = [".env", ".env.*", ".envrc", "*.pem", "*.key", "*.p12", "*.pfx", ".DS_Store", "Thumbs.db"];
+/** Both lists are left out in every domain unless a `!` pattern asks for them. */
+const SECRETS = [".env", ".env.*", ".envrc", "*.pem", "*.key", "*.p12", "*.pfx"];
+const LITTER = [".DS_Store", "Thumbs.db"];
 
 export interface IgnoreRule extends IgnorePattern {
   readonly source: "built-in" | typeof IGNORE_FILE;
@@ -21,6 +22,13 @@ export interface Verdict {
    * reach into `node_modules`, and have it all scanned and watched.
    */
   readonly sealed: boolean;
+}
+
+const secretPatterns = SECRETS.flatMap((line) => compilePattern(line) ?? []);
+
+/** Whether a file is named like a key or a password, which is never deleted along with others. */
+export function isSecret(path: string): boolean {
+  return secretPatterns.some((pattern) => pattern.matches(path, nameOf(path), false));
 }
 
 const patterns = z.strictObject({ patterns: z.array(z.string()).default([]) });
@@ -60,7 +68,10 @@ export class IgnoreRules {
   /** `skipped` is what the repository's domain leaves out. */
   static read(root: string, domain: string, skipped: readonly string[]): IgnoreRules {
     const file = `${root}/${IGNORE_FILE}`;
-    return new IgnoreRules([...skipped, ...SECRETS], parseIgnoreFile(readSettingsText(file) ?? "", domain, file));
+    return new IgnoreRules(
+      [...skipped, ...SECRETS, ...LITTER],
+      parseIgnoreFile(readSettingsText(file) ?? "", domain, file),
+    );
   }
 
   /** Judges one name, given the verdict on its folder. */

@@ -1,4 +1,20 @@
+import { addWorktree } from "../../core/operations/worktrees/add.ts";
+import { clean } from "../../core/operations/worktrees/clean.ts";
+import { listWorktrees, pruneWorktrees, repairWorktrees } from "../../core/operations/worktrees/registry.ts";
+import { removeWorktree } from "../../core/operations/worktrees/remove.ts";
+import type { Workspace } from "../../core/workspace.ts";
+import { IgnoreRules } from "../../core/worktree/ignore.ts";
+import { domainNamed } from "../../plugins/registry.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import type { Handlers } from "./handler.ts";
+import { type Handlers, inWorkspace } from "./handler.ts";
 
-export const handlers: Handlers<Areas["worktrees"]> = {};
+const ignoreRules = ({ repo }: Workspace) => IgnoreRules.read(repo.root, repo.domain, domainNamed(repo.domain).skipped);
+
+export const handlers: Handlers<Areas["worktrees"]> = {
+  "worktree.add": inWorkspace((ws, params) => addWorktree(ws, ignoreRules(ws), params)),
+  "worktree.list": inWorkspace(listWorktrees),
+  "worktree.remove": (params, call) => removeWorktree(call.workspace(), call.workspace, params),
+  "worktree.prune": inWorkspace(pruneWorktrees),
+  "worktree.repair": inWorkspace(repairWorktrees),
+  clean: inWorkspace((ws, params) => clean(ws, ignoreRules(ws), params)),
+};

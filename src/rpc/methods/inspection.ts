@@ -1,8 +1,33 @@
 import * as z from "zod";
-import { defineMethod, EVERYWHERE } from "../method.ts";
-import { count, flag, id, required, text, texts } from "../shapes.ts";
+import { defineMethod, EVERYWHERE, LOCAL_ONLY } from "../method.ts";
+import { branchOrDetached, commitSummary, count, flag, id, required, text, texts } from "../shapes.ts";
 
 const lineNumber = (about: string) => z.int().min(1).optional().describe(about);
+
+const bisectSession = () => {
+  const named = z.object({ commit_id: id, message: z.string() });
+  return z.object({
+    status: z.enum(["none", "waiting", "testing", "found", "inconclusive"]),
+    bad: id.nullable(),
+    good: z.array(id),
+    skipped: z.array(id),
+    next: named.nullable().describe("The commit to test"),
+    remaining: z.int().describe("Commits that may still have to be tested"),
+    steps: z.int(),
+    first_bad: z.object({ ...commitSummary(), refs: z.array(z.string()) }).nullable(),
+    suspects: z.array(named).describe("Where skipped commits hide which one is the first bad one"),
+    log: z.array(named.extend({ verdict: z.enum(["good", "bad", "skip"]), at: z.string() })),
+  });
+};
+
+const verdict = (summary: string) =>
+  defineMethod({
+    summary: `${summary}, and checks out the next to test.`,
+    access: "write",
+    transports: EVERYWHERE,
+    params: () => ({ refs: texts("HEAD by default") }),
+    result: bisectSession,
+  });
 
 export const inspectionMethods = {
   blame: defineMethod({
@@ -105,5 +130,61 @@ export const inspectionMethods = {
           matches: z.array(z.object({ line_number: z.int(), text: z.string() })),
         }),
       ),
+  }),
+
+  "bisect.start": defineMethod({
+    summary: "Begins a search for the first bad commit.",
+    access: "write",
+    transports: EVERYWHERE,
+    params: () => ({ bad: text("A commit that has the fault"), good: texts("Commits that do not") }),
+    result: bisectSession,
+  }),
+
+  "bisect.bad": verdict("Marks commits as bad"),
+
+  "bisect.good": verdict("Marks commits as good"),
+
+  "bisect.skip": verdict("Passes over commits or ranges"),
+
+  "bisect.next": defineMethod({
+    summary: "Checks out the commit that is to be tested.",
+    access: "write",
+    transports: EVERYWHERE,
+    params: () => ({}),
+    result: bisectSession,
+  }),
+
+  "bisect.log": defineMethod({
+    summary: "Gives the state of the search.",
+    access: "read",
+    transports: EVERYWHERE,
+    params: () => ({}),
+    result: bisectSession,
+  }),
+
+  "bisect.reset": defineMethod({
+    summary: "Ends the search, and returns to where it began.",
+    access: "write",
+    transports: EVERYWHERE,
+    params: () => ({ ref: text("Go here instead") }),
+    result: () => z.object({ action: z.enum(["reset", "none"]), branch: branchOrDetached, commit_id: id.nullable() }),
+  }),
+
+  doctor: defineMethod({
+    summary: "Checks HEAD, the files of settings and the worktrees' links. The command adds its checks of the daemon.",
+    access: "read",
+    transports: LOCAL_ONLY,
+    params: () => ({}),
+    result: () =>
+      z.object({
+        findings: z.array(
+          z.object({
+            check: z.string(),
+            level: z.enum(["ok", "warning", "problem"]),
+            message: z.string(),
+            fix: z.string().nullable(),
+          }),
+        ),
+      }),
   }),
 };

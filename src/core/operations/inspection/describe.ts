@@ -2,6 +2,7 @@ import { refusal } from "../../errors.ts";
 import { fnmatch } from "../../fnmatch.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { shortId } from "../../storage/ids.ts";
+import { listReleases } from "../../storage/releases.ts";
 import type { Repository } from "../../storage/repository.ts";
 import { listTags } from "../../storage/tags.ts";
 import type { Workspace } from "../../workspace.ts";
@@ -13,7 +14,7 @@ export interface DescribeOptions {
   readonly match?: string;
 }
 
-/** Names a commit after the tag that the fewest hops, through either parent, lead to. */
+/** Names a commit after the tag or published release that the fewest hops, through either parent, lead to. */
 export function describe(ws: Workspace, { ref = "HEAD", long, require_tag, match }: DescribeOptions) {
   const commit_id = resolveRevision(ws.repo, ref);
   const short_sha = shortId(commit_id);
@@ -30,7 +31,7 @@ export function describe(ws: Workspace, { ref = "HEAD", long, require_tag, match
 /** Of several on one commit, a name wins over a label such as `emotion:calm`, and then the newest. */
 function tagsByCommit(repo: Repository, match = "*"): Map<string, string> {
   const isLabel = (tag: string) => Number(tag.includes(":"));
-  const tags = listTags(repo)
+  const tags = [...listTags(repo), ...listReleases(repo).filter(({ is_draft }) => !is_draft)]
     .filter(({ tag }) => fnmatch(match, tag))
     .sort((a, b) => isLabel(b.tag) - isLabel(a.tag) || Date.parse(a.created_at) - Date.parse(b.created_at));
   return new Map(tags.map(({ commit_id, tag }) => [commit_id, tag]));

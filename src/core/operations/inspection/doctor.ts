@@ -1,0 +1,82 @@
+import { factsOf } from "../../errors.ts";
+import { readAttributes } from "../../merge/attributes.ts";
+import { readConfig } from "../../storage/config.ts";
+import { readHead } from "../../storage/refs.ts";
+import type { Repository } from "../../storage/repository.ts";
+import { IgnoreRules } from "../../worktree/ignore.ts";
+import { listWorktrees } from "../worktrees/registry.ts";
+
+interface Finding {
+  readonly check: string;
+  readonly level: "ok" | "warning" | "problem";
+  readonly message: string;
+  readonly fix: string | null;
+}
+
+/** The checks of one repository that are quick enough to run on a hunch. `verify` reads all of its content. */
+export function examineRepository({ repo }: { readonly repo: Repository }) {
+  const unreadable = (check: string, ...reads: (() => unknown)[]) => reads.flatMap((read) => failureOf(check, read));
+  const orAllWell = (check: string, message: string, found: Finding[]): Finding[] =>
+    found.length > 0 ? found : [{ check, level: "ok", message, fix: null }];
+  const head = unreadable("repository", () => repo.treeOf(readHead(repo).commitId));
+  const settings = unreadable(
+    "settings",
+    () => readConfig(repo),
+    () => IgnoreRules.read(repo.root, repo.domain, []),
+    () => readAttributes(repo.root),
+  );
+  const list = unreadable("links", () => listWorktrees({ repo }));
+  return {
+    findings: [
+      ...orAllWell("repository", `${repo.root} is a ${repo.domain} repository, and HEAD can be read.`, head),
+      ...orAllWell("settings", "config.toml, .museignore and .museattributes can be read.", settings),
+      ...orAllWell("links", "Every worktree is where it is listed.", list.length > 0 ? list : linkFindings(repo)),
+    ],
+  };
+}
+
+function failureOf(check: string, read: () => unknown): Finding[] {
+  try {
+    read();
+    return [];
+  } catch (error) {
+    const { message, hints } = factsOf(error);
+    return [{ check, level: "problem", message, fix: hints.join(" ") }];
+  }
+}
+
+function linkFindings(repo: Repository): Finding[] {
+  const all = listWorktrees({ repo });
+  const findings: Finding[] = [];
+  const add = (level: Finding["level"], message: string, fix: string) =>
+    findings.push({ check: "links", level, message, fix });
+  if (!all.some(({ is_current }) => is_current)) {
+    add("problem", `The repository does not list ${repo.root}.`, "Run `muse worktree repair` here.");
+  }
+  const holders = new Map<string | null, string>();
+  for (const { path, state, branch } of all) {
+    if (state === "missing") {
+      add(
+        "warning",
+        `The worktree ${path} is gone.`,
+        "Run `muse worktree prune`, or if it moved, `muse worktree repair` in its new place.",
+      );
+    } else if (state === "unlinked") {
+      add(
+        "warning",
+        `${path} does not link to this repository.`,
+        "If the repository moved, run `muse worktree repair`. Otherwise `muse worktree remove` takes it off the list.",
+      );
+    } else if (state !== "bare" && branch !== null) {
+      const other = holders.get(branch);
+      if (other !== undefined)
+        add(
+          "problem",
+          `"${branch}" is checked out at both ${other} and ${path}.`,
+          "Run `muse checkout --detach` in one of them.",
+        );
+      holders.set(branch, path);
+    }
+  }
+  return findings;
+}

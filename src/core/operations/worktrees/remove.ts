@@ -1,0 +1,144 @@
+import { randomUUID } from "node:crypto";
+import { withLock } from "../../disk/lock.ts";
+import { isWithin, sortedPaths } from "../../disk/paths.ts";
+import { listPaths, MuseError, refusal } from "../../errors.ts";
+import { ancestorsOf } from "../../history/graph.ts";
+import { readInProgress } from "../../merge/pending.ts";
+import { shortId } from "../../storage/ids.ts";
+import {
+  listRegistrations,
+  mainRootOf,
+  parseRegistration,
+  type Registration,
+  stateOf,
+} from "../../storage/linked-worktrees.ts";
+import { type Head, listBranches, listRemoteBranches, readBranch, readHead } from "../../storage/refs.ts";
+import { readStage } from "../../storage/stage.ts";
+import { listTags } from "../../storage/tags.ts";
+import { readOperation } from "../../transaction/operation-log.ts";
+import { unpackRecord } from "../../transaction/plan.ts";
+import { transact } from "../../transaction/transaction.ts";
+import type { Workspace } from "../../workspace.ts";
+import { dirtyState } from "../../worktree/capture.ts";
+import { IgnoreRules } from "../../worktree/ignore.ts";
+import { survey } from "../../worktree/survey.ts";
+import { reverseLatest } from "../history/undo.ts";
+import { describeLinked, holderOf, listWorktrees, realFolder, register } from "./registry.ts";
+import { purgeRetired, retire, revive } from "./retired.ts";
+
+/** Opens the worktree at a folder. */
+type Open = (root: string) => Workspace;
+
+/** The folder goes first: a crash then leaves only an entry to prune, and never a worktree that is not listed. */
+export function removeWorktree(ws: Workspace, open: Open, { target, force }: { target: string; force?: boolean }) {
+  return transact(ws, "worktree remove", async (tx) => {
+    const registration = findRegistration(ws, target);
+    const described = describeLinked(ws.repo, registration);
+    tx.command = `worktree remove ${registration.path}`;
+    await takeAway(ws, open, registration, force === true);
+    register(tx, registration.name, null);
+    return { action: "removed" as const, ...described };
+  });
+}
+
+/**
+ * `undo` and `redo`, with the folder of a linked worktree following its entry. The operation log holds only the
+ * entry, so where the folder cannot follow, the reversal is itself taken back.
+ */
+export async function reverseWithWorktrees(
+  ws: Workspace,
+  open: Open,
+  direction: "undo" | "redo",
+  options: { readonly force?: boolean },
+) {
+  const { repo, task } = ws;
+  const result = await reverseLatest(ws, direction, options);
+  const records = /^worktree (add|remove) /.test(result.command) ? readOperation(repo, result.operation)?.records : [];
+  const record = records?.find(({ name }) => /^worktrees\/.*\.json$/s.test(name));
+  if (record === undefined) return result;
+  const [now, was] = [record.before, record.after].map((value) => {
+    const text = unpackRecord(repo, value);
+    return text === null ? null : parseRegistration(text, record.name);
+  });
+  try {
+    await withLock(repo.lockDir, { umask: repo.disk.umask, signal: task.signal }, async () => {
+      if (was) await takeAway(ws, open, was, options.force === true);
+      if (now?.id && stateOf(repo, now) !== "linked") await revive(ws, now, (head) => resumedHead(ws, head));
+    });
+  } catch (error) {
+    await reverseLatest(ws, direction === "undo" ? "redo" : "undo", {});
+    throw error;
+  }
+  return result;
+}
+
+/** The files are those of the old commit, so a branch that has moved on cannot be checked out over them. */
+function resumedHead({ repo, task }: Workspace, { branch, commitId }: Head): Head {
+  const usable = branch === null || (readBranch(repo, branch) === commitId && holderOf(repo, branch) === undefined);
+  if (usable || commitId === null) return { branch, commitId };
+  task.warn(`"${branch}" has moved or is checked out elsewhere, so the worktree is detached at ${shortId(commitId)}.`);
+  return { branch: null, commitId };
+}
+
+function findRegistration(ws: Workspace, target: string): Registration {
+  const all = listWorktrees(ws);
+  const found =
+    all.find(({ branch, state }) => branch === target && (state === "linked" || state === "main")) ??
+    all.find(({ path }) => path === realFolder(ws.caller, target)) ??
+    all.find(({ branch, name }) => branch === target || name === target);
+  const registration = listRegistrations(ws.repo).find(({ name }) => name === found?.name);
+  if (registration !== undefined) return registration;
+  if (found?.is_main) throw refusal("main-worktree", `${found.path} is the main worktree, which cannot be removed.`);
+  throw refusal(
+    "unknown-worktree",
+    `No worktree has the branch or path "${target}".`,
+    "`muse worktree list` lists them.",
+  );
+}
+
+async function takeAway(ws: Workspace, open: Open, registration: Registration, force: boolean): Promise<void> {
+  const { repo, task } = ws;
+  const { path, id = randomUUID() } = registration;
+  const state = stateOf(repo, registration);
+  if (state === "unlinked") task.warn(`${path} does not link to this repository, so its files were left in place.`);
+  if (state !== "linked") return;
+  if (path === repo.root) {
+    throw refusal("current-worktree", "A worktree cannot remove itself.", `Run the command in ${mainRootOf(repo)}.`);
+  }
+  const inner = listWorktrees(ws).find(
+    (one) => one.state !== "missing" && one.path !== path && isWithin(one.path, path),
+  );
+  if (inner !== undefined)
+    throw refusal("path-blocked", `${path} holds the worktree ${inner.path}.`, "Remove that first.");
+  const unsaved = force ? [] : await unsavedWork(open(path));
+  if (unsaved.length > 0) {
+    throw new MuseError({
+      code: "unsaved-work",
+      message: `The worktree at ${path} holds work that is not saved:${listPaths(unsaved)}`,
+      hints: ["Nothing was changed. Commit or stash that work. --force goes ahead, and can be taken back."],
+      data: { paths: unsaved },
+    });
+  }
+  purgeRetired(repo, "expired");
+  await retire(ws, path, id);
+}
+
+async function unsavedWork(ws: Workspace): Promise<string[]> {
+  const { repo, task } = ws;
+  const { branch, commitId } = readHead(repo);
+  const { dirty } = await dirtyState(ws, commitId, "always");
+  const nested = survey(repo.root, new IgnoreRules([], []), task, true).filter(({ kind }) => kind === "repository");
+  const operation = readInProgress(repo, repo.root)?.operation;
+  const named = () => [
+    ...listBranches(repo).values(),
+    ...listRemoteBranches(repo).values(),
+    ...listTags(repo).map(({ commit_id }) => commit_id),
+  ];
+  const isAdrift = branch === null && commitId !== null && !ancestorsOf(repo.commits, named()).has(commitId);
+  return [
+    ...sortedPaths(new Set([...dirty.keys(), ...readStage(repo).keys()])),
+    ...nested.map(({ path }) => `${path}/, a repository of its own`),
+    ...(operation === undefined ? [] : [`a ${operation} in progress`]),
+    ...(isAdrift ? [`the commit ${shortId(commitId)}, which is on no branch`] : []),
+  ];
+}

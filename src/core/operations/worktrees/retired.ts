@@ -1,0 +1,104 @@
+import { cpSync, renameSync, rmSync, statSync, unlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import * as z from "zod";
+import { formatJson, parseJson } from "../../disk/documents.ts";
+import { listIfPresent, makeFolders, pruneEmptyFolders, readIfPresent, statIfPresent } from "../../disk/files.ts";
+import { isSafePath } from "../../disk/paths.ts";
+import { refusal, systemCode } from "../../errors.ts";
+import { idSchema } from "../../storage/ids.ts";
+import { type Registration, writeLink } from "../../storage/linked-worktrees.ts";
+import { hashFile } from "../../storage/objects.ts";
+import { formatHead, type Head, readHead } from "../../storage/refs.ts";
+import { Repository } from "../../storage/repository.ts";
+import type { Workspace } from "../../workspace.ts";
+import { liesInPlainFolders, populate, requireVacant } from "./populate.ts";
+
+// A removed worktree is moved under `.muse` and not deleted, so that `undo` can bring back even its ignored files.
+
+const KEPT_MS = 30 * 86_400_000;
+
+const noteSchema = z.object({
+  version: z.literal(1),
+  /** The inode of the `.muse` that it was made in. A note that came with someone's archive must not steer writes. */
+  owner: z.string(),
+  path: z.string(),
+  branch: z.string().nullable(),
+  commitId: idSchema.nullable(),
+  /** The files that were dropped, since the commit holds them. */
+  committed: z.array(z.string()),
+});
+
+const retiredFolder = (repo: Repository) => join(repo.sharedDir, "removed-worktrees");
+const ownerOf = (repo: Repository) => String(statSync(repo.sharedDir).ino);
+
+function placesOf(repo: Repository, id: string) {
+  const folder = join(retiredFolder(repo), id);
+  return { folder, note: join(folder, "note.json"), files: join(folder, "files") };
+}
+
+/** Takes a linked worktree's folder away. The caller holds the lock. */
+export async function retire({ repo }: Pick<Workspace, "repo">, path: string, id: string): Promise<void> {
+  const head = readHead(new Repository(path));
+  const tree = repo.treeOf(head.commitId);
+  const { folder, note, files } = placesOf(repo, id);
+  const writeNote = (committed: readonly string[]) => {
+    repo.disk.write(note, formatJson({ version: 1, owner: ownerOf(repo), path, ...head, committed }));
+    return repo.disk.flush();
+  };
+  rmSync(folder, { recursive: true, force: true });
+  await writeNote([]);
+  moveFolder(path, files);
+  // Judged after the move, when no editor can save into the folder any more.
+  const committed = [...tree.files].flatMap(([name, objectId]) => {
+    const plain = isSafePath(name) && liesInPlainFolders(files, name) && statIfPresent(`${files}/${name}`)?.isFile();
+    const reading = plain ? hashFile(`${files}/${name}`) : null;
+    return reading?.id === objectId && reading.executable === (tree.executable?.has(name) ?? false) ? name : [];
+  });
+  await writeNote(committed);
+  for (const name of committed) {
+    unlinkSync(`${files}/${name}`);
+    pruneEmptyFolders(dirname(`${files}/${name}`), files);
+  }
+}
+
+/** Puts a removed worktree back, on the HEAD that `resume` picks for it. The caller holds the lock. */
+export async function revive(ws: Workspace, { path, id = "" }: Registration, resume: (was: Head) => Head) {
+  const { repo } = ws;
+  const { folder, note: noteFile, files } = placesOf(repo, id);
+  const text = statIfPresent(files)?.isDirectory() ? readIfPresent(noteFile)?.toString() : undefined;
+  const note = text === undefined ? null : parseJson(text, noteSchema, noteFile);
+  if (note?.owner !== ownerOf(repo) || note.path !== path || (note.commitId && !repo.commits.has(note.commitId))) {
+    ws.task.warn(`The files of ${path} are no longer kept. \`muse worktree prune\` takes it off the list.`);
+    return;
+  }
+  requireVacant(path);
+  const dropped = note.committed.filter((name) => statIfPresent(`${files}/${name}`) === undefined);
+  populate(ws, files, repo.treeOf(note.commitId), dropped);
+  repo.disk.write(join(files, ".muse", "HEAD"), formatHead(resume(note)));
+  writeLink(repo, files, id);
+  await repo.disk.flush();
+  makeFolders(dirname(path), repo.disk.umask);
+  moveFolder(files, path);
+  rmSync(folder, { recursive: true });
+}
+
+/** Deletes what is kept of removed worktrees, and says of how many. */
+export function purgeRetired(repo: Repository, which: "all" | "expired"): number {
+  if (!statIfPresent(retiredFolder(repo))?.isDirectory()) return 0;
+  const due = listIfPresent(retiredFolder(repo))
+    .map(({ name }) => placesOf(repo, name))
+    .filter(({ note }) => which === "all" || Date.now() - (statIfPresent(note)?.mtimeMs ?? 0) > KEPT_MS);
+  for (const { folder } of due) rmSync(folder, { recursive: true, force: true });
+  return due.length;
+}
+
+function moveFolder(from: string, to: string): void {
+  try {
+    renameSync(from, to);
+  } catch (error) {
+    if (systemCode(error) === "EBUSY") throw refusal("path-blocked", `${from} is a mount point.`, "Unmount it first.");
+    if (systemCode(error) !== "EXDEV") throw error;
+    cpSync(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
+    rmSync(from, { recursive: true });
+  }
+}
