@@ -1,0 +1,59 @@
+import { BoundedCache } from "../../core/bounded-cache.ts";
+import { statIfPresent } from "../../core/disk/files.ts";
+import { isSettled, stampOf } from "../../core/disk/read-stable.ts";
+import { listBranches, listRemoteBranches } from "../../core/storage/refs.ts";
+import { listTags } from "../../core/storage/tags.ts";
+import { changedPaths } from "../../core/storage/tree.ts";
+import type { LiveWorktree, WorktreeSummary } from "./live-worktree.ts";
+
+const REMEMBERED_CLOCKS = 1024;
+
+/** What each name points at. */
+export type Refs = ReadonlyMap<string, string>;
+
+/** Where the refs were at the clocks that subscribers were given, so that one who resumes hears which have moved. */
+export class RefHistory {
+  readonly #byClock = new BoundedCache<Refs>(REMEMBERED_CLOCKS);
+  #latest: Refs | null = null;
+  #tags: { stamp: number; refs: Refs } = { stamp: Number.NaN, refs: new Map() };
+
+  constructor(private readonly worktree: LiveWorktree) {}
+
+  at(clock: string): Refs | undefined {
+    return this.#byClock.get(clock);
+  }
+
+  /** The worktree's state, under a clock that a ref's move advances too. Call from a reader. */
+  async now(): Promise<{ summary: WorktreeSummary; refs: Refs }> {
+    const { repo, changeLog } = this.worktree;
+    const remotes = [...listRemoteBranches(repo)].map(([name, id]) => [`remotes/${name}`, id] as const);
+    const found = new Map([...listBranches(repo), ...remotes, ...this.#readTags()]);
+    const known = this.#latest;
+    const refs = known !== null && changedPaths(known, found).length === 0 ? known : found;
+    if (known !== null && refs !== known) changeLog.record(null);
+    this.#latest = refs;
+    const summary = await this.worktree.summary();
+    this.#byClock.set(summary.clock, refs, 1);
+    return { summary, refs };
+  }
+
+  /** Each tag is a file to parse, so they are read only when their folder has changed. */
+  #readTags(): Refs {
+    const { repo } = this.worktree;
+    const folder = statIfPresent(repo.recordPath(`tags/${repo.id}`));
+    const stamp = folder === undefined ? 0 : stampOf(folder);
+    if (stamp === this.#tags.stamp) return this.#tags.refs;
+    const settled = folder === undefined || isSettled(folder, Date.now());
+    const refs = new Map<string, string>();
+    try {
+      // One label can mark many commits.
+      for (const { tag, commit_id } of listTags(repo))
+        refs.set(`tags/${tag}`, (refs.get(`tags/${tag}`) ?? "") + commit_id);
+    } catch {
+      // A tag that is damaged, or that Python is writing, must not silence every subscriber.
+      return this.#tags.refs;
+    }
+    this.#tags = { stamp: settled ? stamp : Number.NaN, refs };
+    return refs;
+  }
+}
