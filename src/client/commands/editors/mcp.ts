@@ -1,0 +1,37 @@
+import { resolve } from "node:path";
+import { RpcError } from "../../../rpc/protocol.ts";
+import { defineCommand } from "../../cli/command.ts";
+import { flag, operands, text, texts } from "../../cli/inputs.ts";
+
+export const mcp = defineCommand({
+  summary: "Serve the methods to an agent as MCP tools, over stdio",
+  inputs: {
+    folders: operands("[repositories...]", "the only ones that the agent can reach; this one by default", "folder"),
+    readOnly: flag("--read-only", "offer only the tools that read"),
+    areas: texts("--area <area>", "offer only this area's tools, such as history or midi; may be repeated"),
+    agentId: text("--agent-id <id>", "for its commits; by default MUSE_AGENT_ID, then the client's own name"),
+    modelId: text("--model-id <id>", "for its commits; by default MUSE_MODEL_ID"),
+  },
+  format: "none",
+  async run({ folders, readOnly = false, areas, agentId, modelId }, cli) {
+    const repositories = [];
+    for (const folder of folders.length > 0 ? folders : ["."]) {
+      const cwd = resolve(cli.cwd, folder);
+      const { root } = await cli.client.call("prompt", { cwd });
+      if (root === null) {
+        const hints = ["Name the repository: `muse mcp FOLDER`."];
+        throw new RpcError({ code: "not-a-repository", message: `${cwd} is not in a Muse repository.`, hints });
+      }
+      repositories.push(root);
+    }
+    const { serveAgent } = await import("../../mcp/server.ts");
+    await serveAgent(cli.client, {
+      repositories,
+      readOnly,
+      areas,
+      agentId: agentId || process.env.MUSE_AGENT_ID,
+      modelId: modelId || process.env.MUSE_MODEL_ID,
+      toolchainId: process.env.MUSE_TOOLCHAIN_ID,
+    });
+  },
+});

@@ -1,0 +1,11 @@
+import type { Environment } from "../../rpc/locations.ts";
+import type { Context } from "../../rpc/method.ts";
+
+const SENT_VARIABLES =
+  /^(MUSE_.*|HOME|XDG_(CONFIG|STATE|DATA|CACHE)_HOME|USER|LOGNAME|TZ|NODE_EXTRA_CA_CERTS|SSL_CERT_FILE|(https?|all|no)_proxy)$/i;
+
+/** What the daemon needs to know of this process, since its own environment decides nothing. */
+export function contextOf(env: Environment): Context {
+  const sent = Object.keys(env).filter((name) => SENT_VARIABLES.test(name));
+  return { env: Object.fromEntries(sent.map((name) => [name, env[name] ?? ""])), umask: process.umask() };
+}

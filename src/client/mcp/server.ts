@@ -1,0 +1,94 @@
+import { resolve } from "node:path";
+import { finished } from "node:stream/promises";
+import { setImmediate } from "node:timers/promises";
+import { Server } from "@modelcontextprotocol/sdk/server/index.js";
+import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
+import { CallToolRequestSchema, ErrorCode, ListToolsRequestSchema, McpError } from "@modelcontextprotocol/sdk/types.js";
+import type { Context } from "../../rpc/method.ts";
+import { type Progress, RpcError } from "../../rpc/protocol.ts";
+import type { Client } from "../connection/client.ts";
+import { GatheredOutput, toolFailure, toolResult } from "./results.ts";
+import { type MethodTool, type Offer, toolsFor } from "./tools.ts";
+
+export interface AgentSettings extends Offer {
+  readonly agentId?: string;
+  readonly modelId?: string;
+  readonly toolchainId?: string;
+}
+
+/** Serves one agent on stdin and stdout, until it closes stdin. The daemon holds each call to the repositories. */
+export async function serveAgent(client: Client, settings: AgentSettings): Promise<void> {
+  const tools = toolsFor(await client.call("rpc.discover", {}), settings);
+  const server = new Server(
+    { name: "muse", version: MUSE_BUILD.version },
+    { capabilities: { tools: {} }, instructions: instructionsFor(settings) },
+  );
+  const running = new Set<Promise<unknown>>();
+  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: [...tools.values()].map(({ tool }) => tool) }));
+  server.setRequestHandler(CallToolRequestSchema, async ({ params }, { signal, sendNotification }) => {
+    const entry = tools.get(params.name);
+    if (entry === undefined) throw new McpError(ErrorCode.InvalidParams, `There is no tool ${params.name}.`);
+    const progressToken = params._meta?.progressToken;
+    let steps = 0;
+    // MCP wants a figure that only rises, and a command counts each of its phases from zero.
+    const onProgress = ({ title, done, total }: Progress) => {
+      if (progressToken === undefined) return;
+      const progress = { progressToken, progress: ++steps, message: `${title}: ${done} of ${total}` };
+      sendNotification({ method: "notifications/progress", params: progress }).catch(() => {});
+    };
+    const output = new GatheredOutput();
+    const context = agentContext(settings, server.getClientVersion());
+    const work = (async () => {
+      const wire = { ...paramsOf(entry, params.arguments ?? {}, settings), context };
+      return toolResult(await client.request(entry.method, wire, { signal, onProgress, onOutput: output.add }), output);
+    })();
+    running.add(work);
+    try {
+      return await work;
+    } catch (error) {
+      if (error instanceof RpcError) return toolFailure(error);
+      throw error;
+    } finally {
+      running.delete(work);
+    }
+  });
+
+  await server.connect(new StdioServerTransport());
+  await finished(process.stdin, { writable: false });
+  // The SDK takes some turns of the loop to start a call that it has read, and again to send the reply.
+  await setImmediate();
+  await Promise.allSettled(running);
+  await setImmediate();
+  await new Promise((flushed) => process.stdout.write("", flushed));
+}
+
+function paramsOf({ tool }: MethodTool, given: Record<string, unknown>, { repositories }: Offer) {
+  const refuse = (message: string) => new RpcError({ code: "invalid-params", message });
+  const unknown = Object.keys(given).find((name) => !Object.hasOwn(tool.inputSchema.properties ?? {}, name));
+  if (unknown !== undefined) throw refuse(`${tool.name} takes no ${JSON.stringify(unknown)}.`);
+  const { cwd = "." } = given;
+  if (typeof cwd !== "string") throw refuse("`cwd` is the path of a folder.");
+  return { ...given, cwd: resolve(repositories[0] ?? "/", cwd) };
+}
+
+function agentContext(settings: AgentSettings, host?: { name: string; version: string }): Context {
+  const name = host?.name || "mcp";
+  return {
+    confine: { repositories: [...settings.repositories], read_only: settings.readOnly },
+    env: {
+      MUSE_AGENT_ID: settings.agentId || name,
+      MUSE_MODEL_ID: settings.modelId ?? "",
+      MUSE_TOOLCHAIN_ID: settings.toolchainId || `${name} ${host?.version ?? ""}`.trim(),
+    },
+  };
+}
+
+function instructionsFor({ repositories, readOnly }: Offer): string {
+  return [
+    "Muse is version control that reads MIDI as notes and code as symbols. Revisions are spelled as in git.",
+    `These tools reach only ${repositories.join(", ")}.`,
+    readOnly
+      ? "They cannot change anything."
+      : "`commit` records the whole working tree, and `undo` takes back the last change.",
+  ].join(" ");
+}
