@@ -19,16 +19,30 @@ export interface Request {
   input(): Promise<Uint8Array | null>;
 }
 
-export function requireWorktree(request: Request): LiveWorktree {
+type Asker = Pick<Request, "daemon" | "caller">;
+
+/** For work that the daemon takes up by itself, where no client hears of progress or sends bytes. */
+export function requestOfDaemon(daemon: Daemon, caller: Caller, signal: AbortSignal): Request {
+  const peer: Peer = {
+    congested: false,
+    drained: async () => {},
+    notify() {},
+    own: (_, dispose) => dispose(),
+    release: () => false,
+  };
+  return { daemon, peer, caller, signal, warnings: [], progress() {}, output: async () => {}, input: async () => null };
+}
+
+export function requireWorktree(request: Asker): LiveWorktree {
   return openTrusted(request, requireRoot(request.caller.cwd));
 }
 
-export function findWorktree(request: Request): LiveWorktree | null {
+export function findWorktree(request: Asker): LiveWorktree | null {
   const root = findRoot(request.caller.cwd);
   return root === null ? null : openTrusted(request, root);
 }
 
-function openTrusted({ daemon, caller }: Request, root: string): LiveWorktree {
+function openTrusted({ daemon, caller }: Asker, root: string): LiveWorktree {
   checkTrusted(root, caller.configDir);
   return daemon.worktrees.open(root);
 }

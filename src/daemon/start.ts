@@ -1,6 +1,7 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
-import { PROCESS_UMASK } from "../core/disk/files.ts";
+import { rosterFile } from "../core/autosave/roster-file.ts";
+import { PROCESS_UMASK, statIfPresent } from "../core/disk/files.ts";
 import type { Lock } from "../core/disk/lock.ts";
 import { type Environment, logFile } from "../rpc/locations.ts";
 import { Daemon } from "./daemon.ts";
@@ -40,6 +41,19 @@ export async function serve(
   else {
     await listenOnSocket(daemon, listening.socket, listening.claim);
     log.info({ socket: listening.socket, version: MUSE_BUILD.version }, "listening");
+    resumeAutosave(daemon);
   }
   await daemon.stopped;
+}
+
+/** Autosave is loaded only once the user has a list of worktrees for it, which a private daemon may write at any time. */
+function resumeAutosave(daemon: Daemon): void {
+  let resumed = false;
+  const look = async () => {
+    if (resumed || !statIfPresent(rosterFile(daemon.settings.configDir))?.size) return;
+    resumed = true;
+    (await import("./autosave/roster.ts")).rosterOf(daemon).follow();
+  };
+  daemon.onRound(() => void look());
+  void look();
 }

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { defineMethod, LOCAL_ONLY } from "../method.ts";
 import { flag, paths, texts } from "../shapes.ts";
+import { skippedFiles } from "./autosave.ts";
 
 const tokenName = () =>
   z
@@ -17,6 +18,17 @@ const token = () => ({
   read_only: z.boolean(),
   clients: z.int().describe("How many are connected with it"),
 });
+
+const autosaveState = () =>
+  z.object({
+    root: z.string(),
+    on: z.boolean(),
+    recording: z.boolean().describe("Whether this daemon is at it"),
+    waiting: paths.describe("Files that were still being written at the last attempt"),
+    skipped: skippedFiles(),
+    failure: z.string().nullable().describe("Why the last attempt failed"),
+    worktrees: paths.describe("All that it is on for"),
+  });
 
 export const liveMethods = {
   "websocket.open": defineMethod({
@@ -58,5 +70,32 @@ export const liveMethods = {
     params: () => ({}),
     result: () =>
       z.object({ url: z.string().nullable().describe("Null while it is off"), tokens: z.array(z.object(token())) }),
+  }),
+
+  "autosave.on": defineMethod({
+    summary: "Has the daemon record a checkpoint after each save in this worktree, from now on.",
+    access: "write",
+    transports: LOCAL_ONLY,
+    params: () => ({
+      quiet_ms: z.int().min(50).max(3_600_000).optional().describe("How long a file must be left alone; 1000 at first"),
+      max_bytes: z.int().min(1).optional().describe("The room that checkpoints may take; 1 GiB at first"),
+    }),
+    result: autosaveState,
+  }),
+
+  "autosave.off": defineMethod({
+    summary: "Stops recording in this worktree. Its checkpoints stay.",
+    access: "write",
+    transports: LOCAL_ONLY,
+    params: () => ({}),
+    result: autosaveState,
+  }),
+
+  "autosave.status": defineMethod({
+    summary: "Says whether autosave is on, and what it has left out.",
+    access: "read",
+    transports: LOCAL_ONLY,
+    params: () => ({}),
+    result: autosaveState,
   }),
 };

@@ -1,0 +1,31 @@
+import { usageError } from "../../cli/inputs.ts";
+
+const WALL_CLOCK =
+  /^(?=.)(today|yesterday|\d{4}-\d\d-\d\d)?[ t]?(?:(\d\d?):(\d\d)(?::(\d\d))?(?: ?([+-]\d\d):?(\d\d))?)?$/i;
+
+/** Whether an operand names a checkpoint and not a file. */
+export function isMoment(typed: string): boolean {
+  return /^\d+$|^\d+[ .]+[a-z]+[ .]+ago$/i.test(typed) || (/\d|day/i.test(typed) && WALL_CLOCK.test(typed));
+}
+
+/**
+ * Respells a time on the user's own clock, as the list shows them, for the daemon, which reads times as UTC. `edge`
+ * picks the first or last second of the day or minute that it names.
+ */
+export function inUtc(typed: string | undefined, edge: "first" | "last", now = new Date()): string | undefined {
+  const match = typed === undefined ? null : WALL_CLOCK.exec(typed.trim());
+  if (match === null) return typed;
+  const [, day = "today", hours, minutes, seconds, zoneHours, zoneMinutes] = match;
+  const two = (value: string | number) => String(value).padStart(2, "0");
+  const near = new Date(now.getFullYear(), now.getMonth(), now.getDate() - (/^y/i.test(day) ? 1 : 0));
+  const date = /^\d/.test(day) ? day : `${near.getFullYear()}-${two(near.getMonth() + 1)}-${two(near.getDate())}`;
+  const fill = (given: string | undefined, last: number) => two(given ?? (edge === "last" ? last : 0));
+  const zone = zoneHours === undefined ? "" : `${zoneHours}:${zoneMinutes}`;
+  const time = new Date(`${date}T${fill(hours, 23)}:${fill(minutes, 59)}:${fill(seconds, 59)}${zone}`);
+  // Date reads 30 February as 2 March.
+  if (time.toJSON() !== null && new Date(date).toISOString().startsWith(date)) return time.toISOString();
+  throw usageError(
+    `"${typed}" is not a time.`,
+    'Use 14:30, "yesterday 18:00", "10 minutes ago" or "2026-03-21 12:00".',
+  );
+}

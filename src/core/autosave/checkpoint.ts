@@ -1,0 +1,70 @@
+import * as z from "zod";
+import { byPath, isSafePath } from "../disk/paths.ts";
+import { idSchema } from "../storage/ids.ts";
+import { type Change, entrySchema, sameEntry } from "../storage/tree.ts";
+
+const fileNoteSchema = z.object({
+  path: z.string().refine(isSafePath, "the path leads outside the working tree"),
+  /** The file in HEAD, and on disk. Where they agree, the note says that the file is no longer dirty. */
+  committed: entrySchema.nullable(),
+  saved: entrySchema.nullable(),
+  size: z.int().min(0),
+  /** While the file keeps this stamp it need not be read again. 0 where no stamp can vouch for it. */
+  stamp: z.number(),
+});
+
+/**
+ * The working tree at one moment is HEAD's tree with the dirty files laid over it. A checkpoint holds only the notes
+ * that differ from the checkpoint before.
+ */
+export const checkpointSchema = z.object({
+  version: z.literal(1),
+  at: z.iso.datetime(),
+  branch: z.string().nullable(),
+  head: idSchema.nullable(),
+  files: z.array(fileNoteSchema),
+});
+
+export type FileNote = Readonly<z.output<typeof fileNoteSchema>>;
+
+export interface Checkpoint extends Readonly<z.output<typeof checkpointSchema>> {
+  /** Counts from 1, and keeps its meaning when others are thinned out. */
+  readonly number: number;
+}
+
+/** The dirty files at a checkpoint, by path. */
+export type Overlay = Map<string, FileNote>;
+
+export const isDirty = ({ committed, saved }: FileNote) => !sameEntry(committed, saved);
+
+/** Brings an overlay forward, and gives what was saved on the way. What a commit or a checkout did is no save. */
+export function advance(overlay: Overlay, notes: readonly FileNote[]): Change[] {
+  const changes: Change[] = [];
+  for (const note of notes) {
+    const { path, committed, saved } = note;
+    const known = overlay.get(path);
+    const before = known !== undefined && sameEntry(known.committed, committed) ? known.saved : committed;
+    if (!sameEntry(before, saved)) changes.push({ path, before, after: saved });
+    if (isDirty(note)) overlay.set(path, note);
+    else overlay.delete(path);
+  }
+  return changes.sort(byPath);
+}
+
+/** `checkpoints` are oldest first, from the very first. */
+export function overlayAfter(checkpoints: readonly Checkpoint[]): Overlay {
+  const overlay: Overlay = new Map();
+  for (const { files } of checkpoints) {
+    for (const note of files) {
+      if (isDirty(note)) overlay.set(note.path, note);
+      else overlay.delete(note.path);
+    }
+  }
+  return overlay;
+}
+
+/** The later checkpoint, made to stand without those just before it. It means the same while they are still there. */
+export function absorb(earlier: readonly Checkpoint[], later: Checkpoint): Checkpoint {
+  const notes = [...earlier, later].flatMap(({ files }) => files);
+  return { ...later, files: [...new Map(notes.map((note) => [note.path, note])).values()] };
+}

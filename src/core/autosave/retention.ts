@@ -1,0 +1,89 @@
+import { sameEntry } from "../storage/tree.ts";
+import { absorb, type Checkpoint, isDirty } from "./checkpoint.ts";
+import { type AutosaveStore, bytesOf } from "./store.ts";
+
+const MINUTE = 60_000;
+const HOUR = 60 * MINUTE;
+const DAY = 24 * HOUR;
+
+/** Up to each age, the last checkpoint of every span is kept. Past the last age, none is. */
+const TIERS = [
+  { age: 2 * HOUR, span: 0 },
+  { age: DAY, span: 10 * MINUTE },
+  { age: 7 * DAY, span: HOUR },
+  { age: 90 * DAY, span: DAY },
+];
+
+/** What stays of these checkpoints. The newest always does, and each that stays gives the same tree as before. */
+export function retained(checkpoints: readonly Checkpoint[], now: number, maxBytes: number): Checkpoint[] {
+  const lastWords = lastVersionsOfLostWork(checkpoints);
+  const thinned = keepOnly(checkpoints, (checkpoint, next) => {
+    const time = Date.parse(checkpoint.at);
+    const span = TIERS.find(({ age }) => now - time < age)?.span;
+    if (span === undefined) return false;
+    return (
+      span === 0 || lastWords.has(checkpoint) || Math.floor(time / span) !== Math.floor(Date.parse(next.at) / span)
+    );
+  });
+  if (bytesOf(thinned) <= maxBytes) return thinned;
+  // Dropping more of the oldest never takes more room, so the fewest that will do can be found by halving.
+  const without = (count: number) => keepOnly(thinned, (_, __, at) => at >= count);
+  let [tooFew, enough] = [0, thinned.length - 1];
+  while (enough - tooFew > 1) {
+    const count = (tooFew + enough) >> 1;
+    if (bytesOf(without(count)) <= maxBytes) enough = count;
+    else tooFew = count;
+  }
+  return without(enough);
+}
+
+/** Applies `retained`. A checkpoint is removed only after the one that absorbs it is safely written. */
+export async function prune(store: AutosaveStore, now: number, maxBytes: number): Promise<void> {
+  const all = store.checkpoints();
+  const kept = retained(all, now, maxBytes);
+  if (kept.length === all.length) return;
+  const unchanged = new Set(all);
+  for (const checkpoint of kept) if (!unchanged.has(checkpoint)) await store.write(checkpoint);
+  const numbers = new Set(kept.map(({ number }) => number));
+  // Newest first, since each needs those before it to give its tree.
+  for (const checkpoint of all.toReversed()) if (!numbers.has(checkpoint.number)) store.remove(checkpoint);
+  // Notes of clean files were needed only to cancel those of the checkpoints that are now gone.
+  const [oldest] = kept;
+  if (oldest !== undefined && !unchanged.has(oldest) && !oldest.files.every(isDirty)) {
+    await store.write({ ...oldest, files: oldest.files.filter(isDirty) });
+  }
+  store.sweep(kept);
+}
+
+function keepOnly(
+  checkpoints: readonly Checkpoint[],
+  stays: (checkpoint: Checkpoint, next: Checkpoint, at: number) => boolean,
+): Checkpoint[] {
+  const kept: Checkpoint[] = [];
+  let dropped: Checkpoint[] = [];
+  for (const [at, checkpoint] of checkpoints.entries()) {
+    const next = checkpoints[at + 1];
+    if (next !== undefined && !stays(checkpoint, next, at)) dropped.push(checkpoint);
+    else {
+      kept.push(dropped.length === 0 ? checkpoint : absorb(dropped, checkpoint));
+      dropped = [];
+    }
+  }
+  return kept;
+}
+
+/** The checkpoints just before uncommitted work was deleted or discarded, which are the ones that people look for. */
+function lastVersionsOfLostWork(checkpoints: readonly Checkpoint[]): Set<Checkpoint | undefined> {
+  const found = new Set<Checkpoint | undefined>();
+  const latest = new Map<string, Checkpoint["files"][number]>();
+  for (const [at, { files }] of checkpoints.entries()) {
+    for (const note of files) {
+      const old = latest.get(note.path);
+      const wasWork = old !== undefined && old.saved !== null && isDirty(old);
+      if (wasWork && (note.saved === null || !isDirty(note)) && !sameEntry(old.saved, note.saved))
+        found.add(checkpoints[at - 1]);
+      latest.set(note.path, note);
+    }
+  }
+  return found;
+}

@@ -1,0 +1,133 @@
+import { BoundedCache } from "../bounded-cache.ts";
+import { parseJson } from "../disk/documents.ts";
+import { filesBelow, listIfPresent, readIfPresent, removeIfPresent, statIfPresent } from "../disk/files.ts";
+import { withLock } from "../disk/lock.ts";
+import { stampOf } from "../disk/read-stable.ts";
+import { factsOf } from "../errors.ts";
+import { isId } from "../storage/ids.ts";
+import { type Blobs, ObjectStore } from "../storage/objects.ts";
+import type { Repository } from "../storage/repository.ts";
+import type { Task } from "../task.ts";
+import { type Checkpoint, checkpointSchema, isDirty } from "./checkpoint.ts";
+import { autosaveFolder } from "./settings.ts";
+
+/** Every save needs all the checkpoints before it. */
+const parsed = new BoundedCache<Checkpoint>(200_000);
+
+/** A worktree's checkpoints and their content, apart from the objects, so that either can be pruned alone. */
+export class AutosaveStore {
+  readonly objects: ObjectStore;
+  readonly #folder: string;
+
+  constructor(
+    private readonly repo: Repository,
+    private readonly task: Task,
+  ) {
+    this.#folder = autosaveFolder(repo);
+    this.objects = new ObjectStore(this.#folder, repo.disk);
+  }
+
+  /** A lock of its own, so that storing a long recording holds up no commit. Take it before the repository's. */
+  locked<T>(work: () => T | Promise<T>): Promise<T> {
+    return withLock(`${this.#folder}/locks`, { umask: this.repo.disk.umask, signal: this.task.signal }, work);
+  }
+
+  /** Oldest first. */
+  checkpoints(): Checkpoint[] {
+    return this.#numbers().flatMap((number) => this.#read(number) ?? []);
+  }
+
+  get nextNumber(): number {
+    return (this.#numbers().at(-1) ?? 0) + 1;
+  }
+
+  /** Resolves once it would survive a power cut, which its content does first. */
+  async write({ number, ...record }: Checkpoint): Promise<void> {
+    const { disk } = this.repo;
+    const draft = disk.draft(JSON.stringify(record));
+    disk.wrote(draft);
+    await disk.flush();
+    disk.place(draft, this.#pathOf(number));
+    await disk.flush();
+  }
+
+  remove({ number }: Checkpoint): void {
+    this.repo.disk.remove(this.#pathOf(number));
+  }
+
+  /** Deletes the content that none of these checkpoints names, and so also what an interrupted save left. */
+  sweep(kept: readonly Checkpoint[]): void {
+    // A damaged checkpoint may yet be repaired, or its content picked out by hand.
+    if (kept.length < this.#numbers().length) return;
+    const needed = contentOf(kept);
+    for (const file of filesBelow(`${this.#folder}/objects`)) {
+      const id = file.replace("/", "");
+      if (isId(id) && !needed.has(id)) removeIfPresent(this.objects.pathIn("objects", id));
+    }
+  }
+
+  /** Reads saved content from here, and anything else from `others`. */
+  blobsOver(others: Blobs): Blobs {
+    const holder = (id: string) => (this.objects.has(id) ? this.objects : others);
+    return {
+      size: (id) => holder(id).size(id),
+      read: (id) => holder(id).read(id),
+      write: (bytes) => others.write(bytes),
+    };
+  }
+
+  /** Puts content where a transaction and `undo` look for it, checking it on the way. */
+  handOver(id: string): void {
+    const { objects, disk } = this.repo;
+    if (objects.has(id)) objects.keep(id);
+    else {
+      const draft = disk.draftPath();
+      this.objects.copyTo(id, draft, disk.fileMode, this.task);
+      disk.place(draft, objects.pathIn("kept", id));
+    }
+  }
+
+  #numbers(): number[] {
+    return listIfPresent(this.#folder)
+      .filter(({ name }) => /^[1-9]\d{0,14}\.json$/.test(name))
+      .map(({ name }) => Number.parseInt(name, 10))
+      .sort((a, b) => a - b);
+  }
+
+  #pathOf(number: number): string {
+    return `${this.#folder}/${number}.json`;
+  }
+
+  /** One damaged record must not put an end to saving, or to restoring the others. */
+  #read(number: number): Checkpoint | null {
+    const path = this.#pathOf(number);
+    const stats = statIfPresent(path);
+    if (stats === undefined) return null;
+    const key = `${stampOf(stats)} ${path}`;
+    const known = parsed.get(key);
+    if (known !== undefined) return known;
+    const text = readIfPresent(path)?.toString() ?? "";
+    try {
+      const checkpoint = { ...parseJson(text, checkpointSchema, path), number };
+      return parsed.set(key, checkpoint, checkpoint.files.length + 1);
+    } catch (error) {
+      this.task.warn(
+        `${factsOf(error).message} Later checkpoints may lack its files. Remove it to be rid of this warning.`,
+      );
+      return null;
+    }
+  }
+}
+
+/** The size of each piece of content that checkpoints keep, by id. */
+export function contentOf(checkpoints: readonly Checkpoint[]): Map<string, number> {
+  const sizes = new Map<string, number>();
+  for (const { files } of checkpoints) {
+    for (const note of files) if (note.saved !== null && isDirty(note)) sizes.set(note.saved.id, note.size);
+  }
+  return sizes;
+}
+
+export function bytesOf(checkpoints: readonly Checkpoint[]): number {
+  return [...contentOf(checkpoints).values()].reduce((sum, size) => sum + size, 0);
+}

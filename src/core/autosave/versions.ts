@@ -1,0 +1,62 @@
+import { refusal } from "../errors.ts";
+import { shortId } from "../storage/ids.ts";
+import { readHead } from "../storage/refs.ts";
+import type { Repository } from "../storage/repository.ts";
+import { editTree, entryOf, sameEntry, type Tree } from "../storage/tree.ts";
+import { parseDate } from "../time.ts";
+import type { Workspace } from "../workspace.ts";
+import { captureWorktree } from "../worktree/capture.ts";
+import { advance, type Checkpoint, type Overlay, overlayAfter } from "./checkpoint.ts";
+
+const SEE_LIST = "`muse autosave list` shows the checkpoints.";
+
+/** By number, or the last one at or before a time. */
+export function findCheckpoint(all: readonly Checkpoint[], typed: string): Checkpoint {
+  const time = /^\d+$/.test(typed) ? null : parseDate(typed).last;
+  const found = all.findLast(({ number, at }) => (time === null ? number === Number(typed) : Date.parse(at) <= time));
+  if (found !== undefined) return found;
+  const cause = time === null ? `There is no checkpoint ${typed}.` : `No checkpoint is as old as ${typed}.`;
+  throw refusal("unknown-checkpoint", cause, SEE_LIST);
+}
+
+/** The one that is named, or else the last that saved a selected file otherwise than `current` has it. */
+export function chooseCheckpoint(
+  all: readonly Checkpoint[],
+  typed: string | undefined,
+  selected: (path: string) => boolean,
+  current: Tree,
+): Checkpoint {
+  if (typed !== undefined) return findCheckpoint(all, typed);
+  const overlay: Overlay = new Map();
+  const differing = all.filter(({ files }) =>
+    advance(overlay, files).some(
+      ({ path, after }) => selected(path) && after !== null && !sameEntry(after, entryOf(current, path)),
+    ),
+  );
+  const found = differing.at(-1);
+  if (found !== undefined) return found;
+  const hint = all.length === 0 ? "`muse autosave on` starts recording them." : SEE_LIST;
+  throw refusal("unknown-checkpoint", "No checkpoint holds another version.", hint);
+}
+
+/** The whole working tree as it was at a checkpoint. */
+export function treeAt(repo: Repository, all: readonly Checkpoint[], { number, head }: Checkpoint): Tree {
+  if (head !== null && !repo.commits.has(head)) {
+    throw refusal(
+      "unknown-revision",
+      `Checkpoint ${number} was made on the commit ${shortId(head)}, which is gone.`,
+      "Fetch that commit from another copy of the repository.",
+    );
+  }
+  const notes = overlayAfter(all.filter((checkpoint) => checkpoint.number <= number)).values();
+  return editTree(
+    repo.treeOf(head),
+    [...notes].map(({ path, saved }) => ({ path, after: saved })),
+  );
+}
+
+/** The working tree now, true for the selected files. */
+export async function workingTree(ws: Workspace, selected: (path: string) => boolean) {
+  const { base, changes } = await captureWorktree(ws, readHead(ws.repo).commitId, { store: false, only: selected });
+  return { base, changes, tree: editTree(base, changes) };
+}

@@ -1,0 +1,91 @@
+import { advance, type Overlay } from "../../autosave/checkpoint.ts";
+import { AutosaveStore } from "../../autosave/store.ts";
+import { chooseCheckpoint, findCheckpoint, treeAt, workingTree } from "../../autosave/versions.ts";
+import { describeChanges, statusOf, summaryOf } from "../../diff/describe.ts";
+import { type ReportOptions, reportChanges } from "../../diff/report.ts";
+import { pathspec } from "../../pathspec.ts";
+import type { Blobs } from "../../storage/objects.ts";
+import { type Change, diffTrees } from "../../storage/tree.ts";
+import { parseDate } from "../../time.ts";
+import type { Workspace } from "../../workspace.ts";
+import { WorkingBlobs } from "../../worktree/working-blobs.ts";
+
+/** A checkpoint of more files than this is only counted, since describing a file means parsing it twice. */
+const MAX_DESCRIBED = 20;
+
+interface ListOptions {
+  readonly paths?: readonly string[];
+  readonly since?: string;
+  readonly until?: string;
+  readonly limit?: number;
+}
+
+/** Newest first, each with what it saved. */
+export function listCheckpoints(ws: Workspace, { paths, since, until, limit = 20 }: ListOptions) {
+  const selected = pathspec(ws, paths);
+  const first = since === undefined ? Number.NEGATIVE_INFINITY : parseDate(since).first;
+  const last = until === undefined ? Number.POSITIVE_INFINITY : parseDate(until).last;
+  const store = new AutosaveStore(ws.repo, ws.task);
+  return store.locked(async () => {
+    const overlay: Overlay = new Map();
+    const matching = store
+      .checkpoints()
+      .map((checkpoint) => ({
+        ...checkpoint,
+        changes: advance(overlay, checkpoint.files).filter(({ path }) => selected(path)),
+      }))
+      .filter(
+        ({ at, changes }) =>
+          (changes.length > 0 || !paths?.length) && Date.parse(at) >= first && Date.parse(at) <= last,
+      );
+    const listed = [];
+    for (const { number, at, branch, head, changes } of matching.reverse().slice(0, limit)) {
+      listed.push({
+        checkpoint: number,
+        at,
+        branch,
+        head,
+        ...(await summarise(ws, store.blobsOver(ws.repo.objects), changes)),
+      });
+    }
+    return listed;
+  });
+}
+
+async function summarise(ws: Workspace, blobs: Blobs, changes: readonly Change[]) {
+  const described =
+    changes.length <= MAX_DESCRIBED
+      ? await describeChanges(ws, blobs, changes, { text: false })
+      : changes.map((change) => ({ ...change, oldPath: null, meaning: null, hunks: null, notice: null }));
+  const files = described.map((file) => ({
+    path: file.path,
+    status: statusOf(file),
+    summary: file.meaning?.delta.summary ?? null,
+  }));
+  const [only, other] = files;
+  return { summary: (other === undefined && only?.summary) || summaryOf(described), files };
+}
+
+interface DiffOptions extends ReportOptions {
+  readonly from?: string;
+  readonly to?: string;
+  readonly paths?: readonly string[];
+}
+
+/** From a checkpoint to another, or to the working tree. */
+export function diffCheckpoints(ws: Workspace, options: DiffOptions) {
+  const { repo } = ws;
+  const selected = pathspec(ws, options.paths);
+  const store = new AutosaveStore(repo, ws.task);
+  return store.locked(async () => {
+    const all = store.checkpoints();
+    const to = options.to === undefined ? null : findCheckpoint(all, options.to);
+    const working = await workingTree(ws, (path) => to === null && selected(path));
+    const newer = to === null ? working.tree : treeAt(repo, all, to);
+    const candidates = all.filter(({ number }) => to === null || options.from !== undefined || number < to.number);
+    const from = chooseCheckpoint(candidates, options.from, selected, newer);
+    const changes = diffTrees(treeAt(repo, all, from), newer).filter(({ path }) => selected(path));
+    const blobs = store.blobsOver(new WorkingBlobs(repo, working.changes));
+    return { from: from.number, to: to?.number ?? null, ...(await reportChanges(ws, blobs, changes, options)) };
+  });
+}

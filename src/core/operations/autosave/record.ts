@@ -1,0 +1,47 @@
+import { advance, overlayAfter } from "../../autosave/checkpoint.ts";
+import { prune } from "../../autosave/retention.ts";
+import { readAutosaveSettings } from "../../autosave/settings.ts";
+import { AutosaveStore } from "../../autosave/store.ts";
+import { survey } from "../../autosave/survey.ts";
+import { readHead } from "../../storage/refs.ts";
+import { hasJournal } from "../../transaction/journal.ts";
+import type { Workspace } from "../../workspace.ts";
+
+/** Records a checkpoint, if anything has been saved since the last. */
+export function recordCheckpoint(ws: Workspace, { only_quiet = false }: { readonly only_quiet?: boolean }) {
+  ws.repo.requireWorktree();
+  const store = new AutosaveStore(ws.repo, ws.task);
+  return store.locked(async () => {
+    const outcome = await record(ws, store, only_quiet);
+    await prune(store, Date.now(), readAutosaveSettings(ws.repo).max_bytes);
+    // What was stored for a checkpoint that did not come about must not count against the cap for ever.
+    if (outcome.checkpoint === null) store.sweep(store.checkpoints());
+    return outcome;
+  });
+}
+
+/** The caller holds the store's lock. */
+export async function record(ws: Workspace, store: AutosaveStore, onlyQuiet: boolean) {
+  const { repo } = ws;
+  const settings = readAutosaveSettings(repo);
+  const earlier = store.checkpoints();
+  const overlay = overlayAfter(earlier);
+  const state = await ws.worktree.changes();
+  const { branch, commitId: head } = state.head;
+  const { notes, waiting, skipped } = survey(
+    ws,
+    store,
+    state,
+    overlay,
+    onlyQuiet ? settings : { ...settings, quiet_ms: 0 },
+  );
+  // A command that was placing files meanwhile may have shown half of its work.
+  if (hasJournal(repo) || readHead(repo).commitId !== head) {
+    return { checkpoint: null, paths: [], waiting: [...waiting, ...notes.map(({ path }) => path)], skipped };
+  }
+  const paths = advance(overlay, notes).map(({ path }) => path);
+  if (paths.length === 0) return { checkpoint: null, paths, waiting, skipped };
+  const number = store.nextNumber;
+  await store.write({ version: 1, number, at: new Date().toISOString(), branch, head, files: notes });
+  return { checkpoint: number, paths, waiting, skipped };
+}

@@ -1,0 +1,50 @@
+import { AutosaveStore } from "../../autosave/store.ts";
+import { chooseCheckpoint, treeAt, workingTree } from "../../autosave/versions.ts";
+import { refusal } from "../../errors.ts";
+import { pathspec } from "../../pathspec.ts";
+import { diffTrees } from "../../storage/tree.ts";
+import { transact } from "../../transaction/transaction.ts";
+import type { Workspace } from "../../workspace.ts";
+import { record } from "./record.ts";
+
+interface RestoreOptions {
+  readonly checkpoint?: string;
+  readonly paths?: readonly string[];
+}
+
+/** Makes working files as they were at a checkpoint. HEAD and the stage stay, and so do new files that were never committed. */
+export function restoreCheckpoint(ws: Workspace, { checkpoint: typed, paths = [] }: RestoreOptions) {
+  const { repo } = ws;
+  const selected = pathspec(ws, paths);
+  const store = new AutosaveStore(repo, ws.task);
+  return store.locked(() =>
+    transact(ws, "autosave restore", async (tx) => {
+      const all = store.checkpoints();
+      const working = await workingTree(ws, selected);
+      const checkpoint = chooseCheckpoint(all, typed, selected, working.tree);
+      const target = treeAt(repo, all, checkpoint);
+      const known = [...target.files.keys(), ...working.base.files.keys()];
+      const unmatched = paths.find((text) => !known.some(pathspec(ws, [text])));
+      if (unmatched !== undefined) {
+        const hint = "`muse autosave list PATH` shows the checkpoints that saved a file.";
+        throw refusal("unknown-path", `${unmatched} is not in checkpoint ${checkpoint.number}.`, hint);
+      }
+      const differences = diffTrees(working.tree, target).filter(({ path }) => selected(path));
+      const isNewWork = ({ path, after }: (typeof differences)[number]) =>
+        after === null && !working.base.files.has(path);
+      const changes = differences.filter((change) => !isNewWork(change));
+
+      // `undo` would bring back what this overwrites, but a checkpoint can be found long after.
+      if (changes.length > 0) await record(ws, store, false);
+      for (const { after } of changes) if (after !== null) store.handOver(after.id);
+      tx.command = `autosave restore ${[checkpoint.number, ...paths].join(" ")}`;
+      tx.files.add(changes.map((change) => ({ ...change, before: null, force: true })));
+      return {
+        checkpoint: checkpoint.number,
+        at: checkpoint.at,
+        paths: changes.map(({ path }) => path),
+        left: differences.filter(isNewWork).map(({ path }) => path),
+      };
+    }),
+  );
+}
