@@ -18,14 +18,15 @@ export interface Confinement {
   readonly host: Caller;
 }
 
-/** The variables that name no place and hold no secret. */
+/** The variables that a confined client may set: they name no place and hold no secret. */
 const IDENTITY = /^(MUSE_(AUTHOR|AGENT_ID|MODEL_ID|TOOLCHAIN_ID|PROMPT_HASH)|USER|LOGNAME|TZ)$/;
 
 /** Params that hold prose, a search, or a name in history. Any other could be a path, and is checked as one. */
 const NEVER_A_PATH = new Set([
-  ...["cwd", "context", "progress_token", "message", "text", "author", "grep", "pattern", "query"],
+  ...["cwd", "context", "progress_token", "message", "text", "contents", "author", "reviewed_by"],
+  ...["grep", "pattern", "query", "match"],
   ...["section", "track", "emotion", "agent_id", "model_id", "toolchain_id", "prompt_hash"],
-  ...["branch", "ref", "commit", "start", "since", "until"],
+  ...["branch", "ref", "commit", "start", "upstream", "onto", "checkpoint", "since", "until"],
 ]);
 
 /** Refuses a call that reaches past the confinement, and gives the caller that it is to run as. */
@@ -40,8 +41,8 @@ export function confine(
   if (readOnly && method.access !== "read") {
     throw refusal("read-only", `${name} can change the repository, and this client may only read.`);
   }
-  const identity = Object.entries({ ...host.env, ...claimed.env }).filter(([variable]) => IDENTITY.test(variable));
-  const caller = { ...host, env: Object.fromEntries(identity) };
+  const identity = Object.entries(claimed.env).filter(([variable]) => IDENTITY.test(variable));
+  const caller = { ...host, env: { ...host.env, ...Object.fromEntries(identity) } };
   if (method.global) return { ...caller, cwd: roots[0] ?? "/" };
 
   const cwd = realPathIfAny(claimed.cwd);
