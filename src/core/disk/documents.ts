@@ -18,8 +18,11 @@ export function readSettingsText(path: string): string | null {
 export function decodeSettings(bytes: Buffer, file: string): string {
   const encoding = encodingOf(bytes);
   if (encoding === "utf-8" && !isUtf8(bytes)) {
-    const line = bytes.toString().split("\ufffd", 1).join("").split("\n").length;
-    throw refusal("bad-settings", `${file}, line ${line}: the text is not UTF-8.`, "Save the file as UTF-8.");
+    // Which code page it is in cannot be told, but that does not matter to a comment.
+    const lines = bytes.toString().split(/\r+\n?|\n/);
+    const line = 1 + lines.findIndex((text) => text.includes("\ufffd") && !/^\ufeff?#/.test(text));
+    if (line > 0)
+      throw refusal("bad-settings", `${file}, line ${line}: the text is not UTF-8.`, "Save the file as UTF-8.");
   }
   const text = new TextDecoder(encoding).decode(bytes);
   if (text.includes("\0")) throw refusal("bad-settings", `${file} is not UTF-8 text.`, "Save the file as UTF-8.");
@@ -40,10 +43,18 @@ export function badSettings(file: string, cause: string): MuseError {
   return refusal("bad-settings", `Cannot read ${file}: ${cause}.`, "Correct the file, then run the command again.");
 }
 
+const STRING_OR_COMMENT = /("""[\s\S]*?"""|'''[\s\S]*?'''|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*)/;
+const PASTED = new RegExp(`${STRING_OR_COMMENT.source}|^\`{3}\\w* *$|[\\p{Zs}\\u200b]`, "gmu");
+
+/** Text copied from a page can bring a Markdown fence and no-break spaces. Outside strings, TOML has no use for them. */
+function withoutPastedMarks(text: string): string {
+  return text.replace(PASTED, (_, kept: string | undefined) => kept ?? " ");
+}
+
 export function parseToml<Schema extends z.ZodType>(text: string, schema: Schema, file: string): z.output<Schema> {
   let value: unknown;
   try {
-    value = parse(text);
+    value = parse(/[`\u00a0\u2000-\u3000]/.test(text) ? withoutPastedMarks(text) : text);
   } catch (error) {
     const cause = messageOf(error).split("\n", 1).join("").replace("Invalid TOML document: ", "");
     throw badSettings(file, error instanceof TomlError ? `line ${error.line}: ${cause}` : cause);

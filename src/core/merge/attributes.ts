@@ -1,25 +1,35 @@
 import * as z from "zod";
-import { parseToml, readSettingsText } from "../disk/documents.ts";
+import { isPlainObject, parseToml, readSettingsText } from "../disk/documents.ts";
 import { fnmatch } from "../fnmatch.ts";
 import type { DomainSchema, Strategy } from "../plugin/contract.ts";
 import type { Workspace } from "../workspace.ts";
 
 export const ATTRIBUTES_FILE = ".museattributes";
 
-const word = z.string().trim().toLowerCase();
+const word = z.string().normalize("NFKC").trim().toLowerCase();
+const wholeNumber = z.preprocess((value) => (/^\s*[+-]?\d+\s*$/.test(String(value)) ? Number(value) : value), z.int());
+
+/** Other keys are allowed in a rule, so `Priority` would otherwise be passed over without a word. */
+const keysInLowerCase = (table: unknown) =>
+  isPlainObject(table)
+    ? Object.fromEntries(Object.entries(table).map(([key, value]) => [key.toLowerCase(), value]))
+    : table;
 
 // Strict, since a misspelt table would otherwise drop its rules without a word.
 const attributesSchema = z.strictObject({
   meta: z.object({ domain: word.optional() }).optional(),
   rules: z
     .array(
-      z.object({
-        path: z.string(),
-        dimension: word,
-        strategy: word.pipe(z.enum(["auto", "ours", "theirs", "union", "base", "manual"])),
-        comment: z.string().default(""),
-        priority: z.int().default(0),
-      }),
+      z.preprocess(
+        keysInLowerCase,
+        z.object({
+          path: z.string(),
+          dimension: word,
+          strategy: word.pipe(z.enum(["auto", "ours", "theirs", "union", "base", "manual"])),
+          comment: z.string().default(""),
+          priority: wholeNumber.default(0),
+        }),
+      ),
     )
     .default([]),
 });

@@ -25,7 +25,7 @@ export function patternProblem(text: string): string | null {
 
 /** Null for a blank line or a comment. */
 export function compilePattern(line: string): IgnorePattern | null {
-  const text = line.replace(/(?<!\\)[ \t]+$/, "");
+  const text = line.replace(/(?<!\\)[ \t\u00a0]+$/, "");
   const negated = text.startsWith("!");
   const foldersOnly = text.endsWith("/");
   const glob = text.slice(negated ? 1 : 0).replace(/\/+$/, "");

@@ -82,7 +82,8 @@ async function examineDaemon(cli: Cli): Promise<Finding[]> {
       ? warning("daemon", "MUSE_NO_DAEMON is set, so every command scans the tree.", "Unset it to use the daemon.")
       : ok("daemon", `${running} Its log is ${info.log_file}`),
     ...examineWatchLimit(info),
-    ...info.worktrees.map(examineMode),
+    // The daemon holds on to a worktree that was removed until its next round.
+    ...info.worktrees.filter(({ root }) => existsSync(join(root, ".muse"))).map(examineMode),
     ...repository,
   ];
 }

@@ -29,29 +29,48 @@ import { purgeRetired, retire, revive } from "./retired.ts";
 /** Opens the worktree at a folder. */
 type Open = (root: string) => Workspace;
 
-/** The folder goes first: a crash then leaves only an entry to prune, and never a worktree that is not listed. */
-export function removeWorktree(ws: Workspace, open: Open, { target, force }: { target: string; force?: boolean }) {
-  return transact(ws, "worktree remove", async (tx) => {
-    const registration = findRegistration(ws, target);
-    const described = describeLinked(ws.repo, registration);
-    tx.command = `worktree remove ${registration.path}`;
-    await takeAway(ws, open, registration, force === true);
-    register(tx, registration.name, null);
-    return { action: "removed" as const, ...described };
+type Direction = "undo" | "redo";
+
+/** The entry goes first: a crash then leaves the folder whole and in its place, for `undo` or `repair` to list again. */
+export async function removeWorktree(
+  ws: Workspace,
+  open: Open,
+  { target, force }: { target: string; force?: boolean },
+) {
+  const { registration, described } = await transact(ws, "worktree remove", async (tx) => {
+    const found = findRegistration(ws, target);
+    tx.command = `worktree remove ${found.path}`;
+    await requireRemovable(ws, open, found, force === true);
+    register(tx, found.name, null);
+    return { registration: found, described: describeLinked(ws.repo, found) };
   });
+  await followEntry(ws, "undo", () => takeAway(ws, registration));
+  return { action: "removed" as const, ...described };
 }
 
-/**
- * `undo` and `redo`, with the folder of a linked worktree following its entry. The operation log holds only the
- * entry, so where the folder cannot follow, the reversal is itself taken back.
- */
+/** The operation log holds only a worktree's entry, so where its folder cannot follow, the last operation is reversed. */
+async function followEntry(ws: Workspace, wayBack: Direction, moveFolder: () => Promise<void>): Promise<void> {
+  try {
+    await withLock(ws.repo.lockDir, { umask: ws.repo.disk.umask }, moveFolder);
+  } catch (error) {
+    // Even for a caller who has cancelled.
+    await reverseLatest(
+      { ...ws, task: { ...ws.task, signal: new AbortController().signal, checkpoint() {} } },
+      wayBack,
+      {},
+    );
+    throw error;
+  }
+}
+
+/** `undo` and `redo`, with the folder of a linked worktree following its entry. */
 export async function reverseWithWorktrees(
   ws: Workspace,
   open: Open,
-  direction: "undo" | "redo",
+  direction: Direction,
   options: { readonly force?: boolean },
 ) {
-  const { repo, task } = ws;
+  const { repo } = ws;
   const result = await reverseLatest(ws, direction, options);
   const records = /^worktree (add|remove) /.test(result.command) ? readOperation(repo, result.operation)?.records : [];
   const record = records?.find(({ name }) => /^worktrees\/.*\.json$/s.test(name));
@@ -60,15 +79,13 @@ export async function reverseWithWorktrees(
     const text = unpackRecord(repo, value);
     return text === null ? null : parseRegistration(text, record.name);
   });
-  try {
-    await withLock(repo.lockDir, { umask: repo.disk.umask, signal: task.signal }, async () => {
-      if (was) await takeAway(ws, open, was, options.force === true);
-      if (now?.id && stateOf(repo, now) !== "linked") await revive(ws, now, (head) => resumedHead(ws, head));
-    });
-  } catch (error) {
-    await reverseLatest(ws, direction === "undo" ? "redo" : "undo", {});
-    throw error;
-  }
+  await followEntry(ws, direction === "undo" ? "redo" : "undo", async () => {
+    if (was) {
+      await requireRemovable(ws, open, was, options.force === true);
+      await takeAway(ws, was);
+    }
+    if (now?.id && stateOf(repo, now) !== "linked") await revive(ws, now, (head) => resumedHead(ws, head));
+  });
   return result;
 }
 
@@ -96,12 +113,19 @@ function findRegistration(ws: Workspace, target: string): Registration {
   );
 }
 
-async function takeAway(ws: Workspace, open: Open, registration: Registration, force: boolean): Promise<void> {
+async function takeAway(ws: Workspace, registration: Registration): Promise<void> {
   const { repo, task } = ws;
   const { path, id = randomUUID() } = registration;
   const state = stateOf(repo, registration);
   if (state === "unlinked") task.warn(`${path} does not link to this repository, so its files were left in place.`);
   if (state !== "linked") return;
+  purgeRetired(repo, "expired");
+  await retire(ws, path, id);
+}
+
+async function requireRemovable(ws: Workspace, open: Open, { path }: Registration, force: boolean): Promise<void> {
+  const { repo } = ws;
+  if (stateOf(repo, { path }) !== "linked") return;
   if (path === repo.root) {
     throw refusal("current-worktree", "A worktree cannot remove itself.", `Run the command in ${mainRootOf(repo)}.`);
   }
@@ -119,8 +143,6 @@ async function takeAway(ws: Workspace, open: Open, registration: Registration, f
       data: { paths: unsaved },
     });
   }
-  purgeRetired(repo, "expired");
-  await retire(ws, path, id);
 }
 
 async function unsavedWork(ws: Workspace): Promise<string[]> {

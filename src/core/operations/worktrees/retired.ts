@@ -2,14 +2,22 @@ import { cpSync, renameSync, rmSync, statSync, unlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import * as z from "zod";
 import { formatJson, parseJson } from "../../disk/documents.ts";
-import { listIfPresent, makeFolders, pruneEmptyFolders, readIfPresent, statIfPresent } from "../../disk/files.ts";
+import {
+  filesBelow,
+  listIfPresent,
+  makeFolders,
+  pruneEmptyFolders,
+  readIfPresent,
+  statIfPresent,
+} from "../../disk/files.ts";
 import { isSafePath } from "../../disk/paths.ts";
-import { refusal, systemCode } from "../../errors.ts";
+import { messageOf, refusal, systemCode } from "../../errors.ts";
 import { idSchema } from "../../storage/ids.ts";
 import { type Registration, writeLink } from "../../storage/linked-worktrees.ts";
 import { hashFile } from "../../storage/objects.ts";
 import { formatHead, type Head, readHead } from "../../storage/refs.ts";
 import { Repository } from "../../storage/repository.ts";
+import type { Tree } from "../../storage/tree.ts";
 import type { Workspace } from "../../workspace.ts";
 import { liesInPlainFolders, populate, requireVacant } from "./populate.ts";
 
@@ -37,7 +45,7 @@ function placesOf(repo: Repository, id: string) {
 }
 
 /** Takes a linked worktree's folder away. The caller holds the lock. */
-export async function retire({ repo }: Pick<Workspace, "repo">, path: string, id: string): Promise<void> {
+export async function retire({ repo, task }: Workspace, path: string, id: string): Promise<void> {
   const head = readHead(new Repository(path));
   const tree = repo.treeOf(head.commitId);
   const { folder, note, files } = placesOf(repo, id);
@@ -45,20 +53,28 @@ export async function retire({ repo }: Pick<Workspace, "repo">, path: string, id
     repo.disk.write(note, formatJson({ version: 1, owner: ownerOf(repo), path, ...head, committed }));
     return repo.disk.flush();
   };
-  rmSync(folder, { recursive: true, force: true });
+  // What an interrupted move left is set aside to expire, since it may be the only copy of something.
+  if (statIfPresent(folder) !== undefined) renameSync(folder, `${folder}-${Date.now()}`);
   await writeNote([]);
-  moveFolder(path, files);
-  // Judged after the move, when no editor can save into the folder any more.
-  const committed = [...tree.files].flatMap(([name, objectId]) => {
-    const plain = isSafePath(name) && liesInPlainFolders(files, name) && statIfPresent(`${files}/${name}`)?.isFile();
-    const reading = plain ? hashFile(`${files}/${name}`) : null;
-    return reading?.id === objectId && reading.executable === (tree.executable?.has(name) ?? false) ? name : [];
-  });
-  await writeNote(committed);
-  for (const name of committed) {
-    unlinkSync(`${files}/${name}`);
-    pruneEmptyFolders(dirname(`${files}/${name}`), files);
+  await moveFolder(repo, path, files);
+  try {
+    // Judged after the move, when no editor can save into the folder any more.
+    const committed = [...tree.files.keys()].filter((name) => isAsCommitted(files, tree, name));
+    await writeNote(committed);
+    for (const name of committed) {
+      unlinkSync(`${files}/${name}`);
+      pruneEmptyFolders(dirname(`${files}/${name}`), files);
+    }
+  } catch (error) {
+    task.warn(`Not all of the worktree's space could be freed yet: ${messageOf(error)}`);
   }
+}
+
+function isAsCommitted(root: string, tree: Tree, path: string): boolean {
+  const file = `${root}/${path}`;
+  if (!isSafePath(path) || !liesInPlainFolders(root, path) || !statIfPresent(file)?.isFile()) return false;
+  const { id, executable } = hashFile(file);
+  return id === tree.files.get(path) && executable === (tree.executable?.has(path) ?? false);
 }
 
 /** Puts a removed worktree back, on the HEAD that `resume` picks for it. The caller holds the lock. */
@@ -78,7 +94,7 @@ export async function revive(ws: Workspace, { path, id = "" }: Registration, res
   writeLink(repo, files, id);
   await repo.disk.flush();
   makeFolders(dirname(path), repo.disk.umask);
-  moveFolder(files, path);
+  await moveFolder(repo, files, path);
   rmSync(folder, { recursive: true });
 }
 
@@ -92,13 +108,15 @@ export function purgeRetired(repo: Repository, which: "all" | "expired"): number
   return due.length;
 }
 
-function moveFolder(from: string, to: string): void {
+async function moveFolder({ disk }: Repository, from: string, to: string): Promise<void> {
   try {
     renameSync(from, to);
   } catch (error) {
     if (systemCode(error) === "EBUSY") throw refusal("path-blocked", `${from} is a mount point.`, "Unmount it first.");
     if (systemCode(error) !== "EXDEV") throw error;
     cpSync(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
+    for (const file of filesBelow(to)) disk.wrote(join(to, file));
+    await disk.flush();
     rmSync(from, { recursive: true });
   }
 }
