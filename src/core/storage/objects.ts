@@ -2,12 +2,20 @@ import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { Readable } from "node:stream";
-import { createFile, makeFolders, removeIfPresent, statIfPresent, writeAll } from "../disk/files.ts";
+import { createFile, listIfPresent, makeFolders, removeIfPresent, statIfPresent, writeAll } from "../disk/files.ts";
 import { chunksOf, isExecutable, readStable, stampOf } from "../disk/read-stable.ts";
 import type { DiskWriter } from "../disk/writer.ts";
 import { damaged, MuseError, systemCode } from "../errors.ts";
 import type { Task } from "../task.ts";
-import { checkId, EMPTY_ID, hashOf } from "./ids.ts";
+import { checkId, EMPTY_ID, hashOf, isId } from "./ids.ts";
+
+export const OBJECT_AREAS = ["objects", "kept"] as const;
+
+type Area = (typeof OBJECT_AREAS)[number];
+
+const CHUNK_BYTES = 1 << 20;
+/** Far shorter than the grace period of `gc`. */
+const FRESH_MS = 3_600_000;
 
 /** Content by id, for work that holds whole files in memory. */
 export interface Blobs {
@@ -53,13 +61,25 @@ export class ObjectStore implements Blobs {
     private readonly disk: DiskWriter,
   ) {}
 
-  pathIn(area: "objects" | "kept", id: string): string {
+  pathIn(area: Area, id: string): string {
     return `${this.sharedDir}/${area}/${checkId(id).slice(0, 2)}/${id.slice(2)}`;
   }
 
   /** The empty object always counts as present: Python leaves it out when it imports. */
   has(id: string): boolean {
     return id === EMPTY_ID || this.#find(id) !== undefined;
+  }
+
+  /** Whether it is where Python looks for it. */
+  isPublished(id: string): boolean {
+    return statIfPresent(this.pathIn("objects", id)) !== undefined;
+  }
+
+  idsIn(area: Area): string[] {
+    const folders = listIfPresent(`${this.sharedDir}/${area}`).filter(({ name }) => name.length === 2);
+    return folders
+      .flatMap(({ name }) => listIfPresent(`${this.sharedDir}/${area}/${name}`).map((file) => name + file.name))
+      .filter(isId);
   }
 
   size(id: string): number {
@@ -80,13 +100,34 @@ export class ObjectStore implements Blobs {
     return fs.createReadStream(this.#require(id).path, { highWaterMark: 1 << 18 });
   }
 
+  /** The stored bytes. It throws before the last chunk if they do not match the id. */
+  *chunks(id: string): Generator<Buffer> {
+    if (id === EMPTY_ID) return;
+    const { path, size } = this.#require(id);
+    if (size === 0) throw corrupt(path);
+    const hash = createHash("sha256");
+    const fd = fs.openSync(path, "r");
+    try {
+      for (let left = size; left > 0; ) {
+        const buffer = Buffer.allocUnsafe(Math.min(left, CHUNK_BYTES));
+        const chunk = buffer.subarray(0, fs.readSync(fd, buffer));
+        hash.update(chunk);
+        left -= chunk.length;
+        if (chunk.length === 0 || (left === 0 && hash.digest("hex") !== id)) throw corrupt(path);
+        yield chunk;
+      }
+    } finally {
+      fs.closeSync(fd);
+    }
+  }
+
   write(bytes: Uint8Array, mode = this.disk.fileMode): string {
     const id = hashOf(bytes);
     if (!this.#holds(id, bytes.length)) this.disk.write(this.pathIn("objects", id), bytes, mode);
     return id;
   }
 
-  async writeStream(chunks: AsyncIterable<Uint8Array>): Promise<string> {
+  async writeStream(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): Promise<string> {
     const draft = this.disk.draft("");
     const hash = createHash("sha256");
     const fd = fs.openSync(draft, "a");
@@ -151,7 +192,7 @@ export class ObjectStore implements Blobs {
     this.#link(id, "objects");
   }
 
-  #link(id: string, area: "objects" | "kept"): void {
+  #link(id: string, area: Area): void {
     const target = this.pathIn(area, id);
     if (id === EMPTY_ID || statIfPresent(target) !== undefined) return;
     const { path } = this.#require(id);
@@ -177,13 +218,14 @@ export class ObjectStore implements Blobs {
   /** A power cut can leave a short file under the right name, and a killed command one that was never flushed. */
   #holds(id: string, size: number): boolean {
     const path = this.pathIn("objects", id);
-    if (statIfPresent(path)?.size !== size) return false;
+    const stats = statIfPresent(path);
+    if (stats?.size !== size || !freshen(path, stats)) return false;
     this.disk.wrote(path);
     return true;
   }
 
   #find(id: string): { path: string; size: number } | undefined {
-    for (const area of ["objects", "kept"] as const) {
+    for (const area of OBJECT_AREAS) {
       const path = this.pathIn(area, id);
       const stats = statIfPresent(path);
       if (stats?.isFile()) return { path, size: stats.size };
@@ -202,6 +244,24 @@ export class ObjectStore implements Blobs {
       exitCode: 3,
     });
   }
+}
+
+/** Gives an old object a new grace period, since its writer may hold no lock. False if it has to be written anew. */
+function freshen(path: string, { ctimeMs, atime, mtime }: fs.Stats): boolean {
+  if (Date.now() - ctimeMs < FRESH_MS) return true;
+  try {
+    // Setting the times, even to what they are, renews the change time.
+    fs.utimesSync(path, atime, mtime);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function hashOfChunks(chunks: Iterable<Uint8Array>): string {
+  const hash = createHash("sha256");
+  for (const chunk of chunks) hash.update(chunk);
+  return hash.digest("hex");
 }
 
 function corrupt(path: string): MuseError {

@@ -24,11 +24,13 @@ export function formatReflogEntry({ oldId, newId, author, seconds, operation }: 
 /** Newest first. Python copies whole messages in, so lines that are no entry are passed over. */
 export function readReflog(records: Records, branch: string | null): ReflogEntry[] {
   const lines = (records.readRecord(reflogRecord(branch)) ?? "").split("\n").reverse();
+  return lines.flatMap((line) => parseReflogLine(line) ?? []);
+}
+
+export function parseReflogLine(line: string): ReflogEntry | null {
+  const match = /^([0-9a-f]{64}) ([0-9a-f]{64}) ([^\t]+) (\d{1,12}) [+-]\d{4}\t(.*)$/s.exec(line);
+  if (match === null) return null;
+  const [, oldId = "", newId = "", author = "", seconds, operation = ""] = match;
   const idOrNull = (id: string) => (id === NO_ID ? null : id);
-  return lines.flatMap((line) => {
-    const match = /^([0-9a-f]{64}) ([0-9a-f]{64}) ([^\t]+) (\d{1,12}) [+-]\d{4}\t(.*)$/s.exec(line);
-    if (match === null) return [];
-    const [, oldId = "", newId = "", author = "", seconds, operation = ""] = match;
-    return [{ oldId: idOrNull(oldId), newId: idOrNull(newId), author, seconds: Number(seconds), operation }];
-  });
+  return { oldId: idOrNull(oldId), newId: idOrNull(newId), author, seconds: Number(seconds), operation };
 }

@@ -6,10 +6,15 @@ import { listBranches, listRemoteBranches } from "../storage/refs.ts";
 import type { Repository } from "../storage/repository.ts";
 import type { SnapshotRecord } from "../storage/snapshots.ts";
 
+export interface Lookup<Item> {
+  keys(): Iterable<string>;
+  get(id: string): Item | undefined;
+}
+
 /** History from outside that has passed the checks of `incoming.ts` and is not stored yet. Maps and sets fit. */
 export interface Arrivals {
-  readonly commits: ReadonlyMap<string, Commit>;
-  readonly snapshots: { keys(): Iterable<string>; get(id: string): SnapshotRecord | undefined };
+  readonly commits: Lookup<Commit>;
+  readonly snapshots: Lookup<SnapshotRecord>;
   /** Objects that came too, and are not in the store yet. */
   readonly objects?: { has(id: string): boolean };
 }
@@ -60,10 +65,13 @@ function reachedByRefs(repo: Repository): (id: string) => boolean {
   let history: ReadonlySet<string> | undefined;
   return (id) => {
     if (tips.has(id)) return true;
-    history ??= ancestorsOf(
-      repo.commits,
-      [...tips].filter((tip) => repo.commits.has(tip)),
-    );
+    try {
+      history ??= ancestorsOf(repo.commits, tips);
+    } catch (error) {
+      if (!(error instanceof MuseError)) throw error;
+      // The history here has a hole, which the arrivals may be meant to fill.
+      history = new Set();
+    }
     return history.has(id);
   };
 }
@@ -99,8 +107,9 @@ export function storeArrivals(repo: Repository, arrivals: Arrivals): { commits: 
     if (!repo.snapshots.has(id)) written.snapshots++;
     repo.snapshots.write(snapshot.manifest, snapshot.created_at || undefined);
   }
-  for (const commit of arrivals.commits.values()) {
-    if (repo.commits.has(commit.commit_id)) continue;
+  for (const id of arrivals.commits.keys()) {
+    const commit = repo.commits.has(id) ? undefined : arrivals.commits.get(id);
+    if (commit === undefined) continue;
     repo.commits.write(commit);
     written.commits++;
   }

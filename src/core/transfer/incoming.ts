@@ -8,6 +8,8 @@ import { type Manifest, manifestSchema, type SnapshotRecord, snapshotIdOf } from
 
 // Checks for single records from outside: a bundle, a server or a client. None of them touches the disk.
 
+const MAX_PATH_LENGTH = 4096;
+
 const snapshotSchema = z.object({ snapshot_id: idSchema, manifest: manifestSchema, created_at: z.string().catch("") });
 
 export function badData(message: string): MuseError {
@@ -31,12 +33,13 @@ export function checkSnapshot(value: unknown): SnapshotRecord {
   return snapshot;
 }
 
-/** Every path stays inside a working tree, none is both a file and a folder, and every id is one. */
+/** Every path stays inside a working tree, and none is both a file and a folder. */
 export function checkManifest(manifest: Manifest): void {
   const folders = new Set([""]);
-  for (const [path, id] of manifest) {
+  for (const path of manifest.keys()) {
+    if (path.length > MAX_PATH_LENGTH)
+      throw badData(`A path is longer than the limit of ${MAX_PATH_LENGTH} characters.`);
     checkPath(path);
-    if (!isId(id)) throw badData(`The file ${JSON.stringify(path)} has no valid id.`);
     for (let folder = parentOf(path); !folders.has(folder); folder = parentOf(folder)) {
       if (manifest.has(folder)) throw badData(`${JSON.stringify(folder)} is both a file and a folder.`);
       folders.add(folder);

@@ -1,0 +1,70 @@
+import { isSafePath, sortedPaths } from "../../disk/paths.ts";
+import { refusal } from "../../errors.ts";
+import { resolveRevision } from "../../history/revision.ts";
+import { resolveSnapshot, treeOfSnapshot } from "../../history/snapshot-name.ts";
+import { ARCHIVE_FORMATS, type ArchiveFormat } from "../../packing/archive-formats.ts";
+import { deliver, type Endpoints } from "../../packing/endpoints.ts";
+import { shortId } from "../../storage/ids.ts";
+import type { Tree } from "../../storage/tree.ts";
+import { checkManifest } from "../../transfer/incoming.ts";
+import type { Workspace } from "../../workspace.ts";
+
+interface ArchiveOptions {
+  readonly format?: ArchiveFormat;
+  readonly output?: string;
+  readonly prefix?: string;
+}
+
+export async function archive(ws: Workspace, ends: Endpoints, options: ArchiveOptions & { readonly ref?: string }) {
+  const { repo } = ws;
+  const commit_id = resolveRevision(repo, options.ref ?? "HEAD");
+  const { snapshotId, time } = repo.commits.node(commit_id);
+  const written = await writeArchive(ws, ends, { id: commit_id, tree: repo.treeOf(commit_id), time }, options);
+  return { commit_id, snapshot_id: snapshotId, ...written };
+}
+
+export async function exportSnapshot(
+  ws: Workspace,
+  ends: Endpoints,
+  options: ArchiveOptions & { readonly snapshot: string },
+) {
+  const named = resolveSnapshot(ws.repo, options.snapshot);
+  const tree = treeOfSnapshot(ws.repo, named);
+  const time = Date.parse(ws.repo.snapshots.readRecord(named.id).created_at) || 0;
+  return { snapshot_id: named.id, ...(await writeArchive(ws, ends, { id: named.id, tree, time }, options)) };
+}
+
+async function writeArchive(
+  { repo, task }: Workspace,
+  ends: Endpoints,
+  { id, tree, time }: { id: string; tree: Tree; time: number },
+  { output, prefix = "", format = /\.zip$/i.test(output ?? "") ? "zip" : "tar.gz" }: ArchiveOptions,
+) {
+  const folder = folderOf(prefix);
+  checkManifest(tree.files);
+  const members = sortedPaths(tree.files.keys()).map((path, done) => {
+    const object = tree.files.get(path) ?? "";
+    return {
+      path: folder + path,
+      mode: tree.executable?.has(path) ? 0o755 : 0o644,
+      size: repo.objects.size(object),
+      *content() {
+        task.progress("Packing files", done, tree.files.size);
+        yield* repo.objects.chunks(object);
+      },
+    };
+  });
+  const chunks = await ARCHIVE_FORMATS[format](members, new Date(time));
+  return { format, file_count: members.length, ...(await deliver(ends, output ?? `${shortId(id)}.${format}`, chunks)) };
+}
+
+function folderOf(prefix: string): string {
+  const folder = prefix.replace(/^(\.(\/|$))+/, "").replace(/(?<=[^/])\/$/, "");
+  if (folder === "") return "";
+  if (isSafePath(folder)) return `${folder}/`;
+  throw refusal(
+    "unsafe-path",
+    `The prefix ${JSON.stringify(prefix)} leads outside the archive, or into .muse or .git.`,
+    "Give a plain folder name, such as project/.",
+  );
+}

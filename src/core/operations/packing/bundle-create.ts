@@ -1,0 +1,50 @@
+import { ancestorsOf } from "../../history/graph.ts";
+import { resolveRevision } from "../../history/revision.ts";
+import { type Contents, type Encoding, encodeBundle } from "../../packing/bundle/writer.ts";
+import { deliver, type Endpoints, STREAM } from "../../packing/endpoints.ts";
+import { EMPTY_ID } from "../../storage/ids.ts";
+import { listBranches } from "../../storage/refs.ts";
+import type { Workspace } from "../../workspace.ts";
+
+interface PackOptions {
+  readonly refs?: readonly string[];
+  readonly have?: readonly string[];
+  readonly all?: boolean;
+  readonly encoding?: Encoding;
+}
+
+export async function createBundle(ws: Workspace, ends: Endpoints, options: PackOptions & { readonly file: string }) {
+  const contents = select(ws, options);
+  const written = await write(ws, ends, options.file, contents, options.encoding);
+  return { ...written, branch_heads: Object.fromEntries(contents.heads) };
+}
+
+/** A pack is a bundle that names no branches. */
+export function packObjects(ws: Workspace, ends: Endpoints, options: PackOptions) {
+  return write(ws, ends, STREAM, { ...select(ws, options), heads: undefined }, options.encoding);
+}
+
+async function write(ws: Workspace, ends: Endpoints, file: string, contents: Contents, encoding: Encoding = "json") {
+  const written = await deliver(ends, file, await encodeBundle(ws.repo, ws.task, contents, encoding));
+  const { commits, snapshots, objects } = contents;
+  return { ...written, encoding, commits: commits.length, snapshots: snapshots.length, objects: objects.length };
+}
+
+function select({ repo, task }: Workspace, { refs = [], have = [], all }: PackOptions) {
+  const resolve = (revision: string) => resolveRevision(repo, revision);
+  const branches = listBranches(repo);
+  const named = [...refs.map(resolve), ...(all ? branches.values() : [])];
+  const history = ancestorsOf(repo.commits, named.length > 0 ? named : [resolve("HEAD")]);
+  const had = ancestorsOf(repo.commits, have.map(resolve));
+  const commits = [...history].filter((id) => !had.has(id));
+  const snapshots = [...new Set(commits.map((id) => repo.commits.node(id).snapshotId))]
+    .filter((id) => id !== EMPTY_ID || repo.snapshots.has(id))
+    .sort();
+  const objects = new Set<string>();
+  for (const [done, id] of snapshots.entries()) {
+    task.progress("Listing files", done, snapshots.length);
+    for (const object of repo.snapshots.read(id).values()) objects.add(object);
+  }
+  const heads = new Map([...branches].filter(([, id]) => history.has(id)));
+  return { commits, snapshots, objects: [...objects].sort(), heads };
+}

@@ -1,0 +1,93 @@
+import { formatJson } from "../../disk/documents.ts";
+import { statIfPresent } from "../../disk/files.ts";
+import { sortedPaths } from "../../disk/paths.ts";
+import { refusal } from "../../errors.ts";
+import { resolveSnapshot } from "../../history/snapshot-name.ts";
+import { type Checkpoint, checkpointRecord, listCheckpoints, readCheckpoint } from "../../storage/checkpoints.ts";
+import { subjectOf } from "../../storage/commits.ts";
+import { shortId } from "../../storage/ids.ts";
+import { readHead } from "../../storage/refs.ts";
+import type { Repository } from "../../storage/repository.ts";
+import type { Manifest } from "../../storage/snapshots.ts";
+import { editTree } from "../../storage/tree.ts";
+import { timestamp } from "../../time.ts";
+import { transact } from "../../transaction/transaction.ts";
+import type { Workspace } from "../../workspace.ts";
+import { captureWorktree } from "../../worktree/capture.ts";
+
+/** Records the working tree without making a commit. */
+export function createSnapshot(ws: Workspace, { note = "" }: { readonly note?: string }) {
+  return transact(ws, `snapshot create${note && `: ${subjectOf(note)}`}`, async (tx) => {
+    const { repo } = ws;
+    const { base, changes } = await captureWorktree(ws, readHead(tx).commitId, { store: true, rescan: "small" });
+    for (const { after } of changes) if (after !== null) repo.objects.keep(after.id);
+    const { files, executable } = editTree(base, changes);
+    const created_at = timestamp();
+    const snapshot_id = repo.snapshots.write(files, created_at);
+    const earlier = readCheckpoint(tx, snapshot_id)?.notes.filter((other) => other !== note) ?? [];
+    const notes = note === "" ? earlier : [...earlier, note];
+    const checkpoint: Checkpoint = {
+      version: 1,
+      snapshot_id,
+      notes,
+      created_at,
+      executable: sortedPaths(executable ?? []),
+    };
+    tx.writeRecord(checkpointRecord(snapshot_id), formatJson(checkpoint));
+    return describe(snapshot_id, { manifest: files, created_at }, checkpoint);
+  });
+}
+
+/** Newest first. The files' own times choose which to read, since one manifest can be megabytes long. */
+export function listSnapshots({ repo }: Workspace, { limit = 20, explicit }: { limit?: number; explicit?: boolean }) {
+  const checkpoints = new Map(listCheckpoints(repo).map((checkpoint) => [checkpoint.snapshot_id, checkpoint]));
+  const timeOf = (id: string) =>
+    Date.parse(checkpoints.get(id)?.created_at ?? "") || (statIfPresent(repo.snapshots.pathOf(id))?.mtimeMs ?? 0);
+  return repo.snapshots
+    .ids()
+    .filter((id) => !explicit || checkpoints.has(id))
+    .map((id) => ({ id, time: timeOf(id) }))
+    .sort((a, b) => b.time - a.time)
+    .slice(0, limit)
+    .map(({ id }) => describe(id, repo.snapshots.readRecord(id), checkpoints.get(id) ?? null))
+    .sort((a, b) => Number(a.created_at < b.created_at) - Number(a.created_at > b.created_at));
+}
+
+export function showSnapshot({ repo }: Workspace, { snapshot }: { readonly snapshot: string }) {
+  const { id } = resolveSnapshot(repo, snapshot);
+  const record = repo.snapshots.readRecord(id);
+  const manifest = Object.fromEntries(
+    sortedPaths(record.manifest.keys()).map((path) => [path, record.manifest.get(path) ?? ""]),
+  );
+  return { ...describe(id, record, readCheckpoint(repo, id)), manifest };
+}
+
+/** Takes away the mark that keeps a snapshot from `gc`. */
+export function deleteSnapshot(ws: Workspace, { snapshot }: { readonly snapshot: string }) {
+  const snapshot_id = requireCheckpoint(ws.repo, snapshot);
+  return transact(ws, `snapshot delete ${shortId(snapshot_id)}`, (tx) => {
+    tx.writeRecord(checkpointRecord(snapshot_id), null);
+    return { action: "deleted" as const, snapshot_id };
+  });
+}
+
+function requireCheckpoint(repo: Repository, name: string): string {
+  const { id } = resolveSnapshot(repo, name);
+  if (readCheckpoint(repo, id) !== null) return id;
+  throw refusal(
+    "unknown-snapshot",
+    `The snapshot ${shortId(id)} was not made by \`muse snapshot create\`.`,
+    "`muse snapshot list --explicit` lists those that were.",
+  );
+}
+
+function describe(snapshot_id: string, record: { manifest: Manifest; created_at: string }, mark: Checkpoint | null) {
+  return {
+    snapshot_id,
+    file_count: record.manifest.size,
+    note: mark?.notes.at(-1) ?? "",
+    created_at: mark?.created_at ?? record.created_at,
+    notes: mark?.notes ?? [],
+    explicit: mark !== null,
+  };
+}

@@ -1,0 +1,73 @@
+import { isAncestor } from "../../history/graph.ts";
+import { readInProgress } from "../../merge/pending.ts";
+import type { Bundle } from "../../packing/bundle/bundle.ts";
+import type { Endpoints } from "../../packing/endpoints.ts";
+import { branchesCheckedOutElsewhere } from "../../storage/linked-worktrees.ts";
+import { readBranch, readHead, remoteBranchRecord } from "../../storage/refs.ts";
+import type { Repository } from "../../storage/repository.ts";
+import { diffTrees } from "../../storage/tree.ts";
+import { type Transaction, transact } from "../../transaction/transaction.ts";
+import { checkComplete, describeGap, gapsIn, storeArrivals } from "../../transfer/arrivals.ts";
+import { badData } from "../../transfer/incoming.ts";
+import type { Workspace } from "../../workspace.ts";
+import { updateFiles } from "../../worktree/update.ts";
+import { tipsOf, withSoundBundle } from "./bundle-verify.ts";
+
+interface UnbundleOptions {
+  readonly file: string;
+  readonly no_update_refs?: boolean;
+  readonly force?: boolean;
+}
+
+/** Stores a bundle's history, then creates or fast-forwards its branches. */
+export function unbundle(ws: Workspace, ends: Endpoints, { file, no_update_refs, force = false }: UnbundleOptions) {
+  const { repo, task } = ws;
+  return withSoundBundle(ends, file, (bundle) =>
+    transact(ws, `bundle unbundle ${file}`, async (tx) => {
+      if (no_update_refs) {
+        const [gap] = gapsIn(repo, tipsOf(bundle), bundle);
+        if (gap !== undefined) task.warn(describeGap(gap));
+      } else checkComplete(repo, tipsOf(bundle), bundle);
+      const objects_written = await storeObjects(repo, bundle);
+      const { commits, snapshots } = storeArrivals(repo, bundle);
+      const branches = [...(no_update_refs ? [] : bundle.heads)].map(([branch, id]) => adopt(tx, branch, id, force));
+      return {
+        commits_written: commits,
+        snapshots_written: snapshots,
+        objects_written,
+        objects_skipped: bundle.objects.size - objects_written,
+        branches,
+      };
+    }),
+  );
+}
+
+async function storeObjects({ objects }: Repository, bundle: Bundle): Promise<number> {
+  let written = 0;
+  for (const [id, position] of bundle.objects) {
+    if (objects.isPublished(id)) continue;
+    const stored = await objects.writeStream(bundle.contentAt(position));
+    if (stored !== id) throw badData("The bundle changed while it was read.");
+    written++;
+  }
+  return written;
+}
+
+function adopt(tx: Transaction, branch: string, commit_id: string, force: boolean) {
+  const { repo } = tx;
+  const previous = readBranch(tx, branch);
+  const facts = { branch, commit_id, previous, kept_as: null };
+  if (previous !== null && isAncestor(repo.commits, commit_id, previous)) {
+    return { ...facts, action: "up_to_date" as const };
+  }
+  const diverged = previous !== null && !isAncestor(repo.commits, previous, commit_id);
+  const current = readHead(tx).branch === branch && !repo.bare;
+  if (diverged || (current ? readInProgress(tx, repo.root) !== null : branchesCheckedOutElsewhere(repo).has(branch))) {
+    const kept_as = `bundle/${branch}`;
+    tx.writeRecord(remoteBranchRecord(kept_as), commit_id);
+    return { ...facts, kept_as, action: diverged ? ("diverged" as const) : ("in_use" as const) };
+  }
+  if (current) updateFiles(tx, diffTrees(repo.treeOf(previous), repo.treeOf(commit_id)), force);
+  tx.setBranch(branch, commit_id, `bundle: ${previous === null ? "created" : "fast-forward"}`);
+  return { ...facts, action: previous === null ? ("created" as const) : ("fast_forward" as const) };
+}

@@ -1,0 +1,63 @@
+import { PassThrough, pipeline, Readable } from "node:stream";
+import { createGzip } from "node:zlib";
+import { refusal } from "../errors.ts";
+import { batched, type Chunks } from "./endpoints.ts";
+
+export interface Member {
+  readonly path: string;
+  readonly mode: number;
+  readonly size: number;
+  content(): Iterable<Uint8Array>;
+}
+
+const BLOCK = 512;
+
+/** Each gives the bytes of an archive, reading one member at a time. */
+export const ARCHIVE_FORMATS = {
+  async "tar.gz"(members: readonly Member[], mtime: Date): Promise<Chunks> {
+    const { Header, Pax } = await import("tar");
+    function* blocks() {
+      for (const { path, mode, size, content } of members) {
+        const header = new Header({ path, mode, size, mtime, type: "File", uid: 0, gid: 0 });
+        const block = Buffer.alloc(BLOCK);
+        const needsExtension = header.encode(block);
+        if (needsExtension) yield new Pax({ path, size, mtime }).encode();
+        yield block;
+        yield* content();
+        yield Buffer.alloc((BLOCK - (size % BLOCK)) % BLOCK);
+      }
+      yield Buffer.alloc(2 * BLOCK);
+    }
+    // A failure destroys the last stream, and so reaches whoever reads it.
+    return pipeline(Readable.from(batched(blocks())), createGzip({ chunkSize: 1 << 18 }), () => {});
+  },
+
+  async zip(members: readonly Member[], mtime: Date): Promise<Chunks> {
+    const misread = members.find(({ path }) => /\\|^[a-z]:/i.test(path));
+    if (misread !== undefined) {
+      throw refusal(
+        "unsafe-path",
+        `A zip file cannot hold ${JSON.stringify(misread.path)}: readers take a backslash or drive letter for a place.`,
+        "Use --format tar.gz.",
+      );
+    }
+    const { ZipFile } = (await import("yazl")).default;
+    const zip = new ZipFile();
+    const output = zip.outputStream.pipe(new PassThrough());
+    const fail = (error: Error) => output.destroy(error);
+    zip.on("error", fail);
+    for (const { path, mode, size, content } of members) {
+      zip.addReadStreamLazy(path, { mode: 0o100000 | mode, mtime, size }, (give) => {
+        const stream = Readable.from(content(), { objectMode: false }).on("error", fail);
+        const stop = () => stream.destroy();
+        output.once("close", stop);
+        stream.once("close", () => output.off("close", stop));
+        give(null, stream);
+      });
+    }
+    zip.end();
+    return output;
+  },
+};
+
+export type ArchiveFormat = keyof typeof ARCHIVE_FORMATS;
