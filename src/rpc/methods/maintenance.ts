@@ -1,1 +1,46 @@
-export const maintenanceMethods = {};
+import * as z from "zod";
+import { defineMethod, EVERYWHERE, LOCAL_ONLY } from "../method.ts";
+import { flag, id } from "../shapes.ts";
+
+export const verdict = () => ({
+  commits_checked: z.int(),
+  snapshots_checked: z.int(),
+  objects_checked: z.int(),
+  all_ok: z.boolean(),
+  failures: z.array(
+    z.object({ kind: z.enum(["ref", "commit", "snapshot", "object"]), id: z.string(), error: z.string() }),
+  ),
+});
+
+export const maintenanceMethods = {
+  verify: defineMethod({
+    summary: "Checks all that is stored against its id. The first four counts are of what branches reach.",
+    access: "read",
+    transports: EVERYWHERE,
+    params: () => ({ no_objects: flag("Only check that objects exist") }),
+    result: () => z.object({ refs_checked: z.int(), ...verdict(), others_checked: z.int() }),
+  }),
+
+  gc: defineMethod({
+    summary: "Removes for good what nothing names any more.",
+    access: "destructive",
+    // It is the one write that `undo` cannot take back.
+    transports: LOCAL_ONLY,
+    unqueued: true,
+    params: () => ({
+      dry_run: flag("Only report"),
+      prune_now: flag("Expire the reflog and the operation log, and allow no grace period"),
+    }),
+    result: () =>
+      z.object({
+        commits_removed: z.int(),
+        snapshots_removed: z.int(),
+        objects_removed: z.int(),
+        bytes_freed: z.int(),
+        dry_run: z.boolean(),
+        operations_expired: z.int(),
+        reflog_entries_expired: z.int(),
+        removed: z.object({ commits: z.array(id), snapshots: z.array(id), objects: z.array(id) }),
+      }),
+  }),
+};

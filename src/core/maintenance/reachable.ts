@@ -1,0 +1,55 @@
+import { damaged } from "../errors.ts";
+import { parentsOf } from "../storage/commits.ts";
+import { EMPTY_ID } from "../storage/ids.ts";
+import type { Repository } from "../storage/repository.ts";
+import { snapshotIdOf } from "../storage/snapshots.ts";
+import type { Task } from "../task.ts";
+
+/**
+ * All that some roots lead to, read from the disk and not from a cache. It throws on damage, since what a damaged
+ * record names cannot be known, and might be removed.
+ */
+export class Reachable {
+  readonly commits = new Set<string>();
+  readonly snapshots = new Set<string>();
+  readonly objects = new Set<string>();
+
+  constructor(
+    private readonly repo: Repository,
+    private readonly task: Task,
+  ) {}
+
+  /** With `whole`, a missing record is damage. Without, the history may be what is left of a broken transfer. */
+  addHistory(tip: string, whole: boolean): void {
+    const { commits, snapshots } = this.repo;
+    const queue = [tip];
+    for (const id of queue) {
+      if (this.commits.has(id) || !(whole || commits.has(id))) continue;
+      this.task.checkpoint();
+      const commit = commits.read(id);
+      this.commits.add(id);
+      queue.push(...parentsOf(commit));
+      if (whole || snapshots.has(commit.snapshot_id)) this.addSnapshot(commit.snapshot_id);
+    }
+  }
+
+  addSnapshot(id: string): void {
+    if (this.snapshots.has(id)) return;
+    this.snapshots.add(id);
+    if (id === EMPTY_ID) return;
+    const { manifest } = this.repo.snapshots.readRecord(id);
+    if (snapshotIdOf(manifest) !== id) throw damaged(this.repo.snapshots.pathOf(id), "it does not match its id");
+    for (const object of manifest.values()) this.objects.add(object);
+  }
+
+  /** For ids of unknown kinds, which need not name anything. */
+  addAny(ids: Iterable<string>): void {
+    const commits = new Set(this.repo.commits.ids());
+    const snapshots = new Set(this.repo.snapshots.ids());
+    for (const id of ids) {
+      this.objects.add(id);
+      if (commits.has(id)) this.addHistory(id, false);
+      if (snapshots.has(id)) this.addSnapshot(id);
+    }
+  }
+}
