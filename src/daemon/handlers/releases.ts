@@ -1,4 +1,11 @@
+import { addRelease, deleteRelease, releaseList } from "../../core/operations/releases/release.ts";
+import { requireRelease } from "../../core/storage/releases.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import type { Handlers } from "./handler.ts";
+import { type Handlers, inWorkspace } from "./handler.ts";
 
-export const handlers: Handlers<Areas["releases"]> = {};
+export const handlers: Handlers<Areas["releases"]> = {
+  "release.add": inWorkspace(addRelease),
+  "release.list": inWorkspace(releaseList),
+  "release.show": inWorkspace(({ repo }, { tag }) => requireRelease(repo, tag)),
+  "release.delete": inWorkspace(deleteRelease),
+};

@@ -1,0 +1,69 @@
+import { posix } from "node:path";
+import { readSettingsText } from "../../disk/documents.ts";
+import { statIfPresent } from "../../disk/files.ts";
+import { isSafePath } from "../../disk/paths.ts";
+import { readAttributes, rulesFor } from "../../merge/attributes.ts";
+import { type DomainInfo, fileLevelInfo } from "../../plugin/capabilities.ts";
+import type { DomainSchema } from "../../plugin/contract.ts";
+import type { Workspace } from "../../workspace.ts";
+import { IGNORE_FILE, IgnoreRules, parseIgnoreFile } from "../../worktree/ignore.ts";
+import { compilePattern } from "../../worktree/ignore-pattern.ts";
+
+/** Consults only `.museignore`, not what the domain leaves out by itself. Paths count from the root. */
+export function checkIgnore({ repo }: Workspace, { paths }: { readonly paths: readonly string[] }) {
+  const file = `${repo.root}/${IGNORE_FILE}`;
+  const lines = parseIgnoreFile(readSettingsText(file) ?? "", repo.domain, file);
+  const rules = new IgnoreRules([], lines);
+  const results = paths.map((path) => {
+    const plain = posix.normalize(path).replace(/\/$/, "");
+    const isFolder =
+      path.endsWith("/") || (isSafePath(plain) && statIfPresent(`${repo.root}/${plain}`)?.isDirectory() === true);
+    const verdict = rules.judgePath(plain, isFolder);
+    return { path, ignored: verdict !== null, matching_pattern: verdict?.rule.text ?? null };
+  });
+  return { domain: repo.domain, patterns_loaded: lines.filter((line) => compilePattern(line)).length, results };
+}
+
+interface AttributeOptions {
+  readonly paths: readonly string[];
+  readonly dimension?: string;
+  readonly all_rules?: boolean;
+}
+
+/** The dimension `*` stands for the whole file, which the rules of every dimension speak of. */
+export async function checkAttributes({ repo, domains }: Workspace, options: AttributeOptions) {
+  const dimension = options.dimension?.trim().toLowerCase() || "*";
+  const { rules } = readAttributes(repo.root);
+  const results = [];
+  for (const path of options.paths) {
+    const names = dimension === "*" ? null : namesOf(dimension, (await domains.pluginFor(path))?.schema);
+    const matching = rulesFor(rules, posix.normalize(path)).filter((rule) => names?.includes(rule.dimension) ?? true);
+    const [rule = null] = matching;
+    results.push(
+      options.all_rules
+        ? { path, matching_rules: matching }
+        : { path, dimension, strategy: rule?.strategy ?? "auto", rule },
+    );
+  }
+  return { domain: repo.domain, rules_loaded: rules.length, dimension, results };
+}
+
+function namesOf(dimension: string, schema: DomainSchema | undefined): string[] {
+  const spellings = schema?.dimensions.map(({ name, aliases = [] }) => [name, ...aliases]) ?? [];
+  return ["*", dimension, ...(spellings.find(([name]) => name === dimension) ?? [])];
+}
+
+/** A domain in Python's terms. `info` is null for one that has no plugin here. */
+export function describeDomain(domain: string, info: DomainInfo | null) {
+  const { capabilities, schema } = info ?? fileLevelInfo(domain);
+  return {
+    domain,
+    plugin_class: info && `${domain.replace(/(?:^|[-_]+)(.)/g, (_, first: string) => first.toUpperCase())}Plugin`,
+    capabilities: {
+      structured_merge: capabilities.includes("OT Merge"),
+      crdt: capabilities.includes("CRDT"),
+      rerere: false as const,
+    },
+    schema: { domain, ...schema, dimensions: schema.dimensions.map((dimension) => ({ ...dimension, schema: null })) },
+  };
+}

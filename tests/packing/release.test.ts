@@ -1,0 +1,38 @@
+import { expect, test } from "vitest";
+import { pythonRepository } from "../support/corpus.ts";
+import { startScenario } from "../support/scenario.ts";
+
+test("a changelog starts after the last release that is not a draft", async () => {
+  const repo = await startScenario();
+  const add = async (tag: string, params = {}) => {
+    const { channel, changelog } = await repo.call("release.add", { tag, ...params });
+    return [channel, ...changelog.map(({ message }) => message)];
+  };
+  await repo.commit({ a: "1" }, "one");
+  await repo.commit({ a: "2" }, "two");
+  expect(await add("v1.0.0-rc.1")).toEqual(["stable", "one", "two"]);
+  await repo.commit({ a: "3" }, "three");
+  expect(await add("v1.1.0-Nightly.3+b.1", { draft: true })).toEqual(["nightly", "three"]);
+  await repo.commit({ a: "4" }, "four");
+  expect(await add("1.1.0", { channel: "beta" })).toEqual(["beta", "three", "four"]);
+
+  for (const tag of ["1.0", "01.0.0", "1.0.0-", "1.0.0\n", "V1.0.0", "1.0.0-a..b"]) {
+    expect(await repo.refusal("release.add", { tag })).toBe("bad-version");
+  }
+  expect(await repo.refusal("release.add", { tag: "1.1.0" })).toBe("release-exists");
+  const tags = async (params = {}) => (await repo.call("release.list", params)).map(({ tag }) => tag);
+  expect(await tags()).toEqual(["1.1.0", "v1.0.0-rc.1"]);
+  expect(await tags({ channel: "nightly", include_drafts: true })).toEqual(["v1.1.0-Nightly.3+b.1"]);
+
+  await repo.shell("echo y | muse release delete 1.1.0");
+  expect(await tags()).toHaveLength(2);
+  await repo.shell("echo 1.1.0 | muse release delete 1.1.0");
+  expect(await tags()).toEqual(["v1.0.0-rc.1"]);
+  await repo.call("undo");
+  expect(await tags()).toHaveLength(2);
+});
+
+test("Python's releases are read", async (context) => {
+  const { repo, expected } = await pythonRepository(context, "code-project");
+  expect(await repo.call("release.list", { include_drafts: true })).toMatchObject(expected.releases);
+});
