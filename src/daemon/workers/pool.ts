@@ -32,6 +32,8 @@ export class WorkerThread {
 
   /** Stops the thread wherever it is. The journal makes that safe, even for a command that writes. */
   async end(error: Error): Promise<void> {
+    // Terminating raises "exit", which must not replace the reason.
+    if (this.ended) return;
     this.ended = true;
     await this.#worker.terminate();
     this.link.failAll(error);
