@@ -1,5 +1,6 @@
 import { releaseClaimsOfThread } from "../../core/disk/lock.ts";
 import { cancelled, MuseError } from "../../core/errors.ts";
+import { hasJournal } from "../../core/transaction/journal.ts";
 import type { Request } from "../request.ts";
 import type { LiveWorktree } from "../worktrees/live-worktree.ts";
 import type { WorkerThread } from "./pool.ts";
@@ -23,7 +24,9 @@ export async function runJob(
   const cancel = () => {
     Atomics.store(cancelFlag, 0, 1);
     thread.link.tell("cancel");
-    grace = setTimeout(() => void thread.end(cancelled()), GRACE_MS);
+    // A command that has its journal on disk is going to happen, so it is let finish and say so.
+    const placingFiles = () => worktree !== null && hasJournal(worktree.repo);
+    grace = setInterval(() => placingFiles() || void thread.end(cancelled()), GRACE_MS);
   };
   thread.host = {
     changes(root, rescan) {
@@ -46,7 +49,7 @@ export async function runJob(
   } finally {
     signal.removeEventListener("abort", cancel);
     clearTimeout(deadline);
-    clearTimeout(grace);
+    clearInterval(grace);
     if (thread.ended && worktree !== null) releaseClaimsOfThread(worktree.repo.lockDir, thread.threadId);
   }
 }
