@@ -175,3 +175,14 @@ test("an unreadable folder is not a deleted one", async () => {
   fs.chmodSync(repo.path("locked"), 0o755);
   expect(await repo.call("status")).toMatchObject({ ...CLEAN, skipped: [] });
 });
+
+test("when the kernel runs out of watches, answers come from scans and the setting is named", async ({ skip }) => {
+  const repo = await startScenario({ init: false, ownDaemon: true });
+  // A user namespace has a limit of its own, so the rest of the machine is not affected.
+  const limited = await repo.shell("unshare -Ur sh -c 'echo 20 > /proc/sys/user/max_inotify_watches && muse init'");
+  if (limited.exitCode !== 0) skip("user namespaces are not allowed here");
+  await repo.commit(Object.fromEntries(Array.from({ length: 50 }, (_, at) => [`d${at}/f`, "one"])));
+  await expect.poll(async () => (await repo.info()).mode_reason).toContain("fs.inotify.max_user_watches");
+  repo.write({ "d49/f": "two" });
+  expect([(await repo.dirty()).modified, (await repo.info()).mode]).toEqual([["d49/f"], "scanning"]);
+});

@@ -32,7 +32,7 @@ export function reasonNotToWatch(repo: Repository): string | null {
 
 function watchSetting(repo: Repository): string | undefined {
   try {
-    return readConfig(repo).values.get(WATCH_KEY);
+    return readConfig(repo).values.get(WATCH_KEY)?.normalize("NFKC").trim().toLowerCase();
   } catch {
     // The commands that need the settings say what is wrong with them.
     return undefined;
