@@ -5,13 +5,12 @@ import type { Changed } from "../../rpc/methods/daemon.ts";
 import type { MethodName, Result, WireParams } from "../../rpc/methods/index.ts";
 import { RpcError } from "../../rpc/protocol.ts";
 import { type CallOptions, Connection } from "./connection.ts";
+import { contextOf } from "./context.ts";
 import { dial } from "./dial.ts";
 import { Subscription } from "./subscription.ts";
 
 /** A daemon that says nothing for this long is asked for a sign of life, and has as long again to give one. */
 const SILENCE_MS = 8000;
-const SENT_VARIABLES =
-  /^(MUSE_.*|HOME|XDG_(CONFIG|STATE|DATA|CACHE)_HOME|USER|LOGNAME|TZ|NODE_EXTRA_CA_CERTS|SSL_CERT_FILE|(https?|all|no)_proxy)$/i;
 
 export interface ConnectOptions {
   /** Where the socket, the identity and the mode come from; `process.env` by default. */
@@ -40,12 +39,7 @@ export class Client {
   constructor(private readonly options: ConnectOptions = {}) {
     const env = options.env ?? process.env;
     this.#env = options.socket === undefined ? env : { ...env, MUSE_SOCKET: options.socket };
-    const sent = Object.keys(env).filter((name) => SENT_VARIABLES.test(name));
-    this.#context = {
-      env: Object.fromEntries(sent.map((name) => [name, env[name] ?? ""])),
-      umask: process.umask(),
-      build: MUSE_BUILD,
-    };
+    this.#context = { ...contextOf(env), build: MUSE_BUILD };
   }
 
   /** Whether each client has a daemon of its own, which scans and does not watch. */
