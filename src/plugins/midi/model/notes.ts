@@ -93,8 +93,15 @@ export function withNotes(track: Track, notes: readonly NoteDraft[]): Track {
     const stays = old?.tick === event.tick && "data1" in old && old.data1 === event.data1;
     return { event, at: stays && was !== undefined ? was : otherwise };
   };
-  for (const note of notes) {
+  // Readers pair first with first, so of two notes that strike one key at once, the shorter must come first.
+  const heldFor = ({ off, duration }: NoteDraft) => (off === null ? Number.MAX_SAFE_INTEGER : duration);
+  const struck = new Map<number, { tick: number; at: number }>();
+  for (const note of notes.toSorted((a, b) => a.start - b.start || heldFor(a) - heldFor(b))) {
     const on = placeOf(noteOnOf(note), note.on, last);
+    const key = note.channel * 128 + note.pitch;
+    const rival = struck.get(key);
+    if (rival?.tick === note.start) on.at = Math.max(on.at, rival.at);
+    struck.set(key, { tick: note.start, at: on.at });
     placed.push(on);
     if (note.off === null) continue;
     const off = placeOf(noteOffOf(note), note.off, -1);

@@ -1,0 +1,50 @@
+import type { Bump, Delta } from "../../../core/plugin/contract.ts";
+import { matchFiles } from "../compare/match.ts";
+import type { Score } from "../compare/score.ts";
+import { governingEvents, META, type MidiFile, PLAIN_CONTAINER } from "../model/file.ts";
+import { timeSignatureOf } from "../model/meter.ts";
+import { type Changes, changesOf, isResave } from "./changes.ts";
+import { editsOf, type MidiEdit } from "./edits.ts";
+import { linesOf, summaryOf } from "./lines.ts";
+import { storedOps } from "./stored.ts";
+
+/** Stands for a file that is not there. */
+export const NO_FILE: MidiFile = { format: 1, division: 1, tracks: [], container: PLAIN_CONTAINER };
+
+/** The long parts are worked out when read: a commit wants only `stored`, and a diff all but that. */
+export function diffMidi(before: MidiFile, after: MidiFile): Delta<MidiEdit> {
+  const changes = changesOf(matchFiles(before, after));
+  return {
+    summary: summaryOf(changes),
+    bump: before === after ? "none" : before === NO_FILE ? "minor" : after === NO_FILE ? "major" : bumpOf(changes),
+    get edits() {
+      return editsOf(changes);
+    },
+    get lines() {
+      return linesOf(changes, true);
+    },
+    get detail() {
+      return linesOf(changes, false);
+    },
+    get stored() {
+      return before === NO_FILE || after === NO_FILE ? undefined : { domain: "midi_notes", ops: storedOps(changes) };
+    },
+  };
+}
+
+function bumpOf(changes: Changes): Bump {
+  const { match, removedTracks, addedTracks } = changes;
+  if (isResave(changes)) return "none";
+  if (removedTracks.length > 0 || meterOf(match.before) !== meterOf(match.after)) return "major";
+  return addedTracks.length > 0 ? "minor" : "patch";
+}
+
+/** The changes of meter as text. Writing out the 4/4 that was assumed, or repeating a signature, is none. */
+function meterOf({ file, scale }: Score): string {
+  const byTick = new Map([[0, "4/4"]]);
+  for (const event of governingEvents({ ...file, format: 1 }, META.timeSignature)) {
+    const signature = timeSignatureOf(event);
+    if (signature !== null) byTick.set(event.tick * scale, `${signature.numerator}/${signature.denominator}`);
+  }
+  return [...byTick].filter(([, meter], at, all) => meter !== all[at - 1]?.[1]).join(" ");
+}

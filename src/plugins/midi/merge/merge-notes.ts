@@ -1,0 +1,157 @@
+import type { Side } from "../../../core/plugin/contract.ts";
+import { differs, fieldsChanged, isPlainRelease, type NoteField } from "../compare/match-notes.ts";
+import { groupBy, runsOf } from "../compare/pairing.ts";
+import { pitchName } from "../model/names.ts";
+import type { Note } from "../model/notes.ts";
+import { counted, noteChangeWords } from "../words.ts";
+import { changedBy, type Lineage, sameItem, type Trio } from "./lineage.ts";
+import { type Dispute, type Settler, SIDES, threeWay, type Version } from "./settler.ts";
+
+/** Past this many clashes in a track, those in neighbouring bars are reported and settled as one. */
+const MAX_SINGLE_CLASHES = 12;
+
+interface NoteClash {
+  /** The first is the one that the clash is named after. */
+  readonly trios: readonly [Trio<Note>, ...Trio<Note>[]];
+  readonly description: string;
+}
+
+export function mergeNotes(lineage: Lineage, settler: Settler): void {
+  const clashes: NoteClash[] = [];
+  for (const trio of lineage.notes) {
+    if (trio.merged !== undefined) continue;
+    trio.merged = combined(trio);
+    if (trio.merged !== undefined) continue;
+    const words = (side: Side) => {
+      const [old, now] = [trio.base ?? trio.ours, trio[side]];
+      if (trio.base === null) return `added with release velocity ${now?.release}`;
+      return old && now ? noteChangeWords(old, now, lineage.scores[side]) : "removed";
+    };
+    clashes.push({ trios: [trio], description: `ours: ${words("ours")}; theirs: ${words("theirs")}` });
+  }
+  for (const { trios, dispute } of disputesOf(lineage, "note", clashes)) {
+    const verdict = settler.pickOrUnite(dispute);
+    for (const trio of trios) {
+      if (verdict === "union") lineage.split(trio, lineage.notes);
+      else trio.merged = combined(trio, verdict);
+    }
+  }
+  settleOverlaps(lineage, settler);
+}
+
+/** Both sides' changes to a note, field by field. Undefined where they clash and there is no `winner`. */
+function combined(trio: Trio<Note>, winner?: Version): Note | null | undefined {
+  const { base, ours, theirs } = trio;
+  if (base === null || ours === null || theirs === null) {
+    if (ours && theirs && sameItem(ours, theirs))
+      return { ...ours, release: fullerRelease(ours.release, theirs.release) };
+    if (!changedBy(trio, "ours") || sameItem(ours, theirs)) return theirs;
+    return changedBy(trio, "theirs") ? winner && trio[winner] : ours;
+  }
+  const release = mergedRelease(base.release, ours.release, theirs.release);
+  if (sameItem(ours, theirs) || sameItem(base, theirs)) return { ...ours, release };
+  if (sameItem(base, ours)) return { ...theirs, release };
+  // A note at another time and another pitch may as well be a new one, which the other side's edit was not meant for.
+  const replaced = (note: Note) => differs(base, note, "start") && differs(base, note, "pitch");
+  const elsewhere = differs(ours, theirs, "start") || differs(ours, theirs, "pitch");
+  if (elsewhere && (replaced(ours) || replaced(theirs))) return winner && trio[winner];
+
+  const disputed = fieldsChanged(ours, theirs).filter(
+    (field) => differs(base, ours, field) && differs(base, theirs, field),
+  );
+  if (disputed.length > 0 && winner === undefined) return undefined;
+  const source = (field: NoteField) =>
+    winner && disputed.includes(field) ? { base, ours, theirs }[winner] : differs(base, ours, field) ? ours : theirs;
+  return {
+    ...ours,
+    start: source("start").start,
+    pitch: source("pitch").pitch,
+    duration: source("duration").duration,
+    velocity: source("velocity").velocity,
+    channel: source("channel").channel,
+    off: source("off").off,
+    release: disputed.includes("release") ? source("release").release : release,
+  };
+}
+
+const fullerRelease = (a: number | null, b: number | null) =>
+  isPlainRelease(a) !== isPlainRelease(b) ? (isPlainRelease(a) ? b : a) : (a ?? -1) > (b ?? -1) ? a : b;
+
+/** A side that respelt a note-off as a note-on did not mean to drop its release velocity. */
+function mergedRelease(base: number | null, ours: number | null, theirs: number | null): number | null {
+  if (isPlainRelease(base)) return threeWay({ base, ours, theirs }, fullerRelease);
+  return ours === theirs ? ours : threeWay({ base, ours: ours ?? base, theirs: theirs ?? base }, fullerRelease);
+}
+
+function disputesOf({ scores }: Lineage, kind: string, clashes: readonly NoteClash[]) {
+  const leadOf = ({ trios: [lead] }: NoteClash) => lead;
+  const barOf = (clash: NoteClash) => {
+    const { origin, item } = leadOf(clash);
+    return scores[origin].barOf(item.track, item.start);
+  };
+  const inOrder = clashes.toSorted((a, b) => leadOf(a).item.start - leadOf(b).item.start);
+  return [...groupBy(inOrder, (clash) => leadOf(clash).slot).values()]
+    .flatMap((all) => runsOf(all, (a, b) => all.length > MAX_SINGLE_CLASHES && barOf(b) - barOf(a) <= 1))
+    .map((run): { trios: Trio<Note>[]; dispute: Dispute } => {
+      const [first] = run;
+      const { origin, item } = leadOf(first);
+      const score = scores[origin];
+      const note = `${score.when(item.track, item.start)}, ${pitchName(item.pitch)}`;
+      const span = score.span(item.track, item.start, leadOf(run.at(-1) ?? first).item.start);
+      return {
+        trios: run.flatMap(({ trios }) => trios),
+        dispute: {
+          key: `${kind} ${first.trios.map(({ serial }) => serial)}`,
+          dimension: "notes",
+          address: `${score.label(item.track)}, ${run.length === 1 ? note : span}`,
+          description:
+            run.length === 1
+              ? first.description
+              : `${counted(run.length, "note")} clash, the first at ${note} (${first.description})`,
+        },
+      };
+    });
+}
+
+const endOf = ({ start, duration, off }: Note) => (off === null ? Infinity : start + duration);
+
+function overlap(a: Note | null | undefined, b: Note | null | undefined): boolean {
+  if (!a || !b || a.pitch !== b.pitch || a.channel !== b.channel) return false;
+  return a.start === b.start || (a.start < endOf(b) && b.start < endOf(a));
+}
+
+/** Putting notes back as one side has them can make them overlap others, so this goes on until nothing new does. */
+function settleOverlaps(lineage: Lineage, settler: Settler): void {
+  const seen = new Set<string>();
+  for (let clashes = newOverlaps(lineage, seen); clashes.length > 0; clashes = newOverlaps(lineage, seen)) {
+    for (const { trios, dispute } of disputesOf(lineage, "overlap", clashes)) {
+      const verdict = settler.pickOrUnite(dispute);
+      if (verdict !== "union") for (const trio of trios) trio.merged = trio[verdict];
+    }
+  }
+}
+
+function newOverlaps({ notes, scores }: Lineage, seen: Set<string>): NoteClash[] {
+  const clashes: NoteClash[] = [];
+  const sounding = notes.flatMap((trio) => (trio.merged ? { trio, note: trio.merged } : []));
+  for (const lane of groupBy(
+    sounding,
+    ({ trio, note }) => (trio.slot.serial * 16 + note.channel) * 128 + note.pitch,
+  ).values()) {
+    // Two notes that are both as one side has them overlap on that side too.
+    if (SIDES.some((side) => lane.every(({ trio, note }) => sameItem(note, trio[side])))) continue;
+    lane.sort((a, b) => a.note.start - b.note.start);
+    for (const [at, first] of lane.entries()) {
+      for (let next = at + 1, second = lane[next]; second && overlap(first.note, second.note); second = lane[++next]) {
+        const [a, b] = [first.trio, second.trio];
+        const key = `${Math.min(a.serial, b.serial)} ${Math.max(a.serial, b.serial)}`;
+        if (SIDES.some((side) => overlap(a[side], b[side])) || seen.has(key)) continue;
+        seen.add(key);
+        const when = scores[b.origin].when(b.item.track, second.note.start);
+        const description = `together, the two sides' edits would make ${pitchName(second.note.pitch)} overlap itself at ${when}`;
+        clashes.push({ trios: [b, a], description });
+      }
+    }
+  }
+  return clashes;
+}

@@ -1,0 +1,123 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Merged, MergeOptions } from "../../../core/plugin/contract.ts";
+import { matchFiles } from "../compare/match.ts";
+import { changesOf, isResave } from "../diff/changes.ts";
+import { isSmpte, MAX_DIVISION, type MidiFile, sameEvents, sameTrack, type Track } from "../model/file.ts";
+import { readMidi } from "../model/read.ts";
+import { coarsestDivision, lcm, scaledTrack } from "../model/resolution.ts";
+import { UnwritableMidi, writeChecked } from "../model/write.ts";
+import { assemble } from "./assemble.ts";
+import { Lineage, type Slot } from "./lineage.ts";
+import { mergeEvents } from "./merge-events.ts";
+import { mergeNotes } from "./merge-notes.ts";
+import { settleManual, settleTracks } from "./merge-tracks.ts";
+import { Settler, SIDES, threeWay, type Version } from "./settler.ts";
+
+type Files = Readonly<Record<Version, MidiFile>>;
+
+const isSameMusic = (a: MidiFile, b: MidiFile) => isResave(changesOf(matchFiles(a, b)));
+
+const isSameFile = (a: MidiFile, b: MidiFile) => sameEvents(a, b) && isDeepStrictEqual(a.container, b.container);
+
+export function mergeMidi(
+  base: MidiFile | null,
+  ours: MidiFile,
+  theirs: MidiFile,
+  options: MergeOptions,
+): Merged<MidiFile> {
+  const wholeFile = (description: string): Merged<MidiFile> => {
+    const settler = new Settler(options);
+    const verdict = settler.pick({ key: "file", dimension: "track_structure", address: "the whole file", description });
+    return { state: { base, ours, theirs }[verdict] ?? ours, clashes: settler.clashes };
+  };
+  const clean = (state: MidiFile) => ({ state, clashes: [] });
+  if (base === null) return isSameMusic(ours, theirs) ? clean(ours) : wholeFile("the two sides added different music");
+  if (isSameFile(base, theirs) || isSameFile(ours, theirs)) return clean(ours);
+  if (isSameFile(base, ours)) return clean(theirs);
+
+  const all = [base, ours, theirs];
+  const retimed =
+    (all.some(isSmpte) && all.some(({ division }) => division !== base.division)) ||
+    all.some(({ format }) => (format === 2) !== (base.format === 2));
+  if (retimed) {
+    if (isSameMusic(base, theirs) || isSameMusic(ours, theirs)) return clean(ours);
+    if (isSameMusic(base, ours)) return clean(theirs);
+    return wholeFile("a side changed the SMPTE timing or went to or from format 2, so positions cannot be compared");
+  }
+
+  const files = { base, ours, theirs };
+  const lineage = new Lineage(files);
+  const settler = new Settler(options);
+  for (const step of [settleTracks, settleManual, mergeEvents, mergeNotes]) step(lineage, settler);
+  try {
+    const merged = fileOf(files, assemble(lineage), base.division * lineage.scores.base.scale);
+    return { state: readMidi(writeChecked(merged)), clashes: settler.clashes };
+  } catch (error) {
+    if (!(error instanceof UnwritableMidi)) throw error;
+    return wholeFile(`the edits combine, but the result cannot be written: ${error.message}`);
+  }
+}
+
+/** `fine` is the resolution that the tracks are in. */
+function fileOf(files: Files, merged: readonly { slot: Slot; track: Track }[], fine: number): MidiFile {
+  const each = <Value>(read: (file: MidiFile, version: Version) => Value) => ({
+    base: read(files.base, "base"),
+    ours: read(files.ours, "ours"),
+    theirs: read(files.theirs, "theirs"),
+  });
+  const divisions = each(({ division }) => division);
+  const wanted = threeWay(divisions, Math.max);
+  const needed = coarsestDivision(
+    merged.map(({ track }) => track),
+    fine,
+  );
+  const known = Object.values(divisions).sort((a, b) => a - b);
+  const division = [wanted, ...known, lcm(wanted, needed), needed].find(
+    (one) => one % needed === 0 && (one <= MAX_DIVISION || (one === fine && isSmpte(files.base))),
+  );
+  if (division === undefined) throw new UnwritableMidi(`no resolution up to ${MAX_DIVISION} holds both sides' timing`);
+
+  const tracks = merged.map(({ slot, track }) => {
+    const sources = each((file, version) => file.tracks[slot[version]?.index ?? -1]);
+    const [first, second = first] = SIDES.flatMap((side) => sources[side] ?? []);
+    const spelling = <Value>(read: (source?: Track) => Value) =>
+      threeWay(
+        { base: read(sources.base ?? first), ours: read(first), theirs: read(second) },
+        (ours) => ours,
+        isDeepStrictEqual,
+      );
+    const scaled = {
+      ...scaledTrack(track, division, fine),
+      runningStatus: spelling((source) => source?.runningStatus),
+      tail: spelling((source) => source?.tail),
+    };
+    // A track that comes out as a side has it keeps that side's bytes.
+    return (
+      [first, second].find(
+        (source) => source && sameTrack(source, scaled) && isDeepStrictEqual(source.tail, scaled.tail),
+      ) ?? scaled
+    );
+  });
+
+  const format = threeWay(
+    each((file) => file.format),
+    Math.max,
+  );
+  const outgrown =
+    format === 0 &&
+    tracks.length > 1 &&
+    !SIDES.some((side) => files[side].format === 0 && files[side].tracks.length > 1);
+  const part = <Field extends keyof MidiFile["container"]>(field: Field) =>
+    threeWay(
+      each(({ container }) => container[field]),
+      (ours) => ours,
+      isDeepStrictEqual,
+    );
+  const container = {
+    headerTail: part("headerTail"),
+    chunks: part("chunks"),
+    trailing: part("trailing"),
+    riff: part("riff"),
+  };
+  return { format: outgrown ? 1 : format, division, tracks, container };
+}
