@@ -73,7 +73,9 @@ _muse_arguments+=('resolve' '*:paths:_files
 *--theirs[take their version of the whole file]
 *--done[take the file as it is on disk]
 *--conflict=[take the side for one conflict inside the file, or for all; other edits stay]:id: 
-*--force[with --done, accept a file that still has markers]
+*-o+[write that version here, to listen to or look at, and settle nothing]:file:_files
+*--output=[write that version here, to listen to or look at, and settle nothing]:file:_files
+*--force[with --done, accept a file that still has markers; with --output, replace the file]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]

@@ -1,3 +1,4 @@
+import { exportSide } from "../../core/operations/merging/export-side.ts";
 import { merge } from "../../core/operations/merging/merge.ts";
 import { cherryPick, revert } from "../../core/operations/merging/pick.ts";
 import { rebase } from "../../core/operations/merging/rebase.ts";
@@ -13,6 +14,7 @@ export const handlers: Handlers<Areas["merging"]> = {
   "cherry-pick": inWorkspace(cherryPick),
   revert: inWorkspace(revert),
   resolve: inWorkspace(resolve),
+  "resolve.export": (params, call) => exportSide(call.workspace(), params, (bytes) => call.output(bytes)),
   "stash.push": inWorkspace(stash.stashPush),
   "stash.list": inWorkspace(stash.stashList),
   "stash.show": inWorkspace(stash.stashShow),

@@ -11,6 +11,7 @@ import {
   mergeOutcome,
   paths,
   reportParams,
+  required,
   text,
   texts,
 } from "../shapes.ts";
@@ -169,6 +170,18 @@ export const mergingMethods = {
       force: flag("Accept a file that still has markers"),
     }),
     result: () => z.object({ operation: z.string(), take: z.string(), resolved: paths, ...conflictReport() }),
+  }),
+
+  "resolve.export": defineMethod({
+    summary: "Streams the bytes that `resolve` would write for one file, and settles nothing.",
+    access: "read",
+    transports: EVERYWHERE,
+    params: () => ({
+      path: required("A conflicted file"),
+      take: z.enum(["ours", "theirs"]),
+      conflict: text("The id of one clash inside the file, or `all`; the clean edits of both sides stay"),
+    }),
+    result: () => z.object({ path: z.string(), take: z.string(), size: z.int() }),
   }),
 
   "stash.push": defineMethod({

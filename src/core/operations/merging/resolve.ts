@@ -69,14 +69,8 @@ function takeVersion(ws: Workspace, tx: Transaction, pending: Pending, conflict:
   conflict.resolved = true;
 }
 
-async function takeClash(
-  ws: Workspace,
-  tx: Transaction,
-  pending: Pending,
-  conflict: Conflict,
-  side: Side,
-  id: string,
-): Promise<void> {
+/** The sides picked so far, with one more clash, or `all` that are open, going to this side. */
+export function choicesWith(conflict: Conflict, side: Side, id: string): Conflict["choices"] {
   const known = [...conflict.clashes.map((clash) => clash.id), ...conflict.choices.map(([picked]) => picked)];
   const picked = id === "all" ? conflict.clashes.map((clash) => clash.id) : known.filter((other) => other === id);
   if (picked.length === 0) {
@@ -86,11 +80,23 @@ async function takeClash(
       "`muse status` lists the conflicts inside each file.",
     );
   }
+  return [...new Map([...conflict.choices, ...picked.map((clash): [string, Side] => [clash, side])])];
+}
+
+async function takeClash(
+  ws: Workspace,
+  tx: Transaction,
+  pending: Pending,
+  conflict: Conflict,
+  side: Side,
+  id: string,
+): Promise<void> {
+  const choices = choicesWith(conflict, side, id);
   const written = pending.result.find(({ path }) => path === conflict.path)?.after ?? conflict.ours;
   if (storeWorkingFile(ws, tx, conflict.path)?.id !== written?.id) {
     ws.task.warn(`Your edits to ${conflict.path} since the merge were replaced. \`muse undo\` brings them back.`);
   }
-  conflict.choices = [...new Map([...conflict.choices, ...picked.map((clash): [string, Side] => [clash, side])])];
+  conflict.choices = choices;
   const outcome = await mergeFile(mergeContext(ws, pending.label), conflict, conflict.choices);
   writeResolution(tx, pending, [{ path: conflict.path, after: outcome.entry }]);
   conflict.clashes = outcome.conflict?.clashes ?? [];

@@ -1,0 +1,55 @@
+import type { Readable } from "node:stream";
+import { refusal } from "../../errors.ts";
+import { conflictAt } from "../../merge/conflict.ts";
+import { mergeFile } from "../../merge/merge-file.ts";
+import { type InProgress, pythonConflictPaths, readInProgress } from "../../merge/pending.ts";
+import { mergeContext } from "../../merge/three-way.ts";
+import type { Side } from "../../plugin/contract.ts";
+import { ScratchBlobs } from "../../storage/objects.ts";
+import { entryOf } from "../../storage/tree.ts";
+import { pathFromRoot, type Workspace } from "../../workspace.ts";
+import { choicesWith } from "./resolve.ts";
+
+export interface ExportOptions {
+  readonly path: string;
+  readonly take: Side;
+  readonly conflict?: string;
+}
+
+/** Gives the bytes that `resolve` would write with the same options, and changes nothing. */
+export async function exportSide(ws: Workspace, options: ExportOptions, send: (bytes: Uint8Array) => Promise<void>) {
+  const { repo } = ws;
+  const { take } = options;
+  const current = readInProgress(repo, repo.root);
+  if (current === null)
+    throw refusal("no-operation", "There is no merge in progress.", "`muse status` shows the state.");
+  const path = pathFromRoot(ws, options.path);
+  const conflict = conflictsOf(ws, current).find((one) => one.path === path);
+  if (conflict === undefined) {
+    throw refusal("unknown-path", `${options.path} has no conflict.`, "`muse status` lists the files that do.");
+  }
+  const blobs = new ScratchBlobs(repo.objects);
+  const context = () => mergeContext(ws, current.pending?.label ?? "theirs", { blobs });
+  const entry =
+    options.conflict === undefined
+      ? conflict[take]
+      : (await mergeFile(context(), conflict, choicesWith(conflict, take, options.conflict))).entry;
+  if (entry === null)
+    throw refusal("unknown-path", `${path} was deleted in ${take}.`, "Only the other side has a file.");
+  const chunks: Readable | Buffer[] = repo.objects.has(entry.id)
+    ? repo.objects.stream(entry.id)
+    : [blobs.read(entry.id)];
+  for await (const chunk of chunks) await send(chunk);
+  return { path, take, size: blobs.size(entry.id) };
+}
+
+/** Python Muse records only the paths and the two commits. */
+function conflictsOf({ repo }: Workspace, current: InProgress) {
+  if (current.pending !== null) return current.pending.conflicts;
+  const { state } = current;
+  return pythonConflictPaths(state).map((path) => {
+    const [ours, theirs] = [repo.treeOf(state?.ours_commit ?? null), repo.treeOf(state?.theirs_commit ?? null)];
+    const versions = { path, base: null, ours: entryOf(ours, path), theirs: entryOf(theirs, path) };
+    return conflictAt(versions, { kind: "content", description: "" });
+  });
+}
