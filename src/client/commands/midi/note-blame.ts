@@ -1,0 +1,31 @@
+import type { Cli } from "../../cli/cli.ts";
+import { defineCommand } from "../../cli/command.ts";
+import { dim, localTime, quoted, shortId, subjectOf, table, yellow } from "../../cli/style.ts";
+import { bar, from, path } from "./inputs.ts";
+import { NOTE_HEADINGS, noteCells } from "./notes.ts";
+
+export async function showNoteBlame(
+  cli: Cli,
+  { path, ref, bar }: { readonly path: string; readonly ref?: string; readonly bar?: number },
+): Promise<void> {
+  cli.show(await cli.call("midi.note-blame", { path, from: ref, bar }), ({ notes }) =>
+    notes.length === 0
+      ? "No notes."
+      : table([
+          ["Commit", "Author", "Date", ...NOTE_HEADINGS, "Message"].map(dim),
+          ...notes.map((note) => [
+            yellow(shortId(note.introduced_by)),
+            quoted(note.author),
+            localTime(note.date).slice(0, 10),
+            ...noteCells(note),
+            subjectOf(note.message),
+          ]),
+        ]),
+  );
+}
+
+export const noteBlame = defineCommand({
+  summary: "Show the commit that last added or changed each note",
+  inputs: { path, bar, ref: from },
+  run: (params, cli) => showNoteBlame(cli, params),
+});

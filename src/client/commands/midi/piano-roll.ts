@@ -1,0 +1,27 @@
+import { defineCommand } from "../../cli/command.ts";
+import { count, text } from "../../cli/inputs.ts";
+import { dim } from "../../cli/style.ts";
+import { channel, commit, path } from "./inputs.ts";
+
+const NAME_WIDTH = 5;
+
+export const pianoRoll = defineCommand({
+  summary: "Draw some bars as a piano roll",
+  inputs: {
+    path,
+    commit,
+    bars: text("-b, --bars <range>", "one bar or a range; 1-8 by default"),
+    resolution: count("-r, --resolution <n>", "cells a quarter note; 2 by default"),
+    channel,
+  },
+  async run(params, cli) {
+    cli.show(await cli.call("midi.piano-roll", params), ({ bars, rows }) => {
+      if (rows.length === 0) return "No notes in these bars.";
+      const numbers = bars.map(({ bar, cells }) => (String(bar).length > cells ? "" : String(bar)).padEnd(cells));
+      return [
+        dim(`${"Bar".padEnd(NAME_WIDTH)} ${numbers.join(" ")}`.trimEnd()),
+        rows.map((row) => `${row.pitch_name.padEnd(NAME_WIDTH)}|${row.bars.join("|")}|`),
+      ];
+    });
+  },
+});

@@ -1,0 +1,60 @@
+import type { Workspace } from "../../../core/workspace.ts";
+import { loadMidi, originOf } from "../load.ts";
+import type { MidiFile } from "../model/file.ts";
+import { metersOf, perTimeline, rounded } from "../model/meter.ts";
+import { pitchName, trackLabels } from "../model/names.ts";
+import { type Note, notesOf } from "../model/notes.ts";
+
+/** Words the notes of one file as results give them. */
+export function noteReporter(file: MidiFile) {
+  const [meterOf, labels] = [metersOf(file), trackLabels(file)];
+  return ({ track, channel, pitch, velocity, start, duration }: Note) => {
+    const meter = meterOf(track);
+    const { bar, beat } = meter.locate(start);
+    return {
+      pitch,
+      pitch_name: pitchName(pitch),
+      velocity,
+      start_tick: start,
+      duration_ticks: duration,
+      beat: rounded(start / meter.ticksPerBeat),
+      beat_duration: rounded(duration / meter.ticksPerBeat),
+      bar: meter.hasBars ? bar : null,
+      beat_in_bar: meter.hasBars ? rounded(beat) : null,
+      channel,
+      track_index: track,
+      track_name: labels[track] ?? "",
+    };
+  };
+}
+
+/** The notes that start in a bar and are on a channel, where those are given. */
+export function selectNotes(file: MidiFile, { bar, channel }: { readonly bar?: number; readonly channel?: number }) {
+  const meterOf = metersOf(file);
+  return notesOf(file).filter(
+    (note) =>
+      (channel === undefined || note.channel === channel) &&
+      (bar === undefined || meterOf(note.track).locate(note.start).bar === bar),
+  );
+}
+
+export async function listNotes(
+  ws: Workspace,
+  options: { readonly path: string; readonly commit?: string; readonly bar?: number; readonly channel?: number },
+) {
+  const loaded = loadMidi(ws, options.path, options.commit);
+  const { file } = loaded;
+  const { instrumentsOf, TempoMap } = await import("../model/playback.ts");
+  const [report, instrumentOf] = [noteReporter(file), instrumentsOf(file)];
+  const temposOf = perTimeline(file, (track) => new TempoMap(file, track));
+  const notes = selectNotes(file, options).map((note) => {
+    const secondsAt = (tick: number) => temposOf(note.track).secondsAt(tick);
+    return {
+      ...report(note),
+      instrument: instrumentOf(note),
+      seconds: rounded(secondsAt(note.start)),
+      duration_seconds: rounded(secondsAt(note.start + note.duration) - secondsAt(note.start)),
+    };
+  });
+  return { ...originOf(loaded), notes };
+}
