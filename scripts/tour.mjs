@@ -4,6 +4,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { connect } from "../dist/client.cjs";
+import { midiBytes } from "./midi-bytes.mjs";
 
 const folder = mkdtempSync(join(tmpdir(), "muse-tour-"));
 const cwd = join(folder, "song");
@@ -26,50 +27,45 @@ function muse(...args) {
   if (status !== 0) throw new Error(`muse ${args[0]} exited with ${status}`);
 }
 
-/** One track of quarter notes, as a Standard MIDI File. */
-function saveSong(pitches) {
-  const events = [...pitches.flatMap((pitch) => [0, 0x90, pitch, 90, 96, 0x80, pitch, 0]), 0, 0xff, 0x2f, 0];
-  const header = [
-    ...Buffer.from("MThd"),
-    0,
-    0,
-    0,
-    6,
-    0,
-    0,
-    0,
-    1,
-    0,
-    96,
-    ...Buffer.from("MTrk"),
-    0,
-    0,
-    0,
-    events.length,
-  ];
-  writeFileSync(join(cwd, "song.mid"), Buffer.from([...header, ...events]));
+const SKETCH = { bpm: 120, melody: [60, 62, 64, 67, 69, 67, 64, 60], bass: [36, 36, 43, 43, 41, 41, 43, 36] };
+
+/** Stands in for a DAW, and saves the sketch with some of it changed. */
+function saveSong(changes) {
+  const { bpm, melody, bass, accent } = { ...SKETCH, ...changes };
+  const tracks = {
+    Melody: melody.map((pitch, at) => ({ pitch, velocity: at === accent ? 110 : 80 })),
+    Bass: bass.map((pitch) => ({ pitch })),
+  };
+  writeFileSync(join(cwd, "song.mid"), midiBytes(tracks, bpm));
 }
 
 try {
   mkdirSync(cwd);
   muse("init");
-  saveSong([60, 62, 64, 67]);
+  saveSong({});
   muse("commit", "-m", "First sketch");
+  muse("checkout", "-b", "drive");
 
   const client = await connect({ env });
   const changes = await client.subscribe({ cwd });
-  console.log("\n# A DAW saves the song with one note changed, and the daemon tells its subscribers:");
-  saveSong([60, 62, 65, 67]);
+  console.log("\n# A DAW saves the song, and the daemon tells its subscribers:");
+  saveSong({ bpm: 128, accent: 2, bass: SKETCH.bass.map((pitch) => pitch - 12) });
   for await (const { paths, dirty, branch } of changes) {
     console.log(JSON.stringify({ paths, dirty, branch }));
     break;
   }
   await client.close();
+  muse("diff");
+  muse("commit", "-m", "Faster, with a deeper bass");
 
-  muse("status");
+  muse("checkout", "main");
+  console.log("\n# On main, the very note that the other branch accented gets a new pitch.");
+  saveSong({ melody: SKETCH.melody.with(2, 65) });
+  muse("diff");
   muse("commit", "-m", "Suspend the third");
-  muse("log", "--oneline");
-  muse("daemon", "status");
+
+  muse("merge", "drive");
+  muse("diff", "HEAD~2", "HEAD");
 } finally {
   muse("daemon", "stop");
   rmSync(folder, { recursive: true, force: true });
