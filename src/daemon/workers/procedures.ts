@@ -1,6 +1,7 @@
 import type { ErrorFacts } from "../../core/errors.ts";
 import type { Progress } from "../../core/task.ts";
 import type { Caller } from "../../core/workspace.ts";
+import type { FolderStamps } from "../../core/worktree/stamps-ahead.ts";
 import type { HeadUpdate } from "../../core/worktree/stat-index.ts";
 import type { Hashed, Rescan, WorktreeChanges } from "../../core/worktree/view.ts";
 
@@ -19,6 +20,7 @@ export interface WorkerProcedures {
   run(job: Job): Promise<unknown>;
   cancel(): void;
   hashFiles(root: string, paths: readonly string[]): Hashed[];
+  stampFolders(root: string, folders: readonly string[]): Map<string, FolderStamps>;
   headUpdate(root: string, fromSnapshot: string | null, commitId: string): HeadUpdate;
   aheadBehind(root: string, local: string, upstream: string): { ahead: number; behind: number };
   /** The caller holds the repository lock. */

@@ -7,6 +7,7 @@ import { Repository, requireRoot } from "../../core/storage/repository.ts";
 import { checkTrusted } from "../../core/storage/trust.ts";
 import type { Task } from "../../core/task.ts";
 import { recover } from "../../core/transaction/journal.ts";
+import { stampFolders } from "../../core/worktree/stamps-ahead.ts";
 import { hashFiles, headUpdate } from "../../core/worktree/tracker.ts";
 import { domainsFor } from "../../plugins/registry.ts";
 import type { Call } from "../handlers/handler.ts";
@@ -29,6 +30,7 @@ export function serveJobs(port: MessagePort): void {
     },
     cancel: () => running.abort(),
     hashFiles,
+    stampFolders,
     headUpdate: (root, from, commitId) => headUpdate(new Repository(root), from, commitId),
     aheadBehind: (root, local, upstream) => aheadBehind(new Repository(root).commits, local, upstream),
     recover: (root) => recover(new Repository(root)),
