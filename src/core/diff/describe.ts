@@ -1,5 +1,5 @@
 import { sortedPaths } from "../disk/paths.ts";
-import type { Bump, Delta } from "../plugin/contract.ts";
+import type { Bump, ChangedFile, Delta, DomainPlugin } from "../plugin/contract.ts";
 import { MAX_PARSED_BYTES, parseBlob } from "../plugin/domains.ts";
 import type { Blobs } from "../storage/objects.ts";
 import type { Change, Entry } from "../storage/tree.ts";
@@ -13,6 +13,8 @@ export interface Described extends Change {
   /** Where `before` was, for a renamed file. */
   readonly oldPath: string | null;
   readonly meaning: { readonly domain: string; readonly delta: Delta<unknown> } | null;
+  /** The plugin's judgement where there is one, and otherwise that of the file as a whole. */
+  readonly bump: Bump;
   /** Null for binary content, or where lines were not asked for. */
   readonly hunks: readonly Hunk[] | null;
   /** Something that the reader should know, such as why a plugin could not read the file. */
@@ -25,44 +27,87 @@ export interface DescribeOptions {
   readonly context?: number;
 }
 
+/** A change in which `before` may come from another path. */
+export type FollowedChange = Change & Pick<Described, "oldPath">;
+
+/** Joins the two halves of each rename. */
+export function followRenames(blobs: Blobs, changes: readonly Change[]): FollowedChange[] {
+  const renames = findRenames(blobs, changes);
+  const sources = new Map(
+    changes.flatMap((change) => (renames.has(change.path) ? [[renames.get(change.path), change]] : [])),
+  );
+  return changes
+    .filter(({ path }) => !renames.has(path))
+    .map((change) => {
+      const source = sources.get(change.path);
+      return { ...change, before: source?.before ?? change.before, oldPath: source?.path ?? null };
+    });
+}
+
 export async function describeChanges(
   ws: Pick<Workspace, "domains" | "task">,
   blobs: Blobs,
   changes: readonly Change[],
   options: DescribeOptions,
 ): Promise<Described[]> {
-  const renames = findRenames(blobs, changes);
-  const sources = new Map(
-    changes.flatMap((change) => (renames.has(change.path) ? [[renames.get(change.path), change]] : [])),
-  );
-  const described: Described[] = [];
-  for (const change of changes) {
-    if (renames.has(change.path)) continue;
-    ws.task.progress("Comparing files", described.length, changes.length - renames.size);
-    const source = sources.get(change.path);
-    const file = { ...change, before: source?.before ?? change.before, oldPath: source?.path ?? null };
-    const { meaning, notice } = await meaningOf(ws, blobs, file);
-    const lines = options.text ? compareLines(blobs, file, options.context) : null;
-    described.push({ ...file, meaning, hunks: lines?.hunks ?? null, notice: notice ?? lines?.notice ?? null });
+  const files = followRenames(blobs, changes);
+  const deltas = new Map<string, { domain: string; delta: Delta<unknown> }>();
+  const notices = new Map<string, string>();
+  const together = new Map<string, { plugin: DomainPlugin; read: ChangedFile<unknown, unknown>[] }>();
+  const claimed = new Set<string>();
+  for (const [done, file] of files.entries()) {
+    ws.task.progress("Comparing files", done, files.length);
+    const { path, oldPath, before, after } = file;
+    const plugin = before?.id === after?.id && oldPath === null ? null : await ws.domains.pluginFor(path);
+    if (plugin === null) continue;
+    claimed.add(path);
+    const read = await readChange(plugin, blobs, file);
+    if (typeof read === "string") notices.set(path, `not read as ${plugin.name}: ${read}`);
+    if (typeof read === "string" || read === null) continue;
+    deltas.set(path, { domain: plugin.name, delta: read.delta });
+    if (plugin.relate === undefined) continue;
+    const group = together.get(plugin.name) ?? { plugin, read: [] };
+    together.set(plugin.name, group);
+    group.read.push(read);
   }
-  return described;
+  for (const { plugin, read } of together.values()) {
+    const revised = read.length > 1 ? await plugin.relate?.(read) : undefined;
+    for (const [at, { path, delta }] of read.entries())
+      deltas.set(path, { domain: plugin.name, delta: revised?.[at] ?? delta });
+  }
+  return files.map((file, done) => {
+    ws.task.progress("Comparing lines", done, files.length);
+    const meaning = deltas.get(file.path) ?? null;
+    const lines = options.text ? compareLines(blobs, file, options.context) : null;
+    const whole = file.before === null ? "minor" : file.after === null ? "major" : "patch";
+    const bump = meaning?.delta.bump ?? (claimed.has(file.path) ? whole : (ws.domains.unclaimedBump ?? whole));
+    return {
+      ...file,
+      meaning,
+      bump,
+      hunks: lines?.hunks ?? null,
+      notice: notices.get(file.path) ?? lines?.notice ?? null,
+    };
+  });
 }
 
-async function meaningOf(
-  { domains }: Pick<Workspace, "domains">,
+/** Null where the plugin has nothing to say of such a change, and a reason where it cannot read the file. */
+async function readChange(
+  plugin: DomainPlugin,
   blobs: Blobs,
-  { path, oldPath, before, after }: Change & Pick<Described, "oldPath">,
-): Promise<Pick<Described, "meaning" | "notice">> {
-  const plugin = before?.id === after?.id ? null : await domains.pluginFor(path);
-  if (plugin === null || (plugin.empty === undefined && !(before && after))) return { meaning: null, notice: null };
+  { path, oldPath, before, after }: FollowedChange,
+): Promise<ChangedFile<unknown, unknown> | string | null> {
+  if (plugin.empty === undefined && !(before && after)) return null;
+  // Only a plugin that relates files to each other can find a meaning in a mere change of path.
+  if (plugin.relate === undefined && before?.id === after?.id) return null;
   const parse = async (entry: Entry | null, at: string) =>
     entry === null ? { state: await plugin.empty?.(at) } : parseBlob(plugin, blobs, entry.id, at);
-  const unreadable = (cause: string) => ({ meaning: null, notice: `not read as ${plugin.name}: ${cause}` });
   const newer = await parse(after, path);
-  if ("unreadable" in newer) return unreadable(newer.unreadable);
+  if ("unreadable" in newer) return newer.unreadable;
   const older = await parse(before, oldPath ?? path);
-  if ("unreadable" in older) return unreadable(older.unreadable);
-  return { meaning: { domain: plugin.name, delta: await plugin.diff(older.state, newer.state) }, notice: null };
+  if ("unreadable" in older) return older.unreadable;
+  const delta = await plugin.diff(older.state, newer.state);
+  return delta.unreadable ?? { path, before: older.state, after: newer.state, delta };
 }
 
 function compareLines(blobs: Blobs, { before, after }: Change, context?: number) {
@@ -84,16 +129,11 @@ export function highestBump(bumps: readonly Bump[]): Bump {
   return BUMPS.findLast((bump) => bumps.includes(bump)) ?? "none";
 }
 
-/** The plugin's judgement where there is one, and otherwise that of the file as a whole. */
-export function bumpOf({ meaning, before, after }: Described): Bump {
-  return meaning?.delta.bump ?? (before === null ? "minor" : after === null ? "major" : "patch");
-}
-
 export function overallBump(files: readonly Described[]): { bump: Bump; breaking: string[] } {
   const breaking = files
-    .filter((file) => bumpOf(file) === "major")
+    .filter((file) => file.bump === "major")
     .flatMap((file) => file.meaning?.delta.breaking ?? file.path);
-  return { bump: highestBump(files.map(bumpOf)), breaking: sortedPaths(new Set(breaking)) };
+  return { bump: highestBump(files.map(({ bump }) => bump)), breaking: sortedPaths(new Set(breaking)) };
 }
 
 export function statusOf({ before, after, oldPath }: Described): "added" | "removed" | "modified" | "renamed" {

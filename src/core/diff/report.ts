@@ -1,7 +1,7 @@
 import type { Blobs } from "../storage/objects.ts";
 import { type Change, pathsByKind } from "../storage/tree.ts";
 import type { Workspace } from "../workspace.ts";
-import { bumpOf, type Described, describeChanges, overallBump, statusOf, summaryOf } from "./describe.ts";
+import { type Described, describeChanges, overallBump, statusOf, summaryOf } from "./describe.ts";
 
 export interface ReportOptions {
   /** Counts only, without the lines and edits themselves. */
@@ -35,7 +35,7 @@ function reportFile(file: Described, stat: boolean) {
     new_id: after?.id ?? null,
     old_executable: before?.executable ?? null,
     new_executable: after?.executable ?? null,
-    sem_ver_bump: bumpOf(file),
+    sem_ver_bump: file.bump,
     binary: hunks === null,
     insertions: lines.filter((line) => line.startsWith("+")).length,
     deletions: lines.filter((line) => line.startsWith("-")).length,
