@@ -1,4 +1,5 @@
 import type { DomainEntry } from "../domain-entry.ts";
+import { EXTENSIONS } from "./languages/file-types.ts";
 
 const GENERATED = ["node_modules/", "__pycache__/", ".venv/", "venv/", ".tox/", "dist/", "build/"];
 const CACHES = [".nox/", ".eggs/", ".mypy_cache/", ".ruff_cache/", ".pytest_cache/", ".coverage/", "htmlcov/"];
@@ -7,4 +8,7 @@ export const codeDomain: DomainEntry = {
   name: "code",
   skipped: [...GENERATED, ...CACHES],
   suggestedIgnores: [...GENERATED, "*.pyc", "*.pyo", "*.egg-info/"],
+  // A file that is not code has no public symbols.
+  unclaimedBump: "patch",
+  plugin: { extensions: EXTENSIONS, load: async () => (await import("./plugin.ts")).codePlugin },
 };

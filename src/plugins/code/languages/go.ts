@@ -1,0 +1,42 @@
+import { type Language, unquoted } from "./language.ts";
+
+export const go: Language = {
+  grammar: "go",
+  unit: "folder",
+  definitions: {
+    function_declaration: { kind: "function" },
+    method_declaration: { kind: "function", owner: (node) => node.find("receiver")?.descendants("type_identifier")[0] },
+    type_spec: [
+      {
+        kind: "class",
+        when: (node) => node.find("struct_type") !== undefined,
+        body: "struct_type/field_declaration_list",
+        members: "ordered",
+      },
+      {
+        kind: "interface",
+        when: (node) => node.find("interface_type") !== undefined,
+        body: "interface_type",
+        members: "unordered",
+      },
+      { kind: "type" },
+    ],
+    type_alias: { kind: "type" },
+    method_elem: { kind: "function" },
+    field_declaration: { kind: "variable", name: (node) => node.find("name") ?? node.find("type"), body: "tag" },
+    const_spec: { kind: "variable", body: "value" },
+    var_spec: { kind: "variable", body: "value" },
+  },
+  imports: {
+    import_declaration: (node) =>
+      node.descendants("import_spec").map((spec) => {
+        const module = unquoted(spec.find("path"));
+        return { name: spec.find("package_identifier")?.text ?? module, module };
+      }),
+  },
+  wrappers: ["type_declaration", "const_declaration", "var_declaration", "var_spec_list"],
+  optionalTokens: [";"],
+  isPublic: ({ name }) => /^\p{Lu}/u.test(name),
+  // A file may have any number of these.
+  variant: ({ name, node }) => (name === "init" || name === "_" ? `(${node.words.length})` : ""),
+};

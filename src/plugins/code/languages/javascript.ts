@@ -1,0 +1,152 @@
+import type { Syntax } from "../parsing/syntax.ts";
+import { type Definition, hasModifier, type Imported, type Language, unquoted } from "./language.ts";
+
+const EXPORTS = /^(module\.)?exports\b\.?/;
+
+const holdsFunction = (field: string) => (node: Syntax) => /function/.test(node.find(field)?.type ?? "");
+const isDefault = (node: Syntax) => node.field === "value";
+const isExport = (node: Syntax) => EXPORTS.test(node.find("left")?.text ?? "");
+const anonymous = { when: isDefault, name: () => undefined, label: () => "default" };
+
+/** A name that is given a value, which may be a function. */
+const binding = (name: string, value = "value", more: Partial<Definition> = {}): Definition[] => [
+  {
+    ...more,
+    kind: "function",
+    name,
+    body: `${value}/body`,
+    when: (node) => holdsFunction(value)(node) && more.when?.(node) !== false,
+  },
+  { ...more, kind: "variable", name, body: value },
+];
+
+function importsOf(node: Syntax): Imported[] {
+  const module = unquoted(node.find("source") ?? node.find("import_require_clause/source"));
+  const whole = [
+    "import_clause/identifier",
+    "import_clause/namespace_import/identifier",
+    "import_require_clause/identifier",
+  ];
+  const names = [
+    ...whole.flatMap((path) => node.find(path) ?? []).map(({ text }) => ({ name: text, module, member: "*" })),
+    ...node.descendants("import_specifier").map((item) => specifier(item, module)),
+  ];
+  return names.length > 0 ? names : [{ name: module, module, ordered: true }];
+}
+
+function specifier(item: Syntax, module: string): Imported {
+  const member = item.find("name")?.text ?? "";
+  return { name: item.find("alias")?.text ?? member, module, member };
+}
+
+function reexportsOf(node: Syntax): Imported[] {
+  const module = unquoted(node.find("source"));
+  const names = (node.find("export_clause")?.parts ?? []).map((item) => specifier(item, module));
+  if (module !== "" && !node.find("export_clause")) {
+    names.push({ name: node.find("namespace_export/identifier")?.text ?? `*:${module}`, module, member: "*" });
+  }
+  return names
+    .filter(({ name, member }) => module !== "" || name !== member)
+    .map((one) => ({ ...one, exported: true }));
+}
+
+function requiresOf(node: Syntax): Imported[] {
+  const [declarator, other] = node.parts;
+  if (other !== undefined || declarator?.find("value/function")?.text !== "require") return [];
+  const module = unquoted(declarator.find("value/arguments/string"));
+  const names = declarator.find("name")?.descendants("identifier", "shorthand_property_identifier_pattern") ?? [];
+  return names.map(({ text }) => ({ name: text, module, member: "*" }));
+}
+
+/** TypeScript's nodes too: its grammars extend this one. */
+export const javascript: Language = {
+  grammar: "javascript",
+  unit: "file",
+  definitions: {
+    function_declaration: { kind: "function" },
+    generator_function_declaration: { kind: "function" },
+    function_signature: { kind: "function" },
+    function_expression: { kind: "function", ...anonymous },
+    arrow_function: { kind: "function", ...anonymous },
+    class: { kind: "class", members: "unordered", ...anonymous },
+    object: { kind: "variable", body: (node) => node, ...anonymous },
+    class_declaration: { kind: "class", members: "unordered" },
+    abstract_class_declaration: { kind: "class", members: "unordered" },
+    interface_declaration: { kind: "interface", members: "unordered" },
+    enum_declaration: { kind: "enum", members: "ordered" },
+    enum_assignment: { kind: "variable", body: "value" },
+    property_identifier: { kind: "variable", name: (node) => node },
+    type_alias_declaration: { kind: "type" },
+    internal_module: { kind: "module", members: "unordered" },
+    module: { kind: "module", members: "unordered" },
+    method_definition: { kind: "function" },
+    method_signature: { kind: "function" },
+    abstract_method_signature: { kind: "function" },
+    property_signature: { kind: "variable" },
+    variable_declarator: binding("name"),
+    public_field_definition: binding("name"),
+    field_definition: binding("property"),
+    pair: binding("key"),
+    assignment_expression: [
+      {
+        kind: "module",
+        when: (node) => node.find("left")?.text === "module.exports" && node.find("right")?.type === "object",
+        name: "left/property",
+        body: "right",
+        members: "unordered",
+      },
+      ...binding("left/property", "right", { when: isExport }),
+      {
+        kind: "function",
+        when: holdsFunction("right"),
+        name: "left/property",
+        body: "right/body",
+        owner: (node) => node.find("left/object/object") ?? node.find("left/object"),
+      },
+    ],
+  },
+  imports: {
+    import_statement: importsOf,
+    export_statement: reexportsOf,
+    lexical_declaration: requiresOf,
+    variable_declaration: requiresOf,
+  },
+  wrappers: [
+    "export_statement",
+    "ambient_declaration",
+    "lexical_declaration",
+    "variable_declaration",
+    "expression_statement",
+  ],
+  decorators: ["decorator"],
+  optionalTokens: [";", "export"],
+  eitherQuote: true,
+  listed(root) {
+    const statements = root.parts.filter(({ text }) => /^(import|export|module\.exports|exports)\b/.test(text));
+    if (statements.length === 0 && !/\brequire\(|\bmodule\.exports\b/.test(root.text)) return null;
+    const names = statements.flatMap((statement) => {
+      if (statement.find("source")) return [];
+      let value = statement.find("export_clause") ?? statement.find("value") ?? statement.parts[0];
+      while (value?.type === "assignment_expression") value = value.find("right");
+      const items = value?.type === "object" || value?.type === "export_clause" ? value.parts : [value];
+      return items.map((item) =>
+        item?.type === "export_specifier" ? item.find("name") : (item?.find("value") ?? item),
+      );
+    });
+    return new Set(names.flatMap((name) => (name?.type.endsWith("identifier") ? name.text : [])));
+  },
+  isPublic(found, listed) {
+    const { name, node, statement, parent } = found;
+    const exported = statement.type === "export_statement";
+    if (parent?.node.type === "internal_module") return exported || hasModifier(parent, "declare");
+    if (parent !== null) return !name.startsWith("#") && !hasModifier(found, "private");
+    // What a plain script defines is global.
+    if (exported || listed === null || isExport(node)) return true;
+    return listed.has(node.find("left")?.descendants("identifier")[0]?.text ?? name);
+  },
+  variant(found) {
+    const marks = ["static", "get", "set"].filter((word) => hasModifier(found, word));
+    if (/(function|method)_signature$/.test(found.node.type)) return found.node.find("parameters")?.words ?? "";
+    return marks.length > 0 ? `(${marks.join(" ")})` : "";
+  },
+};

@@ -1,0 +1,102 @@
+import type { Kind } from "../parsing/outline.ts";
+import type { Syntax } from "../parsing/syntax.ts";
+
+/** A path of field names or node types, as `Syntax.find` takes it, or a function where no path will do. */
+export type Selector = string | ((node: Syntax) => Syntax | undefined);
+
+/** How one type of node defines a symbol. */
+export interface Definition {
+  /** A function inside a type is reported as a method. */
+  readonly kind: Kind;
+  readonly when?: (node: Syntax) => boolean;
+  /** By default the field `name`. */
+  readonly name?: Selector;
+  /** The name to report, where that is not the text of the name's node. */
+  readonly label?: (node: Syntax, name: string) => string;
+  /** The part that is not signature; by default the field `body`. */
+  readonly body?: Selector;
+  /** Set where the body holds symbols. With `ordered`, the order of its variables has a meaning. */
+  readonly members?: "unordered" | "ordered";
+  /** The type that it belongs to, though it stands outside it. */
+  readonly owner?: Selector;
+}
+
+export interface Imported {
+  /** The name that it binds, or else what it names. */
+  readonly name: string;
+  readonly module: string;
+  /** The name in the other module. */
+  readonly member?: string;
+  /** Set where its place among other imports has a meaning. */
+  readonly ordered?: boolean;
+  /** Set where it passes the name on to this file's own importers. */
+  readonly exported?: boolean;
+}
+
+/** A definition as it stands in its file. */
+export interface Found {
+  readonly node: Syntax;
+  /** The node with its wrappers. */
+  readonly statement: Syntax;
+  readonly kind: Kind;
+  readonly name: string;
+  /** The tokens before the name, without decorators. */
+  readonly modifiers: readonly string[];
+  readonly decorators: readonly string[];
+  readonly parent: Found | null;
+  /** The latest of the language's `accessLabels` in the same body. */
+  readonly access: string | null;
+}
+
+/** All that Muse knows of a language. Node types are those of its tree-sitter grammar. */
+export interface Language {
+  /** As in `tree-sitter-<grammar>.wasm`. */
+  readonly grammar: string;
+  /** How far a public symbol can move before those who use it have to change. */
+  readonly unit: "file" | "folder" | "project";
+  /** The first that applies counts. */
+  readonly definitions: Readonly<Record<string, Definition | readonly Definition[]>>;
+  readonly imports: Readonly<Record<string, (node: Syntax) => readonly Imported[]>>;
+  /** Nodes that are part of the definitions inside them, as `export` is. */
+  readonly wrappers?: readonly string[];
+  /** Nodes that hold definitions without being a scope, as `#if` does. */
+  readonly groups?: readonly string[];
+  readonly decorators?: readonly string[];
+  /** The decorators that change how a symbol is used, and so belong to its signature. */
+  readonly signatureDecorators?: RegExp;
+  /** Statements that set the visibility of what follows. */
+  readonly accessLabels?: RegExp;
+  /** Tokens that say nothing which the tree's shape or the symbol's visibility does not. */
+  readonly optionalTokens?: readonly string[];
+  /** Whether 'a' and "a" are the same. */
+  readonly eitherQuote?: boolean;
+  /** Nodes that the grammar lets be empty, though the language does not. */
+  readonly neverEmpty?: readonly string[];
+  /** Whether the order of all definitions has a meaning. */
+  readonly ordered?: boolean;
+  /** Further parts of a definition that are not signature. */
+  moreBody?(node: Syntax): Syntax[];
+  /** The names that the file lists as its interface. Null where it has no such list. */
+  listed?(root: Syntax): ReadonlySet<string> | null;
+  /** Asked only where the enclosing symbol is public. */
+  isPublic(found: Found, listed: ReadonlySet<string> | null): boolean;
+  /** What lets a definition share its name with another, as an overload's parameter types do. */
+  variant?(found: Found): string;
+}
+
+export const unquoted = (node: Syntax | undefined) => node?.text.replace(/^["'`<]|["'`>]$/g, "") ?? "";
+
+export const hasModifier = ({ modifiers }: Found, ...words: string[]) => words.some((word) => modifiers.includes(word));
+
+/** Such as "(int, String)". Empty for what takes no parameters. */
+export function parameterTypes(parameters: Syntax | undefined): string {
+  const typeOf = (parameter: Syntax) => {
+    const name = parameter.find("name") ?? parameter.find("declarator")?.descendants("identifier")[0];
+    const end = name?.start ?? parameter.end;
+    return parameter.text
+      .slice(0, end - parameter.start)
+      .replace(/\s+/g, " ")
+      .trim();
+  };
+  return parameters === undefined ? "" : `(${parameters.parts.map(typeOf).join(", ")})`;
+}

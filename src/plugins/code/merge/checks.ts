@@ -1,0 +1,58 @@
+import { type CodeSymbol, groupBy } from "../parsing/outline.ts";
+import type { SourceFile } from "../parsing/source-file.ts";
+import { isBlank } from "./pieces.ts";
+import { type Dispute, mapThree, type Three } from "./symbol-merge.ts";
+
+const identityOf = ({ qualified, variant }: CodeSymbol) => qualified + variant;
+const definitionsIn = ({ outline }: SourceFile) => groupBy(outline.symbols, identityOf);
+
+/** What is wrong with a merged file that was wrong with neither side. */
+export function newFaults({ ours, theirs }: Three<SourceFile>, merged: SourceFile): Dispute[] {
+  const { errorLines } = merged.outline;
+  const [our, their] = [ours, theirs].map(({ outline }) => outline.errorLines.length);
+  if (errorLines.length > Math.max(our ?? 0, their ?? 0)) {
+    return [{ symbol: null, description: `the merged text has a syntax error at line ${errorLines[0]}` }];
+  }
+  const sides = [ours, theirs].map(definitionsIn);
+  const doubled = [...definitionsIn(merged)].flatMap(([identity, same]) => {
+    const allowed = Math.max(1, ...sides.map((side) => side.get(identity)?.length ?? 0));
+    // Such blocks may be opened again; what counts is what they hold.
+    const reopened = same.every(({ kind, members }) => (kind === "impl" || kind === "module") && members.length > 0);
+    return same.length > allowed && !reopened ? [same] : [];
+  });
+  const inside = new Set(doubled.flat().flatMap(({ members }) => members));
+  return doubled.flatMap((same) => {
+    const [symbol] = same;
+    const description = `defined twice in the merged text, at lines ${same.map(({ line }) => line).join(" and ")}`;
+    return symbol === undefined || inside.has(symbol) ? [] : [{ symbol, description }];
+  });
+}
+
+/** The symbols that one side took away while the other came to use them. */
+export function lostDefinitions(files: Three<SourceFile>, merged: SourceFile): Dispute[] {
+  const namesIn = ({ outline }: SourceFile) => new Set(outline.symbols.map(({ name }) => name));
+  const [left, ours] = [namesIn(merged), namesIn(files.ours)];
+  const uses = ({ outline }: SourceFile, name: string) => outline.references.get(name) ?? 0;
+  return files.base.outline.symbols
+    .filter(
+      ({ name }) => !left.has(name) && uses(merged, name) > uses(ours.has(name) ? files.theirs : files.ours, name),
+    )
+    .map((symbol) => ({ symbol, description: "removed or renamed on one side, and newly used on the other" }));
+}
+
+/**
+ * Whether each line occurs as often as the two sides' changes together call for. It is the net under the symbol
+ * merge: whatever that got wrong, no line is dropped, doubled or brought back.
+ */
+export function accountsForEveryLine(versions: Three<readonly string[]>, merged: readonly string[]): boolean {
+  const tally = (lines: readonly string[]) => groupBy(lines, (line) => line);
+  const [counts, result] = [mapThree(versions, tally), tally(merged)];
+  return [...new Set([...versions.ours, ...versions.theirs, ...merged])].every((line) => {
+    const { base, ours, theirs } = mapThree(counts, (count) => count.get(line)?.length ?? 0);
+    const apart = ours + theirs - base;
+    // Where both sides went the same way, they may have made the very same change.
+    const alike = (ours - base) * (theirs - base) > 0 ? (ours > base ? Math.max : Math.min)(ours, theirs) : apart;
+    const found = result.get(line)?.length ?? 0;
+    return isBlank(line) || (found >= Math.min(apart, alike) && found <= Math.max(apart, alike));
+  });
+}

@@ -1,0 +1,235 @@
+import type { Found, Imported, Language } from "../languages/language.ts";
+import { type Defined, type Statement, select, statementsIn } from "./definitions.ts";
+import { type CodeSymbol, groupBy, keyed, type Outline, type Piece, type Prints, printOf } from "./outline.ts";
+import { COMMENT, SHAPE, type Syntax, type SyntaxTree } from "./syntax.ts";
+
+const BRANCH =
+  /^(&&|\|\||and|or|.(if|elif|else_if|elsif|unless|while|until|for|for_in|foreach|enhanced_for|for_range)(_statement|_expression|_modifier|_loop)?|.(do_statement|(elif|else_if|if|for_in|catch|except|case)_clause|rescue|when|conditional|(conditional|ternary)_expression|switch_(case|label|section)|case_statement|(expression|type|communication)_case|match_arm))$/s;
+const MAX_HEADING = 200;
+
+/** Both a range of the text and a range of the tokens. */
+type Span = Pick<Syntax, "start" | "end" | "from" | "to">;
+
+interface Scope {
+  readonly found: Found | null;
+  readonly prefix: string;
+  readonly public: boolean;
+  readonly ordered: boolean;
+}
+
+const between = (first: Span, last: Span): Span => ({
+  start: first.start,
+  from: first.from,
+  end: last.end,
+  to: last.to,
+});
+const spanOf = ({ lead, node, trail }: Statement) => between(lead[0] ?? node, trail ?? node);
+const isCode = (token: string) => !token.startsWith(COMMENT);
+const isWord = (token: string) => isCode(token) && !token.startsWith(SHAPE);
+
+/** What is left of a span without some that lie inside it. */
+function without(span: Span, holes: readonly Span[]): Span[] {
+  const left: Span[] = [];
+  let { start, from } = span;
+  for (const hole of holes.toSorted((a, b) => a.start - b.start)) {
+    if (hole.end <= span.start || hole.start >= span.end) continue;
+    left.push({ start, from, end: hole.start, to: hole.from });
+    [start, from] = [Math.max(start, hole.end), Math.max(from, hole.to)];
+  }
+  return [...left, { start, from, end: span.end, to: span.to }];
+}
+
+/** Turns a syntax tree into symbols, by the language's table alone. */
+export class Outliner {
+  readonly #lineStarts = [0];
+  readonly #listed: ReadonlySet<string> | null;
+  readonly #mentions: Map<string, SyntaxTree["names"][number][]>;
+  readonly #definedAt = new Set<number>();
+
+  constructor(
+    private readonly source: string,
+    private readonly tree: SyntaxTree,
+    private readonly language: Language,
+  ) {
+    for (let at = source.indexOf("\n"); at !== -1; at = source.indexOf("\n", at + 1)) this.#lineStarts.push(at + 1);
+    this.#listed = language.listed?.(tree.root) ?? null;
+    this.#mentions = groupBy(tree.names, ({ text }) => text);
+  }
+
+  outline(): Outline {
+    const { root, errors } = this.tree;
+    const statements = statementsIn(root, this.language, this.#lineAt);
+    const members = this.#symbolsOf(statements, { found: null, prefix: "", public: true, ordered: false });
+    const symbols = keyed(members);
+    // What is attached to a private type from outside is no more public than the type.
+    const hidden = new Set(members.filter((one) => !one.public && one.kind === "class").map(({ name }) => name));
+    for (const symbol of symbols) if (hidden.has(symbol.qualified.split(".", 1).join(""))) symbol.public = false;
+    const references = new Map<string, number>();
+    for (const [name, mentions] of this.#mentions) {
+      const uses = mentions.filter(({ start }) => !this.#definedAt.has(start)).length;
+      if (uses > 0) references.set(name, uses);
+    }
+    const prints = this.#printsOf([root], [root], statements.map(spanOf));
+    return { ...prints, members, symbols, references, errorLines: errors.map(this.#lineAt) };
+  }
+
+  readonly #lineAt = (offset: number): number => {
+    let [low, high] = [0, this.#lineStarts.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if ((this.#lineStarts[middle] ?? 0) <= offset) low = middle;
+      else high = middle;
+    }
+    return low + 1;
+  };
+
+  #tokensOf(spans: readonly Span[]): string[] {
+    return spans.flatMap(({ from, to }) => this.tree.tokens.slice(from, to));
+  }
+
+  #textOf(spans: readonly Span[]): string[] {
+    return spans.map(({ start, end }) => this.source.slice(start, end));
+  }
+
+  /** `members` are left out, with the separators between them. */
+  #printsOf(whole: readonly Span[], bodies: readonly Span[], members: readonly Span[] | null): Prints {
+    const own = (spans: readonly Span[]) => spans.flatMap((span) => without(span, members ?? []));
+    const body = this.#tokensOf(own(bodies)).filter(isCode);
+    const text = this.#textOf(own(whole));
+    return {
+      body: printOf(members ? body.filter((token) => token !== "," && token !== ";") : body),
+      comments: printOf(this.#tokensOf(own(whole)).filter((token) => !isCode(token))),
+      text: printOf(members ? text.map((part) => part.replace(/[\s,;]+/g, "")).filter(Boolean) : text),
+    };
+  }
+
+  #symbolsOf(statements: readonly Statement[], scope: Scope): CodeSymbol[] {
+    return statements.flatMap((statement) => [
+      ...statement.imports.map((imported) => this.#importOf(statement, imported, scope)),
+      ...statement.defined.map((defined) => this.#symbolOf(statement, defined, scope)),
+    ]);
+  }
+
+  #pieceOf(statement: Statement, declared: number, unordered: boolean): Piece | null {
+    const { start, end } = spanOf(statement);
+    const [first, last] = [this.#lineAt(start), this.#lineAt(end - 1)];
+    const around =
+      this.source.slice(this.#lineStarts[first - 1], start) + this.source.slice(end, this.#lineStarts[last]);
+    if (!/^\s*[,;]?\s*$/.test(around)) return null;
+    return { first, declaration: this.#lineAt(declared), last, unordered: unordered && !this.language.ordered };
+  }
+
+  #importOf(statement: Statement, imported: Imported, scope: Scope): CodeSymbol {
+    const { node } = statement;
+    const kind = imported.exported ? "export" : "import";
+    const body = printOf([imported.module, imported.member ?? ""]);
+    // Names that share a statement must not all count as changed when one is added.
+    const prints = this.#printsOf([spanOf(statement)], [], null);
+    return {
+      kind,
+      name: imported.name,
+      qualified: scope.prefix + imported.name,
+      variant: imported.exported ? "(export)" : "",
+      key: `${kind}::${scope.prefix}${imported.name}`,
+      public: scope.public && (imported.exported ?? (this.#listed?.has(imported.name) === true && !scope.found)),
+      line: this.#lineAt(node.start),
+      endLine: this.#lineAt(node.end - 1),
+      heading: node.words.trim().slice(0, MAX_HEADING),
+      signature: "",
+      decorators: printOf(this.#tokensOf(statement.lead).filter(isCode)),
+      body,
+      comments: prints.comments,
+      text: "",
+      shape: printOf([body, imported.name]),
+      size: 0,
+      branches: 0,
+      ownUses: 0,
+      members: [],
+      imported,
+      piece: this.#pieceOf(statement, node.start, !imported.ordered),
+    };
+  }
+
+  #symbolOf(statement: Statement, { node, definition, nameNode, name }: Defined, scope: Scope): CodeSymbol {
+    const { language } = this;
+    const alone = statement.defined.length === 1;
+    const opening = statement.defined[0]?.node ?? node;
+    const wrapper = { ...between(statement.node, node), end: opening.start, to: opening.from };
+    const decorators = [...statement.lead, ...new Set([statement.node, node])]
+      .flatMap((outer) => [outer, ...outer.children, ...(outer.find("modifiers")?.children ?? [])])
+      .filter((part, at, all) => language.decorators?.includes(part.type) && all.indexOf(part) === at);
+    const block = select(node, definition.body ?? "body");
+    const bodies = [block ?? [], language.moreBody?.(node) ?? []].flat();
+    const declaration = [wrapper, node].flatMap((span) => without(span, [...decorators, ...bodies]));
+    const wordsOf = (spans: readonly Span[]) => this.#tokensOf(spans).filter(isWord);
+    const named = nameNode ? [nameNode] : [];
+    const beforeName = declaration.map((span) => ({ ...span, to: Math.min(span.to, nameNode?.from ?? span.to) }));
+    const owner = select(node, definition.owner)?.words;
+    const isMember = owner !== undefined || (scope.found !== null && scope.found.kind !== "module");
+    const found: Found = {
+      node,
+      statement: statement.node,
+      kind: definition.kind === "function" && isMember ? "method" : definition.kind,
+      name,
+      modifiers: wordsOf(beforeName),
+      decorators: decorators.map(({ words }) => words),
+      parent: scope.found,
+      access: statement.access,
+    };
+    const qualified = `${scope.prefix}${owner === undefined ? "" : `${owner}.`}${name}`;
+    const isPublic = scope.public && language.isPublic(found, this.#listed);
+    const inner = definition.members && block ? statementsIn(block, language, this.#lineAt) : [];
+    const ordered = definition.members === "ordered";
+    const members = this.#symbolsOf(inner, { found, prefix: `${qualified}.`, public: isPublic, ordered });
+
+    const signature = [
+      ...found.decorators.filter((text) => language.signatureDecorators?.test(text)),
+      // A lone declaration and one in a bracketed group are the same, as are a value and none.
+      ...wordsOf(without(wrapper, decorators)).filter((word) => word !== "("),
+      ...wordsOf(without(node, [...decorators, ...bodies, ...named])).filter((word) => word !== "=" && word !== ";"),
+    ];
+    const code = this.#tokensOf(bodies).filter(isCode);
+    const top = alone ? (statement.lead.find((part) => !part.isComment) ?? statement.node) : node;
+    const declared = declaration.find((span) => wordsOf([span]).length > 0) ?? node;
+    const indent = Math.max(0, this.source.slice(declared.start, declared.end).search(/\S/));
+    const mentions = this.#mentions.get(name) ?? [];
+    if (nameNode && found.kind !== "impl") this.#definedAt.add(nameNode.start);
+    // The closing token of a block comes and goes with its first member.
+    const blocks = definition.members ? bodies.map((body) => ({ ...between(body, body), to: body.to - 1 })) : bodies;
+    return {
+      ...this.#printsOf([alone ? spanOf(statement) : node], blocks, definition.members ? inner.map(spanOf) : null),
+      kind: found.kind,
+      name,
+      qualified,
+      variant: language.variant?.(found) ?? "",
+      key: qualified,
+      public: isPublic,
+      line: this.#lineAt(top.start),
+      endLine: this.#lineAt((alone ? statement.node : node).end - 1),
+      heading: headingOf(this.#textOf(declaration).join("")),
+      signature: printOf(signature),
+      decorators: printOf(wordsOf(decorators)),
+      shape: printOf([
+        found.kind === "method" ? "function" : found.kind,
+        ...signature,
+        ...code.map((token) => (token === name ? "" : token)),
+      ]),
+      size: code.filter(isWord).length,
+      branches: definition.members
+        ? 0
+        : code.filter((token) => BRANCH.test(token) && (token.length < 4 || !isWord(token))).length,
+      ownUses: mentions.filter(({ start }) => start >= node.start && start < node.end && !this.#definedAt.has(start))
+        .length,
+      members,
+      piece: this.#pieceOf(statement, declared.start + indent, !scope.ordered || found.kind !== "variable"),
+    };
+  }
+}
+
+function headingOf(declaration: string): string {
+  const words = declaration.slice(0, 4 * MAX_HEADING).replace(/\s+/g, " ");
+  return words
+    .replace(/(\s|[:;=]|=>| end)+$/, "")
+    .trim()
+    .slice(0, MAX_HEADING);
+}
