@@ -18,6 +18,7 @@ _muse_arguments+=('status' '*-s[one line a file]
 *-b[print only the branch]
 *--branch[print only the branch]
 *--ignored[also list ignored paths, each with its rule]
+*--symbols[wait for the changed symbols, which otherwise show once they are known]
 *--rescan[look at every file, to find writes that raise no event]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)

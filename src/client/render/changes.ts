@@ -52,7 +52,6 @@ function renderPatch(file: FileReport): Lines {
   const { path, old_path, status, binary, hunks, notice } = file;
   const [a, b] = [quoted(`a/${old_path ?? path}`), quoted(`b/${path}`)];
   const [older, newer] = [status === "added" ? "/dev/null" : a, status === "removed" ? "/dev/null" : b];
-  const range = (start: number, lines: number) => (lines === 1 ? `${start}` : `${start},${lines}`);
   const label = (name: string) => (name.includes(" ") ? `${name}\t` : name);
   const header = [
     `diff --git ${a} ${b}`,
@@ -66,11 +65,13 @@ function renderPatch(file: FileReport): Lines {
     notice !== null && dim(`# ${quoted(path)}: ${notice}`),
     header.map(bold),
     binary && `Binary files ${older} and ${newer} differ`,
-    hunks.map(({ old_start, old_lines, new_start, new_lines, lines }) => [
-      cyan(`@@ -${range(old_start, old_lines)} +${range(new_start, new_lines)} @@`),
-      lines.map(colourBySign),
-    ]),
+    hunks.map(renderHunk),
   ];
+}
+
+export function renderHunk({ old_start, old_lines, new_start, new_lines, lines }: FileReport["hunks"][number]): Lines {
+  const range = (start: number, count: number) => (count === 1 ? `${start}` : `${start},${count}`);
+  return [cyan(`@@ -${range(old_start, old_lines)} +${range(new_start, new_lines)} @@`), lines.map(colourBySign)];
 }
 
 const modeOf = (executable: boolean | null) => (executable ? "100755" : "100644");

@@ -5,6 +5,7 @@ import type { Areas } from "../../rpc/methods/index.ts";
 import { PROTOCOL } from "../../rpc/protocol.ts";
 import type { Handlers } from "../handlers/handler.ts";
 import { findWorktree, type Request, requireWorktree } from "../request.ts";
+import { symbolStatusOf } from "./symbol-status.ts";
 
 const OUTSIDE = {
   root: null,
@@ -46,7 +47,7 @@ export const handlers: Handlers<Areas["daemon"], Request> = {
 
   "rpc.discover": async () => (await import("../../rpc/openrpc.ts")).openRpcDocument(),
 
-  status({ rescan, ignored }, request) {
+  async status({ rescan, ignored, symbols: wait }, request) {
     const worktree = requireWorktree(request);
     const { repo, tracker } = worktree;
     const reader = async () => {
@@ -54,15 +55,21 @@ export const handlers: Handlers<Areas["daemon"], Request> = {
       const upstream = branch === null ? null : upstreamOf(readConfig(repo), branch);
       return { ...(await status(repo, tracker, { ignored })), upstream, ahead, behind, clock };
     };
-    return worktree
+    const result = await worktree
       .read(reader, rescan ? "always" : "never")
       .finally(() => request.warnings.push(...worktree.notices.splice(0)));
+    const symbols = symbolStatusOf(worktree);
+    return {
+      ...result,
+      symbols: wait ? await symbols.await(result.clock, request) : symbols.peek(result.clock, request),
+    };
   },
 
   async prompt(_, request) {
     const worktree = findWorktree(request);
     if (worktree === null) return OUTSIDE;
     const { conflicts: _conflicts, ...summary } = await worktree.read(() => worktree.summary());
+    if (summary.dirty > 0) symbolStatusOf(worktree).peek(summary.clock, request);
     return { root: worktree.repo.root, domain: worktree.repo.domain, ...summary };
   },
 

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { defineMethod, EVERYWHERE, LOCAL_ONLY } from "../method.ts";
 import { branchOrDetached, conflictReport, flag, id, operation, paths, text, texts } from "../shapes.ts";
+import { symbolStatus } from "./code.ts";
 
 const clock = z.string().describe("Names this state of the worktree; only the daemon can read it");
 const distance = () => ({ ahead: z.int(), behind: z.int() });
@@ -78,6 +79,7 @@ export const daemonMethods = {
     params: () => ({
       rescan: flag("Look at every file, to find writes that raise no event"),
       ignored: flag("Also list ignored paths, each with its rule"),
+      symbols: flag("Wait until the changed symbols have been worked out"),
     }),
     result: () =>
       z.object({
@@ -100,6 +102,7 @@ export const daemonMethods = {
         ...distance(),
         skipped: z.array(z.object({ path: z.string(), reason: z.string() })),
         ignored: z.array(z.object({ path: z.string(), pattern: z.string(), source: z.string() })).optional(),
+        symbols: symbolStatus().nullable().describe("Null until the daemon has worked them out for this state"),
         clock,
       }),
   }),

@@ -4,8 +4,11 @@ import { defineCommand } from "../../cli/command.ts";
 import { flag } from "../../cli/inputs.ts";
 import { bold, dim, green, plural, quoted, red, shortId, yellow } from "../../cli/style.ts";
 import { howToResolve, renderConflicts } from "../../render/conflicts.ts";
+import { renderSymbolEdit } from "../../render/symbols.ts";
 
 type Status = Result<"status">;
+
+const MAX_SYMBOLS = 30;
 
 export const status = defineCommand({
   summary: "Show how the working tree differs from HEAD",
@@ -14,6 +17,7 @@ export const status = defineCommand({
     porcelain: flag("--porcelain", "the branch, then one line a file, in a form that will not change"),
     branch: flag("-b, --branch", "print only the branch"),
     ignored: flag("--ignored", "also list ignored paths, each with its rule"),
+    symbols: flag("--symbols", "wait for the changed symbols, which otherwise show once they are known"),
     rescan: flag("--rescan", "look at every file, to find writes that raise no event"),
   },
   async run({ short, porcelain, branch, ...params }, cli) {
@@ -21,7 +25,7 @@ export const status = defineCommand({
       const heading = `## ${result.branch ?? "HEAD (no branch)"}`;
       if (porcelain) return [heading, !branch && renderShort(result, true)];
       if (short) return [branch && heading, renderShort(result, false)];
-      return branch ? renderBranch(result) : renderLong(result);
+      return branch ? renderBranch(result) : renderLong(result, params.symbols === true);
     });
   },
 });
@@ -55,7 +59,12 @@ function renderShort(result: Status, porcelain: boolean): Lines {
   return [...codes].map(([path, code]) => `${paint(code)} ${quoted(path)}`);
 }
 
-function renderLong(result: Status): Lines {
+function fewOf(lines: readonly string[], all: boolean): readonly string[] {
+  if (all || lines.length <= MAX_SYMBOLS) return lines;
+  return [...lines.slice(0, MAX_SYMBOLS), dim(`and ${lines.length - MAX_SYMBOLS} more; --symbols lists all`)];
+}
+
+function renderLong(result: Status, allSymbols: boolean): Lines {
   const { operation, conflicts, unstaged, upstream, ahead, behind } = result;
   const section = (title: string, lines: readonly string[]) =>
     lines.length > 0 && ["", `${title}:`, lines.map((line) => `  ${line}`)];
@@ -97,6 +106,23 @@ function renderLong(result: Status): Lines {
           ),
           section("Untracked", (result.untracked ?? []).map(quoted)),
         ],
+    result.symbols !== null && [
+      section("Symbols", fewOf(result.symbols.changes.map(renderSymbolEdit), allSymbols)),
+      section(
+        "No longer referenced",
+        fewOf(
+          result.symbols.unreferenced.map(({ kind, address }) => `${kind} ${quoted(address)}`),
+          allSymbols,
+        ),
+      ),
+      section(
+        "Not read as code",
+        fewOf(
+          result.symbols.unreadable.map(({ path, reason }) => `${quoted(path)} ${dim(`(${reason})`)}`),
+          allSymbols,
+        ),
+      ),
+    ],
     section(
       "Skipped",
       result.skipped.map(({ path, reason }) => `${quoted(path)} ${dim(`(${reason})`)}`),

@@ -1,0 +1,47 @@
+import type { Result } from "../../../rpc/methods/index.ts";
+import type { Lines } from "../../cli/cli.ts";
+import { defineCommand } from "../../cli/command.ts";
+import { count, flag, text } from "../../cli/inputs.ts";
+import { bold, dim, localTime, plural, quoted, shortId, subjectOf, table, yellow } from "../../cli/style.ts";
+import { wordsForChanges } from "../../render/symbols.ts";
+import { address, filters } from "./inputs.ts";
+
+const from = text("--from <revision>", "the commit to walk back from; HEAD by default", "revision");
+
+function renderEvents({ address, events }: Result<"code.symbol-log">): Lines {
+  const rows = events.map((event) => [
+    `  ${yellow(shortId(event.commit_id))}`,
+    localTime(event.committed_at).slice(0, 10),
+    quoted(event.author),
+    `${subjectOf(event.message)} ${dim(`(${wordsForChanges(event)})`)}`,
+  ]);
+  return [bold(quoted(address)), table(rows)];
+}
+
+export const blame = defineCommand({
+  summary: "Show the last commit that changed a symbol",
+  inputs: { address, from, all: flag("-a, --all", "show every commit that did") },
+  run: async (params, cli) => cli.show(await cli.call("code.blame", params), renderEvents),
+});
+
+export const symbolLog = defineCommand({
+  summary: "Show the history of a symbol, through renames and moves",
+  inputs: { address, from, max: count("-n, --max <n>", "the most events to show; 500 by default") },
+  run: async (params, cli) => cli.show(await cli.call("code.symbol-log", params), renderEvents),
+});
+
+export const hotspots = defineCommand({
+  summary: "Rank symbols by the number of commits that changed them",
+  inputs: {
+    top: count("-n, --top <n>", "how many to show; 20 by default"),
+    from: text("--from <revision>", "leave out this commit and all before it", "revision"),
+    to: text("--to <revision>", "the last commit; HEAD by default", "revision"),
+    ...filters,
+  },
+  async run(params, cli) {
+    cli.show(await cli.call("code.hotspots", params), ({ hotspots, commits_analysed }) => [
+      table(hotspots.map(({ changes, address, kind }) => [plural(changes, "change"), quoted(address), dim(kind)])),
+      `${hotspots.length === 0 ? "No symbol changed" : plural(hotspots.length, "symbol")} in ${plural(commits_analysed, "commit")}`,
+    ]);
+  },
+});

@@ -1,0 +1,115 @@
+import { statIfPresent } from "../../disk/files.ts";
+import { foldersAbove, isWithin, sortedPaths } from "../../disk/paths.ts";
+import { listPaths, refusal } from "../../errors.ts";
+import { pathspec } from "../../pathspec.ts";
+import { readHead } from "../../storage/refs.ts";
+import type { Records } from "../../storage/repository.ts";
+import { readStage, type Stage, stagedEdits } from "../../storage/stage.ts";
+import { type Edit, entryOf, type Tree } from "../../storage/tree.ts";
+import { timestamp } from "../../time.ts";
+import { transact } from "../../transaction/transaction.ts";
+import { pathFromRoot, type Workspace } from "../../workspace.ts";
+import { captureWorktree, dirtyState } from "../../worktree/capture.ts";
+
+export interface AddOptions {
+  readonly paths?: readonly string[];
+  /** Leaves out new files. */
+  readonly update?: boolean;
+  readonly dry_run?: boolean;
+}
+
+/** A file whose working version is not the one that a commit of the stage would record. */
+export interface Unstaged extends Edit {
+  /** The id that it has in the stage, or else in HEAD. */
+  readonly stagedId: string | null;
+}
+
+export function add(ws: Workspace, options: AddOptions) {
+  const plan = async (records: Records, store: boolean) => {
+    const { head, stage, files } = await findUnstaged(ws, records, options, store);
+    const next = restage(stage, head, files);
+    return { stage: next, report: { ...reportStaging(next, files), dry_run: !store } };
+  };
+  if (options.dry_run) return plan(ws.repo, false).then(({ report }) => report);
+  return transact(ws, "code add", async (tx) => {
+    const { stage, report } = await plan(tx, true);
+    tx.writeStage(stage);
+    return report;
+  });
+}
+
+export async function findUnstaged(ws: Workspace, records: Records, options: AddOptions, store: boolean) {
+  const { commitId } = readHead(records);
+  const head = ws.repo.treeOf(commitId);
+  const stage = readStage(records);
+  const selected = pathspec(ws, options.paths);
+  const { dirty } = await dirtyState(ws, commitId, "small");
+  requireMatches(ws, options.paths ?? [], () => [...dirty.keys(), ...stage.keys(), ...head.files.keys()]);
+  const only = (path: string) => selected(path) && (!options.update || head.files.has(path) || stage.has(path));
+  const { changes } = await captureWorktree(ws, commitId, { store, only });
+  const working = new Map(changes.map(({ path, after }) => [path, after]));
+  const staged = new Map(stagedEdits(stage).map(({ path, after }) => [path, after?.id ?? null]));
+  const files = sortedPaths(new Set([...working.keys(), ...[...stage.keys()].filter(only)])).flatMap(
+    (path): Unstaged[] => {
+      const after = working.has(path) ? (working.get(path) ?? null) : entryOf(head, path);
+      const stagedId = (staged.has(path) ? staged.get(path) : head.files.get(path)) ?? null;
+      // The stage holds no modes: an entry with HEAD's content stands for a changed one.
+      const same = stagedId === (after?.id ?? null) && stage.has(path) === working.has(path);
+      return same
+        ? []
+        : [{ path, after: working.has(path) ? after : after && { ...after, executable: null }, stagedId }];
+    },
+  );
+  return { head, stage, files, changes };
+}
+
+/** The stage with these versions in it. One that is HEAD's, with no mode given, needs no entry. */
+export function restage(stage: Stage, head: Tree, edits: readonly Edit[]): Stage {
+  const next = new Map(stage);
+  const staged_at = timestamp();
+  const remove = (path: string) =>
+    head.files.has(path) ? next.set(path, { object_id: "", mode: "D", staged_at }) : next.delete(path);
+  for (const { path, after } of edits) {
+    if (after === null) remove(path);
+    else if (after.id === head.files.get(path) && after.executable === null) next.delete(path);
+    else next.set(path, { object_id: after.id, mode: head.files.has(path) ? "M" : "A", staged_at });
+  }
+  // A file that took the place of a folder, or the other way round, takes the old one out with it.
+  const added = new Set(edits.flatMap(({ path, after }) => (after !== null && !head.files.has(path) ? path : [])));
+  const folders = new Set([...added].flatMap(foldersAbove));
+  for (const path of added.size === 0 ? [] : [...head.files.keys(), ...stage.keys()]) {
+    const displaced = folders.has(path) || foldersAbove(path).some((folder) => added.has(folder));
+    if (displaced && next.get(path)?.mode !== "D") remove(path);
+  }
+  return next;
+}
+
+export function reportStaging(stage: Stage, edits: readonly Edit[]) {
+  return {
+    staged: edits.flatMap(({ path }) => {
+      const mode = stage.get(path)?.mode;
+      return mode === undefined ? [] : [{ path, mode }];
+    }),
+    unstaged: edits.map(({ path }) => path).filter((path) => !stage.has(path)),
+  };
+}
+
+function requireMatches(ws: Workspace, typed: readonly string[], listKnown: () => string[]): void {
+  const known = typed.length === 0 ? [] : listKnown();
+  const exact = new Set(known);
+  const unmatched = typed.filter((one) => !exact.has(pathFromRoot(ws, one)) && !known.some(pathspec(ws, [one])));
+  const onDisk = (one: string) => statIfPresent(`${ws.repo.root}/${pathFromRoot(ws, one)}`);
+  const missing = unmatched.filter((one) => onDisk(one) === undefined);
+  if (missing.length > 0) {
+    throw refusal(
+      "no-such-path",
+      `Nothing matches:${listPaths(missing)}`,
+      "Check the spelling; paths count from this folder.",
+    );
+  }
+  const ignored = unmatched.filter((one) => !onDisk(one)?.isDirectory() || isWithin(pathFromRoot(ws, one), ".muse"));
+  if (ignored.length > 0) {
+    const hint = "`muse status --ignored` names the rule. A `!pattern` in .museignore includes a file all the same.";
+    throw refusal("ignored-path", `These are not versioned:${listPaths(ignored)}`, hint);
+  }
+}

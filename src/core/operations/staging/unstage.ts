@@ -1,0 +1,24 @@
+import { foldersAbove, sortedPaths } from "../../disk/paths.ts";
+import { pathspec } from "../../pathspec.ts";
+import { readStage } from "../../storage/stage.ts";
+import { transact } from "../../transaction/transaction.ts";
+import type { Workspace } from "../../workspace.ts";
+
+/** Drops entries from the stage, or all of them, and leaves the working tree alone. */
+export function unstage(ws: Workspace, { paths = [] }: { readonly paths?: readonly string[] }) {
+  ws.repo.requireWorktree();
+  return transact(ws, "code reset", (tx) => {
+    const stage = readStage(tx);
+    const named = [...stage.keys()].filter(pathspec(ws, paths));
+    // A file that is no longer to be deleted leaves no room for a folder of its name, and the other way round.
+    const back = new Set(named.filter((path) => stage.get(path)?.mode === "D"));
+    const folders = new Set([...back].flatMap(foldersAbove));
+    const crowded = [...stage].filter(
+      ([path, { mode }]) =>
+        mode === "A" && (folders.has(path) || foldersAbove(path).some((folder) => back.has(folder))),
+    );
+    const dropped = new Set([...named, ...crowded.map(([path]) => path)]);
+    tx.writeStage(new Map([...stage].filter(([path]) => !dropped.has(path))));
+    return { unstaged: sortedPaths(dropped) };
+  });
+}

@@ -1,0 +1,64 @@
+import { listPaths, refusal } from "../../../core/errors.ts";
+import type { Tree } from "../../../core/storage/tree.ts";
+import { pathFromRoot, type Workspace } from "../../../core/workspace.ts";
+import type { Placed } from "../diff/pairing.ts";
+import type { CodeSymbol } from "../parsing/outline.ts";
+import { addressOf, sourceOf } from "../parsing/source-file.ts";
+import { loadSource, reportSymbol, treeAt } from "./sources.ts";
+
+/** The path from the root, and the name. A path that is not found from this folder counts from the root. */
+export function splitAddress(ws: Workspace, address: string, isKnown: (path: string) => boolean) {
+  const at = address.indexOf("::");
+  if (at < 1 || at + 2 === address.length) {
+    throw refusal(
+      "usage",
+      `"${address}" is not the address of a symbol.`,
+      "Write it as path::name, such as src/cart.py::Cart.total.",
+    );
+  }
+  const typed = address.slice(0, at);
+  const path = pathFromRoot(ws, typed);
+  return { path: !isKnown(path) && isKnown(typed) ? typed : path, name: address.slice(at + 2) };
+}
+
+/** All that the name fits, by the first of these that fits any: key, qualified name, bare name. */
+export async function symbolsNamed(ws: Workspace, tree: Tree, path: string, name: string): Promise<Placed[]> {
+  if (!tree.files.has(path)) return [];
+  const file = await loadSource(ws.repo.objects, path, tree.files.get(path));
+  if (typeof file === "string")
+    throw refusal("unreadable-source", `${path} has no symbols: ${file}.`, "`muse show` gives its lines.");
+  const spellings = [
+    ({ key }: CodeSymbol) => key,
+    ({ qualified }: CodeSymbol) => qualified,
+    (one: CodeSymbol) => one.name,
+  ];
+  const matches = spellings.map((spell) => file.outline.symbols.filter((symbol) => spell(symbol) === name));
+  // The first of two namesakes may have their shared name for its key.
+  const [byKey = [], byQualified = []] = matches;
+  const found = byQualified.length > byKey.length ? byQualified : (matches.find(({ length }) => length > 0) ?? []);
+  if (new Set(found.map(({ qualified }) => qualified)).size > 1) {
+    const addresses = found.map((symbol) => addressOf(file, symbol));
+    throw refusal("ambiguous-symbol", `"${name}" could be any of:${listPaths(addresses)}`, "Give the whole address.");
+  }
+  return found.map((symbol) => ({ file, symbol }));
+}
+
+export function noSuchSymbol(path: string, name: string, where: string) {
+  return refusal(
+    "no-such-symbol",
+    `There is no ${path}::${name} in ${where}.`,
+    "`muse code grep NAME` finds symbols by name.",
+  );
+}
+
+/** The committed source of a symbol. Overloads and accessors that share the name all come. */
+export async function cat(ws: Workspace, { address, at = "HEAD" }: { readonly address: string; readonly at?: string }) {
+  const { commitId, tree } = treeAt(ws, at);
+  const { path, name } = splitAddress(ws, address, (known) => tree.files.has(known));
+  const found = await symbolsNamed(ws, tree, path, name);
+  if (found.length === 0) throw noSuchSymbol(path, name, at);
+  return {
+    commit_id: commitId,
+    symbols: found.map((placed) => ({ ...reportSymbol(placed), source: sourceOf(placed.file, placed.symbol) })),
+  };
+}
