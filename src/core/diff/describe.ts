@@ -136,12 +136,12 @@ export function overallBump(files: readonly Described[]): { bump: Bump; breaking
   return { bump: highestBump(files.map(({ bump }) => bump)), breaking: sortedPaths(new Set(breaking)) };
 }
 
-export function statusOf({ before, after, oldPath }: Described): "added" | "removed" | "modified" | "renamed" {
+export function statusOf({ before, after, oldPath }: FollowedChange): "added" | "removed" | "modified" | "renamed" {
   return before === null ? "added" : after === null ? "removed" : oldPath === null ? "modified" : "renamed";
 }
 
 /** Such as "1 file added, 2 files modified". */
-export function summaryOf(files: readonly Described[]): string {
+export function summaryOf(files: readonly FollowedChange[]): string {
   const parts = (["added", "removed", "modified", "renamed"] as const).flatMap((status) => {
     const count = files.filter((file) => statusOf(file) === status).length;
     return count === 0 ? [] : `${count} ${count === 1 ? "file" : "files"} ${status}`;
