@@ -1,5 +1,6 @@
 import { createHash, createHmac } from "node:crypto";
 import { describe, expect, test } from "vitest";
+import { seeded } from "../support/random.ts";
 import { startScenario } from "../support/scenario.ts";
 
 const numbered = (changed = {}) =>
@@ -192,4 +193,29 @@ describe("doctor", () => {
     repo.env.MUSE_SOCKET = repo.path("taken");
     expect(await trouble(repo)).toEqual({ exitCode: 1, found: [finding("socket", "MUSE_SOCKET")] });
   });
+});
+
+test("blame agrees with the true author of every line, over random edits, merges and renames", async () => {
+  const repo = await startScenario();
+  const random = seeded(5);
+  const writers = new Map();
+  const fileName = () => Object.keys(repo.files())[0];
+  // Each branch keeps to its own half, so that the merges are clean.
+  const edit = async (tag: string, half: number) => {
+    const halves = repo.read(fileName()).split("middle\n").map((text) => text.split(/(?<=\n)/));
+    halves[half].splice(1 + random.below(halves[half].length - 2), random.below(2), `${tag}\n`);
+    writers.set(tag, await repo.commit({ [fileName()]: halves.map((lines) => lines.join("")).join("middle\n") }));
+  };
+  const first = await repo.commit({ song: `${numbered()}middle\n${numbered().toUpperCase()}` });
+  for (let round = 0; round < 5; round++) {
+    await repo.call("checkout", { target: `side-${round}`, create: true });
+    for (const step of "ab") await edit(`side ${round}${step}`, 0);
+    if (random.chance(0.6)) await repo.commit({ [`song-${round}`]: repo.read(fileName()), [fileName()]: null });
+    await repo.call("checkout", { target: "main" });
+    for (const step of "ab") await edit(`main ${round}${step}`, 1);
+    await repo.call("merge", { branch: `side-${round}` });
+  }
+  const lines = await repo.call("blame", { path: fileName() });
+  expect(lines.map(({ commit_id }) => commit_id)).toEqual(lines.map(({ content }) => writers.get(content) ?? first));
+  expect(new Set(lines.map(({ original_path }) => original_path)).size).toBeGreaterThan(2);
 });
