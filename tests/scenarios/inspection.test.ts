@@ -48,6 +48,22 @@ describe("blame", () => {
     expect(JSON.parse(porcelain.split("\n")[0])).toMatchObject({ lineno: 1, content: "größe" });
   });
 
+  test("credits the notes of a MIDI file, under the same keys", async () => {
+    const repo = await startScenario();
+    const song = (...pitches: number[]) => {
+      const events = [...pitches.flatMap((pitch) => [0, 0x90, pitch, 80, 96, 0x80, pitch, 0]), 0, 0xff, 0x2f, 0];
+      const header = Buffer.from("MThd\0\0\0\x06\0\0\0\x01\0\x60MTrk\0\0\0", "latin1");
+      return Buffer.concat([header, Buffer.from([events.length, ...events])]);
+    };
+    const first = await repo.commit({ "song.MID": song(60) }, "Root");
+    const second = await repo.commit({ "song.MID": song(60, 64) }, "Third");
+    expect(await repo.json("blame", "song.MID")).toMatchObject([
+      { line: 1, content: "C4 at bar 1, beat 1", commit_id: first, author: "tester", message: "Root" },
+      { line: 2, commit_id: second, committed_at: (await repo.call("show")).committed_at, note: { pitch: 64 } },
+    ]);
+    expect(await repo.ok("blame", "song.MID", "--ref", "HEAD~1")).toMatch(/\n.* C4 .*Root\n$/);
+  });
+
   test("refuses what has no lines", async () => {
     const repo = await startScenario();
     await repo.commit({ "take.wav": "RIFF\0", "sub/a": "one\n", empty: "" });
@@ -73,6 +89,19 @@ test("describe takes the nearest tag through either parent, and a name before a 
   const { name } = await repo.call("describe", { match: "v*", long: true });
   expect(name).toBe(`v1-2-g${head.slice(0, 12)}`);
   expect((await repo.call("show", { ref: name })).commit_id).toBe(head);
+});
+
+test("a release names its commit, and describe takes it once it is published", async () => {
+  const repo = await startScenario();
+  const first = await repo.commit({ a: "" });
+  await repo.ok("release", "add", "v1.0.0");
+  await repo.commit({ b: "" });
+  await repo.ok("release", "add", "v1.1.0", "--draft");
+  expect((await repo.call("describe")).name).toBe("v1.0.0~1");
+  expect((await repo.call("show", { ref: "v1.1.0~1" })).commit_id).toBe(first);
+  await repo.call("tag", { name: "v1.0.0" });
+  expect(await repo.refusal("show", { ref: "v1.0.0" })).toBe("ambiguous-revision");
+  expect((await repo.call("show", { ref: "releases/v1.0.0" })).commit_id).toBe(first);
 });
 
 test("shortlog counts merged work once, and other branches with --all", async () => {
@@ -202,7 +231,10 @@ test("blame agrees with the true author of every line, over random edits, merges
   const fileName = () => Object.keys(repo.files())[0];
   // Each branch keeps to its own half, so that the merges are clean.
   const edit = async (tag: string, half: number) => {
-    const halves = repo.read(fileName()).split("middle\n").map((text) => text.split(/(?<=\n)/));
+    const halves = repo
+      .read(fileName())
+      .split("middle\n")
+      .map((text) => text.split(/(?<=\n)/));
     halves[half].splice(1 + random.below(halves[half].length - 2), random.below(2), `${tag}\n`);
     writers.set(tag, await repo.commit({ [fileName()]: halves.map((lines) => lines.join("")).join("middle\n") }));
   };

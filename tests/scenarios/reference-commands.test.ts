@@ -1,4 +1,4 @@
-import { chmodSync } from "node:fs";
+import { chmodSync, existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { needPrograms } from "../support/needs.ts";
 import { type Files, startScenario } from "../support/scenario.ts";
@@ -190,9 +190,10 @@ test("the reference's pipelines run as written", async (context) => {
     return stdout;
   };
 
-  expect(await output('VERSION=$(muse describe --format json | jq -r .name)\necho "Building $VERSION..."')).toBe(
-    "Building v1.0.0~3...\n",
-  );
+  const label = await output(`VERSION=$(muse describe --format json | jq -r .name)
+    echo "Building $VERSION..."
+    muse snapshot export HEAD --output "\${VERSION}.tar.gz"`);
+  expect([label.split("\n")[0], existsSync(repo.path("v1.0.0~3.tar.gz"))]).toEqual(["Building v1.0.0~3...", true]);
   expect(await output(`muse content-grep --pattern "tempo: 120" --format json | jq '.[].path'`)).toBe('"song.txt"\n');
   const agents = await output(`muse shortlog --all --numbered --email --format json \\
     | jq '.[] | select(.author | test("agent")) | {agent: .author, count: .count}'`);

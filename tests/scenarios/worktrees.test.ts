@@ -36,6 +36,14 @@ describe("a linked worktree", () => {
     ]);
   });
 
+  test("keeps its detached commits through a gc in the main one", async () => {
+    const { repo, linked } = await withLinked();
+    await linked.call("checkout", { detach: true });
+    await linked.commit({ a: "adrift\n" });
+    await repo.ok("gc", "--prune-now");
+    expect(await linked.call("content-grep", { pattern: "adrift" })).toHaveLength(1);
+  });
+
   test("never shares its branch", async () => {
     const { repo, linked } = await withLinked();
     for (const [where, method, params] of [

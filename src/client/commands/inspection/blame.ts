@@ -1,10 +1,14 @@
 import type { Result } from "../../../rpc/methods/index.ts";
+import { RpcError } from "../../../rpc/protocol.ts";
+import type { Cli } from "../../cli/cli.ts";
 import { defineCommand } from "../../cli/command.ts";
 import { count, flag, operand, text, usageError } from "../../cli/inputs.ts";
-import { dim, localTime, quoted, yellow } from "../../cli/style.ts";
+import { dim, localTime, quoted, subjectOf, yellow } from "../../cli/style.ts";
+
+const MIDI_NAME = /\.(midi?|kar|rmi)$/i;
 
 export const blame = defineCommand({
-  summary: "Show the commit that wrote each line of a file",
+  summary: "Show the commit that wrote each line of a file, or each note of a MIDI file",
   inputs: {
     path: operand("<file>", "a committed file", "file"),
     ref: text("-r, --ref <revision>", "the version to blame; HEAD by default", "revision"),
@@ -13,11 +17,35 @@ export const blame = defineCommand({
     porcelain: flag("--porcelain", "one JSON object a line"),
   },
   async run({ path, ref, range, short = 12, porcelain }, cli) {
-    const lines = await cli.call("blame", { path, ref, ...parseLines(range) });
+    const ofText = await cli.call("blame", { path, ref, ...parseLines(range) }).catch((error: unknown) => {
+      if (error instanceof RpcError && error.code === "not-text" && MIDI_NAME.test(path)) return null;
+      throw error;
+    });
+    if (ofText === null && range !== undefined) {
+      throw usageError(`${path} has notes, not lines.`, "`muse midi note-blame --bar N` blames one bar.");
+    }
+    if (ofText === null && !cli.json && !porcelain) {
+      return (await import("../midi/note-blame.ts")).showNoteBlame(cli, { path, ref });
+    }
+    const lines = ofText ?? (await notesAsLines(cli, path, ref));
     if (porcelain) return cli.print(lines.map(asJsonLine));
-    cli.show(lines, () => render(lines, short), { verbatim: true });
+    cli.show(lines, () => render(ofText ?? [], short), { verbatim: true });
   },
 });
+
+/** A note stands for a line, so that a program reads the same keys for every kind of file. */
+async function notesAsLines(cli: Cli, path: string, ref: string | undefined) {
+  const { notes } = await cli.call("midi.note-blame", { path, from: ref });
+  return notes.map(({ introduced_by, author, date, message, ...note }, at) => ({
+    line: at + 1,
+    content: `${note.pitch_name} at ${note.bar === null ? `tick ${note.start_tick}` : `bar ${note.bar}, beat ${note.beat_in_bar}`}`,
+    commit_id: introduced_by,
+    author,
+    committed_at: date,
+    message: subjectOf(message),
+    note,
+  }));
+}
 
 function parseLines(range: string | undefined): { start_line?: number; end_line?: number } {
   if (range === undefined) return {};
@@ -28,7 +56,7 @@ function parseLines(range: string | undefined): { start_line?: number; end_line?
 }
 
 /** Python Muse calls the number `lineno`. In ASCII, as there, so that printing has nothing to defuse. */
-function asJsonLine(line: Result<"blame">[number]): string {
+function asJsonLine(line: { readonly line: number }): string {
   const spell = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return JSON.stringify({ ...line, lineno: line.line }).replace(/[^ -~]/g, spell);
 }
