@@ -33,6 +33,7 @@ test.each([
     byStates((base, ours, theirs, options) => good.merge(base, ours, theirs, { ...options, choices: new Map() })),
   ],
   ["transform", { transform: (...sides) => ({ ...good.transform(...sides), clashes: [] }) }],
+  ["transform", { transform: (b, o, t, options) => ({ ...good.merge(b, o.state, t.state, options), edits: [] }) }],
   ["crdt", { crdt: good.crdt.map((part) => ({ ...part, join: (a) => a })) }],
   [
     "purity",

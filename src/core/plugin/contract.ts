@@ -94,9 +94,11 @@ export interface Edited<State, Edit> {
   readonly edits: readonly Edit[];
 }
 
-export interface Transformed<Edit> {
+export interface Transformed<Edit, State = never> {
   /** Their clean edits, as they apply to our state. Null hands the file to the line merge and its markers. */
   readonly edits: readonly Edit[] | null;
+  /** What the edits lead to, for a plugin whose edits leave out layout that the merge should keep. */
+  readonly state?: State;
   readonly clashes: readonly Clash[];
 }
 
@@ -129,7 +131,7 @@ export interface DomainPlugin<State = unknown, Edit = unknown> {
     ours: Edited<State, Edit>,
     theirs: Edited<State, Edit>,
     options: MergeOptions,
-  ): Awaitable<Transformed<Edit>>;
+  ): Awaitable<Transformed<Edit, State>>;
   /** The parts that merge by joining ("CRDT"). */
   readonly crdt?: readonly Replicated<State>[];
   /** Revises the deltas of files that changed together, in the same order, as when a symbol moves between two. */

@@ -9,7 +9,13 @@ export async function mergeStates<State, Edit>(
   theirs: State,
   options: MergeOptions,
 ): Promise<Merged<State>> {
-  const merged = await mergeEdits(plugin, base, ours, theirs, options);
+  let merged: Merged<State>;
+  if (base === null || plugin.transform === undefined) merged = await plugin.merge(base, ours, theirs, options);
+  else {
+    const sides = [await editedFrom(plugin, base, ours), await editedFrom(plugin, base, theirs)] as const;
+    const { edits, state, clashes } = await plugin.transform(base, ...sides, options);
+    merged = { state: edits && (state ?? (await plugin.apply(ours, edits))), clashes };
+  }
   if (merged.state === null) return merged;
   let state: State = merged.state;
   const clashes = [...merged.clashes];
@@ -21,17 +27,8 @@ export async function mergeStates<State, Edit>(
   return { state, clashes };
 }
 
-async function mergeEdits<State, Edit>(
-  plugin: DomainPlugin<State, Edit>,
-  base: State | null,
-  ours: State,
-  theirs: State,
-  options: MergeOptions,
-): Promise<Merged<State>> {
-  if (base === null || plugin.transform === undefined) return plugin.merge(base, ours, theirs, options);
-  const edited = async (state: State) => ({ state, edits: (await plugin.diff(base, state)).edits });
-  const { edits, clashes } = await plugin.transform(base, await edited(ours), await edited(theirs), options);
-  return { state: edits && (await plugin.apply(ours, edits)), clashes };
+export async function editedFrom<State, Edit>(plugin: DomainPlugin<State, Edit>, base: State, state: State) {
+  return { state, edits: (await plugin.diff(base, state)).edits };
 }
 
 /**

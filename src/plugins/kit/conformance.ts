@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { messageOf } from "../../core/errors.ts";
 import type { DomainPlugin, Merged, MergeOptions, Side } from "../../core/plugin/contract.ts";
-import { mergeStates } from "../../core/plugin/merge-states.ts";
+import { editedFrom, mergeStates } from "../../core/plugin/merge-states.ts";
 import { shapeFaults } from "./shape.ts";
 
 export interface Sample {
@@ -10,6 +10,8 @@ export interface Sample {
   readonly versions: readonly (Uint8Array | string)[];
   /** False where the plugin writes these files in another layout than they have here. */
   readonly exact?: boolean;
+  /** False where edits leave layout out. Applying them must then give the same content, if not the same bytes. */
+  readonly exactEdits?: boolean;
 }
 
 export type Law =
@@ -84,7 +86,7 @@ class Trial<State, Edit> {
         await this.#check("merge symmetry", pair, () => this.#symmetry(base, ours, theirs));
         await this.#check("clashes", pair, () => this.#clashes(base.state, ours, theirs));
         await this.#check("clashes", pair, () => this.#clashes(null, ours, theirs));
-        await this.#check("transform", pair, () => this.#transform(base, ours, theirs));
+        await this.#check("transform", pair, () => this.#transform(base.state, ours.state, theirs.state));
         for (const third of versions)
           await this.#check("crdt", [...pair, third], () => this.#joins(ours, theirs, third));
       }
@@ -117,9 +119,17 @@ class Trial<State, Edit> {
     return bytes.equals(await this.#bytesOf(state));
   }
 
-  #merge(base: State | null, ours: State, theirs: State, choices = new Map<string, Side>(), plugin = this.plugin) {
-    const options: MergeOptions = { path: this.sample.path, strategyFor: () => "auto", choices };
-    return mergeStates(plugin, base, ours, theirs, options);
+  async #reaches(applied: State, goal: State): Promise<boolean> {
+    if (this.sample.exactEdits === false) return (await this.plugin.diff(applied, goal)).edits.length === 0;
+    return this.#is(applied, { bytes: await this.#bytesOf(goal) });
+  }
+
+  #options(choices = new Map<string, Side>()): MergeOptions {
+    return { path: this.sample.path, strategyFor: () => "auto", choices };
+  }
+
+  #merge(base: State | null, ours: State, theirs: State, choices?: Map<string, Side>) {
+    return mergeStates(this.plugin, base, ours, theirs, this.#options(choices));
   }
 
   /** A merge in a form that can be compared. */
@@ -145,7 +155,10 @@ class Trial<State, Edit> {
   async #applyDiff(before: Version<State>, after: Version<State>) {
     const { edits } = await this.plugin.diff(before.state, after.state);
     const applied = await this.plugin.apply(before.state, JSON.parse(JSON.stringify(edits)));
-    demand(await this.#is(applied, after), "the edits, sent through JSON and applied to the first, miss the second");
+    demand(
+      await this.#reaches(applied, after.state),
+      "the edits, sent through JSON and applied to the first, miss the second",
+    );
   }
 
   async #identity({ state: base }: Version<State>, edit: Version<State>) {
@@ -189,21 +202,17 @@ class Trial<State, Edit> {
     }
   }
 
-  async #transform(
-    { state: base }: Version<State>,
-    { state: ours }: Version<State>,
-    { state: theirs }: Version<State>,
-  ) {
-    if (this.plugin.transform === undefined) return;
-    // A proxy, since a copy would lose the methods and private fields of a class.
-    const withoutTransform = new Proxy(this.plugin, {
-      get(plugin, name) {
-        const member: unknown = name === "transform" ? undefined : Reflect.get(plugin, name);
-        return typeof member === "function" && name === "merge" ? member.bind(plugin) : member;
-      },
-    });
-    const byEdits = await this.#outcome(await this.#merge(base, ours, theirs));
-    const byStates = await this.#outcome(await this.#merge(base, ours, theirs, new Map(), withoutTransform));
+  async #transform(base: State, ours: State, theirs: State) {
+    const { plugin } = this;
+    if (plugin.transform === undefined) return;
+    const sides = [await editedFrom(plugin, base, ours), await editedFrom(plugin, base, theirs)] as const;
+    const { edits, state, clashes } = await plugin.transform(base, ...sides, this.#options());
+    const applied = edits && (await plugin.apply(ours, edits));
+    if (applied !== null && state !== undefined) {
+      demand(await this.#reaches(applied, state), "the edits do not lead to the state that comes with them");
+    }
+    const byEdits = await this.#outcome({ state: edits && (state ?? applied), clashes });
+    const byStates = await this.#outcome(await plugin.merge(base, ours, theirs, this.#options()));
     demand(isDeepStrictEqual(byEdits, byStates), "transform and merge disagree");
   }
 
