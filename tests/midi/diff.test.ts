@@ -126,6 +126,12 @@ test("order within a tick counts only where it changes the sound", () => {
   expect(changes(program, bank, pan)).toEqual([["order"], ["order"]]);
 });
 
+test("joining tracks that hold equal events reorders nothing", () => {
+  const [a, b] = [meta(0x7f, 0, [1]), meta(0x7f, 0, [2])];
+  const joined = resaved({ ...song(track("", b, a, b, tune, walk)), format: 0 });
+  expect(diffMidi(song(track("", b, tune), track("", a, b, walk)), joined).edits).toEqual([]);
+});
+
 test("stored ops have the shape that Python Muse reads", () => {
   const { stored } = diffMidi(song(track("", tune)), song(track("", tune.with(2, note(63, 2)))));
   const id = (text) => createHash("sha256").update(text).digest("hex");

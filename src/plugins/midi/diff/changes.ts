@@ -73,8 +73,15 @@ function sequenceOf(event: MidiEvent): string {
   return event.type === "controller" && event.data1 === 0 ? settingOf({ ...event, type: "program" }) : settingOf(event);
 }
 
-function reorderedEvents({ events }: Match): Set<Placed> {
-  const unmoved = events.pairs.filter(([old, now]) => old.event.tick === now.event.tick);
+function reorderedEvents({ events, relaid }: Match): Set<Placed> {
+  // Where tracks were split or joined, there is no telling which of several equal events came from which.
+  const shuffled = new Set(
+    relaid.flatMap(([old, now]) => ("event" in old ? [`from ${old.track}`, `to ${now.track}`] : [])),
+  );
+  const unmoved = events.pairs.filter(
+    ([old, now]) =>
+      old.event.tick === now.event.tick && !shuffled.has(`from ${old.track}`) && !shuffled.has(`to ${now.track}`),
+  );
   const groups = groupBy(
     unmoved,
     ([old, now]) => `${old.track} ${now.track} ${old.event.tick} ${sequenceOf(old.event)}`,
