@@ -63,7 +63,7 @@ export function storedMidiIfReadable(repo: Repository, id: string, path: string)
   }
 }
 
-function readWorkingFile(repo: Repository, path: string, typed: string): Buffer {
+export function readWorkingFile(repo: Repository, path: string, typed: string): Buffer {
   repo.requireWorktree();
   const statOf = (name: string) => statIfPresent(`${repo.root}/${name}`);
   // Links are never followed: one could lead out of the worktree.
