@@ -57,6 +57,7 @@ test("times are read on the user's clock, as the list shows them", () => {
   onTestFinished(() => void vi.unstubAllEnvs());
   const now = new Date("2026-03-21T20:00Z");
   expect(inUtc("4:30", "last", now)).toBe("2026-03-21T19:30:59.000Z");
+  expect(inUtc("23:50", "first", now)).toBe("2026-03-21T14:50:00.000Z");
   expect(inUtc("yesterday", "first", now)).toBe("2026-03-20T15:00:00.000Z");
   expect(inUtc("2026-03-21 13:00:07 +0100", "last", now)).toBe("2026-03-21T12:00:07.000Z");
   expect([inUtc("12", "last"), inUtc("5 minutes ago", "last")]).toEqual(["12", "5 minutes ago"]);

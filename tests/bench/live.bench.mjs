@@ -46,7 +46,7 @@ export default async function (bench) {
 
   await bench.client.call("autosave.on", { cwd: muse, quiet_ms: 50 });
   const saving = await race(25, contenders);
-  bench.compare("The same, with autosave recording each", saving.muse, "`git status`", saving.git, target);
+  bench.compare("The same, with autosave on", saving.muse, "`git status`", saving.git, target);
   await bench.client.call("autosave.off", { cwd: muse });
   await Promise.all(clients.map((client) => client.close()));
 }

@@ -10,6 +10,13 @@ import type { Client } from "../connection/client.ts";
 import { GatheredOutput, toolFailure, toolResult } from "./results.ts";
 import { type MethodTool, type Offer, toolsFor } from "./tools.ts";
 
+/** A call that asks for streamed bytes fails, where it would otherwise go on as if they were empty. */
+const NO_INPUT: Iterable<Uint8Array> = {
+  [Symbol.iterator]() {
+    throw new RpcError({ code: "method-not-allowed", message: "That call reads a stream, which a tool cannot send." });
+  },
+};
+
 export interface AgentSettings extends Offer {
   readonly agentId?: string;
   readonly modelId?: string;
@@ -40,7 +47,10 @@ export async function serveAgent(client: Client, settings: AgentSettings): Promi
     const context = agentContext(settings, server.getClientVersion());
     const work = (async () => {
       const wire = { ...paramsOf(entry, params.arguments ?? {}, settings), context };
-      return toolResult(await client.request(entry.method, wire, { signal, onProgress, onOutput: output.add }), output);
+      return toolResult(
+        await client.request(entry.method, wire, { signal, onProgress, onOutput: output.add, input: NO_INPUT }),
+        output,
+      );
     })();
     running.add(work);
     try {

@@ -36,7 +36,7 @@ export function chooseCheckpoint(
   const found = differing.at(-1);
   if (found !== undefined) return found;
   const hint = all.length === 0 ? "`muse autosave on` starts recording them." : SEE_LIST;
-  throw refusal("unknown-checkpoint", "No checkpoint holds another version.", hint);
+  throw refusal("unknown-checkpoint", "No checkpoint holds another version of the files.", hint);
 }
 
 /** The whole working tree as it was at a checkpoint. */

@@ -15,9 +15,12 @@ export function isMoment(typed: string): boolean {
 export function inUtc(typed: string | undefined, edge: "first" | "last", now = new Date()): string | undefined {
   const match = typed === undefined ? null : WALL_CLOCK.exec(typed.trim());
   if (match === null) return typed;
-  const [, day = "today", hours, minutes, seconds, zoneHours, zoneMinutes] = match;
+  const [, day = "", hours, minutes, seconds, zoneHours, zoneMinutes] = match;
   const two = (value: string | number) => String(value).padStart(2, "0");
-  const near = new Date(now.getFullYear(), now.getMonth(), now.getDate() - (/^y/i.test(day) ? 1 : 0));
+  // Just after midnight, 23:50 is a moment ago.
+  const stillToCome = Number(hours) * 60 + Number(minutes) > now.getHours() * 60 + now.getMinutes();
+  const daysAgo = Number(day === "" ? stillToCome : /^y/i.test(day));
+  const near = new Date(now.getFullYear(), now.getMonth(), now.getDate() - daysAgo);
   const date = /^\d/.test(day) ? day : `${near.getFullYear()}-${two(near.getMonth() + 1)}-${two(near.getDate())}`;
   const fill = (given: string | undefined, last: number) => two(given ?? (edge === "last" ? last : 0));
   const zone = zoneHours === undefined ? "" : `${zoneHours}:${zoneMinutes}`;
