@@ -23,7 +23,19 @@ const IDENTITY = /^(MUSE_(AUTHOR|AGENT_ID|MODEL_ID|TOOLCHAIN_ID|PROMPT_HASH)|USE
 
 /** Params that hold prose, a search, or a name in history. Any other could be a path, and is checked as one. */
 const NEVER_A_PATH = new Set([
-  ...["cwd", "context", "progress_token", "message", "text", "contents", "author", "reviewed_by"],
+  ...[
+    "cwd",
+    "context",
+    "progress_token",
+    "message",
+    "text",
+    "contents",
+    "author",
+    "reviewed_by",
+    "note",
+    "title",
+    "body",
+  ],
   ...["grep", "pattern", "query", "match"],
   ...["section", "track", "emotion", "agent_id", "model_id", "toolchain_id", "prompt_hash"],
   ...["branch", "ref", "commit", "start", "upstream", "onto", "checkpoint", "since", "until"],

@@ -98,6 +98,7 @@ test("checkpoints are listed, compared and restored by file and by time", async 
   expect(await numbers(repo, { until: "1 hour ago" })).toEqual([]);
   const listed = await repo.call("autosave.list");
   expect(listed[0]).toMatchObject({ summary: "1 file added, 1 file modified", branch: "main" });
+  expect(listed[1].summary).toMatch(/1 note/);
   expect(await repo.ok("autosave", "list", "old")).toMatch(/^2 {2}\d{4}-.* \+0000 {2}old {2}removed\n$/);
   expect(await repo.ok("autosave", "diff", "lyrics.txt")).toContain("-two\n+three\n");
   expect(await repo.call("autosave.diff", { from: "1", to: "2" })).toMatchObject({
@@ -151,6 +152,24 @@ test("the size cap drops the oldest checkpoints and their content, and leaves ou
   expect(await repo.call("autosave.now")).toMatchObject({ paths: ["kept"], skipped: [{ path: "huge" }] });
   await repo.call("autosave.restore", { checkpoint: "4" });
   expect(repo.files()).toMatchObject({ kept: "from the first checkpoint", take: "c".repeat(1000) });
+});
+
+test("gc keeps all that a checkpoint needs, even the commit of a deleted branch", async () => {
+  const repo = await startScenario();
+  await repo.commit({ a: "main" });
+  await repo.call("checkout", { target: "idea", create: true });
+  await repo.commit({ a: "committed on the branch" });
+  await save(repo, { b: "never committed" });
+  await save(repo, { b: null });
+  await repo.call("checkout", { target: "main" });
+  await repo.call("branch", { names: ["idea"], delete: true, force: true });
+  await repo.call("gc", { prune_now: true });
+  await repo.call("autosave.restore", { checkpoint: "1" });
+  expect(repo.files()).toEqual({ a: "committed on the branch", b: "never committed" });
+  await repo.call("undo");
+  await repo.call("gc");
+  await repo.call("redo");
+  expect(repo.read("b")).toBe("never committed");
 });
 
 test("a damaged checkpoint is named and passed over, and one that leads outside writes nothing", async () => {

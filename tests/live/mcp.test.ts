@@ -51,11 +51,15 @@ test("the methods are tools, marked by what they can do, and commits carry the a
   ]);
   expect((await use("show", { ref: "nope" })).content[0].text).toMatch(/^unknown-revision: .*\nhint: /);
 
+  await repo.commit({ e: "streamed" });
+  const { object_id } = (await use("file_read", { path: "e" })).structuredContent;
+  expect((await use("plumbing_cat-object", { object_id })).content[1]).toEqual({ type: "text", text: "streamed" });
+
   repo.write({ "take.wav": "" });
   truncateSync(repo.path("take.wav"), 8 * 2 ** 30);
   const abort = new AbortController();
   await expect(use("commit", {}, { signal: abort.signal, onprogress: () => abort.abort() })).rejects.toThrow();
-  expect(await repo.call("undo")).toMatchObject({ command: expect.stringContaining("merge") });
+  expect(await repo.call("undo")).toMatchObject({ command: expect.stringContaining("Change e") });
 });
 
 test("an agent stays in its repositories and, if told to, only reads; a new daemon changes neither", async () => {
