@@ -16,6 +16,7 @@ _muse_summaries+=('release list' 'List releases, newest first')
 _muse_arguments+=('release list' '*-c+[only this channel]:channel:(stable beta alpha nightly)
 *--channel=[only this channel]:channel:(stable beta alpha nightly)
 *--include-drafts[drafts too]
+*--remote=[list this remote'\''s instead]:remote:_muse_names remote
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
@@ -28,6 +29,7 @@ _muse_arguments+=('release show' ':version:
 *--json[print the result as JSON]')
 _muse_summaries+=('release delete' 'Remove a release; its commit stays')
 _muse_arguments+=('release delete' ':version: 
+*--remote=[delete it there first]:remote:_muse_names remote
 *-y[do not ask]
 *--yes[do not ask]
 *-f+[text or json; text by default]:format:(text json)

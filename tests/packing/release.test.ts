@@ -36,3 +36,18 @@ test("Python's releases are read", async (context) => {
   const { repo, expected } = await pythonRepository(context, "code-project");
   expect(await repo.call("release.list", { include_drafts: true })).toMatchObject(expected.releases);
 });
+
+test("--remote lists and deletes there, and a failure there keeps the release here", async () => {
+  const repo = await startScenario();
+  await repo.commit({ a: "1" });
+  await repo.at("../shared").call("init", { bare: true });
+  await repo.ok("remote", "add", "origin", repo.path("../shared"));
+  for (const tag of ["v1.0.0", "v2.0.0"]) await repo.call("release.add", { tag });
+  await repo.call("release.push", { tag: "v1.0.0" });
+  expect(await repo.json("release", "list", "--remote", "origin")).toMatchObject([{ tag: "v1.0.0" }]);
+
+  expect((await repo.muse("release", "delete", "v2.0.0", "--remote", "origin", "-y")).exitCode).toBe(1);
+  await repo.ok("release", "delete", "v1.0.0", "--remote", "origin", "-y");
+  expect(await repo.call("release.remote-list", { remote: "origin" })).toEqual([]);
+  expect(await repo.call("release.list")).toMatchObject([{ tag: "v2.0.0" }]);
+});

@@ -28,9 +28,15 @@ export const add = defineCommand({
 
 export const list = defineCommand({
   summary: "List releases, newest first",
-  inputs: { channel: channel("only this channel"), include_drafts: flag("--include-drafts", "drafts too") },
-  async run(params, cli) {
-    cli.show(await cli.call("release.list", params), (releases) => {
+  inputs: {
+    channel: channel("only this channel"),
+    include_drafts: flag("--include-drafts", "drafts too"),
+    remote: text("--remote <remote>", "list this remote's instead", "remote"),
+  },
+  async run({ remote, ...params }, cli) {
+    const found =
+      remote === undefined ? cli.call("release.list", params) : cli.call("release.remote-list", { remote, ...params });
+    cli.show(await found, (releases) => {
       const rows = releases.map(({ tag, channel, commit_id, title, is_draft }) => [
         tag,
         channel,
@@ -66,12 +72,20 @@ export const show = defineCommand({
 
 export const remove = defineCommand({
   summary: "Remove a release; its commit stays",
-  inputs: { tag, yes: flag("-y, --yes", "do not ask") },
-  async run({ tag, yes }, cli) {
+  inputs: {
+    tag,
+    remote: text("--remote <remote>", "delete it there first", "remote"),
+    yes: flag("-y, --yes", "do not ask"),
+  },
+  async run({ tag, remote, yes }, cli) {
     const { is_draft } = await cli.call("release.show", { tag });
+    const where = remote === undefined ? "" : ` here and on ${remote}`;
     const agrees = async () =>
-      is_draft ? confirm(`Delete the draft ${tag}?`) : (await ask(`To delete ${tag}, type its version:`)) === tag;
+      is_draft
+        ? confirm(`Delete the draft ${tag}${where}?`)
+        : (await ask(`To delete ${tag}${where}, type its version:`)) === tag;
     if (!yes && !(await agrees())) return cli.show({ action: "kept", tag }, () => `Kept release ${tag}`);
-    cli.show(await cli.call("release.delete", { tag }), () => `Deleted release ${tag}`);
+    if (remote !== undefined) await cli.call("release.remote-delete", { remote, tag });
+    cli.show(await cli.call("release.delete", { tag }), () => `Deleted release ${tag}${where}`);
   },
 });
