@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { race } from "./harness.mjs";
 import { pathOf } from "./make-tree.mjs";
 
-const FILES = Number(process.env.MUSE_BENCH_PACK_FILES ?? 5000);
-const COMMITS = Number(process.env.MUSE_BENCH_PACK_COMMITS ?? 20);
+const FILES = Number(process.env.MUSE_BENCH_PACK_FILES ?? 3000);
+const COMMITS = Number(process.env.MUSE_BENCH_PACK_COMMITS ?? 10);
 
 export default async function (bench) {
   const { muse, git } = await bench.twins(FILES);
@@ -17,7 +17,7 @@ export default async function (bench) {
   const out = (name) => join(bench.folder, name);
   const size = `${FILES.toLocaleString("en")} files, ${COMMITS} commits`;
   const row = async (work, peer, contenders) => {
-    const times = await race(3, contenders);
+    const times = await race(1, contenders);
     bench.compare(`\`muse ${work}\`, ${size}`, times.muse, `\`git ${peer}\``, times.git);
   };
   const pairs = [

@@ -128,18 +128,21 @@ export class ObjectStore implements Blobs {
   }
 
   async writeStream(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): Promise<string> {
-    const draft = this.disk.draft("");
+    const draft = this.disk.draftPath();
     const hash = createHash("sha256");
-    const fd = fs.openSync(draft, "a");
+    const fd = fs.openSync(draft, "wx", this.disk.fileMode);
     try {
+      fs.fchmodSync(fd, this.disk.fileMode);
       for await (const chunk of chunks) {
         hash.update(chunk);
         writeAll(fd, chunk);
       }
       return this.#adopt(draft, hash.digest("hex"));
+    } catch (error) {
+      removeIfPresent(draft);
+      throw error;
     } finally {
       fs.closeSync(fd);
-      removeIfPresent(draft);
     }
   }
 

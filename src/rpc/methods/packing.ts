@@ -113,6 +113,8 @@ export const packingMethods = {
     summary: "Imports a bundle, and creates or fast-forwards its branches.",
     access: "destructive",
     transports: LOCAL_ONLY,
+    // It may wait long for its input.
+    unqueued: true,
     params: () => ({
       file: bundleFile(),
       no_update_refs: flag("Move no branch"),
