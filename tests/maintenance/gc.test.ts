@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, renameSync, statSync } from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { gc } from "../../src/core/operations/maintenance/gc.ts";
 import { hashOf } from "../../src/core/storage/ids.ts";
@@ -141,4 +141,23 @@ test("storing an old object again renews its grace period", async () => {
   const renewed = () => inDays(2, () => objects.write(Buffer.from("old"))) && statSync(path).ctimeMs;
   await expect.poll(renewed).toBeGreaterThan(ctimeMs);
   expect(statSync(path).ino).toBe(ino);
+});
+
+test("a worktree that is missing or removed keeps what it may need", async () => {
+  const repo = await startScenario();
+  await repo.commit({ a: "base" });
+  await repo.call("branch", { names: ["side"] });
+  await repo.call("worktree.add", { path: "../side", branch: "side" });
+  const side = repo.at("../side");
+  side.write({ a: "discarded there" });
+  await side.call("reset", { hard: true });
+
+  renameSync(side.root, repo.path("../unplugged"));
+  expect(await prune(repo)).toMatchObject({ ...NOTHING, warnings: [expect.stringContaining("is missing")] });
+  renameSync(repo.path("../unplugged"), side.root);
+  await repo.call("worktree.remove", { target: "side" });
+  await gcIn(2, repo);
+  expect(holds(repo, "discarded there")).toBe(true);
+  await prune(repo);
+  expect([holds(repo, "discarded there"), readdirSync(repo.path(".muse/removed-worktrees"))]).toEqual([false, []]);
 });

@@ -1,9 +1,7 @@
-import { dirname } from "node:path";
-import { statIfPresent } from "../disk/files.ts";
 import { sortedPaths } from "../disk/paths.ts";
-import { listRegistrations } from "../storage/linked-worktrees.ts";
+import { listRegistrations, mainRootOf, stateOf } from "../storage/linked-worktrees.ts";
 import { readHead, readRef } from "../storage/refs.ts";
-import { isRepositoryRoot, Repository } from "../storage/repository.ts";
+import { Repository } from "../storage/repository.ts";
 
 /** A name whose whole history must be present. */
 export interface Anchor {
@@ -30,17 +28,9 @@ export function detachedHead(worktree: Repository): Anchor {
   };
 }
 
-/**
- * Every worktree that shares this one's history, and the registered ones that cannot be reached. One that Python made
- * has no `.muse`, and so no state.
- */
-export function allWorktrees(repo: Repository): { worktrees: Repository[]; absent: string[] } {
-  const roots = new Set([dirname(repo.sharedDir), repo.root, ...listRegistrations(repo).map(({ path }) => path)]);
-  return {
-    worktrees: [...roots]
-      .filter(isRepositoryRoot)
-      .map((root) => new Repository(root, repo.disk.umask))
-      .filter(({ sharedDir }) => sharedDir === repo.sharedDir),
-    absent: [...roots].filter((root) => statIfPresent(root) === undefined),
-  };
+/** Every worktree that shares this one's history. One that Python made has no `.muse`, and so no state. */
+export function allWorktrees(repo: Repository): Repository[] {
+  const linked = listRegistrations(repo).filter((one) => stateOf(repo, one) === "linked");
+  const roots = new Set([mainRootOf(repo), repo.root, ...linked.map(({ path }) => path)]);
+  return [...roots].map((root) => new Repository(root, repo.disk.umask));
 }

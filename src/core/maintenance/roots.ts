@@ -32,6 +32,16 @@ export function* idsInUse(repo: Repository, worktrees: readonly Repository[]): G
   }
 }
 
+/** `undo` can bring a removed worktree back, with its own logs and autosaves. */
+export function* idsOfRemovedWorktrees(repo: Repository): Generator<string> {
+  for (const { name } of listIfPresent(repo.recordPath("removed-worktrees"))) {
+    const own = `removed-worktrees/${name}/files/.muse`;
+    const records = repo.listRecords(own).filter((record) => /(\.json|\.toml|HEAD)$/.test(record));
+    yield* idsIn(repo.readRecord(`removed-worktrees/${name}/note.json`));
+    for (const record of records) yield* idsIn(repo.readRecord(`${own}/${record}`));
+  }
+}
+
 /** A long record is kept as an object, and names further ids. */
 export function* idsInPlan(repo: Repository, plan: Plan): Generator<string> {
   yield* idsIn(JSON.stringify(plan));

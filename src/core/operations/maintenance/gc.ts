@@ -3,11 +3,13 @@ import { MuseError } from "../../errors.ts";
 import { allWorktrees, detachedHead, refsBelow } from "../../maintenance/anchors.ts";
 import { type Expiry, operationExpiry, reflogExpiries } from "../../maintenance/expiry.ts";
 import { Reachable } from "../../maintenance/reachable.ts";
-import { idsIn, idsInUse } from "../../maintenance/roots.ts";
+import { idsIn, idsInUse, idsOfRemovedWorktrees } from "../../maintenance/roots.ts";
+import { listRegistrations, stateOf } from "../../storage/linked-worktrees.ts";
 import { OBJECT_AREAS } from "../../storage/objects.ts";
 import type { Repository } from "../../storage/repository.ts";
 import { transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
+import { purgeRetired } from "../worktrees/retired.ts";
 
 const DAY = 86_400_000;
 /** The grace period covers writers that take no lock: Python Muse, and a download under way. */
@@ -29,17 +31,23 @@ export function gc(ws: Workspace, { dry_run = false, prune_now }: { dry_run?: bo
   // The long walk needs no lock, as history never changes. Under the lock, only what is new is left to read.
   explainingDamage(() => markRefs(repo, reachable));
   return transact(ws, "gc", async () => {
-    const { worktrees, absent } = allWorktrees(repo);
-    for (const root of absent) task.warn(`The worktree ${root} is missing, so only its branch keeps its work.`);
+    const worktrees = allWorktrees(repo);
     const stored = listStored(repo);
+    const missing = listRegistrations(repo).find((one) => one.id !== undefined && stateOf(repo, one) === "missing");
+    if (missing !== undefined) {
+      task.warn(
+        `The worktree ${missing.path} is missing and may need anything, so no content is removed. If it is gone for good, run \`muse worktree prune\`.`,
+      );
+    }
     const logs = explainingDamage(() => markRest(repo, worktrees, stored, reachable, cutoffs));
     const garbage = (kind: keyof typeof stored) =>
-      stored[kind].filter((one) => !reachable[kind].has(one.id) && !isYoung(one, cutoffs));
+      stored[kind].filter((one) => missing === undefined && !reachable[kind].has(one.id) && !isYoung(one, cutoffs));
     const [commits, snapshots, objects] = [garbage("commits"), garbage("snapshots"), garbage("objects")];
     const bytes_freed = [...commits, ...snapshots, ...objects].reduce((sum, one) => sum + sizeOf(one), 0);
     task.checkpoint();
     if (!dry_run) {
       // Whatever names a thing goes before the thing does, so that a crash leaves no entry that cannot be used.
+      purgeRetired(repo, prune_now ? "all" : "expired");
       for (const log of [...logs.operations, ...logs.reflogs]) log.apply();
       for (const { disk } of [repo, ...worktrees]) await disk.flush();
       for (const batch of [commits, snapshots, objects]) {
@@ -64,7 +72,7 @@ export function gc(ws: Workspace, { dry_run = false, prune_now }: { dry_run?: bo
 }
 
 function markRefs(repo: Repository, reachable: Reachable): void {
-  const heads = allWorktrees(repo).worktrees.map(detachedHead);
+  const heads = allWorktrees(repo).map(detachedHead);
   for (const { read } of [...refsBelow(repo, "refs/heads"), ...refsBelow(repo, "remotes"), ...heads]) {
     const tip = read();
     if (tip !== null) reachable.addHistory(tip, true);
@@ -83,6 +91,7 @@ function markRest(
   const reflogs = reflogExpiries(repo, worktrees, cutoffs.reflog);
   function* named() {
     yield* idsInUse(repo, worktrees);
+    if (cutoffs.operations !== Infinity) yield* idsOfRemovedWorktrees(repo);
     for (const { ids } of [...operations, ...reflogs]) yield* ids;
   }
   reachable.addAny(named());

@@ -39,7 +39,7 @@ export function verify({ repo, task }: Workspace, { no_objects }: { readonly no_
 
 function auditOtherNames(repo: Repository, audit: Audit): void {
   const listed = <Item>(name: string, list: () => Item[]) => audit.attempt("ref", name, list) ?? [];
-  const worktrees = listed("worktrees", () => allWorktrees(repo).worktrees);
+  const worktrees = listed("worktrees", () => allWorktrees(repo));
   for (const { name, read } of [...refsBelow(repo, "remotes"), ...worktrees.map(detachedHead)]) audit.ref(name, read);
   for (const [folder, list] of Object.entries({ tags: listTags, releases: listReleases })) {
     const marks = listed<{ tag: string; commit_id: string }>(folder, () => list(repo));
