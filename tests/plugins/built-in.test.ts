@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { codePlugin } from "../../src/plugins/code/plugin.ts";
 import { checkConformance } from "../../src/plugins/index.ts";
 import { midiPlugin } from "../../src/plugins/midi/plugin.ts";
 import { controller, note, songBytes, tempo, track } from "../midi/songs.ts";
@@ -15,4 +16,30 @@ test("the MIDI plugin conforms", async () => {
     songBytes(conductor(120)),
   ];
   expect(await checkConformance(midiPlugin, [{ path: "song.mid", versions, exactEdits: false }])).toEqual([]);
+});
+
+test("the code plugin conforms", async () => {
+  const python = (body, more = "", imports = "") =>
+    `import os\n${imports}\n\ndef total(a):\n    return ${body}\n${more}`;
+  const typescript = (members) => `\ufeffexport class Größe {\r\n  one() {}\r\n${members}}\r\n`;
+  const samples = [
+    {
+      path: "invoice.py",
+      versions: [
+        python("a"),
+        python("a + 1"),
+        python("a + 2", "", "import re\n"),
+        python("a", "\n\ndef tax():\n    return 0\n", "import sys\n"),
+        python("a", "\n\ndef fee():\n    return 1\n"),
+        python("a  # as it is"),
+        python("(a"),
+      ],
+    },
+    {
+      path: "size.ts",
+      versions: ["", "  two() {}\r\n", "  three() {}\r\n", "  two() { return 2; }\r\n"].map(typescript),
+    },
+    { path: "notes.md", versions: ["", "\n# B\n\nb\n", "\n# C\n\nc\n"].map((more) => `# A\n\na\n${more}`) },
+  ];
+  expect(await checkConformance(codePlugin, samples)).toEqual([]);
 });

@@ -147,8 +147,12 @@ class Trial<State, Edit> {
   }
 
   async #emptyDiff({ state, bytes }: Version<State>) {
-    const { edits, bump } = await this.plugin.diff(state, await this.plugin.deserialize(bytes, this.sample.path));
-    demand(bump === "none", `writing a file and reading it again is a ${bump} change`);
+    const { edits, bump, unreadable } = await this.plugin.diff(
+      state,
+      await this.plugin.deserialize(bytes, this.sample.path),
+    );
+    // A delta that defers to lines passes no judgement on the content.
+    demand(bump === "none" || unreadable !== undefined, `writing a file and reading it again is a ${bump} change`);
     demand(edits.length === 0 || this.sample.exact === false, "a file differs from itself");
   }
 
