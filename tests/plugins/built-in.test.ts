@@ -3,6 +3,7 @@ import { codePlugin } from "../../src/plugins/code/plugin.ts";
 import { checkConformance } from "../../src/plugins/index.ts";
 import { midiPlugin } from "../../src/plugins/midi/plugin.ts";
 import { controller, note, songBytes, tempo, track } from "../midi/songs.ts";
+import { startScenario } from "../support/scenario.ts";
 
 test("the MIDI plugin conforms", async () => {
   const conductor = (bpm) => track("Conductor", tempo(bpm));
@@ -42,4 +43,15 @@ test("the code plugin conforms", async () => {
     { path: "notes.md", versions: ["", "\n# B\n\nb\n", "\n# C\n\nc\n"].map((more) => `# A\n\na\n${more}`) },
   ];
   expect(await checkConformance(codePlugin, samples)).toEqual([]);
+});
+
+test("in one merge of a code project, a song merges by note and a module by symbol", async () => {
+  const repo = await startScenario({ init: { domain: "code" } });
+  const theme = (...more) => songBytes(track("Piano", note(60, 0), more));
+  const files = (source, ...notes) => ({ "game.py": `def play():\n    pass\n${source}`, "Theme.MID": theme(...notes) });
+  const [pause, stop] = ["\n\ndef pause():\n    return 1\n", "\n\ndef stop():\n    return 2\n"];
+  await repo.diverge(files(""), files(pause, note(64, 1)), files(stop, note(67, 2)));
+  await repo.call("merge", { branch: "side" });
+  expect(repo.read("game.py")).toBe(files(pause + stop)["game.py"]);
+  expect(repo.bytes("Theme.MID")).toEqual(Buffer.from(theme(note(64, 1), note(67, 2))));
 });
