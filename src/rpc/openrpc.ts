@@ -17,7 +17,15 @@ export function jsonSchemaOf(schema: z.ZodType, io: "input" | "output") {
   return rest;
 }
 
+let built: ReturnType<typeof buildDocument> | undefined;
+
+/** Built once: it takes every schema, on the thread that answers prompts, and each MCP server asks for it. */
 export function openRpcDocument() {
+  built ??= buildDocument();
+  return built;
+}
+
+function buildDocument() {
   return {
     openrpc: "1.3.2",
     info: { title: "Muse", version: MUSE_BUILD.version },
