@@ -6,6 +6,7 @@ import { isMissing, systemCode } from "../errors.ts";
 import { Pacer } from "../pacer.ts";
 import { isRepositoryRoot } from "../storage/repository.ts";
 import type { IgnoreRules, Verdict } from "./ignore.ts";
+import type { FolderStamps, StampsAhead } from "./stamps-ahead.ts";
 import type { StatIndex } from "./stat-index.ts";
 
 export type SkipReason = "symlink" | "special file" | "repository" | "unreadable" | "name is not UTF-8";
@@ -62,7 +63,7 @@ export class Scanner {
     );
   }
 
-  async scan({ everything, folders, paths }: Marks): Promise<void> {
+  async scan({ everything, folders, paths }: Marks, ahead?: StampsAhead): Promise<void> {
     const pacer = new Pacer();
     // A path in an unknown folder stands for that folder, which is then listed whole.
     const examined = new Set([...paths, ...this.#concealed]);
@@ -84,8 +85,17 @@ export class Scanner {
     }
     // Parents come before their children, so each folder is listed under its new verdict.
     this.#queue = [...queued].sort((a, b) => a.path.length - b.path.length);
+    const deferred = new Set<Folder>();
     for (const folder of this.#queue) {
-      if (this.#folders.get(folder.path) === folder) await this.#list(folder, pacer);
+      if (this.#folders.get(folder.path) !== folder) continue;
+      // While the other thread is at work, this one does its own half. Only a leaf can wait, as it passes on no verdict.
+      if (ahead?.folders.has(folder.path) && folder.children.size === 0 && !deferred.has(folder)) {
+        deferred.add(folder);
+        this.#queue.push(folder);
+        continue;
+      }
+      const stamped = deferred.has(folder) ? (await ahead?.stamps)?.get(folder.path) : undefined;
+      if (stamped === undefined || !this.#isUnchanged(folder, stamped)) await this.#list(folder, pacer);
     }
     this.#queue = [];
     for (const path of everything ? [...this.index.folders.keys()] : this.#forgotten) {
@@ -110,6 +120,16 @@ export class Scanner {
       if (systemCode(error) !== "EACCES") throw error;
       this.#queue.push(parent);
     }
+  }
+
+  /** Whether a folder holds nothing but the files of HEAD that the index has, all as they were. */
+  #isUnchanged({ path, children }: Folder, { names, stamps }: FolderStamps): boolean {
+    const files = this.index.folders.get(path);
+    if (files?.size !== stamps.length || children.size > 0 || this.#skipped.has(path)) return false;
+    return names.split("/").every((name, at) => {
+      const facts = files.get(name);
+      return facts?.settled === true && facts.head !== null && facts.stamp === stamps[at];
+    });
   }
 
   async #list(folder: Folder, pacer: Pacer): Promise<void> {

@@ -9,6 +9,7 @@ import type { Repository } from "../storage/repository.ts";
 import { changedPaths } from "../storage/tree.ts";
 import { IGNORE_FILE, IgnoreRules } from "./ignore.ts";
 import { type FolderObserver, type Marks, Scanner } from "./scanner.ts";
+import type { StampsAhead } from "./stamps-ahead.ts";
 import { type HeadUpdate, StatIndex } from "./stat-index.ts";
 import type { Hashed, WorktreeChanges } from "./view.ts";
 import { probeVolume } from "./volume.ts";
@@ -16,10 +17,13 @@ import { probeVolume } from "./volume.ts";
 /** Up to this much is hashed in place, which is quicker than asking another thread. */
 const INLINE_FILES = 64;
 const INLINE_BYTES = 256 << 10;
+/** From this size, a second thread saves a full scan more than it takes to start one. */
+const SHARED_SCAN_FILES = 30_000;
 
 /** The work that is too heavy for the thread that owns the tracker. */
 export interface HeavyWork {
   hashFiles(paths: readonly string[]): Promise<Hashed[]>;
+  stampFolders(folders: readonly string[]): StampsAhead["stamps"];
   headUpdate(fromSnapshot: string | null, commitId: string): Promise<HeadUpdate>;
 }
 
@@ -75,11 +79,8 @@ export class Tracker {
     const regrouped = head.commitId === this.index.head?.commitId ? [] : await this.#followHead(head.commitId);
     if (!this.repo.bare) {
       const { folders, paths } = everything ? { folders: [], paths: [] } : this.#placesOf(regrouped);
-      await this.scanner.scan({
-        everything,
-        folders: [...marks.folders, ...folders],
-        paths: [...marks.paths, ...paths],
-      });
+      const places = { everything, folders: [...marks.folders, ...folders], paths: [...marks.paths, ...paths] };
+      await this.scanner.scan(places, everything ? this.#shareScan() : undefined);
     }
     if (this.index.undecided.size > 0) await this.#decide();
     this.head = head;
@@ -114,6 +115,14 @@ export class Tracker {
       if (from !== undefined) renames.set(from, candidates[at] ?? "");
     }
     return renames;
+  }
+
+  /** Has another thread stat the half of a large tree that a full scan comes to last. */
+  #shareScan(): StampsAhead | undefined {
+    if (this.index.fileCount < SHARED_SCAN_FILES) return undefined;
+    const all = [...this.index.folders.keys()].sort();
+    const folders = all.slice(all.length / 2);
+    return { folders: new Set(folders), stamps: this.heavy.stampFolders(folders).catch(() => new Map()) };
   }
 
   /** True when the rules changed. */

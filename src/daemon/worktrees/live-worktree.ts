@@ -77,6 +77,7 @@ export class LiveWorktree {
       domainNamed(repo.domain).skipped,
       {
         hashFiles: (paths) => pool.chore(root, (worker) => worker.call("hashFiles", root, paths)),
+        stampFolders: (folders) => pool.chore(root, (worker) => worker.call("stampFolders", root, folders)),
         headUpdate: (from, commitId) => pool.chore(root, (worker) => worker.call("headUpdate", root, from, commitId)),
       },
       {
