@@ -1,20 +1,9 @@
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
+import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
+import { startFaultyDaemon } from "../support/faulty-daemon.ts";
 import { stateOf } from "../support/repository-state.ts";
-import { PROJECT } from "../support/sandbox.ts";
 import { startScenario } from "../support/scenario.ts";
-
-/** A daemon whose commands can be made to fail at any change to the disk. */
-async function startFaultyDaemon(repo) {
-  const args = ["--require", `${PROJECT}/tests/support/faults.cjs`, `${PROJECT}/dist/daemon.cjs`, "foreground"];
-  const child = spawn(process.execPath, args, { env: repo.env, stdio: ["ignore", "ignore", "pipe"] });
-  onTestFinished(() => void child.kill("SIGKILL"));
-  await once(child.stderr, "data");
-  child.stderr.resume();
-  return { exited: once(child, "exit") };
-}
 
 /** A forced checkout that replaces, adds and removes files, turns a file into a folder and discards an edit. */
 async function prepare() {

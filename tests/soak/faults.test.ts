@@ -1,0 +1,51 @@
+import { expect, test } from "vitest";
+import { startFaultyDaemon } from "../support/faulty-daemon.ts";
+import { seeded } from "../support/random.ts";
+import { BRANCHES, randomCommand, randomEdit } from "../support/random-commands.ts";
+import { stateOf } from "../support/repository-state.ts";
+import { startScenario } from "../support/scenario.ts";
+import { LONG, scaled } from "./scale.ts";
+
+test.each([
+  ["kill", scaled(8, 1000)],
+  ["ENOSPC", scaled(20, 300)],
+  ["EACCES", scaled(20, 300)],
+])("%s at %i random points of random commands loses no commit and no edit", LONG, async (fault, wanted) => {
+  const repo = await startScenario({ init: false, ownDaemon: true });
+  let daemon = await startFaultyDaemon(repo);
+  await repo.call("init");
+  const random = seeded(wanted + fault.length);
+  const acknowledged = [await repo.commit({ a: "start" })];
+  for (const name of BRANCHES.slice(1)) await repo.call("branch", { names: [name] });
+  const latest = async () => (await repo.call("op.log", { limit: 1 }))[0].operation;
+  const tally = { "took no effect": 0, "took full effect": 0 };
+
+  for (let step = 0, struck = 0; struck < wanted; step++) {
+    randomEdit(repo, random, step);
+    const [method, params] = randomCommand(random, (await repo.call("status")).operation);
+    const [before, logged] = [stateOf(repo), await latest()];
+    // The step number makes each plan differ from the last, which restarts the count.
+    repo.write({ "../run/fault": `${fault} ${1 + random.below(16)} ${step}` });
+    const result = await repo
+      .call(method, params)
+      .catch((error) => void expect(error.code, error.message).not.toBe("internal"));
+    const hit = repo.read("../run/fault") === null;
+    repo.write({ "../run/fault": null });
+    if (method === "commit" && result?.commit_id) acknowledged.push(result.commit_id);
+    if (!hit) continue;
+    struck++;
+    if (fault === "kill") {
+      await daemon.exited;
+      daemon = await startFaultyDaemon(repo);
+    }
+
+    const happened = (await latest()) !== logged;
+    tally[happened ? "took full effect" : "took no effect"]++;
+    if (happened) await repo.call("undo");
+    expect(stateOf(repo), `step ${step}: ${method}`).toEqual(before);
+    if (happened) await repo.call("redo");
+    if (struck % 10 === 0 || struck === wanted) expect(await repo.call("verify")).toMatchObject({ all_ok: true });
+  }
+  for (const ref of acknowledged) expect(await repo.call("show", { ref })).toMatchObject({ commit_id: ref });
+  console.log(`${fault}: ${JSON.stringify(tally)}, ${acknowledged.length} acknowledged commits kept`);
+});
