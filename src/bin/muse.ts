@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { main } from "../client/cli/main.ts";
+import { loadCompiled } from "../client/cli/compiled.ts";
 
-void main(process.argv.slice(2)).then((code) => process.exit(code));
+loadCompiled("./cli.cjs");
