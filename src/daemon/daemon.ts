@@ -1,6 +1,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { statIfPresent } from "../core/disk/files.ts";
 import type { Log } from "./log.ts";
+import { MemoryTrimmer } from "./memory.ts";
 import type { Session } from "./session.ts";
 import { EventQueue } from "./watching/event-queue.ts";
 import { WorkerPool } from "./workers/pool.ts";
@@ -34,6 +35,7 @@ export class Daemon {
   readonly #onRound: (() => void)[] = [];
   readonly #onStop: (() => void)[] = [];
   readonly #reasonsToLive = new Set<object>();
+  readonly #memory = new MemoryTrimmer();
   readonly #installedAt = installTime();
   #lastActive = performance.now();
   #finish = () => {};
@@ -98,6 +100,7 @@ export class Daemon {
       for (const listener of this.#onRound) listener();
       await this.worktrees.tend(idleMs);
       if (this.#inFlight.size > 0) continue;
+      if (performance.now() - this.#lastActive > ROUND_MS) this.#memory.trim();
       // Parts are loaded on first use, and those of another build would not fit.
       if (installTime() !== this.#installedAt) return this.stop("Muse was upgraded or removed");
       const unused = this.sessions.size + this.#reasonsToLive.size === 0 && !this.worktrees.hasListeners;
