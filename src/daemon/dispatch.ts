@@ -2,7 +2,7 @@ import { join } from "node:path";
 import type * as z from "zod";
 import { describeIssue } from "../core/disk/documents.ts";
 import { PROCESS_UMASK } from "../core/disk/files.ts";
-import { MuseError, refusal } from "../core/errors.ts";
+import { factsOf, MuseError, refusal } from "../core/errors.ts";
 import type { Caller } from "../core/workspace.ts";
 import { type CommonParams, commonSchema, type Method, paramsSchema } from "../rpc/method.ts";
 import { allMethods } from "../rpc/methods/index.ts";
@@ -115,7 +115,13 @@ export async function dispatch({ route, params }: ValidCall, request: Request): 
       runJob(thread, { area, method: name, params, caller }, request, worktree),
     );
   };
-  if (worktree === null || method.access === "read") return run();
+  if (worktree === null) return run();
+  if (method.access === "read") {
+    // A read takes no lock. One that a commit overtook runs again between writes, where none can.
+    return run().catch((error) =>
+      factsOf(error).code === "ref-moved" ? worktree.writes.run(run) : Promise.reject(error),
+    );
+  }
   const result = method.unqueued ? run() : worktree.writes.run(run);
   // The reply does not wait for the hot state to catch up; the next write does, so that it finds the same warm worker.
   const catchUp = () =>
