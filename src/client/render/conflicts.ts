@@ -2,23 +2,27 @@ import type { ConflictReport, MergeOutcome } from "../../rpc/shapes.ts";
 import type { Cli, Lines } from "../cli/cli.ts";
 import { dim, quoted, red } from "../cli/style.ts";
 
-export function renderConflicts({ conflicts, conflict_details }: ConflictReport): Lines {
+export function renderConflicts({ conflicts, conflict_details }: ConflictReport, advise = true): Lines {
   const details = new Map(conflict_details.map((detail) => [detail.path, detail]));
-  return conflicts.map((path) => [
+  const listed = conflicts.map((path) => [
     `  ${red(quoted(path))}${details.has(path) ? `: ${details.get(path)?.description}` : ""}`,
     details
       .get(path)
       ?.clashes.map(({ id, address, description }) => `      ${dim(`[${id}]`)} ${address}: ${description}`),
   ]);
+  const hints = [
+    conflict_details.some(({ markers }) => markers) && "A file with markers is resolved once you have edited them out.",
+    conflict_details.some(({ markers, clashes }) => !markers && clashes.length > 0) &&
+      "`muse resolve PATH --conflict ID|all` with --ours or --theirs settles clashes, and keeps all other edits.",
+    "`muse resolve PATH` takes a whole file: --ours, --theirs, or --done for the one on disk.",
+  ];
+  return [listed, advise && hints.map((hint) => hint && dim(hint))];
 }
 
 export function howToResolve(operation: string): Lines {
   const finish =
     operation === "stash" ? "`muse stash drop`, since the entry was kept" : `\`muse ${operation} --continue\``;
-  return [
-    dim("Edit out the markers, or run `muse resolve PATH` with --ours, --theirs or --done."),
-    dim(`Then run ${finish}. \`muse ${operation === "stash" ? "stash pop" : operation} --abort\` gives up.`),
-  ];
+  return [dim(`Then run ${finish}. \`muse ${operation === "stash" ? "stash pop" : operation} --abort\` gives up.`)];
 }
 
 /** Prints the result of a command that merges, and makes a conflict its exit code. A null `operation` left nothing to resolve. */
@@ -34,6 +38,10 @@ export function showOutcome<Shown extends MergeOutcome>(
     headline(result),
     result.settled.map(({ path, strategy }) => `  ${quoted(path)}: took ${strategy}, as .museattributes says`),
     result.reused.map((path) => `  ${quoted(path)}: reused the recorded resolution`),
-    conflicted && ["Conflicts:", renderConflicts(result), operation !== null && howToResolve(operation)],
+    conflicted && [
+      "Conflicts:",
+      renderConflicts(result, operation !== null),
+      operation !== null && howToResolve(operation),
+    ],
   ]);
 }
