@@ -26,6 +26,16 @@ export function run(program: string, args: string[], { input = "", ...options } 
   );
 }
 
+/** The shared daemon may be saving an index there at this very moment. */
+function removeTree(folder: string, attempts = 5): void {
+  try {
+    rmSync(folder, { recursive: true, force: true });
+  } catch (error) {
+    if (attempts === 1) throw error;
+    removeTree(folder, attempts - 1);
+  }
+}
+
 /** A temporary folder with a HOME and a socket of its own, and nothing of the developer's environment. */
 export function makeSandbox() {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "muse-")));
@@ -41,5 +51,5 @@ export function makeSandbox() {
   mkdirSync(join(folder, "bin"));
   symlinkSync(MUSE, join(folder, "bin/muse"));
   const stopDaemon = () => run(process.execPath, [MUSE, "daemon", "stop", "--force"], { env });
-  return { folder, env, stopDaemon, remove: () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }) };
+  return { folder, env, stopDaemon, remove: () => removeTree(folder) };
 }
