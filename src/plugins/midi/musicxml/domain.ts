@@ -1,0 +1,15 @@
+import type { DomainEntry } from "../../domain-entry.ts";
+
+const EXTENSIONS = [".musicxml", ".mxl"];
+
+export const isMusicXmlPath = (path: string) => EXTENSIONS.some((extension) => path.toLowerCase().endsWith(extension));
+
+/** Says why a score cannot be read, in words that can follow a colon. */
+export class UnreadableMusicXml extends Error {}
+
+export const musicXmlDomain: DomainEntry = {
+  name: "musicxml",
+  skipped: [".*"],
+  suggestedIgnores: ["*.bak", "*.autosave"],
+  plugin: { extensions: EXTENSIONS, load: async () => (await import("./plugin.ts")).musicXmlPlugin },
+};
