@@ -1,1 +1,4 @@
-export const analysisMethods = {};
+import { historyAnalysisMethods } from "./analysis/history.ts";
+import { pieceAnalysisMethods } from "./analysis/piece.ts";
+
+export const analysisMethods = { ...pieceAnalysisMethods, ...historyAnalysisMethods };
