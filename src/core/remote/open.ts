@@ -27,7 +27,8 @@ export function findTarget(repo: Repository | null, cwd: string, typed?: string,
   const config = repo && readConfig(repo);
   const tracking = branch ?? (repo && readHead(repo).branch);
   const [first, second] = config?.remotes.keys() ?? [];
-  const name = typed ?? (config && tracking && upstreamOf(config, tracking)) ?? (second ? null : first) ?? "origin";
+  const upstream = config && tracking ? upstreamOf(config, tracking) : null;
+  const name = typed ?? upstream ?? (second ? null : first) ?? "origin";
   const settings = config?.remotes.get(name);
   if (repo !== null && settings !== undefined) return targetAt(settings.url, repo.root, name);
   const target = targetAt(name, cwd);

@@ -1,38 +1,7 @@
 import * as z from "zod";
 import { defineMethod, LOCAL_ONLY } from "../method.ts";
-import { bump, flag, id, required, text } from "../shapes.ts";
-
-const release = () =>
-  z.object({
-    release_id: z.string(),
-    repo_id: z.string(),
-    tag: z.string(),
-    semver: z.object({ major: z.int(), minor: z.int(), patch: z.int(), pre: z.string(), build: z.string() }),
-    channel: z.enum(["stable", "beta", "alpha", "nightly"]),
-    commit_id: id,
-    snapshot_id: id,
-    title: z.string(),
-    body: z.string(),
-    changelog: z
-      .array(
-        z.object({
-          commit_id: id,
-          message: z.string(),
-          sem_ver_bump: bump,
-          breaking_changes: z.array(z.string()),
-          author: z.string(),
-          committed_at: z.string(),
-          agent_id: z.string(),
-          model_id: z.string(),
-        }),
-      )
-      .describe("Oldest first"),
-    agent_id: z.string(),
-    model_id: z.string(),
-    is_draft: z.boolean(),
-    gpg_signature: z.string(),
-    created_at: z.string(),
-  });
+import { flag, required, text } from "../shapes.ts";
+import { release } from "./releases.ts";
 
 const hub = () => text("The hub's address; by default the repository's");
 

@@ -4,6 +4,7 @@ import { defineCommand } from "../../cli/command.ts";
 import { flag, message, operand, optional, text } from "../../cli/inputs.ts";
 import { plural, quoted, shortId } from "../../cli/style.ts";
 import { showOutcome } from "../../render/conflicts.ts";
+import { byteSize } from "../../render/size.ts";
 import { mergeHeadline } from "../merging/merge.ts";
 import { rebaseHeadline } from "../merging/rebase.ts";
 
@@ -12,8 +13,7 @@ const dry_run = flag("-n, --dry-run", "only say what would change");
 const branchOption = text("-b, --branch <branch>", "the branch, as an option", "branch");
 
 function amount({ commits, objects, bytes }: { commits: number; objects: number; bytes: number }): string {
-  const size = bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
-  return `${plural(commits, "commit")}, ${plural(objects, "object")}, ${size}`;
+  return `${plural(commits, "commit")}, ${plural(objects, "object")}, ${byteSize(bytes)}`;
 }
 
 function renderFetched(fetched: Result<"fetch">["remotes"][number], dry = false): Lines {

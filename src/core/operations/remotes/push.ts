@@ -43,8 +43,9 @@ function parseRefspec(repo: Repository, { branch: typed, delete: remove }: PushO
   if (source === undefined || branch === undefined) {
     throw refusal("unknown-branch", `There is no branch "${typed}".`, "`muse branch` lists them.");
   }
-  const local = source === "HEAD" ? readHead(repo).branch : source;
-  return { local, branch, to: source === "" ? null : resolveRevision(repo, source) };
+  if (source === "") return { local: null, branch, to: null };
+  const local = source === "HEAD" ? readHead(repo).branch : readBranch(repo, source) && source;
+  return { local, branch, to: resolveRevision(repo, source) };
 }
 
 export function push(ws: Workspace, options: PushOptions) {

@@ -88,7 +88,7 @@ export class HttpRemote implements Remote {
 
   /** On MuseHub no push makes a repository. False if the hub will not make this one. */
   async #create(defaultBranch: string): Promise<boolean> {
-    const [, root, owner, name] = /^(.*)\/([^/]+)\/([^/]+)\/*$/.exec(this.#http.url.pathname) ?? [];
+    const [, root, owner, name] = /^(.*)\/([^/]+)\/([a-z0-9]+(?:-[a-z0-9]+)*)\/*$/.exec(this.#http.url.pathname) ?? [];
     if (name === undefined || !this.#http.hasToken) return false;
     const json = { name, owner, visibility: "private", defaultBranch, initialize: false };
     try {

@@ -1,0 +1,99 @@
+import * as z from "zod";
+import { refusal } from "../core/errors.ts";
+import { hashOf } from "../core/storage/ids.ts";
+import { checkNewBranchName } from "../core/storage/refs.ts";
+import { DOMAIN_NAME } from "../core/storage/repository.ts";
+import { timestamp } from "../core/time.ts";
+import { checkUser, fullName, type RepositoryName } from "./names.ts";
+import { type Records, Table } from "./storage/records.ts";
+
+export const visibilitySchema = z.enum(["private", "public"]);
+
+const listingSchema = z.object({
+  repo_id: z.string(),
+  owner: z.string(),
+  slug: z.string(),
+  description: z.string(),
+  visibility: visibilitySchema,
+  /** Null until the first push tells. */
+  domain: z.string().nullable(),
+  default_branch: z.string(),
+  collaborators: z.array(z.string()),
+  created_at: z.string(),
+});
+
+/** What the hub knows about a repository, apart from what is in it. */
+export type Listing = z.output<typeof listingSchema>;
+
+export type Settings = Partial<Pick<Listing, "description" | "visibility" | "domain" | "default_branch">>;
+
+export function mayWrite({ owner, collaborators }: Listing, user: string | null): boolean {
+  return user !== null && (user === owner || collaborators.includes(user));
+}
+
+export function mayRead(listing: Listing, user: string | null): boolean {
+  return listing.visibility === "public" || mayWrite(listing, user);
+}
+
+/** The id follows from the name, so the empty repository that an owner sees is the one that a push then makes. */
+export function newListing({ owner, slug }: RepositoryName, settings: Settings = {}): Listing {
+  const { description = "", visibility = "private", domain = null, default_branch = "main" } = settings;
+  if (domain !== null && !DOMAIN_NAME.test(domain)) {
+    throw refusal("bad-domain", `${JSON.stringify(domain)} cannot name a domain.`, "Use a name such as midi or code.");
+  }
+  return {
+    repo_id: hashOf(fullName({ owner, slug })).replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, "$1-$2-8$3-8$4-$5"),
+    owner,
+    slug,
+    description,
+    visibility,
+    domain,
+    default_branch: checkNewBranchName(default_branch),
+    collaborators: [],
+    created_at: timestamp(),
+  };
+}
+
+export class Catalog {
+  readonly #table;
+
+  constructor(records: Records) {
+    this.#table = new Table(records, "repositories", listingSchema);
+  }
+
+  find(name: RepositoryName): Promise<Listing | null> {
+    return this.findById(newListing(name).repo_id);
+  }
+
+  findById(repoId: string): Promise<Listing | null> {
+    return this.#table.get(repoId);
+  }
+
+  async list(): Promise<Listing[]> {
+    return (await this.#table.list()).sort((a, b) => (fullName(a) < fullName(b) ? -1 : 1));
+  }
+
+  async create(name: RepositoryName, settings: Settings): Promise<Listing> {
+    const listing = newListing(name, settings);
+    if (await this.#table.create(listing.repo_id, listing)) return listing;
+    throw refusal("exists", `There is already a repository ${fullName(name)}.`, "Choose another name.");
+  }
+
+  ensure(listing: Listing): Promise<Listing> {
+    return this.#table.update(listing.repo_id, (stored) => stored ?? listing);
+  }
+
+  change(name: RepositoryName, edit: (listing: Listing) => Partial<Listing>): Promise<Listing> {
+    return this.#table.update(newListing(name).repo_id, (listing) => {
+      if (listing !== null) return { ...listing, ...edit(listing) };
+      throw refusal("not-found", `There is no repository ${fullName(name)}.`, "`muse hub repo list` lists them.");
+    });
+  }
+
+  setCollaborator(name: RepositoryName, user: string, included: boolean): Promise<Listing> {
+    checkUser(user);
+    return this.change(name, ({ collaborators }) => ({
+      collaborators: [...collaborators.filter((other) => other !== user), ...(included ? [user] : [])].sort(),
+    }));
+  }
+}

@@ -1,0 +1,138 @@
+import { BoundedCache } from "../core/bounded-cache.ts";
+import { parseJson } from "../core/disk/documents.ts";
+import { type CommitGraph, newestFirst } from "../core/history/graph.ts";
+import { Pacer } from "../core/pacer.ts";
+import { incomplete } from "../core/remote/remote.ts";
+import { type HistoryReader, requireCommit, type Steps, verifyStep } from "../core/remote/wire/steps.ts";
+import { type Commit, type CommitNode, commitSchema, parentsOf } from "../core/storage/commits.ts";
+import { isId } from "../core/storage/ids.ts";
+import { type Manifest, PagedManifest } from "../core/storage/manifest.ts";
+import type { ObjectStore } from "../core/storage/objects.ts";
+import { manifestSchema } from "../core/storage/snapshots.ts";
+import type { NewRecord, Records } from "./storage/records.ts";
+
+const BATCH_RECORDS = 500;
+const BATCH_CHARACTERS = 8 << 20;
+
+/** It holds only what is stored and never changes, so no other process can make it stale. */
+export class HistoryCache {
+  readonly nodes = new BoundedCache<CommitNode>(300_000);
+  readonly manifests = new BoundedCache<Manifest>(300_000);
+}
+
+/** A repository's commits and snapshots. A commit is stored only after all that it needs, so each is whole. */
+export class HostedHistory implements HistoryReader {
+  readonly #commits: string;
+  readonly #snapshots: string;
+
+  constructor(
+    private readonly records: Records,
+    private readonly cache: HistoryCache,
+    private readonly repoId: string,
+    private readonly objects: ObjectStore,
+  ) {
+    this.#commits = `commits/${repoId}`;
+    this.#snapshots = `snapshots/${repoId}`;
+  }
+
+  async commit(id: string): Promise<Commit | null> {
+    const text = isId(id) ? await this.records.get(this.#commits, id) : null;
+    return text === null ? null : parseJson(text, commitSchema, `The commit ${id}`);
+  }
+
+  async manifest(id: string): Promise<Manifest | null> {
+    const cached = this.cache.manifests.get(this.repoId + id);
+    if (cached !== undefined) return cached;
+    const text = await this.records.get(this.#snapshots, id);
+    return text === null ? null : this.#remember(id, parseJson(text, manifestSchema, `The snapshot ${id}`));
+  }
+
+  /** Those of the ids that name a commit here. */
+  async held(ids: readonly string[]): Promise<string[]> {
+    const found = [];
+    const pacer = new Pacer();
+    for (const id of new Set(ids)) {
+      if (this.cache.nodes.get(this.repoId + id) !== undefined || (await this.commit(id)) !== null) found.push(id);
+      if (pacer.due) await pacer.yield();
+    }
+    return found;
+  }
+
+  /** The history of commits that are held, loaded so that the engine's walks can run on it. */
+  async graph(tips: readonly string[]): Promise<CommitGraph> {
+    const loaded = new Map<string, CommitNode>();
+    const pacer = new Pacer();
+    const queue = new Set(tips);
+    for (const id of queue) {
+      const node =
+        this.cache.nodes.get(this.repoId + id) ??
+        this.cache.nodes.set(this.repoId + id, nodeOf(await requireCommit(this, id)), 1);
+      loaded.set(id, node);
+      for (const parent of node.parents) queue.add(parent);
+      if (pacer.due) await pacer.yield();
+    }
+    return {
+      node(id) {
+        const node = loaded.get(id);
+        if (node === undefined) throw incomplete(`the commit ${id}`);
+        return node;
+      },
+    };
+  }
+
+  /** What `wants` have and `haves` do not, children first. Ids that are unknown here are ignored. */
+  async between(wants: readonly string[], haves: readonly string[]): Promise<string[]> {
+    const [tips, known] = [await this.held(wants), await this.held(haves)];
+    return Array.from(newestFirst(await this.graph([...tips, ...known]), tips, known), ({ id }) => id);
+  }
+
+  /** Proves each step, and stores it. What was proved before a failure stays. Gives the number of commits. */
+  async receive(steps: Steps): Promise<number> {
+    const commits = new Map<string, Commit>();
+    const snapshots = new Map<string, Manifest>();
+    let [batch, characters, count]: [NewRecord[], number, number] = [[], 0, 0];
+    const history: HistoryReader = {
+      commit: (id) => commits.get(id) ?? this.commit(id),
+      manifest: (id) => snapshots.get(id) ?? this.manifest(id),
+    };
+    const add = (collection: string, key: string, text: string) => {
+      batch.push({ collection, key, text });
+      characters += text.length;
+    };
+    const store = async () => {
+      if (batch.length > 0) await this.records.add(batch);
+      for (const [id, manifest] of snapshots) this.#remember(id, manifest);
+      [batch, characters] = [[], 0];
+      commits.clear();
+      snapshots.clear();
+    };
+    const pacer = new Pacer();
+    try {
+      for await (const step of steps) {
+        const { commit, manifest, blobs } = await verifyStep(history, step);
+        for (const id of blobs) if (!this.objects.has(id)) throw incomplete(`the object ${id}`);
+        if (!snapshots.has(commit.snapshot_id)) {
+          add(this.#snapshots, commit.snapshot_id, `{${Buffer.concat(PagedManifest.from(manifest).jsonBytes())}}`);
+        }
+        add(this.#commits, commit.commit_id, JSON.stringify(commit));
+        snapshots.set(commit.snapshot_id, manifest);
+        commits.set(commit.commit_id, commit);
+        count++;
+        if (batch.length >= BATCH_RECORDS || characters >= BATCH_CHARACTERS) await store();
+        if (pacer.due) await pacer.yield();
+      }
+    } finally {
+      await store();
+    }
+    return count;
+  }
+
+  #remember(id: string, manifest: Manifest): Manifest {
+    return this.cache.manifests.set(this.repoId + id, manifest, manifest.size + 100);
+  }
+}
+
+function nodeOf(commit: Commit): CommitNode {
+  const { commit_id: id, snapshot_id: snapshotId, committed_at } = commit;
+  return { id, parents: parentsOf(commit), snapshotId, time: Date.parse(committed_at) || 0, executable: null };
+}

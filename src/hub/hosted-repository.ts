@@ -1,0 +1,129 @@
+import { randomUUID } from "node:crypto";
+import * as z from "zod";
+import { comparePaths, isWithin } from "../core/disk/paths.ts";
+import { refusal } from "../core/errors.ts";
+import { isAncestor } from "../core/history/graph.ts";
+import { type BlobHome, BlobInbox } from "../core/remote/wire/blob-inbox.ts";
+import { tagKey, type WireTag, wireTagSchema } from "../core/remote/wire/records.ts";
+import { requireCommit, requireManifest } from "../core/remote/wire/steps.ts";
+import { idSchema } from "../core/storage/ids.ts";
+import { checkNewBranchName } from "../core/storage/refs.ts";
+import { type Release, releaseSchema } from "../core/storage/releases.ts";
+import { DOMAIN_NAME } from "../core/storage/repository.ts";
+import { timestamp } from "../core/time.ts";
+import type { Catalog, Listing } from "./catalog.ts";
+import { type HistoryCache, HostedHistory } from "./hosted-history.ts";
+import { Table } from "./storage/records.ts";
+import type { Storage } from "./storage/storage.ts";
+
+const branchSchema = z.object({ name: z.string(), commit_id: idSchema });
+
+export interface BranchMove {
+  readonly branch: string;
+  /** Null deletes the branch. */
+  readonly to: string | null;
+  readonly force: boolean;
+  /** Where a forced move expects the branch. Python's pushes cannot say. */
+  readonly from?: string | null;
+  readonly domain?: string;
+}
+
+/** What is in one repository, for the length of one request. */
+export class HostedRepository {
+  readonly blobs: BlobHome;
+  readonly history: HostedHistory;
+  readonly #branches;
+  readonly #tags;
+  readonly #releases;
+
+  constructor(
+    storage: Storage,
+    cache: HistoryCache,
+    private readonly catalog: Catalog,
+    readonly listing: Listing,
+  ) {
+    const { records } = storage;
+    const id = listing.repo_id;
+    this.blobs = storage.blobsOf(id);
+    this.history = new HostedHistory(records, cache, id, this.blobs.objects);
+    this.#branches = new Table(records, `branches/${id}`, branchSchema);
+    this.#tags = new Table(records, `tags/${id}`, wireTagSchema);
+    this.#releases = new Table(records, `releases/${id}`, releaseSchema);
+  }
+
+  inbox(): BlobInbox {
+    return new BlobInbox(this.blobs, { flushFirst: true });
+  }
+
+  async heads(): Promise<Map<string, string>> {
+    const rows = (await this.#branches.list()).sort((a, b) => comparePaths(a.name, b.name));
+    return new Map(rows.map(({ name, commit_id }) => [name, commit_id]));
+  }
+
+  /** The first words of the refusals are part of the protocol. */
+  async moveBranch({ branch: name, to, force, from, domain }: BranchMove): Promise<void> {
+    checkNewBranchName(name);
+    if (to === null && name === this.listing.default_branch) {
+      throw refusal("conflict", `'${name}' is the default branch, and cannot be deleted`);
+    }
+    const others = [...(await this.heads()).keys()].filter((other) => other !== name);
+    const clash = others.find((other) => isWithin(other, name) || isWithin(name, other));
+    if (to !== null && clash !== undefined)
+      throw refusal("bad-branch-name", `'${name}' cannot exist beside '${clash}'`);
+    const graph = await this.history.graph(to === null ? [] : [to]);
+    await this.#branches.update(name, (row) => {
+      const current = row?.commit_id ?? null;
+      if (current === to) return row;
+      if (force && from !== undefined && current !== from) throw refusal("conflict", `stale: '${name}' has moved`);
+      if (!force && current !== null && (to === null || !isAncestor(graph, current, to))) {
+        throw refusal("conflict", `non-fast-forward push to '${name}': pull first, or force it`);
+      }
+      return to === null ? null : { name, commit_id: to };
+    });
+    if (to === null) return;
+    const learnt = this.listing.domain ?? domain ?? (await this.#guessDomain(to));
+    await this.catalog.change(this.listing, (listing) => ({
+      domain: listing.domain ?? learnt,
+      default_branch: others.length === 0 ? name : listing.default_branch,
+    }));
+  }
+
+  /** Python's pushes do not name the domain, though all but a first commit record it. */
+  async #guessDomain(tip: string): Promise<string> {
+    const { structured_delta, snapshot_id } = await requireCommit(this.history, tip);
+    const recorded = structured_delta?.domain;
+    if (typeof recorded === "string" && DOMAIN_NAME.test(recorded)) return recorded;
+    const paths = [...(await requireManifest(this.history, snapshot_id)).keys()];
+    return paths.some((path) => /\.midi?$/i.test(path)) ? "midi" : "code";
+  }
+
+  async tags(): Promise<WireTag[]> {
+    return (await this.#tags.list()).sort((a, b) => comparePaths(a.tag, b.tag));
+  }
+
+  addTags(tags: readonly WireTag[]): Promise<void> {
+    return this.#tags.addAll(tags, tagKey);
+  }
+
+  /** Newest first, drafts included. */
+  async releases(): Promise<Release[]> {
+    return (await this.#releases.list()).sort((a, b) => comparePaths(b.created_at, a.created_at));
+  }
+
+  release(tag: string): Promise<Release | null> {
+    return this.#releases.get(tag);
+  }
+
+  async addRelease(release: Release): Promise<string> {
+    const stored = { ...release, release_id: randomUUID(), repo_id: this.listing.repo_id, created_at: timestamp() };
+    if (await this.#releases.create(release.tag, stored)) return stored.release_id;
+    throw refusal("exists", `The release '${release.tag}' already exists`);
+  }
+
+  async deleteRelease(tag: string): Promise<void> {
+    await this.#releases.update(tag, (release) => {
+      if (release === null) throw refusal("not-found", `There is no release '${tag}'`);
+      return null;
+    });
+  }
+}

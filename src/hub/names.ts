@@ -1,0 +1,32 @@
+import { refusal } from "../core/errors.ts";
+
+/** The first parts of the hub's own routes. */
+const RESERVED = ["api", "health", "login", "o"];
+
+export function checkUser(name: string): string {
+  if (/^[a-z0-9]([a-z0-9-]{0,62}[a-z0-9])?$/.test(name) && !RESERVED.includes(name)) return name;
+  throw refusal(
+    "bad-user-name",
+    `${JSON.stringify(name)} cannot name a user.`,
+    `Use up to 64 of a-z, 0-9 and inner hyphens, but not ${RESERVED.join(", ")}.`,
+  );
+}
+
+/** How a repository's name is spelled in addresses, by MuseHub's rule. */
+export function slugOf(name: string): string {
+  const words = name.toLowerCase().match(/[a-z0-9]+/g) ?? ["repo"];
+  return words.join("-").slice(0, 64).replace(/-$/, "");
+}
+
+export interface RepositoryName {
+  readonly owner: string;
+  readonly slug: string;
+}
+
+export const fullName = ({ owner, slug }: RepositoryName) => `${owner}/${slug}`;
+
+export function parseFullName(typed: string): RepositoryName {
+  const [, owner, name] = /^([^/]+)\/([^/]+)$/.exec(typed) ?? [];
+  if (owner !== undefined && name !== undefined) return { owner: checkUser(owner), slug: slugOf(name) };
+  throw refusal("usage", `${JSON.stringify(typed)} does not name a repository.`, "Write it as OWNER/NAME.");
+}

@@ -1,0 +1,64 @@
+import * as z from "zod";
+import { blobFrames, offsetsSchema } from "../../core/remote/wire/blob-stream.ts";
+import { decodeSteps, encodeSteps, stepsOf } from "../../core/remote/wire/steps.ts";
+import { idSchema } from "../../core/storage/ids.ts";
+import { DOMAIN_NAME } from "../../core/storage/repository.ts";
+import type { RepositoryRoute } from "../http/route.ts";
+import { objectIdsSchema, wantsSchema } from "./sync.ts";
+
+const moveSchema = z.object({
+  branch: z.string(),
+  from: idSchema.nullable(),
+  to: idSchema.nullable(),
+  force: z.boolean().default(false),
+  domain: z.string().regex(DOMAIN_NAME).optional(),
+});
+
+/** The extension that our own client uses. */
+export const streamRoutes: readonly RepositoryRoute[] = [
+  {
+    method: "POST",
+    path: "/stream/get-history",
+    access: "read",
+    async handle(exchange, { history }) {
+      const { want, have } = exchange.body(wantsSchema);
+      return exchange.frames(encodeSteps(stepsOf(history, (await history.between(want, have)).reverse())));
+    },
+  },
+  {
+    method: "POST",
+    path: "/stream/get-objects",
+    access: "read",
+    handle(exchange, { blobs }) {
+      const { object_ids, offsets } = exchange.body(objectIdsSchema.extend({ offsets: offsetsSchema.prefault({}) }));
+      return exchange.frames(blobFrames(blobs.objects, object_ids, offsets));
+    },
+  },
+  {
+    method: "POST",
+    path: "/stream/put-objects",
+    access: "push",
+    async handle(exchange, repo) {
+      const inbox = repo.inbox();
+      await inbox.receive(exchange.incomingFrames());
+      return { stored: inbox.stored };
+    },
+  },
+  {
+    method: "POST",
+    path: "/stream/put-history",
+    access: "push",
+    handle: async (exchange, { history }) => ({
+      stored: await history.receive(decodeSteps(exchange.incomingFrames())),
+    }),
+  },
+  {
+    method: "POST",
+    path: "/refs",
+    access: "push",
+    async handle(exchange, repo) {
+      await repo.moveBranch(exchange.body(moveSchema));
+      return { ok: true };
+    },
+  },
+];

@@ -1,0 +1,142 @@
+import * as z from "zod";
+import { refusal } from "../../core/errors.ts";
+import { ancestorsOf } from "../../core/history/graph.ts";
+import { Pacer } from "../../core/pacer.ts";
+import { MSGPACK_TYPE } from "../../core/remote/wire/msgpack.ts";
+import {
+  bundleSchema,
+  manifestsOf,
+  objectsSchema,
+  STREAMS_EXTENSION,
+  wireSnapshot,
+} from "../../core/remote/wire/records.ts";
+import { requireCommit, requireManifest, stepsOfBundle } from "../../core/remote/wire/steps.ts";
+import { parentsOf } from "../../core/storage/commits.ts";
+import { idSchema } from "../../core/storage/ids.ts";
+import { checkCommit } from "../../core/transfer/incoming.ts";
+import type { HostedRepository } from "../hosted-repository.ts";
+import { requireWritable } from "../http/access.ts";
+import type { Exchange, RepositoryRoute } from "../http/route.ts";
+
+// MuseHub's routes for history, as Python Muse calls them.
+
+/** The reply is built in memory. Python itself reads no more than half of this. */
+const MAX_FETCH_BYTES = 128 << 20;
+
+const names = z.array(z.string()).default(() => []);
+export const wantsSchema = z.object({ want: names, have: names });
+export const objectIdsSchema = z.object({ object_ids: z.array(idSchema) });
+
+const headsOf = async (repo: HostedRepository) => Object.fromEntries(await repo.heads());
+
+async function refs(_: Exchange, repo: HostedRepository) {
+  const { repo_id, domain, default_branch } = repo.listing;
+  const branch_heads = await headsOf(repo);
+  return { repo_id, domain: domain ?? "midi", default_branch, branch_heads, extensions: [STREAMS_EXTENSION] };
+}
+
+async function negotiate(exchange: Exchange, { history }: HostedRepository) {
+  const { want, have } = exchange.body(wantsSchema);
+  const ack = new Set(await history.held(have));
+  const tips = (await history.held(want)).filter((id) => !ack.has(id));
+  const graph = await history.graph(tips);
+  const parents = [...ancestorsOf(graph, tips, ack)].flatMap((id) => graph.node(id).parents);
+  const common_base = parents.find((id) => ack.has(id)) ?? null;
+  return { ack: [...ack], common_base, ready: common_base !== null || have.length === 0 };
+}
+
+async function fetch(exchange: Exchange, repo: HostedRepository) {
+  const { want, have } = exchange.body(wantsSchema);
+  if (!exchange.accepts(MSGPACK_TYPE)) throw refusal("not-acceptable", `Blobs can be sent only as ${MSGPACK_TYPE}`);
+  const { history, blobs } = repo;
+  const commits = [];
+  const snapshots = new Map<string, object>();
+  const objectIds = new Set<string>();
+  const pacer = new Pacer();
+  let bytes = 0;
+  for (const id of await history.between(want, have)) {
+    const commit = await requireCommit(history, id);
+    commits.push(commit);
+    bytes += JSON.stringify(commit).length;
+    if (!snapshots.has(commit.snapshot_id)) {
+      const manifest = await requireManifest(history, commit.snapshot_id);
+      snapshots.set(commit.snapshot_id, wireSnapshot(commit.snapshot_id, manifest, commit.committed_at));
+      for (const [path, object] of manifest) {
+        bytes += path.length + object.length + (objectIds.has(object) ? 0 : blobs.objects.size(object));
+        objectIds.add(object);
+      }
+    }
+    if (bytes > MAX_FETCH_BYTES)
+      throw refusal("too-large", "That is over 128 MiB, which only Muse 0.2 or later can fetch");
+    if (pacer.due) await pacer.yield();
+  }
+  const objects = [...objectIds].map((id) => ({ object_id: id, content: blobs.objects.read(id), path: "" }));
+  return { commits, snapshots: [...snapshots.values()], objects, branch_heads: await headsOf(repo) };
+}
+
+async function filterObjects(exchange: Exchange, repo: HostedRepository) {
+  const missing = [];
+  const pacer = new Pacer();
+  for (const id of exchange.body(objectIdsSchema).object_ids) {
+    if (!repo.blobs.objects.has(id)) missing.push(id);
+    if (pacer.due) await pacer.yield();
+  }
+  return { missing, offsets: repo.inbox().offsets() };
+}
+
+/** Always declined: blobs travel through the hub itself. */
+function presign(exchange: Exchange, { listing }: HostedRepository) {
+  const { object_ids, direction } = exchange.body(
+    objectIdsSchema.extend({ direction: z.enum(["put", "get"]).default("put") }),
+  );
+  if (direction === "put") requireWritable(listing, exchange.user);
+  return { presigned: {}, inline: object_ids };
+}
+
+async function storeObjects(repo: HostedRepository, objects: z.output<typeof objectsSchema>) {
+  const inbox = repo.inbox();
+  try {
+    for (const { object_id, content } of objects)
+      if (!repo.blobs.objects.has(object_id)) await inbox.add(object_id, content);
+  } finally {
+    await inbox.settle();
+  }
+  return { stored: inbox.stored, skipped: objects.length - inbox.stored };
+}
+
+const pushSchema = z.object({
+  bundle: bundleSchema.prefault({}),
+  branch: z.string(),
+  force: z.boolean().default(false),
+});
+
+/** The request does not name the new tip: it is the one commit that has no child in the bundle. */
+async function push(exchange: Exchange, repo: HostedRepository) {
+  const { bundle, branch: named, force } = exchange.body(pushSchema);
+  const branch = named || "main";
+  const commits = bundle.commits.map(checkCommit);
+  const parents = new Set(commits.flatMap(parentsOf));
+  const [to, other] = new Set(commits.map(({ commit_id }) => commit_id).filter((id) => !parents.has(id)));
+  if (to === undefined || other !== undefined) throw refusal("invalid", "The bundle must have exactly one tip");
+  const steps = stepsOfBundle(commits, manifestsOf(bundle.snapshots));
+  await storeObjects(repo, bundle.objects);
+  await repo.history.receive(steps);
+  await repo.moveBranch({ branch, to, force });
+  const message = `pushed ${commits.length} commit(s) to '${branch}'`;
+  return { ok: true, message, branch_heads: await headsOf(repo), remote_head: to };
+}
+
+export const syncRoutes: readonly RepositoryRoute[] = [
+  { method: "GET", path: "/refs", access: "read", handle: refs },
+  { method: "POST", path: "/negotiate", access: "read", handle: negotiate },
+  { method: "POST", path: "/fetch", access: "read", handle: fetch },
+  { method: "POST", path: "/filter-objects", access: "user-read", handle: filterObjects },
+  { method: "POST", path: "/presign", access: "user-read", handle: presign },
+  {
+    method: "POST",
+    path: "/push/objects",
+    access: "push",
+    handle: (exchange, repo) => storeObjects(repo, exchange.body(z.object({ objects: objectsSchema })).objects),
+  },
+  { method: "POST", path: "/push", access: "push", handle: push },
+];

@@ -1,0 +1,59 @@
+import { readFileSync } from "node:fs";
+import { createSecureContext } from "node:tls";
+import { messageOf, refusal, systemCode } from "../core/errors.ts";
+import { createServer } from "./http/server.ts";
+import { Hub } from "./hub.ts";
+import { openStorage } from "./storage/storage.ts";
+
+/** How long running requests get to finish. One that is cut off can be resumed. */
+const GRACE_MS = 5000;
+
+export interface ServeOptions {
+  readonly data: string;
+  readonly database?: string;
+  readonly host: string;
+  readonly port: number;
+  readonly tls?: { readonly cert: string; readonly key: string };
+  readonly verbose?: boolean;
+}
+
+function readTls({ cert, key }: { readonly cert: string; readonly key: string }) {
+  try {
+    const tls = { cert: readFileSync(cert), key: readFileSync(key) };
+    createSecureContext(tls);
+    return tls;
+  } catch (error) {
+    throw refusal(
+      "bad-tls",
+      `Cannot use ${cert} and ${key}: ${messageOf(error)}.`,
+      "Give a certificate and its key, as PEM.",
+    );
+  }
+}
+
+export async function serve({ host, port, tls: files, verbose, ...place }: ServeOptions) {
+  const tls = files && readTls(files);
+  const hub = new Hub(await openStorage(place));
+  const app = createServer(hub, { tls, verbose });
+  try {
+    await app.listen({ host, port });
+  } catch (error) {
+    await hub.close();
+    const cause = systemCode(error) === "EADDRINUSE" ? "the port is in use" : messageOf(error);
+    throw refusal(
+      "cannot-listen",
+      `Cannot listen on ${host}, port ${port}: ${cause}.`,
+      "Choose another --host or --port.",
+    );
+  }
+  const [bound] = app.addresses();
+  return {
+    url: `${tls ? "https" : "http"}://${host.includes(":") ? `[${host}]` : host}:${typeof bound === "object" ? bound.port : port}`,
+    async stop() {
+      const cutOff = setTimeout(() => app.server.closeAllConnections(), GRACE_MS);
+      await app.close();
+      clearTimeout(cutOff);
+      await hub.close();
+    },
+  };
+}

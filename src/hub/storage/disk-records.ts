@@ -1,0 +1,65 @@
+import { join } from "node:path";
+import { listIfPresent, readIfPresent, statIfPresent } from "../../core/disk/files.ts";
+import { withLock } from "../../core/disk/lock.ts";
+import { DiskWriter } from "../../core/disk/writer.ts";
+import type { NewRecord, Records } from "./records.ts";
+
+/** A file for each record. The lock holds across processes, so `muse hub token` can run beside the server. */
+export class DiskRecords implements Records {
+  constructor(
+    private readonly folder: string,
+    private readonly umask: number,
+  ) {
+    this.#writer().removeAbandonedDrafts();
+  }
+
+  async get(collection: string, key: string): Promise<string | null> {
+    return readIfPresent(this.#pathOf(collection, key))?.toString() ?? null;
+  }
+
+  async list(collection: string): Promise<string[]> {
+    const folder = join(this.folder, collection);
+    return listIfPresent(folder).flatMap(({ name }) =>
+      name.endsWith(".json") ? (readIfPresent(join(folder, name))?.toString() ?? []) : [],
+    );
+  }
+
+  swap(collection: string, key: string, before: string | null, after: string | null): Promise<boolean> {
+    return withLock(join(this.folder, "locks", collection), { umask: this.umask }, async () => {
+      if ((await this.get(collection, key)) !== before) return false;
+      if (after !== null) await this.#write([{ collection, key, text: after }]);
+      else {
+        const disk = this.#writer();
+        disk.remove(this.#pathOf(collection, key));
+        await disk.flush();
+      }
+      return true;
+    });
+  }
+
+  add(records: readonly NewRecord[]): Promise<void> {
+    return this.#write(records.filter(({ collection, key }) => !statIfPresent(this.#pathOf(collection, key))));
+  }
+
+  async close(): Promise<void> {}
+
+  /** Flushed before they are named, so that a power cut leaves no short record. */
+  async #write(records: readonly NewRecord[]): Promise<void> {
+    const disk = this.#writer();
+    const drafts = records.map(
+      ({ collection, key, text }) => [disk.draft(text), this.#pathOf(collection, key)] as const,
+    );
+    for (const [draft] of drafts) disk.wrote(draft);
+    await disk.flush();
+    for (const [draft, path] of drafts) disk.place(draft, path);
+    await disk.flush();
+  }
+
+  #writer(): DiskWriter {
+    return new DiskWriter(join(this.folder, "drafts"), this.umask);
+  }
+
+  #pathOf(collection: string, key: string): string {
+    return join(this.folder, collection, `${key}.json`);
+  }
+}
