@@ -59,6 +59,8 @@ test.for(["hub", "client"])("killing the %s in a push, and then in a clone, cost
     }
     expectSoundObjects(receiver);
     if (direction === "up") expect(await alice.ok("plumbing", "ls-remote")).toContain(first);
+    // As if this file had been half written.
+    else alice.write({ "../copy/small/0.wav": "" });
     const before = relay.bytes[direction];
     await alice.ok(...command);
     return relay.bytes[direction] - before;

@@ -18,7 +18,7 @@ test("two users edit one song apart over a path, and end with the same file", as
 
 test("a clone has the identity, domain, modes, tags and branches of its source", async () => {
   const source = await startScenario({ init: { domain: "code" } });
-  source.write({ "run.sh": "true\n", ["__proto__"]: "a legal name\n" });
+  source.write({ "run.sh": "true\n", ["__proto__"]: "a legal name\n", "twins/a": "same", "twins/b": "same" });
   chmodSync(source.path("run.sh"), 0o755);
   const head = await source.commit({});
   await source.call("tag", { name: "v1", message: "note" });
@@ -27,6 +27,7 @@ test("a clone has the identity, domain, modes, tags and branches of its source",
   expect(await source.at("..").ok("clone", "work", "copy")).toMatch(/^Cloned .*work into .*copy, on main \(1 commit,/);
   const copy = source.at("../copy");
   expect(copy.files()).toEqual(source.files());
+  expect(await copy.refusal("undo")).toBe("nothing-to-undo");
   expect(statSync(copy.path("run.sh")).mode & 0o100).toBe(0o100);
   expect(JSON.parse(copy.read(".muse/repo.json"))).toMatchObject({
     repo_id: JSON.parse(source.read(".muse/repo.json")).repo_id,
@@ -122,6 +123,8 @@ test("damage in the source moves no ref, and a short object left by a crash is f
   origin.write({ [object]: null });
   expect(await bob.refusal("fetch")).toBe("incomplete-history");
   expect(bob.read(".muse/remotes/origin/main")).toBe(first);
+  expect(await bob.refusal("clone", { url: origin.root, directory: "../failed" })).toBe("incomplete-history");
+  expect(existsSync(bob.path("../failed"))).toBe(false);
   origin.write({ [object]: "two\n" });
   bob.write({ [object]: "" });
   await bob.call("pull");

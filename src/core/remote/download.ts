@@ -4,6 +4,7 @@ import { hashFile } from "../storage/objects.ts";
 import { listBranches, listRemoteBranches } from "../storage/refs.ts";
 import type { Repository } from "../storage/repository.ts";
 import type { Task } from "../task.ts";
+import type { FirstFill } from "./first-fill.ts";
 import { incomplete, type Source, type Traffic } from "./remote.ts";
 import { BlobInbox } from "./wire/blob-inbox.ts";
 import { type HistoryReader, readerOf, verifyStep } from "./wire/steps.ts";
@@ -19,13 +20,14 @@ export interface Delivery {
 
 /**
  * Brings over all that `wants` need, and proves it, without taking the lock. Only history that a ref reaches is taken
- * on trust: anything else may be left from a transfer that was cut short.
+ * on trust: anything else may be left from a transfer that was cut short. `fill` is for a repository that is new.
  */
 export async function download(
   repo: Repository,
   source: Source,
   wants: Iterable<string>,
   task: Task,
+  fill?: FirstFill,
 ): Promise<Delivery> {
   const tips = [...listRemoteBranches(repo).values(), ...listBranches(repo).values()].filter((id) =>
     repo.commits.has(id),
@@ -43,8 +45,10 @@ export async function download(
     await source.readHistory(wanted, [...trusted].slice(0, MAX_HAVES), async (steps) => {
       for await (const step of steps) {
         task.progress("Receiving history", commits.size, 0);
-        const { commit, manifest, blobs } = await verifyStep(history, step);
+        const version = await verifyStep(history, step);
+        const { commit, manifest, blobs } = version;
         if (trusted.has(commit.commit_id)) continue;
+        fill?.expect(version);
         repo.snapshots.write(manifest);
         commits.set(commit.commit_id, commit);
         for (const id of blobs) needed.add(id);
@@ -54,15 +58,17 @@ export async function download(
   const absent = wanted.find((id) => !commits.has(id));
   if (absent !== undefined) throw incomplete(`the commit ${absent}`);
 
-  const awaited = new Set([...needed].filter((id) => !holdsIntact(repo, id, task)));
+  const awaited = new Set([...needed].filter((id) => fill !== undefined || !holdsIntact(repo, id, task)));
   const total = awaited.size;
-  const inbox = new BlobInbox(repo, { awaited, onProgress: (done) => task.progress("Receiving files", done, total) });
+  const onProgress = (done: number) => task.progress("Receiving files", done, total);
+  const inbox = new BlobInbox(repo, { awaited, onProgress, write: fill?.write.bind(fill) });
   if (total > 0) await source.readBlobs(inbox);
   for (const id of awaited) throw incomplete(`the object ${id}`);
   return {
     traffic: { commits: commits.size, objects: inbox.stored, bytes: inbox.bytes },
     store() {
-      for (const id of needed) repo.objects.publish(id);
+      // This throws for an object that has gone. Nothing runs `gc` in a clone that has yet to be finished.
+      if (fill === undefined) for (const id of needed) repo.objects.publish(id);
       for (const commit of commits.values()) {
         if (!repo.snapshots.has(commit.snapshot_id)) throw incomplete(`the snapshot ${commit.snapshot_id}`);
         // No id covers a commit's annotations, so one that is here already stays as it is.

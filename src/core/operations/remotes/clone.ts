@@ -1,25 +1,28 @@
-import { realpathSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
+import { realpathSync, rmSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
 import { formatJson } from "../../disk/documents.ts";
 import {
   listIfPresent,
   makeFolders,
+  pruneEmptyFolders,
   readIfPresent,
   removeIfPresent,
   replaceFile,
   statIfPresent,
 } from "../../disk/files.ts";
 import { isSafePath } from "../../disk/paths.ts";
-import { MuseError, refusal } from "../../errors.ts";
+import { factsOf, MuseError, refusal } from "../../errors.ts";
 import { storedAddress } from "../../remote/address.ts";
 import { download } from "../../remote/download.ts";
+import { FirstFill } from "../../remote/first-fill.ts";
 import { type Asker, type Target, targetAt, withRemote } from "../../remote/open.ts";
 import { adoptTags } from "../../remote/tags.ts";
 import { CONFIG_RECORD, configWith } from "../../storage/config.ts";
 import { formatHead, listBranches } from "../../storage/refs.ts";
 import { DOMAIN_NAME, isRepositoryRoot, Repository } from "../../storage/repository.ts";
-import { diffTrees, EMPTY_TREE } from "../../storage/tree.ts";
-import { transact } from "../../transaction/transaction.ts";
+import { changesAt, EMPTY_TREE } from "../../storage/tree.ts";
+import { operationsFolder } from "../../transaction/operation-log.ts";
+import { type Transaction, transact } from "../../transaction/transaction.ts";
 import { createRepository } from "../repository/init.ts";
 import { noSuchBranch, usableHeads } from "./fetch.ts";
 import { setTracking } from "./remote.ts";
@@ -33,6 +36,9 @@ export interface CloneOptions {
 }
 
 const ORIGIN = "origin";
+
+/** After any other failure the same command would only fail again, so a new clone is removed. */
+const RESUMABLE = ["transfer-interrupted", "remote-unreachable", "remote-error", "cancelled", "io-error"];
 
 /** Present until a clone is finished, and names its source. It lets the same command carry on in that folder. */
 const markerIn = (root: string) => join(root, ".muse", "cloning.json");
@@ -72,40 +78,61 @@ export async function clone(asker: Asker, options: CloneOptions) {
     if (heads.size === 0) task.warn("The repository is empty.");
 
     checkRoom(folder, url);
+    const existed = statIfPresent(folder) !== undefined;
+    const isNew = !isUnfinishedClone(folder);
     makeFolders(join(folder, ".muse"), umask);
     const root = realpathSync.native(folder);
     replaceFile(markerIn(root), markerFor(url), 0o666 & ~umask);
-    if (!isRepositoryRoot(root)) {
-      createRepository(root, {
-        id: repoId,
-        domain: options.domain ?? domain,
-        branch,
-        bare: options.bare === true,
-        umask,
-      });
-    }
+    const settings = { id: repoId, domain: options.domain ?? domain, branch, bare: options.bare === true, umask };
+    if (!isRepositoryRoot(root)) createRepository(root, settings);
     const repo = new Repository(root, umask);
-    const delivery = await download(repo, remote, heads.values(), task).catch((error: unknown) => {
-      if (!(error instanceof MuseError)) throw error;
-      const hint = `${root} holds the unfinished clone. The same command carries on there; or remove the folder.`;
-      throw new MuseError({ ...error.facts, hints: [...error.facts.hints, hint] });
-    });
-    const tags = (await remote.tags()) ?? [];
     const tip = heads.get(branch) ?? null;
-    await transact({ repo, caller, task }, `clone ${url}`, (tx) => {
-      delivery.store();
-      adoptTags(tx, tags);
-      for (const [name, id] of heads) setTracking(tx, ORIGIN, name, id);
-      // An earlier try was killed in its last step, and the journal has just finished that.
-      if (listBranches(repo).size > 0) return;
-      const origin = Object.entries({ url, branch }).map(([key, value]) => ({ key: ["remotes", ORIGIN, key], value }));
-      tx.writeRecord(CONFIG_RECORD, configWith(repo, origin));
-      const reason = `clone: from ${url}`;
-      for (const [name, id] of heads) if (repo.bare || name === branch) tx.setBranch(name, id, reason);
-      if (tip !== null && !repo.bare) tx.files.add(diffTrees(EMPTY_TREE, repo.treeOf(tip)));
-      tx.writeRecord("HEAD", formatHead({ branch, commitId: tip }));
-    });
-    removeIfPresent(markerIn(root));
-    return { root, url, repo_id: repo.id, domain: repo.domain, branch, commit_id: tip, ...delivery.traffic };
+    const fill = isNew ? new FirstFill(repo, repo.bare ? null : tip) : undefined;
+    try {
+      const delivery = await download(repo, remote, heads.values(), task, fill);
+      const [tags, placed] = await Promise.all([remote.tags(), fill?.finish()]);
+      await transact({ repo, caller, task }, `clone ${url}`, (tx) => {
+        delivery.store();
+        adoptTags(tx, tags ?? []);
+        for (const [name, id] of heads) setTracking(tx, ORIGIN, name, id);
+        // Otherwise an earlier try was killed in its last step, and the journal has just finished that.
+        if (listBranches(repo).size === 0) checkOut(tx, { url, branch, heads, placed });
+      });
+      // Undo has no earlier state to go back to.
+      if (isNew) rmSync(operationsFolder(repo), { recursive: true, force: true });
+      removeIfPresent(markerIn(root));
+      return { root, url, repo_id: repo.id, domain: repo.domain, branch, commit_id: tip, ...delivery.traffic };
+    } catch (error) {
+      const facts = factsOf(error);
+      if (fill === undefined || RESUMABLE.includes(facts.code)) {
+        const hint = `${root} holds the unfinished clone. The same command carries on there; or remove the folder.`;
+        throw facts.code === "internal" ? error : new MuseError({ ...facts, hints: [...facts.hints, hint] });
+      }
+      fill.takeBack();
+      rmSync(repo.ownDir, { recursive: true, force: true });
+      if (!existed) pruneEmptyFolders(root, dirname(root));
+      throw error;
+    }
   });
+}
+
+interface Checkout {
+  readonly url: string;
+  readonly branch: string;
+  readonly heads: ReadonlyMap<string, string>;
+  /** The files that are written already, though not their modes. Unknown in a clone that was cut short. */
+  readonly placed: ReadonlySet<string> | undefined;
+}
+
+function checkOut(tx: Transaction, { url, branch, heads, placed }: Checkout): void {
+  const { repo } = tx;
+  const origin = Object.entries({ url, branch }).map(([key, value]) => ({ key: ["remotes", ORIGIN, key], value }));
+  tx.writeRecord(CONFIG_RECORD, configWith(repo, origin));
+  for (const [name, id] of heads) if (repo.bare || name === branch) tx.setBranch(name, id, `clone: from ${url}`);
+  tx.writeRecord("HEAD", formatHead({ branch, commitId: null }));
+  const tree = repo.treeOf(repo.bare ? null : (heads.get(branch) ?? null));
+  const paths = [...tree.files.keys()].filter((path) => !placed?.has(path) || tree.executable?.has(path));
+  // A file that was being written when the clone was cut short is replaced, and kept for undo in case it was an edit.
+  const force = placed === undefined;
+  tx.files.add(changesAt(paths, EMPTY_TREE, tree).map((change) => ({ ...change, force })));
 }

@@ -1,14 +1,14 @@
-import { createHash } from "node:crypto";
+import { createHash, hash } from "node:crypto";
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { listIfPresent, makeFolders, removeIfPresent, statIfPresent, writeAll } from "../../disk/files.ts";
 import { liveClaims, tryLock } from "../../disk/lock.ts";
 import type { DiskWriter } from "../../disk/writer.ts";
-import { hashOf, isId } from "../../storage/ids.ts";
+import { isId } from "../../storage/ids.ts";
 import type { ObjectStore } from "../../storage/objects.ts";
 import { badData } from "../../transfer/incoming.ts";
 import { Interruption } from "../remote.ts";
-import { type BlobHeader, blobHeaderSchema, type Offsets } from "./blob-stream.ts";
+import { type BlobHeader, type Offsets, parseBlobHeader } from "./blob-stream.ts";
 import { FrameReader } from "./frames.ts";
 
 /** A larger blob is written as it arrives, and can be continued from the byte where it broke off. */
@@ -28,6 +28,8 @@ export interface InboxOptions {
   readonly awaited?: Set<string>;
   /** For a store whose files are believed unread: none gets its name before it would survive a power cut. */
   readonly flushFirst?: boolean;
+  /** Stores a small blob in place of the usual draft. */
+  readonly write?: (id: string, bytes: Uint8Array) => void;
   readonly onProgress?: (share: number) => void;
 }
 
@@ -67,7 +69,7 @@ export class BlobInbox {
   async receive(chunks: AsyncIterable<Uint8Array>): Promise<void> {
     const reader = new FrameReader(chunks);
     try {
-      for await (const header of reader.headers(blobHeaderSchema)) {
+      for await (const header of reader.headers(parseBlobHeader)) {
         const { id, size, offset } = header;
         if (this.options.awaited?.has(id) === false) throw badData(`The object ${id} was not asked for.`);
         if (offset === 0 && size <= SMALL_BYTES) await this.add(id, await reader.bytes(size));
@@ -80,8 +82,12 @@ export class BlobInbox {
 
   /** Call `settle` after the last. */
   async add(id: string, bytes: Uint8Array): Promise<void> {
-    if (hashOf(bytes) !== id) throw mismatch(id);
+    if (hash("sha256", bytes) !== id) throw mismatch(id);
     this.bytes += bytes.length;
+    if (this.options.write !== undefined) {
+      this.options.write(id, bytes);
+      return this.#count(id);
+    }
     this.#batchBytes += bytes.length;
     const draft = this.home.disk.draft(bytes);
     if (this.options.flushFirst) this.#batch.push({ draft, id });
@@ -129,17 +135,17 @@ export class BlobInbox {
     try {
       fs.fchmodSync(fd, this.home.disk.fileMode);
       fs.ftruncateSync(fd, offset);
-      const hash = createHash("sha256");
-      if (offset > 0) for await (const kept of fs.createReadStream(path)) hash.update(kept);
+      const running = createHash("sha256");
+      if (offset > 0) for await (const kept of fs.createReadStream(path)) running.update(kept);
       let done = offset;
       for await (const piece of pieces) {
-        hash.update(piece);
+        running.update(piece);
         writeAll(fd, piece);
         done += piece.length;
         this.bytes += piece.length;
         this.options.onProgress?.(this.stored + done / size);
       }
-      return hash.digest("hex");
+      return running.digest("hex");
     } finally {
       fs.closeSync(fd);
     }
@@ -147,6 +153,10 @@ export class BlobInbox {
 
   #place(draft: string, id: string): void {
     this.home.disk.place(draft, this.home.objects.pathIn("objects", id));
+    this.#count(id);
+  }
+
+  #count(id: string): void {
     this.options.awaited?.delete(id);
     this.stored++;
     this.options.onProgress?.(this.stored);

@@ -1,17 +1,27 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import * as z from "zod";
+import { isPlainObject } from "../../disk/documents.ts";
 import { damaged, isMissing } from "../../errors.ts";
 import { Pacer } from "../../pacer.ts";
-import { idSchema } from "../../storage/ids.ts";
+import { idSchema, isId } from "../../storage/ids.ts";
 import type { ObjectStore } from "../../storage/objects.ts";
 import { CHUNK_BYTES, frame } from "./frames.ts";
 
 /** Followed by the blob's bytes from `offset` to `size`. */
-export const blobHeaderSchema = z
-  .object({ id: idSchema, size: z.int().min(0), offset: z.int().min(0) })
-  .refine(({ size, offset }) => offset <= size, "the offset lies past the end");
+export interface BlobHeader {
+  readonly id: string;
+  readonly size: number;
+  readonly offset: number;
+}
 
-export type BlobHeader = z.output<typeof blobHeaderSchema>;
+const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && Number(value) >= 0;
+
+/** By hand, since there is one for every file and a schema's cost shows in a clone. */
+export function parseBlobHeader(value: unknown): BlobHeader | undefined {
+  const { id, size, offset } = isPlainObject(value) ? value : {};
+  const valid = typeof id === "string" && isId(id) && isCount(size) && isCount(offset) && offset <= size;
+  return valid ? { id, size, offset } : undefined;
+}
 
 /** How many bytes the receiver has already of blobs whose transfer was cut short. */
 export const offsetsSchema = z.record(idSchema, z.int().min(0));

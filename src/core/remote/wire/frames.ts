@@ -1,5 +1,3 @@
-import type * as z from "zod";
-import { describeIssue } from "../../disk/documents.ts";
 import { badData } from "../../transfer/incoming.ts";
 import { Interruption } from "../remote.ts";
 
@@ -28,12 +26,14 @@ export class FrameReader {
   }
 
   /** Each header in turn. Whoever reads one that announces content must take that before asking for the next. */
-  async *headers<Header>(schema: z.ZodType<Header>): AsyncGenerator<Header> {
+  async *headers<Header>(parse: (value: unknown) => Header | undefined): AsyncGenerator<Header> {
     try {
       while (await this.#fill()) {
         const length = (await this.bytes(4)).readUInt32BE();
         if (length > MAX_HEADER_BYTES) throw badData("A record in the stream is larger than the limit of 128 MiB.");
-        yield parseHeader((await this.bytes(length)).toString(), schema);
+        const header = parse(parseOrNull((await this.bytes(length)).toString()));
+        if (header === undefined) throw badData("A record in the stream is malformed.");
+        yield header;
       }
     } finally {
       await this.#chunks.return?.();
@@ -73,14 +73,10 @@ export class FrameReader {
   }
 }
 
-function parseHeader<Header>(text: string, schema: z.ZodType<Header>): Header {
-  let value: unknown;
+function parseOrNull(text: string): unknown {
   try {
-    value = JSON.parse(text);
+    return JSON.parse(text);
   } catch {
-    throw badData("A record in the stream is not JSON.");
+    return null;
   }
-  const result = schema.safeParse(value);
-  if (result.success) return result.data;
-  throw badData(`A record in the stream is malformed: ${describeIssue(result.error)}.`);
 }

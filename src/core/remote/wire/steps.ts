@@ -75,7 +75,7 @@ export async function* encodeSteps(steps: Steps): AsyncGenerator<Buffer> {
 }
 
 export function decodeSteps(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Step> {
-  return new FrameReader(chunks).headers(stepSchema);
+  return new FrameReader(chunks).headers((value) => stepSchema.safeParse(value).data);
 }
 
 /** The steps of a bundle of MuseHub's protocol, whose commits come in any order. */
