@@ -3,8 +3,10 @@ import { expect, test } from "vitest";
 import { Piece } from "../../src/plugins/midi/analysis/piece.ts";
 import { tempoOf } from "../../src/plugins/midi/analysis/tempo.ts";
 import { pitchName, trackLabels } from "../../src/plugins/midi/model/names.ts";
+import { UnreadableMusicXml } from "../../src/plugins/midi/musicxml/domain.ts";
 import { musicXmlPlugin as plugin } from "../../src/plugins/midi/musicxml/plugin.ts";
 import { readMusicXml } from "../../src/plugins/midi/musicxml/read.ts";
+import { seeded } from "../support/random.ts";
 import { startScenario } from "../support/scenario.ts";
 
 const written = (name: string, duration: number, more = "") =>
@@ -102,6 +104,31 @@ test.each([
   ],
   ["limit of 32 MiB", () => zipped(Buffer.alloc(33 << 20, " "))],
 ])("refused: %s", (cause, make) => expect(() => pieceOf(make())).toThrow(cause));
+
+test("comments, CDATA, either quote and a > in an attribute", () => {
+  const xml = CADENCE.replace("Horn", "<!-- <a> --><![CDATA[<Horn>]]>").replace(
+    '<part id="P1">',
+    "<part a='>' id = 'P1' >",
+  );
+  expect([notesOf(xml), trackLabels(pieceOf(xml).file)]).toEqual([notesOf(CADENCE), ["<Horn> & B♭"]]);
+});
+
+test("a score damaged at random is read or refused with a reason", () => {
+  const random = seeded(4);
+  const scraps = ["", "<", ">", "</", "/>", "<!--", '"', "&#99999999;", "-", "1e9", "0", ".5", "<chord/>", "\0"];
+  let refused = 0;
+  for (let round = 0; round < 2000; round++) {
+    const at = random.below(CADENCE.length);
+    const xml = CADENCE.slice(0, at) + random.pick(scraps) + CADENCE.slice(at + random.below(3));
+    try {
+      readMusicXml(Buffer.from(xml));
+    } catch (error) {
+      expect(error, xml).toBeInstanceOf(UnreadableMusicXml);
+      refused++;
+    }
+  }
+  expect(refused).toBeGreaterThan(1000);
+});
 
 test("declared entities are not expanded", () => {
   const xml = CADENCE.replace(/<!DOCTYPE.*/, '<!DOCTYPE score-partwise [<!ENTITY a "long">]>').replace("Horn", "&a;");

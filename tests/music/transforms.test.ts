@@ -144,6 +144,7 @@ test("normalize one track, and transform a committed version without losing unsa
   expect(velocities()).toEqual([10, 20, 30, 75]);
   expect(await repo.refusal("midi.normalize", { path: "a.mid", min: 120 })).toBe("bad-range");
   expect(await repo.refusal("midi.normalize", { path: "a.mid", part: "Tuba" })).toBe("unknown-track");
+  expect((await repo.muse("midi", "quantize", "a.mid", "-s", "3")).stderr).toContain("--strength must be from 0 to 1");
   expect(await repo.ok("midi", "transpose", "a.mid", "-s", "-12", "-n")).toBe(
     "a.mid: 4 notes would be transposed -12\n",
   );

@@ -9,7 +9,7 @@ export const greatest = (values: readonly number[]) => values.reduce((most, valu
 /** A bar that is `width` cells long at `full`. */
 export function bar(value: number, full: number, width = 24): string {
   const eighths = full > 0 ? Math.round(8 * width * Math.min(1, value / full)) : 0;
-  return cyan(("█".repeat(eighths >> 3) + EIGHTHS.charAt(eighths & 7)).trimEnd());
+  return eighths === 0 ? "" : cyan(("█".repeat(eighths >> 3) + EIGHTHS.charAt(eighths & 7)).trimEnd());
 }
 
 /** A shape on one line, from `floor` or else the least value. A long series is averaged down to fit. */

@@ -1,11 +1,27 @@
 // What the commands of musical analysis and the transforms share.
-import { count, operand, text } from "../cli/inputs.ts";
+import { count, type Input, operand, text, usageError } from "../cli/inputs.ts";
 import { bold, dim, quoted, shortId } from "../cli/style.ts";
+
+/** Refuses a number out of range in the flag's own words, before the daemon does in the method's. */
+export function between(least: number, most: number, input: Input<number | undefined>): Input<number | undefined> {
+  const name = /--[\w-]+/.exec(input.spellings.join(" "))?.[0];
+  const range = most === Infinity ? `at least ${least}` : `from ${least} to ${most}`;
+  return {
+    ...input,
+    read(given) {
+      const value = input.read(given);
+      if (value === undefined || (value >= least && value <= most)) return value;
+      throw usageError(`${name} must be ${range}, not ${value}.`);
+    },
+  };
+}
+
+export const atLeast = (least: number, input: Input<number | undefined>) => between(least, Infinity, input);
 
 const PART = "only the track with this name, or this number from 1";
 
 const within = {
-  channel: count("-C, --channel <n>", "only this channel, counted from 0"),
+  channel: between(0, 15, count("-C, --channel <n>", "only this channel, counted from 0")),
   section: text("--section <name>", "only the section that a marker names, or bars such as 9-16"),
 };
 

@@ -2,7 +2,7 @@ import { defineCommand } from "../../cli/command.ts";
 import { choice, flag, number, operand, optional, text, texts } from "../../cli/inputs.ts";
 import { bold, dim, green, plural, quoted, red, shortId, table, yellow } from "../../cli/style.ts";
 import { bar, percent, signed } from "../../render/charts.ts";
-import { scopeInputs, selectionInputs, subjectInputs } from "../../render/music.ts";
+import { atLeast, scopeInputs, selectionInputs, subjectInputs } from "../../render/music.ts";
 
 export const compare = defineCommand({
   summary: "Set two versions of a file side by side",
@@ -41,7 +41,7 @@ export const grooveCheck = defineCommand({
   summary: "Flag commits that change the timing",
   inputs: {
     range: optional("[range]", "A..B, or a revision for the 10 commits up to it; HEAD by default", "revision"),
-    threshold: number("--threshold <beats>", "the most drift that is OK; 0.002 by default"),
+    threshold: atLeast(0, number("--threshold <beats>", "the most drift that is OK; 0.002 by default")),
     ...scopeInputs,
     strict: flag("--strict", "exit with 1 when a commit is flagged"),
   },

@@ -4,7 +4,7 @@ import { defineCommand } from "../../cli/command.ts";
 import { count, flag } from "../../cli/inputs.ts";
 import { dim, plural, shortId, table, yellow } from "../../cli/style.ts";
 import { signed, sparkline } from "../../render/charts.ts";
-import { heading, subjectInputs } from "../../render/music.ts";
+import { atLeast, between, heading, subjectInputs } from "../../render/music.ts";
 
 const steps = (intervals: readonly number[]) => intervals.map((interval) => signed(interval)).join(" ");
 
@@ -50,10 +50,10 @@ export const motif = defineCommand({
   summary: "Find repeated runs of intervals, and follow them through history",
   inputs: {
     ...subjectInputs,
-    min_length: count("-l, --min-length <n>", "the fewest intervals; 3 by default"),
-    min_occurrences: count("-o, --min-occurrences <n>", "the fewest occurrences; 2 by default"),
+    min_length: between(1, 256, count("-l, --min-length <n>", "the fewest intervals; 3 by default")),
+    min_occurrences: atLeast(2, count("-o, --min-occurrences <n>", "the fewest occurrences; 2 by default")),
     history: flag("--history", "count each motif in every version of the file"),
-    depth: count("-d, --depth <n>", "how many commits --history goes back; 50 by default"),
+    depth: atLeast(1, count("-d, --depth <n>", "how many commits --history goes back; 50 by default")),
   },
   async run(params, cli) {
     cli.show(await cli.call("midi.motif", params), (result) => [

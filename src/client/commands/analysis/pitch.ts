@@ -2,7 +2,7 @@ import { defineCommand } from "../../cli/command.ts";
 import { count, text } from "../../cli/inputs.ts";
 import { dim, plural, table } from "../../cli/style.ts";
 import { bar, greatest, percent, sparkline } from "../../render/charts.ts";
-import { heading, subjectInputs } from "../../render/music.ts";
+import { atLeast, heading, subjectInputs } from "../../render/music.ts";
 
 const NO_NOTES = "no pitched notes";
 
@@ -32,7 +32,7 @@ export const harmony = defineCommand({
 
 export const scale = defineCommand({
   summary: "Rank the scales that the notes fit",
-  inputs: { ...subjectInputs, top: count("-n, --top <n>", "how many; 3 by default") },
+  inputs: { ...subjectInputs, top: atLeast(1, count("-n, --top <n>", "how many; 3 by default")) },
   async run(params, cli) {
     cli.show(await cli.call("midi.scale", params), (result) => [
       heading(result, result.matches.length === 0 ? NO_NOTES : null),

@@ -4,13 +4,13 @@ import { defineCommand } from "../../cli/command.ts";
 import { count, number, operand, optional, text, usageError } from "../../cli/inputs.ts";
 import { dim, plural, quoted, shortId, subjectOf, table, yellow } from "../../cli/style.ts";
 import { signed } from "../../render/charts.ts";
-import { editorOf, scopeInputs, selectionInputs, subjectInputs } from "../../render/music.ts";
+import { atLeast, between, editorOf, scopeInputs, selectionInputs, subjectInputs } from "../../render/music.ts";
 
 const MAX_PHRASE_BYTES = 1 << 20;
 
 const walkInputs = {
   commit: text("-c, --commit <revision>", "where to start; HEAD by default", "revision"),
-  depth: count("-d, --depth <n>", "how many commits to go back; 50 by default"),
+  depth: atLeast(1, count("-d, --depth <n>", "how many commits to go back; 50 by default")),
 };
 
 /** The phrase is sent along, so that it may be kept anywhere. */
@@ -30,8 +30,8 @@ export const findPhrase = defineCommand({
     file: optional("[file]", "a file, folder or glob to search; every file by default", "file"),
     query: text("-q, --query <file>", "the MIDI or MusicXML file that holds the phrase", "file"),
     ...walkInputs,
-    min_score: number("-s, --min-score <score>", "from 0 to 1; 0.5 by default"),
-    top: count("-n, --top <n>", "how many matches; 20 by default"),
+    min_score: between(0, 1, number("-s, --min-score <score>", "from 0 to 1; 0.5 by default")),
+    top: atLeast(1, count("-n, --top <n>", "how many matches; 20 by default")),
     ...scopeInputs,
   },
   async run({ file, query, track, part, ...params }, cli) {
@@ -67,7 +67,7 @@ export const query = defineCommand({
     expression: operand("<expression>", 'such as "note.pitch >= C5 and harmony.quality == min"'),
     from: text("-f, --from <revision>", "where to start going back; HEAD by default", "revision"),
     to: text("--to <revision>", "stop before this commit", "revision"),
-    max_results: count("-n, --max-results <n>", "100 by default"),
+    max_results: between(1, 100_000, count("-n, --max-results <n>", "100 by default")),
     ...scopeInputs,
   },
   async run(params, cli) {

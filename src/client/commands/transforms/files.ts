@@ -1,7 +1,7 @@
 import { defineCommand } from "../../cli/command.ts";
 import { count, flag, operand, text, usageError } from "../../cli/inputs.ts";
 import { plural, quoted, table } from "../../cli/style.ts";
-import { subjectInputs } from "../../render/music.ts";
+import { atLeast, between, subjectInputs } from "../../render/music.ts";
 import { writeInputs } from "./inputs.ts";
 
 const wrote = (dryRun: boolean) => (dryRun ? "Would write" : "Wrote");
@@ -15,8 +15,8 @@ export const mix = defineCommand({
     commit: text("-c, --commit <revision>", "read both from this commit instead of the working tree", "revision"),
     part_a: text("--part-a <name>", "only this track of the first file"),
     part_b: text("--part-b <name>", "only this track of the second"),
-    channel_a: count("--channel-a <n>", "move all of the first file but its drums to this channel"),
-    channel_b: count("--channel-b <n>", "the same for the second"),
+    channel_a: between(0, 15, count("--channel-a <n>", "move all of the first file but its drums to this channel")),
+    channel_b: between(0, 15, count("--channel-b <n>", "the same for the second")),
     ...writeInputs,
   },
   async run({ output, ...params }, cli) {
@@ -33,8 +33,8 @@ export const shard = defineCommand({
   summary: "Split a file at bar lines into files that each play alone",
   inputs: {
     ...subjectInputs,
-    shards: count("-n, --shards <n>", "how many; 4 by default"),
-    bars_per_shard: count("-b, --bars-per-shard <n>", "how long each is, instead of how many"),
+    shards: atLeast(1, count("-n, --shards <n>", "how many; 4 by default")),
+    bars_per_shard: atLeast(1, count("-b, --bars-per-shard <n>", "how long each is, instead of how many")),
     output_dir: text("-o, --output-dir <folder>", "in the working tree; shards by default", "folder"),
     ...writeInputs,
     dry_run: flag("--dry-run", writeInputs.dry_run.about),

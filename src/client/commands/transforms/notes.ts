@@ -4,7 +4,7 @@ import { defineCommand } from "../../cli/command.ts";
 import { choice, count, flag, number, text, usageError } from "../../cli/inputs.ts";
 import { plural, quoted } from "../../cli/style.ts";
 import { signed } from "../../render/charts.ts";
-import { subjectInputs } from "../../render/music.ts";
+import { between, subjectInputs } from "../../render/music.ts";
 import { writeInputs } from "./inputs.ts";
 
 const NOTE_VALUES = ["whole", "half", "quarter", "8th", "16th", "32nd", "triplet-8th", "triplet-16th"] as const;
@@ -12,7 +12,7 @@ const NOTE_VALUES = ["whole", "half", "quarter", "8th", "16th", "32nd", "triplet
 const inputsWith = <Own>(own: Own) => ({ ...subjectInputs, ...own, ...writeInputs });
 
 const clamp = flag("--clamp", "stop a pitch at 0 or 127 instead of refusing");
-const seed = count("--seed <n>", "makes the result repeatable");
+const seed = between(0, 0xffffffff, count("--seed <n>", "makes the result repeatable"));
 
 function report(cli: Cli, result: Result<"midi.transpose">, how: string): void {
   cli.show(result, ({ track, notes, changed, dry_run }) =>
@@ -24,10 +24,14 @@ function report(cli: Cli, result: Result<"midi.transpose">, how: string): void {
 
 export const transpose = defineCommand({
   summary: "Shift pitches, leaving drums alone",
-  inputs: inputsWith({ semitones: number("-s, --semitones <n>", "how far; negative goes down"), clamp }),
+  inputs: inputsWith({
+    semitones: between(-127, 127, number("-s, --semitones <n>", "how far; negative goes down")),
+    clamp,
+  }),
   async run({ semitones, ...params }, cli) {
     if (semitones === undefined)
       throw usageError("How far to transpose is not given.", "Add --semitones, such as -s 2 or -s -12.");
+    if (!Number.isInteger(semitones)) throw usageError(`--semitones takes a whole number, not ${semitones}.`);
     report(cli, await cli.call("midi.transpose", { ...params, semitones }), `transposed ${signed(semitones)}`);
   },
 });
@@ -53,7 +57,7 @@ export const quantize = defineCommand({
   summary: "Move the starts of notes toward a grid",
   inputs: inputsWith({
     grid: choice("-g, --grid <value>", `${NOTE_VALUES.join(", ")}; 16th by default`, NOTE_VALUES),
-    strength: number("-s, --strength <share>", "how much of the way, from 0 to 1; 1 by default"),
+    strength: between(0, 1, number("-s, --strength <share>", "how much of the way, from 0 to 1; 1 by default")),
   }),
   async run(params, cli) {
     report(cli, await cli.call("midi.quantize", params), `moved toward the ${params.grid ?? "16th"} grid`);
@@ -63,8 +67,8 @@ export const quantize = defineCommand({
 export const humanize = defineCommand({
   summary: "Vary timing and velocity at random",
   inputs: inputsWith({
-    timing: number("-t, --timing <beats>", "the most that a note moves; 0.01 by default"),
-    velocity: count("-v, --velocity <n>", "the most that a velocity changes; 6 by default"),
+    timing: between(0, 1, number("-t, --timing <beats>", "the most that a note moves; 0.01 by default")),
+    velocity: between(0, 127, count("-v, --velocity <n>", "the most that a velocity changes; 6 by default")),
     seed,
   }),
   async run(params, cli) {
@@ -94,8 +98,8 @@ export const arpeggiate = defineCommand({
 export const normalize = defineCommand({
   summary: "Map velocities onto a range",
   inputs: inputsWith({
-    min: count("--min <velocity>", "the softest; 40 by default"),
-    max: count("--max <velocity>", "the loudest; 110 by default"),
+    min: between(1, 127, count("--min <velocity>", "the softest; 40 by default")),
+    max: between(1, 127, count("--max <velocity>", "the loudest; 110 by default")),
   }),
   async run(params, cli) {
     report(cli, await cli.call("midi.normalize", params), "given a new velocity");

@@ -49,8 +49,12 @@ function cadencesIn(piece: Piece, key: Key) {
   const firstBar = piece.bars.find(isFull)?.bar ?? 1;
   const degreeOf = ({ chord }: Harmony) => pitchClass(chord.root - key.tonic);
   const isDominant = (one: Harmony) => degreeOf(one) === 7 && ["maj", "dom7", "5"].includes(one.last.quality);
-  const onDownbeat = (tick: number) => piece.meter.locate(tick).beat === 1;
-  const opensPhrase = (tick: number) => onDownbeat(tick) && (piece.barOf(tick) - firstBar) % PHRASE_BARS === 0;
+  const onStrongBeat = (tick: number) => {
+    const { start, end } = piece.meter.bar(piece.barOf(tick));
+    return tick === start || tick === (start + end) / 2;
+  };
+  const opensPhrase = (tick: number) =>
+    piece.meter.locate(tick).beat === 1 && (piece.barOf(tick) - firstBar) % PHRASE_BARS === 0;
   const lengthOf = (at: number) => (progression[at]?.end ?? 0) - (progression[at]?.start ?? 0);
   /** Whether the music ends after this chord, or rests for longer than it does before it. */
   const stops = (at: number) => {
@@ -70,7 +74,7 @@ function cadencesIn(piece: Piece, key: Key) {
       return "half";
     }
     if (lastHalf === at - 1) return null;
-    if (isDominant(from) && degreeOf(to) === 0) return closes || onDownbeat(to.start) ? "authentic" : null;
+    if (isDominant(from) && degreeOf(to) === 0) return closes || onStrongBeat(to.start) ? "authentic" : null;
     if (!closes && !opensPhrase(to.start)) return null;
     if (isDominant(from) && (degreeOf(to) === 8 || degreeOf(to) === 9)) return "deceptive";
     return degreeOf(from) === 5 && degreeOf(to) === 0 ? "plagal" : null;

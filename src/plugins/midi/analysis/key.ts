@@ -58,7 +58,7 @@ export function keyFor(piece: Piece, typed: string | undefined): Key | null {
 /** Names pitch classes as the key would: the twelve nearest to it on the line of fifths. */
 export function spellingIn(key: Key | null): (pitch: number) => string {
   const tonic = key === null ? "C" : (TONICS[key.mode][key.tonic] ?? "C");
-  const flattest = key?.mode === "minor" ? Keys.minorKey(tonic).alteration - 3 : Keys.majorKey(tonic).alteration - 4;
+  const flattest = key?.mode === "minor" ? Keys.minorKey(tonic).alteration - 2 : Keys.majorKey(tonic).alteration - 4;
   const names = Array.from({ length: 12 }, (_, at) => Notes.transposeFifths("C", flattest + at));
   const byClass = new Map(names.map((name) => [Notes.get(name).chroma, Notes.simplify(name)]));
   return (pitch) => byClass.get(pitchClass(pitch)) ?? "";

@@ -9,7 +9,7 @@ import { markersOf } from "../analysis/selection.ts";
 import { Digests, type Reader } from "../analysis/source.ts";
 import { bandOf, clamp, mean, sum, tally } from "../analysis/statistics.ts";
 import { velocityByBar } from "../analysis/velocity.ts";
-import { rounded } from "../model/meter.ts";
+import { type Bar, rounded } from "../model/meter.ts";
 import { type Scope, scopeIn } from "./versions.ts";
 
 const DIMENSIONS = ["melodic", "harmonic", "rhythmic", "structural", "dynamic"] as const;
@@ -31,6 +31,8 @@ function traitsOf(piece: Piece) {
   const { bars, beat, notes } = piece;
   const velocities = Uint8Array.from(notes.map(({ velocity }) => velocity)).sort();
   const in24ths = (ticks: number) => Math.round((24 * ticks) / beat);
+  // A downbeat played a shade early is still a downbeat.
+  const placeIn = ({ start, end }: Bar, tick: number) => in24ths(tick - start) % Math.max(1, in24ths(end - start));
   return {
     notes: notes.length,
     turns: tally(
@@ -39,9 +41,7 @@ function traitsOf(piece: Piece) {
     classes: tally(piece.pitched.map(({ pitch }) => pitch % 12)),
     chords: tally(bars.flatMap((bar) => chordOfBar(bar) ?? []).map(({ root, quality }) => `${root} ${quality}`)),
     figures: tally(
-      bars.flatMap((bar) =>
-        bar.struck.map((note) => in24ths(note.start - bar.start) * 65_536 + in24ths(note.duration)),
-      ),
+      bars.flatMap((bar) => bar.struck.map((note) => placeIn(bar, note.start) * 65_536 + in24ths(note.duration))),
     ),
     layout: tally([
       ...bars.flatMap(({ bar, struck, numerator, denominator }) =>

@@ -1,61 +1,62 @@
+// A score is megabytes of tiny elements, and a general XML library took most of a command's time over them. This reads
+// only elements, attributes and text. Entities that a document declares are never expanded or fetched.
 import { isUtf8 } from "node:buffer";
-import { XMLParser, XMLValidator } from "fast-xml-parser";
-import { messageOf } from "../../../core/errors.ts";
 import { UnreadableMusicXml } from "./domain.ts";
 
-// Entities that a document declares are never expanded or fetched.
-const parser = new XMLParser({
-  preserveOrder: true,
-  ignoreAttributes: false,
-  attributeNamePrefix: "",
-  parseTagValue: false,
-  processEntities: false,
-  ignoreDeclaration: true,
-  ignorePiTags: true,
-  removeNSPrefix: true,
-  maxNestedTags: 100,
-});
-
+const MAX_DEPTH = 100;
 const ENTITIES = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" }));
+const NO_CHILDREN: Element[] = [];
 
-const isObject = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
+/** What is no element, by how it opens and closes. The last also steps over a doctype, one declaration at a time. */
+const ASIDES = [
+  ["<!--", "-->"],
+  ["<![CDATA[", "]]>"],
+  ["<?", "?>"],
+  ["<!", ">"],
+] as const;
 
 export class Element {
-  readonly name: string = "";
-  readonly children: Element[] = [];
-  readonly #attributes: Record<string, unknown> = {};
-  readonly #text: string = "";
+  #children = NO_CHILDREN;
+  #text = "";
 
-  /** From one node of the parser's ordered form. */
-  constructor(node: Record<string, unknown>) {
-    for (const key in node) {
-      const value = node[key];
-      if (key === ":@" && isObject(value)) this.#attributes = value;
-      else if (Array.isArray(value)) {
-        this.name = key;
-        for (const child of value.filter(isObject)) {
-          if ("#text" in child) this.#text += String(child["#text"]);
-          else this.children.push(new Element(child));
-        }
-      }
-    }
+  /** `attributes` is as written, since few are ever asked for. */
+  constructor(
+    readonly name: string,
+    private readonly attributes: string,
+  ) {}
+
+  get children(): readonly Element[] {
+    return this.#children;
   }
 
+  /** Only an element without children has text. */
   get text(): string {
-    return decoded(this.#text);
+    return this.#text.trim();
+  }
+
+  add(child: Element): void {
+    if (this.#children === NO_CHILDREN) this.#children = [child];
+    else this.#children.push(child);
+  }
+
+  addText(text: string): void {
+    this.#text += text;
   }
 
   attribute(name: string): string | undefined {
-    const value = this.#attributes[name];
-    return typeof value === "string" ? decoded(value) : undefined;
+    if (!this.attributes.includes(name)) return undefined;
+    for (const [, key, double, single] of this.attributes.matchAll(/\s([^\s=]+)\s*=\s*(?:"([^"]*)"|'([^']*)')/g)) {
+      if (key === name) return decoded(double ?? single ?? "");
+    }
+    return undefined;
   }
 
   child(name: string): Element | undefined {
-    return this.children.find((child) => child.name === name);
+    return this.#children.find((child) => child.name === name);
   }
 
   all(name: string): Element[] {
-    return this.children.filter((child) => child.name === name);
+    return this.#children.filter((child) => child.name === name);
   }
 
   /** The number in a child, if it holds one. */
@@ -67,6 +68,7 @@ export class Element {
 export const numberIn = (text?: string) => (text && Number.isFinite(Number(text)) ? Number(text) : undefined);
 
 function decoded(text: string): string {
+  if (!text.includes("&")) return text;
   return text.replace(/&(\w+|#\d{1,7}|#x[\da-f]{1,6});/gi, (whole, name: string) => {
     const code = name.startsWith("#") ? Number(`0${name.slice(1)}`) : Infinity;
     return code <= 0x10ffff ? String.fromCodePoint(code) : (ENTITIES.get(name) ?? whole);
@@ -78,20 +80,52 @@ function textOf(bytes: Uint8Array): string {
   const [first, second] = bytes;
   if (first === 0xff || second === 0) return new TextDecoder("utf-16le").decode(bytes);
   if (first === 0xfe || first === 0) return new TextDecoder("utf-16be").decode(bytes);
-  return isUtf8(bytes) ? new TextDecoder().decode(bytes) : Buffer.from(bytes).toString("latin1");
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString(isUtf8(bytes) ? "utf8" : "latin1");
 }
 
 /** The root element. */
 export function parseXml(bytes: Uint8Array): Element {
-  const text = textOf(bytes).trimStart();
-  try {
-    const verdict = XMLValidator.validate(text);
-    if (verdict !== true) throw new Error(`line ${verdict.err.line}: ${verdict.err.msg}`);
-    const nodes: unknown = parser.parse(text);
-    const root = (Array.isArray(nodes) ? nodes : []).filter(isObject).find((node) => !("#text" in node));
-    return new Element(root ?? {});
-  } catch (error) {
-    const cause = messageOf(error).replace(/\s+/g, " ").slice(0, 160).replace(/\.$/, "");
-    throw new UnreadableMusicXml(`its XML is not well formed (${cause})`);
+  const text = textOf(bytes);
+  const malformed = (at: number, cause: string) =>
+    new UnreadableMusicXml(`its XML is not well formed (line ${text.slice(0, at).split("\n").length}: ${cause})`);
+  const name = /[^\s<>/"'=]{1,200}/y;
+  const restOfTag = /(?:\s+[^\s<>/"'=]+\s*=\s*(?:"[^"<]*"|'[^'<]*')){0,200}\s*\/?>/y;
+  const document = new Element("", "");
+  const parents: Element[] = [];
+  let open = document;
+  let done = 0;
+  for (let at = text.indexOf("<"); at !== -1; at = text.indexOf("<", done)) {
+    const kind = text[at + 1];
+    if (kind === "!" || kind === "?") {
+      const [opener, closer] = ASIDES.find(([start]) => text.startsWith(start, at)) ?? ASIDES[3];
+      const end = text.indexOf(closer, at + opener.length);
+      if (end === -1) throw malformed(at, `${opener} is never closed`);
+      open.addText(decoded(text.slice(done, at)) + (closer === "]]>" ? text.slice(at + opener.length, end) : ""));
+      done = end + closer.length;
+    } else if (kind === "/") {
+      const end = text.indexOf(">", at);
+      const parent = parents.pop();
+      if (parent === undefined || end === -1 || text.slice(at + 2, end).trimEnd() !== open.name) {
+        throw malformed(at, parent === undefined ? "nothing is open to be closed" : `<${open.name}> is not closed`);
+      }
+      if (open.children.length === 0) open.addText(decoded(text.slice(done, at)));
+      open = parent;
+      done = end + 1;
+    } else {
+      name.lastIndex = at + 1;
+      const isNamed = name.test(text);
+      restOfTag.lastIndex = name.lastIndex;
+      if (!isNamed || !restOfTag.test(text)) throw malformed(at, "a tag is broken");
+      done = restOfTag.lastIndex;
+      const element = new Element(text.slice(at + 1, name.lastIndex), text.slice(name.lastIndex, done));
+      open.add(element);
+      if (text[done - 2] === "/") continue;
+      if (parents.push(open) > MAX_DEPTH) throw malformed(at, `it nests deeper than the limit of ${MAX_DEPTH}`);
+      open = element;
+    }
   }
+  const [root, second] = document.children;
+  if (open !== document) throw malformed(text.length, `it ends inside <${open.name}>`);
+  if (root === undefined || second !== undefined) throw malformed(text.length, "it must have one root element");
+  return root;
 }

@@ -15,7 +15,7 @@ export const historyAnalysisMethods = {
     transports: EVERYWHERE,
     params: () => ({
       range: text("A range A..B, or a revision for the 10 commits up to it; HEAD by default"),
-      threshold: z.number().positive().optional().describe("In beats; 0.002 by default"),
+      threshold: z.number().min(0).optional().describe("In beats; 0.002 by default"),
       ...scope(),
     }),
     result: () =>
