@@ -1,5 +1,5 @@
 // Each musical analysis and transform on one large file, beside the start of an empty Node.
-import { writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import tonejs from "@tonejs/midi";
 import { race } from "./harness.mjs";
@@ -71,10 +71,10 @@ const READS = [
 
 const WRITES = [
   "midi transpose song.mid -s 2",
-  ...["invert -p C4", "retrograde", "quantize -g quarter", "humanize", "arpeggiate", "normalize", "shard --force"].map(
+  ...["invert -p C4", "retrograde", "quantize -g quarter", "humanize", "arpeggiate", "normalize", "shard"].map(
     (command) => `midi ${command} song.mid`,
   ),
-  "midi mix song.mid song.mid -o mix.mid --force",
+  "midi mix song.mid song.mid -o mix.mid",
 ];
 
 export default async function (bench) {
@@ -88,7 +88,10 @@ export default async function (bench) {
   writeFileSync(join(root, "song.musicxml"), musicXmlOf(partsOf(NOTES)));
 
   let edits = 0;
-  const restore = () => writeFileSync(join(root, "song.mid"), versions[2]);
+  const restore = () => {
+    writeFileSync(join(root, "song.mid"), versions[2]);
+    for (const output of ["shards", "mix.mid"]) rmSync(join(root, output), { recursive: true, force: true });
+  };
   const resave = () => writeFileSync(join(root, "song.musicxml"), musicXmlOf(partsOf(NOTES, ++edits)));
   const contender = (command, before) => ({ before, run: () => bench.muse(root, ...command.split(" ")) });
   const contenders = Object.fromEntries([

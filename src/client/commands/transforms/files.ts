@@ -46,7 +46,7 @@ export const shard = defineCommand({
         shards.map(({ path, first_bar, last_bar, notes }) => [
           "",
           quoted(path),
-          `bars ${first_bar}-${last_bar}`,
+          first_bar === last_bar ? `bar ${first_bar}` : `bars ${first_bar}-${last_bar}`,
           plural(notes, "note"),
         ]),
       ),
