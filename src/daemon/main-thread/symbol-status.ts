@@ -27,7 +27,10 @@ class SymbolStatusKeeper {
     this.#cancel();
     const { size } = this.worktree.tracker.index.dirty;
     // Looking through a large dirty set is left to the timer, off the path of the prompt.
-    if (size <= MAX_BACKGROUND_FILES && this.#dirtySources() === 0) return NOTHING;
+    if (size <= MAX_BACKGROUND_FILES && this.#dirtySources() === 0) {
+      this.#known = { clock, status: NOTHING };
+      return NOTHING;
+    }
     if (request.daemon.settings.socket === null) return null;
     const abort = new AbortController();
     const timer = setTimeout(() => void this.#inBackground(clock, request, abort.signal), QUIET_MS).unref();

@@ -18,6 +18,8 @@ import type { HostProcedures, Job, WorkerProcedures } from "./procedures.ts";
 /** Quick commands show no progress at all. */
 const FIRST_PROGRESS_MS = 200;
 const PROGRESS_INTERVAL_MS = 80;
+/** What tree-sitter reserves at its start and hardly touches. Counting it would retire every worker that has parsed. */
+const PARSER_RESERVE_BYTES = 32 << 20;
 
 /** The life of a worker thread. */
 export function serveJobs(port: MessagePort): void {
@@ -36,7 +38,7 @@ export function serveJobs(port: MessagePort): void {
     recover: (root) => recover(new Repository(root)),
     heapBytes() {
       const { total_heap_size, external_memory } = getHeapStatistics();
-      return total_heap_size + external_memory;
+      return total_heap_size + Math.max(process.memoryUsage().arrayBuffers, external_memory - PARSER_RESERVE_BYTES);
     },
   };
   const host: Link<HostProcedures> = new Link(
