@@ -34,7 +34,7 @@ function versionsOf(text, random) {
   };
   const rewrite = (at, suffixes) => {
     for (const [side, suffix] of Object.entries(suffixes))
-      versions[side][at] &&= lines[at].replace(/(return|const|let) \w+/, `$&${suffix}`);
+      versions[side][at] = lines[at].replace(/(return|const|let) \w+/, `$&${suffix}`);
   };
   // Additions at one place, at two, or none; then edits to two statements, which are now and then the same one.
   const [kind, at] = [random(4), random(ranges.length - 1)];
@@ -43,8 +43,10 @@ function versionsOf(text, random) {
     add("ours", ranges[at]);
     add("theirs", ranges[other]);
   }
-  const ours = statements[random(statements.length)];
-  const theirs = random(5) === 0 ? ours : statements[random(statements.length)];
+  const shared = statements.filter((line) => versions.base[line] !== null);
+  if (shared.length === 0) return null;
+  const ours = shared[random(shared.length)];
+  const theirs = random(5) === 0 ? ours : shared[random(shared.length)];
   rewrite(ours, { base: "Old", theirs: ours === theirs ? "Rival" : "Old" });
   if (ours !== theirs) rewrite(theirs, { base: "Old", ours: "Old" });
   const texts = Object.entries(versions).map(([side, own]) => [side, own.filter((line) => line !== null).join("\n")]);

@@ -61,6 +61,9 @@ test("a moved module is breaking, and other files and tests are not", async () =
   expect(await bump({ "copy.py": `# Sums.\n\n${TOTAL}` })).toEqual(["none"]);
   expect(await bump({ "NEW.PY": OTHER })).toEqual(["minor"]);
   expect(await bump({ "copy.py": null })).toEqual(["major", "copy.py::total"]);
+  await bump({ "run.py": "x = 1\nprint(x)\n", "lib/__init__.py": "from .a import total\n" });
+  expect(await bump({ "run.py": "print(x)\nx = 1\n" })).toEqual(["patch"]);
+  expect(await bump({ "lib/__init__.py": "" })).toEqual(["major", "lib/__init__.py::import::total"]);
 });
 
 test("what cannot be parsed falls back to lines, with the reason", async () => {

@@ -124,6 +124,22 @@ test.each([
     /syntax error/,
   ],
   [
+    "a local declared on both sides",
+    "a.js",
+    "function f() {\n  a();\n  b();\n}\n",
+    "function f() {\n  const x = 1;\n  a();\n  b();\n}\n",
+    "function f() {\n  a();\n  b();\n  const x = 2;\n}\n",
+    /x is defined twice .* lines 2 and 5/,
+  ],
+  [
+    "a key added on both sides",
+    "a.py",
+    "D = {\n  'a': 1,\n  'b': 2,\n}\n",
+    "D = {\n  'k': 3,\n  'a': 1,\n  'b': 2,\n}\n",
+    "D = {\n  'a': 1,\n  'b': 2,\n  'k': 4,\n}\n",
+    /'k' is defined twice/,
+  ],
+  [
     "a removal against an edit",
     "a.py",
     file(A, B),

@@ -36,7 +36,12 @@ export function deltasOf(files: readonly Versions[]): CodeDelta[] {
 function deltaOf(file: Versions, pairs: readonly EditedPair[]): CodeDelta {
   const { before, after } = file;
   const edits = pairs.map(({ edit }) => edit);
-  const outside = contentChange(before.outline, after.outline) ?? (pairs.length === 0 && isChanged(file) && "layout");
+  // A statement that changed places with a symbol leaves both as they were.
+  const reordered =
+    before.outline.shape !== after.outline.shape && edits.every(({ change }) => /^(comments|layout)$/.test(change));
+  const outside = reordered
+    ? "body"
+    : (contentChange(before.outline, after.outline) ?? (pairs.length === 0 && isChanged(file) && "layout"));
   const told = outside && (outside !== "layout" || pairs.length === 0) ? [OUTSIDE[outside]] : [];
   const breaking = edits.filter(({ bump }) => bump === "major").map((edit) => edit.old_address ?? edit.address);
   const lineOf = (pair: EditedPair) => describe(pair, file);

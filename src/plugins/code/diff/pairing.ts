@@ -54,10 +54,13 @@ export function pairSymbols(files: readonly Versions[]): Pair[] {
     pairScope(older.members, newer.members, older.qualified, newer.qualified);
   };
   const round = (olds: readonly CodeSymbol[], news: readonly CodeSymbol[], oldKey: Likeness, newKey = oldKey) => {
-    const waiting = groupBy(olds, (symbol) => oldKey(symbol) ?? "");
+    const waiting = groupBy(olds.filter((one) => !taken.has(one)).reverse(), (symbol) => oldKey(symbol) ?? "");
     waiting.delete("");
     return news.filter((newer) => {
-      const older = olderOf.has(newer) ? undefined : waiting.get(newKey(newer) ?? "")?.find((one) => !taken.has(one));
+      const alike = olderOf.has(newer) ? [] : (waiting.get(newKey(newer) ?? "") ?? []);
+      let older = alike.pop();
+      // Pairing a type pairs its members too.
+      while (older !== undefined && taken.has(older)) older = alike.pop();
       if (older !== undefined) join(older, newer);
       return older !== undefined;
     });

@@ -68,6 +68,8 @@ export const cpp: Language = {
   wrappers: ["template_declaration", "field_declaration"],
   groups: ["preproc_ifdef", "preproc_if", "preproc_else", "preproc_elif", "linkage_specification", "declaration_list"],
   decorators: ["attribute_declaration", "attribute_specifier"],
+  unparsed: /^#[ \t]*if.*__cplusplus.*\r?\n[ \t]*(extern "C"\s*\{|\}).*\r?\n#[ \t]*endif/gm,
+  uniqueNames: { declaration: "init_declarator/declarator" },
   accessLabels: /^(public|protected|private)$/,
   isPublic(found) {
     const { parent, access, name } = found;

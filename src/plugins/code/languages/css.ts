@@ -23,6 +23,7 @@ export const css: Language = {
     import_statement: (node) => [{ name: unquoted(node.parts[0]), module: unquoted(node.parts[0]), ordered: true }],
   },
   optionalTokens: [";"],
+  uniqueNames: { declaration: "property_name" },
   eitherQuote: true,
   // Of two rules that are equally specific, the later wins.
   ordered: true,

@@ -35,6 +35,9 @@ export const go: Language = {
       }),
   },
   wrappers: ["type_declaration", "const_declaration", "var_declaration", "var_spec_list"],
+  uniqueNames: { short_var_declaration: "left", var_declaration: "var_spec/name" },
+  // Callers never see what the receiver is called.
+  moreBody: (node) => [node.find("receiver/parameter_declaration/name") ?? []].flat(),
   optionalTokens: [";"],
   isPublic: ({ name }) => /^\p{Lu}/u.test(name),
   // A file may have any number of these.

@@ -23,6 +23,7 @@ export const java: Language = {
   },
   wrappers: ["field_declaration", "constant_declaration"],
   groups: ["enum_body_declarations"],
+  uniqueNames: { local_variable_declaration: "declarator/name" },
   decorators: ["annotation", "marker_annotation"],
   isPublic: (found) =>
     hasModifier(found, "public", "protected") ||

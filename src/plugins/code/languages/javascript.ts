@@ -120,6 +120,13 @@ export const javascript: Language = {
   ],
   decorators: ["decorator"],
   optionalTokens: [";", "export"],
+  incidentalWords: ["function", "=>", "const", "let", "var"],
+  uniqueNames: {
+    lexical_declaration: "variable_declarator/name",
+    function_declaration: "name",
+    pair: "key",
+    jsx_attribute: "property_identifier",
+  },
   eitherQuote: true,
   listed(root) {
     const statements = root.parts.filter(({ text }) => /^(import|export|module\.exports|exports)\b/.test(text));

@@ -70,6 +70,12 @@ export interface Language {
   readonly optionalTokens?: readonly string[];
   /** Whether 'a' and "a" are the same. */
   readonly eitherQuote?: boolean;
+  /** Words of a declaration that make no difference to those who use it. */
+  readonly incidentalWords?: readonly string[];
+  /** Nodes that give a name which none of their siblings should give too, each with the path to that name. */
+  readonly uniqueNames?: Readonly<Record<string, string>>;
+  /** Valid text that the grammar would stumble on. It is hidden from the parser, and still compared. */
+  readonly unparsed?: RegExp;
   /** Nodes that the grammar lets be empty, though the language does not. */
   readonly neverEmpty?: readonly string[];
   /** Whether the order of all definitions has a meaning. */

@@ -34,6 +34,7 @@ export const python: Language = {
   groups: ["if_statement", "elif_clause", "else_clause", "try_statement", "except_clause", "block"],
   decorators: ["decorator"],
   signatureDecorators: /^@(\w+\.)*(\w*property|staticmethod|classmethod|setter|deleter|\w*contextmanager)\b/,
+  uniqueNames: { function_definition: "name", pair: "key", keyword_argument: "name" },
   eitherQuote: true,
   neverEmpty: ["block"],
   listed(root) {

@@ -32,10 +32,11 @@ export const ruby: Language = {
   },
   wrappers: ["call", "argument_list"],
   accessLabels: /^(public|protected|private)$/,
+  uniqueNames: { pair: "key" },
   eitherQuote: true,
   isPublic(found) {
     const { name, node, statement, access, kind } = found;
-    const hiddenByName = statement.parent?.parts.some(
+    const hiddenByName = statement.parent?.children.some(
       (sibling) =>
         sibling.type === "call" &&
         sibling.find("method")?.text.startsWith("private") &&

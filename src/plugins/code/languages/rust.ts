@@ -43,6 +43,7 @@ export const rust: Language = {
     },
   },
   groups: ["foreign_mod_item", "declaration_list"],
+  uniqueNames: { field_initializer: "field" },
   decorators: ["attribute_item"],
   isPublic: ({ node, parent, decorators }) =>
     isPub(node) ||

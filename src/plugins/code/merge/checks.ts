@@ -21,11 +21,24 @@ export function newFaults({ ours, theirs }: Three<SourceFile>, merged: SourceFil
     return same.length > allowed && !reopened ? [same] : [];
   });
   const inside = new Set(doubled.flat().flatMap(({ members }) => members));
+  if (doubled.length === 0) return newRedeclarations([ours, theirs], merged);
   return doubled.flatMap((same) => {
     const [symbol] = same;
     const description = `defined twice in the merged text, at lines ${same.map(({ line }) => line).join(" and ")}`;
     return symbol === undefined || inside.has(symbol) ? [] : [{ symbol, description }];
   });
+}
+
+function newRedeclarations(sides: readonly SourceFile[], merged: SourceFile): Dispute[] {
+  const byName = ({ outline }: SourceFile) => groupBy(outline.redeclared, ({ name }) => name);
+  const before = sides.map(byName);
+  const count = (groups: SourceFile["outline"]["redeclared"] = []) => groups.flatMap(({ lines }) => lines).length;
+  return [...byName(merged)]
+    .filter(([name, groups]) => before.every((side) => count(groups) > count(side.get(name))))
+    .map(([name, groups]) => ({
+      symbol: null,
+      description: `${name} is defined twice in the merged text, at lines ${groups.flatMap(({ lines }) => lines).join(" and ")}`,
+    }));
 }
 
 /** The symbols that one side took away while the other came to use them. */

@@ -73,7 +73,7 @@ export async function mergeSources(
     const verdicts = faults.map((fault) => referee.verdictOn(fault));
     const open = faults.filter((_, at) => verdicts[at] === "auto" || verdicts[at] === "union");
     if (open.length > 0) return conflict(open);
-    // A syntax error has no place of its own, so to pick a side is to pick its file.
+    // Such a fault belongs to no symbol, so to pick a side is to pick its file.
     if (faults[0]?.symbol === null) return { state: verdicts[0] === "theirs" ? theirs : ours, clashes: [] };
   }
 

@@ -15,6 +15,7 @@ export interface Statement {
   readonly lead: readonly Syntax[];
   /** A comment that ends its last line. */
   readonly trail: Syntax | undefined;
+  readonly decorators: readonly Syntax[];
   readonly defined: readonly Defined[];
   readonly imports: readonly Imported[];
   readonly access: string | null;
@@ -38,11 +39,17 @@ function definedBy(node: Syntax, language: Language): Defined[] {
   return language.wrappers?.includes(node.type) ? node.parts.flatMap((part) => definedBy(part, language)) : [];
 }
 
+export function decoratorsIn(node: Syntax, language: Language): Syntax[] {
+  return [...node.children, ...(node.find("modifiers")?.children ?? [])].filter(({ type }) =>
+    language.decorators?.includes(type),
+  );
+}
+
 /** Finds the statements of one scope by the language's table. */
 export function statementsIn(scope: Syntax, language: Language, lineAt: (offset: number) => number): Statement[] {
   const statements: Statement[] = [];
   let access: string | null = null;
-  const visit = ({ children }: Syntax) => {
+  const visit = ({ children, parent }: Syntax) => {
     for (const [at, node] of children.entries()) {
       if (node.isComment) continue;
       if (language.accessLabels?.test(node.text)) access = node.text;
@@ -54,7 +61,11 @@ export function statementsIn(scope: Syntax, language: Language, lineAt: (offset:
       }
       const next = children[at + 1];
       const trail = next?.isComment && lineAt(next.start) === lineAt(node.end - 1) ? next : undefined;
-      statements.push({ node, lead: leadOf(children, at, imports.length === 0), trail, defined, imports, access });
+      // Python's and Ruby's grammars put the comments above a block's first statement outside the block.
+      const outer = at === 0 && parent ? [...parent.children.filter(({ end }) => end <= node.start), node] : null;
+      const lead = leadOf(outer ?? children, outer ? outer.length - 1 : at, imports.length === 0);
+      const decorators = [...lead.filter((part) => !part.isComment), ...decoratorsIn(node, language)];
+      statements.push({ node, lead, trail, decorators, defined, imports, access });
     }
   };
   // The comment above an import is mostly the file's own heading.
@@ -63,7 +74,7 @@ export function statementsIn(scope: Syntax, language: Language, lineAt: (offset:
     for (; ; first--) {
       const [before, node, after] = [siblings[first - 2], siblings[first - 1], siblings[first]];
       if (node === undefined || after === undefined) break;
-      if (language.decorators?.includes(node.type)) continue;
+      if (language.decorators?.includes(node.type) && node.parent === siblings[at]?.parent) continue;
       const endsOtherLine = before !== undefined && lineAt(before.end - 1) === lineAt(node.start);
       if (!withComments || !node.isComment || endsOtherLine || lineAt(after.start) - lineAt(node.end - 1) > 1) break;
     }

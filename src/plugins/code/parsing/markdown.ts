@@ -83,5 +83,13 @@ export function outlineMarkdown(source: string): Outline {
   };
   const members = sectionsBelow(0, "");
   const preamble = printsOf(lines.slice(0, headings[0]?.at));
-  return { ...preamble, members, symbols: keyed(members), references: new Map(), errorLines: [] };
+  return {
+    ...preamble,
+    shape: "",
+    members,
+    symbols: keyed(members),
+    references: new Map(),
+    redeclared: [],
+    errorLines: [],
+  };
 }

@@ -75,6 +75,10 @@ export interface Outline extends Prints {
   readonly symbols: readonly CodeSymbol[];
   /** How often each name occurs other than where it is defined. */
   readonly references: ReadonlyMap<string, number>;
+  /** Covers all its code, in order. */
+  readonly shape: string;
+  /** Local names and keys that one block has twice. */
+  readonly redeclared: readonly { readonly name: string; readonly lines: readonly number[] }[];
   readonly errorLines: readonly number[];
 }
 

@@ -1,14 +1,13 @@
-import type { Found, Imported, Language } from "../languages/language.ts";
-import { type Defined, type Statement, select, statementsIn } from "./definitions.ts";
+import type { Found, Language } from "../languages/language.ts";
+import { type Defined, decoratorsIn, type Statement, select, statementsIn } from "./definitions.ts";
 import { type CodeSymbol, groupBy, keyed, type Outline, type Piece, type Prints, printOf } from "./outline.ts";
-import { COMMENT, SHAPE, type Syntax, type SyntaxTree } from "./syntax.ts";
+import { redeclarationsIn } from "./redeclarations.ts";
+import { between, type Span, without } from "./spans.ts";
+import { COMMENT, SHAPE, type SyntaxTree } from "./syntax.ts";
 
 const BRANCH =
   /^(&&|\|\||and|or|.(if|elif|else_if|elsif|unless|while|until|for|for_in|foreach|enhanced_for|for_range)(_statement|_expression|_modifier|_loop)?|.(do_statement|(elif|else_if|if|for_in|catch|except|case)_clause|rescue|when|conditional|(conditional|ternary)_expression|switch_(case|label|section)|case_statement|(expression|type|communication)_case|match_arm))$/s;
 const MAX_HEADING = 200;
-
-/** Both a range of the text and a range of the tokens. */
-type Span = Pick<Syntax, "start" | "end" | "from" | "to">;
 
 interface Scope {
   readonly found: Found | null;
@@ -17,27 +16,9 @@ interface Scope {
   readonly ordered: boolean;
 }
 
-const between = (first: Span, last: Span): Span => ({
-  start: first.start,
-  from: first.from,
-  end: last.end,
-  to: last.to,
-});
 const spanOf = ({ lead, node, trail }: Statement) => between(lead[0] ?? node, trail ?? node);
 const isCode = (token: string) => !token.startsWith(COMMENT);
 const isWord = (token: string) => isCode(token) && !token.startsWith(SHAPE);
-
-/** What is left of a span without some that lie inside it. */
-function without(span: Span, holes: readonly Span[]): Span[] {
-  const left: Span[] = [];
-  let { start, from } = span;
-  for (const hole of holes.toSorted((a, b) => a.start - b.start)) {
-    if (hole.end <= span.start || hole.start >= span.end) continue;
-    left.push({ start, from, end: hole.start, to: hole.from });
-    [start, from] = [Math.max(start, hole.end), Math.max(from, hole.to)];
-  }
-  return [...left, { start, from, end: span.end, to: span.to }];
-}
 
 /** Turns a syntax tree into symbols, by the language's table alone. */
 export class Outliner {
@@ -70,18 +51,15 @@ export class Outliner {
       if (uses > 0) references.set(name, uses);
     }
     const prints = this.#printsOf([root], [root], statements.map(spanOf));
-    return { ...prints, members, symbols, references, errorLines: errors.map(this.#lineAt) };
+    const shape = printOf(this.tree.tokens.filter(isCode));
+    const redeclared = redeclarationsIn(root, this.language).map((same) => ({
+      name: same[0]?.text ?? "",
+      lines: same.map(({ start }) => this.#lineAt(start)),
+    }));
+    return { ...prints, shape, members, symbols, references, redeclared, errorLines: errors.map(this.#lineAt) };
   }
 
-  readonly #lineAt = (offset: number): number => {
-    let [low, high] = [0, this.#lineStarts.length];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if ((this.#lineStarts[middle] ?? 0) <= offset) low = middle;
-      else high = middle;
-    }
-    return low + 1;
-  };
+  readonly #lineAt = (offset: number): number => countWhile(this.#lineStarts, (start) => start <= offset);
 
   #tokensOf(spans: readonly Span[]): string[] {
     return spans.flatMap(({ from, to }) => this.tree.tokens.slice(from, to));
@@ -105,7 +83,7 @@ export class Outliner {
 
   #symbolsOf(statements: readonly Statement[], scope: Scope): CodeSymbol[] {
     return statements.flatMap((statement) => [
-      ...statement.imports.map((imported) => this.#importOf(statement, imported, scope)),
+      ...this.#importsOf(statement, scope),
       ...statement.defined.map((defined) => this.#symbolOf(statement, defined, scope)),
     ]);
   }
@@ -113,41 +91,48 @@ export class Outliner {
   #pieceOf(statement: Statement, declared: number, unordered: boolean): Piece | null {
     const { start, end } = spanOf(statement);
     const [first, last] = [this.#lineAt(start), this.#lineAt(end - 1)];
-    const around =
-      this.source.slice(this.#lineStarts[first - 1], start) + this.source.slice(end, this.#lineStarts[last]);
-    if (!/^\s*[,;]?\s*$/.test(around)) return null;
+    const [left, right] = [
+      this.source.slice(this.#lineStarts[first - 1], start),
+      this.source.slice(end, this.#lineStarts[last]),
+    ];
+    if (/\S/.test(left) || !/^\s*([,;]\s*)?$/.test(right)) return null;
     return { first, declaration: this.#lineAt(declared), last, unordered: unordered && !this.language.ordered };
   }
 
-  #importOf(statement: Statement, imported: Imported, scope: Scope): CodeSymbol {
-    const { node } = statement;
-    const kind = imported.exported ? "export" : "import";
-    const body = printOf([imported.module, imported.member ?? ""]);
-    // Names that share a statement must not all count as changed when one is added.
-    const prints = this.#printsOf([spanOf(statement)], [], null);
-    return {
-      kind,
-      name: imported.name,
-      qualified: scope.prefix + imported.name,
-      variant: imported.exported ? "(export)" : "",
-      key: `${kind}::${scope.prefix}${imported.name}`,
-      public: scope.public && (imported.exported ?? (this.#listed?.has(imported.name) === true && !scope.found)),
+  #importsOf(statement: Statement, scope: Scope): CodeSymbol[] {
+    const { node, imports } = statement;
+    if (imports.length === 0) return [];
+    const shared = {
       line: this.#lineAt(node.start),
       endLine: this.#lineAt(node.end - 1),
-      heading: node.words.trim().slice(0, MAX_HEADING),
+      heading: headingOf(node.text),
       signature: "",
       decorators: printOf(this.#tokensOf(statement.lead).filter(isCode)),
-      body,
-      comments: prints.comments,
+      comments: this.#printsOf([spanOf(statement)], [], null).comments,
+      // Names that share a statement must not all count as changed when one is added.
       text: "",
-      shape: printOf([body, imported.name]),
       size: 0,
       branches: 0,
       ownUses: 0,
       members: [],
-      imported,
-      piece: this.#pieceOf(statement, node.start, !imported.ordered),
+      piece: this.#pieceOf(statement, node.start, !imports.some(({ ordered }) => ordered)),
     };
+    return imports.map((imported) => {
+      const { name, module, member = "", exported } = imported;
+      const kind = exported ? "export" : "import";
+      return {
+        ...shared,
+        kind,
+        name,
+        qualified: scope.prefix + name,
+        variant: exported ? "(export)" : "",
+        key: `${kind}::${scope.prefix}${name}`,
+        public: scope.public && (exported ?? (this.#listed?.has(name) === true && !scope.found)),
+        body: printOf([module, member]),
+        shape: printOf([module, member, name]),
+        imported,
+      };
+    });
   }
 
   #symbolOf(statement: Statement, { node, definition, nameNode, name }: Defined, scope: Scope): CodeSymbol {
@@ -155,12 +140,11 @@ export class Outliner {
     const alone = statement.defined.length === 1;
     const opening = statement.defined[0]?.node ?? node;
     const wrapper = { ...between(statement.node, node), end: opening.start, to: opening.from };
-    const decorators = [...statement.lead, ...new Set([statement.node, node])]
-      .flatMap((outer) => [outer, ...outer.children, ...(outer.find("modifiers")?.children ?? [])])
-      .filter((part, at, all) => language.decorators?.includes(part.type) && all.indexOf(part) === at);
+    const decorators = [...statement.decorators, ...(node === statement.node ? [] : decoratorsIn(node, language))];
     const block = select(node, definition.body ?? "body");
     const bodies = [block ?? [], language.moreBody?.(node) ?? []].flat();
-    const declaration = [wrapper, node].flatMap((span) => without(span, [...decorators, ...bodies]));
+    const comments = node.children.filter(({ isComment }) => isComment);
+    const declaration = [wrapper, node].flatMap((span) => without(span, [...decorators, ...bodies, ...comments]));
     const wordsOf = (spans: readonly Span[]) => this.#tokensOf(spans).filter(isWord);
     const named = nameNode ? [nameNode] : [];
     const beforeName = declaration.map((span) => ({ ...span, to: Math.min(span.to, nameNode?.from ?? span.to) }));
@@ -187,12 +171,13 @@ export class Outliner {
       // A lone declaration and one in a bracketed group are the same, as are a value and none.
       ...wordsOf(without(wrapper, decorators)).filter((word) => word !== "("),
       ...wordsOf(without(node, [...decorators, ...bodies, ...named])).filter((word) => word !== "=" && word !== ";"),
-    ];
+    ].filter((word) => !language.incidentalWords?.includes(word));
     const code = this.#tokensOf(bodies).filter(isCode);
     const top = alone ? (statement.lead.find((part) => !part.isComment) ?? statement.node) : node;
     const declared = declaration.find((span) => wordsOf([span]).length > 0) ?? node;
     const indent = Math.max(0, this.source.slice(declared.start, declared.end).search(/\S/));
     const mentions = this.#mentions.get(name) ?? [];
+    const mentionsBefore = (offset: number) => countWhile(mentions, ({ start }) => start < offset);
     if (nameNode && found.kind !== "impl") this.#definedAt.add(nameNode.start);
     // The closing token of a block comes and goes with its first member.
     const blocks = definition.members ? bodies.map((body) => ({ ...between(body, body), to: body.to - 1 })) : bodies;
@@ -218,12 +203,25 @@ export class Outliner {
       branches: definition.members
         ? 0
         : code.filter((token) => BRANCH.test(token) && (token.length < 4 || !isWord(token))).length,
-      ownUses: mentions.filter(({ start }) => start >= node.start && start < node.end && !this.#definedAt.has(start))
-        .length,
+      ownUses: mentions
+        .slice(mentionsBefore(node.start), mentionsBefore(node.end))
+        .filter(({ start }) => !this.#definedAt.has(start)).length,
       members,
       piece: this.#pieceOf(statement, declared.start + indent, !scope.ordered || found.kind !== "variable"),
     };
   }
+}
+
+/** How many items at the start pass a test that no later one passes. */
+function countWhile<Item>(items: readonly Item[], test: (item: Item) => boolean): number {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    const item = items[middle];
+    if (item !== undefined && test(item)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 function headingOf(declaration: string): string {

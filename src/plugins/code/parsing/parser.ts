@@ -36,7 +36,8 @@ export async function parse(source: string, language: Language): Promise<SyntaxT
   parsers.set(language.grammar, loading);
   const parser = await loading;
   const deadline = performance.now() + MAX_PARSE_MS;
-  const tree = parser.parse(source, null, { progressCallback: () => performance.now() > deadline });
+  const shown = language.unparsed ? source.replace(language.unparsed, (text) => text.replace(/[^\r\n]/g, " ")) : source;
+  const tree = parser.parse(shown, null, { progressCallback: () => performance.now() > deadline });
   if (tree === null) {
     parser.reset();
     throw new UnreadableSource(`parsing took longer than the limit of ${MAX_PARSE_MS / 1000} s`);
@@ -79,7 +80,7 @@ function copyOut(tree: Tree, source: string, language: Language): SyntaxTree {
     emit(
       source
         .slice(done, end)
-        .replace(/\\\r?\n/g, "")
+        .replace(/(\\\r?\n|\s)+/g, " ")
         .trim(),
       end,
     );

@@ -67,7 +67,10 @@ export function addressOf({ path }: Pick<SourceFile, "path">, { key }: CodeSymbo
 }
 
 export function isInterface({ path }: SourceFile, symbol: CodeSymbol): boolean {
-  return symbol.public && !isTestFile(path);
+  // A Python package offers what it imports from its own modules.
+  const passedOn =
+    /(^|\/)__init__\.pyi?$/.test(path) && symbol.imported?.module.startsWith(".") && !symbol.name.startsWith("_");
+  return (symbol.public || passedOn === true) && !isTestFile(path);
 }
 
 export function syntaxErrorIn({ outline }: SourceFile): string | null {
