@@ -66,6 +66,11 @@ test("a pickup, a tie, two voices, a rest, a cue, a transposing instrument, dyna
   expect([tempoOf(pieceOf(xml)).estimated_bpm, trackLabels(pieceOf(xml).file)]).toEqual([72, ["Horn & B♭"]]);
 });
 
+test("a tie that is only started still joins its notes", () => {
+  const xml = score(written("C4", 6, '<tie type="start"/>'), written("C4", 2) + written("C4", 4));
+  expect(notesOf(xml)).toEqual(["C4 bar 1 beat 1 for 4 at 90", "C4 bar 2 beat 2 for 2 at 90"]);
+});
+
 test("a timewise score with percussion", () => {
   const hit = "<note><unpitched/><duration>6</duration></note>";
   const kit =

@@ -140,9 +140,8 @@ export class PartReader {
       tie.attribute("type"),
     );
     const open = this.#tied.get(pitch) ?? [];
-    const at = ties.includes("stop")
-      ? open.findLastIndex((held) => Math.abs(held.start + held.duration - start) <= 1)
-      : -1;
+    // Some programs write only a tie's start.
+    const at = open.findLastIndex((held) => Math.abs(held.start + held.duration - start) <= 1);
     let [sounding] = at < 0 ? [] : open.splice(at, 1);
     if (sounding === undefined) {
       const percent = numberIn(note.attribute("dynamics"));
