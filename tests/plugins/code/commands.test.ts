@@ -29,7 +29,7 @@ test("cat, symbols, grep, api-surface and dead", async () => {
   await repo.commit({
     "src/cart.py": CART,
     "src/tax.py": "def rate(n):\n    pass\n",
-    "ui.ts": "export const cartView = 1;\n",
+    "ui.ts": "export const cartView = 1;\nconst [x, y] = f();\nf(x, y);\n",
   });
   await repo.commit({ "src/tax.py": "def rate(n, m):\n    pass\n\ndef _low():\n    pass\n" });
 
@@ -109,11 +109,13 @@ test("check runs the default rules, or those of a file", async () => {
   const repo = await start();
   await repo.commit({
     "src/pkg/__init__.py": "",
+    "p.py": "import q\n",
+    "q.py": "if TYPE_CHECKING:\n    import p\n",
     "src/pkg/a.py":
       "from pkg import b\n\ndef used(x):\n    return b.helper() if x and x > 1 else 0\n\ndef spare():\n    pass\n",
     "src/pkg/b.py": "from .a import used\n\ndef helper():\n    pass\n\ndef main():\n    pass\n",
     "x.ts": 'import { y } from "./y.js";\n',
-    "y.ts": "export function y() {}\n",
+    "y.ts": 'import type { X } from "./x.js";\nexport function y() {}\n',
     "test_a.py": "def test_used():\n    pass\n",
   });
   const { exitCode, stdout } = await repo.muse("code", "check", "--strict");

@@ -23,10 +23,12 @@ function maxComplexity(files: Sources, rule: Rule): Finding[] {
 
 function noCircularImports(files: Sources, rule: Rule): Finding[] {
   paramsOf(rule, {});
-  return cyclesIn(dependenciesOf(files)).map(([address = "", ...rest]) => ({
-    address,
-    description: `import cycle: ${[address, ...rest, address].join(" -> ")}`,
-  }));
+  return cyclesIn(dependenciesOf(files).filter(({ imported }) => !imported.typeOnly)).map(
+    ([address = "", ...rest]) => ({
+      address,
+      description: `import cycle: ${[address, ...rest, address].join(" -> ")}`,
+    }),
+  );
 }
 
 /** For the languages in which nothing is reached without an import of its file. */

@@ -41,6 +41,8 @@ const namesUsedIn = (files: readonly SourceFile[]) => new Set(files.flatMap((fil
 function needsReference(file: SourceFile, symbol: CodeSymbol): boolean {
   const { name, kind, qualified, decorators, variant } = symbol;
   if (!USED_BY_NAME.has(kind) || CALLED_FOR_US.test(name) || decorators !== "") return false;
+  // A destructuring pattern, or a computed name, is no name to look for.
+  if (/^[[{"']/.test(name)) return false;
   if (isTestFile(file.path) && /^(test|benchmark|setup|teardown)|tests?$/i.test(name)) return false;
   const isConstructor = `.${qualified}`.endsWith(`.${name}.${name}`);
   return !isConstructor && !(file.language === "Rust" && kind === "method" && variant !== "");

@@ -31,7 +31,8 @@ function importsOf(node: Syntax): Imported[] {
     ...whole.flatMap((path) => node.find(path) ?? []).map(({ text }) => ({ name: text, module, member: "*" })),
     ...node.descendants("import_specifier").map((item) => specifier(item, module)),
   ];
-  return names.length > 0 ? names : [{ name: module, module, ordered: true }];
+  const typeOnly = /^import\s+type\b/.test(node.text);
+  return names.length > 0 ? names.map((one) => ({ ...one, typeOnly })) : [{ name: module, module, ordered: true }];
 }
 
 function specifier(item: Syntax, module: string): Imported {
@@ -47,7 +48,7 @@ function reexportsOf(node: Syntax): Imported[] {
   }
   return names
     .filter(({ name, member }) => module !== "" || name !== member)
-    .map((one) => ({ ...one, exported: true }));
+    .map((one) => ({ ...one, exported: true, typeOnly: /^export\s+type\b/.test(node.text) }));
 }
 
 function requiresOf(node: Syntax): Imported[] {

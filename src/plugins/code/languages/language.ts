@@ -29,6 +29,8 @@ export interface Imported {
   readonly member?: string;
   /** Set where its place among other imports has a meaning. */
   readonly ordered?: boolean;
+  /** Set where only a type checker follows it. */
+  readonly typeOnly?: boolean;
   /** Set where it passes the name on to this file's own importers. */
   readonly exported?: boolean;
 }

@@ -5,10 +5,13 @@ function importsOf(node: Syntax): Imported[] {
   const future = node.type === "future_import_statement";
   const from = future ? "__future__" : node.find("module_name")?.text;
   if (node.find("wildcard_import")) return [{ name: `*:${from}`, module: from ?? "", member: "*", ordered: true }];
+  const typeOnly = /\bTYPE_CHECKING$/.test(node.parent?.parent?.find("condition")?.text ?? "");
   return node.all("name").map((item) => {
     const target = (item.type === "aliased_import" ? item.find("name") : item)?.text ?? "";
     const name = item.find("alias")?.text ?? target;
-    return from === undefined ? { name, module: target } : { name, module: from, member: target, ordered: future };
+    return from === undefined
+      ? { name, module: target, typeOnly }
+      : { name, module: from, member: target, ordered: future, typeOnly };
   });
 }
 
