@@ -6,10 +6,11 @@ import { codeDomain } from "./code/domain.ts";
 import type { Asker, Available, DomainEntry } from "./domain-entry.ts";
 import { withNamedFailures } from "./failure.ts";
 import { midiDomain } from "./midi/domain.ts";
+import { musicXmlDomain } from "./midi/musicxml/domain.ts";
 import { scaffoldDomain } from "./scaffold/domain.ts";
 import { userDomains } from "./user/domains.ts";
 
-const BUILT_IN: readonly DomainEntry[] = [midiDomain, codeDomain, scaffoldDomain];
+const BUILT_IN: readonly DomainEntry[] = [midiDomain, codeDomain, scaffoldDomain, musicXmlDomain];
 
 export function isBuiltIn(name: string): boolean {
   return BUILT_IN.some((domain) => domain.name === name);

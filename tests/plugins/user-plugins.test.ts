@@ -24,7 +24,7 @@ const ADJACENT = [{ "a.kv": "x = 1\ny = 1\n" }, { "a.kv": "x = 2\ny = 1\n" }, { 
 test("the dashboard derives capabilities from what each plugin has now", async () => {
   const { repo, plugin, override } = await withPlugin();
   const shown = await repo.ok("domains");
-  expect(shown).toContain("Registered domains: 4\n");
+  expect(shown).toContain("Registered domains: 5\n");
   expect(shown).toContain(`
 ● kv ← active repo domain
   Module:        ${plugin.root}
@@ -39,10 +39,11 @@ test("the dashboard derives capabilities from what each plugin has now", async (
     "code,code,false",
     "kv,kv,true",
     "midi,midi,false",
+    "musicxml,musicxml,false",
     "scaffold,scaffold,false",
   ]);
   expect(all[1].capabilities).toEqual(["Typed Deltas", "Domain Schema"]);
-  expect(all[3]).toMatchObject({
+  expect(all[4]).toMatchObject({
     capabilities: ["Typed Deltas", "Domain Schema", "OT Merge", "CRDT"],
     schema: { merge_mode: "three_way", dimensions: [{ name: "primary" }, { name: "metadata" }] },
   });
@@ -177,7 +178,7 @@ test("a plugin that has moved affects only its own files, and can be added again
     message: expect.stringContaining(`${plugin.root}/package.json does not exist`),
     hints: expect.stringContaining("muse domains remove kv"),
   });
-  expect((await repo.call("domains")).map(({ notice }) => notice !== null)).toEqual([false, true, false, false]);
+  expect((await repo.call("domains")).filter(({ notice }) => notice !== null)).toMatchObject([{ name: "kv" }]);
   await repo.call("domains.add", { path: "../moved/plugin.js" });
   expect((await repo.call("diff")).files[0].meaning.summary).toBe("1 record changed");
 

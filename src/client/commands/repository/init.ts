@@ -1,7 +1,7 @@
 import { defineCommand } from "../../cli/command.ts";
 import { flag, optional, text } from "../../cli/inputs.ts";
 
-const BUILT_IN = ["midi", "code", "scaffold"];
+const BUILT_IN = ["midi", "code", "musicxml", "scaffold"];
 
 export const init = defineCommand({
   summary: "Start a repository",
