@@ -100,5 +100,6 @@ test("many clients read and write many repositories at once, and every commit is
     );
     expect(await repo.call("verify")).toMatchObject({ all_ok: true });
   }
-  expectLevel(samples, { megabytes: 100, descriptors: 40, watches: 150 });
+  // The quick slice ends while workers are still being started.
+  expectLevel(samples, { megabytes: scaled(250, 100), descriptors: scaled(80, 40), watches: 150 });
 });
