@@ -21,5 +21,9 @@ export const midiPlugin: DomainPlugin<MidiFile, MidiEdit> = {
   diff: diffMidi,
   apply: applyEdits,
   merge: mergeMidi,
+  transform(base, ours, theirs, options) {
+    const { state, clashes } = mergeMidi(base, ours.state, theirs.state, options);
+    return state === null ? { edits: null, clashes } : { edits: diffMidi(ours.state, state).edits, state, clashes };
+  },
   empty: () => NO_FILE,
 };
