@@ -163,3 +163,15 @@ test("analyses read scores, and transforms refuse them", async () => {
   expect(await repo.refusal("midi.harmony", { path: "bad.mxl" })).toBe("unreadable-musicxml");
   expect(await repo.refusal("midi.transpose", { path: "b.mxl", semitones: 1 })).toBe("not-midi");
 });
+
+test("diff describes a score by its notes, and a merge keeps the notation of both sides", async () => {
+  const repo = await startScenario();
+  const minor = (xml) => xml.replace("<step>E</step>", "<step>E</step><alter>-1</alter>");
+  const slurred = CADENCE.replace("</note>", '<notations><slur type="start"/></notations></note>');
+  const both = (xml) => ({ "a.musicxml": xml, "b.mxl": zipped(xml) });
+  await repo.diverge(both(CADENCE), both(minor(CADENCE)), both(slurred));
+  expect((await repo.ok("diff", "HEAD~1", "HEAD")).match(/bar 3 beat 1.*E3.*D#3/g)).toHaveLength(2);
+  expect((await repo.muse("merge", "side")).exitCode).toBe(1);
+  expect(repo.read("a.musicxml")).toBe(minor(slurred));
+  expect((await repo.call("status")).conflicts).toEqual(["b.mxl"]);
+});
