@@ -56,6 +56,18 @@ async function bundle(entryPoints) {
   }
 }
 
+/** What the daemon serves to `muse ui`. */
+const bundlePage = () =>
+  build({
+    absWorkingDir: root,
+    entryPoints: ["src/client/page/served/*"],
+    outdir: join(dist, "pages"),
+    bundle: true,
+    format: "esm",
+    target: "es2023",
+    loader: { ".html": "copy", ".svg": "copy" },
+  });
+
 function licenceOf(name) {
   const folder = join(root, "node_modules", name);
   const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
@@ -64,6 +76,6 @@ function licenceOf(name) {
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
-await Promise.all(PROGRAMS.map(bundle));
+await Promise.all([...PROGRAMS.map(bundle), bundlePage()]);
 chmodSync(join(dist, "muse.cjs"), 0o755);
 writeFileSync(join(dist, "BUNDLED-LICENCES.txt"), BUNDLED.map(licenceOf).join("\n\n"));
