@@ -105,6 +105,17 @@ export const mergeOutcome = () => ({
   reused: paths.describe("Conflicts that a recorded resolution settled"),
 });
 
+/** A rule of `.museattributes`. */
+export const rule = () =>
+  z.object({
+    path_pattern: z.string(),
+    dimension: z.string(),
+    strategy: z.string(),
+    comment: z.string(),
+    priority: z.int(),
+    source_index: z.int(),
+  });
+
 type Shaped<Shape extends () => z.ZodRawShape> = z.output<z.ZodObject<ReturnType<Shape>>>;
 
 export type CommitSummary = Shaped<typeof commitSummary>;

@@ -1,11 +1,10 @@
 import * as z from "zod";
 import { BoundedCache } from "../bounded-cache.ts";
 import { formatJson, isPlainObject, parseJson } from "../disk/documents.ts";
-import { readIfPresent, statIfPresent } from "../disk/files.ts";
-import type { DiskWriter } from "../disk/writer.ts";
+import { readIfPresent } from "../disk/files.ts";
 import { damaged } from "../errors.ts";
-import { checkId, hashOf, idSchema, isId } from "./ids.ts";
-import { recordIdsIn } from "./snapshots.ts";
+import { IdFolder } from "./id-folder.ts";
+import { hashOf, idSchema } from "./ids.ts";
 
 const text = z.string().catch("");
 const texts = z.array(z.string()).catch(() => []);
@@ -67,24 +66,7 @@ export function subjectOf(message: string): string {
 
 const nodes = new BoundedCache<CommitNode>(200_000);
 
-export class CommitStore {
-  constructor(
-    private readonly folder: string,
-    private readonly disk: DiskWriter,
-  ) {}
-
-  pathOf(id: string): string {
-    return `${this.folder}/${checkId(id)}.json`;
-  }
-
-  has(id: string): boolean {
-    return isId(id) && statIfPresent(this.pathOf(id)) !== undefined;
-  }
-
-  ids(): string[] {
-    return recordIdsIn(this.folder);
-  }
-
+export class CommitStore extends IdFolder {
   /** Always from the disk, since annotations change a record in place. */
   read(id: string): Commit {
     const path = this.pathOf(id);

@@ -2,11 +2,11 @@ import { createHash } from "node:crypto";
 import * as z from "zod";
 import { BoundedCache } from "../bounded-cache.ts";
 import { isPlainObject, parseJson } from "../disk/documents.ts";
-import { listIfPresent, readIfPresent, statIfPresent } from "../disk/files.ts";
-import type { DiskWriter } from "../disk/writer.ts";
+import { readIfPresent, statIfPresent } from "../disk/files.ts";
 import { damaged } from "../errors.ts";
 import { timestamp } from "../time.ts";
-import { checkId, EMPTY_ID, isId } from "./ids.ts";
+import { IdFolder } from "./id-folder.ts";
+import { EMPTY_ID, isId } from "./ids.ts";
 import { type Manifest, PagedManifest } from "./manifest.ts";
 
 export type { Manifest };
@@ -42,24 +42,7 @@ const CACHED_ENTRIES = 600_000;
 const weightOf = (manifest: Manifest) => Math.min(manifest.size + 100, CACHED_ENTRIES / 4);
 const recent = new BoundedCache<Manifest>(CACHED_ENTRIES);
 
-export class SnapshotStore {
-  constructor(
-    private readonly folder: string,
-    private readonly disk: DiskWriter,
-  ) {}
-
-  pathOf(id: string): string {
-    return `${this.folder}/${checkId(id)}.json`;
-  }
-
-  has(id: string): boolean {
-    return statIfPresent(this.pathOf(id)) !== undefined;
-  }
-
-  ids(): string[] {
-    return recordIdsIn(this.folder);
-  }
-
+export class SnapshotStore extends IdFolder {
   read(id: string): Manifest {
     if (id === EMPTY_ID) return new Map();
     const cached = recent.get(this.pathOf(id));
@@ -91,10 +74,4 @@ export class SnapshotStore {
     recent.set(path, paged, weightOf(paged));
     return id;
   }
-}
-
-export function recordIdsIn(folder: string): string[] {
-  return listIfPresent(folder)
-    .map(({ name }) => (name.endsWith(".json") ? name.slice(0, -5) : ""))
-    .filter(isId);
 }

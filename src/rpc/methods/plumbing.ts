@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { defineMethod, EVERYWHERE, LOCAL_ONLY } from "../method.ts";
-import { branchOrDetached, commitSummary, count, flag, id, required, text, texts } from "../shapes.ts";
+import { branchOrDetached, commitSummary, count, flag, id, required, rule, text, texts } from "../shapes.ts";
 import { verdict } from "./maintenance.ts";
 import { bundleFile, packed, packParams, unpacked } from "./packing.ts";
 
@@ -17,16 +17,6 @@ const commitFacts = () => ({
   committed_at: z.string(),
   snapshot_id: id,
 });
-
-const rule = () =>
-  z.object({
-    path_pattern: z.string(),
-    dimension: z.string(),
-    strategy: z.string(),
-    comment: z.string(),
-    priority: z.int(),
-    source_index: z.int(),
-  });
 
 export const plumbingMethods = {
   "plumbing.hash-object": defineMethod({

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { defineMethod, EVERYWHERE, LOCAL_ONLY } from "../method.ts";
-import { flag, required, text } from "../shapes.ts";
+import { flag, required, rule, text } from "../shapes.ts";
 
 const settings = z.record(z.string(), z.string());
 const key = () => required("A key such as user.name or domain.ticks_per_beat");
@@ -85,16 +85,7 @@ export const repositoryMethods = {
     result: () =>
       z.object({
         domain: z.string().optional(),
-        rules: z.array(
-          z.object({
-            path_pattern: z.string(),
-            dimension: z.string(),
-            strategy: z.string(),
-            comment: z.string(),
-            priority: z.int(),
-            source_index: z.int(),
-          }),
-        ),
+        rules: z.array(rule()),
       }),
   }),
 };
