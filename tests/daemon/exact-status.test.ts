@@ -186,3 +186,9 @@ test("when the kernel runs out of watches, answers come from scans and the setti
   repo.write({ "d49/f": "two" });
   expect([(await repo.dirty()).modified, (await repo.info()).mode]).toEqual([["d49/f"], "scanning"]);
 });
+
+test("a worktree that any command opens comes to be watched, without a status", async () => {
+  const repo = await startScenario();
+  await repo.call("log");
+  await expect.poll(async () => (await repo.info()).mode).toBe("watching");
+});
