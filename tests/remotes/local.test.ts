@@ -43,6 +43,20 @@ test("a clone has the identity, domain, modes, tags and branches of its source",
   expect(existsSync(source.path("../new"))).toBe(false);
 });
 
+test("a clone that is large enough for two threads writes every file, with the caller's umask", async () => {
+  const source = await startScenario();
+  const entries = Array.from({ length: 1200 }, (_, at) => [
+    `part${at % 7}/${at}.txt`,
+    `take ${at % 1100}\n`.repeat(200),
+  ]);
+  await source.commit(Object.fromEntries(entries), "Many");
+  expect(await source.shell("umask 077; muse clone . ../copy")).toMatchObject({ exitCode: 0 });
+  const copy = source.at("../copy");
+  expect(copy.files()).toEqual(source.files());
+  expect(new Set(entries.map(([path]) => statSync(copy.path(path)).mode & 0o777))).toEqual(new Set([0o600]));
+  expect(await copy.muse("verify")).toMatchObject({ exitCode: 0 });
+});
+
 test("a push never moves a branch that is checked out", async () => {
   const source = await startScenario();
   const first = await source.commit({ "a.txt": "one\n" });

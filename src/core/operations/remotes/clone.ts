@@ -90,7 +90,8 @@ export async function clone(asker: Asker, options: CloneOptions) {
     const fill = isNew ? new FirstFill(repo, repo.bare ? null : tip) : undefined;
     try {
       const delivery = await download(repo, remote, heads.values(), task, fill);
-      const [tags, placed] = await Promise.all([remote.tags(), fill?.finish()]);
+      const tags = await remote.tags();
+      const placed = await fill?.finish();
       await transact({ repo, caller, task }, `clone ${url}`, (tx) => {
         delivery.store();
         adoptTags(tx, tags ?? []);
@@ -103,6 +104,7 @@ export async function clone(asker: Asker, options: CloneOptions) {
       removeIfPresent(markerIn(root));
       return { root, url, repo_id: repo.id, domain: repo.domain, branch, commit_id: tip, ...delivery.traffic };
     } catch (error) {
+      await fill?.stop();
       const facts = factsOf(error);
       if (fill === undefined || RESUMABLE.includes(facts.code)) {
         const hint = `${root} holds the unfinished clone. The same command carries on there; or remove the folder.`;
