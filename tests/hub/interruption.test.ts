@@ -96,3 +96,27 @@ test("a dropped connection is taken up again within the command, which holds no 
   }
   expectAllFiles(copy);
 });
+
+test("a cancelled clone carries on to where the branch is now, and keeps the user's own files", async () => {
+  const scenario = await startScenario({ init: false });
+  const storage = await hubStorage(scenario);
+  const relay = await startRelay(await storage.listen());
+  const url = `${relay.url}/alice/demo`;
+  const alice = await storage.member("alice", relay.url);
+  await publish(alice, url, { "dropped.txt": "old\n", "take.wav": noise(1, 3 * MB) });
+  const copy = alice.at("../copy");
+  const abort = new AbortController();
+  const stalled = relay.stallAfter("down", 2 * MB);
+  const running = copy.call("clone", { url, directory: "." }, { signal: abort.signal });
+  await stalled;
+  await expect.poll(() => partialBytes(copy.root)).toBeGreaterThan(MB);
+  abort.abort();
+  await expect(running).rejects.toMatchObject({ code: "cancelled" });
+  await expect.poll(() => copy.read("dropped.txt")).toBe("old\n");
+
+  copy.write({ "mine.txt": "notes\n" });
+  await alice.commit({ "dropped.txt": null });
+  await alice.call("push");
+  await cloneInto(copy, url);
+  expect(await copy.dirty()).toEqual({ added: ["mine.txt"], modified: [], deleted: [] });
+});

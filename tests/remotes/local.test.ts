@@ -103,6 +103,14 @@ test("deleted branches are pruned on request, or when their name is in the way",
   expect(await alice.refusal("push", { branch: "main", delete: true })).toBe("default-branch");
 });
 
+test("fetch --all reaches the remotes after one that fails", async () => {
+  const { origin, bob, first } = await shared();
+  await bob.call("remote.set-url", { name: "origin", url: "../nowhere" });
+  await bob.call("remote.add", { name: "second", url: origin.root });
+  expect(await bob.refusal("fetch", { all: true })).toBe("remote-not-found");
+  expect(bob.read(".muse/remotes/second/main")).toBe(first);
+});
+
 test("pull keeps uncommitted work, stops on conflicts, rebases, and can be undone", async () => {
   const { alice, bob, first } = await shared();
   await alice.commit({ "a.txt": "alice\n" }, "Hers");

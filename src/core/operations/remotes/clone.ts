@@ -2,6 +2,7 @@ import { realpathSync, rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { formatJson } from "../../disk/documents.ts";
 import {
+  filesBelow,
   listIfPresent,
   makeFolders,
   pruneEmptyFolders,
@@ -18,9 +19,10 @@ import { FirstFill } from "../../remote/first-fill.ts";
 import { type Asker, type Target, targetAt, withRemote } from "../../remote/open.ts";
 import { adoptTags } from "../../remote/tags.ts";
 import { CONFIG_RECORD, configWith } from "../../storage/config.ts";
+import { hashFile } from "../../storage/objects.ts";
 import { formatHead, listBranches } from "../../storage/refs.ts";
 import { DOMAIN_NAME, isRepositoryRoot, Repository } from "../../storage/repository.ts";
-import { changesAt, EMPTY_TREE } from "../../storage/tree.ts";
+import { type Change, changesAt, EMPTY_TREE, type Tree } from "../../storage/tree.ts";
 import { operationsFolder } from "../../transaction/operation-log.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 import { createRepository } from "../repository/init.ts";
@@ -134,7 +136,16 @@ function checkOut(tx: Transaction, { url, branch, heads, placed }: Checkout): vo
   tx.writeRecord("HEAD", formatHead({ branch, commitId: null }));
   const tree = repo.treeOf(repo.bare ? null : (heads.get(branch) ?? null));
   const paths = [...tree.files.keys()].filter((path) => !placed?.has(path) || tree.executable?.has(path));
+  const changes = changesAt(paths, EMPTY_TREE, tree);
+  if (placed !== undefined) tx.files.add(changes);
   // A file that was being written when the clone was cut short is replaced, and kept for undo in case it was an edit.
-  const force = placed === undefined;
-  tx.files.add(changesAt(paths, EMPTY_TREE, tree).map((change) => ({ ...change, force })));
+  else tx.files.add([...leftovers(repo, tree), ...changes].map((change) => ({ ...change, force: true })));
+}
+
+/** Removes what an earlier try wrote and the branch has dropped since. A file of the user's own is no object here. */
+function leftovers(repo: Repository, tree: Tree): Change[] {
+  const strays = repo.bare ? [] : filesBelow(repo.root).filter((path) => isSafePath(path) && !tree.files.has(path));
+  return strays
+    .filter((path) => repo.objects.isPublished(hashFile(join(repo.root, path)).id))
+    .map((path) => ({ path, before: null, after: null }));
 }

@@ -1,5 +1,5 @@
 import { foldersAbove } from "../../disk/paths.ts";
-import { type MuseError, refusal } from "../../errors.ts";
+import { type MuseError, messageOf, refusal } from "../../errors.ts";
 import { isAncestor } from "../../history/graph.ts";
 import { download } from "../../remote/download.ts";
 import { findTarget, type Target, withRemote } from "../../remote/open.ts";
@@ -58,10 +58,18 @@ export async function fetch(ws: Workspace, options: FetchOptions) {
     throw refusal("usage", "--all takes no remote.", "See `muse fetch --help`.");
   }
   const remotes = [];
+  const failures: unknown[] = [];
   for (const name of options.all ? readConfig(repo).remotes.keys() : [options.remote]) {
-    const { heads: _, ...report } = await fetchFrom(ws, findTarget(repo, caller.cwd, name), options);
-    remotes.push(report);
+    try {
+      const { heads: _, ...report } = await fetchFrom(ws, findTarget(repo, caller.cwd, name), options);
+      remotes.push(report);
+    } catch (error) {
+      // One remote that fails does not keep the others from being fetched.
+      ws.task.checkpoint();
+      if (failures.push(error) > 1) ws.task.warn(`${name}: ${messageOf(error)}`);
+    }
   }
+  if (failures.length > 0) throw failures[0];
   return { dry_run: options.dry_run === true, remotes };
 }
 

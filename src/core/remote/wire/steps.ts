@@ -1,6 +1,6 @@
-import * as z from "zod";
+import { isPlainObject } from "../../disk/documents.ts";
 import { type Commit, parentsOf } from "../../storage/commits.ts";
-import { EMPTY_ID, idSchema } from "../../storage/ids.ts";
+import { EMPTY_ID, isId } from "../../storage/ids.ts";
 import { type Manifest, PagedManifest } from "../../storage/manifest.ts";
 import type { Repository } from "../../storage/repository.ts";
 import { snapshotIdOf } from "../../storage/snapshots.ts";
@@ -9,12 +9,20 @@ import { badData, checkCommit, checkManifest } from "../../transfer/incoming.ts"
 import { incomplete } from "../remote.ts";
 import { FrameReader, frame } from "./frames.ts";
 
-/** A commit in transit, with its files as changes to its first parent's, so that its size follows the change. */
-const stepSchema = z.object({ commit: z.unknown(), changes: z.array(z.tuple([z.string(), idSchema.nullable()])) });
+/** A commit's files as changes to its first parent's, so that their size follows the change. Null removes a path. */
+type Changes = readonly (readonly [path: string, id: string | null])[];
 
-type Changes = z.output<typeof stepSchema>["changes"];
+function isChange(value: unknown): value is Changes[number] {
+  const [path, id]: unknown[] = Array.isArray(value) ? value : [];
+  return typeof path === "string" && (id === null || (typeof id === "string" && isId(id)));
+}
 
-/** MuseHub's protocol sends whole manifests instead, and none where the receiver should have it. */
+function parseStep(value: unknown): Step | undefined {
+  const { commit, changes } = isPlainObject(value) ? value : {};
+  return Array.isArray(changes) && changes.every(isChange) ? { commit, changes } : undefined;
+}
+
+/** A commit in transit. MuseHub's protocol sends whole manifests instead, and none where the receiver should have it. */
 export type Step =
   | { readonly commit: unknown; readonly changes: Changes }
   | { readonly commit: unknown; readonly manifest: Manifest | undefined };
@@ -75,7 +83,7 @@ export async function* encodeSteps(steps: Steps): AsyncGenerator<Buffer> {
 }
 
 export function decodeSteps(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Step> {
-  return new FrameReader(chunks).headers((value) => stepSchema.safeParse(value).data);
+  return new FrameReader(chunks).headers(parseStep);
 }
 
 /** The steps of a bundle of MuseHub's protocol, whose commits come in any order. */
@@ -110,7 +118,7 @@ export async function verifyStep(history: HistoryReader, step: Step): Promise<Ve
     "changes" in step
       ? PagedManifest.from(base).edited(step.changes)
       : (step.manifest ?? (await requireManifest(history, commit.snapshot_id)));
-  const changes = changesBetween(base, manifest);
+  const changes = "changes" in step ? step.changes : changesBetween(base, manifest);
   // Only a new path can make a manifest unsafe.
   if (changes.some(([path]) => !base.has(path))) checkManifest(manifest);
   if (snapshotIdOf(manifest) !== commit.snapshot_id) {
