@@ -5,37 +5,16 @@ import { EMPTY_ID } from "../../../src/core/storage/ids.ts";
 import { cloneInto, request } from "../../support/hub.ts";
 import { needCorpus } from "../../support/needs.ts";
 
+const EXACT_FIELDS = [
+  ...["ok", "remote_head", "branch_heads", "default_branch", "ack", "common_base", "ready"],
+  ...["inline", "stored", "retracted", "scoped_id", "manifest_hash"],
+];
+
 /** What matters in a reply: not the ids and times that a hub makes up, nor whether it mentions the empty blob. */
 function essence(reply) {
-  const {
-    ok,
-    remote_head,
-    branch_heads,
-    default_branch,
-    ack,
-    common_base,
-    ready,
-    inline,
-    retracted,
-    scoped_id,
-    manifest_hash,
-  } = reply;
   return {
-    ...{
-      ok,
-      remote_head,
-      branch_heads,
-      default_branch,
-      ack,
-      common_base,
-      ready,
-      inline,
-      retracted,
-      scoped_id,
-      manifest_hash,
-    },
+    ...Object.fromEntries(EXACT_FIELDS.map((field) => [field, reply[field]])),
     missing: reply.missing?.filter((id) => id !== EMPTY_ID),
-    stored: reply.stored,
     commits: reply.commits?.map(({ repo_id: _, author: __, ...commit }) => commit),
     snapshots: reply.snapshots?.map(({ snapshot_id, manifest }) => [snapshot_id, manifest]).sort(),
     objects: reply.objects
