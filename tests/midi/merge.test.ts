@@ -57,6 +57,30 @@ test("an edit follows a note that an inserted bar pushed along", () => {
   expectClean(withLead(pushed(riff)), withLead(edit), withLead(pushed(edit)), withLead(riff));
 });
 
+test.each([
+  ["sevenths up a minor third", [50, 53, 57, 60], 3, [0]],
+  ["octaves up an octave", [48, 60], 12, [0, 2]],
+])("an accent stays on its note of chords that keep some pitches: %s", (_, pitches, by, roots) => {
+  const chords = roots.flatMap((root, bar) => pitches.map((pitch) => note(pitch + root, bar * 4, 4)));
+  const accented = changed(chords, 1, { velocity: 120 });
+  const { state } = merge(withLead(chords), withLead(raised(chords, by)), withLead(accented));
+  expect(diffMidi(state, withLead(raised(accented, by))).edits).toEqual([]);
+});
+
+test("an edit in a sparse track follows a bar that was inserted in all tracks", () => {
+  const riff = Array.from({ length: 32 }, (_, beat) => note(60 + ((beat * beat) % 7), beat));
+  const pushed = (notes) => notes.map((one) => (one.start < 1920 ? one : { ...one, start: one.start + 1920 }));
+  const band = (deep, high) => song(track("Bass", deep), track("Lead", high));
+  const edit = changed(low, 2, { velocity: 120 });
+  expectClean(band(pushed(low), pushed(riff)), band(edit, riff), band(pushed(edit), pushed(riff)), band(low, riff));
+});
+
+test("what is added to a track follows it to another channel", () => {
+  const more = (channel) => [note(80, 9, 1, { channel }), controller(10, 8, 20, channel)];
+  const moved = tune.map((one) => ({ ...one, channel: 4 }));
+  expectClean(withLead(moved), withLead(tune, more(0)), withLead(moved, more(4)));
+});
+
 test("a side that added, removed, renamed or reordered tracks still merges", () => {
   const edit = changed(tune, 3, { pitch: 66 });
   const [edited, pad] = [track("Lead", edit), track("Pad", note(50, 0, 8, { channel: 2 }))];

@@ -1,12 +1,12 @@
 import { diffSequences } from "../../../core/text/sequence-diff.ts";
 import type { Note } from "../model/notes.ts";
-import { type Compare, type Pairing, runsOf } from "./pairing.ts";
+import { type Compare, groupBy, type Pairing, runsOf } from "./pairing.ts";
 
 const FIELDS = ["start", "pitch", "duration", "velocity", "channel", "release", "off"] as const;
 
 export type NoteField = (typeof FIELDS)[number];
 
-/** Fewer changed notes than this are never taken for a passage that slid in time. */
+/** Fewer changed notes than this are taken for a passage that slid in time only where another track slid as far. */
 const MIN_SLIDE = 8;
 
 /** Programs write 0 or 64 for a release that says nothing. */
@@ -36,16 +36,37 @@ const byTouch: Compare<Note> = (a, b) => heldFor(a) - heldFor(b) || a.velocity -
 
 export const compareNotes: Compare<Note> = (a, b) => byOnset(a, b) || a.pitch - b.pitch || byTouch(a, b);
 
-/** Pairs the notes of one track that stayed as they were, or were transposed or slid along with their neighbours. */
-export function pairPassages(notes: Pairing<Note>): void {
+/**
+ * Pairs the notes of one track that stayed as they were, or were transposed or slid along with their neighbours.
+ * `slides` has the distances by which other tracks slid. Gives those by which this one did.
+ */
+export function pairPassages(notes: Pairing<Note>, slides: ReadonlySet<number>): number[] {
   const [olds, news] = [notes.removed.toSorted(compareNotes), notes.added.toSorted(compareNotes)];
   const inPlace = pairChords(olds, news);
   const changed = Math.min(olds.length, news.length) - inPlace.filter(([a, b]) => a.pitch === b.pitch).length;
-  const pairs = (changed >= MIN_SLIDE && pairSlid(olds, news, changed / 4)) || inPlace;
+  const slid =
+    (changed >= MIN_SLIDE && pairSlid(olds, news, changed / 4)) || (changed > 0 && pairAlong(olds, news, slides));
+  const pairs = slid || inPlace;
   for (const pair of pairs) notes.pairs.push(pair);
   notes.removed = without(olds, pairs, 0);
   notes.added = without(news, pairs, 1);
   notes.equal(compareNotes);
+  return slid ? [...new Set(slid.map(([old, now]) => now.start - old.start))].filter((by) => by !== 0) : [];
+}
+
+/** Pairs a track whose notes, from some point on, all went by one of these distances. Null for any other. */
+function pairAlong(olds: readonly Note[], news: readonly Note[], slides: ReadonlySet<number>): [Note, Note][] | null {
+  const by = (news.at(-1)?.start ?? 0) - (olds.at(-1)?.start ?? 0);
+  if (!slides.has(by)) return null;
+  const pairs: [Note, Note][] = [];
+  const pair = (at: number, distance: number) => {
+    const [old, now] = [olds.at(at), news.at(at)];
+    if (pairs.length === Math.min(olds.length, news.length) || old === undefined || now === undefined) return false;
+    return compareNotes({ ...old, start: old.start + distance }, now) === 0 && pairs.push([old, now]) > 0;
+  };
+  for (let at = 0; pair(at, 0); at++);
+  for (let at = -1; pair(at, by); at--);
+  return pairs.length === Math.min(olds.length, news.length) ? pairs : null;
 }
 
 function without(notes: readonly Note[], pairs: readonly (readonly [Note, Note])[], side: 0 | 1): Note[] {
@@ -56,7 +77,7 @@ function without(notes: readonly Note[], pairs: readonly (readonly [Note, Note])
 
 /**
  * Pairs whole chords that are equal but for one interval. C-D becoming D-E could also be C alone moving to E, so such
- * a chord counts as transposed only if another went by that interval beyond doubt.
+ * a chord counts as transposed only if another went by that interval too.
  */
 function pairChords(olds: readonly Note[], news: readonly Note[]): [Note, Note][] {
   const chords = (notes: readonly Note[]) => runsOf(notes, (a, b) => byOnset(a, b) === 0);
@@ -77,14 +98,16 @@ function pairChords(olds: readonly Note[], news: readonly Note[]): [Note, Note][
     const interval = now[0].pitch - old[0].pitch;
     const follows = (note: Note, was?: Note) => was?.pitch === note.pitch - interval && byTouch(was, note) === 0;
     if (!now.every((note, at) => follows(note, old[at]))) continue;
-    const pitches = interval === 0 ? null : new Set(old.map(({ pitch }) => pitch));
-    if (pitches !== null && now.some(({ pitch }) => pitches.has(pitch))) doubtful.push({ interval, old, now });
+    const pitches = interval === 0 || old.length === 1 ? null : new Set(old.map(({ pitch }) => pitch));
+    if (pitches && now.filter(({ pitch }) => !pitches.has(pitch)).length === 1) doubtful.push({ interval, old, now });
     else {
       intervals.add(interval);
       pairUp(old, now);
     }
   }
-  for (const { interval, old, now } of doubtful) if (intervals.has(interval)) pairUp(old, now);
+  for (const [interval, alike] of groupBy(doubtful, (chord) => chord.interval)) {
+    if (alike.length > 1 || intervals.has(interval)) for (const { old, now } of alike) pairUp(old, now);
+  }
   return pairs;
 }
 

@@ -46,10 +46,15 @@ export class Match {
     readonly after: Score,
   ) {
     this.tracks = matchTracks(before.parts, after.parts);
-    const notesOf = ({ parts }: Score) => ([] as Note[]).concat(...parts.map(({ notes }) => notes));
+    const notesOf = (parts: readonly Part[]) => ([] as Note[]).concat(...parts.map(({ notes }) => notes));
     const othersOf = ({ parts }: Score) => parts.flatMap(({ others }) => others);
     const [matched, own] = [({ track }: Item) => this.tracks.get(track), ({ track }: Item) => track];
-    this.notes = new Pairing(notesOf(before), notesOf(after)).within(matched, own, pairPassages);
+    // A busy track shows beyond doubt that bars were inserted or cut, so it is paired before the sparse ones.
+    const busiestFirst = before.parts.toSorted((a, b) => b.notes.length - a.notes.length);
+    const slides = new Set<number>();
+    this.notes = new Pairing(notesOf(busiestFirst), notesOf(after.parts)).within(matched, own, (group) => {
+      for (const distance of pairPassages(group, slides)) slides.add(distance);
+    });
     this.events = new Pairing(othersOf(before), othersOf(after)).within(matched, own, (group) =>
       group.equal(comparePlaced),
     );

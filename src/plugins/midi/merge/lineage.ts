@@ -2,9 +2,9 @@ import type { Side } from "../../../core/plugin/contract.ts";
 import { channelOf, comparePlaced, type Item, Match } from "../compare/match.ts";
 import { compareNotes, sameNote } from "../compare/match-notes.ts";
 import { matchTracks } from "../compare/match-tracks.ts";
-import { type Compare, Pairing } from "../compare/pairing.ts";
+import { type Compare, groupBy, Pairing } from "../compare/pairing.ts";
 import { type Part, type Placed, Score } from "../compare/score.ts";
-import type { MidiFile } from "../model/file.ts";
+import { isChannelEvent, type MidiFile } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";
 import { otherSide, SIDES, threeWay, type Version } from "./settler.ts";
 
@@ -33,6 +33,11 @@ export const changedBy = (trio: Trio, side: Side) => !sameItem(trio.base, trio[s
 
 /** Whether the side made a change that the other did not make too. */
 export const changedOnlyBy = (trio: Trio, side: Side) => changedBy(trio, side) && !sameItem(trio.ours, trio.theirs);
+
+function onChannel<Kind extends Item>(item: Kind, channel: number): Kind {
+  if (!("event" in item)) return { ...item, channel };
+  return isChannelEvent(item.event) ? { ...item, event: { ...item.event, channel } } : item;
+}
 
 /** Follows every track, note and event through three versions of a file. */
 export class Lineage {
@@ -115,8 +120,14 @@ export class Lineage {
       trio.slot = threeWay({ base: trio.slot, ours: slotIn("ours"), theirs: slotIn("theirs") }, (ours) => ours);
     }
 
-    const additions = (side: Side) =>
-      pairingOf(this.matches[side]).added.map((item) => this.#rehomed(this.#trio(side, item), side));
+    const additions = (side: Side) => {
+      const { added } = pairingOf(this.matches[side]);
+      const moves = added.length === 0 ? new Map<string, number>() : this.#channelMoves(otherSide(side));
+      return added.map((item) => {
+        const channel = moves.get(`${this.slotOf(side, item.track).base?.index} ${channelOf(item)}`);
+        return this.#rehomed(this.#trio(side, channel === undefined ? item : onChannel(item, channel)), side);
+      });
+    };
     const alike = (as: Side) => (a: Trio<Kind>, b: Trio<Kind>) =>
       a.slot.serial - b.slot.serial || compare(a[as] ?? a.item, b[as] ?? b.item);
     const added = new Pairing(additions("ours"), additions("theirs")).equal(alike("ours"));
@@ -136,6 +147,23 @@ export class Lineage {
       ...unmatched("ours", added.removed),
       ...unmatched("theirs", added.added),
     ];
+  }
+
+  /**
+   * Where a side sent all that a track played on one channel, by the track and that channel. What the other side added
+   * there has to go along, or it would be played by another instrument.
+   */
+  #channelMoves(side: Side): Map<string, number> {
+    const { pairs } = this.matches[side].notes;
+    if (pairs.every(([old, now]) => old.channel === now.channel)) return new Map();
+    const moves = new Map<string, number>();
+    for (const [key, lane] of groupBy(pairs, ([old]) => `${old.track} ${old.channel}`)) {
+      const [old, now] = lane[0] ?? [];
+      if (!old || !now || lane.some(([, note]) => note.channel !== now.channel)) continue;
+      const stillUsed = this.scores[side].parts[now.track]?.notes.some(({ channel }) => channel === old.channel);
+      if (!stillUsed) moves.set(key, now.channel);
+    }
+    return moves;
   }
 
   /** Something added to a track goes wherever the other side moved that track's channel. */

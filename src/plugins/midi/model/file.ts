@@ -108,8 +108,6 @@ export function ticksPerBeat({ division }: Pick<MidiFile, "division">): number {
 
 export const endOf = (track: Track) => Math.max(track.end, track.events.at(-1)?.tick ?? 0);
 
-export const lengthOf = (file: MidiFile) => file.tracks.reduce((most, track) => Math.max(most, endOf(track)), 0);
-
 /** The meta events of one type that govern a track, in time order. Only in format 2 does each track have its own. */
 export function governingEvents(file: MidiFile, code: number, track = 0): DataEvent[] {
   const tracks = file.format === 2 ? file.tracks.slice(track, track + 1) : file.tracks;
