@@ -11,7 +11,7 @@ export const noteLog = defineCommand({
       events.map(({ commit_id, message, author, date, summary, lines }, at) => [
         at > 0 && "",
         `${yellow(shortId(commit_id))} ${subjectOf(message)}`,
-        dim(`${author}, ${localTime(date)}: ${summary}`),
+        dim(`${author ? `${author}, ` : ""}${localTime(date)}: ${summary}`),
         lines.map((line) => `    ${line}`),
       ]),
     );
