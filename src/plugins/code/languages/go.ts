@@ -1,4 +1,11 @@
+import type { Syntax } from "../parsing/syntax.ts";
 import { type Language, unquoted } from "./language.ts";
+
+/** By convention a package is called after the last part of its path, not counting a version. */
+function packageNameOf(spec: Syntax): string | undefined {
+  const name = spec.find("name")?.text ?? /([^/]+?)(\/v\d+)?$/.exec(unquoted(spec.find("path")))?.[1];
+  return name === "_" || name === "." ? undefined : name;
+}
 
 export const go: Language = {
   grammar: "go",
@@ -35,7 +42,7 @@ export const go: Language = {
       }),
   },
   wrappers: ["type_declaration", "const_declaration", "var_declaration", "var_spec_list"],
-  uniqueNames: { short_var_declaration: "left", var_declaration: "var_spec/name" },
+  uniqueNames: { short_var_declaration: "left", var_declaration: "var_spec/name", import_spec: packageNameOf },
   // Callers never see what the receiver is called.
   moreBody: (node) => [node.find("receiver/parameter_declaration/name") ?? []].flat(),
   optionalTokens: [";"],

@@ -127,6 +127,9 @@ export const javascript: Language = {
     function_declaration: "name",
     pair: "key",
     jsx_attribute: "property_identifier",
+    switch_case: (node) => `case ${node.find("value")?.text}`,
+    export_statement: (node) =>
+      /^export\s+default\b/.test(node.text) && !node.find("function_signature") ? "the default export" : undefined,
   },
   eitherQuote: true,
   listed(root) {

@@ -74,8 +74,8 @@ export interface Language {
   readonly eitherQuote?: boolean;
   /** Words of a declaration that make no difference to those who use it. */
   readonly incidentalWords?: readonly string[];
-  /** Nodes that give a name which none of their siblings should give too, each with the path to that name. */
-  readonly uniqueNames?: Readonly<Record<string, string>>;
+  /** Nodes that give a name which none of their siblings should give too, each with the name or the path to it. */
+  readonly uniqueNames?: Readonly<Record<string, string | ((node: Syntax) => string | undefined)>>;
   /** Valid text that the grammar would stumble on. It is hidden from the parser, and still compared. */
   readonly unparsed?: RegExp;
   /** Nodes that the grammar lets be empty, though the language does not. */

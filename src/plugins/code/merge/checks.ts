@@ -41,6 +41,20 @@ function newRedeclarations(sides: readonly SourceFile[], merged: SourceFile): Di
     }));
 }
 
+/** The symbols that one side removed and the other moved. To a line merge that is the same removal and an addition. */
+export function revivedDefinitions(files: Three<SourceFile>, merged: SourceFile): Dispute[] {
+  if (Object.values(files).some(({ outline }) => outline.errorLines.length > 0)) return [];
+  const { base, ours, theirs } = mapThree(files, definitionsIn);
+  const revived = merged.outline.symbols.filter((symbol) => {
+    const identity = identityOf(symbol);
+    return base.has(identity) && ours.has(identity) !== theirs.has(identity);
+  });
+  const inside = new Set(revived.flatMap(({ members }) => members));
+  return revived
+    .filter((symbol) => !inside.has(symbol))
+    .map((symbol) => ({ symbol, description: "removed or renamed on one side, and moved on the other" }));
+}
+
 /** The symbols that one side took away while the other came to use them. */
 export function lostDefinitions(files: Three<SourceFile>, merged: SourceFile): Dispute[] {
   const namesIn = ({ outline }: SourceFile) => new Set(outline.symbols.map(({ name }) => name));

@@ -3,7 +3,7 @@ import { mergeText } from "../../../core/text/merge-text.ts";
 import { encodeText } from "../../../core/text/text.ts";
 import { printOf } from "../parsing/outline.ts";
 import { readSource, type SourceFile, textOf } from "../parsing/source-file.ts";
-import { accountsForEveryLine, lostDefinitions, newFaults } from "./checks.ts";
+import { accountsForEveryLine, lostDefinitions, newFaults, revivedDefinitions } from "./checks.ts";
 import { itemsOf } from "./pieces.ts";
 import { type Dispute, mapThree, mergeLines, mergeScope, type Three } from "./symbol-merge.ts";
 
@@ -68,7 +68,7 @@ export async function mergeSources(
 
   if (byLines.conflictLines.length === 0) {
     const state = await read(byLines.bytes);
-    const faults = state === null ? [] : newFaults(files, state);
+    const faults = state === null ? [] : [...newFaults(files, state), ...revivedDefinitions(files, state)];
     if (faults.length === 0) return { state, clashes: [] };
     const verdicts = faults.map((fault) => referee.verdictOn(fault));
     const open = faults.filter((_, at) => verdicts[at] === "auto" || verdicts[at] === "union");

@@ -52,9 +52,9 @@ export class Outliner {
     }
     const prints = this.#printsOf([root], [root], statements.map(spanOf));
     const shape = printOf(this.tree.tokens.filter(isCode));
-    const redeclared = redeclarationsIn(root, this.language).map((same) => ({
-      name: same[0]?.text ?? "",
-      lines: same.map(({ start }) => this.#lineAt(start)),
+    const redeclared = redeclarationsIn(root, this.language).map(({ name, starts }) => ({
+      name,
+      lines: starts.map(this.#lineAt),
     }));
     return { ...prints, shape, members, symbols, references, redeclared, errorLines: errors.map(this.#lineAt) };
   }

@@ -2,21 +2,23 @@ import type { Language } from "../languages/language.ts";
 import { groupBy } from "./outline.ts";
 import type { Syntax } from "./syntax.ts";
 
-/** The names that one block or literal has more than once, each as its nodes. These need not be symbols. */
-export function redeclarationsIn(root: Syntax, { uniqueNames = {} }: Language): Syntax[][] {
-  const paths = new Map(Object.entries(uniqueNames));
-  const found: Syntax[][] = [];
+/** The names that one block or literal has more than once, each with its offsets. These need not be symbols. */
+export function redeclarationsIn(root: Syntax, { uniqueNames = {} }: Language): { name: string; starts: number[] }[] {
+  const readers = new Map(Object.entries(uniqueNames));
+  const found: { name: string; starts: number[] }[] = [];
   const waiting = [root];
   for (const { children } of waiting) {
-    const names: Syntax[] = [];
+    const names: { name: string; start: number }[] = [];
     for (const child of children) {
       if (child.children.length > 0) waiting.push(child);
-      const path = paths.get(child.type);
-      const name = path === undefined ? undefined : child.find(path);
-      if (name !== undefined) names.push(name);
+      const reader = readers.get(child.type);
+      const name = typeof reader === "string" ? child.find(reader)?.text : reader?.(child);
+      if (name !== undefined) names.push({ name, start: child.start });
     }
     if (names.length < 2) continue;
-    for (const same of groupBy(names, ({ text }) => text).values()) if (same.length > 1) found.push(same);
+    for (const [name, same] of groupBy(names, (one) => one.name)) {
+      if (same.length > 1) found.push({ name, starts: same.map(({ start }) => start) });
+    }
   }
   return found;
 }
