@@ -55,6 +55,7 @@ _muse_arguments+=('diff' '*:revisions:_muse_names revision
 *--cached[compare with the stage]
 *--unstaged[compare the stage with the working tree]
 *--stat[one line a file]
+*--svg=[draw the changes to MIDI files as a piano roll; - is standard output]:file:_files
 *--text[show lines, even where a plugin can describe the change]
 *--detail[list each edit, without summing up wholesale ones]
 *-U+[unchanged lines around each hunk; 3 by default]:n: 

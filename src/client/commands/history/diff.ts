@@ -13,10 +13,13 @@ export const diff = defineCommand({
     staged: flag(["--staged", "--cached"], "compare with the stage"),
     unstaged: flag("--unstaged", "compare the stage with the working tree"),
     stat: flag("--stat", "one line a file"),
+    svg: text("--svg <file>", "draw the changes to MIDI files as a piano roll; - is standard output", "file"),
     ...viewInputs,
   },
-  async run({ path, text, detail, ...params }, cli) {
-    const result = await cli.call("diff", { ...params, paths: [...params.paths, ...path] });
-    cli.show(result, () => renderChanges(result, { stat: params.stat, text, detail }), { verbatim: true });
+  async run({ path, text, detail, svg, stat, context_lines, ...params }, cli) {
+    const comparison = { ...params, paths: [...params.paths, ...path] };
+    if (svg !== undefined) return (await import("../../roll/write-picture.ts")).writePicture(cli, comparison, svg);
+    const result = await cli.call("diff", { ...comparison, stat, context_lines });
+    cli.show(result, () => renderChanges(result, { stat, text, detail }), { verbatim: true });
   },
 });
