@@ -26,7 +26,11 @@ export function shape(tag: keyof SVGElementTagNameMap, attributes: Attributes, .
   return dress(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, content);
 }
 
-export function button(attributes: Attributes, press: () => void, ...content: Content[]): HTMLButtonElement {
+export function button(
+  attributes: Attributes,
+  press: (event: MouseEvent) => void,
+  ...content: Content[]
+): HTMLButtonElement {
   const made = element("button", { type: "button", ...attributes }, content);
   made.addEventListener("click", press);
   return made;

@@ -1,3 +1,5 @@
 import type { CommandTable } from "../../cli/command.ts";
 
-export const uiCommands: CommandTable = {};
+export const uiCommands: CommandTable = {
+  ui: async () => (await import("./ui.ts")).ui,
+};

@@ -1,0 +1,186 @@
+import type { Roll, RollNote, RollTrack, Tone } from "../../rpc/methods/ui.ts";
+import { pitchName, placeOf, type Version } from "../roll/layout.ts";
+import { button, element, fill } from "./dom.ts";
+import { Player } from "./player.ts";
+import { RollCanvas } from "./roll-canvas.ts";
+
+const HINT =
+  "Space plays · 1 and 2 switch sides · N and P step through changes · + − 0 zoom · click to place the cursor";
+
+/** A piano roll with its transport, its track switches and its legend. */
+export class RollPanel {
+  readonly #transport = element("div", { class: "bar" });
+  readonly #tracks = element("div", { class: "bar tracks" });
+  readonly #readout = element("p", { class: "readout", "aria-live": "polite" });
+  readonly #canvas = new RollCanvas({
+    onSeek: (beat) => this.#seek(beat),
+    onHover: (found) => this.#describe(found),
+  });
+  readonly #player = new Player(
+    (beat) => this.#canvas.follow(beat),
+    () => this.#stop(),
+  );
+  readonly root = element(
+    "section",
+    { class: "roll", "aria-label": "Piano roll", hidden: "" },
+    this.#transport,
+    this.#tracks,
+    this.#canvas.root,
+    this.#readout,
+  );
+  #roll: Roll | null = null;
+  #subject = "";
+  #contested = false;
+  #playing: Version | null = null;
+  #lastPlayed: Version = "after";
+  #cursor = 0;
+  /** Which of the changed notes was last stepped to. */
+  #step = -1;
+  readonly #muted = new Set<string>();
+
+  /** A new roll of the same `subject`, as after a save, keeps the view and goes on playing. */
+  show(roll: Roll | null, subject: string, contested: boolean): void {
+    const isNew = subject !== this.#subject || this.#roll === null;
+    [this.#roll, this.#subject, this.#contested, this.#step] = [roll, subject, contested, -1];
+    this.root.hidden = roll === null;
+    if (isNew || roll === null) {
+      this.#muted.clear();
+      this.#cursor = 0;
+      this.#stop();
+    }
+    this.#update();
+    this.#describe(null);
+    if (!isNew || roll === null) return;
+    const first = contested ? this.#changes()[0]?.note.beat : undefined;
+    // A clash is heard from a little before it.
+    this.#cursor = Math.max(0, Math.floor(first ?? 0) - 2);
+    if (first === undefined) this.#canvas.fit();
+    else this.#canvas.frame(first);
+    this.#canvas.placeCursor(this.#cursor);
+  }
+
+  onKey(key: string): boolean {
+    const actions: Readonly<Record<string, () => void>> = {
+      " ": () => this.#toggle(this.#playing ?? this.#lastPlayed),
+      1: () => this.#toggle("before"),
+      2: () => this.#toggle("after"),
+      n: () => this.#stepBy(1),
+      p: () => this.#stepBy(-1),
+      "+": () => this.#canvas.zoomBy(1.5),
+      "=": () => this.#canvas.zoomBy(1.5),
+      "-": () => this.#canvas.zoomBy(1 / 1.5),
+      0: () => this.#canvas.fit(),
+      home: () => this.#seek(0),
+    };
+    const action = this.#roll === null ? undefined : actions[key.toLowerCase()];
+    action?.();
+    return action !== undefined;
+  }
+
+  #audible(): RollTrack[] {
+    return this.#roll?.tracks.filter(({ name }) => !this.#muted.has(name)) ?? [];
+  }
+
+  #changes(): { track: RollTrack; note: RollNote }[] {
+    return this.#audible()
+      .flatMap((track) => track.notes.filter(({ change }) => change !== "kept").map((note) => ({ track, note })))
+      .sort((a, b) => a.note.beat - b.note.beat);
+  }
+
+  /** Switching sides while playing carries on from the same beat, to compare by ear. */
+  #toggle(version: Version): void {
+    if (this.#playing === version) this.#stop();
+    else {
+      this.#playing = version;
+      this.#lastPlayed = version;
+      this.#update();
+    }
+  }
+
+  #stop(): void {
+    this.#player.stop();
+    this.#playing = null;
+    this.#update();
+    this.#canvas.placeCursor(this.#cursor);
+  }
+
+  #seek(beat: number): void {
+    this.#cursor = beat;
+    this.#player.stop();
+    this.#update();
+    this.#canvas.follow(beat);
+  }
+
+  #stepBy(step: 1 | -1): void {
+    const changes = this.#changes();
+    this.#step = (Math.max(this.#step, step < 0 ? 0 : -1) + step + changes.length) % Math.max(1, changes.length);
+    const found = changes[this.#step];
+    if (found === undefined) return;
+    this.#seek(found.note.beat);
+    this.#canvas.reveal(found.track, found.note);
+    this.#describe(found);
+  }
+
+  #describe(found: { track: RollTrack; note: RollNote } | null): void {
+    const roll = this.#roll;
+    if (found === null || roll === null) {
+      fill(this.#readout, HINT);
+      return;
+    }
+    const { track, note } = found;
+    const words = ({ pitch, beat, beats, velocity }: Tone) =>
+      `${pitchName(pitch)} at ${placeOf(roll, beat)}, length ${Math.round(beats * 100) / 100}, velocity ${velocity}`;
+    const sides = { kept: "both", added: "theirs", removed: "ours", changed: "ours → theirs" };
+    const change = this.#contested ? sides[note.change] : note.change;
+    fill(this.#readout, `${track.name}, ${change}: ${note.was ? `${words(note.was)} → ` : ""}${words(note)}`);
+  }
+
+  #update(): void {
+    const roll = this.#roll;
+    if (roll === null) return;
+    const tracks = this.#audible();
+    if (this.#playing !== null) {
+      this.#player.play(tracks, roll.tempos[this.#playing], this.#playing, this.#player.beat ?? this.#cursor);
+    }
+    this.#drawControls(roll);
+    this.#canvas.show({ roll, tracks, shown: this.#playing ?? "both", contested: this.#contested });
+  }
+
+  #drawControls(roll: Roll): void {
+    const play = (version: Version, name: string) => {
+      const on = this.#playing === version;
+      return button(
+        { class: `play ${name.toLowerCase()}`, "data-key": version, "aria-pressed": on, "aria-label": `Play ${name}` },
+        () => this.#toggle(version),
+        name,
+      );
+    };
+    const tool = (key: string, label: string, sign: string) =>
+      button({ "data-key": key, "aria-label": label, title: `${label} (${key})` }, () => this.onKey(key), sign);
+    const changes = this.#changes();
+    const counted = (["added", "removed", "changed"] as const).map((change) => {
+      return [change, `${changes.filter(({ note }) => note.change === change).length} ${change}`];
+    });
+    const legend = this.#contested ? ["ours", "theirs"].map((side) => [side, side]) : counted;
+    fill(
+      this.#transport,
+      play("before", this.#contested ? "Ours" : "Before"),
+      play("after", this.#contested ? "Theirs" : "After"),
+      element(
+        "span",
+        { class: "legend" },
+        legend.map(([kind, words]) => element("span", { class: kind }, words)),
+      ),
+      [tool("P", "Previous change", "‹"), tool("N", "Next change", "›")],
+      [tool("-", "Zoom out", "−"), tool("+", "Zoom in", "+"), tool("0", "Fit the whole piece", "Fit")],
+    );
+    const chip = ({ name }: RollTrack) => {
+      const flip = () => {
+        if (!this.#muted.delete(name)) this.#muted.add(name);
+        this.#update();
+      };
+      return button({ class: "chip", "data-key": name, "aria-pressed": !this.#muted.has(name) }, flip, name);
+    };
+    fill(this.#tracks, roll.tracks.length > 1 && roll.tracks.map(chip));
+  }
+}
