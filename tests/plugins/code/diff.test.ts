@@ -59,6 +59,8 @@ test("a moved module is breaking, and other files and tests are not", async () =
   expect(await bump({ "a.py": null, "lib/a.py": TOTAL })).toEqual(["major", "a.py::total"]);
   expect(await bump({ "notes.txt": null, "data.json": "{}", "test_a.py": null })).toEqual(["patch"]);
   expect(await bump({ "copy.py": `# Sums.\n\n${TOTAL}` })).toEqual(["none"]);
+  await bump({ "f.ts": "export const f = (a) => a;\n" });
+  expect(await bump({ "f.ts": "export const f = a => a;\n" })).toEqual(["patch"]);
   expect(await bump({ "NEW.PY": OTHER })).toEqual(["minor"]);
   expect(await bump({ "copy.py": null })).toEqual(["major", "copy.py::total"]);
   await bump({ "run.py": "x = 1\nprint(x)\n", "lib/__init__.py": "from .a import total\n" });

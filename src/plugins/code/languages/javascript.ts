@@ -132,6 +132,7 @@ export const javascript: Language = {
       /^export\s+default\b/.test(node.text) && !node.find("function_signature") ? "the default export" : undefined,
   },
   eitherQuote: true,
+  bareParameter: true,
   listed(root) {
     const statements = root.parts.filter(({ text }) => /^(import|export|module\.exports|exports)\b/.test(text));
     if (statements.length === 0 && !/\brequire\(|\bmodule\.exports\b/.test(root.text)) return null;

@@ -70,6 +70,8 @@ export interface Language {
   readonly accessLabels?: RegExp;
   /** Tokens that say nothing which the tree's shape or the symbol's visibility does not. */
   readonly optionalTokens?: readonly string[];
+  /** Whether a lone parameter is the same with and without its brackets. */
+  readonly bareParameter?: boolean;
   /** Whether 'a' and "a" are the same. */
   readonly eitherQuote?: boolean;
   /** Words of a declaration that make no difference to those who use it. */

@@ -171,7 +171,10 @@ export class Outliner {
       // A lone declaration and one in a bracketed group are the same, as are a value and none.
       ...wordsOf(without(wrapper, decorators)).filter((word) => word !== "("),
       ...wordsOf(without(node, [...decorators, ...bodies, ...named])).filter((word) => word !== "=" && word !== ";"),
-    ].filter((word) => !language.incidentalWords?.includes(word));
+    ].filter(
+      (word, at, words) =>
+        !language.incidentalWords?.includes(word) && !(language.bareParameter && bracketsOneWord(words, at)),
+    );
     const code = this.#tokensOf(bodies).filter(isCode);
     const top = alone ? (statement.lead.find((part) => !part.isComment) ?? statement.node) : node;
     const declared = declaration.find((span) => wordsOf([span]).length > 0) ?? node;
@@ -224,9 +227,14 @@ function countWhile<Item>(items: readonly Item[], test: (item: Item) => boolean)
   return low;
 }
 
+function bracketsOneWord(words: readonly string[], at: number): boolean {
+  return [at, at - 2].some((open) => words[open] === "(" && words[open + 2] === ")");
+}
+
 function headingOf(declaration: string): string {
   const words = declaration.slice(0, 4 * MAX_HEADING).replace(/\s+/g, " ");
   return words
+    .replaceAll("( ", "(")
     .replace(/(\s|[:;=]|=>| end)+$/, "")
     .trim()
     .slice(0, MAX_HEADING);
