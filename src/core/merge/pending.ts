@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { formatJson, parseJson } from "../disk/documents.ts";
+import { formatJson } from "../disk/documents.ts";
 import { readIfPresent, statIfPresent } from "../disk/files.ts";
 import { sortedPaths } from "../disk/paths.ts";
 import { listPaths, MuseError } from "../errors.ts";
@@ -9,6 +9,7 @@ import { type Head, readHead } from "../storage/refs.ts";
 import type { Records } from "../storage/repository.ts";
 import { editSchema } from "../storage/tree.ts";
 import { hasConflictMarkers } from "../text/merge-text.ts";
+import { parseProgress } from "../transaction/progress-record.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { type Conflict, conflictSchema } from "./conflict.ts";
 
@@ -59,7 +60,7 @@ export type InProgress =
 
 function readOptional<Schema extends z.ZodType>(records: Records, name: string, schema: Schema) {
   const text = records.readRecord(name);
-  return text?.trim() ? parseJson(text, schema, `.muse/${name}`) : null;
+  return text?.trim() ? parseProgress(text, schema, `.muse/${name}`) : null;
 }
 
 /** The operation that is waiting for the user. Records that HEAD has moved on from are stale, and count as none. */

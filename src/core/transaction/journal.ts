@@ -1,13 +1,14 @@
-import { closeSync, constants, fstatSync, openSync, readSync, realpathSync, renameSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, readSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { parseJson } from "../disk/documents.ts";
 import { makeFolders, readIfPresent, removeIfPresent, statIfPresent, writeAll } from "../disk/files.ts";
+import { foldersAbove } from "../disk/paths.ts";
 import { listPaths, messageOf } from "../errors.ts";
 import type { Repository } from "../storage/repository.ts";
 import type { Task } from "../task.ts";
 import { Application } from "./apply.ts";
 import { operationNumbers, operationPath, operationsFolder } from "./operation-log.ts";
 import { type Plan, planSchema, reversed } from "./plan.ts";
+import { parseProgress } from "./progress-record.ts";
 
 // The caller holds the repository lock for everything in this file but `hasJournal`.
 
@@ -59,7 +60,7 @@ export async function runPlan(repo: Repository, plan: Plan, { task, stamps, cwd 
 export async function recover(repo: Repository): Promise<string[]> {
   const text = readIfPresent(journalPath(repo))?.toString();
   if (text === undefined) return [];
-  const plan = parseJson(text, planSchema, journalPath(repo));
+  const plan = parseProgress(text, planSchema, journalPath(repo));
   const application = new Application(repo, plan);
   const report = (outcome: string, left: readonly string[]) => [
     `"${plan.command}" was interrupted, and has now been ${outcome}.`,
@@ -100,7 +101,7 @@ async function rollBack(repo: Repository, plan: Plan): Promise<string[]> {
 function close(repo: Repository, plan: Plan): string[] {
   const warnings = [];
   try {
-    for (const { name, lines } of plan.reflog) appendOnce(repo, name, lines);
+    for (const { name, lines } of plan.reflog) if (makeRoomForLog(repo, name)) appendOnce(repo, name, lines);
   } catch (error) {
     warnings.push(`The reflog could not be written: ${messageOf(error)}`);
   }
@@ -111,6 +112,21 @@ function close(repo: Repository, plan: Plan): string[] {
     warnings.push(`The operation log could not be written yet: ${messageOf(error)}`);
   }
   return warnings;
+}
+
+/**
+ * The log of a deleted branch `a` stands where that of `a/b` must go, and the other way round. The branch that exists
+ * gets the place. False if this log is the one that has to yield.
+ */
+function makeRoomForLog(repo: Repository, name: string): boolean {
+  const top = repo.recordPath(name).slice(0, -name.length);
+  const obstacle = [...foldersAbove(name), name].find((part) => !statIfPresent(top + part)?.isDirectory()) ?? name;
+  const stats = statIfPresent(top + obstacle);
+  const blocked = obstacle === name ? stats?.isDirectory() : stats?.isFile();
+  if (!blocked || !obstacle.startsWith("logs/refs/heads/")) return true;
+  if (repo.readRecord(name.slice("logs/".length)) === null) return false;
+  rmSync(top + obstacle, { recursive: true });
+  return true;
 }
 
 /** Recovery may come here a second time, and a full disk may have left half a line. */

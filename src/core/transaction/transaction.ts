@@ -109,6 +109,14 @@ export class Transaction implements Records {
     this.#reflog.set(name, (this.#reflog.get(name) ?? "") + line);
   }
 
+  /** Starts the reflog of a branch with that of another, unless it has one already. */
+  inheritLog(branch: string, from: string): void {
+    const lines = this.repo.readRecord(reflogRecord(from));
+    if (lines && this.repo.readRecord(reflogRecord(branch)) === null) {
+      this.#reflog.set(reflogRecord(branch), `${lines.trimEnd()}\n`);
+    }
+  }
+
   toPlan(): Plan {
     const changed = [...this.#written].filter(([name, text]) => text !== this.#seen.get(name));
     this.#checkOtherWorktrees(changed);

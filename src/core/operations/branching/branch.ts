@@ -119,6 +119,7 @@ function duplicate(tx: Transaction, action: "renamed" | "copied", from: string |
   const reason = `branch: ${action} ${from} to ${to}`;
   if (follows) tx.writeRecord("HEAD", formatHead({ branch: to, commitId: tip }));
   if (action === "renamed") tx.setBranch(from, null, reason);
+  tx.inheritLog(to, from);
   tx.setBranch(to, tip, reason);
   return { action, from, to };
 }
