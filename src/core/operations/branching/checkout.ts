@@ -1,12 +1,14 @@
 import { refusal } from "../../errors.ts";
+import { newestFirst } from "../../history/graph.ts";
 import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
-import { requireIdle } from "../../merge/pending.ts";
+import { type Pending, readInProgress, requireIdle, savePending } from "../../merge/pending.ts";
 import { pathspec } from "../../pathspec.ts";
 import { CONFIG_RECORD, configWith, readConfig, trackingSettings } from "../../storage/config.ts";
 import { shortId } from "../../storage/ids.ts";
 import { readReflog } from "../../storage/reflog.ts";
-import { type Head, listRemoteBranches, readBranch, readHead } from "../../storage/refs.ts";
+import { type Head, listBranches, listRemoteBranches, readBranch, readHead } from "../../storage/refs.ts";
 import { readStage, stagedEdits } from "../../storage/stage.ts";
+import { listTags } from "../../storage/tags.ts";
 import { diffTrees, editTree, entryOf } from "../../storage/tree.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
@@ -34,6 +36,7 @@ export function checkout(ws: Workspace, options: CheckoutOptions) {
     const from = readHead(tx);
     const { action, head } = destination(tx, from, target === "-" ? previousBranch(tx) : target, options);
     if (action !== "already_on" || options.force) await switchTo(ws, tx, from, head, options.force === true);
+    warnIfLeftBehind(ws, from, head);
     return { action, branch: head.branch, commit_id: head.commitId };
   });
 }
@@ -49,6 +52,18 @@ export async function switchTo(ws: Workspace, tx: Transaction, from: Head, to: H
   if (from.branch === to.branch && from.commitId === to.commitId) return;
   const name = ({ branch, commitId }: Head) => branch ?? shortId(commitId ?? "");
   tx.switchHead(to, `checkout: moving from ${name(from)} to ${name(to)}`);
+}
+
+/** Commits made on a detached HEAD have no name once it moves away. */
+function warnIfLeftBehind({ repo, task }: Workspace, from: Head, to: Head): void {
+  if (from.branch !== null || from.commitId === null || from.commitId === to.commitId) return;
+  const tags = listTags(repo).map(({ commit_id }) => commit_id);
+  const named = [to.commitId, ...listBranches(repo).values(), ...listRemoteBranches(repo).values(), ...tags];
+  const tips = named.flatMap((id) => (id !== null && repo.commits.has(id) ? id : []));
+  const [unnamed] = newestFirst(repo.commits, [from.commitId], tips);
+  if (unnamed === undefined) return;
+  const id = shortId(from.commitId);
+  task.warn(`You left ${id} behind, which is on no branch. To keep it, run \`muse branch NAME ${id}\`.`);
 }
 
 function destination(tx: Transaction, from: Head, target: string, { create, start, detach }: CheckoutOptions) {
@@ -71,7 +86,15 @@ function destination(tx: Transaction, from: Head, target: string, { create, star
     // As in git, a branch that exactly one remote has is made here, and tracks it.
     const remoteTips = listRemoteBranches(repo);
     const [remote, other] = [...readConfig(repo).remotes.keys()].filter((name) => remoteTips.has(`${name}/${target}`));
-    if (!isUnknownRevision(error) || detach || remote === undefined || other !== undefined) throw error;
+    if (!isUnknownRevision(error) || detach || other !== undefined) throw error;
+    if (remote === undefined) {
+      if (target !== "." && !repo.treeOf(from.commitId).files.has(target)) throw error;
+      throw refusal(
+        "unknown-revision",
+        `"${target}" is a path, not a branch or commit.`,
+        "To restore files, put -- before their paths.",
+      );
+    }
     tx.writeRecord(CONFIG_RECORD, configWith(repo, trackingSettings(readConfig(repo), target, remote)));
     return created(remoteTips.get(`${remote}/${target}`) ?? null, `${remote}/${target}`);
   }
@@ -85,13 +108,18 @@ function previousBranch(tx: Transaction): string {
   throw refusal("unknown-revision", "No other branch has been checked out here.", "Name the branch.");
 }
 
-/** Overwrites files with their version in a commit, or by default with what is staged or in HEAD. */
+/**
+ * Overwrites files with their version in a commit, or by default with what is staged or in HEAD. While a merge is
+ * stopped its result stands in for HEAD, whose version would pass for a resolution and drop the other side.
+ */
 function restore(ws: Workspace, revision: string | undefined, typed: readonly string[]) {
   return transact(ws, `checkout ${revision ? `${revision} ` : ""}-- ${typed.join(" ")}`, (tx) => {
     const { repo } = ws;
     const head = readHead(tx);
     const commitId = revision === undefined ? head.commitId : resolveRevision(repo, revision);
-    const source = editTree(repo.treeOf(commitId), revision === undefined ? stagedEdits(readStage(tx)) : []);
+    const pending = revision === undefined ? readInProgress(tx, repo.root, head)?.pending : null;
+    const saved = pending ? editTree(repo.treeOf(pending.ours_commit), pending.result) : repo.treeOf(commitId);
+    const source = editTree(saved, revision === undefined ? stagedEdits(readStage(tx)) : []);
     const known = [...source.files.keys()];
     const unmatched = typed.find((text) => !known.some(pathspec(ws, [text])));
     if (unmatched !== undefined) {
@@ -107,6 +135,7 @@ function restore(ws: Workspace, revision: string | undefined, typed: readonly st
       .map((path) => ({ path, before: entryOf(current, path), after: entryOf(source, path), force: true }));
     if (revision === undefined) tx.files.add(changes);
     else updateFiles(tx, changes);
+    if (pending) reopenRestored(tx, pending);
     return {
       action: "restored" as const,
       branch: head.branch,
@@ -117,4 +146,12 @@ function restore(ws: Workspace, revision: string | undefined, typed: readonly st
         .sort(),
     };
   });
+}
+
+/** A resolution that was thrown away resolves nothing. */
+function reopenRestored(tx: Transaction, pending: Pending): void {
+  const restored = new Set(tx.files.steps().map(({ path }) => path));
+  const reopened = pending.conflicts.filter(({ path, resolved }) => resolved && restored.has(path));
+  for (const conflict of reopened) conflict.resolved = false;
+  if (reopened.length > 0) savePending(tx, pending);
 }
