@@ -1,6 +1,6 @@
 import { statIfPresent } from "../disk/files.ts";
 import { foldersAbove } from "../disk/paths.ts";
-import { refusal } from "../errors.ts";
+import { listPaths, refusal } from "../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../history/new-commit.ts";
 import { type Commit, subjectOf } from "../storage/commits.ts";
 import { readHead } from "../storage/refs.ts";
@@ -60,9 +60,8 @@ export async function resolvedTree(ws: Workspace, tx: Transaction, pending: Pend
     if (after !== null) recordConflict(tx, conflict, after);
   }
   const edits = [...pending.result, ...resolutions];
-  const stage = new Map(readStage(tx));
-  if (edits.filter(({ path }) => stage.delete(path)).length > 0) tx.writeStage(stage);
   const tree = editTree(await treeWithModes(ws, pending.ours_commit), edits);
+  settleStage(ws, tx, tree, resolutions);
   // A file that won against a folder takes the folder's place.
   const winners = resolutions.filter(
     ({ path, after }) => after && pending.conflicts.some((c) => c.aside && c.path === path),
@@ -71,6 +70,21 @@ export async function resolvedTree(ws: Workspace, tx: Transaction, pending: Pend
   return editTree(
     tree,
     buried.map((path) => ({ path, after: null })),
+  );
+}
+
+/** Unstages what the result holds. Git would commit the rest too, so the user is told that it is left out. */
+function settleStage({ task }: Workspace, tx: Transaction, result: Tree, resolutions: readonly Edit[]): void {
+  const resolved = new Set(resolutions.map(({ path }) => path));
+  const stage = readStage(tx);
+  const left = [...stage].filter(
+    ([path, { object_id }]) => !resolved.has(path) && object_id !== (result.files.get(path) ?? ""),
+  );
+  if (left.length < stage.size) tx.writeStage(new Map(left));
+  if (left.length === 0) return;
+  task.warn(
+    `These edits stay staged, and are not in the commit:${listPaths(left.map(([path]) => path))}\n` +
+      "To bring one in, run `muse undo` and `muse resolve PATH --done`, then continue again.",
   );
 }
 

@@ -80,6 +80,7 @@ function renderLong(result: Status, allSymbols: boolean): Lines {
     result.head === null && "No commits yet",
     distance.length > 0 && `${distance.join(" and ")} ${upstream}/${result.branch}`,
     operation !== null && yellow(`A ${operation === "stash" ? "stash pop" : operation} is in progress.`),
+    operation === "rebase" && dim("The branch has not moved yet, so commits still to be replayed show as undone."),
     operation !== null &&
       operation !== "bisect" &&
       conflicts.length === 0 &&

@@ -1,8 +1,8 @@
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
-import { checkPath } from "../../disk/paths.ts";
+import { checkPath, sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { abortPending, requireInProgress } from "../../merge/conclude.ts";
-import { requireIdle } from "../../merge/pending.ts";
+import { clearPending, readInProgress, requireIdle } from "../../merge/pending.ts";
 import { mergeContext, NOTHING_MERGED, reportOutcome, stopOnConflicts, threeWay } from "../../merge/three-way.ts";
 import { pathspec } from "../../pathspec.ts";
 import { readHead, requireHeadCommit } from "../../storage/refs.ts";
@@ -94,7 +94,8 @@ export function stashPush(
     tx.writeRecord(sidecarRecord(entry), formatSidecar(sidecar));
     tx.writeStage(new Map(stage.filter(([path]) => !staged.has(path))));
     tx.files.add(changes.map(({ path, before, after }) => ({ path, before: after, after: before })));
-    return { action: "stashed" as const, ...describe(tx, entry, 0), paths: changes.map(({ path }) => path) };
+    const paths = sortedPaths(new Set([...changes.map(({ path }) => path), ...staged.keys()]));
+    return { action: "stashed" as const, ...describe(tx, entry, 0), paths };
   });
 }
 
@@ -116,7 +117,11 @@ export async function stashShow(ws: Workspace, options: Selection & ReportOption
 }
 
 export function stashDrop(ws: Workspace, { index = 0 }: Selection) {
-  return transact(ws, `stash drop ${index}`, (tx) => ({ action: "dropped" as const, ...drop(tx, index) }));
+  return transact(ws, `stash drop ${index}`, (tx) => {
+    // This ends a pop whose conflicts are resolved. Its record would reopen them if such a file were later removed.
+    if (readInProgress(tx, ws.repo.root) === null) clearPending(tx);
+    return { action: "dropped" as const, ...drop(tx, index) };
+  });
 }
 
 export function stashClear(ws: Workspace) {
