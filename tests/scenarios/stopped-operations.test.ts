@@ -57,3 +57,14 @@ test.each(["MERGE_STATE.json", "local/pending-merge.json", "local/journal.json"]
     expect(await repo.call("status")).toMatchObject({ operation: null });
   },
 );
+
+test("--done keeps an unedited file of a merge that Python stopped, which has no markers", async () => {
+  const repo = await startScenario();
+  const ids = await repo.diverge({ a: "base\n" }, { a: "ours\n" }, { a: "theirs\n", c: "new\n" });
+  const commits = { base_commit: ids.base, ours_commit: ids.ours, theirs_commit: ids.theirs };
+  repo.write({ ".muse/MERGE_STATE.json": JSON.stringify({ ...commits, conflict_paths: ["a"], other_branch: "side" }) });
+  await repo.call("resolve", { paths: ["a"], take: "done" });
+  await repo.call("merge", { continue: true });
+  expect(repo.files()).toEqual({ a: "ours\n", c: "new\n" });
+  expect(await repo.call("status")).toMatchObject({ clean: true, operation: null });
+});

@@ -152,7 +152,9 @@ export function stillConflicted(paths: readonly string[]): MuseError {
   return new MuseError({
     code: "unresolved-conflicts",
     message: `These files still have conflicts:${listPaths(paths)}`,
-    hints: ["Edit out the markers, or run `muse resolve PATH` with --ours, --theirs or --done."],
+    hints: [
+      "Run `muse resolve PATH` with --ours, --theirs or --done. If a file has markers, editing them out is enough.",
+    ],
     data: { paths },
   });
 }

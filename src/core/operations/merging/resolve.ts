@@ -35,7 +35,7 @@ export function resolve(ws: Workspace, options: ResolveOptions) {
       if (matches.length === 0) extra.push(includeFile(ws, tx, pending, typed, take));
     }
     for (const conflict of chosen) {
-      if (take === "done") acceptAsIs(ws, tx, conflict, options.force === true);
+      if (take === "done") acceptAsIs(ws, tx, pending, conflict, options.force === true);
       else if (options.conflict === undefined) takeVersion(ws, tx, pending, conflict, take);
       else await takeClash(ws, tx, pending, conflict, take, options.conflict);
     }
@@ -104,7 +104,10 @@ async function takeClash(
   conflict.resolved = outcome.conflict === undefined;
 }
 
-function acceptAsIs(ws: Workspace, tx: Transaction, conflict: Conflict, force: boolean): void {
+function acceptAsIs(ws: Workspace, tx: Transaction, pending: Pending, conflict: Conflict, force: boolean): void {
+  // Taking over from Python plans markers that the user has not seen; they mean the file that is on disk.
+  const onDisk = conflict.markers ? tx.files.displaced().filter(({ path }) => path === conflict.path) : [];
+  if (onDisk.length > 0) writeResolution(tx, pending, onDisk);
   const entry = conflict.markers && !force ? storeWorkingFile(ws, tx, conflict.path) : null;
   if (entry !== null && hasConflictMarkers(ws.repo.objects.read(entry.id))) {
     throw refusal(
