@@ -11,6 +11,12 @@ const NOTES = Number(process.env.MUSE_BENCH_NOTES ?? 10_000);
 async function zoomFrames() {
   const scroller = document.querySelector(".scroller");
   const times = [];
+  const context = document.querySelector("canvas").getContext("2d");
+  let drawn = 0;
+  context.setTransform = (...matrix) => {
+    drawn++;
+    CanvasRenderingContext2D.prototype.setTransform.apply(context, matrix);
+  };
   for (let frame = 0, last = await new Promise(requestAnimationFrame); frame < 240; frame++) {
     const deltaY = frame % 120 < 60 ? -15 : 15;
     scroller.dispatchEvent(new WheelEvent("wheel", { deltaY, ctrlKey: true, clientX: 800 }));
@@ -18,6 +24,7 @@ async function zoomFrames() {
     times.push(now - last);
     last = now;
   }
+  if (drawn < times.length) throw new Error(`Only ${drawn} of ${times.length} frames were drawn.`);
   return times;
 }
 

@@ -34,6 +34,15 @@ test("a save from outside changes the roll, in light and in dark", async (contex
   await textOf(page, ".commit .name").toBe("Working tree\nSecond take\nChange song.mid");
 });
 
+test("a roll of many tracks opens at the one that changed", async (context) => {
+  const repo = await startScenario();
+  const parts = Array.from({ length: 12 }, (_, at) => track(`Part ${at}`, note(40, at), note(80, at)));
+  await repo.commit({ "song.mid": songBytes(...parts) });
+  repo.write({ "song.mid": songBytes(...parts, track("Bells", note(84, 0, 4))) });
+  const { page } = await openUi(context, repo);
+  await coloursOnRoll(page, LIGHT, CHANGES).toEqual(["added"]);
+});
+
 test("a click picks a side of each clash, and another ends the merge", async (context) => {
   const repo = await startScenario();
   const take = (first, second, ...more) =>

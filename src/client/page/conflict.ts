@@ -14,7 +14,7 @@ export interface ConflictView {
 }
 
 /** A row for each clash, or one for the whole file where it has none. */
-export function renderConflict({ clashes, description }: Conflict, view: ConflictView): Content {
+export function renderConflict({ clashes }: Conflict, view: ConflictView): Content {
   // Keyed by place, so that the focus passes to the next clash when this one is settled.
   const picks = (conflict: string | undefined, verb: string, place = -1) =>
     !view.readOnly &&
@@ -47,7 +47,7 @@ export function renderConflict({ clashes, description }: Conflict, view: Conflic
     { class: "clashes", "aria-label": "Conflicts" },
     rows,
     clashes.length === 0
-      ? whole(description, picks(undefined, "Keep"), asItIs)
+      ? whole("The whole file", picks(undefined, "Keep"), asItIs)
       : clashes.length > 1 && whole(`All ${clashes.length} at once`, picks("all", "All")),
   );
 }

@@ -24,7 +24,7 @@ export class Detail {
   readonly #text = element("div", { class: "text" });
   readonly root = element("article", {}, this.#heading, this.#choices, this.#roll.root, this.#text);
   #clash: string | undefined;
-  /** Tells what is on show from anything else, so that it is not fetched and drawn again. */
+  /** Tells what is on show from anything else, so that it is not drawn again. */
   #shown = "";
 
   constructor(
@@ -48,17 +48,20 @@ export class Detail {
     const { daemon } = this;
     const { path, old_path, conflict } = file;
     const paths = old_path === null ? [path] : [old_path, path];
-    const { files } =
-      commit === null
-        ? await daemon.call("diff", { paths })
-        : (await daemon.call("show", { ref: commit.commit_id, paths })).delta;
-    const report = files.find((one) => one.path === path);
     const clash = (conflict?.clashes.find(({ id }) => id === this.#clash) ?? conflict?.clashes[0])?.id;
     const subject = JSON.stringify([commit?.commit_id, path, conflict && (clash ?? "file")]);
-    const shown = JSON.stringify([subject, report?.old_id, report?.new_id, conflict]);
+    if (subject === this.#shown) return;
+    const [{ files }, rolled] = await Promise.all([
+      commit === null
+        ? daemon.call("diff", { paths })
+        : daemon.call("show", { ref: commit.commit_id, paths }).then(({ delta }) => delta),
+      this.#fetchRoll(commit, file, paths, clash),
+    ]);
+    const report = files.find((one) => one.path === path);
+    // A save can fall between the two calls, so the diff's ids say nothing of the roll.
+    const shown = commit ? subject : JSON.stringify([subject, report?.old_id, report?.new_id, conflict, rolled]);
     if (shown === this.#shown) return;
 
-    const rolled = await this.#fetchRoll(commit, file, paths, clash);
     const roll = rolled?.roll?.tracks.length ? rolled.roll : null;
     const summary = conflict?.description ?? rolled?.summary ?? (report && summaryOf(report));
     fill(

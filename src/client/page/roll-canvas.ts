@@ -1,6 +1,6 @@
 import type { RollNote, RollTrack } from "../../rpc/methods/ui.ts";
 import { boxOf, drawRoll, type Scene, type Surface } from "../roll/draw.ts";
-import { KEYS, type Lane, rowTop, stackLanes } from "../roll/layout.ts";
+import { KEYS, type Lane, RULER, rowTop, stackLanes } from "../roll/layout.ts";
 import { element } from "./dom.ts";
 import { palette } from "./theme.ts";
 
@@ -59,12 +59,17 @@ export class RollCanvas {
     this.#layOut();
   }
 
-  /** Zooms to a few bars around a beat, and to the first track that differs. */
+  /** Zooms to a few bars around a beat. */
   frame(beat: number): void {
     this.#chosenZoom = this.#width / FRAMED_BEATS;
     this.#layOut();
+    this.#scroller.scrollLeft = (beat - FRAMED_BEATS / 3) * this.#zoom;
+  }
+
+  /** Scrolls down to the first track that differs, unless it can be seen from the top. */
+  revealFirstChange(): void {
     const lane = this.#lanes.find(({ track, counts }) => counts.kept < track.notes.length);
-    this.#scroller.scrollTo((beat - FRAMED_BEATS / 3) * this.#zoom, (lane?.top ?? 0) - this.#scroller.clientHeight / 4);
+    this.#scroller.scrollTop = lane && lane.bottom > this.#scroller.clientHeight ? lane.top - RULER : 0;
   }
 
   /** The beat at `x` stays there. */
@@ -169,7 +174,7 @@ function surfaceOf(context: CanvasRenderingContext2D): Surface {
     note({ x, y, width, height }, colour, { hollow, opacity }) {
       // Corners and outlines are slow, and would not show on a note this small.
       if (width < 6) {
-        use(colour, opacity);
+        use(colour, hollow ? 0.55 : opacity);
         context.fillRect(x, y, width, height);
         return;
       }

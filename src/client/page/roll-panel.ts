@@ -56,6 +56,7 @@ export class RollPanel {
     this.#cursor = Math.max(0, Math.floor(first ?? 0) - 2);
     if (first === undefined) this.#canvas.fit();
     else this.#canvas.frame(first);
+    this.#canvas.revealFirstChange();
     this.#canvas.placeCursor(this.#cursor);
   }
 

@@ -56,8 +56,9 @@ export function drawRoll(surface: Surface, scene: Scene): void {
 }
 
 export function boxOf({ zoom, view }: Scene, lane: Lane, { beat, beats, pitch }: Tone): Box {
-  const [x, y] = [KEYS + beat * zoom - view.x, rowTop(lane, pitch) - view.y];
-  return { x, y, width: Math.max(2, beats * zoom - 1), height: lane.row };
+  // On whole pixels, or an outline would blur.
+  const [y, bottom] = [Math.round(rowTop(lane, pitch) - view.y), Math.round(rowTop(lane, pitch - 1) - view.y)];
+  return { x: KEYS + beat * zoom - view.x, y, width: Math.max(2, beats * zoom - 1), height: bottom - y };
 }
 
 /** Lines for bars and beats, thinned out until they are far enough apart to read. */
