@@ -47,10 +47,6 @@ export class TreeWatcher implements FolderObserver {
     return this.failure ?? (this.#attached && this.#watches?.cookie.ready ? null : "watches are being attached");
   }
 
-  get hasMarks(): boolean {
-    return this.#paths.size > 0;
-  }
-
   /** True while that is cheap, and for the first scan, which finds the folders to watch. */
   get wantsBackgroundScan(): boolean {
     return this.scanningBecause === null || (this.failure === null && this.folders.size === 0);
