@@ -1,5 +1,5 @@
 import { type Command, formatInputs } from "./command.ts";
-import type { Input } from "./inputs.ts";
+import { type Input, usageError } from "./inputs.ts";
 
 /** What was typed for each input. */
 export type Given = Map<Input, string[]>;
@@ -18,6 +18,10 @@ export async function parseArguments(name: string, command: Command, typed: read
     (command.passThrough ? null : parsePlain(inputs, args)) ??
     (await import("./commander.ts")).parseWithCommander(name, command, inputs, args);
   if (given === null) return null;
+  const [format = "text"] = (standard.format && given.get(standard.format)) ?? [];
+  if (args.includes("-f") && !/^(text|json)$/i.test(format) && Object.hasOwn(command.inputs, "force")) {
+    throw usageError(`-f is short for --format, which is text or json, not "${format}".`, "To force, write --force.");
+  }
   const read = <Value>(input?: Input<Value>) => input?.read(given.get(input) ?? []);
   const values = Object.fromEntries(Object.entries(command.inputs).map(([key, input]) => [key, read(input)]));
   return { values, json: read(standard.json) ?? (read(standard.format) ?? command.format) === "json" };

@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { formatJson, isPlainObject, parseJson } from "../disk/documents.ts";
+import { formatJson, isPlainObject } from "../disk/documents.ts";
+import { parseProgress } from "../transaction/progress-record.ts";
 import { idSchema } from "./ids.ts";
 import type { Records } from "./repository.ts";
 import type { Edit } from "./tree.ts";
@@ -23,7 +24,7 @@ const stageSchema = z.object({
 
 export function readStage(records: Records): Stage {
   const text = records.readRecord(STAGE_RECORD);
-  return new Map(text === null ? [] : parseJson(text, stageSchema, `.muse/${STAGE_RECORD}`).entries);
+  return new Map(text === null ? [] : parseProgress(text, stageSchema, `.muse/${STAGE_RECORD}`).entries);
 }
 
 /** Null for an empty stage, which has no file. */
