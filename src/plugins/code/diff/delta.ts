@@ -1,9 +1,17 @@
 import { highestBump } from "../../../core/diff/describe.ts";
 import type { Delta, StoredOp } from "../../../core/plugin/contract.ts";
+import { isTestFile } from "../languages/file-types.ts";
 import { contentIdOf, groupBy } from "../parsing/outline.ts";
 import { syntaxErrorIn } from "../parsing/source-file.ts";
 import type { Placed, Versions } from "./pairing.ts";
-import { type Aspect, contentChange, type EditedPair, editedPairs, type SymbolEdit } from "./symbol-edits.ts";
+import {
+  type Aspect,
+  contentChange,
+  type EditedPair,
+  editedPairs,
+  lostNames,
+  type SymbolEdit,
+} from "./symbol-edits.ts";
 import { type TextEdit, textEdit } from "./text-edit.ts";
 
 export type CodeEdit = SymbolEdit | TextEdit;
@@ -44,6 +52,11 @@ function deltaOf(file: Versions, pairs: readonly EditedPair[]): CodeDelta {
     : (contentChange(before.outline, after.outline) ?? (pairs.length === 0 && isChanged(file) && "layout"));
   const told = outside && (outside !== "layout" || pairs.length === 0) ? [OUTSIDE[outside]] : [];
   const breaking = edits.filter(({ bump }) => bump === "major").map((edit) => edit.old_address ?? edit.address);
+  const [oldPackage, newPackage] = [before, after].map(({ outline }) => outline.packageName);
+  // Even a package with nothing public is imported by its name.
+  const repackaged =
+    oldPackage && newPackage && oldPackage !== newPackage && before.path === after.path && !isTestFile(before.path);
+  if (repackaged && breaking.length === 0) breaking.push(before.path);
   const lineOf = (pair: EditedPair) => describe(pair, file);
   const notes = told.map((text) => `~ ${text}`);
   // A type that came or went says it for its members.
@@ -63,6 +76,7 @@ function deltaOf(file: Versions, pairs: readonly EditedPair[]): CodeDelta {
     detail: [...pairs.map(lineOf), ...notes],
     bump: highestBump([
       ...edits.map(({ bump }) => bump),
+      repackaged ? "major" : "none",
       outside === "body" || before.path !== after.path ? "patch" : "none",
     ]),
     breaking,
@@ -107,6 +121,9 @@ function wordsFor({ before, after, moved, edit }: EditedPair, arrived: boolean):
       return moved === "order"
         ? "moved within the file"
         : `moved from ${arrived ? edit.old_address : before?.symbol.key}`;
+    }
+    if (aspect === "visibility" && before?.symbol.public && after?.symbol.public) {
+      return `no longer exported as ${lostNames(before.symbol, after.symbol).join(" or ")}`;
     }
     if (aspect === "visibility") return after?.symbol.public ? "made public" : "made private";
     if (aspect === "signature" && edit.old_signature !== edit.new_signature) {

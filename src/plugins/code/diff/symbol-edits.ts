@@ -1,7 +1,7 @@
 import { parentOf } from "../../../core/disk/paths.ts";
 import type { Bump } from "../../../core/plugin/contract.ts";
 import { LANGUAGES } from "../languages/index.ts";
-import type { Kind, Prints } from "../parsing/outline.ts";
+import type { CodeSymbol, Kind, Prints } from "../parsing/outline.ts";
 import { addressOf, isInterface, type SourceFile } from "../parsing/source-file.ts";
 import { type Pair, type Placed, pairSymbols, type Versions } from "./pairing.ts";
 
@@ -43,6 +43,11 @@ export function contentChange(before: Prints, after: Prints): Aspect | null {
   return before.comments !== after.comments ? "comments" : before.text !== after.text ? "layout" : null;
 }
 
+/** The names that reached a public symbol, and no longer do. */
+export function lostNames(older: CodeSymbol, newer: CodeSymbol): string[] {
+  return older.public ? (older.exportedAs ?? []).filter((name) => !newer.exportedAs?.includes(name)) : [];
+}
+
 export function aspectsOf({ before, after, moved }: Pair): Aspect[] {
   if (before === null || after === null) return [before === null ? "added" : "removed"];
   const [older, newer] = [before.symbol, after.symbol];
@@ -52,7 +57,8 @@ export function aspectsOf({ before, after, moved }: Pair): Aspect[] {
   const aspects: (Aspect | false)[] = [
     renamed && "renamed",
     moved !== undefined && "moved",
-    older.public !== newer.public && "visibility",
+    (older.public !== newer.public || (!renamed && moved !== "scope" && lostNames(older, newer).length > 0)) &&
+      "visibility",
     older.signature !== newer.signature &&
       (older.public === newer.public || older.variant !== newer.variant) &&
       "signature",
@@ -78,7 +84,8 @@ function stillOffers(file: SourceFile | undefined, { symbol }: Placed): boolean 
     (other) =>
       other.qualified === symbol.qualified && (other.imported === undefined) !== (symbol.imported === undefined),
   );
-  return offered !== undefined && (offered.public || file?.language === "Python");
+  if (offered === undefined || lostNames(symbol, offered).length > 0) return false;
+  return offered.public || file?.language === "Python";
 }
 
 function bumpOf({ before, after, moved }: Pair, aspects: readonly Aspect[], successor: SourceFile | undefined): Bump {
@@ -92,14 +99,23 @@ function bumpOf({ before, after, moved }: Pair, aspects: readonly Aspect[], succ
       return aspects.includes("signature") ? "major" : "patch";
     // Such a block only holds symbols, and each of those speaks for itself.
     const mereBlock = before.symbol.kind === "impl" && !/ \w/.test(before.symbol.variant);
-    const broken = displaced || !is || aspects.includes("renamed") || aspects.includes("signature");
+    const broken =
+      displaced ||
+      !is ||
+      lostNames(before.symbol, after.symbol).length > 0 ||
+      aspects.includes("renamed") ||
+      aspects.includes("signature");
     if (broken) return mereBlock ? "patch" : "major";
   }
   if (is && !was) return "minor";
   const harmless = (aspect: Aspect) =>
     aspect === "comments" ||
     aspect === "layout" ||
-    (aspect === "moved" && moved === "order" && after?.symbol.piece?.unordered && after.symbol.kind !== "variable");
+    (aspect === "moved" &&
+      moved === "order" &&
+      after?.symbol.piece?.unordered &&
+      !after.symbol.inSeries &&
+      after.symbol.kind !== "variable");
   return aspects.every(harmless) ? "none" : "patch";
 }
 

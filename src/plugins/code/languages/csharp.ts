@@ -3,6 +3,7 @@ import { hasModifier, type Language, parameterTypes } from "./language.ts";
 export const csharp: Language = {
   grammar: "c-sharp",
   unit: "project",
+  packageName: "file_scoped_namespace_declaration/name",
   definitions: {
     namespace_declaration: { kind: "module", members: "unordered" },
     class_declaration: { kind: "class", members: "unordered" },

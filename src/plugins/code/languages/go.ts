@@ -10,6 +10,7 @@ function packageNameOf(spec: Syntax): string | undefined {
 export const go: Language = {
   grammar: "go",
   unit: "folder",
+  packageName: "package_clause/package_identifier",
   definitions: {
     function_declaration: { kind: "function" },
     method_declaration: { kind: "function", owner: (node) => node.find("receiver")?.descendants("type_identifier")[0] },
@@ -47,6 +48,7 @@ export const go: Language = {
   moreBody: (node) => [node.find("receiver/parameter_declaration/name") ?? []].flat(),
   optionalTokens: [";"],
   isPublic: ({ name }) => /^\p{Lu}/u.test(name),
+  inSeries: ({ name, kind }) => name === "init" && kind === "function",
   // A file may have any number of these.
   variant: ({ name, node }) => (name === "init" || name === "_" ? `(${node.words.length})` : ""),
 };

@@ -3,6 +3,7 @@ import { hasModifier, type Language, parameterTypes } from "./language.ts";
 export const java: Language = {
   grammar: "java",
   unit: "folder",
+  packageName: (root) => root.find("package_declaration")?.parts.at(-1),
   definitions: {
     class_declaration: { kind: "class", members: "unordered" },
     record_declaration: { kind: "class", members: "unordered" },

@@ -1,11 +1,22 @@
 import type { Syntax } from "../parsing/syntax.ts";
-import { type Definition, hasModifier, type Imported, type Language, unquoted } from "./language.ts";
+import {
+  type Definition,
+  type Exported,
+  type Found,
+  hasModifier,
+  type Imported,
+  type Language,
+  unquoted,
+} from "./language.ts";
 
 const EXPORTS = /^(module\.)?exports\b\.?/;
 
 const holdsFunction = (field: string) => (node: Syntax) => /function/.test(node.find(field)?.type ?? "");
 const isDefault = (node: Syntax) => node.field === "value";
 const isExport = (node: Syntax) => EXPORTS.test(node.find("left")?.text ?? "");
+const isOverload = ({ node }: Found) => /(function|method)_signature$/.test(node.type);
+const boundBy = (pattern: Syntax | undefined) =>
+  pattern?.descendants("identifier", "shorthand_property_identifier_pattern") ?? [];
 const anonymous = { when: isDefault, name: () => undefined, label: () => "default" };
 
 /** A name that is given a value, which may be a function. */
@@ -55,8 +66,42 @@ function requiresOf(node: Syntax): Imported[] {
   const [declarator, other] = node.parts;
   if (other !== undefined || declarator?.find("value/function")?.text !== "require") return [];
   const module = unquoted(declarator.find("value/arguments/string"));
-  const names = declarator.find("name")?.descendants("identifier", "shorthand_property_identifier_pattern") ?? [];
-  return names.map(({ text }) => ({ name: text, module, member: "*" }));
+  return boundBy(declarator.find("name")).map(({ text }) => ({ name: text, module, member: "*" }));
+}
+
+/** What a statement exports by mentioning it: in a list, as the default, or by CommonJS. */
+function mentionedBy(statement: Syntax): Exported[] {
+  if (statement.find("source") || !/^(export|module\.exports|exports)\b/.test(statement.text)) return [];
+  let value = statement.find("export_clause") ?? statement.find("value") ?? statement.parts[0];
+  const targets: string[] = [];
+  for (; value?.type === "assignment_expression"; value = value.find("right")) {
+    if (isExport(value)) targets.push(value.find("left")?.text.replace(EXPORTS, "") || "default");
+  }
+  const isList = value?.type === "object" || value?.type === "export_clause";
+  return (isList ? (value?.parts ?? []) : [value]).flatMap((item) => {
+    const local = item?.type === "export_specifier" ? item.find("name") : (item?.find("value") ?? item);
+    if (!local?.type.endsWith("identifier")) return [];
+    const listedAs = unquoted(item?.find("alias") ?? item?.find("key") ?? local);
+    const names = isList ? [listedAs] : targets.length > 0 ? targets : ["default"];
+    return names.map((name) => ({ local: local.text, name }));
+  });
+}
+
+/** What a statement exports while defining it. */
+function declaredBy(statement: Syntax): Exported[] {
+  const namesIn = (node: Syntax | undefined): Syntax[] => {
+    if (node?.type === "assignment_expression") return isExport(node) ? [node.find("left/property") ?? []].flat() : [];
+    const name = node?.find("name");
+    return name ? [name] : (node?.parts.flatMap(namesIn) ?? []);
+  };
+  const [first] = statement.parts;
+  const isDefaultExport = /^export\s+default\b/.test(statement.text);
+  return namesIn(first?.type === "assignment_expression" ? first : statement.find("declaration")).flatMap((name) =>
+    (name.type.endsWith("pattern") ? boundBy(name) : [name]).map(({ text }) => ({
+      local: text,
+      name: isDefaultExport ? "default" : text,
+    })),
+  );
 }
 
 /** TypeScript's nodes too: its grammars extend this one. */
@@ -134,19 +179,12 @@ export const javascript: Language = {
   eitherQuote: true,
   bareParameter: true,
   listed(root) {
-    const statements = root.parts.filter(({ text }) => /^(import|export|module\.exports|exports)\b/.test(text));
-    if (statements.length === 0 && !/\brequire\(|\bmodule\.exports\b/.test(root.text)) return null;
-    const names = statements.flatMap((statement) => {
-      if (statement.find("source")) return [];
-      let value = statement.find("export_clause") ?? statement.find("value") ?? statement.parts[0];
-      while (value?.type === "assignment_expression") value = value.find("right");
-      const items = value?.type === "object" || value?.type === "export_clause" ? value.parts : [value];
-      return items.map((item) =>
-        item?.type === "export_specifier" ? item.find("name") : (item?.find("value") ?? item),
-      );
-    });
-    return new Set(names.flatMap((name) => (name?.type.endsWith("identifier") ? name.text : [])));
+    const isModule = root.parts.some(({ text }) => /^(import|export|module\.exports|exports)\b/.test(text));
+    if (!isModule && !/\brequire\(|\bmodule\.exports\b/.test(root.text)) return null;
+    return new Set(root.parts.flatMap(mentionedBy).map(({ local }) => local));
   },
+  exports: (root) => root.parts.flatMap((statement) => [...mentionedBy(statement), ...declaredBy(statement)]),
+  inSeries: isOverload,
   isPublic(found, listed) {
     const { name, node, statement, parent } = found;
     const exported = statement.type === "export_statement";
@@ -154,11 +192,13 @@ export const javascript: Language = {
     if (parent !== null) return !name.startsWith("#") && !hasModifier(found, "private");
     // What a plain script defines is global.
     if (exported || listed === null || isExport(node)) return true;
+    if (node.find("name")?.type.endsWith("pattern"))
+      return boundBy(node.find("name")).some(({ text }) => listed.has(text));
     return listed.has(node.find("left")?.descendants("identifier")[0]?.text ?? name);
   },
   variant(found) {
     const marks = ["static", "get", "set"].filter((word) => hasModifier(found, word));
-    if (/(function|method)_signature$/.test(found.node.type)) return found.node.find("parameters")?.words ?? "";
+    if (isOverload(found)) return found.node.find("parameters")?.words ?? "";
     return marks.length > 0 ? `(${marks.join(" ")})` : "";
   },
 };

@@ -35,6 +35,12 @@ export interface Imported {
   readonly exported?: boolean;
 }
 
+/** A name of the file's own, and the one that its importers use. */
+export interface Exported {
+  readonly local: string;
+  readonly name: string;
+}
+
 /** A definition as it stands in its file. */
 export interface Found {
   readonly node: Syntax;
@@ -84,6 +90,14 @@ export interface Language {
   readonly neverEmpty?: readonly string[];
   /** Whether the order of all definitions has a meaning. */
   readonly ordered?: boolean;
+  /** The kinds whose names are the same in any letter case, each with the set of names that it takes one from. */
+  readonly caseless?: Readonly<Partial<Record<Kind, string>>>;
+  /** The name of the file's package, which users put before each name in it. */
+  readonly packageName?: Selector;
+  /** Where a file chooses the names under which it offers its symbols. */
+  exports?(root: Syntax): readonly Exported[];
+  /** Whether its place among those of the same name has a meaning, as where the first overload that fits is taken. */
+  inSeries?(found: Found): boolean;
   /** Further parts of a definition that are not signature. */
   moreBody?(node: Syntax): Syntax[];
   /** The names that the file lists as its interface. Null where it has no such list. */

@@ -46,6 +46,7 @@ export const python: Language = {
   },
   isPublic: ({ name, parent }, listed) =>
     listed !== null && parent === null ? listed.has(name) : name !== "__all__" && /^(?!_)|^__\w+__$/.test(name),
+  inSeries: ({ decorators }) => decorators.some((text) => /^@(\w+\.)*overload$/.test(text)),
   variant({ node, decorators }) {
     const accessor = /\.(setter|deleter)$/m.exec(decorators.join("\n"))?.[1];
     if (accessor !== undefined) return `(${accessor})`;

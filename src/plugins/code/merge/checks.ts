@@ -1,3 +1,4 @@
+import { LANGUAGES } from "../languages/index.ts";
 import { type CodeSymbol, groupBy } from "../parsing/outline.ts";
 import type { SourceFile } from "../parsing/source-file.ts";
 import { isBlank } from "./pieces.ts";
@@ -6,6 +7,15 @@ import { type Dispute, mapThree, type Three } from "./symbol-merge.ts";
 const identityOf = ({ qualified, variant }: CodeSymbol) => qualified + variant;
 const definitionsIn = ({ outline }: SourceFile) => groupBy(outline.symbols, identityOf);
 
+/** As `definitionsIn`, for the names that the language reads in any letter case. Only ASCII letters are folded. */
+function caselessDefinitionsIn({ language, outline }: SourceFile): Map<string, CodeSymbol[]> {
+  const sets = language === "Markdown" ? undefined : LANGUAGES[language].caseless;
+  return groupBy(
+    outline.symbols.filter(({ kind }) => sets?.[kind]),
+    (symbol) => `${sets?.[symbol.kind]} ${identityOf(symbol).replace(/[A-Z]/g, (letter) => letter.toLowerCase())}`,
+  );
+}
+
 /** What is wrong with a merged file that was wrong with neither side. */
 export function newFaults({ ours, theirs }: Three<SourceFile>, merged: SourceFile): Dispute[] {
   const { errorLines } = merged.outline;
@@ -13,13 +23,17 @@ export function newFaults({ ours, theirs }: Three<SourceFile>, merged: SourceFil
   if (errorLines.length > Math.max(our ?? 0, their ?? 0)) {
     return [{ symbol: null, description: `the merged text has a syntax error at line ${errorLines[0]}` }];
   }
-  const sides = [ours, theirs].map(definitionsIn);
-  const doubled = [...definitionsIn(merged)].flatMap(([identity, same]) => {
-    const allowed = Math.max(1, ...sides.map((side) => side.get(identity)?.length ?? 0));
-    // Such blocks may be opened again; what counts is what they hold.
-    const reopened = same.every(({ kind, members }) => (kind === "impl" || kind === "module") && members.length > 0);
-    return same.length > allowed && !reopened ? [same] : [];
-  });
+  const doubledBy = (namesakesIn: typeof definitionsIn) => {
+    const sides = [ours, theirs].map(namesakesIn);
+    return [...namesakesIn(merged)].flatMap(([identity, same]) => {
+      const allowed = Math.max(1, ...sides.map((side) => side.get(identity)?.length ?? 0));
+      // Such blocks may be opened again; what counts is what they hold.
+      const reopened = same.every(({ kind, members }) => (kind === "impl" || kind === "module") && members.length > 0);
+      return same.length > allowed && !reopened ? [same] : [];
+    });
+  };
+  const exact = doubledBy(definitionsIn);
+  const doubled = exact.length > 0 ? exact : doubledBy(caselessDefinitionsIn);
   const inside = new Set(doubled.flat().flatMap(({ members }) => members));
   if (doubled.length === 0) return newRedeclarations([ours, theirs], merged);
   return doubled.flatMap((same) => {

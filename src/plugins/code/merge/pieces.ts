@@ -58,12 +58,19 @@ export function isNamed({ key }: Item): boolean {
 
 /**
  * Orders what both sides put at one place: imports first and sorted into each other, then ours, then theirs.
- * Null where order has a meaning.
+ * Null where order has a meaning. `common` holds the items of the scope that are not one side's alone.
  */
-export function interleave(ours: readonly Item[], theirs: readonly Item[]): Item[] | null {
+export function interleave(ours: readonly Item[], theirs: readonly Item[], common: readonly Item[]): Item[] | null {
   const all = [...ours, ...theirs];
   const indents = new Set(all.map(({ lines }) => /^[ \t]*/.exec(lines[0] ?? "")?.[0]));
-  if (ours.length > 0 && theirs.length > 0 && indents.size > 1) return null;
+  // Neither author chose the order of a series that both add to, and nothing may come between its members.
+  const joinsSeries = (added: readonly Item[], others: readonly Item[]) =>
+    added.some(
+      ({ symbol }) =>
+        symbol?.inSeries && [...others, ...common].some((item) => item.symbol?.qualified === symbol.qualified),
+    );
+  const contested = ours.length > 0 && theirs.length > 0;
+  if (contested && (indents.size > 1 || joinsSeries(ours, theirs) || joinsSeries(theirs, ours))) return null;
   const split = (items: readonly Item[]) => {
     const at = items.findIndex((item) => !isImport(item));
     return at === -1 ? [[...items], []] : [items.slice(0, at), items.slice(at)];

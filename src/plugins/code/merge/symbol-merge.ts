@@ -123,7 +123,7 @@ function mergeOrder(versions: Three<readonly Item[]>, scope: CodeSymbol | null, 
     }
     const itemsAt = (side: keyof Three<unknown>) => stretch[side].flatMap((key) => byKey[side].get(key) ?? []);
     const sides = { base: itemsAt("base"), ours: itemsAt("ours"), theirs: itemsAt("theirs") };
-    const woven = weave(sides);
+    const woven = weave(sides, versions.base);
     if (woven !== null) return woven;
     const changed = sides.base.filter(({ key }) => !stretch.ours.includes(key) && !stretch.theirs.includes(key));
     const description =
@@ -134,7 +134,7 @@ function mergeOrder(versions: Three<readonly Item[]>, scope: CodeSymbol | null, 
 }
 
 /** Combines two changes to one run of items. Null unless they only remove items and add some whose order is free. */
-function weave(sides: Three<readonly Item[]>): Item[] | null {
+function weave(sides: Three<readonly Item[]>, baseScope: readonly Item[]): Item[] | null {
   const { base, ours, theirs } = sides;
   const has = mapThree(sides, (items) => new Set(items.map(({ key }) => key)));
   if (has.base.size < base.length || has.ours.size < ours.length || has.theirs.size < theirs.length) return null;
@@ -158,7 +158,10 @@ function weave(sides: Three<readonly Item[]>): Item[] | null {
       const run = items.splice(0, anchor ? items.findIndex(({ key }) => key === anchor.key) + 1 : items.length);
       return run.filter(({ key }) => key !== anchor?.key && !has.base.has(key));
     };
-    const run = interleave(upToAnchor(rest.ours), upToAnchor(rest.theirs));
+    const run = interleave(upToAnchor(rest.ours), upToAnchor(rest.theirs), [
+      ...baseScope,
+      ...ours.filter(({ key }) => has.theirs.has(key)),
+    ]);
     if (run === null) return null;
     woven.push(...run, ...(anchor ? [anchor] : []));
   }

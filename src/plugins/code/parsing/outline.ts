@@ -39,6 +39,10 @@ export interface CodeSymbol extends Prints {
   /** What follows `path::` in its address: the qualified name, with more where the file has that twice. */
   key: string;
   public: boolean;
+  /** The names that other files reach it by, where the file has a say in them. */
+  readonly exportedAs?: readonly string[];
+  /** Set where its place among those of the same name has a meaning. */
+  readonly inSeries?: boolean;
   /** From its first decorator. */
   readonly line: number;
   readonly endLine: number;
@@ -71,6 +75,7 @@ export interface Piece {
 /** What a file defines and mentions. Its own prints cover what lies outside every symbol. */
 export interface Outline extends Prints {
   readonly members: readonly CodeSymbol[];
+  readonly packageName?: string;
   /** At every depth, in the order of the file. */
   readonly symbols: readonly CodeSymbol[];
   /** How often each name occurs other than where it is defined. */

@@ -1,4 +1,4 @@
-import type { Found, Language } from "../languages/language.ts";
+import type { Exported, Found, Language } from "../languages/language.ts";
 import { type Defined, decoratorsIn, type Statement, select, statementsIn } from "./definitions.ts";
 import { type CodeSymbol, groupBy, keyed, type Outline, type Piece, type Prints, printOf } from "./outline.ts";
 import { redeclarationsIn } from "./redeclarations.ts";
@@ -24,6 +24,8 @@ const isWord = (token: string) => isCode(token) && !token.startsWith(SHAPE);
 export class Outliner {
   readonly #lineStarts = [0];
   readonly #listed: ReadonlySet<string> | null;
+  readonly #exports: Map<string, Exported[]>;
+  readonly #packageName: string | undefined;
   readonly #mentions: Map<string, SyntaxTree["names"][number][]>;
   readonly #definedAt = new Set<number>();
 
@@ -34,6 +36,8 @@ export class Outliner {
   ) {
     for (let at = source.indexOf("\n"); at !== -1; at = source.indexOf("\n", at + 1)) this.#lineStarts.push(at + 1);
     this.#listed = language.listed?.(tree.root) ?? null;
+    this.#exports = groupBy(language.exports?.(tree.root) ?? [], ({ local }) => local);
+    this.#packageName = select(tree.root, language.packageName)?.words;
     this.#mentions = groupBy(tree.names, ({ text }) => text);
   }
 
@@ -56,10 +60,27 @@ export class Outliner {
       name,
       lines: starts.map(this.#lineAt),
     }));
-    return { ...prints, shape, members, symbols, references, redeclared, errorLines: errors.map(this.#lineAt) };
+    return {
+      ...prints,
+      packageName: this.#packageName,
+      shape,
+      members,
+      symbols,
+      references,
+      redeclared,
+      errorLines: errors.map(this.#lineAt),
+    };
   }
 
   readonly #lineAt = (offset: number): number => countWhile(this.#lineStarts, (start) => start <= offset);
+
+  #exportedAs(name: string, scope: Scope): string[] {
+    if (scope.found !== null) return [];
+    if (this.language.packageName) return [this.#packageName ? `${this.#packageName}.${name}` : name];
+    // A destructuring pattern stands for each name in it.
+    const locals = /^[[{]/.test(name) ? name.split(/[^\p{ID_Continue}$]+/u) : [name];
+    return locals.flatMap((local) => this.#exports.get(local) ?? []).map((one) => one.name);
+  }
 
   #tokensOf(spans: readonly Span[]): string[] {
     return spans.flatMap(({ from, to }) => this.tree.tokens.slice(from, to));
@@ -128,6 +149,7 @@ export class Outliner {
         variant: exported ? "(export)" : "",
         key: `${kind}::${scope.prefix}${name}`,
         public: scope.public && (exported ?? (this.#listed?.has(name) === true && !scope.found)),
+        exportedAs: exported && this.language.exports ? [name] : this.#exportedAs(name, scope),
         body: printOf([module, member]),
         shape: printOf([module, member, name]),
         imported,
@@ -192,6 +214,8 @@ export class Outliner {
       variant: language.variant?.(found) ?? "",
       key: qualified,
       public: isPublic,
+      exportedAs: owner === undefined ? this.#exportedAs(name, scope) : [],
+      inSeries: language.inSeries?.(found),
       line: this.#lineAt(top.start),
       endLine: this.#lineAt((alone ? statement.node : node).end - 1),
       heading: headingOf(this.#textOf(declaration).join("")),
