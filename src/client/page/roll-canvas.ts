@@ -28,7 +28,7 @@ export class RollCanvas {
   /** Null fits the whole piece, whatever its length and the window's. */
   #chosenZoom: number | null = null;
   #cursorBeat = 0;
-  #frame = 0;
+  #drawDue = false;
 
   constructor({ onSeek, onHover }: Listeners) {
     const scroller = this.#scroller;
@@ -142,8 +142,10 @@ export class RollCanvas {
   }
 
   #redraw(): void {
-    cancelAnimationFrame(this.#frame);
-    this.#frame = requestAnimationFrame(() => {
+    if (this.#drawDue) return;
+    this.#drawDue = true;
+    requestAnimationFrame(() => {
+      this.#drawDue = false;
       const canvas = this.#canvas;
       const [scene, context] = [this.#scene(), canvas.getContext("2d", { alpha: false })];
       if (scene === null || context === null) return;
