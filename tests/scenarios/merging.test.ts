@@ -304,3 +304,17 @@ test("without a base, every path in which a stash of Python's differs is a confl
   repo.write({ ".muse/stashes": null, ".muse/logs": null });
   expect((await repo.call("stash.pop")).conflicts).toEqual(["a", "later"]);
 });
+
+test("a dry run does not take our own additions to a conflicted file for removals", async () => {
+  const total = (value) => `def total():\n    return ${value}\n`;
+  const { repo } = await diverged(
+    { "m.py": total(1) },
+    { "m.py": `${total(2)}\n\ndef extra():\n    pass\n` },
+    { "m.py": total(3) },
+  );
+  expect(await repo.call("merge", { branch: "side", dry_run: true })).toMatchObject({
+    conflicts: ["m.py"],
+    sem_ver_bump: "patch",
+    breaking_changes: [],
+  });
+});

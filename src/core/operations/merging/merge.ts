@@ -19,7 +19,7 @@ import {
 import type { Commit } from "../../storage/commits.ts";
 import { type Blobs, ScratchBlobs } from "../../storage/objects.ts";
 import { type Head, readHead } from "../../storage/refs.ts";
-import { diffTrees, editTree, entryOf, pathsByKind, sameEntry } from "../../storage/tree.ts";
+import { diffTrees, editTree, pathsByKind, sameEntry } from "../../storage/tree.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
 import { treeWithModes } from "../../worktree/capture.ts";
@@ -136,11 +136,10 @@ export async function mergeInto(ws: Workspace, tx: Transaction, incoming: Incomi
 async function preview(ws: Workspace, incoming: Incoming, options: MergeOptions) {
   const head = readHead(ws.repo);
   const blobs = new ScratchBlobs(ws.repo.objects);
-  const { status, ours, outcome } = await compute(ws, head, incoming, options, blobs);
-  // A file with markers means nothing, so a conflict is judged as if their side won it.
+  const { status, outcome } = await compute(ws, head, incoming, options, blobs);
+  // A file with markers means nothing, so a conflicted one is judged by what their side did to it.
   const changes = new Map(outcome.changes.map((change) => [change.path, change]));
-  for (const { path, theirs } of outcome.conflicts)
-    changes.set(path, { path, before: entryOf(ours, path), after: theirs });
+  for (const { path, base, theirs } of outcome.conflicts) changes.set(path, { path, before: base, after: theirs });
   const real = [...changes.values()].filter(({ before, after }) => !sameEntry(before, after));
   const { bump, breaking } = overallBump(await describeChanges(ws, blobs, real, { text: false }));
   return {

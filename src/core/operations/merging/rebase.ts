@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { formatJson, parseJson } from "../../disk/documents.ts";
+import { formatJson } from "../../disk/documents.ts";
 import { refusal } from "../../errors.ts";
 import { isAncestor, mergeBases, newestFirst } from "../../history/graph.ts";
 import { provenanceOf, writeCommit } from "../../history/new-commit.ts";
@@ -20,6 +20,7 @@ import {
 import { idSchema, shortId } from "../../storage/ids.ts";
 import { readHead, requireHeadCommit } from "../../storage/refs.ts";
 import { diffTrees, editTree, entryOf, type Tree } from "../../storage/tree.ts";
+import { parseProgress } from "../../transaction/progress-record.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
 import { captureWorktree, treeWithModes } from "../../worktree/capture.ts";
@@ -178,7 +179,7 @@ async function finishStep(ws: Workspace, state: State, tree: Tree, message: stri
 
 async function resume(ws: Workspace, tx: Transaction, step: "abort" | "skip" | "continue") {
   const current = requireInProgress(tx, "rebase");
-  const state = parseJson(tx.readRecord(REBASE_RECORD) ?? "", stateSchema, `.muse/${REBASE_RECORD}`);
+  const state = parseProgress(tx.readRecord(REBASE_RECORD) ?? "", stateSchema, `.muse/${REBASE_RECORD}`);
   if (step === "abort") {
     // Python may have written the commits that it replayed, and has no record of the files that it changed.
     const written = current.pending === null && state.completed.length > 0;
