@@ -28,3 +28,15 @@ test("a file named in place of a branch gets the spelling that restores it", asy
   await repo.commit({ a: "1" });
   expect((await repo.muse("checkout", "a")).stderr).toContain("put -- before");
 });
+
+test("a deleted branch's upstream does not pass to a new branch of its name", async () => {
+  const repo = await startScenario();
+  await repo.commit({ a: "" });
+  await repo.call("branch", { names: ["side"] });
+  repo.write({ ".muse/config.toml": '[remotes.origin]\nurl = "/x"\nbranch = "side"\n' });
+  const upstream = async () => (await repo.call("branch")).branches.find(({ name }) => name === "side").upstream;
+  expect(await upstream()).toBe("origin");
+  await repo.call("branch", { names: ["side"], delete: true });
+  await repo.call("branch", { names: ["side"] });
+  expect(await upstream()).toBeNull();
+});

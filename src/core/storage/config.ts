@@ -81,9 +81,9 @@ function insertKey(table: Table, [name = "", ...rest]: readonly string[], value:
   Object.defineProperty(table, name, { value: rest.length > 0 ? inner : value, enumerable: true, configurable: true });
 }
 
-/** The settings that make a branch track a remote. */
-export function trackingSettings({ remotes }: Config, branch: string, remote: string): Setting[] {
-  const taken = ![null, undefined, branch].includes(remotes.get(remote)?.branch);
+/** The settings that make a branch track a remote, or none. */
+export function trackingSettings({ remotes }: Config, branch: string, remote: string | null): Setting[] {
+  const taken = remote === null || ![null, undefined, branch].includes(remotes.get(remote)?.branch);
   const former = [...remotes].filter(([name, settings]) => name !== remote && settings.branch === branch);
   return [
     ...former.map(([name]) => ({ key: ["remotes", name, "branch"], value: null })),

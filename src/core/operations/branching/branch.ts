@@ -3,7 +3,7 @@ import { isAncestor } from "../../history/graph.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { readInProgress, stillInProgress } from "../../merge/pending.ts";
 import { subjectOf } from "../../storage/commits.ts";
-import { readConfig, upstreamOf } from "../../storage/config.ts";
+import { CONFIG_RECORD, configWith, readConfig, trackingSettings, upstreamOf } from "../../storage/config.ts";
 import { shortId } from "../../storage/ids.ts";
 import {
   checkNewBranchName,
@@ -105,7 +105,17 @@ function remove(tx: Transaction, first: string, names: readonly string[], force:
     tx.setBranch(name, null, `branch: deleted at ${shortId(tip)}`);
     return { branch: name, was: tip };
   });
+  forgetUpstreams(tx, names);
   return { action: "deleted" as const, branch: first, was, deleted };
+}
+
+/** A branch tracks the remote one of its own name, so a later branch that takes the name must not inherit that. */
+function forgetUpstreams(tx: Transaction, branches: readonly string[]): void {
+  const config = readConfig(tx.repo);
+  const settings = branches
+    .filter((name) => upstreamOf(config, name) !== null)
+    .flatMap((name) => trackingSettings(config, name, null));
+  if (settings.length > 0) tx.writeRecord(CONFIG_RECORD, configWith(tx.repo, settings));
 }
 
 function duplicate(tx: Transaction, action: "renamed" | "copied", from: string | null, to: string, force: boolean) {
@@ -119,6 +129,7 @@ function duplicate(tx: Transaction, action: "renamed" | "copied", from: string |
   const reason = `branch: ${action} ${from} to ${to}`;
   if (follows) tx.writeRecord("HEAD", formatHead({ branch: to, commitId: tip }));
   if (action === "renamed") tx.setBranch(from, null, reason);
+  if (action === "renamed") forgetUpstreams(tx, [from]);
   tx.inheritLog(to, from);
   tx.setBranch(to, tip, reason);
   return { action, from, to };
