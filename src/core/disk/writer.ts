@@ -21,6 +21,7 @@ const ABANDONED_AFTER_MS = 86_400_000;
 /** Writes files whole, by renaming drafts into place, and remembers what has yet to reach the disk. */
 export class DiskWriter {
   readonly #unflushed = new Set<string>();
+  readonly #started: Promise<Error | null>[] = [];
   readonly #prefix = randomUUID();
   #drafts = 0;
 
@@ -72,10 +73,24 @@ export class DiskWriter {
     this.#unflushed.add(path).add(dirname(path));
   }
 
+  /** Has the disk start on a file that is still being written, so that `flush` has less to wait for. */
+  startFlushing(path: string): void {
+    const fd = fs.openSync(path, "r");
+    const done = new Promise<Error | null>((resolve) =>
+      fs.fdatasync(fd, (error) => {
+        fs.closeSync(fd);
+        resolve(error);
+      }),
+    );
+    this.#started.push(done);
+  }
+
   /** Resolves once all that was written would survive a power cut. */
   async flush(): Promise<void> {
     const paths = [...this.#unflushed];
     this.#unflushed.clear();
+    // The kernel reports a failed write only once, so an early flush may be the one that hears of it.
+    for (const error of await Promise.all(this.#started.splice(0))) if (error !== null) throw error;
     if (paths.length > MANY_FILES && (await flushVolume(this.draftFolder))) return;
     for (let at = 0; at < paths.length; at += FLUSHES_AT_ONCE) {
       await Promise.all(paths.slice(at, at + FLUSHES_AT_ONCE).map(flushPath));

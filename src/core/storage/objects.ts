@@ -17,6 +17,9 @@ const CHUNK_BYTES = 1 << 20;
 /** Far shorter than the grace period of `gc`. */
 const FRESH_MS = 3_600_000;
 
+/** While a large file is hashed and copied, the disk gets to work after each stretch of this size. */
+const EARLY_FLUSH_BYTES = 128 << 20;
+
 /** Content by id, for work that holds whole files in memory. */
 export interface Blobs {
   size(id: string): number;
@@ -159,6 +162,7 @@ export class ObjectStore implements Blobs {
         digest(fd, (chunk) => {
           writeAll(out, chunk);
           done += chunk.length;
+          if (done % EARLY_FLUSH_BYTES === 0) this.disk.startFlushing(draft);
           task?.progress("Storing a large file", done, size);
         }),
       );
