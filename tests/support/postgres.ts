@@ -30,6 +30,8 @@ async function startCluster() {
   const exited = once(server, "exit");
   const urlOf = (database: string) => `postgres://muse@localhost/${database}?host=${encodeURIComponent(folder)}`;
   const pool = new pg.Pool({ connectionString: urlOf("postgres") });
+  // `end` resolves before its connections have closed, so they may still hear the server shut down.
+  pool.on("error", () => {});
   while (!(await pool.query("SELECT 1").catch(() => false))) {
     if (server.exitCode !== null) throw new Error("PostgreSQL did not start");
     await delay(20);
