@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as z from "zod";
-import { readIfPresent } from "../disk/files.ts";
+import { readIfPresent, statIfPresent } from "../disk/files.ts";
 import { Pacer } from "../pacer.ts";
 import { hashOf } from "../storage/ids.ts";
 import type { Repository } from "../storage/repository.ts";
@@ -27,6 +27,8 @@ const WRITE_BYTES = 1 << 18;
 
 const fileOf = (repo: Repository) => join(repo.ownDir, "local", "index");
 const ownerOf = (repo: Repository) => String(statSync(repo.ownDir).ino);
+
+export const savedIndexBytes = (repo: Repository) => statIfPresent(fileOf(repo))?.size ?? 0;
 
 /** The index must not change while this runs. */
 export async function saveIndex(repo: Repository, index: StatIndex): Promise<void> {

@@ -6,7 +6,7 @@ import { readConfig, upstreamOf } from "../../core/storage/config.ts";
 import { readRemoteBranch } from "../../core/storage/refs.ts";
 import type { Repository } from "../../core/storage/repository.ts";
 import { hasJournal } from "../../core/transaction/journal.ts";
-import { loadIndex, saveIndex } from "../../core/worktree/index-file.ts";
+import { loadIndex, savedIndexBytes, saveIndex } from "../../core/worktree/index-file.ts";
 import { Tracker } from "../../core/worktree/tracker.ts";
 import type { Hashed, Rescan } from "../../core/worktree/view.ts";
 import { domainNamed } from "../../plugins/registry.ts";
@@ -19,6 +19,7 @@ import type { WorkerPool } from "../workers/pool.ts";
 import { ChangeLog } from "./change-log.ts";
 
 const SMALL_TREE_FILES = 10_000;
+const LARGE_INDEX_BYTES = 4 << 20;
 /** How many folders each patrol lists, to find writes that raise no event. */
 const PATROL_FOLDERS = 32;
 const RETRY_WATCHING_MS = 600_000;
@@ -87,6 +88,9 @@ export class LiveWorktree {
       },
     );
     this.changeLog.forget();
+    // The first scan of a large tree is shared with a worker, which can start while the index loads.
+    if (savedIndexBytes(repo) > LARGE_INDEX_BYTES)
+      pool.chore(root, (worker) => worker.call("heapBytes")).catch(() => {});
     this.#updates
       .run(() => loadIndex(repo, this.tracker.index))
       .catch((error) => this.#warn("the saved index was unusable", error));
