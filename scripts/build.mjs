@@ -5,6 +5,7 @@
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build, transform } from "esbuild";
+import { compileCli } from "./compile-cli.mjs";
 
 const root = join(import.meta.dirname, "..");
 const dist = join(root, "dist");
@@ -77,5 +78,6 @@ function licenceOf(name) {
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 await Promise.all([...PROGRAMS.map(bundle), bundlePage()]);
+compileCli(dist);
 chmodSync(join(dist, "muse.cjs"), 0o755);
 writeFileSync(join(dist, "BUNDLED-LICENCES.txt"), BUNDLED.map(licenceOf).join("\n\n"));

@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { loadCompiled } from "../client/cli/compiled.ts";
+import { loadPiece } from "../client/cli/compiled.ts";
 
-loadCompiled("./cli.cjs");
+loadPiece("./cli.cjs");

@@ -1,25 +1,31 @@
 import { existsSync, readFileSync } from "node:fs";
 import { Script } from "node:vm";
 
-const loaded = new Map<string, { exports: unknown }>();
+type Piece = (exports: unknown, load: typeof loadPiece, module: { exports: unknown }, folder: string) => void;
 
-/** `scripts/compile-cli.mjs` compiles the same text. */
-const asFunction = (source: string) => `(function (exports, require, module, __dirname) {${source}\n})`;
+const loaded = new Map<string, { exports: unknown }>();
+const pieces = new Map<string, Piece>();
+
+/** Reads a file that `scripts/compile-cli.mjs` packed. V8 passes over bytecode that another version of it made. */
+function unpack(name: string): void {
+  const filename = `${import.meta.dirname}/${name}`;
+  const cachedData = existsSync(`${filename}.bin`) ? readFileSync(`${filename}.bin`) : undefined;
+  const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData });
+  for (const [key, piece] of Object.entries<Piece>(script.runInThisContext())) pieces.set(key, piece);
+}
 
 /**
- * `require` for the CLI's own pieces, with the bytecode that the build saved beside each. Finding and compiling them
- * would otherwise be a third of what a command adds to Node's start. V8 passes over bytecode of another version.
+ * `require` for the CLI's own pieces, from their bytecode. Finding and compiling them would otherwise be a third of
+ * what a command adds to Node's start.
  */
-export function loadCompiled(name: string): unknown {
+export function loadPiece(name: string): unknown {
   if (!name.startsWith("./")) return require(name);
-  let piece = loaded.get(name);
-  if (piece === undefined) {
-    piece = { exports: {} };
-    loaded.set(name, piece);
-    const filename = import.meta.dirname + name.slice(1);
-    const cachedData = existsSync(`${filename}.bin`) ? readFileSync(`${filename}.bin`) : undefined;
-    const script = new Script(asFunction(readFileSync(filename, "utf8")), { filename, cachedData });
-    script.runInThisContext()(piece.exports, loadCompiled, piece, import.meta.dirname);
+  let module = loaded.get(name);
+  if (module === undefined) {
+    if (!pieces.has(name)) unpack(name);
+    module = { exports: {} };
+    loaded.set(name, module);
+    pieces.get(name)?.(module.exports, loadPiece, module, import.meta.dirname);
   }
-  return piece.exports;
+  return module.exports;
 }
