@@ -1,4 +1,5 @@
-import { type FSWatcher, watch } from "chokidar";
+import { Readable } from "node:stream";
+import { FSWatcher } from "chokidar";
 import { isPlainObject } from "../../core/disk/documents.ts";
 
 export interface RawEvent {
@@ -27,7 +28,12 @@ export function watchRaw(
   listener: RawListener,
 ): FSWatcher {
   const options = { depth, atomic: false, followSymlinks: false, awaitWriteFinish: false, ignoreInitial: true };
-  return watch([...roots], { ...options, backend: "native", ignored: (path) => !wanted(path) })
+  const watcher = new FSWatcher({ ...options, backend: "native", ignored: (path) => !wanted(path) });
+  // chokidar would stat every entry of each folder, for events that we do not use, in bursts that hold up prompts.
+  // This method is internal: should it be renamed, attaching only gets slower.
+  if (depth === 0) Object.assign(watcher, { createScanStream: () => Readable.from([]) });
+  return watcher
+    .add([...roots])
     .on("raw", (kind, name, details) => {
       const folder = isPlainObject(details) ? details.watchedPath : undefined;
       if (typeof folder === "string") listener.event({ folder, name: name || null, renamed: kind === "rename" });
