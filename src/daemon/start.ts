@@ -1,5 +1,6 @@
 import { homedir } from "node:os";
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { rosterFile } from "../core/autosave/roster-file.ts";
 import { PROCESS_UMASK, statIfPresent } from "../core/disk/files.ts";
 import type { Lock } from "../core/disk/lock.ts";
@@ -27,6 +28,8 @@ export async function serve(
   };
   process.umask(PROCESS_UMASK);
   process.chdir("/");
+  // The main thread has its heap by now, and the size that it was started with would override the workers' own.
+  setFlagsFromString("--max-semi-space-size=0");
   const log = openLog(settings.logFile, echoLog);
   const daemon = new Daemon(settings, log);
   process.on("unhandledRejection", (error) => log.error({ err: error }, "unhandled rejection"));

@@ -8,22 +8,26 @@ import { dial } from "./dial.ts";
 
 export const DAEMON_SCRIPT = `${import.meta.dirname}/daemon.cjs`;
 
+/** A small young heap is collected quickly, and no prompt is answered meanwhile. Workers set their own size. */
+const SHORT_PAUSES = "--max-semi-space-size=2";
 const START_PATIENCE_MS = 30_000;
 const PATH_VARIABLES = ["HOME", "XDG_RUNTIME_DIR", "XDG_STATE_HOME", "XDG_CONFIG_HOME", "MUSE_SOCKET"];
 
 /** In `/`, in a session of its own and with next to no environment, so that it keeps nothing of its first client's. */
 export function spawnDaemon(mode: "detached" | "private" | "kill", env: Environment, stdio: StdioOptions) {
   const paths = PATH_VARIABLES.flatMap((name) => (env[name] ? [[name, resolve(env[name])]] : []));
-  return spawn(process.execPath, [DAEMON_SCRIPT, mode], {
+  return spawn(process.execPath, [SHORT_PAUSES, DAEMON_SCRIPT, mode], {
     cwd: "/",
     detached: true,
     stdio,
-    // glibc gives each thread an arena of its own, and seldom gives one's memory back.
+    // glibc gives each thread an arena of its own, and by default keeps more of what is freed the more it has seen.
     env: {
       ...Object.fromEntries(paths),
       MUSE_IDLE_SECONDS: env.MUSE_IDLE_SECONDS,
       PATH: "/usr/bin:/bin",
       MALLOC_ARENA_MAX: "2",
+      MALLOC_TRIM_THRESHOLD_: "4194304",
+      MALLOC_MMAP_THRESHOLD_: "2097152",
     },
   });
 }

@@ -6,6 +6,8 @@ import type { HostProcedures, WorkerProcedures } from "./procedures.ts";
 const MAX_COMMANDS = 8;
 /** A worker that holds large manifests gives its memory back soon. One light worker stays, to keep commands quick. */
 const HEAVY_HEAP_BYTES = 32 << 20;
+/** With less, reading a long song spends more time moving its fresh events than parsing them. */
+const YOUNG_HEAP_MB = 96;
 const SHORT_IDLE_MS = 8000;
 const LONG_IDLE_MS = 300_000;
 
@@ -18,7 +20,10 @@ export class WorkerThread {
   root: string | null = null;
   ended = false;
   idleTimer: NodeJS.Timeout | undefined;
-  readonly #worker = new Worker(`${import.meta.dirname}/worker.cjs`, { env: {} });
+  readonly #worker = new Worker(`${import.meta.dirname}/worker.cjs`, {
+    env: {},
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
+  });
 
   constructor() {
     this.threadId = this.#worker.threadId;
