@@ -104,7 +104,7 @@ export class Bench {
 
   /** One row. The target is `{ atMost }` times the peer's time, or `{ faster }` by that factor, or absent. */
   compare(work, ours, peerName, peer, { atMost, faster } = {}) {
-    const ratio = faster ? `${figure(peer / ours)} times faster` : `${figure(ours / peer)} times`;
+    const ratio = faster || ours < peer / 10 ? `${figure(peer / ours)} times faster` : `${figure(ours / peer)} times`;
     const target = faster ? `${faster} times faster` : atMost ? `${atMost} times` : "";
     const met = target === "" ? "" : ours <= (faster ? peer / faster : peer * atMost) ? "yes" : "**no**";
     console.log(`| ${work} | ${figure(ours)} ms | ${peerName}: ${figure(peer)} ms | ${ratio} | ${target} | ${met} |`);

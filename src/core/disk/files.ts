@@ -16,14 +16,19 @@ export function statIfPresent(path: string): fs.Stats | undefined {
 }
 
 /** Null when no regular file is there. Looks first, since a thrown error costs more than the look. */
-export function readIfPresent(path: string): Buffer | null {
+function readWith<T>(path: string, read: (path: string) => T): T | null {
   try {
-    return fs.statSync(path, { throwIfNoEntry: false })?.isFile() ? fs.readFileSync(path) : null;
+    return fs.statSync(path, { throwIfNoEntry: false })?.isFile() ? read(path) : null;
   } catch (error) {
     if (isMissing(error) || systemCode(error) === "ENAMETOOLONG") return null;
     throw error;
   }
 }
+
+export const readIfPresent = (path: string): Buffer | null => readWith(path, (file) => fs.readFileSync(file));
+
+/** Node reads text in a single native call, which a prompt's several small records feel. */
+export const readTextIfPresent = (path: string) => readWith(path, (file) => fs.readFileSync(file, "utf8"));
 
 export function listIfPresent(folder: string): fs.Dirent[] {
   try {

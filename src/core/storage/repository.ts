@@ -2,7 +2,7 @@ import { realpathSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import * as z from "zod";
 import { parseJson } from "../disk/documents.ts";
-import { filesBelow, PROCESS_UMASK, readIfPresent, statIfPresent } from "../disk/files.ts";
+import { filesBelow, PROCESS_UMASK, readIfPresent, readTextIfPresent, statIfPresent } from "../disk/files.ts";
 import { DiskWriter } from "../disk/writer.ts";
 import { isMissing, refusal } from "../errors.ts";
 import { CommitStore } from "./commits.ts";
@@ -73,7 +73,7 @@ export class Repository implements Records {
   }
 
   readRecord(name: string): string | null {
-    return readIfPresent(this.recordPath(name))?.toString() ?? null;
+    return readTextIfPresent(this.recordPath(name));
   }
 
   /** The names of the records below a folder such as `refs/heads`, relative to it. */

@@ -91,6 +91,14 @@ export class Tracker {
     return { head: this.head, dirty, executable: hasModes ? executable : null };
   }
 
+  async learn(hashes: readonly Hashed[]): Promise<void> {
+    const pacer = new Pacer();
+    for (const hash of hashes) {
+      this.index.learn(...hash);
+      if (pacer.due) await pacer.yield();
+    }
+  }
+
   /** The content ids of tracked files, hashing those that are not known yet. */
   async idsOf(paths: readonly string[]): Promise<(string | null)[]> {
     await this.#hash(paths.filter((path) => this.index.get(path)?.stamp && this.index.get(path)?.id === null));
@@ -197,7 +205,7 @@ export class Tracker {
     const inline = paths.length <= INLINE_FILES && bytes <= INLINE_BYTES;
     this.hashed += paths.length;
     const hashes = inline ? hashFiles(this.repo.root, paths) : await this.heavy.hashFiles(paths);
-    for (const hash of hashes) this.index.learn(...hash);
+    await this.learn(hashes);
   }
 
   #objectSize(id: string): number | undefined {

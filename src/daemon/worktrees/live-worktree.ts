@@ -162,9 +162,7 @@ export class LiveWorktree {
   }
 
   learn(hashes: readonly Hashed[]): void {
-    void this.#updates.run(() => {
-      for (const hash of hashes) this.tracker.index.learn(...hash);
-    });
+    void this.#updates.run(() => this.tracker.learn(hashes));
   }
 
   /** Has the next update list a few more folders, so that in time it covers the whole tree. */
