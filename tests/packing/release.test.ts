@@ -40,8 +40,8 @@ test("Python's releases are read", async (context) => {
 test("--remote lists and deletes there, and a failure there keeps the release here", async () => {
   const repo = await startScenario();
   await repo.commit({ a: "1" });
-  await repo.at("../shared").call("init", { bare: true });
-  await repo.ok("remote", "add", "origin", repo.path("../shared"));
+  await repo.at("../central").call("init", { bare: true });
+  await repo.ok("remote", "add", "origin", repo.path("../central"));
   for (const tag of ["v1.0.0", "v2.0.0"]) await repo.call("release.add", { tag });
   await repo.call("release.push", { tag: "v1.0.0" });
   expect(await repo.json("release", "list", "--remote", "origin")).toMatchObject([{ tag: "v1.0.0" }]);

@@ -23,7 +23,7 @@ interface Token extends Admission {
   readonly letDaemonGo: () => void;
 }
 
-/** The tokens that open the WebSocket. The listener is there for as long as any of them is. */
+/** The tokens that open the WebSocket. The listener is there while one of them is. */
 export class Tokens {
   /** By hash, so that the time that a look-up takes says nothing of a secret. */
   readonly #tokens = new Map<string, Token>();
