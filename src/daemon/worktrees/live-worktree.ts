@@ -21,7 +21,7 @@ import { ChangeLog } from "./change-log.ts";
 const SMALL_TREE_FILES = 10_000;
 const LARGE_INDEX_BYTES = 4 << 20;
 /** How many folders each patrol lists, to find writes that raise no event. */
-const PATROL_FOLDERS = 32;
+const PATROL_FOLDERS = 16;
 const RETRY_WATCHING_MS = 600_000;
 const RETRY_COOKIE_MS = 30_000;
 
