@@ -35,13 +35,14 @@ _muse_close() {
 _muse_connect() {
   emulate -L zsh
   (( ! _muse_fd )) || return 0
-  # Connections pile up at a daemon that is stuck, and once its queue is full, connecting would block.
-  (( _muse_unanswered < 32 || EPOCHSECONDS >= _muse_retry_at )) || return 1
+  # Connections pile up at a daemon that is stuck, and once its queue is full, connecting would block. So the waiting is
+  # then left to `muse daemon start`, which ends when a daemon answers.
+  (( _muse_unanswered < 32 )) || return 1
   local REPLY
   _muse_socket
   [[ -S $REPLY && -O $REPLY ]] && zsocket $REPLY 2>/dev/null || return 1
   _muse_fd=REPLY _muse_owner=$sysparams[pid] _muse_subscribed=0 _muse_buffer=
-  (( ++_muse_unanswered < 32 )) || _muse_retry_at='EPOCHSECONDS + 60'
+  (( ++_muse_unanswered ))
   [[ ! -o zle ]] || zle -F $_muse_fd _muse_on_readable
 }
 
@@ -86,27 +87,33 @@ _muse_receive() {
   (( ! changed )) || _muse_ask
 }
 
-# Starts the daemon in the background, less and less often while that fails. The pipe closes when it is up.
+# Starts the daemon in the background, less and less often while that fails. The pipe brings the exit status.
 _muse_start_daemon() {
   emulate -L zsh -o no_monitor
   (( ! _muse_starter_fd && EPOCHSECONDS >= _muse_retry_at )) || return 0
   _muse_retry_at='EPOCHSECONDS + _muse_back_off'
   _muse_back_off='_muse_back_off > 30 ? 60 : 2 * _muse_back_off + 1'
   local muse=${commands[muse]:-${_muse_home:h}/dist/muse.cjs} fd
-  [[ -x $muse ]] && sysopen -r -o cloexec -u fd <($muse daemon start </dev/null >/dev/null 2>&1; print) || return 0
+  [[ -x $muse ]] && sysopen -r -o cloexec -u fd <($muse daemon start </dev/null >/dev/null 2>&1; print $?) || return 0
   _muse_starter_fd=fd _muse_owner=$sysparams[pid]
-  if [[ -o zle ]]; then
-    zle -F $fd _muse_on_started
-  else
-    sysread -t ${MUSE_DIRTY_TIMEOUT:-1} -i $fd fd
-    _muse_on_started
-  fi
+  [[ ! -o zle ]] || zle -F $fd _muse_on_started
+}
+
+# Asks again if the start ends within $1 seconds.
+_muse_await_start() {
+  emulate -L zsh
+  local exit_status
+  (( _muse_starter_fd )) || return 0
+  sysread -t $1 -i $_muse_starter_fd exit_status
+  (( $? != 4 )) || return 0
+  _muse_close _muse_starter_fd
+  [[ $exit_status != 0* ]] || _muse_unanswered=0
+  [[ -z $MUSE_REPO_ROOT ]] || _muse_ask
+  return 0
 }
 
 _muse_on_started() {
-  _muse_close _muse_starter_fd
-  [[ -z $MUSE_REPO_ROOT ]] || _muse_ask
-  return 0
+  _muse_await_start 0
 }
 
 _muse_on_readable() {
@@ -126,9 +133,12 @@ _muse_refresh() {
   [[ -n $MUSE_REPO_ROOT ]] || return 0
   MUSE_STALE=1
   [[ ${MUSE_NO_DAEMON:-0} == 0 ]] || return 0
-  _muse_ask || _muse_ask || _muse_start_daemon
   local -F patience=0.005
   [[ -o zle ]] || patience=${MUSE_DIRTY_TIMEOUT:-1}
+  if ! _muse_ask && ! _muse_ask; then
+    _muse_start_daemon
+    [[ -o zle ]] || _muse_await_start $patience
+  fi
   local -F deadline='EPOCHREALTIME + patience'
   while (( _muse_fd && MUSE_STALE && (patience = deadline - EPOCHREALTIME) > 0 )); do
     _muse_receive $patience || break
@@ -145,7 +155,6 @@ _muse_precmd() {
 
 _muse_preexec() {
   _muse_close _muse_fd
-  _muse_close _muse_starter_fd
   return 0
 }
 

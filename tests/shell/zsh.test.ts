@@ -86,6 +86,15 @@ test("the prompt starts the daemon, survives its death, and never waits for a st
   await shell.untilShown(/alive\n\[♪ main ✗ 2 …\]$/);
   process.kill(pid, "SIGCONT");
   await shell.untilLastLine("[♪ main ✗ 3]");
+
+  // More prompts than the daemon's queue has room for.
+  process.kill(pid, "SIGSTOP");
+  shell.enter("touch d; repeat 5000 { _muse_preexec; _muse_connect }; echo alive again");
+  await shell.untilShown(/alive again\n\[♪ main ✗ 3 …\]$/);
+  shell.enter("echo and again");
+  await shell.untilShown(/\nand again\n\[♪ main ✗ 3 …\]$/);
+  process.kill(pid, "SIGCONT");
+  await shell.untilLastLine("[♪ main ✗ 4]");
 });
 
 test("prompts fork nothing, leak nothing, keep $?, and pass no socket to programs", async (context) => {
@@ -97,7 +106,9 @@ test("prompts fork nothing, leak nothing, keep $?, and pass no socket to program
   // The page faults of children that have ended: any fork adds to them.
   const childFaults = () => fs.readFileSync(`/proc/${shell.pid()}/stat`, "utf8").split(") ")[1].split(" ")[8];
   const before = [descriptors(), childFaults()];
-  shell.enter(`${SOURCE}; repeat 1000 { _muse_preexec; _muse_precmd }; print hooks $precmd_functions; false`);
+  // Each round waits for its answer, since the plugin rightly forks once a daemon has left many prompts unanswered.
+  const round = "_muse_preexec; _muse_precmd; while (( MUSE_STALE )) _muse_receive 1";
+  shell.enter(`${SOURCE}; repeat 1000 { ${round} }; print hooks $precmd_functions; false`);
   await shell.untilShown(/hooks _muse_precmd\n\[♪ main 1\]$/);
   expect([descriptors(), childFaults()]).toEqual(before);
   shell.enter("ls -l /proc/self/fd | grep -c socket:");
