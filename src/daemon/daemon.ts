@@ -17,6 +17,7 @@ export interface DaemonSettings {
   readonly socket: string | null;
   readonly logFile: string;
   readonly home: string;
+  readonly login: string;
   readonly configDir: string;
   /** An unused worktree is released after this long, and a daemon with no client exits. */
   readonly idleMs: number;

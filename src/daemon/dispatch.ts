@@ -90,9 +90,9 @@ function askedConfinement({ context }: CommonParams, host: Caller): Confinement 
   return asked ? { transport: "mcp", roots: asked.repositories, readOnly: asked.read_only === true, host } : null;
 }
 
-/** A call that says nothing of its caller gets the home folder of the daemon's user, and no other variable. */
+/** A call that says nothing of its caller gets the home folder and login name of the daemon's user, and no other variable. */
 export function callerOf({ settings }: Daemon, { cwd = "/", context }: CommonParams): Caller {
-  const env = context?.env ?? {};
+  const env: Caller["env"] = { LOGNAME: settings.login, ...context?.env };
   const home = env.HOME || settings.home;
   const configDir =
     env.HOME || env.XDG_CONFIG_HOME ? join(env.XDG_CONFIG_HOME || join(home, ".config"), "muse") : settings.configDir;

@@ -1,4 +1,4 @@
-import { homedir } from "node:os";
+import { homedir, userInfo } from "node:os";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { rosterFile } from "../core/autosave/roster-file.ts";
@@ -23,6 +23,7 @@ export async function serve(
     socket: listening?.socket ?? null,
     logFile: logFile(env, home),
     home,
+    login: loginName(),
     configDir: join(env.XDG_CONFIG_HOME || join(home, ".config"), "muse"),
     idleMs: (Number(env.MUSE_IDLE_SECONDS) > 0 ? Number(env.MUSE_IDLE_SECONDS) : IDLE_SECONDS) * 1000,
   };
@@ -47,6 +48,15 @@ export async function serve(
     resumeAutosave(daemon);
   }
   await daemon.stopped;
+}
+
+function loginName(): string {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container may run under an id that has no entry in the user database.
+    return "";
+  }
 }
 
 /** Autosave is loaded only once the user has a list of worktrees for it, which a private daemon may write at any time. */
