@@ -189,8 +189,9 @@ export function stashApply(
       ...outcome.changes,
       ...named.map(({ path }) => ({ path, before: entryOf(ours, path), after: entryOf(ours, path) })),
     ]);
-    restoreStage(ws, tx, sidecar, base, dirty.base);
-    const result = { stash, paths: outcome.changes.map(({ path }) => path), ...reportOutcome(outcome) };
+    const staged = restoreStage(ws, tx, sidecar, base, dirty.base);
+    const paths = sortedPaths(new Set([...outcome.changes.map(({ path }) => path), ...staged]));
+    const result = { stash, paths, ...reportOutcome(outcome) };
     if (outcome.conflicts.length > 0) {
       const commits = { base_commit: baseId, ours_commit: head.commitId, theirs_commit: baseId ?? head.commitId };
       stopOnConflicts(tx, { operation: "stash", ...commits, label: "stash", message: stash.message }, outcome);
@@ -201,13 +202,17 @@ export function stashApply(
   });
 }
 
-/** Staging a file that HEAD has changed since would undo that change at the next commit, so such a file is not staged. */
-function restoreStage(ws: Workspace, tx: Transaction, sidecar: Sidecar | null, base: Tree, head: Tree): void {
-  const stage = new Map(readStage(tx));
-  for (const [path, staged] of sidecar?.stage ?? []) {
-    if (stage.has(path) || base.files.get(path) !== head.files.get(path)) {
-      ws.task.warn(`${path} was staged in the stash, but has changed since, so it is not staged now.`);
-    } else stage.set(checkPath(path), staged);
-  }
-  if (sidecar?.stage.length) tx.writeStage(stage);
+/**
+ * Returns the paths that it staged. Staging a file that HEAD has changed since would undo that change at the next
+ * commit, so such a file is not staged.
+ */
+function restoreStage(ws: Workspace, tx: Transaction, sidecar: Sidecar | null, base: Tree, head: Tree): string[] {
+  const stage = readStage(tx);
+  const restored = (sidecar?.stage ?? []).filter(([path]) => {
+    const changed = stage.has(checkPath(path)) || base.files.get(path) !== head.files.get(path);
+    if (changed) ws.task.warn(`${path} was staged in the stash, but has changed since, so it is not staged now.`);
+    return !changed;
+  });
+  if (restored.length > 0) tx.writeStage(new Map([...stage, ...restored]));
+  return restored.map(([path]) => path);
 }
