@@ -6,6 +6,7 @@ _muse_arguments+=('commit' '*-m+[the commit message]:text:
 *--author=[by default MUSE_AUTHOR, then user.name, then your login name]:name: 
 *-e[commit even when nothing changed]
 *--allow-empty[commit even when nothing changed]
+*--amend[replace the last commit, keeping its message, author and labels unless they are given]
 *--section=[label the commit, as with chorus]:label: 
 *--track=[label the commit, as with bass]:label: 
 *--emotion=[label the commit, as with hopeful]:label: 
@@ -55,6 +56,8 @@ _muse_arguments+=('diff' '*:revisions:_muse_names revision
 *--cached[compare with the stage]
 *--unstaged[compare the stage with the working tree]
 *--stat[one line a file]
+*--name-only[only the paths]
+*--name-status[only the paths, each after A, D, M or R and a tab]
 *--svg=[draw the changes to MIDI files as a piano roll; - is standard output]:file:_files
 *--text[show lines, even where a plugin can describe the change]
 *--detail[list each edit, without summing up wholesale ones]

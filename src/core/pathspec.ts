@@ -1,5 +1,7 @@
+import { statIfPresent } from "./disk/files.ts";
 import { isWithin } from "./disk/paths.ts";
 import { fnmatch } from "./fnmatch.ts";
+import { readHead } from "./storage/refs.ts";
 import { pathFromRoot, type Workspace } from "./workspace.ts";
 
 /** Tests paths against what the user typed: files, folders or globs, from their folder. Nothing typed selects all. */
@@ -11,4 +13,10 @@ export function pathspec(
   const globs = specs.filter((spec) => /[*?[]/.test(spec));
   return (path) =>
     specs.length === 0 || specs.some((spec) => isWithin(path, spec)) || globs.some((glob) => fnmatch(glob, path));
+}
+
+/** Whether an operand that is no revision names something on disk or in HEAD, and so counts as a path, as in git. */
+export function namesAPath(ws: Pick<Workspace, "repo" | "caller">, typed: string): boolean {
+  if (statIfPresent(`${ws.repo.root}/${pathFromRoot(ws, typed)}`) !== undefined) return true;
+  return [...ws.repo.treeOf(readHead(ws.repo).commitId).files.keys()].some(pathspec(ws, [typed]));
 }

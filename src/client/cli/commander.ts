@@ -1,5 +1,6 @@
 import { Command as Commander, CommanderError, Option } from "commander";
 import type { Command } from "./command.ts";
+import { insteadOfHabit } from "./git-habits.ts";
 import { type Input, usageError } from "./inputs.ts";
 import { print } from "./output.ts";
 import { assignOperands, type Given } from "./parse.ts";
@@ -19,7 +20,11 @@ export function runCommander(commander: Commander, args: readonly string[]): boo
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     if (error.exitCode === 0) return false;
-    throw usageError(error.message.replace(/^error: /, ""), `See \`${commander.name()} --help\`.`);
+    const message = error.message.replace(/^error: /, "");
+    const instead = insteadOfHabit([...commander.name().split(" ").slice(1), ...args]);
+    // commander's guess at a similar name would contradict a sure answer.
+    if (instead !== undefined) throw usageError(message.split("\n", 1).join(""), instead);
+    throw usageError(message, `See \`${commander.name()} --help\`.`);
   }
 }
 

@@ -3,21 +3,11 @@ import { newCommander, runCommander } from "./commander.ts";
 import { usageError } from "./inputs.ts";
 import { print } from "./output.ts";
 
-const GIT_HABITS = new Map([
-  ["add", "`muse commit` records the whole working tree. To stage part of a code repository, use `muse code add`."],
-  ["switch", "Use `muse checkout BRANCH`."],
-  ["restore", "Use `muse checkout -- PATH`."],
-  ["rm", "Delete the file, and commit."],
-  ["mv", "Move the file, and commit. Muse finds the rename."],
-]);
-
 /**
  * Handles what names no command: shows a group's help, or has commander suggest the nearest name. It loads
  * every command of the group, so it stays off the usual path.
  */
 export async function showOverview(table: CommandTable, group: string, args: readonly string[]): Promise<void> {
-  const instead = group === "" ? GIT_HABITS.get(args[0] ?? "") : undefined;
-  if (instead !== undefined) throw usageError(`unknown command '${args[0]}'`, instead);
   const prefix = group === "" ? "" : `${group} `;
   const commander = newCommander(group).helpCommand(false);
   const summary = table[group];

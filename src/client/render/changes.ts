@@ -29,6 +29,12 @@ export function renderChanges(report: ChangeReport, view: View): Lines {
   );
 }
 
+export function renderNames({ files }: ChangeReport, withStatus: boolean): Lines {
+  return files.map(({ status, path, old_path }) =>
+    withStatus ? [LETTERS[status], ...[old_path ?? [], path].flat().map(quoted)].join("\t") : quoted(path),
+  );
+}
+
 function renderStat(files: readonly FileReport[]): Lines {
   const most = files.reduce((max, file) => Math.max(max, file.insertions + file.deletions), BAR_WIDTH);
   const bar = (lines: number, sign: string) => sign.repeat(Math.ceil((lines * BAR_WIDTH) / most));

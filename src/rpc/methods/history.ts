@@ -42,6 +42,7 @@ export const historyMethods = {
       message: text("The commit message"),
       author: text("By default MUSE_AUTHOR, then user.name, then the login name"),
       allow_empty: flag("Commit even when nothing changed"),
+      amend: flag("Replace HEAD's commit, keeping its message, author and labels unless they are given"),
       section: text("A label, such as chorus"),
       track: text("A label, such as bass"),
       emotion: text("A label, such as hopeful"),
@@ -66,7 +67,7 @@ export const historyMethods = {
     access: "read",
     transports: EVERYWHERE,
     params: () => ({
-      branch: text("A revision, or a range A..B; HEAD by default"),
+      branch: text("A revision, a range A..B, or failing those a path; HEAD by default"),
       limit: count("50 by default"),
       all: flag("Start from every branch"),
       graph: flag("Follow both parents of a merge"),

@@ -11,6 +11,7 @@ export const commit = defineCommand({
     message: message("the commit message"),
     author: text("-a, --author <name>", "by default MUSE_AUTHOR, then user.name, then your login name"),
     allow_empty: flag("-e, --allow-empty", "commit even when nothing changed"),
+    amend: flag("--amend", "replace the last commit, keeping its message, author and labels unless they are given"),
     section: text("--section <label>", "label the commit, as with chorus"),
     track: text("--track <label>", "label the commit, as with bass"),
     emotion: text("--emotion <label>", "label the commit, as with hopeful"),

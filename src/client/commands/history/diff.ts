@@ -1,6 +1,6 @@
 import { defineCommand } from "../../cli/command.ts";
 import { flag, operands, pathsAfterDashes, text, texts } from "../../cli/inputs.ts";
-import { renderChanges, viewInputs } from "../../render/changes.ts";
+import { renderChanges, renderNames, viewInputs } from "../../render/changes.ts";
 
 export const diff = defineCommand({
   summary: "Compare a commit with the working tree, the stage or another commit",
@@ -13,13 +13,17 @@ export const diff = defineCommand({
     staged: flag(["--staged", "--cached"], "compare with the stage"),
     unstaged: flag("--unstaged", "compare the stage with the working tree"),
     stat: flag("--stat", "one line a file"),
+    nameOnly: flag("--name-only", "only the paths"),
+    nameStatus: flag("--name-status", "only the paths, each after A, D, M or R and a tab"),
     svg: text("--svg <file>", "draw the changes to MIDI files as a piano roll; - is standard output", "file"),
     ...viewInputs,
   },
-  async run({ path, text, detail, svg, stat, context_lines, ...params }, cli) {
+  async run({ path, text, detail, svg, stat, nameOnly, nameStatus, context_lines, ...params }, cli) {
     const comparison = { ...params, paths: [...params.paths, ...path] };
     if (svg !== undefined) return (await import("../../roll/write-picture.ts")).writePicture(cli, comparison, svg);
-    const result = await cli.call("diff", { ...comparison, stat, context_lines });
-    cli.show(result, () => renderChanges(result, { stat, text, detail }), { verbatim: true });
+    const names = nameOnly ?? nameStatus;
+    const result = await cli.call("diff", { ...comparison, stat: stat ?? names, context_lines });
+    if (names) cli.show(result, () => renderNames(result, nameStatus === true));
+    else cli.show(result, () => renderChanges(result, { stat, text, detail }), { verbatim: true });
   },
 });

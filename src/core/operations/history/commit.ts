@@ -1,11 +1,11 @@
 import { byPath, checkPath } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
-import { type Provenance, writeCommit } from "../../history/new-commit.ts";
+import { type Provenance, provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { storedSummaries, summarise } from "../../history/summary.ts";
 import { concludePending } from "../../merge/conclude.ts";
 import { clearPending, readInProgress, stillInProgress } from "../../merge/pending.ts";
-import { type Commit, subjectOf } from "../../storage/commits.ts";
-import { readHead } from "../../storage/refs.ts";
+import { type Commit, parentsOf, subjectOf } from "../../storage/commits.ts";
+import { readHead, requireHeadCommit } from "../../storage/refs.ts";
 import { readStage, type Stage, stagedEdits } from "../../storage/stage.ts";
 import { type Change, diffTrees, editTree, entryOf, pathsByKind, sameEntry } from "../../storage/tree.ts";
 import { transact } from "../../transaction/transaction.ts";
@@ -15,6 +15,8 @@ import { type Capture, captureWorktree, dirtyState, treeWithModes } from "../../
 export interface CommitOptions extends Omit<Provenance, "metadata"> {
   readonly message?: string;
   readonly allow_empty?: boolean;
+  /** Replaces HEAD's commit, and keeps what was said of it unless that is given anew. */
+  readonly amend?: boolean;
   readonly section?: string;
   readonly track?: string;
   readonly emotion?: string;
@@ -22,32 +24,20 @@ export interface CommitOptions extends Omit<Provenance, "metadata"> {
 
 /** Records the stage if it holds anything, and otherwise the working tree. In a merge, it concludes the merge. */
 export function commit(ws: Workspace, options: CommitOptions) {
-  const {
-    message = "",
-    allow_empty,
-    section,
-    track,
-    emotion,
-    author,
-    agent_id,
-    model_id,
-    toolchain_id,
-    prompt_hash,
-    sign,
-  } = options;
-  const labels = Object.entries({ section, track, emotion }).flatMap(([key, value]) =>
-    value ? [[key, value] as const] : [],
-  );
-  const metadata = labels.length > 0 ? Object.fromEntries(labels) : undefined;
-  const provenance = { author, agent_id, model_id, toolchain_id, prompt_hash, sign, metadata };
-
-  return transact(ws, `commit: ${subjectOf(message)}`, async (tx) => {
+  const { amend, allow_empty } = options;
+  const verb = amend ? "commit (amend)" : "commit";
+  return transact(ws, verb, async (tx) => {
     const { repo } = ws;
-    tx.author = author ?? tx.author;
     const head = readHead(tx);
+    const replaced = amend ? repo.commits.read(requireHeadCommit(tx).commitId) : null;
+    const provenance = provenanceFor(options, replaced);
+    const message = options.message ?? replaced?.message ?? "";
+    tx.command = `${verb}: ${subjectOf(message)}`;
+    tx.author = options.author ?? tx.author;
     const current = readInProgress(tx, repo.root, head);
-    if (current?.operation === "rebase" || current?.operation === "stash") throw stillInProgress(current.operation);
     if (current !== null) {
+      if (amend || current.operation === "rebase" || current.operation === "stash")
+        throw stillInProgress(current.operation);
       const { commit } = await concludePending(ws, tx, current, { ...provenance, message });
       return report(commit, head.branch, diffTrees(repo.treeOf(head.commitId), repo.treeOf(commit.commit_id)));
     }
@@ -57,24 +47,36 @@ export function commit(ws: Workspace, options: CommitOptions) {
       stage.size > 0
         ? await captureStage(ws, head.commitId, stage)
         : await captureWorktree(ws, head.commitId, { store: true, rescan: "small" });
-    if (changes.length === 0 && !allow_empty) {
+    if (changes.length === 0 && !allow_empty && !amend) {
       const cause = stage.size > 0 ? "what is staged matches HEAD" : "the working tree is clean";
       throw refusal("nothing-to-commit", `Nothing to commit: ${cause}.`, "Use --allow-empty to commit all the same.");
     }
-    const parents = head.commitId === null ? [] : [head.commitId];
-    const made = await writeCommit(ws, {
-      ...provenance,
-      tree: editTree(base, changes),
-      parents,
-      branch: head.branch,
-      message,
-      changes,
-    });
-    tx.advanceHead(made.commit_id, `commit: ${subjectOf(message)}`);
+    const parents = replaced ? parentsOf(replaced) : head.commitId === null ? [] : [head.commitId];
+    const tree = editTree(base, changes);
+    const whole = replaced ? diffTrees(repo.treeOf(parents[0] ?? null), tree) : changes;
+    const made = await writeCommit(ws, { ...provenance, tree, parents, branch: head.branch, message, changes: whole });
+    tx.advanceHead(made.commit_id, tx.command);
     tx.writeStage(new Map());
     clearPending(tx);
-    return report(made, head.branch, changes);
+    return report(made, head.branch, whole);
   });
+}
+
+function provenanceFor(options: CommitOptions, replaced: Commit | null): Provenance {
+  const kept = replaced ? provenanceOf(replaced) : {};
+  const { section, track, emotion, sign } = options;
+  const labels = Object.entries({ section, track, emotion }).flatMap(([key, value]) =>
+    value ? [[key, value] as const] : [],
+  );
+  return {
+    author: options.author ?? kept.author,
+    agent_id: options.agent_id ?? kept.agent_id,
+    model_id: options.model_id ?? kept.model_id,
+    toolchain_id: options.toolchain_id ?? kept.toolchain_id,
+    prompt_hash: options.prompt_hash ?? kept.prompt_hash,
+    metadata: labels.length > 0 ? { ...kept.metadata, ...Object.fromEntries(labels) } : kept.metadata,
+    sign,
+  };
 }
 
 /** The stage holds no modes, so a staged file takes the one that it has on disk. */

@@ -1,14 +1,13 @@
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
-import { statIfPresent } from "../../disk/files.ts";
 import { refusal } from "../../errors.ts";
 import { mergeBases } from "../../history/graph.ts";
 import { isUnknownRevision, parseRange, resolveRevision } from "../../history/revision.ts";
-import { pathspec } from "../../pathspec.ts";
+import { namesAPath, pathspec } from "../../pathspec.ts";
 import type { Blobs } from "../../storage/objects.ts";
 import { readHead } from "../../storage/refs.ts";
 import { readStage, stagedEdits } from "../../storage/stage.ts";
 import { type Change, changesAt, diffTrees, editTree, type Tree } from "../../storage/tree.ts";
-import { pathFromRoot, type Workspace } from "../../workspace.ts";
+import type { Workspace } from "../../workspace.ts";
 import { captureWorktree } from "../../worktree/capture.ts";
 import { WorkingBlobs } from "../../worktree/working-blobs.ts";
 
@@ -83,9 +82,4 @@ function sortOperands(ws: Workspace, operands: readonly string[]): { revisions: 
     }
   }
   return { revisions, paths: [] };
-}
-
-function namesAPath(ws: Workspace, typed: string): boolean {
-  if (statIfPresent(`${ws.repo.root}/${pathFromRoot(ws, typed)}`) !== undefined) return true;
-  return [...ws.repo.treeOf(readHead(ws.repo).commitId).files.keys()].some(pathspec(ws, [typed]));
 }

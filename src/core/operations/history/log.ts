@@ -1,7 +1,8 @@
 import { reportChanges } from "../../diff/report.ts";
+import { isUnknownRevision } from "../../history/revision.ts";
 import { commitsIn, type Selection } from "../../history/selection.ts";
 import { refNames, summarise } from "../../history/summary.ts";
-import { pathspec } from "../../pathspec.ts";
+import { namesAPath, pathspec } from "../../pathspec.ts";
 import type { Commit } from "../../storage/commits.ts";
 import { diffTrees } from "../../storage/tree.ts";
 import { parseDate } from "../../time.ts";
@@ -22,6 +23,16 @@ export interface LogOptions extends Selection {
 }
 
 export async function log(ws: Workspace, options: LogOptions) {
+  try {
+    return await entriesOf(ws, options);
+  } catch (error) {
+    const { branch, paths = [] } = options;
+    if (!isUnknownRevision(error) || branch === undefined || !namesAPath(ws, branch)) throw error;
+    return entriesOf(ws, { ...options, branch: undefined, paths: [branch, ...paths] });
+  }
+}
+
+async function entriesOf(ws: Workspace, options: LogOptions) {
   const { repo } = ws;
   const { limit = 50, stat, patch, paths = [] } = options;
   const wanted = filterOf(options);
