@@ -67,8 +67,8 @@ _muse_arguments+=('fetch' ':remote:_muse_names remote
 *--prune[remove the tracking branches of branches that are gone]
 *-n[only say what would change]
 *--dry-run[only say what would change]
-*--tags[fetch tags, which is the default]
-*--no-tags[do not]
+*--tags[also bring back tags that you deleted]
+*--no-tags[fetch no tags]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
@@ -100,11 +100,11 @@ _muse_arguments+=('push' ':remote:_muse_names remote
 *--force[overwrite the remote'\''s commits]
 *--force-with-lease[overwrite them only if you have fetched them all]
 *--expect=[where the lease expects the remote'\''s branch]:revision:_muse_names revision
-*-d[delete the remote'\''s branch]
-*--delete[delete the remote'\''s branch]
+*-d[delete the remote'\''s branch, or else its tag of that name]
+*--delete[delete the remote'\''s branch, or else its tag of that name]
 *-n[only say what would change]
 *--dry-run[only say what would change]
-*--tags[send tags even to a hub that cannot give them back]
+*--tags[send even tags that were deleted there, and to a hub that cannot give them back]
 *--no-tags[send no tags]
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]

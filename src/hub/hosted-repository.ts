@@ -4,7 +4,7 @@ import { comparePaths, isWithin } from "../core/disk/paths.ts";
 import { refusal } from "../core/errors.ts";
 import { isAncestor } from "../core/history/graph.ts";
 import { type BlobHome, BlobInbox } from "../core/remote/wire/blob-inbox.ts";
-import { tagKey, type WireTag, wireTagSchema } from "../core/remote/wire/records.ts";
+import { type TagPlace, tagKey, type WireTag, wireTagSchema } from "../core/remote/wire/records.ts";
 import { requireCommit, requireManifest } from "../core/remote/wire/steps.ts";
 import { idSchema } from "../core/storage/ids.ts";
 import { checkNewBranchName } from "../core/storage/refs.ts";
@@ -13,6 +13,7 @@ import { DOMAIN_NAME } from "../core/storage/repository.ts";
 import { timestamp } from "../core/time.ts";
 import type { Catalog, Listing } from "./catalog.ts";
 import { type HistoryCache, HostedHistory } from "./hosted-history.ts";
+import { fullName } from "./names.ts";
 import { Table } from "./storage/records.ts";
 import type { Storage } from "./storage/storage.ts";
 
@@ -66,11 +67,13 @@ export class HostedRepository {
     if (to === null && name === this.listing.default_branch) {
       throw refusal("conflict", `'${name}' is the default branch, and cannot be deleted`);
     }
-    const others = [...(await this.heads()).keys()].filter((other) => other !== name);
-    const clash = others.find((other) => isWithin(other, name) || isWithin(name, other));
+    const heads = await this.heads();
+    const clash = [...heads.keys()].find((other) => other !== name && (isWithin(other, name) || isWithin(name, other)));
     if (to !== null && clash !== undefined)
       throw refusal("bad-branch-name", `'${name}' cannot exist beside '${clash}'`);
     const graph = await this.history.graph(to === null ? [] : [to]);
+    // Ahead of the move: a client whose push broke off after that finds it done, and does not come back.
+    if (to !== null && heads.size === 0) await this.#noteFirstPush(name, domain ?? (await this.#guessDomain(to)));
     await this.#branches.update(name, (row) => {
       const current = row?.commit_id ?? null;
       if (current === to) return row;
@@ -80,12 +83,17 @@ export class HostedRepository {
       }
       return to === null ? null : { name, commit_id: to };
     });
-    if (to === null) return;
-    const learnt = this.listing.domain ?? domain ?? (await this.#guessDomain(to));
-    await this.catalog.change(this.listing, (listing) => ({
-      domain: listing.domain ?? learnt,
-      default_branch: others.length === 0 ? name : listing.default_branch,
-    }));
+  }
+
+  async setDefaultBranch(branch: string): Promise<Listing> {
+    if ((await this.#branches.get(branch)) === null) {
+      throw refusal("unknown-branch", `${fullName(this.listing)} has no branch "${branch}".`, "Push it first.");
+    }
+    return this.catalog.change(this.listing, () => ({ default_branch: branch }));
+  }
+
+  async #noteFirstPush(default_branch: string, domain: string): Promise<void> {
+    await this.catalog.change(this.listing, (listing) => ({ domain: listing.domain ?? domain, default_branch }));
   }
 
   /** Python's pushes do not name the domain, though all but a first commit record it. */
@@ -103,6 +111,10 @@ export class HostedRepository {
 
   addTags(tags: readonly WireTag[]): Promise<void> {
     return this.#tags.addAll(tags, tagKey);
+  }
+
+  async removeTags(tags: readonly TagPlace[]): Promise<void> {
+    for (const tag of tags) await this.#tags.update(tagKey(tag), () => null);
   }
 
   /** Newest first, drafts included. */

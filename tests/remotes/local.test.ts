@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, statSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { hashOf } from "../../src/core/storage/ids.ts";
-import { cloneInto, editOneSongApart, publish, userIn } from "../support/hub.ts";
+import { cloneInto, editOneSongApart, publish, shareTags, userIn } from "../support/hub.ts";
 import { startScenario } from "../support/scenario.ts";
 
 async function shared() {
@@ -14,6 +14,17 @@ async function shared() {
 test("two users edit one song apart over a path, and end with the same file", async () => {
   const origin = await startScenario({ init: { bare: true } });
   await editOneSongApart(userIn(origin, "alice"), userIn(origin, "bob"), origin.root);
+});
+
+test("tags can be moved and deleted over a path", async () => {
+  const origin = await startScenario({ init: { bare: true } });
+  await shareTags(userIn(origin, "alice"), userIn(origin, "bob"), origin.root);
+});
+
+test("a bare repository takes the domain of its first push", async () => {
+  const origin = await startScenario({ init: { bare: true } });
+  await publish(userIn(origin, "alice"), origin.root, { "a.py": "x = 1\n" }, "code");
+  expect(await origin.call("clone", { url: ".", directory: "../copy" })).toMatchObject({ domain: "code" });
 });
 
 test("a clone has the identity, domain, modes, tags and branches of its source", async () => {

@@ -121,3 +121,38 @@ export async function editOneSongApart(alice: Scenario, bob: Scenario, url: stri
   for (const user of [alice, bob])
     expect(await user.call("status")).toMatchObject({ clean: true, ahead: 0, behind: 0 });
 }
+
+/** A tag that is moved moves for both users, and one that either side deletes does not come back unasked. */
+export async function shareTags(alice: Scenario, bob: Scenario, url: string): Promise<void> {
+  const tagsOf = async (user) => (await user.call("tag.list")).map(({ name, commit_id }) => [name, commit_id]);
+  const fetch = async (user, params = {}) => (await user.call("fetch", params)).remotes[0];
+  const first = await publish(alice, url, { a: "1" });
+  for (const name of ["v1", "wrong: a..b"]) await alice.call("tag", { name });
+  await alice.call("push");
+  await cloneInto(bob, url);
+
+  await bob.call("tag.delete", { name: "v1" });
+  expect(await fetch(bob)).toMatchObject({ tags: [] });
+  expect(await bob.call("push")).toMatchObject({ removed_tags: [] });
+  expect(await fetch(bob, { tags: true })).toMatchObject({ tags: ["v1"] });
+
+  const second = await alice.commit({ a: "2" });
+  await alice.call("tag", { name: "v1", force: true });
+  expect(await alice.call("push")).toMatchObject({ tags: ["v1"], removed_tags: ["v1"] });
+  await bob.call("push", { branch: "main:side" });
+  expect(await fetch(bob)).toMatchObject({ tags: ["v1"], removed_tags: ["v1"] });
+
+  const deletion = { branch: "wrong: a..b", delete: true };
+  await alice.call("push", { ...deletion, dry_run: true });
+  expect(await alice.call("push", deletion)).toMatchObject({ branch: null, removed_tags: ["wrong: a..b"] });
+  for (const user of [alice, bob]) {
+    await user.call("pull");
+    expect(await user.call("push")).toMatchObject({ tags: [] });
+    expect(await tagsOf(user)).toEqual([
+      ["v1", second],
+      ["wrong: a..b", first],
+    ]);
+  }
+  expect(await alice.refusal("push", deletion)).toBe("unknown-branch");
+  expect(await bob.call("push", { tags: true })).toMatchObject({ tags: ["wrong: a..b"] });
+}

@@ -1,13 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { realpathSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import { formatJson } from "../disk/documents.ts";
+import * as z from "zod";
+import { formatJson, parseJson } from "../disk/documents.ts";
 import { refusal } from "../errors.ts";
 import { isAncestor, newestFirst } from "../history/graph.ts";
 import { formatHead, listBranches, readBranch, readHead } from "../storage/refs.ts";
 import { listReleases, type Release, releaseRecord, requireRelease } from "../storage/releases.ts";
 import { isRepositoryRoot, Repository } from "../storage/repository.ts";
-import { listTags } from "../storage/tags.ts";
 import { checkTrusted } from "../storage/trust.ts";
 import type { Task } from "../task.ts";
 import { type Transaction, transact } from "../transaction/transaction.ts";
@@ -22,10 +22,12 @@ import {
   type Source,
   staleLease,
 } from "./remote.ts";
-import { adoptTags } from "./tags.ts";
+import { sendableTags, writeTags } from "./tags.ts";
 import { blobFrames } from "./wire/blob-stream.ts";
-import { type WireTag, wireTagSchema } from "./wire/records.ts";
+import type { WireTag } from "./wire/records.ts";
 import { readerOf, stepsOf } from "./wire/steps.ts";
+
+const DEFAULT_DOMAIN = "midi";
 
 function sourceOf(repo: Repository): Source {
   return {
@@ -36,6 +38,14 @@ function sourceOf(repo: Repository): Source {
     },
     readBlobs: (inbox) => inbox.receive(blobFrames(repo.objects, inbox.awaited, inbox.offsets())),
   };
+}
+
+/** Clones take their domain from the remote, and `init --bare` gives the default one unless it is told another. */
+function learnDomain(tx: Transaction, domain: string): void {
+  const { repo } = tx;
+  if (repo.domain !== DEFAULT_DOMAIN || domain === repo.domain) return;
+  const identity = parseJson(tx.readRecord("repo.json") ?? "", z.looseObject({}), repo.recordPath("repo.json"));
+  tx.writeRecord("repo.json", formatJson({ ...identity, domain }));
 }
 
 /** A repository in a folder. A push is a download in the other direction, with all the same checks. */
@@ -54,7 +64,7 @@ export class LocalRemote implements Remote {
       throw refusal(
         "remote-not-found",
         `${root} is not a Muse repository.`,
-        "Check the path. `muse init --bare` makes a repository to push to.",
+        "Check the path. `muse init --bare` makes a repository to push to, and a hub's address starts with https://.",
       );
     }
     this.#repo = new Repository(realpathSync.native(root), caller.umask);
@@ -82,7 +92,10 @@ export class LocalRemote implements Remote {
         throw notFastForward(branch);
       }
       const isFirst = repo.bare && listBranches(repo).size === 0;
-      if (isFirst) tx.writeRecord("HEAD", formatHead({ branch, commitId: to }));
+      if (isFirst) {
+        tx.writeRecord("HEAD", formatHead({ branch, commitId: to }));
+        learnDomain(tx, source.domain);
+      }
       tx.setBranch(branch, to, force ? "push: forced update" : "push");
     });
     return delivery.traffic;
@@ -104,11 +117,11 @@ export class LocalRemote implements Remote {
   }
 
   async tags(): Promise<WireTag[]> {
-    return listTags(this.#repo).flatMap((tag) => wireTagSchema.safeParse(tag).data ?? []);
+    return sendableTags(this.#repo);
   }
 
-  async addTags(tags: readonly WireTag[]): Promise<void> {
-    await this.#change("push of tags", (tx) => adoptTags(tx, tags));
+  changeTags(added: readonly WireTag[], removed: readonly WireTag[]): Promise<void> {
+    return this.#change("push of tags", (tx) => writeTags(tx, added, removed));
   }
 
   async holds(commitId: string): Promise<boolean> {

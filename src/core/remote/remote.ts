@@ -54,7 +54,8 @@ export interface Remote extends Source {
   push(repo: Repository, update: RefUpdate, known: readonly string[]): Promise<Traffic>;
   /** Null where tags cannot be read back. */
   tags(): Promise<WireTag[] | null>;
-  addTags(tags: readonly WireTag[]): Promise<void>;
+  /** Only a remote that gives its tags can remove any. */
+  changeTags(added: readonly WireTag[], removed: readonly WireTag[]): Promise<void>;
   /** Null where it will not say. */
   holds(commitId: string): Promise<boolean | null>;
   releases(filter: ReleaseFilter): Promise<Release[]>;

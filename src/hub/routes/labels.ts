@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { refusal } from "../../core/errors.ts";
 import { MSGPACK_TYPE } from "../../core/remote/wire/msgpack.ts";
-import { wireRelease, wireReleaseSchema, wireTagSchema } from "../../core/remote/wire/records.ts";
+import { tagsSchema, wireRelease, wireReleaseSchema } from "../../core/remote/wire/records.ts";
 import { mayWrite } from "../catalog.ts";
 import type { HostedRepository } from "../hosted-repository.ts";
 import type { Exchange, RepositoryRoute } from "../http/route.ts";
@@ -43,11 +43,20 @@ export const labelRoutes: readonly RepositoryRoute[] = [
     path: "/tags",
     access: "write",
     async handle(exchange, repo) {
-      const { tags } = exchange.body(z.object({ tags: z.array(wireTagSchema) }));
+      const { tags } = exchange.body(tagsSchema);
       const held = new Set(await repo.history.held(tags.map(({ commit_id }) => commit_id)));
       const stored = tags.filter(({ commit_id }) => held.has(commit_id));
       await repo.addTags(stored);
       return { stored: stored.length };
+    },
+  },
+  {
+    method: "POST",
+    path: "/tags/remove",
+    access: "write",
+    async handle(exchange, repo) {
+      await repo.removeTags(exchange.body(tagsSchema).tags);
+      return { ok: true };
     },
   },
   { method: "GET", path: "/releases", access: "read", handle: listReleases },

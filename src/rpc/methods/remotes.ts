@@ -14,13 +14,18 @@ const traffic = () => ({
   bytes: z.int().describe("How many of their bytes"),
 });
 
+const tagChanges = () => ({
+  tags: z.array(z.string()).describe("The tags that were added"),
+  removed_tags: z.array(z.string()).describe("One that moved is in both lists"),
+});
+
 const fetched = () =>
   z.object({
     remote: z.string().nullable().describe("Null for an address that has no name"),
     url: z.string(),
     updated: z.array(z.object({ branch: z.string(), from: id.nullable(), to: id, forced: z.boolean() })),
     pruned: z.array(z.string()),
-    tags: z.array(z.string()),
+    ...tagChanges(),
     ...traffic(),
   });
 
@@ -113,7 +118,7 @@ export const remotesMethods = {
       all: flag("From every remote"),
       prune: flag("Remove the tracking branches of branches that are gone"),
       dry_run: flag("Only say what would change"),
-      tags: flag("Fetch tags too; true by default"),
+      tags: flag("False fetches no tags; true also brings back those that were deleted here"),
     }),
     result: () => z.object({ dry_run: z.boolean(), remotes: z.array(fetched()) }),
   }),
@@ -152,21 +157,21 @@ export const remotesMethods = {
       force: flag("Overwrite the remote's commits"),
       force_with_lease: flag("Overwrite them only if the remote's branch is where it was last fetched"),
       expect: text("The commit that the lease expects instead; empty for no branch"),
-      delete: flag("Delete the remote's branch"),
+      delete: flag("Delete the remote's branch, or else its tag of that name"),
       dry_run: flag("Only say what would change"),
-      tags: flag("False sends no tags; true sends them even to a hub that cannot give them back"),
+      tags: flag("False sends no tags; true sends even those deleted there, and to a hub that cannot give them back"),
     }),
     result: () =>
       z.object({
         remote: z.string().nullable(),
         url: z.string(),
-        branch: z.string(),
+        branch: z.string().nullable().describe("Null where a tag was deleted"),
         status: z.enum(["created", "fast_forward", "forced", "deleted", "up_to_date"]),
         from: z.string().nullable(),
         to: id.nullable(),
         upstream_set: z.boolean(),
         dry_run: z.boolean(),
-        tags: z.array(z.string()),
+        ...tagChanges(),
         ...traffic(),
       }),
   }),

@@ -16,6 +16,13 @@ function amount({ commits, objects, bytes }: { commits: number; objects: number;
   return `${plural(commits, "commit")}, ${plural(objects, "object")}, ${byteSize(bytes)}`;
 }
 
+function renderTags({ tags, removed_tags }: Pick<Result<"push">, "tags" | "removed_tags">): Lines {
+  return [
+    tags.map((tag) => `  ${removed_tags.includes(tag) ? "moved" : "new"} tag ${tag}`),
+    removed_tags.map((tag) => !tags.includes(tag) && `  deleted tag ${tag}`),
+  ];
+}
+
 function renderFetched(fetched: Result<"fetch">["remotes"][number], dry = false): Lines {
   const { remote, url, updated, pruned, tags } = fetched;
   if (updated.length + pruned.length + tags.length === 0) return `Nothing new from ${remote ?? url}.`;
@@ -27,7 +34,7 @@ function renderFetched(fetched: Result<"fetch">["remotes"][number], dry = false)
       return `  ${prefix}${branch}: ${move}${forced ? " (forced)" : ""}`;
     }),
     pruned.map((branch) => `  ${prefix}${branch}: pruned`),
-    tags.map((tag) => `  new tag ${tag}`),
+    renderTags(fetched),
   ];
 }
 
@@ -57,11 +64,11 @@ export const fetch = defineCommand({
     all: flag("--all", "from every remote"),
     prune: flag("-p, --prune", "remove the tracking branches of branches that are gone"),
     dry_run,
-    tags: flag("--tags", "fetch tags, which is the default"),
-    noTags: flag("--no-tags", "do not"),
+    tags: flag("--tags", "also bring back tags that you deleted"),
+    noTags: flag("--no-tags", "fetch no tags"),
   },
   async run({ named, branch = named, tags, noTags, ...params }, cli) {
-    cli.show(await cli.call("fetch", { ...params, branch, tags: tags ?? !noTags }), (result) =>
+    cli.show(await cli.call("fetch", { ...params, branch, tags: noTags ? false : tags }), (result) =>
       result.remotes.map((fetched) => renderFetched(fetched, result.dry_run)),
     );
   },
@@ -81,7 +88,7 @@ export const pull = defineCommand({
   },
   async run({ named, branch = named, ...params }, cli) {
     const result = await cli.call("pull", { ...params, branch });
-    const fetched = result.fetched.updated.length > 0 && renderFetched(result.fetched);
+    const fetched = result.fetched.updated.length + result.fetched.tags.length > 0 && renderFetched(result.fetched);
     if (result.action === "fetched") cli.show(result, () => renderFetched(result.fetched));
     else if ("onto" in result) showOutcome(cli, result, "rebase", () => [fetched, rebaseHeadline(result)]);
     else showOutcome(cli, result, "merge", () => [fetched, mergeHeadline(result)]);
@@ -98,9 +105,9 @@ export const push = defineCommand({
     force: flag("-f, --force", "overwrite the remote's commits"),
     force_with_lease: flag("--force-with-lease", "overwrite them only if you have fetched them all"),
     expect: text("--expect <revision>", "where the lease expects the remote's branch", "revision"),
-    delete: flag("-d, --delete", "delete the remote's branch"),
+    delete: flag("-d, --delete", "delete the remote's branch, or else its tag of that name"),
     dry_run,
-    tags: flag("--tags", "send tags even to a hub that cannot give them back"),
+    tags: flag("--tags", "send even tags that were deleted there, and to a hub that cannot give them back"),
     noTags: flag("--no-tags", "send no tags"),
   },
   // git's spellings: `--force-with-lease=BRANCH` and `--force-with-lease=BRANCH:REVISION`.
@@ -125,8 +132,8 @@ function renderPushed(pushed: Result<"push">): Lines {
   }[status];
   return [
     pushed.dry_run ? `Would push to ${url}` : `Pushed to ${url}${pushed.commits > 0 ? ` (${amount(pushed)})` : ""}`,
-    `  ${branch}: ${move}`,
-    pushed.tags.map((tag) => `  new tag ${tag}`),
+    branch !== null && `  ${branch}: ${move}`,
+    renderTags(pushed),
     pushed.upstream_set && `${branch} now tracks ${remote}/${branch}`,
   ];
 }

@@ -1,6 +1,7 @@
 import { realpathSync, rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { formatJson } from "../../disk/documents.ts";
+import * as z from "zod";
+import { formatJson, parseJson } from "../../disk/documents.ts";
 import {
   filesBelow,
   listIfPresent,
@@ -17,10 +18,10 @@ import { storedAddress } from "../../remote/address.ts";
 import { download } from "../../remote/download.ts";
 import { FirstFill } from "../../remote/first-fill.ts";
 import { type Asker, type Target, targetAt, withRemote } from "../../remote/open.ts";
-import { adoptTags } from "../../remote/tags.ts";
+import { takeTags } from "../../remote/tags.ts";
 import { CONFIG_RECORD, configWith } from "../../storage/config.ts";
 import { hashFile } from "../../storage/objects.ts";
-import { formatHead, listBranches } from "../../storage/refs.ts";
+import { formatHead, listBranches, readHead } from "../../storage/refs.ts";
 import { DOMAIN_NAME, isRepositoryRoot, Repository } from "../../storage/repository.ts";
 import { type Change, changesAt, EMPTY_TREE, type Tree } from "../../storage/tree.ts";
 import { operationsFolder } from "../../transaction/operation-log.ts";
@@ -44,7 +45,7 @@ const RESUMABLE = ["transfer-interrupted", "remote-unreachable", "remote-error",
 
 /** Present until a clone is finished, and names its source. It lets the same command carry on in that folder. */
 const markerIn = (root: string) => join(root, ".muse", "cloning.json");
-const markerFor = (url: string) => formatJson({ version: 1, url });
+const markerSchema = z.object({ version: z.literal(1), url: z.string() });
 
 export const isUnfinishedClone = (root: string) => statIfPresent(markerIn(root)) !== undefined;
 
@@ -55,7 +56,12 @@ function defaultFolder({ url }: Target): string {
 }
 
 function checkRoom(folder: string, url: string): void {
-  if (readIfPresent(markerIn(folder))?.toString() === markerFor(url)) return;
+  const marker = readIfPresent(markerIn(folder))?.toString();
+  if (marker !== undefined) {
+    const source = parseJson(marker, markerSchema, markerIn(folder)).url;
+    if (source === url) return;
+    throw refusal("folder-not-empty", `${folder} holds an unfinished clone of ${source}.`, "Name another folder.");
+  }
   if (listIfPresent(folder).length === 0 && !statIfPresent(folder)?.isFile()) return;
   throw refusal("folder-not-empty", `${folder} exists and is not an empty folder.`, "Name another folder.");
 }
@@ -84,7 +90,7 @@ export async function clone(asker: Asker, options: CloneOptions) {
     const isNew = !isUnfinishedClone(folder);
     makeFolders(join(folder, ".muse"), umask);
     const root = realpathSync.native(folder);
-    replaceFile(markerIn(root), markerFor(url), 0o666 & ~umask);
+    replaceFile(markerIn(root), formatJson({ version: 1, url }), 0o666 & ~umask);
     const settings = { id: repoId, domain: options.domain ?? domain, branch, bare: options.bare === true, umask };
     if (!isRepositoryRoot(root)) createRepository(root, settings);
     const repo = new Repository(root, umask);
@@ -96,10 +102,18 @@ export async function clone(asker: Asker, options: CloneOptions) {
       const placed = await fill?.finish();
       await transact({ repo, caller, task }, `clone ${url}`, (tx) => {
         delivery.store();
-        adoptTags(tx, tags ?? []);
+        takeTags(tx, target.url, tags ?? []);
         for (const [name, id] of heads) setTracking(tx, ORIGIN, name, id);
-        // Otherwise an earlier try was killed in its last step, and the journal has just finished that.
+        const origin = Object.entries({ url, branch }).map(([key, value]) => ({
+          key: ["remotes", ORIGIN, key],
+          value,
+        }));
+        tx.writeRecord(CONFIG_RECORD, configWith(repo, origin));
+        // There are branches if the journal has just finished an earlier try's last step, or the user has committed.
         if (listBranches(repo).size === 0) checkOut(tx, { url, branch, heads, placed });
+        else if (readHead(tx).commitId !== tip) {
+          task.warn(`${root} has commits already, so ${ORIGIN}/${branch} was fetched and not checked out.`);
+        }
       });
       // Undo has no earlier state to go back to.
       if (isNew) rmSync(operationsFolder(repo), { recursive: true, force: true });
@@ -130,8 +144,6 @@ interface Checkout {
 
 function checkOut(tx: Transaction, { url, branch, heads, placed }: Checkout): void {
   const { repo } = tx;
-  const origin = Object.entries({ url, branch }).map(([key, value]) => ({ key: ["remotes", ORIGIN, key], value }));
-  tx.writeRecord(CONFIG_RECORD, configWith(repo, origin));
   for (const [name, id] of heads) if (repo.bare || name === branch) tx.setBranch(name, id, `clone: from ${url}`);
   tx.writeRecord("HEAD", formatHead({ branch, commitId: null }));
   const tree = repo.treeOf(repo.bare ? null : (heads.get(branch) ?? null));

@@ -4,7 +4,7 @@ import { isAncestor } from "../../history/graph.ts";
 import { download } from "../../remote/download.ts";
 import { findTarget, type Target, withRemote } from "../../remote/open.ts";
 import { type Advertisement, NO_TRAFFIC } from "../../remote/remote.ts";
-import { adoptTags } from "../../remote/tags.ts";
+import { NO_TAGS, takeTags } from "../../remote/tags.ts";
 import { readConfig } from "../../storage/config.ts";
 import { checkBranchName, checkNewBranchName } from "../../storage/refs.ts";
 import type { Task } from "../../task.ts";
@@ -74,7 +74,7 @@ export async function fetch(ws: Workspace, options: FetchOptions) {
 }
 
 /** The lock is taken only once all has arrived and been proved. */
-export function fetchFrom(ws: Workspace, target: Target, { branch: only, prune, dry_run, tags = true }: FetchOptions) {
+export function fetchFrom(ws: Workspace, target: Target, { branch: only, prune, dry_run, tags }: FetchOptions) {
   const { repo, task } = ws;
   const { name, url } = target;
   return withRemote(ws, target, async (remote) => {
@@ -89,7 +89,7 @@ export function fetchFrom(ws: Workspace, target: Target, { branch: only, prune, 
       moved.some(([branch]) => branch.startsWith(`${old}/`) || old.startsWith(`${branch}/`));
     const isGone = (old: string) => !advertised.heads.has(old) && !advertised.hubMerges.has(old);
     const pruned = [...before.keys()].filter((old) => (prune && isGone(old)) || blocks(old));
-    const report = (traffic = NO_TRAFFIC, adopted: string[] = []) => {
+    const report = (traffic = NO_TRAFFIC, taken = NO_TAGS) => {
       const updated = moved.map(([branch, to]) => {
         const from = before.get(branch) ?? null;
         return {
@@ -99,12 +99,12 @@ export function fetchFrom(ws: Workspace, target: Target, { branch: only, prune, 
           forced: from !== null && repo.commits.has(to) && !isAncestor(repo.commits, from, to),
         };
       });
-      return { remote: name, url, heads, updated, pruned, tags: adopted, ...traffic };
+      return { remote: name, url, heads, updated, pruned, ...taken, ...traffic };
     };
     if (dry_run) return report();
 
     const delivery = await download(repo, remote, heads.values(), task);
-    const offered = (tags && (await remote.tags())) || [];
+    const offered = tags === false ? null : await remote.tags();
     return transact(ws, `fetch ${name ?? url}`, (tx) => {
       delivery.store();
       if (name !== null) {
@@ -113,7 +113,7 @@ export function fetchFrom(ws: Workspace, target: Target, { branch: only, prune, 
         // A push or another fetch that finished meanwhile knows better.
         for (const [branch, id] of moved) if (now.get(branch) === before.get(branch)) setTracking(tx, name, branch, id);
       }
-      return report(delivery.traffic, adoptTags(tx, offered));
+      return report(delivery.traffic, offered === null ? NO_TAGS : takeTags(tx, url, offered, tags));
     });
   });
 }

@@ -1,9 +1,10 @@
 import { refusal } from "../../errors.ts";
-import { ancestorsOf, isAncestor } from "../../history/graph.ts";
+import { isAncestor } from "../../history/graph.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { findTarget, withRemote } from "../../remote/open.ts";
-import { NO_TRAFFIC, notFastForward, type Remote, staleLease } from "../../remote/remote.ts";
-import { tagKey, wireTagSchema } from "../../remote/wire/records.ts";
+import { NO_TRAFFIC, notFastForward, staleLease } from "../../remote/remote.ts";
+import { NO_TAGS, noteSharedTags, type SentTags, sendTags, withdrawTag } from "../../remote/tags.ts";
+import type { WireTag } from "../../remote/wire/records.ts";
 import { CONFIG_RECORD, configWith, readConfig, trackingSettings } from "../../storage/config.ts";
 import { isId } from "../../storage/ids.ts";
 import { checkNewBranchName, readBranch, readHead, requireHeadCommit } from "../../storage/refs.ts";
@@ -29,7 +30,8 @@ export interface PushOptions {
 /** What goes where: `BRANCH`, `REVISION:BRANCH`, or `:BRANCH` to delete. `local` is the branch that is sent, if one is. */
 function parseRefspec(repo: Repository, { branch: typed, delete: remove }: PushOptions) {
   if (remove) {
-    if (typed === undefined) throw refusal("usage", "Name the branch to delete.", "`muse push REMOTE --delete BRANCH`");
+    if (typed === undefined)
+      throw refusal("usage", "Name the branch or tag to delete.", "`muse push REMOTE --delete NAME`");
     return { local: null, branch: typed, to: null };
   }
   if (typed === undefined || typed === "HEAD" || typed === readHead(repo).branch) {
@@ -41,7 +43,10 @@ function parseRefspec(repo: Repository, { branch: typed, delete: remove }: PushO
   if (tip !== null) return { local: typed, branch: typed, to: tip };
   const [, source, branch] = /^(.*):([^:]+)$/s.exec(typed) ?? [];
   if (source === undefined || branch === undefined) {
-    throw refusal("unknown-branch", `There is no branch "${typed}".`, "`muse branch` lists them.");
+    const hint = listTags(repo).some(({ tag }) => tag === typed)
+      ? "A tag travels with its commit, so push a branch that has it."
+      : "`muse branch` lists them.";
+    throw refusal("unknown-branch", `There is no branch "${typed}".`, hint);
   }
   if (source === "") return { local: null, branch, to: null };
   const local = source === "HEAD" ? readHead(repo).branch : readBranch(repo, source) && source;
@@ -51,7 +56,7 @@ function parseRefspec(repo: Repository, { branch: typed, delete: remove }: PushO
 export function push(ws: Workspace, options: PushOptions) {
   const { repo } = ws;
   const { local, branch, to } = parseRefspec(repo, options);
-  checkNewBranchName(branch);
+  if (to !== null) checkNewBranchName(branch);
   const target = findTarget(repo, ws.caller.cwd, options.remote, local ?? undefined);
   const { name, url } = target;
   if (options.set_upstream && (name === null || local !== branch)) {
@@ -65,17 +70,24 @@ export function push(ws: Workspace, options: PushOptions) {
   return withRemote(ws, target, async (remote) => {
     const advertised = await remote.advertise(to === null || dry_run ? undefined : { branch });
     const from = advertised.heads.get(branch) ?? advertised.hubMerges.get(branch) ?? null;
-    if (from === null && to === null) throw noSuchBranch(advertised, branch);
+    const report = { remote: name, url, from, to, upstream_set: false, dry_run, ...NO_TAGS, ...NO_TRAFFIC };
+    if (from === null && to === null) {
+      const withdrawn = await withdrawTag(repo, remote, branch, dry_run);
+      if (withdrawn === null) throw noSuchBranch(advertised, branch);
+      await transact(ws, `push ${name ?? url} --delete ${branch}`, (tx) => noteSharedTags(tx, url, withdrawn));
+      return { ...report, branch: null, status: "deleted" as const, removed_tags: [branch] };
+    }
     const status = statusOf(repo, from, to);
     if (leased && !options.force && status !== "up_to_date" && from !== expected) throw staleLease(branch);
     if (status === "forced" && !options.force && !leased) throw notFastForward(branch);
-    const report = { remote: name, url, branch, status, from, to, upstream_set: false, dry_run, tags: [] };
-    if (dry_run) return { ...report, ...NO_TRAFFIC };
+    if (dry_run) return { ...report, branch, status };
 
     const update = { branch, from, to, force: status === "forced" || status === "deleted" };
     const traffic = status === "up_to_date" ? NO_TRAFFIC : await remote.push(repo, update, [...tracking.values()]);
-    if (name !== null) {
-      await transact(ws, `push ${name} ${branch}`, (tx) => {
+    const record = (shared: readonly WireTag[]) =>
+      transact(ws, `push ${name ?? url} ${branch}`, (tx) => {
+        noteSharedTags(tx, url, shared);
+        if (name === null) return;
         // The remote took this name, so it no longer has a branch that the name would clash with.
         for (const old of tracking.keys()) {
           if (old.startsWith(`${branch}/`) || branch.startsWith(`${old}/`)) setTracking(tx, name, old, null);
@@ -84,9 +96,17 @@ export function push(ws: Workspace, options: PushOptions) {
         if (!options.set_upstream) return;
         tx.writeRecord(CONFIG_RECORD, configWith(repo, trackingSettings(readConfig(repo), branch, name)));
       });
+    let sent: SentTags | undefined;
+    try {
+      const again = options.tags || advertised.heads.size === 0;
+      if (to !== null && options.tags !== false) {
+        sent = await sendTags(repo, remote, url, to, { again, blind: options.tags });
+      }
+    } finally {
+      // The branch has moved, whatever became of the tags.
+      if (name !== null || sent?.shared.length) await record(sent?.shared ?? []);
     }
-    const tags = to === null || options.tags === false ? [] : await pushTags(repo, remote, to, options.tags);
-    return { ...report, upstream_set: options.set_upstream === true, tags, ...traffic };
+    return { ...report, branch, status, upstream_set: options.set_upstream === true, ...sent?.changes, ...traffic };
   });
 }
 
@@ -100,17 +120,4 @@ function statusOf(repo: Repository, from: string | null, to: string | null) {
   if (from === null) return "created" as const;
   if (from === to) return "up_to_date" as const;
   return isAncestor(repo.commits, from, to) ? ("fast_forward" as const) : ("forced" as const);
-}
-
-/** Sends the tags on the pushed history. A hub that cannot give them back gets them only if the user `insists`. */
-async function pushTags(repo: Repository, remote: Remote, tip: string, insists = false): Promise<string[]> {
-  const own = listTags(repo).flatMap((tag) => wireTagSchema.safeParse(tag).data ?? []);
-  if (own.length === 0) return [];
-  const theirs = await remote.tags();
-  if (theirs === null && !insists) return [];
-  const history = ancestorsOf(repo.commits, [tip]);
-  const present = new Set(theirs?.map(tagKey));
-  const fresh = own.filter((tag) => history.has(tag.commit_id) && !present.has(tagKey(tag)));
-  if (fresh.length > 0) await remote.addTags(fresh);
-  return fresh.map(({ tag }) => tag);
 }

@@ -154,7 +154,10 @@ export class HttpClient {
     }
     if (status === 401) return refuse("unauthorized", 1, login);
     if (status === 403) return refuse("forbidden", 1, "Ask the owner for access, or log in as another user.");
-    if (status === 404) return refuse("remote-not-found", 1, `Check the name. If it is private, ${login}`);
+    if (status === 404) {
+      const ifPrivate = this.hasToken ? "ask its owner for access." : login;
+      return refuse("remote-not-found", 1, `Check the name. If it is private, ${ifPrivate}`);
+    }
     if (status === 409) return refuse("remote-conflict", 1, "Nothing was changed there.");
     if (status < 500) return refuse("remote-refused", 1, "Put that right, then run the command again.");
     return refuse("remote-error", 3, "Try again later, or tell whoever runs the hub.");

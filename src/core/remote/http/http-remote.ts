@@ -16,7 +16,7 @@ import {
   type Source,
   staleLease,
 } from "../remote.ts";
-import { STREAMS_EXTENSION, type WireTag, wireRelease, wireReleaseSchema, wireTagSchema } from "../wire/records.ts";
+import { STREAMS_EXTENSION, tagsSchema, type WireTag, wireRelease, wireReleaseSchema } from "../wire/records.ts";
 import { HttpClient, HttpRefusal } from "./http-client.ts";
 import { plainSource } from "./plain-fetch.ts";
 import { pushPlain } from "./plain-push.ts";
@@ -123,13 +123,18 @@ export class HttpRemote implements Remote {
 
   async tags(): Promise<WireTag[] | null> {
     if (!this.#streams) return null;
-    return (await this.#http.call(this.#routes.request("GET", "tags"), z.object({ tags: z.array(wireTagSchema) })))
-      .tags;
+    return (await this.#http.call(this.#routes.request("GET", "tags"), tagsSchema)).tags;
   }
 
-  async addTags(all: readonly WireTag[]): Promise<void> {
+  async changeTags(added: readonly WireTag[], removed: readonly WireTag[]): Promise<void> {
+    // In this order, since a second try removes a moved tag's old place only while its new one has yet to be sent.
+    await this.#postTags("tags/remove", removed);
+    await this.#postTags("tags", added);
+  }
+
+  async #postTags(route: string, all: readonly WireTag[]): Promise<void> {
     for (const tags of batchesOf(all, TAGS_PER_REQUEST)) {
-      await this.#http.call(this.#routes.request("POST", "tags", { msgpack: { tags } }), z.unknown());
+      await this.#http.call(this.#routes.request("POST", route, { msgpack: { tags } }), z.unknown());
     }
   }
 

@@ -7,7 +7,7 @@ import { checkSnapshot } from "../../transfer/incoming.ts";
 
 // The records of MuseHub's protocol, as both ends read and write them.
 
-/** Listed in the `refs` reply of a hub that has the routes under `stream/`, `GET tags` and `POST refs`. */
+/** Listed in the `refs` reply of a hub that has the routes under `stream/`, `GET tags`, `POST tags/remove` and `POST refs`. */
 export const STREAMS_EXTENSION = "muse-streams-1";
 
 /** In JSON, content is text. */
@@ -39,8 +39,12 @@ export const wireTagSchema = z.object({
 
 export type WireTag = z.output<typeof wireTagSchema>;
 
+export const tagsSchema = z.object({ tags: z.array(wireTagSchema) });
+
 /** One label can mark many commits, so it takes both to tell tags apart. */
-export const tagKey = ({ tag, commit_id }: Pick<WireTag, "tag" | "commit_id">) => `${commit_id} ${tag}`;
+export type TagPlace = Pick<WireTag, "tag" | "commit_id">;
+
+export const tagKey = ({ tag, commit_id }: TagPlace) => `${commit_id} ${tag}`;
 
 /** MuseHub calls an entry's time `timestamp`, and Python `committed_at`. Both are read, and both are sent. */
 export const wireReleaseSchema = z.preprocess((value) => {
