@@ -131,6 +131,15 @@ _muse_arguments+=('hub repo collaborator' ':owner-name:
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
+_muse_summaries+=('hub repo default-branch' 'Choose the branch that a clone checks out')
+_muse_arguments+=('hub repo default-branch' ':owner-name: 
+:branch: 
+*--data=[the folder that holds the hub'\''s data (required)]:folder:_files -/
+*--database=[keep records in PostgreSQL; MUSE_HUB_DATABASE by default]:url: 
+*-f+[text or json; text by default]:format:(text json)
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')
 _muse_summaries+=('release push' 'Send a release to a remote')
 _muse_arguments+=('release push' ':tag: 
 *--remote=[by default the upstream, or origin]:remote:_muse_names remote

@@ -1,11 +1,11 @@
 import type { Listing, Settings } from "./catalog.ts";
 import { Hub } from "./hub.ts";
 import { parseFullName } from "./names.ts";
-import { openStorage } from "./storage/storage.ts";
+import { openStorage, type Place } from "./storage/storage.ts";
 
 /** Works on the storage itself, so it needs no token and no running server. */
-export async function administer(place: { data: string; database?: string }) {
-  const hub = new Hub(await openStorage(place));
+export async function administer(place: Place, { create = true } = {}) {
+  const hub = new Hub(await openStorage(place, { create }));
   const { tokens, catalog } = hub;
   return {
     createToken: (user: string) => tokens.create(user),
@@ -17,6 +17,9 @@ export async function administer(place: { data: string; database?: string }) {
       catalog.change(parseFullName(name), () => ({ visibility })),
     setCollaborator: (name: string, user: string, included: boolean) =>
       catalog.setCollaborator(parseFullName(name), user, included),
+    async setDefaultBranch(name: string, branch: string) {
+      return hub.open(await catalog.require(parseFullName(name))).setDefaultBranch(branch);
+    },
     close: () => hub.close(),
   };
 }

@@ -9,7 +9,8 @@ import { type Records, Table } from "./storage/records.ts";
 
 export const visibilitySchema = z.enum(["private", "public"]);
 
-const listingSchema = z.object({
+/** Loose, so that a hub keeps what a later version on the same storage has added. */
+const listingSchema = z.looseObject({
   repo_id: z.string(),
   owner: z.string(),
   slug: z.string(),
@@ -54,6 +55,11 @@ export function newListing({ owner, slug }: RepositoryName, settings: Settings =
   };
 }
 
+function existing(name: RepositoryName, listing: Listing | null): Listing {
+  if (listing !== null) return listing;
+  throw refusal("not-found", `There is no repository ${fullName(name)}.`, "`muse hub repo list` lists them.");
+}
+
 export class Catalog {
   readonly #table;
 
@@ -67,6 +73,10 @@ export class Catalog {
 
   findById(repoId: string): Promise<Listing | null> {
     return this.#table.get(repoId);
+  }
+
+  async require(name: RepositoryName): Promise<Listing> {
+    return existing(name, await this.find(name));
   }
 
   async list(): Promise<Listing[]> {
@@ -84,16 +94,21 @@ export class Catalog {
   }
 
   change(name: RepositoryName, edit: (listing: Listing) => Partial<Listing>): Promise<Listing> {
-    return this.#table.update(newListing(name).repo_id, (listing) => {
-      if (listing !== null) return { ...listing, ...edit(listing) };
-      throw refusal("not-found", `There is no repository ${fullName(name)}.`, "`muse hub repo list` lists them.");
+    return this.#table.update(newListing(name).repo_id, (stored) => {
+      const listing = existing(name, stored);
+      return { ...listing, ...edit(listing) };
     });
   }
 
   setCollaborator(name: RepositoryName, user: string, included: boolean): Promise<Listing> {
     checkUser(user);
-    return this.change(name, ({ collaborators }) => ({
-      collaborators: [...collaborators.filter((other) => other !== user), ...(included ? [user] : [])].sort(),
-    }));
+    return this.change(name, ({ collaborators }) => {
+      const others = collaborators.filter((other) => other !== user);
+      if (included) return { collaborators: [...others, user].sort() };
+      if (others.length < collaborators.length) return { collaborators: others };
+      // A mistyped name must not pass for access that was taken away.
+      const hint = others.length === 0 ? "It has none." : `It has ${others.join(", ")}.`;
+      throw refusal("not-found", `${fullName(name)} has no collaborator "${user}".`, hint);
+    });
   }
 }

@@ -18,6 +18,16 @@ export function slugOf(name: string): string {
   return words.join("-").slice(0, 64).replace(/-$/, "");
 }
 
+/** For a name that picks a repository. One that its slug would cut short could pick another's, which may be public. */
+export function checkedSlug(name: string): string {
+  const words = /^[\w. -]+$/.test(name) ? name.match(/[a-z0-9]+/gi) : null;
+  if (words !== null && words.join("-").length <= 64) return slugOf(name);
+  throw refusal(
+    "bad-repository-name",
+    `${JSON.stringify(name)} cannot name a repository: use up to 64 of a-z, 0-9, -, _ and dots.`,
+  );
+}
+
 export interface RepositoryName {
   readonly owner: string;
   readonly slug: string;
@@ -27,6 +37,7 @@ export const fullName = ({ owner, slug }: RepositoryName) => `${owner}/${slug}`;
 
 export function parseFullName(typed: string): RepositoryName {
   const [, owner, name] = /^([^/]+)\/([^/]+)$/.exec(typed) ?? [];
-  if (owner !== undefined && name !== undefined) return { owner: checkUser(owner), slug: slugOf(name) };
+  if (owner !== undefined && name !== undefined)
+    return { owner: checkUser(owner.toLowerCase()), slug: checkedSlug(name) };
   throw refusal("usage", `${JSON.stringify(typed)} does not name a repository.`, "Write it as OWNER/NAME.");
 }

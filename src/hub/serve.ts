@@ -3,14 +3,12 @@ import { createSecureContext } from "node:tls";
 import { messageOf, refusal, systemCode } from "../core/errors.ts";
 import { createServer } from "./http/server.ts";
 import { Hub } from "./hub.ts";
-import { openStorage } from "./storage/storage.ts";
+import { openStorage, type Place } from "./storage/storage.ts";
 
 /** How long running requests get to finish. One that is cut off can be resumed. */
 const GRACE_MS = 5000;
 
-export interface ServeOptions {
-  readonly data: string;
-  readonly database?: string;
+export interface ServeOptions extends Place {
   readonly host: string;
   readonly port: number;
   readonly tls?: { readonly cert: string; readonly key: string };
@@ -33,7 +31,7 @@ function readTls({ cert, key }: { readonly cert: string; readonly key: string })
 
 export async function serve({ host, port, tls: files, verbose, ...place }: ServeOptions) {
   const tls = files && readTls(files);
-  const hub = new Hub(await openStorage(place));
+  const hub = new Hub(await openStorage(place, { create: true }));
   const app = createServer(hub, { tls, verbose });
   try {
     await app.listen({ host, port });

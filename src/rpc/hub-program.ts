@@ -17,11 +17,15 @@ export interface TokenFacts {
 export type Visibility = "private" | "public";
 
 export interface RepositoryFacts {
+  readonly repo_id: string;
   readonly owner: string;
   readonly slug: string;
+  readonly description: string;
   readonly visibility: Visibility;
   readonly domain: string | null;
+  readonly default_branch: string;
   readonly collaborators: readonly string[];
+  readonly created_at: string;
 }
 
 export interface NewHostedRepository {
@@ -39,6 +43,7 @@ export interface HubAdmin {
   listRepositories(): Promise<RepositoryFacts[]>;
   setVisibility(name: string, visibility: Visibility): Promise<RepositoryFacts>;
   setCollaborator(name: string, user: string, included: boolean): Promise<RepositoryFacts>;
+  setDefaultBranch(name: string, branch: string): Promise<RepositoryFacts>;
   close(): Promise<void>;
 }
 
@@ -51,6 +56,7 @@ export interface Listening extends HubPlace {
 
 export interface HubProgram {
   serve(options: Listening): Promise<{ readonly url: string; stop(): Promise<void> }>;
-  administer(place: HubPlace): Promise<HubAdmin>;
+  /** Without `create`, a folder that holds no hub is refused. */
+  administer(place: HubPlace, options: { readonly create: boolean }): Promise<HubAdmin>;
   factsOf(error: unknown): ErrorFacts;
 }

@@ -2,7 +2,7 @@ import fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest }
 import { MuseError, messageOf, refusal } from "../../core/errors.ts";
 import { FRAMES_TYPE } from "../../core/remote/wire/frames.ts";
 import type { Hub } from "../hub.ts";
-import { slugOf } from "../names.ts";
+import { checkedSlug } from "../names.ts";
 import { CONTENT_POLICY, errorPage } from "../pages/html.ts";
 import { HUB_ROUTES, REPOSITORY_ROUTES } from "../routes/index.ts";
 import { admit, authenticate, requireUser } from "./access.ts";
@@ -38,6 +38,7 @@ export function createServer(hub: Hub, { tls, verbose }: ServerOptions): Fastify
     ...(tls && { https: tls }),
     logger: { level: verbose ? "info" : "warn", stream: process.stderr },
     connectionTimeout: SILENCE_TIMEOUT_MS,
+    frameworkErrors: sendError,
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 1024 },
   });
   app.removeAllContentTypeParsers();
@@ -87,7 +88,7 @@ export function createServer(hub: Hub, { tls, verbose }: ServerOptions): Fastify
   for (const route of REPOSITORY_ROUTES) {
     const address = { method: route.method, path: `/:owner/:slug${route.path}` };
     register(address, route.access === "push" ? PUSH_BODY_BYTES : BODY_BYTES, async (request, user) => {
-      const name = { owner: paramOf(request, "owner").toLowerCase(), slug: slugOf(paramOf(request, "slug")) };
+      const name = { owner: paramOf(request, "owner").toLowerCase(), slug: checkedSlug(paramOf(request, "slug")) };
       const repo = await admit(hub, name, user, route.access);
       return (exchange) => route.handle(exchange, repo);
     });

@@ -1,18 +1,20 @@
 import { join } from "node:path";
 import * as z from "zod";
-import { formatJson, parseJson } from "../../core/disk/documents.ts";
-import { makeFolders, readIfPresent, replaceFile } from "../../core/disk/files.ts";
 import { DiskWriter } from "../../core/disk/writer.ts";
 import { refusal } from "../../core/errors.ts";
 import type { BlobHome } from "../../core/remote/wire/blob-inbox.ts";
 import { ObjectStore } from "../../core/storage/objects.ts";
 import { DiskRecords } from "./disk-records.ts";
-import type { Records } from "./records.ts";
+import { createMarker, type Marker, readMarker } from "./marker.ts";
+import { type Records, Table } from "./records.ts";
 
 /** Private repositories are private from the machine's other users too. */
 const UMASK = 0o077;
 
-const markerSchema = z.object({ version: z.literal(1), records: z.enum(["disk", "postgres"]) });
+export interface Place {
+  readonly data: string;
+  readonly database?: string;
+}
 
 export interface Storage {
   readonly records: Records;
@@ -20,25 +22,16 @@ export interface Storage {
   blobsOf(repoId: string): BlobHome;
 }
 
-export async function openStorage({ data, database }: { data: string; database?: string }): Promise<Storage> {
+/** Without `create`, a folder that holds no hub is refused. */
+export async function openStorage({ data, database }: Place, { create }: { create: boolean }): Promise<Storage> {
   if (database !== undefined && !/^postgres(ql)?:\/\//.test(database)) {
     throw refusal("bad-url", "The database's address cannot be used.", "Give one that starts with postgres://.");
   }
-  const kind = database === undefined ? "disk" : "postgres";
-  const marker = join(data, "hub.json");
-  const text = readIfPresent(marker)?.toString();
-  // Otherwise a forgotten flag would revoke a token in records that no server reads.
-  if (text !== undefined && parseJson(text, markerSchema, marker).records !== kind) {
-    throw kind === "disk"
-      ? refusal("wrong-storage", `The hub in ${data} keeps its records in PostgreSQL.`, "Give --database too.")
-      : refusal("wrong-storage", `The hub in ${data} keeps its records on disk.`, "Leave out --database.");
+  const marker = readMarker(data);
+  if (marker === null && !create) {
+    throw refusal("no-hub", `There is no hub in ${data}.`, "Check --data. `muse hub serve` makes a new one.");
   }
-  makeFolders(data, UMASK);
-  const records =
-    database === undefined
-      ? new DiskRecords(join(data, "records"), UMASK)
-      : await (await import("./postgres-records.ts")).PostgresRecords.open(database);
-  if (text === undefined) replaceFile(marker, formatJson({ version: 1, records: kind }), 0o600);
+  const records = await (database === undefined ? onDisk(data, marker) : inDatabase(data, marker, database));
   const writer = () => new DiskWriter(join(data, "blobs", "drafts"), UMASK);
   writer().removeAbandonedDrafts();
   return {
@@ -48,4 +41,53 @@ export async function openStorage({ data, database }: { data: string; database?:
       return { sharedDir, disk, objects: new ObjectStore(sharedDir, disk) };
     },
   };
+}
+
+/** Otherwise a forgotten flag would revoke a token in records that no server reads. */
+function requireKind(data: string, marker: Marker, kind: Marker["records"]): Marker {
+  if (marker.records === kind) return marker;
+  throw kind === "disk"
+    ? refusal("wrong-storage", `The hub in ${data} keeps its records in PostgreSQL.`, "Give --database too.")
+    : refusal(
+        "wrong-storage",
+        `The hub in ${data} keeps its records on disk.`,
+        "Leave out --database and MUSE_HUB_DATABASE.",
+      );
+}
+
+async function onDisk(data: string, marker: Marker | null): Promise<Records> {
+  requireKind(data, marker ?? (await createMarker(data, "disk", UMASK)), "disk");
+  return new DiskRecords(join(data, "records"), UMASK);
+}
+
+async function inDatabase(data: string, marker: Marker | null, database: string): Promise<Records> {
+  if (marker !== null) requireKind(data, marker, "postgres");
+  const records = await (await import("./postgres-records.ts")).PostgresRecords.open(database);
+  try {
+    await pair(data, records);
+    return records;
+  } catch (error) {
+    await records.close();
+    throw error;
+  }
+}
+
+/**
+ * A database belongs to one folder. A hub on another, such as the bare mount point of a shared volume, would
+ * acknowledge pushes whose blobs no other hub can find.
+ */
+async function pair(data: string, records: Records): Promise<void> {
+  const table = new Table(records, "hub", z.object({ id: z.string() }));
+  // The marker is written before the row, so it is read after it.
+  const isTaken = (await table.get("folder")) !== null;
+  const marker = readMarker(data) ?? (isTaken ? null : await createMarker(data, "postgres", UMASK));
+  if (marker !== null) {
+    const { id } = requireKind(data, marker, "postgres");
+    if ((await table.update("folder", (row) => row ?? { id })).id === id) return;
+  }
+  throw refusal(
+    "wrong-storage",
+    `That database belongs to a hub whose blobs are not in ${data}.`,
+    "Give the folder that the other hubs share, and check that it is mounted. A new hub needs a database of its own.",
+  );
 }

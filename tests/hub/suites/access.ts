@@ -44,6 +44,7 @@ const TABLE = [
   ["POST /:owner/:slug/stream/put-history", WRITE, FRAMES],
   ["GET /:owner/:slug/tags", READ],
   ["POST /:owner/:slug/tags", WRITE, () => ({ tags: [{ tag: "t", commit_id: bundle.id }] })],
+  ["POST /:owner/:slug/tags/remove", WRITE, () => ({ tags: [{ tag: "t", commit_id: bundle.id }] })],
   ["POST /:owner/:slug/releases", WRITE, (nth) => release(`v1.0.${nth}`)],
   ["GET /:owner/:slug/releases", READ],
   ["GET /:owner/:slug/releases/:tag", READ],
@@ -101,7 +102,22 @@ export function accessTests(hubTest) {
     const asStranger = (slug: string) =>
       request(`${url}/alice/${slug}/push`, { method: "POST", token: tokens[2], body: {} });
     expect((await asStranger("absent")).value).toEqual((await asStranger("private")).value);
-    await storage.admin.setCollaborator("alice/private", "bob", false);
+    await expect(storage.admin.setCollaborator("alice/private", "bbo", false)).rejects.toThrow("no collaborator");
+    await storage.admin.setCollaborator("Alice/Private", "bob", false);
     expect((await request(`${url}/alice/private/refs`, { token: tokens[1] })).status).toBe(404);
+  });
+
+  hubTest("a name that would be cut down to another repository's is refused", async ({ storage, url }) => {
+    const token = await storage.tokenFor("alice");
+    for (const name of ["песня", "take-é", "c++", "---", `${"a".repeat(64)}b`]) {
+      const push = { method: "POST", token, body: { bundle, branch: "main" } };
+      expect((await request(`${url}/alice/${name}/push`, push)).status, name).toBe(422);
+      expect(() => storage.admin.createRepository(`alice/${name}`, {})).toThrow("cannot name a repository");
+    }
+    expect(await storage.admin.listRepositories()).toEqual([]);
+    expect(await request(`${url}/alice/%zz/refs`)).toMatchObject({
+      status: 400,
+      value: { detail: expect.any(String) },
+    });
   });
 }

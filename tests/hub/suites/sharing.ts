@@ -1,7 +1,8 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { expect } from "vitest";
 import { filesBelow } from "../../../src/core/disk/files.ts";
-import { cloneInto, editOneSongApart, publish, request, song } from "../../support/hub.ts";
+import { administer } from "../../../src/hub/admin.ts";
+import { cloneInto, editOneSongApart, publish, request, shareTags, song } from "../../support/hub.ts";
 
 const MARKUP = `<script>alert(1)</script><img src=x onerror="alert('&')">`;
 
@@ -10,6 +11,22 @@ export function sharingTests(hubTest) {
     await storage.admin.createRepository("alice/song", {});
     await storage.admin.setCollaborator("alice/song", "bob", true);
     await editOneSongApart(await storage.member("alice", url), await storage.member("bob", url), `${url}/alice/song`);
+  });
+
+  hubTest("tags can be moved and deleted", async ({ storage, url }) => {
+    const alice = await storage.member("alice", url);
+    await shareTags(alice, alice.at("../copy"), `${url}/alice/song`);
+  });
+
+  hubTest("the default branch can be changed, and the old one then deleted", async ({ storage, url }) => {
+    const alice = await storage.member("alice", url);
+    await publish(alice, `${url}/alice/song`, { a: "1" });
+    await expect(storage.admin.setDefaultBranch("alice/song", "trunk")).rejects.toThrow("has no branch");
+    await alice.call("push", { branch: "main:trunk" });
+    await storage.admin.setDefaultBranch("alice/song", "trunk");
+    await alice.call("push", { branch: "main", delete: true });
+    await alice.call("push", { branch: "main:side" });
+    expect(await alice.call("plumbing.ls-remote")).toMatchObject({ default_branch: "trunk" });
   });
 
   hubTest("the first push makes a private repository, with its domain and tags", async ({ storage, url }) => {
@@ -63,6 +80,20 @@ export function sharingTests(hubTest) {
       });
     },
   );
+
+  hubTest("a folder that is not the hub's is refused, and left as it is", async ({ scenario, storage }) => {
+    const { database } = storage;
+    const data = scenario.path("typo");
+    await expect(administer({ data, database }, { create: false })).rejects.toThrow("There is no hub");
+    if (database) await expect(storage.listen({ data })).rejects.toThrow("blobs are not in");
+    expect(existsSync(data)).toBe(false);
+    scenario.write({ "other/hub.json": '{"version":1,"id":"other","records":"postgres"}' });
+    await expect(storage.listen({ data: scenario.path("other") })).rejects.toThrow(
+      database ? "blobs are not in" : "keeps its records",
+    );
+    scenario.write({ "other/hub.json": '{"version":2}' });
+    await expect(storage.listen({ data: scenario.path("other") })).rejects.toThrow("a later version");
+  });
 
   hubTest("pages show branches, history and releases, and users' text stays text", async ({ storage, url }) => {
     await storage.admin.createRepository("alice/song", { visibility: "public", description: MARKUP });

@@ -32,9 +32,9 @@ async function withProgram<T>(use: (program: HubProgram) => Promise<T>): Promise
   }
 }
 
-function asAdmin<T>(place: HubPlace, cli: Cli, use: (admin: HubAdmin) => Promise<T>): Promise<T> {
+function asAdmin<T>(place: HubPlace, cli: Cli, use: (admin: HubAdmin) => Promise<T>, create = false): Promise<T> {
   return withProgram(async (program) => {
-    const admin = await program.administer(placeOf(place, cli));
+    const admin = await program.administer(placeOf(place, cli), { create });
     try {
       return await use(admin);
     } finally {
@@ -55,6 +55,7 @@ export const serve = defineCommand({
     verbose: flag("-v, --verbose", "log every request to stderr"),
   },
   async run({ host = "127.0.0.1", port = DEFAULT_PORT, cert, key, verbose, ...place }, cli) {
+    if (port > 65_535) throw usageError(`There is no port ${port}.`, "Give one from 0 to 65535.");
     if (!cert !== !key) throw usageError("--tls-cert and --tls-key go together.", "Give both, or neither.");
     const tls = cert && key ? { cert: resolve(cli.cwd, cert), key: resolve(cli.cwd, key) } : undefined;
     const signalled = new Promise((done) => process.once("SIGINT", done).once("SIGTERM", done));
@@ -84,7 +85,7 @@ export const createToken = defineCommand({
   summary: "Make a token for a user and print it; it cannot be shown again",
   inputs: { ...storage, user: requiredText("--user <name>", "the user whose token it is") },
   async run({ user, ...place }, cli) {
-    cli.show(await asAdmin(place, cli, (admin) => admin.createToken(user)), ({ token }) => token);
+    cli.show(await asAdmin(place, cli, (admin) => admin.createToken(user), true), ({ token }) => token);
   },
 });
 
@@ -130,7 +131,7 @@ export const createRepository = defineCommand({
   },
   async run({ name, isPublic, domain, description, ...place }, cli) {
     const settings = { visibility: isPublic ? ("public" as const) : undefined, domain, description };
-    cli.show(await asAdmin(place, cli, (admin) => admin.createRepository(name, settings)), renderRepositories);
+    cli.show(await asAdmin(place, cli, (admin) => admin.createRepository(name, settings), true), renderRepositories);
   },
 });
 
@@ -149,6 +150,17 @@ export const visibility = defineCommand({
     if (wanted !== "public" && wanted !== "private")
       throw usageError(`A repository is public or private, not "${wanted}".`);
     cli.show(await asAdmin(place, cli, (admin) => admin.setVisibility(name, wanted)), renderRepositories);
+  },
+});
+
+export const defaultBranch = defineCommand({
+  summary: "Choose the branch that a clone checks out",
+  inputs: { name, branch: operand("<branch>", "a branch that has been pushed"), ...storage },
+  async run({ name, branch, ...place }, cli) {
+    cli.show(
+      await asAdmin(place, cli, (admin) => admin.setDefaultBranch(name, branch)),
+      ({ owner, slug, default_branch }) => `The default branch of ${owner}/${slug} is now ${default_branch}`,
+    );
   },
 });
 

@@ -26,6 +26,7 @@ export const hubCommands: CommandTable = {
   "hub repo list": async () => (await hosting()).listRepositories,
   "hub repo visibility": async () => (await hosting()).visibility,
   "hub repo collaborator": async () => (await hosting()).collaborator,
+  "hub repo default-branch": async () => (await hosting()).defaultBranch,
   "release push": async () => (await publishing()).pushRelease,
   "domains publish": async () => (await publishing()).publish,
   "domains search": async () => (await publishing()).search,
