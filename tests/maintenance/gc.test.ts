@@ -157,7 +157,24 @@ test("a worktree that is missing or removed keeps what it may need", async () =>
   renameSync(repo.path("../unplugged"), side.root);
   await repo.call("worktree.remove", { target: "side" });
   await gcIn(2, repo);
+  expect(await repo.call("gc", { prune_now: true, dry_run: true })).toMatchObject({ worktrees_purged: 1 });
+  expect(await repo.call("worktree.prune", { purge: true, dry_run: true })).toMatchObject({ purged: 1 });
   expect(holds(repo, "discarded there")).toBe(true);
-  await prune(repo);
+  expect(await prune(repo)).toMatchObject({ worktrees_purged: 1 });
   expect([holds(repo, "discarded there"), readdirSync(repo.path(".muse/removed-worktrees"))]).toEqual([false, []]);
+});
+
+test("a repository that has moved keeps what its worktrees need, before they are repaired", async () => {
+  const repo = await startScenario();
+  await repo.commit({ a: "base" }, "base");
+  await repo.call("worktree.add", { path: "../side", detach: true });
+  const side = repo.at("../side");
+  await side.commit({ a: "on no branch" }, "detached");
+
+  renameSync(repo.root, repo.path("../moved"));
+  const moved = repo.at("../moved");
+  expect(await prune(moved)).toMatchObject({ ...NOTHING, warnings: [expect.stringContaining("muse worktree repair")] });
+  await moved.call("worktree.repair");
+  expect(await prune(moved)).not.toHaveProperty("warnings");
+  expect(await side.messages()).toEqual(["detached", "base"]);
 });

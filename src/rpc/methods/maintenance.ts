@@ -40,6 +40,7 @@ export const maintenanceMethods = {
         dry_run: z.boolean(),
         operations_expired: z.int(),
         reflog_entries_expired: z.int(),
+        worktrees_purged: z.int().describe("How many removed worktrees can no longer be brought back"),
         removed: z.object({ commits: z.array(id), snapshots: z.array(id), objects: z.array(id) }),
       }),
   }),

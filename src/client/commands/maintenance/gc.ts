@@ -12,7 +12,7 @@ export const gc = defineCommand({
   },
   async run({ verbose, ...params }, cli) {
     cli.show(await cli.call("gc", params), (result) => {
-      const { dry_run, removed, operations_expired, reflog_entries_expired } = result;
+      const { dry_run, removed, operations_expired, reflog_entries_expired, worktrees_purged } = result;
       const kinds = Object.entries({ commit: removed.commits, snapshot: removed.snapshots, object: removed.objects });
       const counts = kinds.map(([kind, ids]) => plural(ids.length, kind)).join(", ");
       const entries = plural(reflog_entries_expired, "reflog entry", "reflog entries");
@@ -21,6 +21,8 @@ export const gc = defineCommand({
         `${dry_run ? "Would remove" : "Removed"} ${counts} (${byteSize(result.bytes_freed)})`,
         operations_expired + reflog_entries_expired > 0 &&
           `${dry_run ? "Would expire" : "Expired"} ${plural(operations_expired, "operation")} and ${entries}`,
+        worktrees_purged > 0 &&
+          `${dry_run ? "Would delete" : "Deleted"} what was kept of ${plural(worktrees_purged, "removed worktree")}`,
       ];
     });
   },

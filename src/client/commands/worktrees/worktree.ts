@@ -56,7 +56,7 @@ export const prune = defineCommand({
   async run(params, cli) {
     cli.show(await cli.call("worktree.prune", params), ({ pruned, purged, dry_run }) => [
       pruned.map(({ path }) => `${dry_run ? "Would prune" : "Pruned"} ${quoted(path)}`),
-      purged > 0 && `Deleted what was kept of ${plural(purged, "removed worktree")}`,
+      purged > 0 && `${dry_run ? "Would delete" : "Deleted"} what was kept of ${plural(purged, "removed worktree")}`,
       pruned.length + purged === 0 && "Nothing to prune.",
     ]);
   },

@@ -33,21 +33,17 @@ export function gc(ws: Workspace, { dry_run = false, prune_now }: { dry_run?: bo
   return transact(ws, "gc", async () => {
     const worktrees = allWorktrees(repo);
     const stored = listStored(repo);
-    const missing = listRegistrations(repo).find((one) => one.id !== undefined && stateOf(repo, one) === "missing");
-    if (missing !== undefined) {
-      task.warn(
-        `The worktree ${missing.path} is missing and may need anything, so no content is removed. If it is gone for good, run \`muse worktree prune\`.`,
-      );
-    }
+    const astray = worktreesOutOfReach(repo);
+    for (const warning of astray) task.warn(warning);
     const logs = explainingDamage(() => markRest(repo, worktrees, stored, reachable, cutoffs));
     const garbage = (kind: keyof typeof stored) =>
-      stored[kind].filter((one) => missing === undefined && !reachable[kind].has(one.id) && !isYoung(one, cutoffs));
+      stored[kind].filter((one) => astray.length === 0 && !reachable[kind].has(one.id) && !isYoung(one, cutoffs));
     const [commits, snapshots, objects] = [garbage("commits"), garbage("snapshots"), garbage("objects")];
     const bytes_freed = [...commits, ...snapshots, ...objects].reduce((sum, one) => sum + sizeOf(one), 0);
     task.checkpoint();
+    // Whatever names a thing goes before the thing does, so that a crash leaves no entry that cannot be used.
+    const worktrees_purged = purgeRetired(repo, prune_now ? "all" : "expired", dry_run);
     if (!dry_run) {
-      // Whatever names a thing goes before the thing does, so that a crash leaves no entry that cannot be used.
-      purgeRetired(repo, prune_now ? "all" : "expired");
       for (const log of [...logs.operations, ...logs.reflogs]) log.apply();
       for (const { disk } of [repo, ...worktrees]) await disk.flush();
       for (const batch of [commits, snapshots, objects]) {
@@ -66,8 +62,25 @@ export function gc(ws: Workspace, { dry_run = false, prune_now }: { dry_run?: bo
       dry_run,
       operations_expired: expired(logs.operations),
       reflog_entries_expired: expired(logs.reflogs),
+      worktrees_purged,
       removed: { commits: ids(commits), snapshots: ids(snapshots), objects: ids(objects) },
     };
+  });
+}
+
+/** A warning for each of our worktrees whose state cannot be read. It may come back, and need anything. */
+function worktreesOutOfReach(repo: Repository): string[] {
+  return listRegistrations(repo).flatMap((one) => {
+    const state = stateOf(repo, one);
+    if (one.id === undefined || state === "linked") return [];
+    const [cause, remedy] =
+      state === "missing"
+        ? ["is missing", "If it is gone for good, run `muse worktree prune`."]
+        : [
+            "does not link to this repository",
+            "After a move, run `muse worktree repair`; in a copy, `muse worktree remove`.",
+          ];
+    return `The worktree ${one.path} ${cause} and may need anything, so no content is removed. ${remedy}`;
   });
 }
 

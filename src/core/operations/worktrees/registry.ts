@@ -81,7 +81,7 @@ export function pruneWorktrees(ws: Workspace, { dry_run = false, purge }: { dry_
   return transact(ws, "worktree prune", (tx) => {
     const gone = listRegistrations(ws.repo).filter((one) => stateOf(ws.repo, one) === "missing");
     if (!dry_run) for (const { name } of gone) register(tx, name, null);
-    const purged = dry_run ? 0 : purgeRetired(ws.repo, purge ? "all" : "expired");
+    const purged = purgeRetired(ws.repo, purge ? "all" : "expired", dry_run);
     return { pruned: gone.map(({ name, path }) => ({ name, path })), purged, dry_run };
   });
 }

@@ -84,7 +84,9 @@ export async function revive(ws: Workspace, { path, id = "" }: Registration, res
   const text = statIfPresent(files)?.isDirectory() ? readIfPresent(noteFile)?.toString() : undefined;
   const note = text === undefined ? null : parseJson(text, noteSchema, noteFile);
   if (note?.owner !== ownerOf(repo) || note.path !== path || (note.commitId && !repo.commits.has(note.commitId))) {
-    ws.task.warn(`The files of ${path} are no longer kept. \`muse worktree prune\` takes it off the list.`);
+    const fate =
+      note === null ? "are no longer kept" : `cannot be put back. Those that no commit holds are in ${files}`;
+    ws.task.warn(`The files of ${path} ${fate}. \`muse worktree prune\` takes it off the list.`);
     return;
   }
   requireVacant(path);
@@ -99,12 +101,12 @@ export async function revive(ws: Workspace, { path, id = "" }: Registration, res
 }
 
 /** Deletes what is kept of removed worktrees, and says of how many. */
-export function purgeRetired(repo: Repository, which: "all" | "expired"): number {
+export function purgeRetired(repo: Repository, which: "all" | "expired", dryRun = false): number {
   if (!statIfPresent(retiredFolder(repo))?.isDirectory()) return 0;
   const due = listIfPresent(retiredFolder(repo))
     .map(({ name }) => placesOf(repo, name))
     .filter(({ note }) => which === "all" || Date.now() - (statIfPresent(note)?.mtimeMs ?? 0) > KEPT_MS);
-  for (const { folder } of due) rmSync(folder, { recursive: true, force: true });
+  if (!dryRun) for (const { folder } of due) rmSync(folder, { recursive: true, force: true });
   return due.length;
 }
 
