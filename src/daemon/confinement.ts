@@ -21,25 +21,20 @@ export interface Confinement {
 /** The variables that a confined client may set: they name no place and hold no secret. */
 const IDENTITY = /^(MUSE_(AUTHOR|AGENT_ID|MODEL_ID|TOOLCHAIN_ID|PROMPT_HASH)|USER|LOGNAME|TZ)$/;
 
-/** Params that hold prose, a search, or a name in history. Any other could be a path, and is checked as one. */
+/**
+ * Params that hold prose, a search, or a name in history. Any other is checked as a path, so one that is left out is
+ * at worst refused. A name that is a path in some methods, as `track` is, is listed with the method where it is none.
+ */
 const NEVER_A_PATH = new Set([
-  ...[
-    "cwd",
-    "context",
-    "progress_token",
-    "message",
-    "text",
-    "contents",
-    "author",
-    "reviewed_by",
-    "note",
-    "title",
-    "body",
-  ],
-  ...["grep", "pattern", "query", "match"],
-  ...["section", "track", "emotion", "agent_id", "model_id", "toolchain_id", "prompt_hash"],
+  ...["cwd", "context", "progress_token"],
+  ...["message", "text", "contents", "author", "reviewed_by", "note", "title", "body", "query_base64"],
+  ...["grep", "pattern", "expression", "match"],
+  ...["section", "commit track", "log track", "emotion", "agent_id", "model_id", "toolchain_id", "prompt_hash"],
   ...["branch", "ref", "commit", "start", "upstream", "onto", "checkpoint", "since", "until"],
 ]);
+
+export const isCheckedAsPath = (method: string, param: string) =>
+  !NEVER_A_PATH.has(param) && !NEVER_A_PATH.has(`${method} ${param}`);
 
 /** Refuses a call that reaches past the confinement, and gives the caller that it is to run as. */
 export function confine(
@@ -54,14 +49,17 @@ export function confine(
     throw refusal("read-only", `${name} can change the repository, and this client may only read.`);
   }
   const identity = Object.entries(claimed.env).filter(([variable]) => IDENTITY.test(variable));
-  const caller = { ...host, env: { ...host.env, ...Object.fromEntries(identity) } };
+  const caller = { ...host, confined: true, env: { ...host.env, ...Object.fromEntries(identity) } };
   if (method.global) return { ...caller, cwd: roots[0] ?? "/" };
 
   const cwd = realPathIfAny(claimed.cwd);
   const root = cwd !== null && roots.some((allowed) => isWithin(cwd, allowed)) ? findRoot(cwd) : null;
   if (cwd === null || root === null || !roots.includes(root) || !staysInside(root, cwd))
     throw outside(claimed.cwd, roots);
-  for (const typed of possiblePaths(params)) {
+  const possiblePaths = Object.entries(params).flatMap(([key, value]) =>
+    isCheckedAsPath(name, key) ? textsIn(value) : [],
+  );
+  for (const typed of possiblePaths) {
     // Some methods count a path from the root, and some take it with a symbol or a revision attached.
     const places = [...new Set([typed, ...typed.split(/:+/)])].flatMap((part) => [
       resolve(cwd, part),
@@ -73,12 +71,9 @@ export function confine(
   return { ...caller, cwd };
 }
 
-function* possiblePaths(value: unknown): Generator<string> {
-  if (typeof value === "string") yield value;
-  else if (Array.isArray(value)) for (const item of value) yield* possiblePaths(item);
-  else if (isPlainObject(value)) {
-    for (const [key, item] of Object.entries(value)) if (!NEVER_A_PATH.has(key)) yield* possiblePaths(item);
-  }
+function textsIn(value: unknown): string[] {
+  if (typeof value === "string") return [value];
+  return Array.isArray(value) || isPlainObject(value) ? Object.values(value).flatMap(textsIn) : [];
 }
 
 /** Whether a place is in the working tree, and not by way of a link, `.muse`, `.git` or another repository. */

@@ -3,9 +3,14 @@ import { existsSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { createServer, request } from "node:http";
 import { dirname } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { isCheckedAsPath } from "../../src/daemon/confinement.ts";
 import { servePage } from "../../src/daemon/transports/pages.ts";
+import { allMethods } from "../../src/rpc/methods/index.ts";
 import { startScenario } from "../support/scenario.ts";
 import { admittedClient, websocketClient } from "./websocket-client.ts";
+
+/** As in "A MIDI file" or "Only this file or folder". */
+const NAMES_A_PLACE = /^(An?|The|Only) ([\w-]+ ){0,2}(file|folder|path)s?\b(?!'s)/i;
 
 async function get(port, path, options = {}) {
   const [response] = await once(request({ host: "127.0.0.1", port, path, agent: false, ...options }).end(), "response");
@@ -86,6 +91,7 @@ test("a token opens only its repositories, however a call names a place", async 
   for (const path of ["link/x", "nested/x", ".MUSE/config.toml", "../work-other", other.root, "link/x.py::f"]) {
     expect(await outcome("diff", { cwd: repo.root, paths: [path] }), path).toBe("not-permitted");
   }
+  expect(await outcome("midi.find-phrase", { cwd: repo.root, query: "nested/x.mid" })).toBe("not-permitted");
   expect(await outcome("diff", { cwd: repo.path("sub"), paths: ["../sub/*.txt", repo.path("sub")] })).toBe("allowed");
   for (const method of ["init", "config.show", "daemon.info", "daemon.stop", "websocket.open"]) {
     expect(await outcome(method, { cwd: repo.root }), method).toBe("method-not-allowed");
@@ -94,9 +100,37 @@ test("a token opens only its repositories, however a call names a place", async 
   expect(await outcome("status", { cwd: other.root, context: widened })).toBe("not-permitted");
 
   const context = { env: { HOME: other.root, MUSE_AGENT_ID: "daw" }, umask: 0 };
-  const made = await call("commit", { cwd: repo.root, message: "../link", allow_empty: true, context });
+  const made = await call("commit", { cwd: repo.root, message: "../link", track: "link", allow_empty: true, context });
   expect(made).toMatchObject({ author: "tester", agent_id: "daw" });
   expect(statSync(repo.path(`.muse/commits/${made.commit_id}.json`)).mode & 0o002).toBe(0);
+});
+
+test("every param that is declared as a file or a folder is checked as one", () => {
+  const unchecked = allMethods()
+    .filter(({ method }) => method.transports.includes("websocket") || method.transports.includes("mcp"))
+    .flatMap(({ name, method }) =>
+      Object.entries(method.params())
+        .filter(([param, { description = "" }]) => !isCheckedAsPath(name, param) && NAMES_A_PLACE.test(description))
+        .map(([param]) => `${name} ${param}`),
+    );
+  expect(unchecked).toEqual([]);
+});
+
+test("a token cannot take away or bring back another worktree with undo", async () => {
+  const repo = await startScenario();
+  await repo.commit({ a: "committed" });
+  const { outcome } = await admittedClient(repo);
+  await repo.call("worktree.add", { path: "../side" });
+  repo.write({ "../side/a": "unsaved" });
+  expect(await outcome("undo", { cwd: repo.root, force: true })).toBe("not-permitted");
+  expect(repo.read("../side/a")).toBe("unsaved");
+  expect(await repo.call("worktree.list")).toMatchObject([{ state: "main" }, { state: "linked" }]);
+
+  await repo.call("undo", { force: true });
+  expect(await outcome("redo", { cwd: repo.root })).toBe("not-permitted");
+  expect(existsSync(repo.path("../side"))).toBe(false);
+  await repo.call("redo");
+  expect(repo.read("../side/a")).toBe("unsaved");
 });
 
 test("a read-only token cannot write", async () => {

@@ -80,6 +80,10 @@ export async function reverseWithWorktrees(
     return text === null ? null : parseRegistration(text, record.name);
   });
   await followEntry(ws, direction === "undo" ? "redo" : "undo", async () => {
+    if ("confined" in ws.caller) {
+      const cause = `This client may not ${direction} "${result.command}", which is about another folder.`;
+      throw refusal("not-permitted", cause, `Run \`muse ${direction}\` in a shell.`);
+    }
     if (was) {
       await requireRemovable(ws, open, was, options.force === true);
       await takeAway(ws, was);
