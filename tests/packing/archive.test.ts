@@ -58,6 +58,22 @@ test("a failed archive leaves the old file and nothing else", async () => {
   expect(repo.files()).toEqual({ a: "fine", b: "good", "out.tar.gz": "old" });
 });
 
+test("an archive or a bundle replaces only a file of its own kind", async () => {
+  const repo = await startScenario();
+  await repo.commit({ "song.mid": "committed" });
+  repo.write({ "song.mid": "unsaved", "../made-by-mktemp": "" });
+  expect(await repo.refusal("archive", { output: "song.mid" })).toBe("bad-output");
+  expect(await repo.refusal("bundle.create", { file: "song.mid" })).toBe("bad-output");
+  expect(repo.files()).toEqual({ "song.mid": "unsaved" });
+
+  await repo.call("archive", { output: "../made-by-mktemp" });
+  for (const encoding of ["json", "msgpack", "json"]) {
+    await repo.call("archive", { output: "../song.zip" });
+    await repo.call("bundle.create", { file: "../backup", encoding });
+  }
+  expect(await repo.call("bundle.verify", { file: "../backup" })).toMatchObject({ all_ok: true });
+});
+
 test("a snapshot keeps its notes and modes, until it is deleted", async (context) => {
   needPrograms(context, "tar");
   const repo = await startScenario();

@@ -56,8 +56,17 @@ function openFile(path: string): number {
   throw refusal("no-such-file", `There is no file ${path}.`, "Check the path, which counts from your folder.");
 }
 
+/** What a command writes, and so the only kind of file that it replaces. */
+export interface OutputKind {
+  /** Such as "an archive". */
+  readonly name: string;
+  readonly ending: RegExp;
+  /** Its first bytes, where they tell it from a file of any other kind. */
+  readonly opening?: RegExp;
+}
+
 /** Writes a file whole or not at all, or streams to the client. */
-export async function deliver(ends: Endpoints, file: string, chunks: Chunks) {
+export async function deliver(ends: Endpoints, file: string, chunks: Chunks, kind?: OutputKind) {
   let size_bytes = 0;
   const send = async (write: (bytes: Buffer) => unknown) => {
     for await (const bytes of batched(chunks)) {
@@ -70,7 +79,7 @@ export async function deliver(ends: Endpoints, file: string, chunks: Chunks) {
     await send((bytes) => ends.output(bytes));
     return { output: file, size_bytes };
   }
-  const output = destination(resolve(ends.caller.cwd, file));
+  const output = destination(resolve(ends.caller.cwd, file), kind);
   const draft = join(dirname(output), `.${randomUUID()}.tmp`);
   const mode = 0o666 & ~ends.caller.umask;
   const fd = fs.openSync(draft, "wx", mode);
@@ -86,7 +95,7 @@ export async function deliver(ends: Endpoints, file: string, chunks: Chunks) {
   }
 }
 
-function destination(typed: string): string {
+function destination(typed: string, kind: OutputKind | undefined): string {
   const cannot = (cause: string, exitCode: 1 | 3) =>
     new MuseError({
       code: "bad-output",
@@ -99,7 +108,22 @@ function destination(typed: string): string {
   const path = exists ? fs.realpathSync.native(typed) : join(fs.realpathSync.native(dirname(typed)), basename(typed));
   if (exists && !fs.statSync(path).isFile()) throw cannot("it is not a regular file", 3);
   if (path.split("/").some(isReservedName)) throw cannot("it is inside .muse or .git", 1);
+  // `muse bundle create song.mid` is an easy slip, and `undo` does not reach what it would overwrite.
+  if (exists && kind !== undefined && !isReplaceable(path, kind)) throw cannot(`it exists, and is not ${kind.name}`, 1);
   return path;
+}
+
+/** An empty file is, since that is what `mktemp` gives. */
+function isReplaceable(path: string, { ending, opening }: OutputKind): boolean {
+  if (ending.test(path)) return true;
+  const fd = fs.openSync(path, "r");
+  try {
+    const start = Buffer.alloc(64);
+    const length = fs.readSync(fd, start);
+    return length === 0 || opening?.test(start.toString("latin1", 0, length)) === true;
+  } finally {
+    fs.closeSync(fd);
+  }
 }
 
 /** Joins small chunks, since each write and each message has a cost of its own. */

@@ -3,11 +3,14 @@ import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { resolveSnapshot, treeOfSnapshot } from "../../history/snapshot-name.ts";
 import { ARCHIVE_FORMATS, type ArchiveFormat } from "../../packing/archive-formats.ts";
-import { deliver, type Endpoints } from "../../packing/endpoints.ts";
+import { deliver, type Endpoints, type OutputKind } from "../../packing/endpoints.ts";
 import { shortId } from "../../storage/ids.ts";
 import type { Tree } from "../../storage/tree.ts";
 import { checkManifest } from "../../transfer/incoming.ts";
 import type { Workspace } from "../../workspace.ts";
+
+/** Known by its name alone, since many programs keep their projects as gzip or zip. */
+const ARCHIVE: OutputKind = { name: "named like an archive", ending: /\.(zip|tgz|tar|tar\.gz)$/i };
 
 interface ArchiveOptions {
   readonly format?: ArchiveFormat;
@@ -55,7 +58,8 @@ async function writeArchive(
     };
   });
   const chunks = await ARCHIVE_FORMATS[format](members, new Date(time));
-  return { format, file_count: members.length, ...(await deliver(ends, output ?? `${shortId(id)}.${format}`, chunks)) };
+  const written = await deliver(ends, output ?? `${shortId(id)}.${format}`, chunks, ARCHIVE);
+  return { format, file_count: members.length, ...written };
 }
 
 function folderOf(prefix: string): string {

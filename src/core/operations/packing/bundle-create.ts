@@ -1,10 +1,16 @@
 import { ancestorsOf } from "../../history/graph.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { type Contents, type Encoding, encodeBundle } from "../../packing/bundle/writer.ts";
-import { deliver, type Endpoints, STREAM } from "../../packing/endpoints.ts";
+import { deliver, type Endpoints, type OutputKind, STREAM } from "../../packing/endpoints.ts";
 import { EMPTY_ID } from "../../storage/ids.ts";
 import { listBranches } from "../../storage/refs.ts";
 import type { Workspace } from "../../workspace.ts";
+
+const BUNDLE: OutputKind = {
+  name: "a bundle",
+  ending: /\.bundle$/i,
+  opening: /^(\{\n"commits":|[\x83\x84]\xa7commits)/,
+};
 
 interface PackOptions {
   readonly refs?: readonly string[];
@@ -25,7 +31,7 @@ export function packObjects(ws: Workspace, ends: Endpoints, options: PackOptions
 }
 
 async function write(ws: Workspace, ends: Endpoints, file: string, contents: Contents, encoding: Encoding = "json") {
-  const written = await deliver(ends, file, await encodeBundle(ws.repo, ws.task, contents, encoding));
+  const written = await deliver(ends, file, await encodeBundle(ws.repo, ws.task, contents, encoding), BUNDLE);
   const { commits, snapshots, objects } = contents;
   return { ...written, encoding, commits: commits.length, snapshots: snapshots.length, objects: objects.length };
 }
