@@ -32,6 +32,18 @@ test("a changelog starts after the last release that is not a draft", async () =
   expect(await tags()).toHaveLength(2);
 });
 
+test("a release on another line does not restart the changelog", async () => {
+  const repo = await startScenario();
+  const add = async (tag, ref) =>
+    (await repo.call("release.add", { tag, ref })).changelog.map(({ message }) => message);
+  const { base } = await repo.diverge({ a: "1" }, { a: "2" }, { b: "fix" });
+  expect(await add("v1.0.0", base)).toEqual(["base"]);
+  expect(await add("v2.0.0", "main")).toEqual(["ours"]);
+  expect(await add("v1.0.1", "side")).toEqual(["theirs"]);
+  await repo.commit({ a: "3" }, "next");
+  expect(await add("v2.1.0", "main")).toEqual(["next"]);
+});
+
 test("Python's releases are read", async (context) => {
   const { repo, expected } = await pythonRepository(context, "code-project");
   expect(await repo.call("release.list", { include_drafts: true })).toMatchObject(expected.releases);

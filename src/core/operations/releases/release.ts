@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { formatJson } from "../../disk/documents.ts";
 import { refusal } from "../../errors.ts";
-import { firstParents } from "../../history/graph.ts";
+import { ancestorsOf, firstParents } from "../../history/graph.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import {
   CHANNELS,
@@ -50,7 +50,7 @@ export function addRelease(ws: Workspace, { tag, title = "", body = "", channel,
       snapshot_id,
       title,
       body,
-      changelog: changelog(repo, commit_id, releases.find(({ is_draft }) => !is_draft)?.commit_id),
+      changelog: changelog(repo, commit_id, releases),
       agent_id,
       model_id,
       is_draft: draft === true,
@@ -89,10 +89,17 @@ function parseVersion(tag: string): Release["semver"] {
   return { major: Number(major), minor: Number(minor), patch: Number(patch), pre, build };
 }
 
-function changelog(repo: Repository, tip: string, previous: string | undefined): Release["changelog"] {
+/** Only the releases behind the tip count: the latest of all may be of another line, such as a fix to an old version. */
+function changelog(repo: Repository, tip: string, releases: readonly Release[]): Release["changelog"] {
+  const history = ancestorsOf(repo.commits, [tip]);
+  const earlier = releases.filter(({ is_draft, commit_id }) => !is_draft && history.has(commit_id));
+  const released = ancestorsOf(
+    repo.commits,
+    earlier.map(({ commit_id }) => commit_id),
+  );
   const entries = [];
   for (const { id } of firstParents(repo.commits, tip)) {
-    if (id === previous || entries.length === MAX_CHANGELOG) break;
+    if (released.has(id) || entries.length === MAX_CHANGELOG) break;
     const { message, sem_ver_bump, breaking_changes, author, committed_at, agent_id, model_id } = repo.commits.read(id);
     entries.push({ commit_id: id, message, sem_ver_bump, breaking_changes, author, committed_at, agent_id, model_id });
   }
