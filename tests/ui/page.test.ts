@@ -74,6 +74,26 @@ test("a click picks a side of each clash, and another ends the merge", async (co
   expect(await pitches("take1.mid")).toEqual([57, 62, 67, 72]);
 });
 
+test("a click is not lost to a save that arrives while the button is down", async (context) => {
+  const repo = await startScenario();
+  repo.write({ "a.txt": "a\n", "b.txt": "b\n" });
+  const page = await newPage(context);
+  let received = "";
+  page.on("websocket", (socket) => socket.on("framereceived", ({ payload }) => (received += payload)));
+  await page.goto((await startUi(repo, "--no-open")).url);
+  await textOf(page, ".heading h2").toBe("a.txt");
+
+  await page.getByTitle("b.txt").hover();
+  await page.mouse.down();
+  received = "";
+  repo.write({ "c.txt": "c\n" });
+  // The page draws once it has both the status and the log, which is an empty list.
+  await expect.poll(() => received).toContain('"added":["a.txt","b.txt","c.txt"]');
+  await expect.poll(() => received).toContain('"result":[]');
+  await page.mouse.up();
+  await textOf(page, ".heading h2").toBe("b.txt");
+});
+
 test("names, messages, lines and tracks that hold HTML stay text", async (context) => {
   const repo = await startScenario();
   const html = "<img src=x onerror=alert(1)><b>";

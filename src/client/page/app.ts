@@ -2,7 +2,7 @@ import type { Result } from "../../rpc/methods/index.ts";
 import { isRecord } from "../../rpc/protocol.ts";
 import { type Daemon, explain } from "./daemon.ts";
 import { Detail, type ListedFile } from "./detail.ts";
-import { button, element, fill } from "./dom.ts";
+import { button, element, fill, untilReleased } from "./dom.ts";
 import { renderFiles, workingFiles } from "./files.ts";
 import { renderHistory } from "./history.ts";
 import { flipTheme } from "./theme.ts";
@@ -88,6 +88,7 @@ export class App {
       daemon.call("log", { all: true, graph: true, limit: this.#limit + 1 }),
       ref === null ? null : daemon.call("show", { ref, stat: true }).catch(() => this.#forgetCommit(ref)),
     ]);
+    await untilReleased();
     if (ref !== this.#commit) return;
     const working = workingFiles(status);
     const files: readonly ListedFile[] = commit?.delta.files ?? working;

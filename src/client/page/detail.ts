@@ -3,7 +3,7 @@ import type { RolledFile } from "../../rpc/methods/ui.ts";
 import type { FileReport } from "../../rpc/shapes.ts";
 import { type Conflict, renderConflict } from "./conflict.ts";
 import type { Daemon } from "./daemon.ts";
-import { type Content, element, fill } from "./dom.ts";
+import { type Content, element, fill, untilReleased } from "./dom.ts";
 import { renderMeaning, renderPatch } from "./patch.ts";
 import { RollPanel } from "./roll-panel.ts";
 
@@ -57,6 +57,7 @@ export class Detail {
         : daemon.call("show", { ref: commit.commit_id, paths }).then(({ delta }) => delta),
       this.#fetchRoll(commit, file, paths, clash),
     ]);
+    await untilReleased();
     const report = files.find((one) => one.path === path);
     // A save can fall between the two calls, so the diff's ids say nothing of the roll.
     const shown = commit ? subject : JSON.stringify([subject, report?.old_id, report?.new_id, conflict, rolled]);

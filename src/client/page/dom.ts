@@ -43,3 +43,26 @@ export function fill(parent: Element, ...content: Content[]): void {
   dress(parent, {}, content);
   if (focused) parent.querySelector<HTMLElement>(`[data-key="${CSS.escape(focused)}"]`)?.focus({ preventScroll: true });
 }
+
+let press: Promise<void> | null = null;
+
+addEventListener("pointerdown", ({ button: which, target }) => {
+  if (which !== 0 || !(target instanceof Element) || target.closest("button") === null) return;
+  press ??= new Promise((resolve) => {
+    const listening = new AbortController();
+    const release = () => {
+      listening.abort();
+      press = null;
+      // The click comes after the release, in the same task.
+      setTimeout(resolve);
+    };
+    for (const ending of ["pointerup", "pointercancel", "contextmenu", "blur"]) {
+      addEventListener(ending, release, { signal: listening.signal });
+    }
+  });
+});
+
+/** A button that is replaced while it is held down loses its click, so what arrives from the daemon waits for this. */
+export async function untilReleased(): Promise<void> {
+  while (press !== null) await press;
+}
