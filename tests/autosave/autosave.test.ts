@@ -1,6 +1,7 @@
-import { appendFileSync, chmodSync, closeSync, openSync, statSync, writeSync } from "node:fs";
+import { appendFileSync, chmodSync, closeSync, openSync, readFileSync, statSync, writeSync } from "node:fs";
 import tonejs from "@tonejs/midi";
 import { expect, onTestFinished, test } from "vitest";
+import { PROJECT } from "../support/sandbox.ts";
 import { startScenario } from "../support/scenario.ts";
 
 function melody(notes: number): Buffer {
@@ -75,6 +76,7 @@ test("a file that is still being written is not captured, and does not hold up t
   expect((await repo.call("autosave.diff", { from: "2" })).files).toEqual([]);
 
   await repo.call("autosave.on", { quiet_ms: 3_600_000 });
+  await repo.call("autosave.off");
   appendFileSync(repo.path("lyrics.txt"), " la");
   repo.write({ "bounce.wav": null });
   expect(await repo.call("autosave.now", { only_quiet: true })).toMatchObject({
@@ -123,6 +125,21 @@ test("checkpoints are listed, compared and restored by file and by time", async 
   expect(await repo.refusal("autosave.restore", { checkpoint: "1", paths: ["new.txt"] })).toBe("unknown-path");
 });
 
+test("the manual's example runs as written", async () => {
+  const repo = await startScenario({ ownDaemon: true });
+  await repo.commit({ "song.mid": melody(1) });
+  for (const take of [2, 3, 4]) await save(repo, { "song.mid": melody(take) });
+  // The first save is from before both of the times that the example names.
+  const file = ".muse/local/autosave/1.json";
+  repo.write({ [file]: JSON.stringify({ ...JSON.parse(repo.read(file)), at: new Date(Date.now() - 2 * 86_400_000) }) });
+  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync(`${PROJECT}/docs/autosave.md`, "utf8"));
+
+  const outcome = await repo.shell(`set -e\n${script}`);
+  expect(outcome).toMatchObject({ exitCode: 0, stderr: "" });
+  expect(outcome.stdout.match(/from checkpoint \d+/g)).toEqual(["from checkpoint 2", "from checkpoint 1"]);
+  expect(repo.bytes("song.mid")).toEqual(melody(3));
+});
+
 test("a restore brings back deleted work and its mode, and first records what it overwrites", async () => {
   const repo = await startScenario();
   repo.write({ "run.sh": "first" });
@@ -164,7 +181,9 @@ test("gc keeps all that a checkpoint needs, even the commit of a deleted branch"
   await repo.call("checkout", { target: "main" });
   await repo.call("branch", { names: ["idea"], delete: true, force: true });
   await repo.call("gc", { prune_now: true });
-  await repo.call("autosave.restore", { checkpoint: "1" });
+  expect(await repo.call("autosave.restore", { checkpoint: "1" })).toMatchObject({
+    warnings: [expect.stringContaining('made on the branch "idea"')],
+  });
   expect(repo.files()).toEqual({ a: "committed on the branch", b: "never committed" });
   await repo.call("undo");
   await repo.call("gc");

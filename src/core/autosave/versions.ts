@@ -15,14 +15,16 @@ export function findCheckpoint(all: readonly Checkpoint[], typed: string): Check
   const time = /^\d+$/.test(typed) ? null : parseDate(typed).last;
   const found = all.findLast(({ number, at }) => (time === null ? number === Number(typed) : Date.parse(at) <= time));
   if (found !== undefined) return found;
-  const cause = time === null ? `There is no checkpoint ${typed}.` : `No checkpoint is as old as ${typed}.`;
-  throw refusal("unknown-checkpoint", cause, SEE_LIST);
+  const cause = time === null ? `There is no checkpoint ${typed}.` : "No checkpoint is as old as that.";
+  const [oldest] = all;
+  throw refusal("unknown-checkpoint", oldest ? `${cause} The oldest is number ${oldest.number}.` : cause, SEE_LIST);
 }
 
 /** The one that is named, or else the last that saved a selected file otherwise than `current` has it. */
 export function chooseCheckpoint(
   all: readonly Checkpoint[],
   typed: string | undefined,
+  paths: readonly string[],
   selected: (path: string) => boolean,
   current: Tree,
 ): Checkpoint {
@@ -35,8 +37,13 @@ export function chooseCheckpoint(
   );
   const found = differing.at(-1);
   if (found !== undefined) return found;
-  const hint = all.length === 0 ? "`muse autosave on` starts recording them." : SEE_LIST;
-  throw refusal("unknown-checkpoint", "No checkpoint holds another version of the files.", hint);
+  const files = paths.length === 0 ? "the files" : paths.join(" or ");
+  throw refusal(
+    "unknown-checkpoint",
+    `No checkpoint holds another version of ${files}.`,
+    all.length === 0 ? "There are none yet. `muse autosave status` says whether it is on." : SEE_LIST,
+    "`muse checkout -- FILE` brings back the committed version.",
+  );
 }
 
 /** The whole working tree as it was at a checkpoint. */

@@ -83,7 +83,7 @@ export function diffCheckpoints(ws: Workspace, options: DiffOptions) {
     const working = await workingTree(ws, (path) => to === null && selected(path));
     const newer = to === null ? working.tree : treeAt(repo, all, to);
     const candidates = all.filter(({ number }) => to === null || options.from !== undefined || number < to.number);
-    const from = chooseCheckpoint(candidates, options.from, selected, newer);
+    const from = chooseCheckpoint(candidates, options.from, options.paths ?? [], selected, newer);
     const changes = diffTrees(treeAt(repo, all, from), newer).filter(({ path }) => selected(path));
     const blobs = store.blobsOver(new WorkingBlobs(repo, working.changes));
     return { from: from.number, to: to?.number ?? null, ...(await reportChanges(ws, blobs, changes, options)) };

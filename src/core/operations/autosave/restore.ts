@@ -2,6 +2,7 @@ import { AutosaveStore } from "../../autosave/store.ts";
 import { chooseCheckpoint, treeAt, workingTree } from "../../autosave/versions.ts";
 import { refusal } from "../../errors.ts";
 import { pathspec } from "../../pathspec.ts";
+import { readHead } from "../../storage/refs.ts";
 import { diffTrees } from "../../storage/tree.ts";
 import { transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
@@ -21,7 +22,7 @@ export function restoreCheckpoint(ws: Workspace, { checkpoint: typed, paths = []
     transact(ws, "autosave restore", async (tx) => {
       const all = store.checkpoints();
       const working = await workingTree(ws, selected);
-      const checkpoint = chooseCheckpoint(all, typed, selected, working.tree);
+      const checkpoint = chooseCheckpoint(all, typed, paths, selected, working.tree);
       const target = treeAt(repo, all, checkpoint);
       const known = [...target.files.keys(), ...working.base.files.keys()];
       const unmatched = paths.find((text) => !known.some(pathspec(ws, [text])));
@@ -34,6 +35,12 @@ export function restoreCheckpoint(ws: Workspace, { checkpoint: typed, paths = []
         after === null && !working.base.files.has(path);
       const changes = differences.filter((change) => !isNewWork(change));
 
+      if (changes.length > 0 && checkpoint.branch !== readHead(tx).branch) {
+        const place = checkpoint.branch === null ? "a detached HEAD" : `the branch "${checkpoint.branch}"`;
+        ws.task.warn(
+          `Checkpoint ${checkpoint.number} was made on ${place}, so these are the files as they were there.`,
+        );
+      }
       // `undo` would bring back what this overwrites, but a checkpoint can be found long after.
       if (changes.length > 0) await record(ws, store, false);
       for (const { after } of changes) if (after !== null) store.handOver(after.id);
