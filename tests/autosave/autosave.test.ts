@@ -155,6 +155,22 @@ test("a restore brings back deleted work and its mode, and first records what it
   expect(repo.read("run.sh")).toBe("never recorded");
 });
 
+test("a newer file that a restored one displaces is reported as changed, and can be restored in turn", async () => {
+  const repo = await startScenario();
+  await save(repo, { "takes/1": "in a folder" });
+  repo.write({ takes: null });
+  repo.write({ takes: "a file" });
+  expect(await repo.call("autosave.restore", { checkpoint: "1" })).toMatchObject({
+    paths: ["takes", "takes/1"],
+    left: [],
+  });
+  expect(await repo.call("autosave.restore", { checkpoint: "2" })).toMatchObject({
+    paths: ["takes", "takes/1"],
+    left: [],
+  });
+  expect(repo.files()).toEqual({ takes: "a file" });
+});
+
 test("the size cap drops the oldest checkpoints and their content, and leaves out what cannot fit", async () => {
   const repo = await startScenario();
   await repo.call("autosave.on", { max_bytes: 3500, quiet_ms: 3_600_000 });

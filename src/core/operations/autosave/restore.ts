@@ -1,5 +1,6 @@
 import { AutosaveStore } from "../../autosave/store.ts";
 import { chooseCheckpoint, treeAt, workingTree } from "../../autosave/versions.ts";
+import { foldersAbove } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { pathspec } from "../../pathspec.ts";
 import { readHead } from "../../storage/refs.ts";
@@ -31,8 +32,9 @@ export function restoreCheckpoint(ws: Workspace, { checkpoint: typed, paths = []
         throw refusal("unknown-path", `${unmatched} is not in checkpoint ${checkpoint.number}.`, hint);
       }
       const differences = diffTrees(working.tree, target).filter(({ path }) => selected(path));
+      const inTheWay = displacedBy(differences.flatMap(({ path, after }) => (after === null ? [] : path)));
       const isNewWork = ({ path, after }: (typeof differences)[number]) =>
-        after === null && !working.base.files.has(path);
+        after === null && !working.base.files.has(path) && !inTheWay(path);
       const changes = differences.filter((change) => !isNewWork(change));
 
       if (changes.length > 0 && checkpoint.branch !== readHead(tx).branch) {
@@ -54,4 +56,10 @@ export function restoreCheckpoint(ws: Workspace, { checkpoint: typed, paths = []
       };
     }),
   );
+}
+
+/** Tells the files that lie where these need a folder, or in a folder where these need a file. */
+function displacedBy(restored: readonly string[]): (path: string) => boolean {
+  const [files, folders] = [new Set(restored), new Set(restored.flatMap(foldersAbove))];
+  return (path) => folders.has(path) || foldersAbove(path).some((folder) => files.has(folder));
 }
