@@ -44,6 +44,15 @@ describe("a linked worktree", () => {
     expect(await linked.call("content-grep", { pattern: "adrift" })).toHaveLength(1);
   });
 
+  test("can be of a branch that only a remote has, which it then tracks", async () => {
+    const repo = await startScenario();
+    const { theirs } = await repo.diverge({ a: "base" }, { a: "ours" }, { a: "theirs" });
+    await repo.ok("clone", ".", "../clone");
+    const added = await repo.at("../clone").call("worktree.add", { path: "../linked", branch: "side" });
+    expect(added).toMatchObject({ branch: "side", head_commit: theirs });
+    expect(await repo.at("../linked").call("status")).toMatchObject({ clean: true, upstream: "origin" });
+  });
+
   test("never shares its branch", async () => {
     const { repo, linked } = await withLinked();
     for (const [where, method, params] of [

@@ -3,15 +3,16 @@ import { rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { listIfPresent, makeFolders, readIfPresent, statIfPresent } from "../../disk/files.ts";
 import { refusal } from "../../errors.ts";
-import { resolveRevision } from "../../history/revision.ts";
+import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
 import { ATTRIBUTES_FILE } from "../../merge/attributes.ts";
+import { CONFIG_RECORD, configWith, readConfig, trackingSettings } from "../../storage/config.ts";
 import { listRegistrations, writeLink } from "../../storage/linked-worktrees.ts";
-import { formatHead, type Head, readBranch } from "../../storage/refs.ts";
+import { formatHead, type Head, listRemoteBranches, readBranch } from "../../storage/refs.ts";
 import type { Repository } from "../../storage/repository.ts";
 import { transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
 import { IGNORE_FILE, type IgnoreRules } from "../../worktree/ignore.ts";
-import { branch as createBranch } from "../branching/branch.ts";
+import { branch as createBranch, requireFreeName } from "../branching/branch.ts";
 import { populate, requireVacant } from "./populate.ts";
 import { describeLinked, freeName, holderOf, realFolder, register } from "./registry.ts";
 
@@ -53,12 +54,31 @@ export async function addWorktree(ws: Workspace, rules: IgnoreRules, options: Ad
 /** A new branch is an operation of its own, since `undo` cannot delete a branch while it is checked out. */
 async function prepareTarget(ws: Workspace, folderName: string, { branch, create, detach }: AddOptions) {
   if (create !== undefined && detach) throw refusal("usage", "Give --create or --detach, not both.");
+  if (create === undefined && branch !== undefined && !detach && readBranch(ws.repo, branch) === null)
+    await trackIfOnlyRemote(ws, branch);
   if (create === undefined && (branch !== undefined || detach)) return branch ?? "HEAD";
   const name = create ?? folderName;
   if (create !== undefined || readBranch(ws.repo, name) === null) {
     await createBranch(ws, { names: [name, branch ?? "HEAD"] });
   }
   return name;
+}
+
+/** As with `checkout`, a name that only one remote's branch has is made here, and tracks it. */
+async function trackIfOnlyRemote(ws: Workspace, branch: string): Promise<void> {
+  const { repo } = ws;
+  try {
+    resolveRevision(repo, branch);
+  } catch (error) {
+    const tips = listRemoteBranches(repo);
+    const [remote, other] = [...readConfig(repo).remotes.keys()].filter((name) => tips.has(`${name}/${branch}`));
+    if (!isUnknownRevision(error) || remote === undefined || other !== undefined) throw error;
+    await transact(ws, `branch ${branch}`, (tx) => {
+      requireFreeName(tx, branch);
+      tx.writeRecord(CONFIG_RECORD, configWith(repo, trackingSettings(readConfig(repo), branch, remote)));
+      tx.setBranch(branch, tips.get(`${remote}/${branch}`) ?? null, `branch: created from ${remote}/${branch}`);
+    });
+  }
 }
 
 function headFor(repo: Repository, target: string, detach = false): Head {
