@@ -9,8 +9,10 @@ import { yellow } from "./style.ts";
 /** Lines to print. Nested lists are flattened and anything false is left out, so that parts can be conditional. */
 export type Lines = string | false | null | undefined | readonly Lines[];
 
-export function flatten(lines: Lines): string[] {
-  return typeof lines === "string" ? [lines] : lines ? lines.flatMap(flatten) : [];
+export function flatten(lines: Lines, flat: string[] = []): string[] {
+  if (typeof lines === "string") flat.push(lines);
+  else if (lines) for (const part of lines) flatten(part, flat);
+  return flat;
 }
 
 /** What a command has to work with. */

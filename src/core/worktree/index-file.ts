@@ -9,7 +9,7 @@ import { hashOf } from "../storage/ids.ts";
 import type { Repository } from "../storage/repository.ts";
 import { FileFacts, type StatIndex } from "./stat-index.ts";
 
-// The file is JSON lines: a header, a line for each folder, then the hash of all that. It is only a cache, so one
+// The file is JSON lines: a header, a line for each folder that it names, then the hash of all that. It is only a cache, so one
 // that is damaged, of another version or copied from elsewhere is passed over.
 
 const headerSchema = z.object({
@@ -18,6 +18,7 @@ const headerSchema = z.object({
   commitId: z.string().nullable(),
   snapshotId: z.string(),
   executable: z.array(z.string()).nullable(),
+  folders: z.array(z.string()),
 });
 
 /** Stands for an id equal to HEAD's. */
@@ -34,14 +35,20 @@ export const savedIndexBytes = (repo: Repository) => statIfPresent(fileOf(repo))
 export async function saveIndex(repo: Repository, index: StatIndex): Promise<void> {
   if (index.head === null) return;
   const { executable } = index.head;
-  const header = { version: 1, owner: ownerOf(repo), ...index.head, executable: executable && [...executable] };
+  const header = {
+    version: 1,
+    owner: ownerOf(repo),
+    ...index.head,
+    executable: executable && [...executable],
+    folders: [...index.folders.keys()],
+  };
   const draft = `${fileOf(repo)}.${randomUUID()}`;
   const file = await open(draft, "wx");
   try {
     const hash = createHash("sha256");
     let text = `${JSON.stringify(header)}\n`;
-    for (const [folder, files] of index.folders) {
-      text += `${formatFolder(folder, files)}\n`;
+    for (const files of index.folders.values()) {
+      text += `${formatFolder(files)}\n`;
       if (text.length < WRITE_BYTES) continue;
       hash.update(text);
       await file.writeFile(text);
@@ -56,8 +63,8 @@ export async function saveIndex(repo: Repository, index: StatIndex): Promise<voi
   }
 }
 
-function formatFolder(folder: string, files: Map<string, FileFacts>): string {
-  const row: unknown[] = [folder];
+function formatFolder(files: Map<string, FileFacts>): string {
+  const row: unknown[] = [];
   for (const [name, { stamp, size, executable, id, settled, head }] of files) {
     const known = settled ? id : null;
     row.push(name, stamp, size, Number(executable), head, known !== null && known === head ? AS_HEAD : known);
@@ -65,8 +72,12 @@ function formatFolder(folder: string, files: Map<string, FileFacts>): string {
   return JSON.stringify(row);
 }
 
-/** Fills an empty index from the saved one, if that can be used. */
-export async function loadIndex(repo: Repository, index: StatIndex): Promise<void> {
+/** Fills an empty index from the saved one, if that can be used. `foresee` is given its folders before the long part. */
+export async function loadIndex(
+  repo: Repository,
+  index: StatIndex,
+  foresee: (folders: readonly string[]) => void,
+): Promise<void> {
   // Made now and never while saving, which may come just as someone is deleting the repository.
   await mkdir(dirname(fileOf(repo))).catch(() => {});
   const bytes = readIfPresent(fileOf(repo));
@@ -80,10 +91,11 @@ export async function loadIndex(repo: Repository, index: StatIndex): Promise<voi
   };
   const header = headerSchema.safeParse(nextLine()).data;
   if (header?.owner !== ownerOf(repo)) return;
+  foresee(header.folders);
   const pacer = new Pacer();
-  while (at < body.length) {
+  for (const folder of header.folders) {
     const row = nextLine();
-    if (Array.isArray(row)) index.restore(String(row[0]), parseFolder(row));
+    if (Array.isArray(row)) index.restore(folder, parseFolder(row));
     if (pacer.due) await pacer.yield();
   }
   index.setHeadCommit({ ...header, executable: header.executable && new Set(header.executable) });
@@ -93,7 +105,7 @@ export async function loadIndex(repo: Repository, index: StatIndex): Promise<voi
 function parseFolder(row: readonly unknown[]): Map<string, FileFacts> {
   const files = new Map<string, FileFacts>();
   const idOrNull = (value: unknown) => (typeof value === "string" ? value : null);
-  for (let at = 1; at < row.length; at += FIELDS) {
+  for (let at = 0; at < row.length; at += FIELDS) {
     const facts = new FileFacts();
     facts.stamp = Number(row[at + 1]);
     facts.size = Number(row[at + 2]);

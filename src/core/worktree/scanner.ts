@@ -88,7 +88,7 @@ export class Scanner {
     const deferred = new Set<Folder>();
     for (const folder of this.#queue) {
       if (this.#folders.get(folder.path) !== folder) continue;
-      // While the other thread is at work, this one does its own half. Only a leaf can wait, as it passes on no verdict.
+      // While the other thread is at work, this one does its own part. Only a leaf can wait, as it passes on no verdict.
       if (ahead?.folders.has(folder.path) && folder.children.size === 0 && !deferred.has(folder)) {
         deferred.add(folder);
         this.#queue.push(folder);

@@ -8,6 +8,7 @@ import { type Head, readHead } from "../storage/refs.ts";
 import type { Repository } from "../storage/repository.ts";
 import { changedPaths } from "../storage/tree.ts";
 import { IGNORE_FILE, IgnoreRules } from "./ignore.ts";
+import { loadIndex, savedIndexBytes } from "./index-file.ts";
 import { type FolderObserver, type Marks, Scanner } from "./scanner.ts";
 import type { StampsAhead } from "./stamps-ahead.ts";
 import { type HeadUpdate, StatIndex } from "./stat-index.ts";
@@ -19,6 +20,9 @@ const INLINE_FILES = 64;
 const INLINE_BYTES = 256 << 10;
 /** From this size, a second thread saves a full scan more than it takes to start one. */
 const SHARED_SCAN_FILES = 30_000;
+const SHARED_SCAN_INDEX_BYTES = 3 << 20;
+/** The other thread's part of a scan. It has a head start where this one must load the index first. */
+const SHARE = { usual: 0.5, whileLoading: 0.8 };
 
 /** The work that is too heavy for the thread that owns the tracker. */
 export interface HeavyWork {
@@ -73,14 +77,27 @@ export class Tracker {
     this.scanner = new Scanner(repo.root, this.index, observer, new IgnoreRules([], []));
   }
 
-  async update(marks: Marks): Promise<void> {
+  /** Loads the saved index. The update that follows at once is to be given the stamps that were taken meanwhile. */
+  async load(): Promise<StampsAhead | undefined> {
+    let ahead: StampsAhead | undefined;
+    await loadIndex(this.repo, this.index, (folders) => {
+      if (savedIndexBytes(this.repo) > SHARED_SCAN_INDEX_BYTES) ahead = this.#share(folders, SHARE.whileLoading);
+    });
+    return ahead;
+  }
+
+  async update(marks: Marks, ahead?: StampsAhead): Promise<void> {
     const everything = this.#followIgnoreFile() || marks.everything;
     const head = readHead(this.repo);
     const regrouped = head.commitId === this.index.head?.commitId ? [] : await this.#followHead(head.commitId);
     if (!this.repo.bare) {
       const { folders, paths } = everything ? { folders: [], paths: [] } : this.#placesOf(regrouped);
       const places = { everything, folders: [...marks.folders, ...folders], paths: [...marks.paths, ...paths] };
-      await this.scanner.scan(places, everything ? this.#shareScan() : undefined);
+      const large = everything && this.index.fileCount >= SHARED_SCAN_FILES;
+      await this.scanner.scan(
+        places,
+        ahead ?? (large ? this.#share([...this.index.folders.keys()], SHARE.usual) : undefined),
+      );
     }
     if (this.index.undecided.size > 0) await this.#decide();
     this.head = head;
@@ -125,11 +142,9 @@ export class Tracker {
     return renames;
   }
 
-  /** Has another thread stat the half of a large tree that a full scan comes to last. */
-  #shareScan(): StampsAhead | undefined {
-    if (this.index.fileCount < SHARED_SCAN_FILES) return undefined;
-    const all = [...this.index.folders.keys()].sort();
-    const folders = all.slice(all.length / 2);
+  /** Has another thread stat a part of a large tree. */
+  #share(all: readonly string[], part: number): StampsAhead {
+    const folders = all.toSorted().slice(all.length * (1 - part));
     return { folders: new Set(folders), stamps: this.heavy.stampFolders(folders).catch(() => new Map()) };
   }
 

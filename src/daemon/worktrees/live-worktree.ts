@@ -6,7 +6,8 @@ import { readConfig, upstreamOf } from "../../core/storage/config.ts";
 import { readRemoteBranch } from "../../core/storage/refs.ts";
 import type { Repository } from "../../core/storage/repository.ts";
 import { hasJournal } from "../../core/transaction/journal.ts";
-import { loadIndex, savedIndexBytes, saveIndex } from "../../core/worktree/index-file.ts";
+import { saveIndex } from "../../core/worktree/index-file.ts";
+import type { StampsAhead } from "../../core/worktree/stamps-ahead.ts";
 import { Tracker } from "../../core/worktree/tracker.ts";
 import type { Hashed, Rescan } from "../../core/worktree/view.ts";
 import { domainNamed } from "../../plugins/registry.ts";
@@ -19,7 +20,6 @@ import type { WorkerPool } from "../workers/pool.ts";
 import { ChangeLog } from "./change-log.ts";
 
 const SMALL_TREE_FILES = 10_000;
-const LARGE_INDEX_BYTES = 4 << 20;
 /** How many folders each patrol lists, to find writes that raise no event. */
 const PATROL_FOLDERS = 16;
 const RETRY_WATCHING_MS = 600_000;
@@ -56,6 +56,7 @@ export class LiveWorktree {
   /** What recovery found, until a status has told the user. */
   readonly notices: string[] = [];
   readonly #updates = new Serial();
+  #loaded = false;
   #queued: Promise<void> | null = null;
   #forcedRescan: string | null = null;
   #patrol: string[] = [];
@@ -88,12 +89,6 @@ export class LiveWorktree {
       },
     );
     this.changeLog.forget();
-    // The first scan of a large tree is shared with a worker, which can start while the index loads.
-    if (savedIndexBytes(repo) > LARGE_INDEX_BYTES)
-      pool.chore(root, (worker) => worker.call("heapBytes")).catch(() => {});
-    this.#updates
-      .run(() => loadIndex(repo, this.tracker.index))
-      .catch((error) => this.#warn("the saved index was unusable", error));
     this.followWatchPolicy();
   }
 
@@ -195,13 +190,15 @@ export class LiveWorktree {
   }
 
   async #update(): Promise<void> {
+    // Part of an update, since the stamps that it takes are too old for a request that comes meanwhile.
+    const ahead = this.#loaded ? undefined : await this.#load();
     const marks = await this.watcher.takeMarks();
     const reason = marks.reason ?? this.#forcedRescan;
     const folders = [...marks.folders, ...this.#patrolled];
     this.#forcedRescan = null;
     this.#patrolled = [];
     try {
-      await this.tracker.update({ everything: reason !== null, folders, paths: marks.paths });
+      await this.tracker.update({ everything: reason !== null, folders, paths: marks.paths }, ahead);
       if (reason !== null) this.lastRescan = { at: new Date().toISOString(), reason };
     } catch (error) {
       this.watcher.putBack(marks);
@@ -209,6 +206,11 @@ export class LiveWorktree {
     } finally {
       this.watcher.attach();
     }
+  }
+
+  #load(): Promise<StampsAhead | undefined> {
+    this.#loaded = true;
+    return this.tracker.load().catch((error) => void this.#warn("the saved index was unusable", error));
   }
 
   async #aheadBehind(): Promise<{ ahead: number; behind: number }> {
