@@ -318,3 +318,16 @@ test("a dry run does not take our own additions to a conflicted file for removal
     breaking_changes: [],
   });
 });
+
+test("a file added to a folder that the other side moved stays, with a warning", async () => {
+  const repo = await startScenario();
+  await repo.diverge(
+    { "old/a": "a\n", "kept/b": "b\n", "kept/c": "c\n" },
+    { old: null, "new/a": "a\n", "kept/b": null, "new/b": "b\n" },
+    { "old/late": "late\n", "kept/late": "later\n" },
+  );
+  expect((await repo.call("merge", { branch: "side" })).warnings).toEqual([
+    "HEAD moved old/ to new/. These are new, and stay behind:\n  old/late",
+  ]);
+  expect(Object.keys(repo.files())).toEqual(["kept/c", "kept/late", "new/a", "new/b", "old/late"]);
+});

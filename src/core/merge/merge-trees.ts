@@ -1,7 +1,8 @@
 import { findRenames } from "../diff/renames.ts";
 import { byPath, foldersAbove } from "../disk/paths.ts";
+import { listPaths } from "../errors.ts";
 import { type CommitGraph, mergeBases } from "../history/graph.ts";
-import type { Strategy } from "../plugin/contract.ts";
+import type { Side, Strategy } from "../plugin/contract.ts";
 import {
   type Change,
   diffTrees,
@@ -14,6 +15,7 @@ import {
 } from "../storage/tree.ts";
 import { type Conflict, conflictAt, type Versions } from "./conflict.ts";
 import { type MergeContext, mergeFile } from "./merge-file.ts";
+import { strandedFiles } from "./moved-folders.ts";
 
 export interface TreeMerge {
   /** From our tree to the result, which holds every clean change and a best version of each conflicted file. */
@@ -66,18 +68,23 @@ export async function mergeTrees(context: MergeContext, base: Tree, ours: Tree, 
 
 /** Finds the three versions of each file that their side changed, following renames on either side. */
 function lineUp(
-  { blobs, labels }: MergeContext,
+  { blobs, labels, task }: MergeContext,
   trees: Readonly<Record<"base" | "ours" | "theirs", Tree>>,
   ourChanges: readonly Change[],
   theirChanges: readonly Change[],
 ): { files: Versions[]; vacated: string[]; disputes: Conflict[] } {
-  const renamesIn = (changes: readonly Change[], others: readonly Change[]) => {
+  const renamesIn = (side: Side, changes: readonly Change[], others: readonly Change[]) => {
     const contested = new Set(others.map(({ path }) => path));
     const renames = findRenames(blobs, changes, (path) => contested.has(path));
+    for (const { folder, movedTo, paths } of strandedFiles(trees[side], renames, others)) {
+      task.warn(
+        `${labels[side]} moved ${folder}/ to ${movedTo || "."}/. These are new, and stay behind:${listPaths(paths)}`,
+      );
+    }
     return new Map([...renames].filter(([from]) => contested.has(from)));
   };
-  const ourRenames = renamesIn(ourChanges, theirChanges);
-  const theirRenames = renamesIn(theirChanges, ourChanges);
+  const ourRenames = renamesIn("ours", ourChanges, theirChanges);
+  const theirRenames = renamesIn("theirs", theirChanges, ourChanges);
   const at = (path: string, base: string, ours = path, theirs = path) => ({
     path,
     base: entryOf(trees.base, base),
