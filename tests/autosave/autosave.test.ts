@@ -45,7 +45,8 @@ test("five saves with no commit can each be restored, across a daemon restart", 
 
 test("autosave keeps an idle daemon alive, until it is off", async () => {
   const repo = await startScenario({ ownDaemon: true, init: false, env: { MUSE_IDLE_SECONDS: "0.2" } });
-  await repo.shell("muse init && muse autosave on --quiet-time 1");
+  // A daemon that `init` started would go idle at about the moment of the next command.
+  await repo.shell("MUSE_NO_DAEMON=1 muse init && muse autosave on --quiet-time 1");
   const { pid } = await repo.json("daemon", "status");
   repo.write({ a: "" });
   // The quiet time alone is five times as long as the daemon would stay idle.
