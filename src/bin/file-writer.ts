@@ -1,5 +1,6 @@
-import { parentPort } from "node:worker_threads";
+import { MessagePort, workerData } from "node:worker_threads";
 import { type FileBatch, writeBatch } from "../core/remote/file-batch.ts";
 
+const port: unknown = workerData;
 const folders = new Set<string>();
-parentPort?.on("message", (batch: FileBatch) => parentPort?.postMessage(writeBatch(batch, folders)));
+if (port instanceof MessagePort) port.on("message", (batch: FileBatch) => port.postMessage(writeBatch(batch, folders)));

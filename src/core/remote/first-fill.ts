@@ -1,15 +1,15 @@
 import { dirname } from "node:path";
-import { Worker } from "node:worker_threads";
 import { pruneEmptyFolders, removeIfPresent } from "../disk/files.ts";
 import { MuseError } from "../errors.ts";
+import type { Manifest } from "../storage/manifest.ts";
 import type { Repository } from "../storage/repository.ts";
 import { type BatchOutcome, type FileBatch, writeBatch } from "./file-batch.ts";
+import { FileThread } from "./file-thread.ts";
 import type { Version } from "./wire/steps.ts";
 
-const BATCH_BYTES = 256 << 10;
+const BATCH_BYTES = 128 << 10;
 /** Creating files is most of the work, and from this many on a second thread repays its start. */
 const FILES_FOR_THREAD = 1000;
-const BATCHES_AHEAD = 4;
 /** The disk gets to work after this many files, so that little is left for the flush that has to be waited for. */
 const FILES_PER_FLUSH = 6000;
 
@@ -19,16 +19,17 @@ const FILES_PER_FLUSH = 6000;
  * replaced, and a clone that is cut short checks every file again when it carries on.
  */
 export class FirstFill {
-  readonly #placed = new Set<string>();
-  readonly #pathsOf = new Map<string, string[]>();
+  readonly #written: string[] = [];
+  /** The working files that still await each blob. */
+  readonly #unwritten = new Map<string, string[]>();
   readonly #folders = new Set<string>();
   readonly #flushes: Promise<void>[] = [];
+  /** Used again, since fresh buffers count as memory pressure, and set off full collections. */
+  readonly #spare: FileBatch["bytes"][] = [];
   #batch: FileBatch | undefined;
   #filled = 0;
-  #thread: Worker | undefined;
-  #handedOver = 0;
-  #onIdle: (() => void) | undefined;
-  #unflushed = 0;
+  #manifest: Manifest = new Map();
+  #thread: FileThread | undefined;
   #clashed = false;
   #failure: unknown;
 
@@ -40,10 +41,11 @@ export class FirstFill {
 
   expect({ commit, manifest }: Version): void {
     if (commit.commit_id !== this.tip) return;
-    if (manifest.size >= FILES_FOR_THREAD) this.#thread ??= this.#startThread();
-    this.#pathsOf.clear();
+    if (manifest.size >= FILES_FOR_THREAD) this.#thread ??= new FileThread(this.#note.bind(this));
+    this.#manifest = manifest;
+    this.#unwritten.clear();
     for (const [path, id] of manifest) {
-      if (this.#pathsOf.get(id)?.push(path) === undefined) this.#pathsOf.set(id, [path]);
+      if (this.#unwritten.get(id)?.push(path) === undefined) this.#unwritten.set(id, [path]);
     }
   }
 
@@ -52,76 +54,67 @@ export class FirstFill {
     if (this.#failure !== undefined) throw this.#failure;
     const { objects, root, disk } = this.repo;
     if (this.#filled + bytes.length > BATCH_BYTES) this.#dispatch();
-    this.#batch ??= { files: [], bytes: new Uint8Array(Math.max(BATCH_BYTES, bytes.length)), umask: disk.umask };
+    this.#batch ??= { files: [], bytes: this.#bufferFor(bytes.length), umask: disk.umask };
     const [start, end] = [this.#filled, this.#filled + bytes.length];
     this.#batch.bytes.set(bytes, start);
     this.#batch.files.push([objects.pathIn("objects", id), start, end]);
-    for (const path of this.#pathsOf.get(id) ?? []) this.#batch.files.push([`${root}/${path}`, start, end]);
+    for (const path of this.#unwritten.get(id) ?? []) this.#batch.files.push([`${root}/${path}`, start, end]);
+    this.#unwritten.delete(id);
     this.#filled = end;
   }
 
-  /** Gives the paths that need no further look. After a clash, as of two names on a folding volume, there are none. */
-  async finish(): Promise<ReadonlySet<string>> {
+  /**
+   * Gives the paths that it has not written. After a clash, as of two names on a folding volume, all need a look.
+   * The transaction that follows flushes the rest.
+   */
+  async finish(): Promise<string[]> {
     await this.stop();
-    await Promise.all([...this.#flushes, this.repo.disk.flush()]);
+    await Promise.all(this.#flushes);
     if (this.#failure !== undefined) throw this.#failure;
-    return this.#clashed ? new Set() : this.#placed;
+    return this.#clashed ? [...this.#manifest.keys()] : [...this.#unwritten.values()].flat();
   }
 
   /** Writes what has arrived so far, and ends the thread. */
   async stop(): Promise<void> {
     this.#dispatch();
-    if (this.#handedOver > 0) {
-      await new Promise<void>((resolve) => {
-        this.#onIdle = resolve;
-      });
-    }
-    void this.#thread?.terminate();
+    await this.#thread?.close();
+    this.#thread = undefined;
   }
 
   /** Removes the working files, and only those. */
   takeBack(): void {
-    for (const path of this.#placed) {
-      removeIfPresent(`${this.repo.root}/${path}`);
-      pruneEmptyFolders(dirname(`${this.repo.root}/${path}`), this.repo.root);
+    for (const file of this.#written) {
+      if (file.startsWith(`${this.repo.ownDir}/`)) continue;
+      removeIfPresent(file);
+      pruneEmptyFolders(dirname(file), this.repo.root);
     }
+  }
+
+  #bufferFor(length: number): FileBatch["bytes"] {
+    const spare = this.#spare.pop();
+    if (spare !== undefined && spare.length >= length) return spare;
+    return new Uint8Array(new SharedArrayBuffer(Math.max(BATCH_BYTES, length)));
   }
 
   /** When the thread has enough to do, this one writes too, which also holds the sender back. */
   #dispatch(): void {
     const batch = this.#batch;
     [this.#batch, this.#filled] = [undefined, 0];
-    if (batch === undefined) return;
-    if (this.#thread === undefined || this.#handedOver >= BATCHES_AHEAD) this.#note(writeBatch(batch, this.#folders));
-    else {
-      this.#handedOver++;
-      this.#thread.postMessage(batch, [batch.bytes.buffer]);
-    }
+    if (batch !== undefined && !this.#thread?.offer(batch)) this.#note(batch, writeBatch(batch, this.#folders));
   }
 
-  #startThread(): Worker {
-    return new Worker(`${import.meta.dirname}/file-writer.cjs`, { env: {} })
-      .on("message", (outcome: BatchOutcome) => {
-        this.#note(outcome);
-        if (--this.#handedOver === 0) this.#onIdle?.();
-      })
-      .on("error", (error) => {
-        [this.#failure, this.#thread, this.#handedOver] = [error, undefined, 0];
-        this.#onIdle?.();
-      });
-  }
-
-  #note({ written, blocked, failure }: BatchOutcome): void {
-    const { root, ownDir, disk } = this.repo;
+  #note({ files, bytes }: FileBatch, { skipped, failure }: BatchOutcome): void {
+    const { disk } = this.repo;
+    this.#spare.push(bytes);
     if (failure !== undefined) this.#failure ??= new MuseError(failure);
-    this.#clashed ||= blocked.length > 0;
-    for (const file of written) {
+    this.#clashed ||= skipped.length > 0;
+    const left = new Set(skipped);
+    for (const [at, [file]] of files.entries()) {
+      if (left.has(at)) continue;
       disk.wrote(file);
-      if (!file.startsWith(`${ownDir}/`)) this.#placed.add(file.slice(root.length + 1));
+      this.#written.push(file);
     }
-    this.#unflushed += written.length;
-    if (this.#unflushed < FILES_PER_FLUSH) return;
-    this.#unflushed = 0;
+    if (this.#written.length < (this.#flushes.length + 1) * FILES_PER_FLUSH) return;
     this.#flushes.push(
       disk.flush().catch((error: unknown) => {
         this.#failure ??= error;

@@ -99,7 +99,7 @@ export async function clone(asker: Asker, options: CloneOptions) {
     try {
       const delivery = await download(repo, remote, heads.values(), task, fill);
       const tags = await remote.tags();
-      const placed = await fill?.finish();
+      const unwritten = await fill?.finish();
       await transact({ repo, caller, task }, `clone ${url}`, (tx) => {
         delivery.store();
         takeTags(tx, target.url, tags ?? []);
@@ -110,7 +110,7 @@ export async function clone(asker: Asker, options: CloneOptions) {
         }));
         tx.writeRecord(CONFIG_RECORD, configWith(repo, origin));
         // There are branches if the journal has just finished an earlier try's last step, or the user has committed.
-        if (listBranches(repo).size === 0) checkOut(tx, { url, branch, heads, placed });
+        if (listBranches(repo).size === 0) checkOut(tx, { url, branch, heads, unwritten });
         else if (readHead(tx).commitId !== tip) {
           task.warn(`${root} has commits already, so ${ORIGIN}/${branch} was fetched and not checked out.`);
         }
@@ -138,18 +138,19 @@ interface Checkout {
   readonly url: string;
   readonly branch: string;
   readonly heads: ReadonlyMap<string, string>;
-  /** The files that are written already, though not their modes. Unknown in a clone that was cut short. */
-  readonly placed: ReadonlySet<string> | undefined;
+  /** All other files are written already, though not their modes. Unknown in a clone that was cut short. */
+  readonly unwritten: readonly string[] | undefined;
 }
 
-function checkOut(tx: Transaction, { url, branch, heads, placed }: Checkout): void {
+function checkOut(tx: Transaction, { url, branch, heads, unwritten }: Checkout): void {
   const { repo } = tx;
   for (const [name, id] of heads) if (repo.bare || name === branch) tx.setBranch(name, id, `clone: from ${url}`);
   tx.writeRecord("HEAD", formatHead({ branch, commitId: null }));
   const tree = repo.treeOf(repo.bare ? null : (heads.get(branch) ?? null));
-  const paths = [...tree.files.keys()].filter((path) => !placed?.has(path) || tree.executable?.has(path));
-  const changes = changesAt(paths, EMPTY_TREE, tree);
-  if (placed !== undefined) tx.files.add(changes);
+  const executable = [...(tree.executable ?? [])].filter((path) => tree.files.has(path));
+  const paths = unwritten === undefined ? tree.files.keys() : new Set([...unwritten, ...executable]);
+  const changes = changesAt([...paths], EMPTY_TREE, tree);
+  if (unwritten !== undefined) tx.files.add(changes);
   // A file that was being written when the clone was cut short is replaced, and kept for undo in case it was an edit.
   else tx.files.add([...leftovers(repo, tree), ...changes].map((change) => ({ ...change, force: true })));
 }

@@ -14,8 +14,8 @@ const IDS_PER_REQUEST = 50_000;
 
 export function streamedSource(routes: Routes): Source {
   const { http } = routes;
-  const open = async (route: string, msgpack: object) =>
-    (await http.open(routes.request("POST", route, { msgpack, accept: FRAMES_TYPE }))).body;
+  const open = async (route: string, json: object) =>
+    (await http.open(routes.request("POST", route, { json, accept: FRAMES_TYPE }))).body;
   return {
     readHistory: (want, have, take) =>
       retrying(http.asker, async () => take(decodeSteps(await open("stream/get-history", { want, have })))),

@@ -72,8 +72,9 @@ export class BlobInbox {
       for await (const header of reader.headers(parseBlobHeader)) {
         const { id, size, offset } = header;
         if (this.options.awaited?.has(id) === false) throw badData(`The object ${id} was not asked for.`);
-        if (offset === 0 && size <= SMALL_BYTES) await this.add(id, await reader.bytes(size));
-        else await this.#addLarge(header, reader.pieces(size - offset));
+        if (offset > 0 || size > SMALL_BYTES) await this.#addLarge(header, reader.pieces(size - offset));
+        else this.#addSmall(id, reader.ready(size) ?? (await reader.bytes(size)));
+        if (this.#isFull) await this.settle();
       }
     } finally {
       await this.settle();
@@ -82,17 +83,8 @@ export class BlobInbox {
 
   /** Call `settle` after the last. */
   async add(id: string, bytes: Uint8Array): Promise<void> {
-    if (hash("sha256", bytes) !== id) throw mismatch(id);
-    this.bytes += bytes.length;
-    if (this.options.write !== undefined) {
-      this.options.write(id, bytes);
-      return this.#count(id);
-    }
-    this.#batchBytes += bytes.length;
-    const draft = this.home.disk.draft(bytes);
-    if (this.options.flushFirst) this.#batch.push({ draft, id });
-    else this.#place(draft, id);
-    if (this.#batch.length >= BATCH_FILES || this.#batchBytes >= BATCH_BYTES) await this.settle();
+    this.#addSmall(id, bytes);
+    if (this.#isFull) await this.settle();
   }
 
   async settle(): Promise<void> {
@@ -103,6 +95,22 @@ export class BlobInbox {
     await this.home.disk.flush();
     for (const { draft, id } of batch) this.#place(draft, id);
     await this.home.disk.flush();
+  }
+
+  get #isFull(): boolean {
+    return this.#batch.length >= BATCH_FILES || this.#batchBytes >= BATCH_BYTES;
+  }
+
+  #addSmall(id: string, bytes: Uint8Array): void {
+    if (hash("sha256", bytes) !== id) throw mismatch(id);
+    this.bytes += bytes.length;
+    if (this.options.write !== undefined) {
+      this.options.write(id, bytes);
+      this.#count(id);
+    } else if (this.options.flushFirst) {
+      this.#batchBytes += bytes.length;
+      this.#batch.push({ draft: this.home.disk.draft(bytes), id });
+    } else this.#place(this.home.disk.draft(bytes), id);
   }
 
   async #addLarge(header: BlobHeader, pieces: AsyncIterable<Buffer>): Promise<void> {

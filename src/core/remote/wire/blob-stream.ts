@@ -5,7 +5,7 @@ import { damaged, isMissing } from "../../errors.ts";
 import { Pacer } from "../../pacer.ts";
 import { idSchema, isId } from "../../storage/ids.ts";
 import type { ObjectStore } from "../../storage/objects.ts";
-import { CHUNK_BYTES, frame } from "./frames.ts";
+import { CHUNK_BYTES } from "./frames.ts";
 
 /** Followed by the blob's bytes from `offset` to `size`. */
 export interface BlobHeader {
@@ -56,9 +56,11 @@ export async function* blobFrames(objects: ObjectStore, ids: Iterable<string>, o
       const { size } = fstatSync(fd);
       const asked = offsets[id] ?? 0;
       const offset = asked <= size ? asked : 0;
-      const header = frame({ id, size, offset });
-      if (filled + header.length > CHUNK_BYTES) yield* sendChunk();
-      filled += header.copy(chunk, filled);
+      // As `frame` would spell it, at a fraction of the cost. An id needs no escapes.
+      const header = `{"id":"${id}","size":${size},"offset":${offset}}`;
+      if (filled + 4 + header.length > CHUNK_BYTES) yield* sendChunk();
+      filled = chunk.writeUInt32BE(header.length, filled);
+      filled += chunk.write(header, filled, "latin1");
       for (let position = offset; position < size; ) {
         if (filled === CHUNK_BYTES) yield* sendChunk();
         const length = readSync(fd, chunk, filled, Math.min(CHUNK_BYTES - filled, size - position), position);

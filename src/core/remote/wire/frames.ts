@@ -19,7 +19,8 @@ export function frame(header: object): Buffer {
 
 export class FrameReader {
   readonly #chunks: AsyncIterator<Uint8Array>;
-  #buffered: Uint8Array = new Uint8Array(0);
+  #chunk: Buffer = Buffer.alloc(0);
+  #at = 0;
 
   constructor(chunks: AsyncIterable<Uint8Array>) {
     this.#chunks = chunks[Symbol.asyncIterator]();
@@ -28,10 +29,10 @@ export class FrameReader {
   /** Each header in turn. Whoever reads one that announces content must take that before asking for the next. */
   async *headers<Header>(parse: (value: unknown) => Header | undefined): AsyncGenerator<Header> {
     try {
-      while (await this.#fill()) {
-        const length = (await this.bytes(4)).readUInt32BE();
+      while (this.#at < this.#chunk.length || (await this.#fill())) {
+        const length = (this.ready(4) ?? (await this.bytes(4))).readUInt32BE();
         if (length > MAX_HEADER_BYTES) throw badData("A record in the stream is larger than the limit of 128 MiB.");
-        const header = parse(parseOrNull((await this.bytes(length)).toString()));
+        const header = parse(parseOrNull((this.ready(length) ?? (await this.bytes(length))).toString()));
         if (header === undefined) throw badData("A record in the stream is malformed.");
         yield header;
       }
@@ -40,8 +41,12 @@ export class FrameReader {
     }
   }
 
+  /** The next bytes, if they are here already. Most are, and an `await` for each shows in a clone. */
+  ready(length: number): Buffer | null {
+    return this.#at + length <= this.#chunk.length ? this.#take(length) : null;
+  }
+
   async bytes(length: number): Promise<Buffer> {
-    if (length <= this.#buffered.length) return this.#take(length);
     const pieces = [];
     for await (const piece of this.pieces(length)) pieces.push(piece);
     return Buffer.concat(pieces);
@@ -50,24 +55,24 @@ export class FrameReader {
   async *pieces(length: number): AsyncGenerator<Buffer> {
     for (let left = length; left > 0; ) {
       if (!(await this.#fill())) throw new Interruption("The stream ended in the middle of a record.");
-      const piece = this.#take(Math.min(left, this.#buffered.length));
+      const piece = this.#take(Math.min(left, this.#chunk.length - this.#at));
       left -= piece.length;
       yield piece;
     }
   }
 
   #take(length: number): Buffer {
-    const taken = Buffer.from(this.#buffered.buffer, this.#buffered.byteOffset, length);
-    this.#buffered = this.#buffered.subarray(length);
-    return taken;
+    this.#at += length;
+    return this.#chunk.subarray(this.#at - length, this.#at);
   }
 
   /** False at the end of the stream. */
   async #fill(): Promise<boolean> {
-    while (this.#buffered.length === 0) {
+    while (this.#at === this.#chunk.length) {
       const next = await this.#chunks.next();
       if (next.done) return false;
-      this.#buffered = next.value;
+      this.#chunk = Buffer.from(next.value.buffer, next.value.byteOffset, next.value.length);
+      this.#at = 0;
     }
     return true;
   }
