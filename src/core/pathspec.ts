@@ -1,5 +1,6 @@
+import { relative } from "node:path";
 import { statIfPresent } from "./disk/files.ts";
-import { isWithin } from "./disk/paths.ts";
+import { foldersAbove, isWithin } from "./disk/paths.ts";
 import { fnmatch } from "./fnmatch.ts";
 import { readHead } from "./storage/refs.ts";
 import { pathFromRoot, type Workspace } from "./workspace.ts";
@@ -10,9 +11,16 @@ export function pathspec(
   typed: readonly string[] = [],
 ): (path: string) => boolean {
   const specs = typed.map((text) => pathFromRoot(ws, text));
-  const globs = specs.filter((spec) => /[*?[]/.test(spec));
+  const globs = specs.filter((_, at) => /[*?[]/.test(typed[at] ?? "")).map((spec) => globOf(ws, spec));
   return (path) =>
     specs.length === 0 || specs.some((spec) => isWithin(path, spec)) || globs.some((glob) => fnmatch(glob, path));
+}
+
+/** The caller's own folders are names and not patterns, though they be called `Song [final]`. */
+function globOf(ws: Pick<Workspace, "repo" | "caller">, spec: string): string {
+  const here = `${relative(ws.repo.root, ws.caller.cwd)}/`;
+  const shared = foldersAbove(here).findLast((folder) => isWithin(spec, folder)) ?? "";
+  return shared.replace(/[*?[]/g, "[$&]") + spec.slice(shared.length);
 }
 
 /** Whether an operand that is no revision names something on disk or in HEAD, and so counts as a path, as in git. */

@@ -88,3 +88,12 @@ test("a stash that holds only a staged edit names that file when it is popped", 
   await repo.call("stash.push");
   expect((await repo.call("stash.pop")).paths).toEqual(["a"]);
 });
+
+test("the current folder's name is never taken for a glob", async () => {
+  const repo = await startScenario();
+  repo.write({ "Song [v2]/a.txt": "", "Song 2/b.txt": "", "S*/c.txt": "" });
+  const added = async (folder, path) => (await repo.at(folder).call("diff", { paths: [path] })).added;
+  expect(await added("Song [v2]", "*.txt")).toEqual(["Song [v2]/a.txt"]);
+  expect(await added("S*", ".")).toEqual(["S*/c.txt"]);
+  expect(await added("S*", "../Song ?/*")).toEqual(["Song 2/b.txt"]);
+});
