@@ -150,6 +150,13 @@ describe("a linked worktree", () => {
 });
 
 describe("clean", () => {
+  test("in a subfolder, it leaves the rest of the tree alone", async () => {
+    const repo = await startScenario();
+    repo.write({ "takes/rough": "", "keep-me": "" });
+    expect((await repo.at("takes").call("clean", { force: true })).removed).toEqual(["takes/rough"]);
+    expect(Object.keys(repo.files())).toEqual(["keep-me"]);
+  });
+
   test("removes untracked files, then folders and ignored files as asked, and undo brings the files back", async () => {
     const repo = await startScenario();
     await repo.commit({ kept: "", ".museignore": "*.wav\n" });

@@ -80,7 +80,7 @@ export const worktreesMethods = {
       force: flag("Needed to remove anything"),
       directories: flag("Also remove untracked folders that end up empty"),
       include_ignored: flag("Also remove ignored files, but for secrets"),
-      paths: texts("Only these files, folders or globs"),
+      paths: texts("Only these files, folders or globs; `cwd` by default"),
     }),
     result: () => z.object({ dry_run: z.boolean(), removed: paths, removed_directories: paths }),
   }),

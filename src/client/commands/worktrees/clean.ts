@@ -5,7 +5,7 @@ import { dim, quoted } from "../../cli/style.ts";
 export const clean = defineCommand({
   summary: "Remove untracked files",
   inputs: {
-    paths: operands("[paths...]", "only these files, folders or globs; the whole tree by default", "file"),
+    paths: operands("[paths...]", "only these files, folders or globs; the current folder by default", "file"),
     dry_run: flag("-n, --dry-run", "only list them"),
     force: flag("-f, --force", "needed to remove anything"),
     directories: flag("-d, --directories", "also remove untracked folders that end up empty"),
