@@ -15,6 +15,8 @@ export interface Caller {
   readonly home: string;
   /** The folder of the user's own settings. */
   readonly configDir: string;
+  /** Set for the holder of a WebSocket token or an agent, who may touch only certain repositories. */
+  readonly confined?: boolean;
 }
 
 /** All that an operation needs to work in one worktree. */

@@ -1,8 +1,8 @@
 import { defineCommand } from "../../cli/command.ts";
 import { choice, flag, message, operand, operands, text, texts, usageError } from "../../cli/inputs.ts";
-import { isTerminal, print, writeBytes } from "../../cli/output.ts";
 import { reading } from "../../cli/streams.ts";
 import { quoted, shortId, subjectOf } from "../../cli/style.ts";
+import { objectPrinter } from "../../render/object.ts";
 import { quiet, showVerdict } from "../../render/verdict.ts";
 import { definePlumbing } from "./plumbing-command.ts";
 
@@ -26,10 +26,7 @@ export const catObject = defineCommand({
   },
   async run({ object_id, format }, cli) {
     const info = format === "info" || cli.json;
-    const decoder = isTerminal(1) ? new TextDecoder() : null;
-    const onOutput = (bytes: Buffer) =>
-      decoder === null ? writeBytes(1, bytes) : print(decoder.decode(bytes, { stream: true }));
-    const result = await cli.call("plumbing.cat-object", { object_id, info }, { onOutput });
+    const result = await cli.call("plumbing.cat-object", { object_id, info }, { onOutput: objectPrinter() });
     if (info) showVerdict(cli, result, { passed: result.present, quiet: false }, () => JSON.stringify(result, null, 2));
   },
 });

@@ -80,7 +80,7 @@ export async function reverseWithWorktrees(
     return text === null ? null : parseRegistration(text, record.name);
   });
   await followEntry(ws, direction === "undo" ? "redo" : "undo", async () => {
-    if ("confined" in ws.caller) {
+    if (ws.caller.confined) {
       const cause = `This client may not ${direction} "${result.command}", which is about another folder.`;
       throw refusal("not-permitted", cause, `Run \`muse ${direction}\` in a shell.`);
     }
