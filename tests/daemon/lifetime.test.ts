@@ -1,8 +1,9 @@
+import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { expect, test } from "vitest";
 import { isRunning } from "../../src/core/disk/process-identity.ts";
 import { openLog } from "../../src/daemon/log.ts";
-import { PROJECT, run } from "../support/sandbox.ts";
+import { MUSE, PROJECT, run } from "../support/sandbox.ts";
 import { startScenario } from "../support/scenario.ts";
 
 const pidOf = async (repo) => (await repo.json("daemon", "status")).pid;
@@ -133,4 +134,14 @@ test("the log is rotated by size, and collapses repeats", async () => {
   expect(fs.readdirSync(repo.root)).toEqual(["log", "log.1"]);
   expect(repo.read("log").length).toBeLessThan(2.2e6);
   expect(repo.read("log").match(/again|came 99 more times/g)).toEqual(["again", "came 99 more times"]);
+});
+
+test("a call on a connection whose daemon has gone unnoticed reaches the next daemon", async () => {
+  const repo = await startScenario({ ownDaemon: true });
+  const { pid } = await repo.call("daemon.info");
+  // Nothing is awaited meanwhile, so this process cannot see the old socket close.
+  execFileSync(process.execPath, [MUSE, "daemon", "restart"], { env: repo.env });
+  expect(await repo.call("commit", { allow_empty: true, message: "once" })).toMatchObject({ message: "once" });
+  expect(await repo.messages()).toEqual(["once"]);
+  expect((await repo.call("daemon.info")).pid).not.toBe(pid);
 });

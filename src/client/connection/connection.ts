@@ -58,7 +58,9 @@ export class Connection {
     options.signal?.addEventListener("abort", cancel);
     return new Promise((resolve, reject) => {
       this.#waiting.set(id, { ...options, resolve, reject });
-      this.#send({ id, method, params: options.onProgress ? { ...params, progress_token: id } : params });
+      const unsent = () =>
+        reject(new RpcError({ code: "daemon-stopping", message: "The daemon has stopped.", exitCode: 3 }));
+      this.#send({ id, method, params: options.onProgress ? { ...params, progress_token: id } : params }, unsent);
     }).finally(() => {
       this.#waiting.delete(id);
       options.signal?.removeEventListener("abort", cancel);
@@ -119,8 +121,10 @@ export class Connection {
     });
   }
 
-  #send(message: object): void {
-    if (!this.isClosed) this.output.write(frame(JSON.stringify({ jsonrpc: "2.0", ...message }), "lines"));
+  /** The daemon may have gone before this process has seen it close. A message that cannot be written never ran. */
+  #send(message: object, onUnsent?: () => void): void {
+    const text = frame(JSON.stringify({ jsonrpc: "2.0", ...message }), "lines");
+    if (!this.isClosed) this.output.write(text, (error) => error && onUnsent?.());
   }
 }
 

@@ -43,19 +43,15 @@ export async function serveAgent(client: Client, settings: AgentSettings): Promi
       const progress = { progressToken, progress: ++steps, message: `${title}: ${done} of ${total}` };
       sendNotification({ method: "notifications/progress", params: progress }).catch(() => {});
     };
+    const output = new GatheredOutput();
     const context = agentContext(settings, server.getClientVersion());
-    const attempt = async () => {
-      const output = new GatheredOutput();
+    const work = (async () => {
       const wire = { ...paramsOf(entry, params.arguments ?? {}, settings), context };
       return toolResult(
         await client.request(entry.method, wire, { signal, onProgress, onOutput: output.add, input: NO_INPUT }),
         output,
       );
-    };
-    // The daemon can go at any moment, as after an upgrade, and reading twice does no harm.
-    const mayRepeat = (error: unknown) =>
-      error instanceof RpcError && error.code === "connection-lost" && entry.tool.annotations?.readOnlyHint;
-    const work = attempt().catch((error) => (mayRepeat(error) ? attempt() : Promise.reject(error)));
+    })();
     running.add(work);
     try {
       return await work;
