@@ -201,6 +201,26 @@ test.each([
   }
 });
 
+test("a pitch may not come to overlap itself across tracks that share an instrument", () => {
+  const hands = (right, left, setup = []) =>
+    song(track("Right", message("program", 0, 0), tune, right), track("Left", setup, note(40, 0), left));
+  const clashesWith = (setup) =>
+    words(merge(hands([], [], setup), hands(note(55, 8, 2), [], setup), hands([], note(55, 9), setup)));
+  expect(clashesWith([])).toEqual([
+    expect.stringMatching(/^Left, bar 3 beat 2, G3: .* overlap itself .* on the channel that it shares with Right$/),
+  ]);
+  for (const apart of [message("program", 0, 33), meta(0x21, 0, [1]), tune[0]]) expect(clashesWith(apart)).toEqual([]);
+});
+
+test("two changes to data beside the music are a clash", () => {
+  const withLyrics = (file, text) =>
+    resaved({ ...file, container: { ...file.container, trailing: Buffer.from(`XFKM${text}`) } });
+  const sides = [withLyrics(base, "la"), withLyrics(base, "lo"), withLyrics(withLead(tune.slice(1)), "li")];
+  const { clashes } = merge(...sides);
+  expect(words({ clashes })).toEqual(["the data after the last track: changed on both sides"]);
+  expect(merge(...sides, { choices: { [clashes[0].id]: "theirs" } }).state.container).toEqual(sides[2].container);
+});
+
 test("curves over separate spans combine", () => {
   expectClean(withLead(tune, pedal(0, 2)), withLead(tune, pedal(3, 5)), withLead(tune, pedal(0, 2), pedal(3, 5)));
 });

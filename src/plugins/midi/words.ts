@@ -1,4 +1,5 @@
 // Notes and events in a musician's words, for diffs and conflicts.
+import type { Item } from "./compare/match.ts";
 import { fieldsChanged, type NoteField } from "./compare/match-notes.ts";
 import type { Score } from "./compare/score.ts";
 import { CONTROLLERS } from "./dimensions.ts";
@@ -17,7 +18,7 @@ const META_NAMES = new Map<number, string>([
   [META.marker, "marker"],
   [META.cuePoint, "cue point"],
   [0x20, "channel prefix"],
-  [0x21, "port"],
+  [META.port, "port"],
   [META.tempo, "tempo"],
   [0x54, "SMPTE offset"],
   [META.timeSignature, "time signature"],
@@ -47,7 +48,9 @@ export function eventName(event: MidiEvent): string {
   return event.type.replace("_", " ");
 }
 
-/** What it sets that to, such as "128" or "3/4". */
+export const itemName = (item: Item) => ("event" in item ? eventName(item.event) : pitchName(item.pitch));
+
+/** The value that an event sets, such as "128" or "3/4". */
 export function eventValue(event: MidiEvent): string {
   if (!isChannelEvent(event)) return (event.type === "meta" && metaValue(event)) || `[${shortened(hex(event.data))}]`;
   if (event.type === "pitch_bend") return signed(event.data2 * 128 + event.data1 - 8192);

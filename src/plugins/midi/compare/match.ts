@@ -1,9 +1,11 @@
 import { dimensionOf, settingOf } from "../dimensions.ts";
 import { compareMessages, isChannelEvent, type MidiEvent, type MidiFile } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";
-import { compareNotes, pairEdited, pairPassages } from "./match-notes.ts";
+import { compareNotes, pairEdited } from "./match-notes.ts";
+import { PartMatch } from "./match-passages.ts";
 import { matchTracks } from "./match-tracks.ts";
-import { type Compare, Pairing } from "./pairing.ts";
+import { type Move, moveAt } from "./moves.ts";
+import { type Compare, groupBy, Pairing } from "./pairing.ts";
 import { type Part, type Placed, Score } from "./score.ts";
 
 export type Item = Note | Placed;
@@ -46,18 +48,14 @@ export class Match {
     readonly after: Score,
   ) {
     this.tracks = matchTracks(before.parts, after.parts);
-    const notesOf = (parts: readonly Part[]) => ([] as Note[]).concat(...parts.map(({ notes }) => notes));
     const othersOf = ({ parts }: Score) => parts.flatMap(({ others }) => others);
     const [matched, own] = [({ track }: Item) => this.tracks.get(track), ({ track }: Item) => track];
-    // A busy track shows beyond doubt that bars were inserted or cut, so it is paired before the sparse ones.
-    const busiestFirst = before.parts.toSorted((a, b) => b.notes.length - a.notes.length);
-    const slides = new Set<number>();
-    this.notes = new Pairing(notesOf(busiestFirst), notesOf(after.parts)).within(matched, own, (group) => {
-      for (const distance of pairPassages(group, slides)) slides.add(distance);
+    const { notes, slidesOf } = pairPassages(before, after, this.tracks);
+    this.notes = notes;
+    this.events = new Pairing(othersOf(before), othersOf(after)).within(matched, own, (group) => {
+      if (slidesOf !== null) group.within(settingOfItem, settingOfItem, (lane) => pairSlid(lane, slidesOf));
+      group.equal(comparePlaced);
     });
-    this.events = new Pairing(othersOf(before), othersOf(after)).within(matched, own, (group) =>
-      group.equal(comparePlaced),
-    );
 
     const kept = new Set(this.tracks.values());
     let removed = before.parts.filter(({ index }) => !this.tracks.has(index));
@@ -108,6 +106,62 @@ export class Match {
       }
     }
   }
+}
+
+type SlidesOf = (item: Item) => readonly Move[];
+
+/** Pairs notes part by part. `slidesOf` gives the slides that an old item may have gone with, if there are any. */
+function pairPassages(before: Score, after: Score, tracks: ReadonlyMap<number, number>) {
+  const laneOf = (track: number | undefined, item: Item) => (track ?? -1) * (NO_CHANNEL + 1) + channelOf(item);
+  const notesOf = ({ parts }: Score) => ([] as Note[]).concat(...parts.map(({ notes }) => notes));
+  const olds = groupBy(notesOf(before), (note) => laneOf(note.track, note));
+  const news = groupBy(notesOf(after), (note) => laneOf(note.track, note));
+  const parts = new Map<number, PartMatch>();
+  for (const [lane, notes] of olds) {
+    const [first] = notes;
+    if (first === undefined) continue;
+    const later = laneOf(tracks.get(first.track), first);
+    parts.set(lane, new PartMatch(notes, news.get(later) ?? [], before.timelineOf(first.track)));
+    news.delete(later);
+  }
+  const [clearest] = [...parts.values()].sort((a, b) => b.evidence - a.evidence);
+  const slides = clearest?.slides ?? [];
+  if (slides.length > 0) for (const part of parts.values()) part.follow(slides);
+  const found = [...parts.values()].map((part) => part.pair());
+  const notes = new Pairing(
+    found.flatMap(({ removed }) => removed),
+    found.flatMap(({ added }) => added).concat(...news.values()),
+    ([] as (readonly [Note, Note])[]).concat(...found.map(({ pairs }) => pairs)),
+  );
+  const slidesOf: SlidesOf = (item) => {
+    const own = parts.get(laneOf(item.track, item))?.slides;
+    return own?.length ? own : slides;
+  };
+  return { notes, slidesOf: slides.length > 0 ? slidesOf : null };
+}
+
+const settingOfItem = ({ event }: Placed) => settingOf(event);
+
+/** Pairs the events of one setting that slid with the notes, if that accounts for more of them than staying does. */
+function pairSlid(events: Pairing<Placed>, slidesOf: SlidesOf): void {
+  const originals = new Map<Placed, Placed>();
+  for (const old of events.removed) {
+    const move = moveAt(slidesOf(old), tickOf(old));
+    if (move !== null) originals.set({ ...old, event: { ...old.event, tick: tickOf(old) + move.by } }, old);
+  }
+  const pairedFrom = (olds: readonly Placed[]) => new Pairing(olds, events.added).equal(comparePlaced);
+  const slid = pairedFrom([...originals.keys()]);
+  const pairs = slid.pairs.map(([moved, now]) => [originals.get(moved) ?? moved, now] as const);
+  const gone = new Set(pairs.map(([old]) => old));
+  const rest = new Pairing(
+    events.removed.filter((old) => !gone.has(old)),
+    slid.added,
+    pairs,
+  ).equal(comparePlaced);
+  if (rest.pairs.length <= pairedFrom(events.removed).pairs.length) return;
+  for (const pair of rest.pairs) events.pairs.push(pair);
+  events.removed = rest.removed;
+  events.added = rest.added;
 }
 
 /** The points of a curve have no identity beyond their time, but a tempo, program or marker can be moved. */

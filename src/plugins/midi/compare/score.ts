@@ -3,6 +3,7 @@ import { type Meter, metersOf } from "../model/meter.ts";
 import { trackLabels } from "../model/names.ts";
 import { eventsBeside, type Note, notesOfTrack } from "../model/notes.ts";
 import { lcm, scaledTrack } from "../model/resolution.ts";
+import type { Timeline } from "./moves.ts";
 
 /** An event that is no part of a note, and where it is. */
 export interface Placed {
@@ -54,6 +55,11 @@ export class Score {
 
   barOf(track: number, tick: number): number {
     return this.meterOf(track).locate(tick / this.scale).bar;
+  }
+
+  timelineOf(track: number): Timeline {
+    const barStart = (tick: number) => this.meterOf(track).bar(this.barOf(track, tick)).start * this.scale;
+    return { beat: this.beat, barStart };
   }
 
   /** Such as "bar 3 beat 2". */

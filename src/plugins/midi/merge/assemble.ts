@@ -57,7 +57,8 @@ function entriesOf({ notes, events }: Lineage): Entry[] {
 function endOf(slot: Slot): number {
   const padded = (part: Part | null) => (part && part.end > (part.events.at(-1)?.tick ?? 0) ? part.end : 0);
   const { base, ours, theirs } = slot;
-  if (base === null || ours === null || theirs === null) return Math.max(padded(ours), padded(theirs));
+  const longest = Math.max(padded(ours), padded(theirs));
+  if (base === null || ours === null || theirs === null || longest === 0) return longest;
   return threeWay({ base: base.end, ours: ours.end, theirs: theirs.end }, (a, b) => Math.max(a, b));
 }
 

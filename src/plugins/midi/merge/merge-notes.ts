@@ -5,6 +5,7 @@ import { pitchName } from "../model/names.ts";
 import type { Note } from "../model/notes.ts";
 import { counted, noteChangeWords } from "../words.ts";
 import { changedBy, type Lineage, sameItem, type Trio } from "./lineage.ts";
+import { overlap, type PlayerOf, playersOf } from "./players.ts";
 import { type Dispute, type Settler, SIDES, threeWay, type Version } from "./settler.ts";
 
 /** Past this many clashes in a track, those in neighbouring bars are reported and settled as one. */
@@ -113,17 +114,11 @@ function disputesOf({ scores }: Lineage, kind: string, clashes: readonly NoteCla
     });
 }
 
-const endOf = ({ start, duration, off }: Note) => (off === null ? Infinity : start + duration);
-
-function overlap(a: Note | null | undefined, b: Note | null | undefined): boolean {
-  if (!a || !b || a.pitch !== b.pitch || a.channel !== b.channel) return false;
-  return a.start === b.start || (a.start < endOf(b) && b.start < endOf(a));
-}
-
 /** Putting notes back as one side has them can make them overlap others, so this goes on until nothing new does. */
 function settleOverlaps(lineage: Lineage, settler: Settler): void {
-  const seen = new Set<string>();
-  for (let clashes = newOverlaps(lineage, seen); clashes.length > 0; clashes = newOverlaps(lineage, seen)) {
+  const [seen, playerOf] = [new Set<string>(), playersOf(lineage)];
+  const find = () => newOverlaps(lineage, playerOf, seen);
+  for (let clashes = find(); clashes.length > 0; clashes = find()) {
     for (const { trios, dispute } of disputesOf(lineage, "overlap", clashes)) {
       const verdict = settler.pickOrUnite(dispute);
       if (verdict !== "union") for (const trio of trios) trio.merged = trio[verdict];
@@ -131,12 +126,12 @@ function settleOverlaps(lineage: Lineage, settler: Settler): void {
   }
 }
 
-function newOverlaps({ notes, scores }: Lineage, seen: Set<string>): NoteClash[] {
+function newOverlaps({ notes, scores }: Lineage, playerOf: PlayerOf, seen: Set<string>): NoteClash[] {
   const clashes: NoteClash[] = [];
   const sounding = notes.flatMap((trio) => (trio.merged ? { trio, note: trio.merged } : []));
   for (const lane of groupBy(
     sounding,
-    ({ trio, note }) => (trio.slot.serial * 16 + note.channel) * 128 + note.pitch,
+    ({ trio, note }) => (playerOf(trio.slot, note.channel) * 16 + note.channel) * 128 + note.pitch,
   ).values()) {
     // Two notes that are both as one side has them overlap on that side too.
     if (SIDES.some((side) => lane.every(({ trio, note }) => sameItem(note, trio[side])))) continue;
@@ -148,7 +143,9 @@ function newOverlaps({ notes, scores }: Lineage, seen: Set<string>): NoteClash[]
         if (SIDES.some((side) => overlap(a[side], b[side])) || seen.has(key)) continue;
         seen.add(key);
         const when = scores[b.origin].when(b.item.track, second.note.start);
-        const description = `together, the two sides' edits would make ${pitchName(second.note.pitch)} overlap itself at ${when}`;
+        const shared =
+          a.slot === b.slot ? "" : `, on the channel that it shares with ${scores[a.origin].label(a.item.track)}`;
+        const description = `together, the two sides' edits would make ${pitchName(second.note.pitch)} overlap itself at ${when}${shared}`;
         clashes.push({ trios: [b, a], description });
       }
     }

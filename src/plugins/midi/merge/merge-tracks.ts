@@ -1,8 +1,7 @@
 // The clashes that take in a whole track or a whole dimension.
 import { dimensionOfItem, tickOf } from "../compare/match.ts";
 import { groupBy } from "../compare/pairing.ts";
-import { pitchName } from "../model/names.ts";
-import { eventName } from "../words.ts";
+import { itemName } from "../words.ts";
 import { changedBy, changedOnlyBy, type Lineage, type Slot, sameItem, type Trio } from "./lineage.ts";
 import { otherSide, type Settler, SIDES, type Version } from "./settler.ts";
 
@@ -13,8 +12,7 @@ function take(trios: readonly Trio[], version: Version): void {
 /** Such as "E2 at bar 3 beat 2", for the earliest. */
 function firstOf({ scores }: Lineage, trios: readonly Trio[]): string {
   const { item, origin } = trios.reduce((a, b) => (tickOf(b.item) < tickOf(a.item) ? b : a));
-  const name = "event" in item ? eventName(item.event) : pitchName(item.pitch);
-  return `${name} at ${scores[origin].when(item.track, tickOf(item))}`;
+  return `${itemName(item)} at ${scores[origin].when(item.track, tickOf(item))}`;
 }
 
 export function settleTracks(lineage: Lineage, settler: Settler): void {

@@ -2,7 +2,15 @@ import { isDeepStrictEqual } from "node:util";
 import type { Merged, MergeOptions } from "../../../core/plugin/contract.ts";
 import { matchFiles } from "../compare/match.ts";
 import { changesOf, isResave } from "../diff/changes.ts";
-import { isSmpte, MAX_DIVISION, type MidiFile, sameEvents, sameTrack, type Track } from "../model/file.ts";
+import {
+  type Container,
+  isSmpte,
+  MAX_DIVISION,
+  type MidiFile,
+  sameEvents,
+  sameTrack,
+  type Track,
+} from "../model/file.ts";
 import { readMidi } from "../model/read.ts";
 import { coarsestDivision, lcm, scaledTrack } from "../model/resolution.ts";
 import { UnwritableMidi, writeChecked } from "../model/write.ts";
@@ -10,6 +18,7 @@ import { assemble } from "./assemble.ts";
 import { Lineage, type Slot } from "./lineage.ts";
 import { mergeEvents } from "./merge-events.ts";
 import { mergeNotes } from "./merge-notes.ts";
+import { settleStranded } from "./merge-stranded.ts";
 import { settleManual, settleTracks } from "./merge-tracks.ts";
 import { Settler, SIDES, threeWay, type Version } from "./settler.ts";
 
@@ -48,9 +57,10 @@ export function mergeMidi(
   const files = { base, ours, theirs };
   const lineage = new Lineage(files);
   const settler = new Settler(options);
-  for (const step of [settleTracks, settleManual, mergeEvents, mergeNotes]) step(lineage, settler);
+  for (const step of [settleTracks, settleManual, settleStranded, mergeEvents, mergeNotes]) step(lineage, settler);
   try {
-    const merged = fileOf(files, assemble(lineage), base.division * lineage.scores.base.scale);
+    const music = musicOf(files, assemble(lineage), base.division * lineage.scores.base.scale);
+    const merged = { ...music, container: containerOf(files, settler) };
     return { state: readMidi(writeChecked(merged)), clashes: settler.clashes };
   } catch (error) {
     if (!(error instanceof UnwritableMidi)) throw error;
@@ -59,7 +69,11 @@ export function mergeMidi(
 }
 
 /** `fine` is the resolution that the tracks are in. */
-function fileOf(files: Files, merged: readonly { slot: Slot; track: Track }[], fine: number): MidiFile {
+function musicOf(
+  files: Files,
+  merged: readonly { slot: Slot; track: Track }[],
+  fine: number,
+): Omit<MidiFile, "container"> {
   const each = <Value>(read: (file: MidiFile, version: Version) => Value) => ({
     base: read(files.base, "base"),
     ours: read(files.ours, "ours"),
@@ -107,17 +121,27 @@ function fileOf(files: Files, merged: readonly { slot: Slot; track: Track }[], f
     format === 0 &&
     tracks.length > 1 &&
     !SIDES.some((side) => files[side].format === 0 && files[side].tracks.length > 1);
-  const part = <Field extends keyof MidiFile["container"]>(field: Field) =>
-    threeWay(
-      each(({ container }) => container[field]),
-      (ours) => ours,
-      isDeepStrictEqual,
-    );
-  const container = {
-    headerTail: part("headerTail"),
-    chunks: part("chunks"),
-    trailing: part("trailing"),
-    riff: part("riff"),
+  return { format: outgrown ? 1 : format, division, tracks };
+}
+
+/** A chunk's place shifts with the number of tracks, which is no change to it. */
+function sameData(a: Container[keyof Container], b: Container[keyof Container]): boolean {
+  const dataOf = (part: typeof a) => (Array.isArray(part) ? part.map(({ bytes }) => bytes) : part);
+  return isDeepStrictEqual(dataOf(a), dataOf(b));
+}
+
+/** Unknown chunks and the like can hold lyrics or instruments, so two changes to one kind of them are a clash. */
+function containerOf({ base, ours, theirs }: Files, settler: Settler): Container {
+  const part = <Field extends keyof Container>(field: Field, address: string) => {
+    const versions = { base: base.container[field], ours: ours.container[field], theirs: theirs.container[field] };
+    const dispute = { key: field, dimension: "track_structure", address, description: "changed on both sides" };
+    const both = () => versions[sameData(versions.ours, versions.theirs) ? "ours" : settler.pick(dispute)];
+    return threeWay(versions, both, sameData);
   };
-  return { format: outgrown ? 1 : format, division, tracks, container };
+  return {
+    headerTail: part("headerTail", "the header's extra bytes"),
+    chunks: part("chunks", "the chunks that are not tracks"),
+    trailing: part("trailing", "the data after the last track"),
+    riff: part("riff", "the RMID wrapper"),
+  };
 }

@@ -78,6 +78,7 @@ export const META = {
   lyric: 0x05,
   marker: 0x06,
   cuePoint: 0x07,
+  port: 0x21,
   endOfTrack: 0x2f,
   tempo: 0x51,
   timeSignature: 0x58,

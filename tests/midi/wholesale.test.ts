@@ -1,0 +1,140 @@
+// One side transposes, slides or loosens a passage, and the other makes a small edit in it.
+import { expect, test } from "vitest";
+import { diffMidi } from "../../src/plugins/midi/diff/diff.ts";
+import { seeded } from "../support/random.ts";
+import { merge } from "./merging.ts";
+import { BEAT, controller, meta, note, song, tempo, track } from "./songs.ts";
+
+const BAR = 4 * BEAT;
+const inPart = (part, items) => items.flat().map((item) => ({ ...item, part }));
+
+/** Eight bars in which nothing but its place tells a note from the next. */
+const BAND = [
+  inPart("Tempo", [tempo(100), meta(6, 20, "Chorus")]),
+  inPart("Lead", [
+    Array.from({ length: 64 }, (_, at) => note(60 + ((at * at + (at >> 3)) % 11), at / 2, 0.25)),
+    [2, 18, 22, 26].map((beat) => controller(7, beat, 90)),
+  ]),
+  inPart(
+    "Bass",
+    Array.from({ length: 32 }, (_, beat) => note([36, 36, 43, 41][beat % 4], beat, 0.5, { channel: 1 })),
+  ),
+].flat();
+
+function fileOf(items) {
+  const parts = [...new Set(items.map(({ part }) => part))];
+  const itemsOf = (name) => items.filter(({ part }) => part === name).map(({ part, ...item }) => item);
+  return song(...parts.map((name) => track(name, itemsOf(name))));
+}
+
+const timeOf = (item) => item.start ?? item.tick;
+const at = (item, time) => ({ ...item, ["start" in item ? "start" : "tick"]: time });
+const notes =
+  (change, only = undefined) =>
+  (items) =>
+    items.map((item) => ("pitch" in item && (only ?? item.part) === item.part ? { ...item, ...change(item) } : item));
+const both = (first, second) => (items) => second(first(items));
+
+const transposed = (by, part = undefined) => notes(({ pitch }) => ({ pitch: pitch + by }), part);
+const softer = notes(({ velocity }) => ({ velocity: velocity - 10 }));
+const loosened = notes(({ start, velocity, channel }) => {
+  const random = seeded(start + channel);
+  return { start: start + random.below(9), velocity: velocity + random.below(3) };
+});
+const barInserted = (items) => items.map((item) => (timeOf(item) < 2 * BAR ? item : at(item, timeOf(item) + BAR)));
+const inBar = (bar) => (item) => Math.floor(timeOf(item) / BAR) + 1 === bar;
+const barRepeated = (items) => [
+  ...barInserted(items),
+  ...items.filter(inBar(2)).map((item) => at(item, timeOf(item) + BAR)),
+];
+const barCut = (items) =>
+  items.flatMap((item) => (inBar(3)(item) ? [] : timeOf(item) < 2 * BAR ? item : at(item, timeOf(item) - BAR)));
+
+const added =
+  (part, ...more) =>
+  (items) => [...items, ...inPart(part, more)];
+const shortened = (part) => notes(({ start }) => start === 21 * BEAT && { duration: 30 }, part);
+
+const merged = (ours, theirs, options = {}) => merge(fileOf(BAND), fileOf(ours(BAND)), fileOf(theirs(BAND)), options);
+const differences = ({ state }, edit) => diffMidi(state, fileOf(edit(BAND))).detail;
+const words = ({ clashes }) => clashes.map(({ address, description }) => `${address}: ${description}`);
+
+test.each([
+  ["transposed and played softer", both(transposed(2), softer)],
+  ["loosened", loosened],
+  ["pushed along by a bar that is repeated", barRepeated],
+  ["pushed along and played softer", both(barInserted, softer)],
+  ["pushed along and loosened", both(barInserted, loosened)],
+  ["pulled forward by a cut", barCut],
+])("an edit stays on its note in music that was %s", (_, wholesale) => {
+  for (const part of ["Lead", "Bass"]) {
+    const result = merged(wholesale, shortened(part));
+    expect([result.clashes, differences(result, both(shortened(part), wholesale))], part).toEqual([[], []]);
+  }
+});
+
+test.each([
+  ["transposed and loosened", both(transposed(2), loosened)],
+  ["transposed and pushed along", both(transposed(2), barInserted)],
+])("no note is taken for added or removed in music that was %s", (_, wholesale) => {
+  const { edits } = diffMidi(fileOf(BAND), fileOf(wholesale(BAND)));
+  const intervals = edits.flatMap(({ kind, before, after }) => (kind === "note" ? after?.pitch - before?.pitch : []));
+  expect(intervals).toEqual(Array(96).fill(2));
+});
+
+test("a controller that one side removed does not come back with the bars that the other pushed along", () => {
+  const removed = (items) => items.filter(({ tick }) => tick !== 22 * BEAT);
+  expect(words(merged(barInserted, removed))).toEqual([expect.stringContaining("volume")]);
+});
+
+const moved = notes(({ start }) => start === 0 && { start: 21.25 * BEAT }, "Lead");
+const pad = added("Pad", note(48, 20, 4, { channel: 2 }), note(50, 24, 4, { channel: 2 }));
+
+test.each([
+  [transposed(2, "Lead"), added("Lead", note(84, 21)), "Lead, bar 6 beat 2: ours: passage transposed +2", "C6 stays"],
+  [
+    transposed(-12, "Lead"),
+    added("Lead", note(84, 40)),
+    "Lead, bar 11 beat 1: ours: passage transposed -12",
+    "C6 stays",
+  ],
+  [transposed(3), pad, "Pad, bars 6-7: ours: passage transposed +3", "2 notes stay"],
+  [barInserted, pad, "Pad, bars 6-7: ours: passage moved 4 beats later", "2 notes stay"],
+  [barInserted, moved, "Lead, bar 6 beat 2.25: ours: passage moved 4 beats later", "C4 stays"],
+  [barRepeated, added("Bass", controller(10, 21, 0, 1)), "Bass, bar 6 beat 2: ours: passage moved 4", "pan stays"],
+  [barCut, added("Tempo", tempo(80, 28)), "Tempo, bar 8 beat 1: ours: passage moved 4 beats earlier", "tempo stays"],
+])("what is put into a passage that moved is a clash, and can stay or go along: %#", (wholesale, edit, ...wording) => {
+  const result = merged(wholesale, edit);
+  expect(words(result)).toEqual([expect.stringContaining(wording[0])]);
+  expect(result.clashes[0].description).toContain(`theirs: ${wording[1]}`);
+  expect(differences(result, both(edit, wholesale))).toEqual([]);
+  const [{ id, dimension }] = result.clashes;
+  expect(differences(merged(wholesale, edit, { choices: { [id]: "theirs" } }), both(wholesale, edit))).toEqual([]);
+  const united = merged(edit, wholesale, { rules: { [dimension]: "union" } });
+  expect([united.clashes, differences(united, both(edit, wholesale))]).toEqual([[], []]);
+});
+
+test("a note put into a bar that was cut is a clash", () => {
+  const result = merged(barCut, added("Lead", note(84, 9)));
+  expect(words(result)).toEqual([expect.stringContaining("Lead, bar 3 beat 2: ours: passage cut")]);
+  expect(differences(result, barCut)).toEqual([]);
+});
+
+test.each([
+  ["in another track", transposed(2, "Lead"), added("Bass", note(30, 21, 1, { channel: 1 }))],
+  ["as a new track, where only one part was transposed", transposed(2, "Lead"), pad],
+  ["as a new track, where the key is the same", transposed(12), pad],
+  ["on the drums", transposed(2), added("Kit", note(36, 21, 1, { channel: 9 }))],
+  ["before the bar that was inserted", barInserted, added("Lead", note(84, 7))],
+  ["among notes that were only loosened", loosened, added("Lead", note(84, 21))],
+])("a note added %s merges as written", (_, wholesale, edit) => {
+  const result = merged(wholesale, edit);
+  expect([result.clashes, differences(result, both(wholesale, edit))]).toEqual([[], []]);
+});
+
+test("a side that made the same move has already put its note in the right place", () => {
+  const wholesale = both(transposed(2), barInserted);
+  const more = both(wholesale, added("Lead", note(84, 21)));
+  const result = merged(wholesale, more);
+  expect([result.clashes, differences(result, more)]).toEqual([[], []]);
+});
