@@ -23,7 +23,14 @@ export const midiPlugin: DomainPlugin<MidiFile, MidiEdit> = {
   merge: mergeMidi,
   transform(base, ours, theirs, options) {
     const { state, clashes } = mergeMidi(base, ours.state, theirs.state, options);
-    return state === null ? { edits: null, clashes } : { edits: diffMidi(ours.state, state).edits, state, clashes };
+    if (state === null) return { edits: null, clashes };
+    return {
+      state,
+      clashes,
+      get edits() {
+        return diffMidi(ours.state, state).edits;
+      },
+    };
   },
   empty: () => NO_FILE,
 };

@@ -11,23 +11,31 @@ import { storedOps } from "./stored.ts";
 /** Stands for a file that is not there. */
 export const NO_FILE: MidiFile = { format: 1, division: 1, tracks: [], container: PLAIN_CONTAINER };
 
-/** The long parts are worked out when read: a commit wants only `stored`, and a diff all but that. */
+/** Each part is worked out when read: a commit wants only `stored`, a diff all but that, and a merge none. */
 export function diffMidi(before: MidiFile, after: MidiFile): Delta<MidiEdit> {
-  const changes = changesOf(matchFiles(before, after));
+  let known: Changes | undefined;
+  const changes = () => {
+    known ??= changesOf(matchFiles(before, after));
+    return known;
+  };
   return {
-    summary: summaryOf(changes),
-    bump: before === after ? "none" : before === NO_FILE ? "minor" : after === NO_FILE ? "major" : bumpOf(changes),
+    get summary() {
+      return summaryOf(changes());
+    },
+    get bump() {
+      return before === after ? "none" : before === NO_FILE ? "minor" : after === NO_FILE ? "major" : bumpOf(changes());
+    },
     get edits() {
-      return editsOf(changes);
+      return editsOf(changes());
     },
     get lines() {
-      return linesOf(changes, true);
+      return linesOf(changes(), true);
     },
     get detail() {
-      return linesOf(changes, false);
+      return linesOf(changes(), false);
     },
     get stored() {
-      return before === NO_FILE || after === NO_FILE ? undefined : { domain: "midi_notes", ops: storedOps(changes) };
+      return before === NO_FILE || after === NO_FILE ? undefined : { domain: "midi_notes", ops: storedOps(changes()) };
     },
   };
 }
