@@ -50,6 +50,10 @@ const barRepeated = (items) => [
 const barCut = (items) =>
   items.flatMap((item) => (inBar(3)(item) ? [] : timeOf(item) < 2 * BAR ? item : at(item, timeOf(item) - BAR)));
 
+const halvesSwapped = (items) =>
+  items.map((item) => (item.part === "Tempo" ? item : at(item, (timeOf(item) + 4 * BAR) % (8 * BAR))));
+const halfTime = (items) => items.map((item) => at(item, 2 * timeOf(item)));
+
 const added =
   (part, ...more) =>
   (items) => [...items, ...inPart(part, more)];
@@ -66,6 +70,7 @@ test.each([
   ["pushed along and played softer", both(barInserted, softer)],
   ["pushed along and loosened", both(barInserted, loosened)],
   ["pulled forward by a cut", barCut],
+  ["written out in half time", halfTime],
 ])("an edit stays on its note in music that was %s", (_, wholesale) => {
   for (const part of ["Lead", "Bass"]) {
     const result = merged(wholesale, shortened(part));
@@ -80,6 +85,11 @@ test.each([
   const { edits } = diffMidi(fileOf(BAND), fileOf(wholesale(BAND)));
   const intervals = edits.flatMap(({ kind, before, after }) => (kind === "note" ? after?.pitch - before?.pitch : []));
   expect(intervals).toEqual(Array(96).fill(2));
+});
+
+test("an edit follows its section to another place", () => {
+  const result = merged(halvesSwapped, shortened("Lead"));
+  expect([result.clashes, differences(result, both(shortened("Lead"), halvesSwapped))]).toEqual([[], []]);
 });
 
 test("a controller that one side removed does not come back with the bars that the other pushed along", () => {
@@ -101,6 +111,8 @@ test.each([
   [transposed(3), pad, "Pad, bars 6-7: ours: passage transposed +3", "2 notes stay"],
   [barInserted, pad, "Pad, bars 6-7: ours: passage moved 4 beats later", "2 notes stay"],
   [barInserted, moved, "Lead, bar 6 beat 2.25: ours: passage moved 4 beats later", "C4 stays"],
+  [halvesSwapped, added("Lead", note(84, 21)), "Lead, bar 6 beat 2: ours: passage moved 16 beats earlier", "C6 stays"],
+  [halfTime, added("Lead", note(84, 21)), "Lead, bar 6 beat 2: ours: passage moved 21 beats later", "C6 stays"],
   [barRepeated, added("Bass", controller(10, 21, 0, 1)), "Bass, bar 6 beat 2: ours: passage moved 4", "pan stays"],
   [barCut, added("Tempo", tempo(80, 28)), "Tempo, bar 8 beat 1: ours: passage moved 4 beats earlier", "tempo stays"],
 ])("what is put into a passage that moved is a clash, and can stay or go along: %#", (wholesale, edit, ...wording) => {

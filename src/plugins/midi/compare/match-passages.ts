@@ -1,15 +1,13 @@
 // Music repeats itself, so after a wholesale edit a note often looks more like its neighbour than like its old self.
 // Such edits are therefore worked out first, and notes are paired from where those would have put them.
-import { diffSequences } from "../../../core/text/sequence-diff.ts";
 import type { Note } from "../model/notes.ts";
-import { byKey, compareNotes, heldFor, pairChords, pairNearby, startOf } from "./match-notes.ts";
-import { type Move, moveAt, movesIn, NEAR, type SpotPair, type Timeline, wentAlike } from "./moves.ts";
+import { liftsByContour, slidesByBars, slidesByContour, slidesByNotes, slidesByStretch } from "./align.ts";
+import { byKey, compareNotes, pairChords, pairNearby, startOf } from "./match-notes.ts";
+import { type Move, moveAt, NEAR, type Timeline } from "./moves.ts";
 import { Pairing } from "./pairing.ts";
 
 /** Fewer changed notes than this are taken for a passage that slid in time only where another part slid there. */
 const MIN_SLIDE = 8;
-/** Starts are compared in these parts of a beat, which hold 16ths and triplets, and hide a loose touch. */
-const CELLS = 12;
 
 /** One account of what was done to a part. */
 interface Reading {
@@ -75,20 +73,20 @@ export class PartMatch {
     return Math.min(this.#olds.length, this.#news.length);
   }
 
+  /** A slide has to explain three quarters of what staying in place does not. */
   #bestReading(): Reading {
+    const [olds, news, timeline] = [this.#olds, this.#news, this.timeline];
     const stayed = this.#read([]);
-    const slid = (order: (notes: readonly Note[]) => readonly Note[], shapeOf: Shape, allowed: number) => {
-      const slides = this.#align(order(this.#olds), order(this.#news), shapeOf);
+    const slid = (slides: readonly Move[], allowed: number) => {
       const reading = slides.some(({ by }) => by !== 0) ? this.#read(slides) : null;
       return reading !== null && reading.misfit <= allowed ? reading : null;
     };
-    const exact: Shape = (note, last) => `${note.start - last.start} ${note.pitch} ${heldFor(note)} ${note.velocity}`;
-    const contour: Shape = (note, last) => `${this.#cellOf(note) - this.#cellOf(last)} ${note.pitch - last.pitch}`;
-    return (
-      slid((notes) => notes, exact, Math.min(this.#changed / 4, stayed.misfit)) ??
-      (stayed.misfit < MIN_SLIDE ? null : slid((notes) => this.#byCell(notes), contour, stayed.misfit / 4)) ??
-      stayed
-    );
+    let best = slid(slidesByNotes(olds, news, timeline), Math.min(this.#changed / 4, stayed.misfit)) ?? stayed;
+    for (const slidesOf of stayed.misfit < MIN_SLIDE ? [] : [slidesByBars, slidesByContour, slidesByStretch]) {
+      if (best.misfit === 0) break;
+      best = slid(slidesOf(olds, news, timeline), Math.min(best.misfit - 1, stayed.misfit / 4)) ?? best;
+    }
+    return best;
   }
 
   /** Slides the old notes, and then transposes the passages whose contour is found there at another pitch. */
@@ -100,47 +98,13 @@ export class PartMatch {
     const slid = slides.length === 0 ? this.#olds : this.#olds.flatMap((note) => slidBy(slides, note));
     const plain = readingOf(slid);
     if (plain.misfit === 0) return plain;
-    const placed: Shape = (note, last) => `${this.#cellOf(note)} ${note.pitch - last.pitch}`;
-    const lifts = this.#align(this.#byCell(slid), this.#byCell(this.#news), placed);
+    const lifts = liftsByContour(slid, this.#news, this.timeline);
     const lifted = readingOf(
       slid.map((note) => ({ ...note, pitch: note.pitch + (moveAt(lifts, note.start)?.interval ?? 0) })),
     );
     return lifted.misfit < plain.misfit ? lifted : plain;
   }
-
-  /** The moves that line up notes of one shape. */
-  #align(olds: readonly Note[], news: readonly Note[], shapeOf: Shape): Move[] {
-    const shapes = (notes: readonly Note[]) => notes.map((note, at) => shapeOf(note, notes[at - 1] ?? note));
-    const pairAt = (i: number, j: number): SpotPair | undefined => olds[i] && news[j] && [olds[i], news[j]];
-    const regions = diffSequences(shapes(olds), shapes(news));
-    const pairs: SpotPair[] = [];
-    let [i, j] = [0, 0];
-    for (const region of [...regions, { aStart: olds.length, aEnd: 0, bStart: 0, bEnd: 0 }]) {
-      for (; i < region.aStart; i++, j++) {
-        const pair = pairAt(i, j);
-        if (pair !== undefined) pairs.push(pair);
-      }
-      [i, j] = [region.aEnd, region.bEnd];
-      // A shape is told from the note before, so a passage's first note has a new one, and yet belongs to it.
-      for (const next = pairAt(i, j); next && i > region.aStart && j > region.bStart; i--, j--) {
-        const earlier = pairAt(i - 1, j - 1);
-        if (earlier === undefined || !wentAlike(earlier, next, this.timeline.beat)) break;
-      }
-    }
-    return movesIn(pairs, this.timeline);
-  }
-
-  #cellOf({ start }: Note): number {
-    return Math.round((CELLS * start) / this.timeline.beat);
-  }
-
-  #byCell(notes: readonly Note[]): Note[] {
-    return notes.toSorted((a, b) => this.#cellOf(a) - this.#cellOf(b) || a.pitch - b.pitch);
-  }
 }
-
-/** Describes a note, given the one before it, in a way that some edit leaves alone. */
-type Shape = (note: Note, last: Note) => string;
 
 function slidBy(slides: readonly Move[], note: Note): Note[] {
   const move = moveAt(slides, note.start);

@@ -66,5 +66,7 @@ export function moveAt(moves: readonly Move[], tick: number): Move | null {
     else high = middle;
   }
   const [move = STILL, next] = [moves[low - 1], moves[low]];
-  return next !== undefined && tick > move.last && tick + move.by >= next.from + next.by ? null : move;
+  if (next === undefined || tick <= move.last) return move;
+  const swapped = move.last + move.by > next.last + next.by;
+  return !swapped && tick + move.by >= next.from + next.by ? null : move;
 }

@@ -9,6 +9,9 @@ import { counted, itemName, lengthWords, signed } from "../words.ts";
 import { changedBy, type Lineage, type Trio } from "./lineage.ts";
 import { otherSide, type Settler, SIDES } from "./settler.ts";
 
+/** A part whose notes went more different numbers of beats than this was stretched, and each note is a passage. */
+const STRETCHED = 12;
+
 /** What the merge does to one side's notes in one track and channel, on that side's timeline. */
 interface Part {
   readonly size: number;
@@ -89,15 +92,21 @@ function partsOf({ notes, scores }: Lineage, side: Side): Map<string, Part> {
     const [first, last] = [all[0]?.own, all.at(-1)?.own];
     if (first === undefined || last === undefined) continue;
     const timeline = scores[side].timelineOf(first.track);
-    const movesOf = (pairs: SpotPair[]) => movesIn(pairs, timeline, Math.max(2, Math.min(MIN_PASSAGE, all.length)));
+    const least = Math.max(2, Math.min(MIN_PASSAGE, all.length));
     const from = timeline.barStart(first.start);
-    const lifts = movesOf(all.map(({ own, pitch }) => [own, { start: own.start, pitch }]));
+    const lifts = movesIn(
+      all.map(({ own, pitch }) => [own, { start: own.start, pitch }]),
+      timeline,
+      least,
+    );
+    const distances = new Set(all.map(({ own, start }) => Math.round((start - own.start) / timeline.beat)));
+    const inTime = all.map(({ own, start }): SpotPair => [own, { start, pitch: own.pitch }]);
     parts.set(lane, {
       size: all.length,
       from,
       to: last.start + last.duration,
       pitched: first.channel !== DRUM_CHANNEL,
-      slides: movesOf(all.map(({ own, start }) => [own, { start, pitch: own.pitch }])),
+      slides: movesIn(inTime, timeline, distances.size > STRETCHED ? 1 : least),
       // A part that is transposed from its first note is so before that too.
       lifts: lifts.map((move) => (move.from === from ? { ...move, from: 0 } : move)),
     });
