@@ -81,6 +81,16 @@ test("notes and the piano roll follow the meter and tempo", async () => {
   );
   expect((await repo.call("midi.piano-roll", { path: "a.mid", bars: "2" })).rows).toMatchObject([{ bars: ["==...."] }]);
   expect(await repo.refusal("midi.piano-roll", { path: "a.mid", bars: "9-2" })).toBe("usage");
+  expect((await repo.muse("midi", "notes", "a.mid", "-b", "0")).stderr).toContain("--bar must be at least 1");
+
+  await repo.commit({ "a.mid": songBytes(track("Lead", note(72, 0), note(74, 40)), track("Bass", note(36, 0))) });
+  for (const method of ["midi.notes", "midi.note-blame"]) {
+    expect((await repo.call(method, { path: "a.mid", part: "bass" })).notes).toMatchObject([{ pitch: 36 }]);
+    expect(await repo.refusal(method, { path: "a.mid", part: "Tuba" })).toBe("unknown-track");
+  }
+  expect(await repo.ok("midi", "piano-roll", "a.mid", "--track", "Lead", "--section", "11")).toBe(
+    "Bar   11\nD5   |#=......|\n",
+  );
 });
 
 test("log, blame and hotspots see through merges, renames and re-saves", async () => {
@@ -99,6 +109,9 @@ test("log, blame and hotspots see through merges, renames and re-saves", async (
   expect(await repo.ok("midi", "note-blame", "b.mid", "--bar", "2")).toMatch(
     /\n\w{12} +tester +\S+ +2 +1 +G4 +1 +80 +Lead +theirs\n$/,
   );
+
+  const { attributions } = await repo.call("midi.agent-map", { path: "b.mid" });
+  expect(attributions.map(({ message }) => message)).toEqual(["merge", "theirs"]);
 
   const { events } = await repo.call("midi.note-log", { path: "b.mid" });
   expect(events.map(({ message }) => message)).toEqual(["merge", "ours", "base"]);

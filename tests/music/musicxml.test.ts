@@ -161,6 +161,7 @@ test("analyses read scores, and transforms refuse them", async () => {
     });
   }
   expect(await repo.refusal("midi.harmony", { path: "bad.mxl" })).toBe("unreadable-musicxml");
+  expect((await repo.call("midi.notes", { path: "b.mxl", bar: 3 })).notes).not.toEqual([]);
   expect(await repo.refusal("midi.transpose", { path: "b.mxl", semitones: 1 })).toBe("not-midi");
 });
 

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { BoundedCache } from "../../core/bounded-cache.ts";
 import { statIfPresent } from "../../core/disk/files.ts";
 import { foldersAbove, isSafePath } from "../../core/disk/paths.ts";
 import { readStable } from "../../core/disk/read-stable.ts";
@@ -11,6 +12,7 @@ import { pathFromRoot, type Workspace } from "../../core/workspace.ts";
 import { MIDI_EXTENSIONS } from "./domain.ts";
 import type { MidiFile } from "./model/file.ts";
 import { readMidi, UnreadableMidi } from "./model/read.ts";
+import { isMusicXmlPath, UnreadableMusicXml } from "./musicxml/domain.ts";
 
 export interface LoadedMidi {
   /** From the root. */
@@ -26,13 +28,28 @@ export function isMidiPath(path: string): boolean {
   return MIDI_EXTENSIONS.some((extension) => path.toLowerCase().endsWith(extension));
 }
 
+export const isMusicPath = (path: string) => isMidiPath(path) || isMusicXmlPath(path);
+
+type Place = Pick<Workspace, "repo" | "caller">;
+
 /** Reads the file that the user named, from a revision or else the working tree. Refuses with the reason. */
-export function loadMidi(ws: Pick<Workspace, "repo" | "caller">, typed: string, revision?: string): LoadedMidi {
+export function loadMidi(ws: Place, typed: string, revision?: string): LoadedMidi {
+  const { bytes, ...source } = loadBytes(ws, typed, revision);
+  return { ...source, file: parseMidi(bytes, source.path) };
+}
+
+/** The same for a command that only looks, and so can take MusicXML too. */
+export async function loadMusic(ws: Place, typed: string, revision?: string): Promise<LoadedMidi> {
+  const { bytes, ...source } = loadBytes(ws, typed, revision);
+  return { ...source, file: await parseMusic(bytes, source.path) };
+}
+
+function loadBytes(ws: Place, typed: string, revision: string | undefined) {
   const { repo } = ws;
   const path = pathFromRoot(ws, typed);
   if (revision === undefined) {
     const bytes = readWorkingFile(repo, path, typed);
-    return { path, commitId: null, id: hashOf(bytes), file: parse(bytes, path) };
+    return { path, commitId: null, id: hashOf(bytes), bytes };
   }
   const commitId = resolveRevision(repo, revision);
   const id = repo.treeOf(commitId).files.get(path);
@@ -40,7 +57,7 @@ export function loadMidi(ws: Pick<Workspace, "repo" | "caller">, typed: string, 
     const hint = "`muse log -- PATH` lists the commits that changed a file.";
     throw refusal("unknown-path", `${typed} is not in commit ${shortId(commitId)}.`, hint);
   }
-  return { path, commitId, id, file: readStoredMidi(repo, id, path) };
+  return { path, commitId, id, bytes: readBlob(repo, id, path) };
 }
 
 /** How results name where a file came from. */
@@ -48,10 +65,12 @@ export function originOf({ path, commitId }: LoadedMidi): { track: string; commi
   return { track: path, commit: commitId ?? "working tree" };
 }
 
-export function readStoredMidi(repo: Repository, id: string, path: string): MidiFile {
+export function readBlob(repo: Repository, id: string, path: string): Uint8Array {
   checkSize(repo.objects.size(id), path);
-  return parse(repo.objects.read(id), path);
+  return repo.objects.read(id);
 }
+
+export const readStoredMidi = (repo: Repository, id: string, path: string) => parseMidi(readBlob(repo, id, path), path);
 
 /** For walks through history, where one unreadable version should not end the walk. */
 export function storedMidiIfReadable(repo: Repository, id: string, path: string): MidiFile | null {
@@ -63,7 +82,7 @@ export function storedMidiIfReadable(repo: Repository, id: string, path: string)
   }
 }
 
-export function readWorkingFile(repo: Repository, path: string, typed: string): Buffer {
+function readWorkingFile(repo: Repository, path: string, typed: string): Buffer {
   repo.requireWorktree();
   const statOf = (name: string) => statIfPresent(`${repo.root}/${name}`);
   // Links are never followed: one could lead out of the worktree.
@@ -84,7 +103,11 @@ function checkSize(size: number, path: string): void {
   if (size > MAX_PARSED_BYTES) throw unreadable(path, "it is larger than the limit of 32 MiB");
 }
 
-function parse(bytes: Uint8Array, path: string): MidiFile {
+function parseMidi(bytes: Uint8Array, path: string): MidiFile {
+  if (isMusicXmlPath(path)) {
+    const hint = "Export the score as MIDI. `muse diff`, `muse midi notes` and the analyses read it as it is.";
+    throw refusal("not-midi", `${path} is MusicXML, and this command takes only MIDI.`, hint);
+  }
   try {
     return readMidi(bytes);
   } catch (error) {
@@ -92,7 +115,23 @@ function parse(bytes: Uint8Array, path: string): MidiFile {
   }
 }
 
+/** Weighed in events. XML takes many times longer to parse than MIDI, and one score is often asked about again. */
+const scores = new BoundedCache<MidiFile>(100_000);
+
+export async function parseMusic(bytes: Uint8Array, path: string): Promise<MidiFile> {
+  if (!isMusicXmlPath(path)) return parseMidi(bytes, path);
+  try {
+    const id = hashOf(bytes);
+    const file = scores.get(id) ?? (await import("./musicxml/read.ts")).readMusicXml(bytes);
+    const weight = file.tracks.reduce((total, { events }) => total + events.length + 1, 0);
+    return scores.set(id, file, weight);
+  } catch (error) {
+    throw error instanceof UnreadableMusicXml ? unreadable(path, error.message) : error;
+  }
+}
+
 function unreadable(path: string, cause: string): MuseError {
-  const hint = "Export it again as a Standard MIDI File. Muse still versions it as bytes.";
-  return refusal("unreadable-midi", `${path} cannot be read as MIDI: ${cause}.`, hint);
+  const [kind, format] = isMusicXmlPath(path) ? ["MusicXML", "MusicXML"] : ["MIDI", "a Standard MIDI File"];
+  const hint = `Export it again as ${format}. Muse still versions it as bytes.`;
+  return refusal(`unreadable-${kind.toLowerCase()}`, `${path} cannot be read as ${kind}: ${cause}.`, hint);
 }

@@ -1,15 +1,13 @@
 import * as z from "zod";
 import { defineMethod, EVERYWHERE } from "../method.ts";
+import { origin, selection, subject } from "../music.ts";
 import { count, id, required, text } from "../shapes.ts";
 
 const path = () => required("A MIDI file");
-const commit = () => text("A revision to read it from; the working tree by default");
 const from = () => text("The revision to start at; HEAD by default");
 const bar = () => z.int().min(1).optional().describe("Only this bar, counted from 1");
-const channel = () => z.int().min(0).max(15).optional().describe("Only this channel, counted from 0");
 
 const track = () => z.string().describe("The file's path");
-const origin = () => ({ track: track(), commit: z.string().describe('A commit id, or "working tree"') });
 const credit = () => ({ author: z.string(), date: z.string(), message: z.string() });
 
 const note = () => ({
@@ -29,10 +27,10 @@ const note = () => ({
 
 export const midiMethods = {
   "midi.notes": defineMethod({
-    summary: "Lists the notes of a MIDI file.",
+    summary: "Lists the notes of a MIDI or MusicXML file.",
     access: "read",
     transports: EVERYWHERE,
-    params: () => ({ path: path(), commit: commit(), bar: bar(), channel: channel() }),
+    params: () => ({ ...subject(), bar: bar() }),
     result: () =>
       z.object({
         ...origin(),
@@ -43,15 +41,13 @@ export const midiMethods = {
   }),
 
   "midi.piano-roll": defineMethod({
-    summary: "Draws some bars of a MIDI file as a grid of pitch against time.",
+    summary: "Draws some bars of a MIDI or MusicXML file as a grid of pitch against time.",
     access: "read",
     transports: EVERYWHERE,
     params: () => ({
-      path: path(),
-      commit: commit(),
-      bars: text("One bar or a range; 1-8 by default"),
+      ...subject(),
+      bars: text("One bar or a range; the first 8 of the file or section by default"),
       resolution: z.int().min(1).max(96).optional().describe("Cells a quarter note; 2 by default"),
-      channel: channel(),
     }),
     result: () =>
       z.object({
@@ -92,7 +88,7 @@ export const midiMethods = {
     summary: "Credits each note to the commit that last added or changed it.",
     access: "read",
     transports: EVERYWHERE,
-    params: () => ({ path: path(), from: from(), bar: bar() }),
+    params: () => ({ path: path(), from: from(), bar: bar(), ...selection() }),
     result: () =>
       z.object({
         track: track(),

@@ -1,14 +1,15 @@
 import type { Cli } from "../../cli/cli.ts";
 import { defineCommand } from "../../cli/command.ts";
 import { dim, localTime, quoted, shortId, subjectOf, table, yellow } from "../../cli/style.ts";
+import { selectionInputs } from "../../render/music.ts";
 import { bar, from, path } from "./inputs.ts";
 import { NOTE_HEADINGS, noteCells } from "./notes.ts";
 
 export async function showNoteBlame(
   cli: Cli,
-  { path, ref, bar }: { readonly path: string; readonly ref?: string; readonly bar?: number },
+  { ref, ...params }: { readonly path: string; readonly ref?: string; readonly bar?: number },
 ): Promise<void> {
-  cli.show(await cli.call("midi.note-blame", { path, from: ref, bar }), ({ notes }) =>
+  cli.show(await cli.call("midi.note-blame", { ...params, from: ref }), ({ notes }) =>
     notes.length === 0
       ? "No notes."
       : table([
@@ -26,6 +27,6 @@ export async function showNoteBlame(
 
 export const noteBlame = defineCommand({
   summary: "Show the commit that last added or changed each note",
-  inputs: { path, bar, ref: from },
+  inputs: { path, bar, ref: from, ...selectionInputs },
   run: (params, cli) => showNoteBlame(cli, params),
 });

@@ -1,7 +1,8 @@
 import type { Result } from "../../../rpc/methods/index.ts";
 import { defineCommand } from "../../cli/command.ts";
 import { dim, plural, table } from "../../cli/style.ts";
-import { bar, channel, commit, path } from "./inputs.ts";
+import { subjectInputs } from "../../render/music.ts";
+import { bar } from "./inputs.ts";
 
 type Note = Omit<Result<"midi.notes">["notes"][number], "instrument" | "seconds" | "duration_seconds">;
 
@@ -13,8 +14,8 @@ export function noteCells(note: Note): string[] {
 }
 
 export const notes = defineCommand({
-  summary: "List the notes of a MIDI file",
-  inputs: { path, commit, bar, channel },
+  summary: "List the notes of a MIDI or MusicXML file",
+  inputs: { ...subjectInputs, bar },
   async run(params, cli) {
     cli.show(await cli.call("midi.notes", params), ({ notes }) => [
       notes.length > 0 &&

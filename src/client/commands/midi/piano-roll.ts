@@ -1,18 +1,16 @@
 import { defineCommand } from "../../cli/command.ts";
 import { count, text } from "../../cli/inputs.ts";
 import { dim } from "../../cli/style.ts";
-import { channel, commit, path } from "./inputs.ts";
+import { between, subjectInputs } from "../../render/music.ts";
 
 const NAME_WIDTH = 5;
 
 export const pianoRoll = defineCommand({
   summary: "Draw some bars as a piano roll",
   inputs: {
-    path,
-    commit,
-    bars: text("-b, --bars <range>", "one bar or a range; 1-8 by default"),
-    resolution: count("-r, --resolution <n>", "cells a quarter note; 2 by default"),
-    channel,
+    ...subjectInputs,
+    bars: text("-b, --bars <range>", "one bar or a range; the first 8 of the file or section by default"),
+    resolution: between(1, 96, count("-r, --resolution <n>", "cells a quarter note; 2 by default")),
   },
   async run(params, cli) {
     cli.show(await cli.call("midi.piano-roll", params), ({ bars, rows }) => {

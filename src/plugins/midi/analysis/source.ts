@@ -1,17 +1,10 @@
-// Reads MIDI and MusicXML alike, from the working tree or from history.
-import { BoundedCache } from "../../../core/bounded-cache.ts";
-import { MuseError, refusal } from "../../../core/errors.ts";
-import { resolveRevision } from "../../../core/history/revision.ts";
-import { MAX_PARSED_BYTES } from "../../../core/plugin/domains.ts";
-import { hashOf, shortId } from "../../../core/storage/ids.ts";
-import { pathFromRoot, type Workspace } from "../../../core/workspace.ts";
-import { isMidiPath, readWorkingFile } from "../load.ts";
-import type { MidiFile } from "../model/file.ts";
-import { readMidi, UnreadableMidi } from "../model/read.ts";
-import { isMusicXmlPath, UnreadableMusicXml } from "../musicxml/domain.ts";
+// The pieces that analyses are about, from the working tree or from history.
+import { MuseError } from "../../../core/errors.ts";
+import { shortId } from "../../../core/storage/ids.ts";
+import type { Workspace } from "../../../core/workspace.ts";
+import { loadMusic, originOf, parseMusic, readBlob } from "../load.ts";
 import { Piece } from "./piece.ts";
 import { checkSelection, type Selection } from "./selection.ts";
-import { sum } from "./statistics.ts";
 
 export type Reader = Pick<Workspace, "repo" | "caller" | "task">;
 
@@ -21,50 +14,17 @@ export interface Subject extends Selection {
   readonly commit?: string;
 }
 
-/** Weighed in events. XML takes many times longer to parse than MIDI, and one score is often asked about again. */
-const scores = new BoundedCache<MidiFile>(100_000);
-
-export const isMusicPath = (path: string) => isMidiPath(path) || isMusicXmlPath(path);
-
-export async function parseMusic(bytes: Uint8Array, path: string): Promise<MidiFile> {
-  try {
-    if (!isMusicXmlPath(path)) return readMidi(bytes);
-    const id = hashOf(bytes);
-    const file = scores.get(id) ?? (await import("../musicxml/read.ts")).readMusicXml(bytes);
-    const weight = sum(file.tracks, ({ events }) => events.length + 1);
-    return scores.set(id, file, weight);
-  } catch (error) {
-    throw error instanceof UnreadableMidi || error instanceof UnreadableMusicXml
-      ? unreadable(path, error.message)
-      : error;
-  }
+/** The file that the user named, once it is known to have the track and section that they chose. */
+export async function loadSubject(ws: Reader, subject: Subject) {
+  const source = await loadMusic(ws, subject.path, subject.commit);
+  checkSelection(source.file, source.path, subject);
+  return source;
 }
 
-function unreadable(path: string, cause: string): MuseError {
-  const kind = isMusicXmlPath(path) ? "MusicXML" : "MIDI";
-  const hint = `Export it again as ${kind}. Muse still versions it as bytes.`;
-  return refusal(`unreadable-${kind.toLowerCase()}`, `${path} cannot be read as ${kind}: ${cause}.`, hint);
-}
-
-function readBlob({ repo }: Reader, id: string, path: string): Uint8Array {
-  if (repo.objects.size(id) > MAX_PARSED_BYTES) throw unreadable(path, "it is larger than the limit of 32 MiB");
-  return repo.objects.read(id);
-}
-
-/** The file that the user named, from a revision or else the working tree. */
 export async function loadPiece(ws: Reader, subject: Subject) {
-  const path = pathFromRoot(ws, subject.path);
-  const commitId = subject.commit === undefined ? null : resolveRevision(ws.repo, subject.commit);
-  const stored = commitId === null ? undefined : ws.repo.treeOf(commitId).files.get(path);
-  if (commitId !== null && stored === undefined) {
-    const hint = "`muse log -- PATH` lists the commits that changed a file.";
-    throw refusal("unknown-path", `${subject.path} is not in commit ${shortId(commitId)}.`, hint);
-  }
-  const bytes = stored === undefined ? readWorkingFile(ws.repo, path, subject.path) : readBlob(ws, stored, path);
-  const file = await parseMusic(bytes, path);
-  checkSelection(file, path, subject);
-  const origin = { track: path, commit: commitId ?? "working tree" };
-  return { piece: new Piece(file, path, subject), id: stored ?? hashOf(bytes), commitId, origin };
+  const source = await loadSubject(ws, subject);
+  const { file, path, id, commitId } = source;
+  return { piece: new Piece(file, path, subject), id, commitId, origin: originOf(source) };
 }
 
 /** A command that is one measure of one piece. */
@@ -79,7 +39,7 @@ export function analysis<Options, Result>(measure: (piece: Piece, options: Optio
 export async function storedPiece(ws: Reader, id: string, path: string, selection: Selection): Promise<Piece | null> {
   ws.task.checkpoint();
   try {
-    return new Piece(await parseMusic(readBlob(ws, id, path), path), path, selection);
+    return new Piece(await parseMusic(readBlob(ws.repo, id, path), path), path, selection);
   } catch (error) {
     if (!(error instanceof MuseError && /^(unreadable-|piece-too-long)/.test(error.facts.code))) throw error;
     ws.task.warn(`Skipped version ${shortId(id)}: ${error.message}`);

@@ -1,6 +1,7 @@
 import { hashOf } from "../../../core/storage/ids.ts";
 import type { Piece } from "../analysis/piece.ts";
 import { Digests, loadPiece, type Reader, type Subject } from "../analysis/source.ts";
+import { versionInParent } from "../views/history.ts";
 import { creditFor, DEFAULT_DEPTH } from "./versions.ts";
 
 /** A fingerprint of each bar's notes, in beats, so that a re-save at another resolution edits nothing. */
@@ -28,18 +29,21 @@ export async function agentMap(ws: Reader, params: Subject & { depth?: number })
   const digests = new Digests(ws, params, fingerprintsOf);
   const prints = digests.add(id, piece);
   const attributions = [];
-  const pending = [{ commitId: origin.commit, bars: [...prints.keys()], seen: 1 }];
-  for (const { commitId, bars, seen } of pending) {
+  const pending = [{ commitId: origin.commit, path: piece.path, bars: [...prints.keys()], seen: 1 }];
+  for (const { commitId, path, bars, seen } of pending) {
     const credit = creditFor(repo, commitId);
     let own = bars;
     for (const parent of repo.commits.node(commitId).parents) {
       if (own.length === 0) break;
-      const older = await digests.of(repo.treeOf(parent).files.get(piece.path), piece.path);
+      const version = versionInParent(repo, commitId, parent, path);
+      if (version === null) continue;
+      const older = await digests.of(version.id, version.path);
       const isInherited = (bar: number) => older?.get(bar) === prints.get(bar);
       const inherited = own.filter(isInherited);
       own = own.filter((bar) => !isInherited(bar));
       if (seen >= depth) for (const bar of inherited) attributions.push({ bar, ...credit, or_earlier: true });
-      else if (inherited.length > 0) pending.push({ commitId: parent, bars: inherited, seen: seen + 1 });
+      else if (inherited.length > 0)
+        pending.push({ commitId: parent, path: version.path, bars: inherited, seen: seen + 1 });
     }
     for (const bar of own) attributions.push({ bar, ...credit, or_earlier: false });
   }

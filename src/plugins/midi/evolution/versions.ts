@@ -7,7 +7,8 @@ import type { CommitNode } from "../../../core/storage/commits.ts";
 import type { Repository } from "../../../core/storage/repository.ts";
 import { changedPaths, type Tree } from "../../../core/storage/tree.ts";
 import type { Selection } from "../analysis/selection.ts";
-import { isMusicPath, type Reader } from "../analysis/source.ts";
+import type { Reader } from "../analysis/source.ts";
+import { isMusicPath } from "../load.ts";
 
 export interface Scope extends Selection {
   /** A file, folder or glob. Where it fits no file, it is taken for the name of a track inside the files. */

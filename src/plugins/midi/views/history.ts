@@ -26,16 +26,21 @@ export class MidiHistory {
     if (known !== undefined) return known;
     return this.#files.set(id, storedMidiIfReadable(this.repo, id, path), this.repo.objects.size(id));
   }
+}
 
-  /** What a parent has of a commit's file, under the name that it had there. */
-  inParent(commitId: string, parent: string | undefined, path: string): FileVersion | null {
-    if (parent === undefined) return null;
-    const before = this.repo.treeOf(parent);
-    const id = before.files.get(path);
-    if (id !== undefined) return { path, id };
-    const renames = findRenames(this.repo.objects, diffTrees(before, this.repo.treeOf(commitId)));
-    const [old = ""] = [...renames].find(([, now]) => now === path) ?? [];
-    const oldId = before.files.get(old);
-    return oldId === undefined ? null : { path: old, id: oldId };
-  }
+/** What a parent has of a commit's file, under the name that it had there. */
+export function versionInParent(
+  repo: Repository,
+  commitId: string,
+  parent: string | undefined,
+  path: string,
+): FileVersion | null {
+  if (parent === undefined) return null;
+  const before = repo.treeOf(parent);
+  const id = before.files.get(path);
+  if (id !== undefined) return { path, id };
+  const renames = findRenames(repo.objects, diffTrees(before, repo.treeOf(commitId)));
+  const [old = ""] = [...renames].find(([, now]) => now === path) ?? [];
+  const oldId = before.files.get(old);
+  return oldId === undefined ? null : { path: old, id: oldId };
 }

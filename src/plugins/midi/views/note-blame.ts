@@ -1,10 +1,11 @@
 import { newestFirst } from "../../../core/history/graph.ts";
 import type { Workspace } from "../../../core/workspace.ts";
+import { checkSelection, type Selection } from "../analysis/selection.ts";
 import { matchFiles } from "../compare/match.ts";
 import { sameNote } from "../compare/match-notes.ts";
 import { loadMidi } from "../load.ts";
 import type { Note } from "../model/notes.ts";
-import { type FileVersion, MidiHistory } from "./history.ts";
+import { type FileVersion, MidiHistory, versionInParent } from "./history.ts";
 import { noteReporter, selectNotes } from "./notes.ts";
 
 /** The notes still to be credited, by where one version of the file has them. */
@@ -17,10 +18,11 @@ const placeOf = ({ track, on }: Note) => `${track} ${on}`;
 /** Credits each note to the commit that last added or changed it, through merges, renames and re-saves. */
 export function noteBlame(
   ws: Workspace,
-  options: { readonly path: string; readonly from?: string; readonly bar?: number },
+  options: Selection & { readonly path: string; readonly from?: string; readonly bar?: number },
 ) {
   const { repo, task } = ws;
   const { path, id, file, commitId: tip } = loadMidi(ws, options.path, options.from ?? "HEAD");
+  checkSelection(file, path, options);
   const history = new MidiHistory(repo);
   const wanted = selectNotes(file, options);
   const credits = new Map<Note, string>();
@@ -45,7 +47,7 @@ export function noteBlame(
     task.progress("Tracing notes", credits.size, wanted.length);
     for (const search of searches.get(commitId) ?? []) {
       for (const parent of parents) {
-        const old = search.notes.size > 0 ? history.inParent(commitId, parent, search.path) : null;
+        const old = search.notes.size > 0 ? versionInParent(repo, commitId, parent, search.path) : null;
         if (old?.id === search.id && !searches.has(parent)) {
           searches.set(parent, [{ ...old, notes: search.notes }]);
           search.notes = new Map();

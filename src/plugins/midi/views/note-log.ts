@@ -8,7 +8,7 @@ import { NO_FILE } from "../diff/diff.ts";
 import { linesOf, summaryOf } from "../diff/lines.ts";
 import { storedSummary } from "../diff/stored.ts";
 import { readStoredMidi } from "../load.ts";
-import { type FileVersion, MidiHistory } from "./history.ts";
+import { type FileVersion, MidiHistory, versionInParent } from "./history.ts";
 
 /** Compares the files themselves, since a merge or a commit by Python Muse may have stored no notes. */
 export function noteLog(
@@ -30,7 +30,7 @@ export function noteLog(
     if (found && events.length >= max) break;
     const now = id === undefined ? null : { path, id };
     const oldId = now === null ? repo.treeOf(parents[0] ?? null).files.get(path) : undefined;
-    const old = oldId === undefined ? now && history.inParent(commitId, parents[0], path) : { path, id: oldId };
+    const old = oldId === undefined ? now && versionInParent(repo, commitId, parents[0], path) : { path, id: oldId };
     path = old?.path ?? path;
     const change = old?.id === id ? null : describe(history, old, now);
     if (change === null) continue;

@@ -1,5 +1,7 @@
 import type { Workspace } from "../../../core/workspace.ts";
-import { loadMidi, originOf } from "../load.ts";
+import { type Selection, selector } from "../analysis/selection.ts";
+import { loadSubject, type Subject } from "../analysis/source.ts";
+import { originOf } from "../load.ts";
 import type { MidiFile } from "../model/file.ts";
 import { metersOf, perTimeline, rounded } from "../model/meter.ts";
 import { pitchName, trackLabels } from "../model/names.ts";
@@ -28,21 +30,16 @@ export function noteReporter(file: MidiFile) {
   };
 }
 
-/** The notes that start in a bar and are on a channel, where those are given. */
-export function selectNotes(file: MidiFile, { bar, channel }: { readonly bar?: number; readonly channel?: number }) {
-  const meterOf = metersOf(file);
+/** The selected notes that start in a bar, where one is given. */
+export function selectNotes(file: MidiFile, { bar, ...selection }: Selection & { readonly bar?: number }) {
+  const [meterOf, selects] = [metersOf(file), selector(file, selection)];
   return notesOf(file).filter(
-    (note) =>
-      (channel === undefined || note.channel === channel) &&
-      (bar === undefined || meterOf(note.track).locate(note.start).bar === bar),
+    (note) => selects(note) && (bar === undefined || meterOf(note.track).locate(note.start).bar === bar),
   );
 }
 
-export async function listNotes(
-  ws: Workspace,
-  options: { readonly path: string; readonly commit?: string; readonly bar?: number; readonly channel?: number },
-) {
-  const loaded = loadMidi(ws, options.path, options.commit);
+export async function listNotes(ws: Workspace, options: Subject & { readonly bar?: number }) {
+  const loaded = await loadSubject(ws, options);
   const { file } = loaded;
   const { instrumentsOf, TempoMap } = await import("../model/playback.ts");
   const [report, instrumentOf] = [noteReporter(file), instrumentsOf(file)];

@@ -1,32 +1,31 @@
 import { refusal } from "../../../core/errors.ts";
 import type { Workspace } from "../../../core/workspace.ts";
-import { loadMidi, originOf } from "../load.ts";
+import { loadSubject, type Subject } from "../analysis/source.ts";
+import { originOf } from "../load.ts";
 import { type Bar, Meter } from "../model/meter.ts";
 import { pitchName } from "../model/names.ts";
 import { selectNotes } from "./notes.ts";
 
 const MAX_COLUMNS = 20_000;
+const DEFAULT_BARS = 8;
 
-export interface PianoRollOptions {
-  readonly path: string;
-  readonly commit?: string;
+export interface PianoRollOptions extends Subject {
   readonly bars?: string;
   readonly resolution?: number;
-  readonly channel?: number;
 }
 
 /** A row for each pitch, and in it a string for each bar: `#` where a note starts, `=` while it lasts. */
-export function pianoRoll(
-  ws: Workspace,
-  { path, commit, bars: range = "1-8", resolution = 2, channel }: PianoRollOptions,
-) {
+export async function pianoRoll(ws: Workspace, options: PianoRollOptions) {
+  const { resolution = 2 } = options;
+  const loaded = await loadSubject(ws, options);
+  const notes = selectNotes(loaded.file, options);
+  const meter = new Meter(loaded.file, notes[0]?.track);
+  const opening = options.section === undefined ? 1 : meter.locate(notes[0]?.start ?? 0).bar;
+  const range = options.bars ?? `${opening}-${opening + DEFAULT_BARS - 1}`;
   const [, from = "0", to = from] = /^(\d{1,9})(?:-(\d{1,9}))?$/.exec(range.trim()) ?? [];
   const [first, last] = [Number(from), Number(to)];
   if (first < 1 || last < first)
     throw refusal("usage", `"${range}" is not a range of bars.`, "Give one such as 3 or 9-16.");
-  const loaded = loadMidi(ws, path, commit);
-  const meter = new Meter(loaded.file);
-  const notes = selectNotes(loaded.file, { channel });
   const cell = meter.ticksPerBeat / resolution;
   const end = notes.reduce((most, { start, duration }) => Math.max(most, start + Math.max(1, duration)), 0);
 
