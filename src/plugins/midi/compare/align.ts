@@ -74,10 +74,20 @@ export const slidesByStretch: Guess = (olds, news, timeline) => {
   );
 };
 
+/** Unrelated music is by far the slowest to align. It has few runs of three shapes in common. */
+function areRelated(a: readonly string[], b: readonly string[]): boolean {
+  const runsIn = (shapes: readonly string[]) =>
+    shapes.map((shape, at) => `${shapes[at - 2]},${shapes[at - 1]},${shape}`);
+  const known = new Set(runsIn(a));
+  return runsIn(b).filter((run) => known.has(run)).length >= Math.min(a.length, b.length) / 4;
+}
+
 function aligned(olds: readonly Note[], news: readonly Note[], timeline: Timeline, shapeOf: Shape): Move[] {
   const shapes = (notes: readonly Note[]) => notes.map((note, at) => shapeOf(note, notes[at - 1] ?? note));
   const pairAt = (i: number, j: number): SpotPair | undefined => olds[i] && news[j] && [olds[i], news[j]];
-  const regions = diffSequences(shapes(olds), shapes(news));
+  const [before, after] = [shapes(olds), shapes(news)];
+  if (!areRelated(before, after)) return [];
+  const regions = diffSequences(before, after);
   const pairs: SpotPair[] = [];
   let [i, j] = [0, 0];
   for (const region of [...regions, { aStart: olds.length, aEnd: 0, bStart: 0, bEnd: 0 }]) {
