@@ -4,7 +4,8 @@ import { badSettings, describeIssue, parseToml, readSettingsText } from "../disk
 import { refusal } from "../errors.ts";
 import type { Workspace } from "../workspace.ts";
 
-const ruleSchema = z.object({
+// Strict, since a rule or a parameter in the wrong place would otherwise pass on the defaults.
+const ruleSchema = z.strictObject({
   name: z.string().optional(),
   severity: z
     .string()
@@ -12,10 +13,13 @@ const ruleSchema = z.object({
     .pipe(z.enum(["info", "warning", "error"]))
     .default("warning"),
   rule_type: z.string(),
+  description: z.string().optional(),
+  /** Python Muse accepts this, and does not use it either. */
+  scope: z.string().optional(),
   params: z.record(z.string(), z.unknown()).default({}),
 });
 
-const fileSchema = z.object({ rule: z.array(ruleSchema).default([]) });
+const fileSchema = z.strictObject({ rule: z.array(ruleSchema).default([]) });
 
 export type Severity = z.output<typeof ruleSchema>["severity"];
 

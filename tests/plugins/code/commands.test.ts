@@ -132,6 +132,8 @@ test("check runs the default rules, or those of a file", async () => {
   repo.write({
     ".muse/code_invariants.toml": `\ufeff${rule("max_complexity", "threshold = 2")}${rule("test_coverage_floor", "")}${rule("other", "")}`,
     "typo.toml": rule("max_complexity", "treshold = 2"),
+    "plural.toml": '[[rules]]\nrule_type = "max_complexity"\n',
+    "loose.toml": '[[rule]]\nrule_type = "max_complexity"\nthreshold = 2\n',
   });
   expect(await repo.call("code.check")).toMatchObject({
     violations: [
@@ -142,6 +144,8 @@ test("check runs the default rules, or those of a file", async () => {
     has_errors: false,
     warnings: [expect.stringContaining('"other" was skipped')],
   });
-  expect(await repo.refusal("code.check", { rules: "typo.toml" })).toBe("bad-settings");
+  for (const rules of ["typo.toml", "plural.toml", "loose.toml"]) {
+    expect(await repo.refusal("code.check", { rules })).toBe("bad-settings");
+  }
   expect(await repo.refusal("code.check", { rules: "absent.toml" })).toBe("no-such-file");
 });
