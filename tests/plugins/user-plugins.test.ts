@@ -219,3 +219,16 @@ test("bad names and bad packages are refused, and nothing is registered or overw
   await repo.call("domains.new", { name: "kv", directory: "../rival" });
   expect(await repo.refusal("domains.add", { path: "../rival" })).toBe("domain-exists");
 });
+
+test.each(["module.exports", 'Object.defineProperty(exports, "__esModule", { value: true }).default'])(
+  "a CommonJS plugin loads from %s",
+  async (target) => {
+    const { repo, plugin } = await withPlugin({ add: false });
+    plugin.write({
+      "package.json": JSON.stringify({ main: "old.js", muse: { domain: "kv", extensions: [".kv"] } }),
+      "old.js": `${target} = { name: "kv", schema: { description: "", version: "1", dimensions: [] },
+        deserialize() {}, serialize() {}, diff() {}, apply() {}, merge() {} };`,
+    });
+    expect(await repo.call("domains.add", { path: plugin.root })).toMatchObject({ capabilities: ["Typed Deltas"] });
+  },
+);

@@ -37,7 +37,9 @@ async function load(entry: string): Promise<DomainPlugin> {
     // Node gives the place of a module's syntax error only when that error ends the program.
     throw error instanceof SyntaxError ? new Error(`${error.message} (\`node ${entry}\` shows where)`) : error;
   });
-  const exported = memberOf(loaded, "default");
+  const outer = memberOf(loaded, "default");
+  // TypeScript and Babel compile a default export to `exports.default`, which Node wraps once more.
+  const exported = memberOf(outer, "__esModule") === true ? memberOf(outer, "default") : outer;
   if (exported === undefined) throw new Error(`${entry} has no default export`);
   assertPlugin(exported);
   return exported;
