@@ -123,7 +123,10 @@ function wordsFor({ before, after, moved, edit }: EditedPair, arrived: boolean):
         : `moved from ${arrived ? edit.old_address : before?.symbol.key}`;
     }
     if (aspect === "visibility" && before?.symbol.public && after?.symbol.public) {
-      return `no longer exported as ${lostNames(before.symbol, after.symbol).join(" or ")}`;
+      const gone = lostNames(before.symbol, after.symbol).filter(
+        (lost) => !after.symbol.exportedAs?.some(({ name }) => name === lost),
+      );
+      return gone.length > 0 ? `no longer exported as ${gone.join(" or ")}` : "now exported as a type only";
     }
     if (aspect === "visibility") return after?.symbol.public ? "made public" : "made private";
     if (aspect === "signature" && edit.old_signature !== edit.new_signature) {

@@ -1,7 +1,7 @@
 import { parentOf } from "../../../core/disk/paths.ts";
 import type { Bump } from "../../../core/plugin/contract.ts";
 import { LANGUAGES } from "../languages/index.ts";
-import type { CodeSymbol, Kind, Prints } from "../parsing/outline.ts";
+import type { CodeSymbol, ExportedName, Kind, Prints } from "../parsing/outline.ts";
 import { addressOf, isInterface, type SourceFile } from "../parsing/source-file.ts";
 import { type Pair, type Placed, pairSymbols, type Versions } from "./pairing.ts";
 
@@ -43,9 +43,12 @@ export function contentChange(before: Prints, after: Prints): Aspect | null {
   return before.comments !== after.comments ? "comments" : before.text !== after.text ? "layout" : null;
 }
 
-/** The names that reached a public symbol, and no longer do. */
+/** The names that reached a public symbol, and no longer do, or now do for its type alone. */
 export function lostNames(older: CodeSymbol, newer: CodeSymbol): string[] {
-  return older.public ? (older.exportedAs ?? []).filter((name) => !newer.exportedAs?.includes(name)) : [];
+  const hasValue = older.kind !== "interface" && older.kind !== "type" && !older.imported?.typeOnly;
+  const isKept = (was: ExportedName) =>
+    newer.exportedAs?.some(({ name, typeOnly }) => name === was.name && (!typeOnly || was.typeOnly || !hasValue));
+  return older.public ? (older.exportedAs ?? []).filter((was) => !isKept(was)).map(({ name }) => name) : [];
 }
 
 export function aspectsOf({ before, after, moved }: Pair): Aspect[] {

@@ -1,5 +1,6 @@
 import type { Syntax } from "../parsing/syntax.ts";
-import { type Definition, hasModifier, type Language, parameterTypes, unquoted } from "./language.ts";
+import { macrosIn } from "./c-macros.ts";
+import { type Definition, hasModifier, type Language, parameterTypes, textsOf, unquoted } from "./language.ts";
 
 /** A declarator wraps its name in layers, one for each `*`, `&`, `[]` and `()`. Outermost first. */
 function layersOf(node: Syntax): Syntax[] {
@@ -34,7 +35,9 @@ const hasBody = (node: Syntax) => node.find("body") !== undefined;
 const record: Definition = { kind: "class", when: hasBody, members: "ordered" };
 const isGuard = (node: Syntax) => node.parent?.find("name")?.text === node.find("name")?.text && !node.find("value");
 
-/** C is read with this grammar too. */
+/** Headers that by custom set things up for all the others. */
+const COMES_FIRST = /(config|\b(pch|stdafx|Python))\.h(pp)?$/;
+
 export const cpp: Language = {
   grammar: "cpp",
   unit: "project",
@@ -46,7 +49,7 @@ export const cpp: Language = {
     struct_specifier: record,
     union_specifier: record,
     enum_specifier: { ...record, kind: "enum" },
-    enumerator: { kind: "variable", body: "value" },
+    enumerator: { kind: "variable", body: "value", ordered: true },
     type_definition: [
       {
         ...named,
@@ -63,13 +66,34 @@ export const cpp: Language = {
     preproc_function_def: { kind: "macro", body: "value" },
   },
   imports: {
-    preproc_include: (node) => [{ name: unquoted(node.find("path")), module: unquoted(node.find("path")) }],
+    preproc_include(node) {
+      const module = unquoted(node.find("path"));
+      return [{ name: module, module, ordered: COMES_FIRST.test(module) }];
+    },
   },
   wrappers: ["template_declaration", "field_declaration"],
-  groups: ["preproc_ifdef", "preproc_if", "preproc_else", "preproc_elif", "linkage_specification", "declaration_list"],
+  groups: [
+    "preproc_ifdef",
+    "preproc_if",
+    "preproc_else",
+    "preproc_elif",
+    "linkage_specification",
+    "declaration_list",
+    "enum_specifier",
+    "enumerator_list",
+  ],
   decorators: ["attribute_declaration", "attribute_specifier"],
-  unparsed: /^#[ \t]*if.*__cplusplus.*\r?\n[ \t]*(extern "C"\s*\{|\}).*\r?\n#[ \t]*endif/gm,
-  uniqueNames: { declaration: "init_declarator/declarator" },
+  unparsed: macrosIn,
+  uniqueNames: {
+    declaration: "init_declarator/declarator",
+    enum_specifier: (node) =>
+      /^enum\s+(class|struct)\b/.test(node.text)
+        ? undefined
+        : textsOf(
+            node.find("body")?.parts.map((part) => (part.type === "enumerator" ? part.find("name") : undefined)) ?? [],
+          ),
+  },
+  oneNamespace: true,
   accessLabels: /^(public|protected|private)$/,
   isPublic(found) {
     const { parent, access, name } = found;
@@ -81,5 +105,15 @@ export const cpp: Language = {
     const prototype = declarator && node.type !== "function_definition" && parent?.kind !== "class";
     const qualifier = declarator?.find("type_qualifier") ? " const" : "";
     return parameterTypes(declarator?.find("parameters")) + qualifier + (prototype ? ";" : "");
+  },
+};
+
+/** C is read with the same grammar. It has no overloads, but a `.h` file may hold C++, and a macro may pass for a function. */
+export const c: Language = {
+  ...cpp,
+  variant(found) {
+    const { node, parent } = found;
+    if (functionOf(node) && (parent !== null || !node.find("type"))) return cpp.variant?.(found) ?? "";
+    return node.type === "function_definition" ? "" : `(${node.type.split("_")[0]})`;
   },
 };

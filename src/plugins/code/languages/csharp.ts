@@ -38,6 +38,7 @@ export const csharp: Language = {
   // Which accessors there are is signature; what they do is not.
   moreBody: (node) => node.find("accessors")?.parts.flatMap((accessor) => accessor.find("body") ?? []) ?? [],
   uniqueNames: { local_declaration_statement: "variable_declaration/variable_declarator/name" },
+  oneNamespace: true,
   optionalTokens: [";"],
   isPublic: (found) =>
     found.kind === "module" ||

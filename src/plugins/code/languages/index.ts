@@ -1,10 +1,10 @@
-import { cpp } from "./cpp.ts";
+import { c, cpp } from "./cpp.ts";
 import { csharp } from "./csharp.ts";
 import { css } from "./css.ts";
 import type { LanguageName } from "./file-types.ts";
 import { go } from "./go.ts";
 import { java } from "./java.ts";
-import { javascript } from "./javascript.ts";
+import { javascript, typescript } from "./javascript.ts";
 import type { Language } from "./language.ts";
 import { php } from "./php.ts";
 import { python } from "./python.ts";
@@ -14,12 +14,12 @@ import { rust } from "./rust.ts";
 export const LANGUAGES: Readonly<Record<Exclude<LanguageName, "Markdown">, Language>> = {
   Python: python,
   JavaScript: javascript,
-  TypeScript: { ...javascript, grammar: "typescript" },
-  TSX: { ...javascript, grammar: "tsx" },
+  TypeScript: typescript,
+  TSX: { ...typescript, grammar: "tsx" },
   Go: go,
   Rust: rust,
   Java: java,
-  C: { ...cpp, variant: ({ node }) => (node.type === "function_definition" ? "" : `(${node.type.split("_")[0]})`) },
+  C: c,
   "C++": cpp,
   "C#": csharp,
   Ruby: ruby,

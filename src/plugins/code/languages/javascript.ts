@@ -6,6 +6,8 @@ import {
   hasModifier,
   type Imported,
   type Language,
+  masksMatching,
+  textsOf,
   unquoted,
 } from "./language.ts";
 
@@ -14,12 +16,13 @@ const EXPORTS = /^(module\.)?exports\b\.?/;
 const holdsFunction = (field: string) => (node: Syntax) => /function/.test(node.find(field)?.type ?? "");
 const isDefault = (node: Syntax) => node.field === "value";
 const isExport = (node: Syntax) => EXPORTS.test(node.find("left")?.text ?? "");
-const isOverload = ({ node }: Found) => /(function|method)_signature$/.test(node.type);
+const isOverload = ({ node }: Found) => /(function|method|call|construct)_signature$/.test(node.type);
 const boundBy = (pattern: Syntax | undefined) =>
   pattern?.descendants("identifier", "shorthand_property_identifier_pattern") ?? [];
 const anonymous = { when: isDefault, name: () => undefined, label: () => "default" };
+const defaultValue: Definition = { kind: "variable", body: (node) => node, ...anonymous };
 
-/** A name that is given a value, which may be a function. */
+/** A name that is given a value, which may be a function or a class. */
 const binding = (name: string, value = "value", more: Partial<Definition> = {}): Definition[] => [
   {
     ...more,
@@ -28,8 +31,22 @@ const binding = (name: string, value = "value", more: Partial<Definition> = {}):
     body: `${value}/body`,
     when: (node) => holdsFunction(value)(node) && more.when?.(node) !== false,
   },
+  {
+    ...more,
+    kind: "class",
+    name,
+    body: `${value}/body`,
+    members: "unordered",
+    when: (node) => node.find(value)?.type === "class" && more.when?.(node) !== false,
+  },
   { ...more, kind: "variable", name, body: value },
 ];
+
+/** Of a statement, or of one name in it. */
+function isForTypes(node: Syntax): boolean {
+  if (node.type.endsWith("_statement")) return /^(import|export)\s+type\b(?!\s*(,|from\s*["']))/.test(node.text);
+  return /^type\s+(?!as\b)/.test(node.text) || (node.parent !== null && isForTypes(node.parent));
+}
 
 function importsOf(node: Syntax): Imported[] {
   const module = unquoted(node.find("source") ?? node.find("import_require_clause/source"));
@@ -39,27 +56,33 @@ function importsOf(node: Syntax): Imported[] {
     "import_require_clause/identifier",
   ];
   const names = [
-    ...whole.flatMap((path) => node.find(path) ?? []).map(({ text }) => ({ name: text, module, member: "*" })),
+    ...whole
+      .flatMap((path) => node.find(path) ?? [])
+      .map(({ text }) => ({ name: text, module, member: "*", typeOnly: isForTypes(node) })),
     ...node.descendants("import_specifier").map((item) => specifier(item, module)),
   ];
-  const typeOnly = /^import\s+type\b/.test(node.text);
-  return names.length > 0 ? names.map((one) => ({ ...one, typeOnly })) : [{ name: module, module, ordered: true }];
+  return names.length > 0 ? names : [{ name: module, module, ordered: true }];
 }
 
 function specifier(item: Syntax, module: string): Imported {
   const member = item.find("name")?.text ?? "";
-  return { name: item.find("alias")?.text ?? member, module, member };
+  return { name: item.find("alias")?.text ?? member, module, member, typeOnly: isForTypes(item) };
 }
 
 function reexportsOf(node: Syntax): Imported[] {
   const module = unquoted(node.find("source"));
   const names = (node.find("export_clause")?.parts ?? []).map((item) => specifier(item, module));
   if (module !== "" && !node.find("export_clause")) {
-    names.push({ name: node.find("namespace_export/identifier")?.text ?? `*:${module}`, module, member: "*" });
+    names.push({
+      name: node.find("namespace_export/identifier")?.text ?? `*:${module}`,
+      module,
+      member: "*",
+      typeOnly: isForTypes(node),
+    });
   }
   return names
     .filter(({ name, member }) => module !== "" || name !== member)
-    .map((one) => ({ ...one, exported: true, typeOnly: /^export\s+type\b/.test(node.text) }));
+    .map((one) => ({ ...one, exported: true }));
 }
 
 function requiresOf(node: Syntax): Imported[] {
@@ -83,7 +106,7 @@ function mentionedBy(statement: Syntax): Exported[] {
     if (!local?.type.endsWith("identifier")) return [];
     const listedAs = unquoted(item?.find("alias") ?? item?.find("key") ?? local);
     const names = isList ? [listedAs] : targets.length > 0 ? targets : ["default"];
-    return names.map((name) => ({ local: local.text, name }));
+    return names.map((name) => ({ local: local.text, name, typeOnly: item && isForTypes(item) }));
   });
 }
 
@@ -104,7 +127,17 @@ function declaredBy(statement: Syntax): Exported[] {
   );
 }
 
-/** TypeScript's nodes too: its grammars extend this one. */
+/** The exports of a statement that no other may make again. Overloads, interfaces and namespaces add up. */
+function exportsOnce(statement: Syntax): string[] {
+  if (/signature$|interface|module$/.test(statement.find("declaration")?.type ?? "")) return [];
+  if (/^export\s+default\b/.test(statement.text)) return ["the default export"];
+  const listed = (statement.find("export_clause")?.parts ?? []).map((item) => specifier(item, ""));
+  return [...listed, ...declaredBy(statement)].map(({ name }) =>
+    name === "default" ? "the default export" : `the export ${name}`,
+  );
+}
+
+/** With TypeScript's nodes too: its grammars extend this one. */
 export const javascript: Language = {
   grammar: "javascript",
   unit: "file",
@@ -115,7 +148,10 @@ export const javascript: Language = {
     function_expression: { kind: "function", ...anonymous },
     arrow_function: { kind: "function", ...anonymous },
     class: { kind: "class", members: "unordered", ...anonymous },
-    object: { kind: "variable", body: (node) => node, ...anonymous },
+    object: defaultValue,
+    array: defaultValue,
+    call_expression: defaultValue,
+    new_expression: defaultValue,
     class_declaration: { kind: "class", members: "unordered" },
     abstract_class_declaration: { kind: "class", members: "unordered" },
     interface_declaration: { kind: "interface", members: "unordered" },
@@ -128,6 +164,9 @@ export const javascript: Language = {
     method_definition: { kind: "function" },
     method_signature: { kind: "function" },
     abstract_method_signature: { kind: "function" },
+    call_signature: { kind: "function", label: () => "call" },
+    construct_signature: { kind: "function", label: () => "new" },
+    index_signature: { kind: "variable", label: (node) => `[${node.find("index_type")?.words ?? ""}]` },
     property_signature: { kind: "variable" },
     variable_declarator: binding("name"),
     public_field_definition: binding("name"),
@@ -168,14 +207,14 @@ export const javascript: Language = {
   optionalTokens: [";", "export"],
   incidentalWords: ["function", "=>", "const", "let", "var"],
   uniqueNames: {
-    lexical_declaration: "variable_declarator/name",
+    lexical_declaration: (node) => textsOf(node.parts.flatMap((declarator) => boundBy(declarator.find("name")))),
     function_declaration: "name",
     pair: "key",
     jsx_attribute: "property_identifier",
     switch_case: (node) => `case ${node.find("value")?.text}`,
-    export_statement: (node) =>
-      /^export\s+default\b/.test(node.text) && !node.find("function_signature") ? "the default export" : undefined,
+    export_statement: exportsOnce,
   },
+  oneNamespace: true,
   eitherQuote: true,
   bareParameter: true,
   listed(root) {
@@ -201,4 +240,14 @@ export const javascript: Language = {
     if (isOverload(found)) return found.node.find("parameters")?.words ?? "";
     return marks.length > 0 ? `(${marks.join(" ")})` : "";
   },
+};
+
+/** `export type *`, and the variance of a type parameter. */
+const NEWER_THAN_GRAMMAR =
+  /(?<=^export )type(?= \*)|(?<=[<,]\s{0,20})(in out|in|out)(?= [A-Z]\w*( extends |[,>]| = ))/gm;
+
+export const typescript: Language = {
+  ...javascript,
+  grammar: "typescript",
+  unparsed: (source) => masksMatching(source, NEWER_THAN_GRAMMAR),
 };

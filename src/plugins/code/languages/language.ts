@@ -17,6 +17,8 @@ export interface Definition {
   readonly body?: Selector;
   /** Set where the body holds symbols. With `ordered`, the order of its variables has a meaning. */
   readonly members?: "unordered" | "ordered";
+  /** Set where its place bears on what follows it, in any scope. */
+  readonly ordered?: boolean;
   /** The type that it belongs to, though it stands outside it. */
   readonly owner?: Selector;
 }
@@ -24,6 +26,8 @@ export interface Definition {
 export interface Imported {
   /** The name that it binds, or else what it names. */
   readonly name: string;
+  /** The name that it binds, where that is not `name`. */
+  readonly binds?: string;
   readonly module: string;
   /** The name in the other module. */
   readonly member?: string;
@@ -39,6 +43,7 @@ export interface Imported {
 export interface Exported {
   readonly local: string;
   readonly name: string;
+  readonly typeOnly?: boolean;
 }
 
 /** A definition as it stands in its file. */
@@ -54,6 +59,13 @@ export interface Found {
   readonly parent: Found | null;
   /** The latest of the language's `accessLabels` in the same body. */
   readonly access: string | null;
+}
+
+/** A range of the text that the parser sees as spaces, after `standIn` if there is one. */
+export interface Mask {
+  readonly start: number;
+  readonly end: number;
+  readonly standIn?: string;
 }
 
 /** All that Muse knows of a language. Node types are those of its tree-sitter grammar. */
@@ -82,10 +94,12 @@ export interface Language {
   readonly eitherQuote?: boolean;
   /** Words of a declaration that make no difference to those who use it. */
   readonly incidentalWords?: readonly string[];
-  /** Nodes that give a name which none of their siblings should give too, each with the name or the path to it. */
-  readonly uniqueNames?: Readonly<Record<string, string | ((node: Syntax) => string | undefined)>>;
+  /** Nodes that give names which none of their siblings should give too, each with the names or the path to one. */
+  readonly uniqueNames?: Readonly<Record<string, string | ((node: Syntax) => string | string[] | undefined)>>;
+  /** Whether a variable cannot share its name with a function of its scope. */
+  readonly oneNamespace?: boolean;
   /** Valid text that the grammar would stumble on. It is hidden from the parser, and still compared. */
-  readonly unparsed?: RegExp;
+  unparsed?(source: string): Mask[];
   /** Nodes that the grammar lets be empty, though the language does not. */
   readonly neverEmpty?: readonly string[];
   /** Whether the order of all definitions has a meaning. */
@@ -108,7 +122,15 @@ export interface Language {
   variant?(found: Found): string;
 }
 
+export const masksMatching = (source: string, pattern: RegExp, offset = 0): Mask[] =>
+  [...source.matchAll(pattern)].map(({ 0: text, index }) => ({
+    start: offset + index,
+    end: offset + index + text.length,
+  }));
+
 export const unquoted = (node: Syntax | undefined) => node?.text.replace(/^["'`<]|["'`>]$/g, "") ?? "";
+
+export const textsOf = (nodes: readonly (Syntax | undefined)[]) => nodes.flatMap((node) => node?.text ?? []);
 
 export const hasModifier = ({ modifiers }: Found, ...words: string[]) => words.some((word) => modifiers.includes(word));
 
@@ -120,6 +142,7 @@ export function parameterTypes(parameters: Syntax | undefined): string {
     return parameter.text
       .slice(0, end - parameter.start)
       .replace(/\s+/g, " ")
+      .replace(/^final /, "")
       .trim();
   };
   return parameters === undefined ? "" : `(${parameters.parts.map(typeOf).join(", ")})`;

@@ -4,7 +4,10 @@ export const php: Language = {
   grammar: "php",
   unit: "project",
   definitions: {
-    namespace_definition: { kind: "module", members: "unordered" },
+    namespace_definition: [
+      { kind: "module", when: (node) => node.find("body") !== undefined, members: "unordered" },
+      { kind: "module", ordered: true },
+    ],
     class_declaration: { kind: "class", members: "unordered" },
     trait_declaration: { kind: "class", members: "unordered" },
     interface_declaration: { kind: "interface", members: "unordered" },

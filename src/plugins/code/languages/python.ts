@@ -10,7 +10,7 @@ function importsOf(node: Syntax): Imported[] {
     const target = (item.type === "aliased_import" ? item.find("name") : item)?.text ?? "";
     const name = item.find("alias")?.text ?? target;
     return from === undefined
-      ? { name, module: target, typeOnly }
+      ? { name, binds: name.replace(/\..*/s, ""), module: target, typeOnly }
       : { name, module: from, member: target, ordered: future, typeOnly };
   });
 }

@@ -32,7 +32,14 @@ export const ruby: Language = {
   },
   wrappers: ["call", "argument_list"],
   accessLabels: /^(public|protected|private)$/,
-  uniqueNames: { pair: "key" },
+  uniqueNames: {
+    pair: "key",
+    method: (node) => node.find("name")?.text.match(/^\w+=$/)?.[0],
+    call: (node) =>
+      /^attr_(writer|accessor)$/.test(node.find("method")?.text ?? "")
+        ? node.descendants("simple_symbol").map(({ text }) => `${text.slice(1)}=`)
+        : undefined,
+  },
   eitherQuote: true,
   isPublic(found) {
     const { name, node, statement, access, kind } = found;

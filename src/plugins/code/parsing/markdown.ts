@@ -75,6 +75,7 @@ export function outlineMarkdown(source: string): Outline {
         size: words.length,
         branches: 0,
         ownUses: 0,
+        usesAbove: 0,
         members,
         piece: { first: at + 1, declaration: at + 1, last: endLine, unordered: false },
       });

@@ -1,5 +1,5 @@
 import { hash } from "node:crypto";
-import type { Imported } from "../languages/language.ts";
+import type { Exported, Imported } from "../languages/language.ts";
 
 export const KINDS = [
   "function",
@@ -21,6 +21,8 @@ export const KINDS = [
 
 export type Kind = (typeof KINDS)[number];
 
+export type ExportedName = Omit<Exported, "local">;
+
 /** Hashes of a symbol's own parts. Its members have theirs, so that editing a method leaves its class as it was. */
 export interface Prints {
   readonly body: string;
@@ -40,7 +42,7 @@ export interface CodeSymbol extends Prints {
   key: string;
   public: boolean;
   /** The names that other files reach it by, where the file has a say in them. */
-  readonly exportedAs?: readonly string[];
+  readonly exportedAs?: readonly ExportedName[];
   /** Set where its place among those of the same name has a meaning. */
   readonly inSeries?: boolean;
   /** From its first decorator. */
@@ -57,6 +59,8 @@ export interface CodeSymbol extends Prints {
   readonly branches: number;
   /** How often it mentions its own name, which does not count as being used. */
   readonly ownUses: number;
+  /** How often the file mentions its name before it. */
+  readonly usesAbove: number;
   readonly members: readonly CodeSymbol[];
   readonly imported?: Imported;
   /** The whole lines that a merge can take as one piece. Null where it shares one with other code. */
@@ -89,6 +93,11 @@ export interface Outline extends Prints {
 
 export function printOf(parts: readonly string[]): string {
   return parts.length === 0 ? "" : hash("sha256", parts.join("\x02"));
+}
+
+/** What tells it from the other symbols of its file, in any version. */
+export function identityOf({ qualified, variant }: CodeSymbol): string {
+  return qualified + variant;
 }
 
 export function contentIdOf({ name, shape }: CodeSymbol): string {

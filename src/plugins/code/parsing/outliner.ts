@@ -1,6 +1,15 @@
 import type { Exported, Found, Language } from "../languages/language.ts";
 import { type Defined, decoratorsIn, type Statement, select, statementsIn } from "./definitions.ts";
-import { type CodeSymbol, groupBy, keyed, type Outline, type Piece, type Prints, printOf } from "./outline.ts";
+import {
+  type CodeSymbol,
+  type ExportedName,
+  groupBy,
+  keyed,
+  type Outline,
+  type Piece,
+  type Prints,
+  printOf,
+} from "./outline.ts";
 import { redeclarationsIn } from "./redeclarations.ts";
 import { between, type Span, without } from "./spans.ts";
 import { COMMENT, SHAPE, type SyntaxTree } from "./syntax.ts";
@@ -74,12 +83,12 @@ export class Outliner {
 
   readonly #lineAt = (offset: number): number => countWhile(this.#lineStarts, (start) => start <= offset);
 
-  #exportedAs(name: string, scope: Scope): string[] {
+  #exportedAs(name: string, scope: Scope): ExportedName[] {
     if (scope.found !== null) return [];
-    if (this.language.packageName) return [this.#packageName ? `${this.#packageName}.${name}` : name];
+    if (this.language.packageName) return [{ name: this.#packageName ? `${this.#packageName}.${name}` : name }];
     // A destructuring pattern stands for each name in it.
     const locals = /^[[{]/.test(name) ? name.split(/[^\p{ID_Continue}$]+/u) : [name];
-    return locals.flatMap((local) => this.#exports.get(local) ?? []).map((one) => one.name);
+    return locals.flatMap((local) => this.#exports.get(local) ?? []);
   }
 
   #tokensOf(spans: readonly Span[]): string[] {
@@ -135,6 +144,7 @@ export class Outliner {
       size: 0,
       branches: 0,
       ownUses: 0,
+      usesAbove: 0,
       members: [],
       piece: this.#pieceOf(statement, node.start, !imports.some(({ ordered }) => ordered)),
     };
@@ -149,7 +159,7 @@ export class Outliner {
         variant: exported ? "(export)" : "",
         key: `${kind}::${scope.prefix}${name}`,
         public: scope.public && (exported ?? (this.#listed?.has(name) === true && !scope.found)),
-        exportedAs: exported && this.language.exports ? [name] : this.#exportedAs(name, scope),
+        exportedAs: exported && this.language.exports ? [imported] : this.#exportedAs(name, scope),
         body: printOf([module, member]),
         shape: printOf([module, member, name]),
         imported,
@@ -204,6 +214,7 @@ export class Outliner {
     const mentions = this.#mentions.get(name) ?? [];
     const mentionsBefore = (offset: number) => countWhile(mentions, ({ start }) => start < offset);
     if (nameNode && found.kind !== "impl") this.#definedAt.add(nameNode.start);
+    const unordered = !definition.ordered && !(scope.ordered && found.kind === "variable");
     // The closing token of a block comes and goes with its first member.
     const blocks = definition.members ? bodies.map((body) => ({ ...between(body, body), to: body.to - 1 })) : bodies;
     return {
@@ -233,8 +244,9 @@ export class Outliner {
       ownUses: mentions
         .slice(mentionsBefore(node.start), mentionsBefore(node.end))
         .filter(({ start }) => !this.#definedAt.has(start)).length,
+      usesAbove: mentionsBefore(node.start),
       members,
-      piece: this.#pieceOf(statement, declared.start + indent, !scope.ordered || found.kind !== "variable"),
+      piece: this.#pieceOf(statement, declared.start + indent, unordered),
     };
   }
 }

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { setFlagsFromString } from "node:v8";
 import type { Node, Parser, Tree } from "web-tree-sitter";
-import type { Language } from "../languages/language.ts";
+import type { Language, Mask } from "../languages/language.ts";
 import { UnreadableSource } from "./outline.ts";
 import { COMMENT, SHAPE, Syntax, type SyntaxTree } from "./syntax.ts";
 
@@ -36,18 +36,36 @@ export async function parse(source: string, language: Language): Promise<SyntaxT
   parsers.set(language.grammar, loading);
   const parser = await loading;
   const deadline = performance.now() + MAX_PARSE_MS;
-  const shown = language.unparsed ? source.replace(language.unparsed, (text) => text.replace(/[^\r\n]/g, " ")) : source;
-  const tree = parser.parse(shown, null, { progressCallback: () => performance.now() > deadline });
+  const masks = (language.unparsed?.(source) ?? []).toSorted((a, b) => a.start - b.start);
+  const tree = parser.parse(masked(source, masks), null, { progressCallback: () => performance.now() > deadline });
   if (tree === null) {
     parser.reset();
     throw new UnreadableSource(`parsing took longer than the limit of ${MAX_PARSE_MS / 1000} s`);
   }
   try {
     const copy = copyOut(tree, source, language);
-    return { ...copy, errors: [...copy.errors, ...errorsIn(tree.rootNode)].sort((a, b) => a - b) };
+    const names = [...copy.names, ...masks.flatMap((mask) => namesIn(source, mask))].sort((a, b) => a.start - b.start);
+    return { ...copy, names, errors: [...copy.errors, ...errorsIn(tree.rootNode)].sort((a, b) => a - b) };
   } finally {
     tree.delete();
   }
+}
+
+function masked(source: string, masks: readonly Mask[]): string {
+  let shown = "";
+  for (const { start, end, standIn = "" } of masks) {
+    shown += source.slice(shown.length, start) + standIn;
+    shown += source.slice(shown.length, end).replace(/[^\r\n]/g, " ");
+  }
+  return shown + source.slice(shown.length);
+}
+
+/** The words of some text that the grammar does not look into. */
+function namesIn(source: string, { start, end }: Mask) {
+  return [...source.slice(start, end).matchAll(/[\w$]+/g)].map(({ 0: text, index }) => ({
+    text,
+    start: start + index,
+  }));
 }
 
 function errorsIn(root: Node): number[] {
@@ -98,6 +116,7 @@ function copyOut(tree: Tree, source: string, language: Language): SyntaxTree {
     if (leaf && NAME.test(node.type) && node.end - node.start < 100) {
       names.push({ text: node.type === "simple_symbol" ? node.text.slice(1) : node.text, start: node.start });
     }
+    if (node.type === "preproc_arg") for (const name of namesIn(source, node)) names.push(name);
     if (language.neverEmpty?.includes(node.type) && node.parts.length === 0) errors.push(node.start);
     node.to = tokens.length;
   };

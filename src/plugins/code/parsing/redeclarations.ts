@@ -12,8 +12,8 @@ export function redeclarationsIn(root: Syntax, { uniqueNames = {} }: Language): 
     for (const child of children) {
       if (child.children.length > 0) waiting.push(child);
       const reader = readers.get(child.type);
-      const name = typeof reader === "string" ? child.find(reader)?.text : reader?.(child);
-      if (name !== undefined) names.push({ name, start: child.start });
+      const given = typeof reader === "string" ? child.find(reader)?.text : reader?.(child);
+      for (const name of [given ?? []].flat()) names.push({ name, start: child.start });
     }
     if (names.length < 2) continue;
     for (const [name, same] of groupBy(names, (one) => one.name)) {
