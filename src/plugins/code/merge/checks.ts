@@ -1,10 +1,10 @@
 import { LANGUAGES } from "../languages/index.ts";
-import { type CodeSymbol, groupBy } from "../parsing/outline.ts";
-import type { SourceFile } from "../parsing/source-file.ts";
+import { type CodeSymbol, groupBy, identityOf } from "../parsing/outline.ts";
+import { type SourceFile, textOf } from "../parsing/source-file.ts";
 import { isBlank } from "./pieces.ts";
-import { type Dispute, mapThree, type Three } from "./symbol-merge.ts";
+import type { Dispute } from "./symbol-merge.ts";
+import { mapThree, type Three } from "./three.ts";
 
-const identityOf = ({ qualified, variant }: CodeSymbol) => qualified + variant;
 const definitionsIn = ({ outline }: SourceFile) => groupBy(outline.symbols, identityOf);
 
 /** As `definitionsIn`, for the names that the language reads in any letter case. Only ASCII letters are folded. */
@@ -16,12 +16,34 @@ function caselessDefinitionsIn({ language, outline }: SourceFile): Map<string, C
   );
 }
 
-/** What is wrong with a merged file that was wrong with neither side. */
-export function newFaults({ ours, theirs }: Three<SourceFile>, merged: SourceFile): Dispute[] {
+/** Each variable with the functions of its name, in a language where the two cannot share one. */
+function mixedDefinitionsIn({ language, outline }: SourceFile): Map<string, CodeSymbol[]> {
+  const symbols = language !== "Markdown" && LANGUAGES[language].oneNamespace ? outline.symbols : [];
+  const isMixed = (same: readonly CodeSymbol[]) =>
+    same.some(({ kind }) => kind === "variable" || kind === "property") &&
+    same.some(({ kind }) => kind === "function" || kind === "method");
+  return new Map([...groupBy(symbols, ({ qualified }) => qualified)].filter(([, same]) => isMixed(same)));
+}
+
+/** A file that never parsed, as for its macros, may gain on each side a few more lines that the grammar stumbles on. */
+function newErrorLine(files: Three<SourceFile>, merged: SourceFile): number | undefined {
   const { errorLines } = merged.outline;
-  const [our, their] = [ours, theirs].map(({ outline }) => outline.errorLines.length);
-  if (errorLines.length > Math.max(our ?? 0, their ?? 0)) {
-    return [{ symbol: null, description: `the merged text has a syntax error at line ${errorLines[0]}` }];
+  const { base, ours, theirs } = mapThree(files, ({ outline }) => outline.errorLines.length);
+  if (errorLines.length <= Math.max(ours, theirs, ours + theirs - base)) return undefined;
+  const textAt = ({ bytes, outline }: SourceFile) => {
+    const { lines } = textOf(bytes);
+    return outline.errorLines.map((line) => lines[line - 1]?.trim());
+  };
+  const known = new Set([files.ours, files.theirs].flatMap(textAt));
+  return errorLines[textAt(merged).findIndex((text) => !known.has(text))];
+}
+
+/** What is wrong with a merged file that was wrong with neither side. */
+export function newFaults(files: Three<SourceFile>, merged: SourceFile): Dispute[] {
+  const { ours, theirs } = files;
+  const errorLine = newErrorLine(files, merged);
+  if (errorLine !== undefined) {
+    return [{ symbol: null, description: `the merged text has a syntax error at line ${errorLine}` }];
   }
   const doubledBy = (namesakesIn: typeof definitionsIn) => {
     const sides = [ours, theirs].map(namesakesIn);
@@ -32,8 +54,8 @@ export function newFaults({ ours, theirs }: Three<SourceFile>, merged: SourceFil
       return same.length > allowed && !reopened ? [same] : [];
     });
   };
-  const exact = doubledBy(definitionsIn);
-  const doubled = exact.length > 0 ? exact : doubledBy(caselessDefinitionsIn);
+  const readings = [definitionsIn, caselessDefinitionsIn, mixedDefinitionsIn];
+  const doubled = readings.map(doubledBy).find(({ length }) => length > 0) ?? [];
   const inside = new Set(doubled.flat().flatMap(({ members }) => members));
   if (doubled.length === 0) return newRedeclarations([ours, theirs], merged);
   return doubled.flatMap((same) => {
@@ -67,18 +89,6 @@ export function revivedDefinitions(files: Three<SourceFile>, merged: SourceFile)
   return revived
     .filter((symbol) => !inside.has(symbol))
     .map((symbol) => ({ symbol, description: "removed or renamed on one side, and moved on the other" }));
-}
-
-/** The symbols that one side took away while the other came to use them. */
-export function lostDefinitions(files: Three<SourceFile>, merged: SourceFile): Dispute[] {
-  const namesIn = ({ outline }: SourceFile) => new Set(outline.symbols.map(({ name }) => name));
-  const [left, ours] = [namesIn(merged), namesIn(files.ours)];
-  const uses = ({ outline }: SourceFile, name: string) => outline.references.get(name) ?? 0;
-  return files.base.outline.symbols
-    .filter(
-      ({ name }) => !left.has(name) && uses(merged, name) > uses(ours.has(name) ? files.theirs : files.ours, name),
-    )
-    .map((symbol) => ({ symbol, description: "removed or renamed on one side, and newly used on the other" }));
 }
 
 /**

@@ -1,11 +1,13 @@
 import type { Clash, Merged, MergeOptions, Strategy } from "../../../core/plugin/contract.ts";
 import { mergeText } from "../../../core/text/merge-text.ts";
 import { encodeText } from "../../../core/text/text.ts";
-import { printOf } from "../parsing/outline.ts";
+import { identityOf, printOf } from "../parsing/outline.ts";
 import { readSource, type SourceFile, textOf } from "../parsing/source-file.ts";
-import { accountsForEveryLine, lostDefinitions, newFaults, revivedDefinitions } from "./checks.ts";
+import { accountsForEveryLine, newFaults, revivedDefinitions } from "./checks.ts";
+import { crossedEdits } from "./crossed-edits.ts";
 import { itemsOf } from "./pieces.ts";
-import { type Dispute, mapThree, mergeLines, mergeScope, type Three } from "./symbol-merge.ts";
+import { type Dispute, mergeLines, mergeScope } from "./symbol-merge.ts";
+import { mapThree, type Three } from "./three.ts";
 
 const LABELS = { ours: "ours", theirs: "theirs" };
 
@@ -19,7 +21,7 @@ class Referee {
 
   #clashOf({ symbol, description, dimension }: Dispute): Clash {
     const { path } = this.options;
-    const name = symbol === null ? "" : symbol.qualified + symbol.variant;
+    const name = symbol === null ? "" : identityOf(symbol);
     const byKind = symbol?.imported ? "imports" : symbol?.kind === "variable" ? "variables" : "symbols";
     return {
       id: printOf([name]).slice(0, 8),
@@ -92,7 +94,7 @@ export async function mergeSources(
   }
   const state = await read(encode(merged));
   if (state === null) return conflict([wholeFile]);
-  const faults = [...newFaults(files, state), ...(referee.overruled ? [] : lostDefinitions(files, state))];
+  const faults = [...newFaults(files, state), ...(referee.overruled ? [] : crossedEdits(files, state))];
   if (faults.length === 0) return { state, clashes: [] };
   // Merging by symbol went wrong, so a side that is picked for that gets the lines in conflict.
   const picked = faults.map((fault) => referee.verdictOn(fault)).find((side) => side === "ours" || side === "theirs");

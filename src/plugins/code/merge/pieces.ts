@@ -1,4 +1,6 @@
+import { sameItems } from "../../../core/text/diff3.ts";
 import { type CodeSymbol, groupBy } from "../parsing/outline.ts";
+import { mapThree, type Three } from "./three.ts";
 
 /** A symbol with the comments above it, or else one line that belongs to no symbol. */
 export interface Item {
@@ -15,8 +17,6 @@ export interface Item {
 }
 
 export const isBlank = (line: string) => /^[ \t\r\n]*$/.test(line);
-
-const isImport = (item: Item) => item.symbol?.imported !== undefined;
 
 function keyOf([symbol]: readonly CodeSymbol[], lines: readonly string[]): string {
   // Neighbouring edits to what is known by its text alone conflict, as they should among an enum's values.
@@ -43,44 +43,24 @@ export function itemsOf(lines: readonly string[], first: number, members: readon
   return [...items, { key: "", gap, lines: [], first: first + lines.length, symbol: null, symbols: [] }];
 }
 
-/** Where any version has a key twice, the whole text becomes the key, so that equal keys can stand for each other. */
-export function separateNamesakes(versions: readonly (readonly Item[])[]): void {
-  const repeated = (items: readonly Item[]) =>
-    [...groupBy(items, ({ key }) => key)].filter(([, same]) => same.length > 1);
-  const shared = new Set(versions.flatMap(repeated).map(([key]) => key));
-  for (const item of versions.flat()) if (shared.has(item.key)) item.key = [...item.gap, ...item.lines].join("");
+/**
+ * Makes the whole text the key where a version has a key twice, so that equal keys can stand for each other. So too
+ * for a line that one side replaced and the other gave a new gap: in prose or a string, that gap would be lost.
+ */
+export function sharpenKeys(versions: Three<readonly Item[]>): void {
+  const { base, ours, theirs } = mapThree(versions, (items) => groupBy(items, ({ key }) => key));
+  const vague = new Set(
+    [base, ours, theirs].flatMap((groups) => [...groups].flatMap(([key, same]) => (same.length > 1 ? key : []))),
+  );
+  for (const { key, symbol, gap } of versions.base) {
+    const [kept, second] = [ours, theirs].flatMap((side) => side.get(key) ?? []);
+    if (symbol === null && kept && !second && !sameItems(kept.gap, gap)) vague.add(key);
+  }
+  for (const item of Object.values(versions).flat())
+    if (vague.has(item.key)) item.key = [...item.gap, ...item.lines].join("");
 }
 
 /** Whether its key is its name, and so is unique in its scope. */
 export function isNamed({ key }: Item): boolean {
   return key.startsWith("\0");
-}
-
-/**
- * Orders what both sides put at one place: imports first and sorted into each other, then ours, then theirs.
- * Null where order has a meaning. `common` holds the items of the scope that are not one side's alone.
- */
-export function interleave(ours: readonly Item[], theirs: readonly Item[], common: readonly Item[]): Item[] | null {
-  const all = [...ours, ...theirs];
-  const indents = new Set(all.map(({ lines }) => /^[ \t]*/.exec(lines[0] ?? "")?.[0]));
-  // Neither author chose the order of a series that both add to, and nothing may come between its members.
-  const joinsSeries = (added: readonly Item[], others: readonly Item[]) =>
-    added.some(
-      ({ symbol }) =>
-        symbol?.inSeries && [...others, ...common].some((item) => item.symbol?.qualified === symbol.qualified),
-    );
-  const contested = ours.length > 0 && theirs.length > 0;
-  if (contested && (indents.size > 1 || joinsSeries(ours, theirs) || joinsSeries(theirs, ours))) return null;
-  const split = (items: readonly Item[]) => {
-    const at = items.findIndex((item) => !isImport(item));
-    return at === -1 ? [[...items], []] : [items.slice(0, at), items.slice(at)];
-  };
-  const [ourImports = [], ourRest = []] = split(ours);
-  const [theirImports = [], theirRest = []] = split(theirs);
-  const sortKey = (item: Item | undefined) => `${item?.symbol?.imported?.module} ${item?.lines[0]}`.toLowerCase();
-  const imports: Item[] = [];
-  while (ourImports.length > 0 && theirImports.length > 0) {
-    imports.push(...(sortKey(theirImports[0]) < sortKey(ourImports[0]) ? theirImports : ourImports).splice(0, 1));
-  }
-  return [...imports, ...ourImports, ...theirImports, ...ourRest, ...theirRest];
 }

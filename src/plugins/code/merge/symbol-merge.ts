@@ -1,13 +1,9 @@
 import type { Strategy } from "../../../core/plugin/contract.ts";
 import { diff3, sameItems } from "../../../core/text/diff3.ts";
 import { type CodeSymbol, groupBy } from "../parsing/outline.ts";
-import { type Item, interleave, isBlank, isNamed, itemsOf, separateNamesakes } from "./pieces.ts";
-
-export interface Three<Value> {
-  readonly base: Value;
-  readonly ours: Value;
-  readonly theirs: Value;
-}
+import { type Item, isBlank, isNamed, itemsOf, sharpenKeys } from "./pieces.ts";
+import { mapThree, type Three } from "./three.ts";
+import { weave } from "./weave.ts";
 
 export interface Dispute {
   /** Null for the file as a whole. */
@@ -20,10 +16,6 @@ export interface Dispute {
 export type Judge = (dispute: Dispute) => Strategy;
 
 type Lines = readonly string[];
-
-export function mapThree<From, To>(three: Three<From>, change: (value: From) => To): Three<To> {
-  return { base: change(three.base), ours: change(three.ours), theirs: change(three.theirs) };
-}
 
 function settled<Value>(strategy: Strategy, sides: Three<readonly Value[]>): readonly Value[] {
   if (strategy === "union") return [...sides.ours, ...sides.theirs];
@@ -38,7 +30,7 @@ export function mergeLines({ base, ours, theirs }: Three<Lines>, judge: () => St
 
 /** Merges a file or a type as a list of its members and other lines. Every line of the result is one author's. */
 export function mergeScope(versions: Three<readonly Item[]>, scope: CodeSymbol | null, judge: Judge): Lines {
-  separateNamesakes(Object.values(versions));
+  sharpenKeys(versions);
   const named = mapThree(versions, (items) => new Map(items.filter(isNamed).map((item) => [item.key, item])));
   const order = mergeOrder(versions, scope, judge);
 
@@ -123,7 +115,7 @@ function mergeOrder(versions: Three<readonly Item[]>, scope: CodeSymbol | null, 
     }
     const itemsAt = (side: keyof Three<unknown>) => stretch[side].flatMap((key) => byKey[side].get(key) ?? []);
     const sides = { base: itemsAt("base"), ours: itemsAt("ours"), theirs: itemsAt("theirs") };
-    const woven = weave(sides, versions.base);
+    const woven = weave(sides, versions);
     if (woven !== null) return woven;
     const changed = sides.base.filter(({ key }) => !stretch.ours.includes(key) && !stretch.theirs.includes(key));
     const description =
@@ -131,41 +123,6 @@ function mergeOrder(versions: Three<readonly Item[]>, scope: CodeSymbol | null, 
     const symbol = changed.find((item) => item.symbol)?.symbol ?? null;
     return settled(judge({ symbol: symbol ?? scope, description, dimension: symbol ? undefined : "structure" }), sides);
   });
-}
-
-/** Combines two changes to one run of items. Null unless they only remove items and add some whose order is free. */
-function weave(sides: Three<readonly Item[]>, baseScope: readonly Item[]): Item[] | null {
-  const { base, ours, theirs } = sides;
-  const has = mapThree(sides, (items) => new Set(items.map(({ key }) => key)));
-  if (has.base.size < base.length || has.ours.size < ours.length || has.theirs.size < theirs.length) return null;
-  const added = [...ours, ...theirs].filter(({ key }) => !has.base.has(key));
-  const removed = base.filter(({ key }) => !has.ours.has(key) || !has.theirs.has(key));
-  if (added.some(({ symbol }) => !symbol?.piece?.unordered) || removed.some(({ symbol }) => symbol === null))
-    return null;
-  // What both sides replaced, each in its own way, is a real disagreement.
-  if (removed.some(({ key }) => !has.ours.has(key) && !has.theirs.has(key))) return null;
-  const inOrder = (a: readonly Item[], b: readonly Item[]) => {
-    const shared = (items: readonly Item[], others: readonly Item[]) =>
-      items.map(({ key }) => key).filter((key) => others.some((other) => other.key === key));
-    return sameItems(shared(a, b), shared(b, a));
-  };
-  if (!inOrder(base, ours) || !inOrder(base, theirs) || !inOrder(ours, theirs)) return null;
-
-  const woven: Item[] = [];
-  const rest = { ours: [...ours], theirs: [...theirs] };
-  for (const anchor of [...ours.filter(({ key }) => has.theirs.has(key)), null]) {
-    const upToAnchor = (items: Item[]) => {
-      const run = items.splice(0, anchor ? items.findIndex(({ key }) => key === anchor.key) + 1 : items.length);
-      return run.filter(({ key }) => key !== anchor?.key && !has.base.has(key));
-    };
-    const run = interleave(upToAnchor(rest.ours), upToAnchor(rest.theirs), [
-      ...baseScope,
-      ...ours.filter(({ key }) => has.theirs.has(key)),
-    ]);
-    if (run === null) return null;
-    woven.push(...run, ...(anchor ? [anchor] : []));
-  }
-  return woven;
 }
 
 function mergeAdded(ours: Item, theirs: Item, judge: Judge): Lines {
@@ -188,13 +145,9 @@ function mergeItem(item: Three<Item>, judge: Judge): Lines {
   }
   const changed = (dimension?: string) => () => judge({ symbol, description: "changed on both sides", dimension });
   if (symbol?.imported && !symbol.imported.ordered) {
-    return stretches.flatMap((stretch) => {
-      if ("agreed" in stretch) return stretch.agreed;
-      if (stretch.base.length > 0) return settled(changed()(), stretch);
-      const more = stretch.theirs.filter((line) => !stretch.ours.includes(line));
-      const both = [...stretch.ours, ...more];
-      return both.some((line) => isBlank(line) || /\/[/*]|#/.test(line)) ? both : both.sort();
-    });
+    return stretches.flatMap((stretch) =>
+      "agreed" in stretch ? stretch.agreed : (joinImportedNames(stretch) ?? settled(changed()(), stretch)),
+    );
   }
   const headLength = ({ symbol, first }: Item) => (symbol?.piece?.declaration ?? first) - first;
   return [
@@ -207,4 +160,14 @@ function mergeItem(item: Three<Item>, judge: Judge): Lines {
       changed(),
     ),
   ];
+}
+
+/** The lines that both sides added at one place inside an import. Null unless each line stands by itself. */
+function joinImportedNames({ base, ours, theirs }: Three<Lines>): Lines | null {
+  const hasComment = (line: string) => /\/[/*]|#/.test(line);
+  const isOpen = (line: string) => line.split(/[({]|\/\*/).length !== line.split(/[)}]|\*\//).length;
+  const shared = theirs.filter((line) => ours.includes(line));
+  if (base.length > 0 || [...ours, ...theirs].some(isOpen) || shared.some(hasComment)) return null;
+  const both = [...ours, ...theirs.filter((line) => !shared.includes(line))];
+  return both.some((line) => isBlank(line) || hasComment(line)) ? both : both.sort();
 }
