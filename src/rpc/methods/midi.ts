@@ -1,11 +1,11 @@
 import * as z from "zod";
 import { defineMethod, EVERYWHERE } from "../method.ts";
-import { origin, selection, subject } from "../music.ts";
+import { origin, positive, selection, subject } from "../music.ts";
 import { count, id, required, text } from "../shapes.ts";
 
 const path = () => required("A MIDI file");
 const from = () => text("The revision to start at; HEAD by default");
-const bar = () => z.int().min(1).optional().describe("Only this bar, counted from 1");
+const bar = () => positive("Only this bar, counted from 1");
 
 const track = () => z.string().describe("The file's path");
 const credit = () => ({ author: z.string(), date: z.string(), message: z.string() });
@@ -102,7 +102,7 @@ export const midiMethods = {
     access: "read",
     transports: EVERYWHERE,
     params: () => ({
-      top: count("How many bars; 20 by default"),
+      top: positive("How many bars; 20 by default"),
       track: text("Only this file or folder"),
       from: text("Leave out this revision and what came before it"),
       to: text("The newest revision; HEAD by default"),

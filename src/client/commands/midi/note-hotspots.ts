@@ -1,11 +1,12 @@
 import { defineCommand } from "../../cli/command.ts";
 import { count, text } from "../../cli/inputs.ts";
 import { dim, plural, quoted, table } from "../../cli/style.ts";
+import { atLeast } from "../../render/music.ts";
 
 export const noteHotspots = defineCommand({
   summary: "Rank the bars whose notes change most",
   inputs: {
-    top: count("-n, --top <n>", "how many bars; 20 by default"),
+    top: atLeast(1, count("-n, --top <n>", "how many bars; 20 by default")),
     track: text("-t, --track <file>", "only this file or folder", "file"),
     from: text("--from <revision>", "leave out this commit and those before it", "revision"),
     to: text("--to <revision>", "the newest commit; HEAD by default", "revision"),
