@@ -97,7 +97,7 @@ export interface Edited<State, Edit> {
 export interface Transformed<Edit, State = never> {
   /** Their clean edits, as they apply to our state. Null hands the file to the line merge and its markers. */
   readonly edits: readonly Edit[] | null;
-  /** What the edits lead to, for a plugin whose edits leave out layout that the merge should keep. */
+  /** What the edits lead to, for a plugin whose edits leave out layout that the merge should keep. It prevails. */
   readonly state?: State;
   readonly clashes: readonly Clash[];
 }

@@ -13,8 +13,9 @@ export async function mergeStates<State, Edit>(
   if (base === null || plugin.transform === undefined) merged = await plugin.merge(base, ours, theirs, options);
   else {
     const sides = [await editedFrom(plugin, base, ours), await editedFrom(plugin, base, theirs)] as const;
-    const { edits, state, clashes } = await plugin.transform(base, ...sides, options);
-    merged = { state: edits && (state ?? (await plugin.apply(ours, edits))), clashes };
+    const result = await plugin.transform(base, ...sides, options);
+    const state = result.state ?? (result.edits && (await plugin.apply(ours, result.edits)));
+    merged = { state, clashes: result.clashes };
   }
   if (merged.state === null) return merged;
   let state: State = merged.state;
@@ -27,8 +28,15 @@ export async function mergeStates<State, Edit>(
   return { state, clashes };
 }
 
+/** The edits are read only on demand, since a plugin may put off working them out. */
 export async function editedFrom<State, Edit>(plugin: DomainPlugin<State, Edit>, base: State, state: State) {
-  return { state, edits: (await plugin.diff(base, state)).edits };
+  const delta = await plugin.diff(base, state);
+  return {
+    state,
+    get edits() {
+      return delta.edits;
+    },
+  };
 }
 
 /**
