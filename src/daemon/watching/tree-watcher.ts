@@ -47,11 +47,6 @@ export class TreeWatcher implements FolderObserver {
     return this.failure ?? (this.#attached && this.#watches?.cookie.ready ? null : "watches are being attached");
   }
 
-  /** True while that is cheap, and for the first scan, which finds the folders to watch. */
-  get wantsBackgroundScan(): boolean {
-    return this.scanningBecause === null || (this.failure === null && this.folders.size === 0);
-  }
-
   get watchCount(): number {
     return this.#watches?.folders.size ?? 0;
   }

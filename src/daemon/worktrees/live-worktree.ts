@@ -108,14 +108,19 @@ export class LiveWorktree {
   /** Reads the state, up to date and with no update running. Waits for a command that is placing files. */
   async read<T>(reader: () => T | Promise<T>, rescan?: Rescan): Promise<T> {
     await this.settleJournal();
-    await this.refresh(rescan);
-    return this.#updates.run(reader);
+    return this.readUnderLock(reader, rescan);
   }
 
   /** The same for the command that holds the lock itself. */
-  async readUnderLock<T>(reader: () => T, rescan?: Rescan): Promise<T> {
-    await this.refresh(rescan);
-    return this.#updates.run(reader);
+  readUnderLock<T>(reader: () => T | Promise<T>, rescan?: Rescan): Promise<T> {
+    const fresh = this.refresh(rescan);
+    // Queued at once, or it would also wait for any update that is asked for while this one runs.
+    return this.#updates.run(() => fresh.then(reader));
+  }
+
+  /** True while that is cheap, and for the first scan, which finds the folders to watch. */
+  get wantsBackgroundScan(): boolean {
+    return this.watcher.scanningBecause === null || (this.watcher.failure === null && !this.#loaded);
   }
 
   /** Never rejects: whoever reads next is told what is wrong. */

@@ -98,7 +98,7 @@ export class Worktrees {
     try {
       const listeners = [...(this.#listeners.get(root) ?? [])];
       if (listeners.length > 0) await Promise.all(listeners.map((listener) => listener(worktree)));
-      else if (worktree.watcher.wantsBackgroundScan) await worktree.refresh();
+      else if (worktree.wantsBackgroundScan) await worktree.refresh();
     } catch (error) {
       this.surroundings.log.warn({ root, cause: messageOf(error) }, "could not update a worktree");
     }
