@@ -99,6 +99,7 @@ _muse_arguments+=('push' ':remote:_muse_names remote
 *-f[overwrite the remote'\''s commits]
 *--force[overwrite the remote'\''s commits]
 *--force-with-lease[overwrite them only if you have fetched them all]
+*--lease-on=[the lease holds only for this branch]:branch:_muse_names branch
 *--expect=[where the lease expects the remote'\''s branch]:revision:_muse_names revision
 *-d[delete the remote'\''s branch, or else its tag of that name]
 *--delete[delete the remote'\''s branch, or else its tag of that name]

@@ -91,6 +91,7 @@ test("a lease protects commits that were not fetched, and --force does not", asy
     exitCode: 1,
     stderr: expect.stringContaining("has moved"),
   });
+  expect((await bob.muse("push", "--force-with-lease=other")).exitCode).toBe(1);
   expect(await bob.call("push", { force_with_lease: true, dry_run: true })).toMatchObject({ status: "forced" });
   expect(origin.read(".muse/refs/heads/main")).toBe(theirs);
   expect(await bob.ok("push", "--force-with-lease", "origin", "main")).toContain("(forced)");

@@ -156,6 +156,7 @@ export const remotesMethods = {
       set_upstream: flag("Make the branch track the remote"),
       force: flag("Overwrite the remote's commits"),
       force_with_lease: flag("Overwrite them only if the remote's branch is where it was last fetched"),
+      lease_branch: text("The lease holds only if this is the branch that is pushed"),
       expect: text("The commit that the lease expects instead; empty for no branch"),
       delete: flag("Delete the remote's branch, or else its tag of that name"),
       dry_run: flag("Only say what would change"),

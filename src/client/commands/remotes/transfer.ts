@@ -104,6 +104,7 @@ export const push = defineCommand({
     set_upstream: flag("-u, --set-upstream", "make the branch track the remote"),
     force: flag("-f, --force", "overwrite the remote's commits"),
     force_with_lease: flag("--force-with-lease", "overwrite them only if you have fetched them all"),
+    lease_branch: text("--lease-on <branch>", "the lease holds only for this branch", "branch"),
     expect: text("--expect <revision>", "where the lease expects the remote's branch", "revision"),
     delete: flag("-d, --delete", "delete the remote's branch, or else its tag of that name"),
     dry_run,
@@ -113,8 +114,13 @@ export const push = defineCommand({
   // git's spellings: `--force-with-lease=BRANCH` and `--force-with-lease=BRANCH:REVISION`.
   rewrite: (args) =>
     args.flatMap((arg) => {
-      const [lease, expected] = /^--force-with-lease=[^:]*(?::(.*))?$/s.exec(arg) ?? [];
-      return lease === undefined ? arg : expected === undefined ? "--force-with-lease" : ["--expect", expected];
+      const [, branch, expected] = /^--force-with-lease=([^:]*)(?::(.*))?$/s.exec(arg) ?? [];
+      if (branch === undefined) return arg;
+      return [
+        "--force-with-lease",
+        ...(branch ? ["--lease-on", branch] : []),
+        ...(expected === undefined ? [] : ["--expect", expected]),
+      ];
     }),
   async run({ named, branch = named, tags, noTags, ...params }, cli) {
     cli.show(await cli.call("push", { ...params, branch, tags: noTags ? false : tags }), renderPushed);

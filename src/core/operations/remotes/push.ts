@@ -21,6 +21,7 @@ export interface PushOptions {
   readonly set_upstream?: boolean;
   readonly force?: boolean;
   readonly force_with_lease?: boolean;
+  readonly lease_branch?: string;
   readonly expect?: string;
   readonly delete?: boolean;
   readonly dry_run?: boolean;
@@ -64,7 +65,8 @@ export function push(ws: Workspace, options: PushOptions) {
   }
   const tracking = name === null ? new Map<string, string>() : trackingBranches(repo, name);
   const { expect, dry_run = false } = options;
-  const leased = options.force_with_lease || expect !== undefined;
+  const covered = [undefined, branch, `refs/heads/${branch}`].includes(options.lease_branch);
+  const leased = covered && (options.force_with_lease || expect !== undefined);
   const expected = expect === undefined ? (tracking.get(branch) ?? null) : expectedCommit(repo, expect);
 
   return withRemote(ws, target, async (remote) => {
