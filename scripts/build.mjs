@@ -3,9 +3,10 @@
 // Start-up time decides the shape. Node loads CommonJS much faster than ES modules, but esbuild splits code only for
 // the latter; so each program is split as ES modules, and every piece is then rewritten as CommonJS.
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { build, transform } from "esbuild";
+import { basename, join } from "node:path";
+import { build } from "esbuild";
 import { compileCli } from "./compile-cli.mjs";
+import { toCommonJs } from "./to-commonjs.mjs";
 
 const root = join(import.meta.dirname, "..");
 const dist = join(root, "dist");
@@ -14,11 +15,12 @@ const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 /** On the start-up path, where loading a package file by file would show. All other dependencies stay outside. */
 const BUNDLED = ["commander", "json-rpc-2.0", "picomatch", "smol-toml", "zod"];
 
+const LIBRARIES = { client: "src/client/index.ts", plugin: "src/plugins/index.ts" };
+
 /** The programs share no pieces, so that each loads as few files as it can. */
 const PROGRAMS = [
   ...readdirSync(join(root, "src/bin")).map((file) => ({ [file.replace(".ts", "")]: `src/bin/${file}` })),
-  { client: "src/client/index.ts" },
-  { plugin: "src/plugins/index.ts" },
+  ...Object.entries(LIBRARIES).map(([name, file]) => ({ [name]: file })),
 ];
 
 /** commander loads `child_process` for a feature that Muse does not use, at a cost of milliseconds in every run. */
@@ -47,13 +49,13 @@ async function bundle(entryPoints) {
     platform: "node",
     target: "node20.19",
     external: Object.keys(manifest.dependencies).filter((name) => !BUNDLED.includes(name)),
-    define: { MUSE_BUILD: stamp, "import.meta.dirname": "__dirname" },
+    define: { "import.meta.dirname": "__dirname" },
     plugins: [withoutSubprocesses],
     write: false,
   });
   for (const { path, text } of outputFiles) {
-    const options = { format: "cjs", platform: "node", supported: { "dynamic-import": false } };
-    writeFileSync(path, (await transform(text, options)).code);
+    const isPublic = basename(path, ".cjs") in LIBRARIES;
+    writeFileSync(path, await toCommonJs(text, { isPublic, define: { MUSE_BUILD: stamp } }));
   }
 }
 

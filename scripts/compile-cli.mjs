@@ -12,8 +12,7 @@ export function compileCli(dist) {
   const sources = new Map(names.map((name) => [`./${name}`, readFileSync(join(dist, name), "utf8")]));
   const first = new Set([...sources.keys()].filter((name) => /^\.\/cli(\.cjs$|-status-)/.test(name)));
   for (const name of first) {
-    for (const [, needed] of sources.get(name).matchAll(/^(?:var \w+ = )?require\("(\.\/[^"]+)"\);$/gm))
-      first.add(needed);
+    for (const [, needed] of sources.get(name).matchAll(/^(?:.*\} = )?require\("(\.\/[^"]+)"\);$/gm)) first.add(needed);
   }
   for (const name of sources.keys()) {
     const filename = join(dist, name);
