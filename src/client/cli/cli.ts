@@ -1,5 +1,6 @@
 import type { MethodName, Params, Result } from "../../rpc/methods/index.ts";
 import { isRecord, RpcError } from "../../rpc/protocol.ts";
+import { dialBare } from "../connection/bare-pipe.ts";
 import { Client } from "../connection/client.ts";
 import type { CallOptions } from "../connection/connection.ts";
 import { isTerminal, page, printError, writeBytes } from "./output.ts";
@@ -26,7 +27,7 @@ export class Cli {
   ) {}
 
   get client(): Client {
-    this.#client ??= new Client();
+    this.#client ??= new Client({}, dialBare);
     return this.#client;
   }
 

@@ -1,9 +1,12 @@
 import { fstatSync, writeSync } from "node:fs";
+import { nodeBinding } from "../node-bindings.ts";
 import { applyStyles, defuse } from "./style.ts";
 
 // Output goes straight to the descriptors: setting up `process.stdout` takes a noticeable share of a short run.
 
 export function isTerminal(fd: number): boolean {
+  const terminals = nodeBinding("tty_wrap");
+  if (terminals !== null) return terminals.isTTY(fd);
   try {
     return fstatSync(fd).isCharacterDevice() && process.getBuiltinModule("node:tty").isatty(fd);
   } catch {
@@ -41,11 +44,17 @@ export function printError(line: string): void {
   writeBytes(2, forDescriptor(2, `${line}\n`, false));
 }
 
+/** A few lines fit any terminal, and asking for its height would set up `process.stdout`. */
+function fitsTerminal(text: string): boolean {
+  const lines = text.split("\n").length;
+  return lines <= 12 || lines <= (process.stdout.rows || 24);
+}
+
 /** Prints, through the user's pager if the text is taller than the terminal. */
 export function page(text: string, verbatim: boolean): void {
   const shown = forDescriptor(1, text, verbatim);
   const pager = process.env.MUSE_PAGER ?? process.env.PAGER ?? "less";
-  if (pager === "" || !isTerminal(1) || shown.split("\n").length <= (process.stdout.rows || 24)) {
+  if (pager === "" || !isTerminal(1) || fitsTerminal(shown)) {
     writeBytes(1, shown);
     return;
   }

@@ -1,13 +1,13 @@
 import { resolve } from "node:path";
-import { type Environment, socketPath } from "../../rpc/locations.ts";
+import { checkSocket, type Environment, socketPath } from "../../rpc/locations.ts";
 import type { Context } from "../../rpc/method.ts";
 import type { Changed } from "../../rpc/methods/daemon.ts";
 import type { MethodName, Result, WireParams } from "../../rpc/methods/index.ts";
 import { RpcError } from "../../rpc/protocol.ts";
 import { type CallOptions, Connection } from "./connection.ts";
 import { contextOf } from "./context.ts";
-import { dial } from "./dial.ts";
 import { Subscription } from "./subscription.ts";
+import { streamWire, type Wire } from "./wire.ts";
 
 /** A daemon that says nothing for this long is asked for a sign of life, and has as long again to give one. */
 const SILENCE_MS = 8000;
@@ -36,7 +36,11 @@ export class Client {
   #early: Changed[] = [];
   #connection: Promise<Connection> | null = null;
 
-  constructor(private readonly options: ConnectOptions = {}) {
+  constructor(
+    private readonly options: ConnectOptions = {},
+    /** A quicker way to a daemon that is running, which is tried first. */
+    private readonly shortcut?: (socket: string) => Promise<Wire | null>,
+  ) {
     const env = options.env ?? process.env;
     this.#env = options.socket === undefined ? env : { ...env, MUSE_SOCKET: options.socket };
     this.#context = { ...contextOf(env), build: MUSE_BUILD };
@@ -67,9 +71,10 @@ export class Client {
     const full = { ...params, cwd: params.cwd && resolve(params.cwd), context };
     for (let attempt = 1; ; attempt++) {
       const connection = await this.connection();
+      const answer = connection.request(method, full, options);
       const watchdog = setInterval(() => void this.#checkAlive(connection), SILENCE_MS);
       try {
-        return await connection.request(method, full, options);
+        return await answer;
       } catch (error) {
         // Only these two say that the call never ran. One whose outcome is unknown is not sent again.
         if (
@@ -80,7 +85,7 @@ export class Client {
           throw error;
         if (error.code === "daemon-outdated") await connection.request("daemon.stop", {}).catch(() => {});
         connection.isClosed = true;
-        connection.output.end();
+        connection.wire.end();
       } finally {
         clearInterval(watchdog);
       }
@@ -103,7 +108,7 @@ export class Client {
     for (const subscription of this.#subscriptions.values()) subscription.end();
     const connection = await this.#connection?.catch(() => null);
     this.#connection = null;
-    connection?.output.end();
+    connection?.wire.end();
     await connection?.closed;
   }
 
@@ -139,7 +144,10 @@ export class Client {
 
   async #openShared(): Promise<Connection> {
     const path = socketPath(this.#env);
-    let socket = await dial(path);
+    checkSocket(path);
+    const wire = await this.shortcut?.(path);
+    if (wire) return new Connection(wire);
+    let socket = await (await import("./dial.ts")).dial(path);
     if (socket === null && this.options.start === false) {
       throw new RpcError({
         code: "daemon-not-running",
@@ -148,7 +156,7 @@ export class Client {
       });
     }
     socket ??= await (await import("./launch.ts")).startDaemon(path, this.#env);
-    return new Connection(socket, socket);
+    return new Connection(streamWire(socket, socket));
   }
 
   async #openPrivate(): Promise<Connection> {
@@ -159,7 +167,7 @@ export class Client {
     ]);
     if (stdin === null || stdout === null)
       throw new RpcError({ code: "daemon-unavailable", message: "No private daemon could be started.", exitCode: 3 });
-    return new Connection(stdout, stdin);
+    return new Connection(streamWire(stdout, stdin));
   }
 
   /** Long work keeps the daemon's main thread free, so one that cannot even say who it is must be stuck. */
@@ -170,11 +178,11 @@ export class Client {
     await new Promise((done) => setTimeout(done, SILENCE_MS).unref());
     // This process may have been the one that stood still, with the answer waiting to be read.
     await new Promise((done) => setTimeout(done, 100).unref());
-    if (connection.lastHeard >= asked || connection.input.isPaused()) return;
+    if (connection.lastHeard >= asked || connection.isStalled) return;
     const hints = ["Stop it with `muse daemon stop --force`, or work without it: MUSE_NO_DAEMON=1."];
     connection.fail(
       new RpcError({ code: "daemon-unresponsive", message: "The daemon does not answer.", hints, exitCode: 3 }),
     );
-    connection.input.destroy();
+    connection.wire.destroy();
   }
 }

@@ -1,7 +1,7 @@
-import type { Readable, Writable } from "node:stream";
 import { FrameReader, frame } from "../../rpc/framing.ts";
 import type { Progress } from "../../rpc/protocol.ts";
 import { isRecord, RpcError } from "../../rpc/protocol.ts";
+import type { Wire } from "./wire.ts";
 
 const INPUT_CHUNK_BYTES = 1 << 20;
 
@@ -21,7 +21,7 @@ interface Waiting extends CallOptions {
   chunks?: AsyncIterator<Uint8Array>;
 }
 
-/** JSON-RPC calls over a pair of streams. */
+/** JSON-RPC calls over a wire. */
 export class Connection {
   /** Resolves when the daemon's side has closed. */
   readonly closed: Promise<void>;
@@ -32,22 +32,23 @@ export class Connection {
   #count = 0;
   #stalls = 0;
 
-  constructor(
-    readonly input: Readable,
-    readonly output: Writable,
-  ) {
+  constructor(readonly wire: Wire) {
     const reader = new FrameReader(Number.POSITIVE_INFINITY);
-    input.on("data", (chunk: Buffer) => {
+    const onData = (chunk: Buffer) => {
       this.lastHeard = Date.now();
       for (const message of reader.push(chunk)) this.#receive(JSON.parse(message));
-    });
-    for (const stream of [input, output]) stream.on("error", () => input.destroy());
+    };
     this.closed = new Promise((resolve) =>
-      input.on("close", () => {
+      wire.listen(onData, () => {
         this.fail(connectionLost());
         resolve();
       }),
     );
+  }
+
+  /** True while nothing is read, because a call's output has yet to be taken. */
+  get isStalled(): boolean {
+    return this.#stalls > 0;
   }
 
   request(method: string, params: object, options: CallOptions = {}): Promise<unknown> {
@@ -55,12 +56,12 @@ export class Connection {
     if (options.signal?.aborted) return Promise.reject(new RpcError({ code: "cancelled", message: "Cancelled." }));
     const id = ++this.#count;
     const cancel = () => this.#send({ method: "$/cancelRequest", params: { id } });
-    options.signal?.addEventListener("abort", cancel);
     return new Promise((resolve, reject) => {
       this.#waiting.set(id, { ...options, resolve, reject });
       const unsent = () =>
         reject(new RpcError({ code: "daemon-stopping", message: "The daemon has stopped.", exitCode: 3 }));
       this.#send({ id, method, params: options.onProgress ? { ...params, progress_token: id } : params }, unsent);
+      options.signal?.addEventListener("abort", cancel);
     }).finally(() => {
       this.#waiting.delete(id);
       options.signal?.removeEventListener("abort", cancel);
@@ -108,8 +109,8 @@ export class Connection {
   async #deliver(call: Waiting, bytes: Buffer): Promise<void> {
     const taken = call.onOutput?.(bytes);
     if (!(taken instanceof Promise)) return;
-    if (this.#stalls++ === 0) this.input.pause();
-    await taken.finally(() => --this.#stalls === 0 && this.input.resume());
+    if (this.#stalls++ === 0) this.wire.setPaused(true);
+    await taken.finally(() => --this.#stalls === 0 && this.wire.setPaused(false));
   }
 
   async #supply(id: unknown, call: Waiting): Promise<void> {
@@ -122,9 +123,9 @@ export class Connection {
   }
 
   /** The daemon may have gone before this process has seen it close. A message that cannot be written never ran. */
-  #send(message: object, onUnsent?: () => void): void {
+  #send(message: object, onUnsent = () => {}): void {
     const text = frame(JSON.stringify({ jsonrpc: "2.0", ...message }), "lines");
-    if (!this.isClosed) this.output.write(text, (error) => error && onUnsent?.());
+    if (!this.isClosed) this.wire.write(text, onUnsent);
   }
 }
 
