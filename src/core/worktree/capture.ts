@@ -6,6 +6,9 @@ import { type Change, entryOf, sameEntry, type Tree } from "../storage/tree.ts";
 import type { Workspace } from "../workspace.ts";
 import type { Hashed, Rescan, WorktreeChanges } from "./view.ts";
 
+/** More in one message would hold up the thread that answers prompts. */
+const HASHES_AT_ONCE = 500;
+
 export interface CaptureOptions {
   /** False only hashes the files, for commands that must change nothing. */
   readonly store: boolean;
@@ -39,6 +42,7 @@ export async function captureWorktree(
     const executable = state.executable === null ? (before?.executable ?? false) : reading?.executable === true;
     const after = reading && { id: reading.id, executable };
     if (reading?.settled) hashes.push([path, reading.stamp, reading.id, true]);
+    if (hashes.length === HASHES_AT_ONCE) ws.worktree.learn(hashes.splice(0));
     if (!sameEntry(before, after)) changes.push({ path, before, after });
   }
   ws.worktree.learn(hashes);

@@ -103,9 +103,10 @@ export class Tracker {
     this.head = head;
   }
 
+  /** A copy, which later updates leave as it is. */
   changes(): WorktreeChanges {
     const { dirty, executable, hasModes } = this.index;
-    return { head: this.head, dirty, executable: hasModes ? executable : null };
+    return { head: this.head, dirty: new Map(dirty), executable: hasModes ? new Set(executable) : null };
   }
 
   async learn(hashes: readonly Hashed[]): Promise<void> {

@@ -4,8 +4,10 @@ import { childOf, nameOf, parentOf } from "../../core/disk/paths.ts";
 import type { EventQueue } from "./event-queue.ts";
 import { type RawEvent, watchRaw } from "./raw-watch.ts";
 
-/** One chokidar watcher for a whole large tree takes seconds and hundreds of megabytes; one for each 64 does not. */
-const BATCH_SIZE = 64;
+/** One chokidar watcher for a whole large tree takes seconds and hundreds of megabytes, and prompts wait for it. */
+const BATCH_SIZE = 16;
+/** A batch takes several turns of the loop, and so does a prompt. With no rest, one prompt would wait for many batches. */
+const REST_MS = 3;
 
 interface Batch {
   readonly folders: readonly string[];
@@ -62,10 +64,10 @@ export class FolderWatches {
     this.#scheduled = true;
     // chokidar shares a watch by path, so the one on a folder that was replaced has to be gone first.
     void this.#closing.then(() =>
-      setImmediate(() => {
+      setTimeout(() => {
         this.#scheduled = false;
         if (!this.#closed && this.#attaching === null) this.#attachBatch();
-      }),
+      }, REST_MS),
     );
   }
 

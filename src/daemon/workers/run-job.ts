@@ -31,7 +31,7 @@ export async function runJob(
   thread.host = {
     changes(root, rescan) {
       const live = daemon.worktrees.open(root);
-      return live.readUnderLock(() => structuredClone(live.tracker.changes()), rescan);
+      return live.readUnderLock(() => live.tracker.changes(), rescan);
     },
     learn: (root, hashes) => daemon.worktrees.open(root).learn(hashes),
     progress: request.progress,
