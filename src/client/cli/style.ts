@@ -31,9 +31,18 @@ export function defuse(text: string): string {
   });
 }
 
+const NEEDS_QUOTES = /[\n\r\t"\\]/;
+
 /** A name on one line: in quotes, with escapes, if it holds a line break or a tab. */
 export function quoted(name: string): string {
-  return /[\n\r\t"\\]/.test(name) ? JSON.stringify(name) : name;
+  return NEEDS_QUOTES.test(name) ? JSON.stringify(name) : name;
+}
+
+/** A line for each name, as `lineOf` lays it out. It is called once, so that a list of thousands takes no time. */
+export function nameLines(names: readonly string[], lineOf: (name: string) => string): string[] {
+  const [before, after] = lineOf("\0").split("\0");
+  const shown = NEEDS_QUOTES.test(names.join("")) ? names.map(quoted) : names;
+  return names.length === 0 ? [] : [`${before}${shown.join(`${after}\n${before}`)}${after}`];
 }
 
 export function shortId(id: string | null): string {

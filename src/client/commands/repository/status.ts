@@ -2,7 +2,7 @@ import type { Result } from "../../../rpc/methods/index.ts";
 import type { Lines } from "../../cli/cli.ts";
 import { defineCommand } from "../../cli/command.ts";
 import { flag } from "../../cli/inputs.ts";
-import { bold, dim, green, plural, quoted, red, shortId, yellow } from "../../cli/style.ts";
+import { bold, dim, green, nameLines, plural, quoted, red, shortId, yellow } from "../../cli/style.ts";
 import { howToResolve, renderConflicts } from "../../render/conflicts.ts";
 import { renderSymbolEdit } from "../../render/symbols.ts";
 
@@ -68,9 +68,11 @@ function renderLong(result: Status, allSymbols: boolean): Lines {
   const { operation, conflicts, unstaged, upstream, ahead, behind } = result;
   const section = (title: string, lines: readonly string[]) =>
     lines.length > 0 && ["", `${title}:`, lines.map((line) => `  ${line}`)];
-  const open = new Set(conflicts);
-  const moved = new Set(Object.entries(result.renamed).flat());
-  const plain = (paths: readonly string[]) => paths.filter((path) => !open.has(path) && !moved.has(path)).map(quoted);
+  const elsewhere = new Set([...conflicts, ...Object.entries(result.renamed).flat()]);
+  const files = (title: string, paths: readonly string[], paint: (path: string) => string) => {
+    const listed = elsewhere.size === 0 ? paths : paths.filter((path) => !elsewhere.has(path));
+    return listed.length > 0 && ["", `${title}:`, nameLines(listed, (path) => `  ${paint(path)}`)];
+  };
   const distance = [
     ahead > 0 && `${plural(ahead, "commit")} ahead of`,
     behind > 0 && `${plural(behind, "commit")} behind`,
@@ -88,9 +90,9 @@ function renderLong(result: Status, allSymbols: boolean): Lines {
     operation !== null && conflicts.length > 0 && ["", "Conflicts:", renderConflicts(result), howToResolve(operation)],
     unstaged === undefined
       ? [
-          section("Modified", plain(result.modified).map(yellow)),
-          section("Added", plain(result.added).map(green)),
-          section("Deleted", plain(result.deleted).map(red)),
+          files("Modified", result.modified, yellow),
+          files("Added", result.added, green),
+          files("Deleted", result.deleted, red),
           section(
             "Renamed",
             Object.entries(result.renamed).map(([from, to]) => yellow(`${quoted(from)} -> ${quoted(to)}`)),
