@@ -1,9 +1,11 @@
 import { transform } from "esbuild";
 
-const NAMES_FROM_PIECE = /^import \{([^}]*)\} from ("\.\/[^"]+");$/gm;
-const WHOLE_PIECE = /^import ("\.\/[^"]+");$/gm;
-const PIECE_ON_DEMAND = /\bimport\(("\.\/[^"]+")\)/g;
-const EXPORTS = /^export \{([^}]*)\};$/m;
+// Code also occurs inside strings, as in the plugin template, so only a piece's name and the file's end are trusted.
+const PIECE = String.raw`("\./[\w-]+-[A-Z0-9]{8}\.cjs")`;
+const NAMES_FROM_PIECE = new RegExp(String.raw`^import \{([^}]*)\} from ${PIECE};$`, "gm");
+const WHOLE_PIECE = new RegExp(`^import ${PIECE};$`, "gm");
+const PIECE_ON_DEMAND = new RegExp(String.raw`\bimport\(${PIECE}\)`, "g");
+const EXPORTS = /(?<=\n)export \{([^}]*)\};\n$/;
 
 /**
  * Rewrites one piece that esbuild split off. Left to itself, esbuild would put a getter behind every name that crosses
