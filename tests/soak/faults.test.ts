@@ -24,8 +24,9 @@ test.each([
     randomEdit(repo, random, step);
     const [method, params] = randomCommand(random, (await repo.call("status")).operation);
     const [before, logged] = [stateOf(repo), await latest()];
-    // The step number makes each plan differ from the last, which restarts the count.
-    repo.write({ "../run/fault": `${fault} ${1 + random.below(16)} ${step}` });
+    // Some commands are spared, so that there is a history to lose. A new step number restarts the count.
+    const point = random.chance(0.6) ? 1 + random.below(16) : Number.POSITIVE_INFINITY;
+    repo.write({ "../run/fault": `${fault} ${point} ${step}` });
     const result = await repo
       .call(method, params)
       .catch((error) => void expect(error.code, error.message).not.toBe("internal"));
