@@ -10,18 +10,16 @@ test.each([1, 2, 3, 4])("status equals a full scan at once after each random ope
   const random = seeded(seed);
   repo.write({ ".museignore": "" });
   let head = new Map();
-  let watched = 0;
   for (let step = 0; step < 500; step++) {
     const done = Array.from({ length: random.chance(0.2) ? 4 : 1 }, () => randomFileOperation(repo.root, random));
     expect(await repo.dirty(), `step ${step}: ${done}`).toEqual(differences(head, fullScan(repo.root, head)));
-    if ((await repo.info()).mode === "watching") watched++;
+    // Or this might only compare one scan with another.
+    if (step % 10 === 0) await repo.untilWatching();
     if (random.chance(0.04)) {
       await repo.call("commit", { allow_empty: true });
       head = fullScan(repo.root, head);
     }
   }
-  // Or this would only compare one scan with another.
-  expect(watched).toBeGreaterThan(250);
 });
 
 test("status is exact after 40,000 writes while the daemon is stopped, in every worktree", async () => {
@@ -191,4 +189,22 @@ test("a worktree that any command opens comes to be watched, without a status", 
   const repo = await startScenario();
   await repo.call("log");
   await expect.poll(async () => (await repo.info()).mode).toBe("watching");
+});
+
+test("a tree so large that two threads scan it shows every edit made while the daemon was down", async () => {
+  const repo = await startScenario({ ownDaemon: true });
+  const folders = Array.from({ length: 400 }, (_, at) => `f${String(at).padStart(3, "0")}`);
+  for (const folder of folders) {
+    fs.mkdirSync(repo.path(folder));
+    for (let file = 0; file < 80; file++) fs.writeFileSync(repo.path(`${folder}/${file}`), "");
+  }
+  await repo.call("commit");
+  await repo.ok("daemon", "stop");
+
+  const inEvery = (step, name) => folders.filter((_, at) => at % 7 === step).map((folder) => `${folder}/${name}`);
+  const dirty = { added: inEvery(0, "new/deep"), modified: inEvery(2, "1"), deleted: inEvery(4, "2") };
+  for (const path of [...dirty.added, ...dirty.modified]) repo.write({ [path]: "edit" });
+  for (const path of dirty.deleted) repo.write({ [path]: null });
+  expect(await repo.json("status")).toMatchObject(dirty);
+  expect(await repo.call("status", { rescan: true })).toMatchObject(dirty);
 });

@@ -85,17 +85,11 @@ export class Scanner {
     }
     // Parents come before their children, so each folder is listed under its new verdict.
     this.#queue = [...queued].sort((a, b) => a.path.length - b.path.length);
-    const deferred = new Set<Folder>();
     for (const folder of this.#queue) {
       if (this.#folders.get(folder.path) !== folder) continue;
-      // While the other thread is at work, this one does its own part. Only a leaf can wait, as it passes on no verdict.
-      if (ahead?.folders.has(folder.path) && folder.children.size === 0 && !deferred.has(folder)) {
-        deferred.add(folder);
-        this.#queue.push(folder);
-        continue;
-      }
-      const stamped = deferred.has(folder) ? (await ahead?.stamps)?.get(folder.path) : undefined;
+      const stamped = ahead?.claim(folder.path);
       if (stamped === undefined || !this.#isUnchanged(folder, stamped)) await this.#list(folder, pacer);
+      else if (pacer.due) await pacer.yield();
     }
     this.#queue = [];
     for (const path of everything ? [...this.index.folders.keys()] : this.#forgotten) {
@@ -199,7 +193,8 @@ export class Scanner {
       return;
     }
     this.#forget(path);
-    const obstacle = wanted ? obstacleAt(`${this.root}/${path}`) : null;
+    // Listing a folder finds a new obstacle. One that is known is checked first, so that no watch comes and goes.
+    const obstacle = wanted && this.#concealed.has(path) ? obstacleAt(`${this.root}/${path}`) : null;
     if (obstacle !== null) {
       this.#conceal(path, obstacle);
       return;

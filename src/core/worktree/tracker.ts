@@ -10,7 +10,7 @@ import { changedPaths } from "../storage/tree.ts";
 import { IGNORE_FILE, IgnoreRules } from "./ignore.ts";
 import { loadIndex, savedIndexBytes } from "./index-file.ts";
 import { type FolderObserver, type Marks, Scanner } from "./scanner.ts";
-import type { StampsAhead } from "./stamps-ahead.ts";
+import { type Stamper, StampsAhead } from "./stamps-ahead.ts";
 import { type HeadUpdate, StatIndex } from "./stat-index.ts";
 import type { Hashed, WorktreeChanges } from "./view.ts";
 import { probeVolume } from "./volume.ts";
@@ -21,13 +21,11 @@ const INLINE_BYTES = 256 << 10;
 /** From this size, a second thread saves a full scan more than it takes to start one. */
 const SHARED_SCAN_FILES = 30_000;
 const SHARED_SCAN_INDEX_BYTES = 3 << 20;
-/** The other thread's part of a scan. It has a head start where this one must load the index first. */
-const SHARE = { usual: 0.5, whileLoading: 0.8 };
 
 /** The work that is too heavy for the thread that owns the tracker. */
 export interface HeavyWork {
   hashFiles(paths: readonly string[]): Promise<Hashed[]>;
-  stampFolders(folders: readonly string[]): StampsAhead["stamps"];
+  readonly stampFolders: Stamper;
   headUpdate(fromSnapshot: string | null, commitId: string): Promise<HeadUpdate>;
 }
 
@@ -81,7 +79,8 @@ export class Tracker {
   async load(): Promise<StampsAhead | undefined> {
     let ahead: StampsAhead | undefined;
     await loadIndex(this.repo, this.index, (folders) => {
-      if (savedIndexBytes(this.repo) > SHARED_SCAN_INDEX_BYTES) ahead = this.#share(folders, SHARE.whileLoading);
+      if (savedIndexBytes(this.repo) > SHARED_SCAN_INDEX_BYTES)
+        ahead = new StampsAhead(folders, this.heavy.stampFolders);
     });
     return ahead;
   }
@@ -94,10 +93,8 @@ export class Tracker {
       const { folders, paths } = everything ? { folders: [], paths: [] } : this.#placesOf(regrouped);
       const places = { everything, folders: [...marks.folders, ...folders], paths: [...marks.paths, ...paths] };
       const large = everything && this.index.fileCount >= SHARED_SCAN_FILES;
-      await this.scanner.scan(
-        places,
-        ahead ?? (large ? this.#share([...this.index.folders.keys()], SHARE.usual) : undefined),
-      );
+      const shared = ahead ?? (large ? new StampsAhead(this.index.folders.keys(), this.heavy.stampFolders) : undefined);
+      await this.scanner.scan(places, shared).finally(() => shared?.stop());
     }
     if (this.index.undecided.size > 0) await this.#decide();
     this.head = head;
@@ -141,12 +138,6 @@ export class Tracker {
       if (from !== undefined) renames.set(from, candidates[at] ?? "");
     }
     return renames;
-  }
-
-  /** Has another thread stat a part of a large tree. */
-  #share(all: readonly string[], part: number): StampsAhead {
-    const folders = all.toSorted().slice(all.length * (1 - part));
-    return { folders: new Set(folders), stamps: this.heavy.stampFolders(folders).catch(() => new Map()) };
   }
 
   /** True when the rules changed. */
