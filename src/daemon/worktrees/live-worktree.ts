@@ -209,7 +209,9 @@ export class LiveWorktree {
       this.watcher.putBack(marks);
       throw error;
     } finally {
-      this.watcher.attach();
+      // Attaching beside a command that is writing would slow both, and every prompt with them.
+      if (this.writes.busy) void this.writes.run(() => this.watcher.attach());
+      else this.watcher.attach();
     }
   }
 
