@@ -23,7 +23,7 @@ test("a subscriber hears of saves, commits, and refs that another program moves"
   });
   const second = await repo.commit({});
   expect(await next()).toMatchObject({ dirty: 0, head: second, refs: ["main"] });
-  repo.write({ ".muse/refs/heads/main": first });
+  repo.replace(".muse/refs/heads/main", first);
   expect(await next()).toMatchObject({ dirty: 1, head: first });
   await subscription.close();
   expect(await next()).toBeUndefined();

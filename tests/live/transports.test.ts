@@ -85,24 +85,25 @@ describe.each(Object.entries(TRANSPORTS))("over %s", (_, open) => {
       return events.pop();
     };
     const step = (method, params) => call(method, params).then(heard);
-    const save = (files) => {
-      repo.write(files);
+    const save = (text) => {
+      repo.replace("très 🎹.txt", text);
       return heard();
     };
 
     expect(await step("checkout", { target: "side", create: true })).toMatchObject({ branch: "side", refs: ["side"] });
-    expect(await save({ "très 🎹.txt": "deux\n" })).toMatchObject({ subscription, paths: ["très 🎹.txt"], dirty: 1 });
-    await save({ b: null });
+    expect(await save("deux\n")).toMatchObject({ subscription, paths: ["très 🎹.txt"], dirty: 1 });
+    repo.write({ b: null });
+    await heard();
     expect(await step("commit", { message: "side" })).toMatchObject({ dirty: 0, refs: ["side"] });
     expect(await step("checkout", { target: "main" })).toMatchObject({
       paths: ["b", "très 🎹.txt"],
       head: first,
       dirty: 0,
     });
-    await save({ "très 🎹.txt": "trois\n" });
+    await save("trois\n");
     await step("commit", { message: "main" });
     expect(await step("merge", { branch: "side" })).toMatchObject({ operation: "merge", conflicts: ["très 🎹.txt"] });
-    expect(await save({ "très 🎹.txt": "quatre\n" })).toMatchObject({ operation: "merge", conflicts: [] });
+    expect(await save("quatre\n")).toMatchObject({ operation: "merge", conflicts: [] });
     expect(await step("commit", { message: "both" })).toMatchObject({ operation: null, dirty: 0 });
     expect(await step("tag.add", { name: "v1" })).toMatchObject({ refs: ["tags/v1"], paths: [] });
 

@@ -76,6 +76,12 @@ export class Scenario {
     }
   }
 
+  /** Replaces a file in one step. `write` empties it first, and on a busy machine the daemon may see that too. */
+  replace(path: string, content: string): void {
+    fs.writeFileSync(`${this.sandbox}/draft`, content);
+    fs.renameSync(`${this.sandbox}/draft`, this.path(path));
+  }
+
   read(path: string): string | null {
     return fs.existsSync(this.path(path)) ? fs.readFileSync(this.path(path), "utf8") : null;
   }
