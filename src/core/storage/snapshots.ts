@@ -38,8 +38,11 @@ export function snapshotIdOf(manifest: Manifest): string {
 }
 
 const CACHED_ENTRIES = 600_000;
-/** A merge works on four manifests at once, so that many fit however large they are. */
-const weightOf = (manifest: Manifest) => Math.min(manifest.size + 100, CACHED_ENTRIES / 4);
+/**
+ * A merge works on four manifests at once, so that many fit however large they are. Small ones are quick to read again,
+ * and every worker has this cache, so no more than 256 of those stay.
+ */
+const weightOf = ({ size }: Manifest) => Math.min(Math.max(size, CACHED_ENTRIES / 256), CACHED_ENTRIES / 4);
 const recent = new BoundedCache<Manifest>(CACHED_ENTRIES);
 
 export class SnapshotStore extends IdFolder {

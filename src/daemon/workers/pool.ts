@@ -6,8 +6,12 @@ import type { HostProcedures, WorkerProcedures } from "./procedures.ts";
 const MAX_COMMANDS = 8;
 /** A worker that holds large manifests gives its memory back soon. One light worker stays, to keep commands quick. */
 const HEAVY_HEAP_BYTES = 32 << 20;
-/** With less, reading a long song spends more time moving its fresh events than parsing them. */
-const YOUNG_HEAP_MB = 96;
+/**
+ * With a small young heap, reading a long song spends more time moving its fresh events than parsing them. But a busy
+ * thread comes to fill whatever it has, so only the few that one user's commands need get a large one.
+ */
+const YOUNG_HEAP_MB = { large: 96, small: 12 };
+const LARGE_WORKERS = 2;
 const SHORT_IDLE_MS = 8000;
 const LONG_IDLE_MS = 300_000;
 
@@ -20,12 +24,13 @@ export class WorkerThread {
   root: string | null = null;
   ended = false;
   idleTimer: NodeJS.Timeout | undefined;
-  readonly #worker = new Worker(`${import.meta.dirname}/worker.cjs`, {
-    env: {},
-    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
-  });
+  readonly #worker: Worker;
 
-  constructor() {
+  constructor(maxYoungGenerationSizeMb: number) {
+    this.#worker = new Worker(`${import.meta.dirname}/worker.cjs`, {
+      env: {},
+      resourceLimits: { maxYoungGenerationSizeMb },
+    });
     this.threadId = this.#worker.threadId;
     this.link = new Link(
       this.#worker,
@@ -86,7 +91,10 @@ export class WorkerPool {
 
   async #lend<T>(root: string | null, use: (thread: WorkerThread) => Promise<T>): Promise<T> {
     this.#idle = this.#idle.filter(({ ended }) => !ended);
-    const thread = this.#idle.findLast((idle) => idle.root === root) ?? this.#idle.at(-1) ?? new WorkerThread();
+    const thread =
+      this.#idle.findLast((idle) => idle.root === root) ??
+      this.#idle.at(-1) ??
+      new WorkerThread(this.#busy < LARGE_WORKERS ? YOUNG_HEAP_MB.large : YOUNG_HEAP_MB.small);
     this.#idle = this.#idle.filter((idle) => idle !== thread);
     clearTimeout(thread.idleTimer);
     thread.root = root;
