@@ -9,8 +9,14 @@ import { LONG, scaled } from "./scale.ts";
 /** What the daemon holds, by the kernel's count. */
 async function usage(repo) {
   const { pid, rss_bytes } = await repo.call("daemon.info");
-  const read = (fd) =>
-    fs.existsSync(`/proc/${pid}/fdinfo/${fd}`) ? fs.readFileSync(`/proc/${pid}/fdinfo/${fd}`, "utf8") : "";
+  const read = (fd) => {
+    try {
+      return fs.readFileSync(`/proc/${pid}/fdinfo/${fd}`, "utf8");
+    } catch {
+      // It was closed after the listing.
+      return "";
+    }
+  };
   const descriptors = fs.readdirSync(`/proc/${pid}/fd`);
   return {
     megabytes: Math.round(rss_bytes / 1e6),
@@ -77,7 +83,7 @@ test("many clients read and write many repositories at once, and every commit is
   }));
   const samples = [];
 
-  for (let round = 0; round < scaled(6, 100); round++) {
+  for (let round = 0; round < scaled(6, 400); round++) {
     const work = async ({ random, client, name }) => {
       const at = random.below(repos.length);
       const repo = new Scenario(repos[at].root, outer.env, client, outer.sandbox);
