@@ -5,7 +5,6 @@
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
-import { compileCli } from "./compile-cli.mjs";
 import { toCommonJs } from "./to-commonjs.mjs";
 
 const root = join(import.meta.dirname, "..");
@@ -80,6 +79,5 @@ function licenceOf(name) {
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 await Promise.all([...PROGRAMS.map(bundle), bundlePage()]);
-compileCli(dist);
 chmodSync(join(dist, "muse.cjs"), 0o755);
 writeFileSync(join(dist, "BUNDLED-LICENCES.txt"), BUNDLED.map(licenceOf).join("\n\n"));

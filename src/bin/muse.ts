@@ -1,4 +1,4 @@
 #!/usr/bin/env node
-import { loadPiece } from "../client/cli/compiled.ts";
+import { main } from "../client/cli/main.ts";
 
-loadPiece("./cli.cjs");
+void main(process.argv.slice(2)).then((code) => process.exit(code));
