@@ -20,6 +20,7 @@ export function flatten(lines: Lines, flat: string[] = []): string[] {
 export class Cli {
   exitCode = 0;
   #client: Client | undefined;
+  readonly #lastWarnings: string[] = [];
 
   constructor(
     readonly cwd: string,
@@ -75,8 +76,14 @@ export class Cli {
     printError(`${yellow("warning:")} ${message}`);
   }
 
-  /** A private daemon still has its index to save. */
+  /** For a warning about long output, above which it would scroll out of sight. */
+  warnAtEnd(message: string): void {
+    this.#lastWarnings.push(message);
+  }
+
   async finish(): Promise<void> {
+    for (const message of this.#lastWarnings) this.warn(message);
+    // A private daemon still has its index to save.
     if (this.#client?.isPrivate) await this.#client.close();
   }
 }

@@ -58,26 +58,7 @@ export function parseWithCommander(
       }
     }
   }
-  if (!runCommander(commander, command.passThrough ? args : expandPrefixes(args, commander.options))) return null;
+  if (!runCommander(commander, args)) return null;
   assignOperands(given, commander.args);
   return given;
-}
-
-/** Any prefix that fits only one long option stands for it. */
-function expandPrefixes(args: readonly string[], options: readonly Option[]): string[] {
-  let isValue = false;
-  let ended = false;
-  return args.map((arg) => {
-    const skip = isValue || ended;
-    ended ||= !isValue && arg === "--";
-    isValue = false;
-    const [, name, value = ""] = /^(-\w$|--[^=]+)(=.*)?/s.exec(arg) ?? [];
-    if (skip || name === undefined) return arg;
-    const exact = options.filter(({ short, long }) => short === name || long === name);
-    const [only, other] =
-      exact.length > 0 ? exact : options.filter(({ long }) => name.length > 2 && long?.startsWith(name));
-    if (only === undefined || other !== undefined) return arg;
-    isValue = only.required && value === "";
-    return exact.length > 0 ? arg : `${only.long}${value}`;
-  });
 }

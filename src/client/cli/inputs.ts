@@ -10,6 +10,8 @@ export interface Input<Value = unknown> {
   readonly spellings: readonly string[];
   readonly about: string;
   readonly complete?: Completion;
+  /** Has to be spelled out, since it would make a released abbreviation of another option ambiguous. */
+  readonly unabbreviated?: true;
   /** `given` has one item for each time that it was given. */
   read(given: readonly string[]): Value;
 }

@@ -32,6 +32,7 @@ export async function main(argv: readonly string[]): Promise<number> {
       return 0;
     }
     cli = new Cli(cwd, parsed.json);
+    for (const warning of parsed.warnings) cli.warn(warning);
     await command.run(parsed.values, cli);
     return cli.exitCode;
   } catch (error) {

@@ -1,5 +1,7 @@
 import { type Command, formatInputs } from "./command.ts";
-import { type Input, usageError } from "./inputs.ts";
+import { checkGitClashes, redundantFlagsOf } from "./git-clashes.ts";
+import type { Input } from "./inputs.ts";
+import { checkValues, readLine } from "./typed-line.ts";
 
 /** What was typed for each input. */
 export type Given = Map<Input, string[]>;
@@ -7,24 +9,30 @@ export type Given = Map<Input, string[]>;
 export interface Parsed {
   readonly values: Record<string, unknown>;
   readonly json: boolean;
+  readonly warnings: readonly string[];
 }
 
 /** Null when help was asked for, and has been printed. */
 export async function parseArguments(name: string, command: Command, typed: readonly string[]): Promise<Parsed | null> {
   const standard = formatInputs(command);
   const inputs = [...Object.values(command.inputs), ...Object.values(standard)];
-  const args = command.rewrite?.(typed) ?? typed;
+  const { args, warnings } = checked(name, command, inputs, command.rewrite?.(typed) ?? typed);
   const given =
     (command.passThrough ? null : parsePlain(inputs, args)) ??
     (await import("./commander.ts")).parseWithCommander(name, command, inputs, args);
   if (given === null) return null;
-  const [format = "text"] = (standard.format && given.get(standard.format)) ?? [];
-  if (args.includes("-f") && !/^(text|json)$/i.test(format) && Object.hasOwn(command.inputs, "force")) {
-    throw usageError(`-f is short for --format, which is text or json, not "${format}".`, "To force, write --force.");
-  }
   const read = <Value>(input?: Input<Value>) => input?.read(given.get(input) ?? []);
   const values = Object.fromEntries(Object.entries(command.inputs).map(([key, input]) => [key, read(input)]));
-  return { values, json: read(standard.json) ?? (read(standard.format) ?? command.format) === "json" };
+  return { values, json: read(standard.json) ?? (read(standard.format) ?? command.format) === "json", warnings };
+}
+
+/** Refuses what the parser would accept, and read otherwise than it was meant. */
+function checked(name: string, command: Command, inputs: readonly Input[], typed: readonly string[]) {
+  if (command.passThrough) return { args: typed, warnings: [] };
+  const line = readLine(inputs, typed, redundantFlagsOf(name));
+  const warnings = checkGitClashes(name, line);
+  checkValues(inputs, line);
+  return { args: line.args, warnings };
 }
 
 /**

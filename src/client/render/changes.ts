@@ -1,6 +1,7 @@
 import type { ChangeReport, FileReport } from "../../rpc/shapes.ts";
-import type { Lines } from "../cli/cli.ts";
+import type { Cli, Lines } from "../cli/cli.ts";
 import { count, flag } from "../cli/inputs.ts";
+import { isTerminal } from "../cli/output.ts";
 import { bold, cyan, dim, green, quoted, red, table, yellow } from "../cli/style.ts";
 
 export interface View {
@@ -24,9 +25,28 @@ const nameOf = ({ path, old_path }: FileReport) =>
 
 export function renderChanges(report: ChangeReport, view: View): Lines {
   if (view.stat) return report.files.length > 0 && [renderStat(report.files), ` ${report.summary}`];
-  return report.files.map((file) =>
-    file.meaning !== null && (file.binary || !view.text) ? renderMeaning(file, view) : renderPatch(file),
-  );
+  return report.files.map((file) => [
+    showsMeaning(file, view) && renderMeaning(file, view),
+    showsPatch(file, view) && renderPatch(file),
+  ]);
+}
+
+const showsMeaning = ({ meaning, binary }: FileReport, view: View) => meaning !== null && (binary || !view.text);
+
+/** Source is read as lines, so they follow its summary. The XML of a score is not. */
+const showsPatch = (file: FileReport, view: View) =>
+  !showsMeaning(file, view) || (file.meaning?.domain === "code" && !file.binary);
+
+/** `patch` would apply the hunks in redirected output, and pass over the other files without a word. */
+export function warnOfPartialPatch(cli: Cli, { files }: ChangeReport, view: View): void {
+  const missing = files.filter((file) => file.binary || !showsPatch(file, view));
+  const [first] = missing;
+  if (first === undefined || missing.length === files.length || cli.json || isTerminal(1)) return;
+  const others = missing.length > 1 ? ` and ${missing.length - 1} more` : "";
+  const remedy = missing.some(({ binary }) => binary)
+    ? "`muse bundle create` carries any file."
+    : "--text adds the lines.";
+  cli.warn(`As a patch, this lacks the change to ${quoted(first.path)}${others}. ${remedy}`);
 }
 
 export function renderNames({ files }: ChangeReport, withStatus: boolean): Lines {

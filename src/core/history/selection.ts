@@ -1,6 +1,7 @@
 import type { CommitNode } from "../storage/commits.ts";
 import { listBranches, listRemoteBranches, readHead } from "../storage/refs.ts";
 import type { Repository } from "../storage/repository.ts";
+import { listTags } from "../storage/tags.ts";
 import { firstParents, mergeBases, newestFirst } from "./graph.ts";
 import { parseRange, resolveRevision } from "./revision.ts";
 
@@ -23,6 +24,14 @@ export function commitsIn(repo: Repository, { branch, all, graph }: Selection): 
   const head = readHead(repo);
   const tip = branch === undefined || branch === head.branch ? head.commitId : resolveRevision(repo, branch);
   if (!all && !graph) return firstParents(repo.commits, tip);
-  const others = all ? [...listBranches(repo).values(), ...listRemoteBranches(repo).values()] : [];
+  const others = all ? namedCommits(repo) : [];
   return newestFirst(repo.commits, tip === null ? others : [tip, ...others]);
+}
+
+/** The commits that a branch, a remote-tracking branch or a tag points at. */
+export function namedCommits(repo: Repository): string[] {
+  const tagged = listTags(repo)
+    .map(({ commit_id }) => commit_id)
+    .filter((id) => repo.commits.has(id));
+  return [...listBranches(repo).values(), ...listRemoteBranches(repo).values(), ...tagged];
 }

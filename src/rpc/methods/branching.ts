@@ -97,6 +97,8 @@ export const branchingMethods = {
     params: () => ({
       ref: text("HEAD by default"),
       hard: flag("Make the tracked files match, discarding edits"),
+      soft: flag("Keep the files and the stage, which is the default"),
+      mixed: flag("Keep the files, and unstage everything"),
       force: flag("Also overwrite untracked files that are in the way"),
     }),
     result: () =>

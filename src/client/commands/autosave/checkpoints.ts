@@ -1,5 +1,6 @@
 import { defineCommand } from "../../cli/command.ts";
 import { count, flag, operands, pathsAfterDashes, text, usageError } from "../../cli/inputs.ts";
+import { upToLimit } from "../../cli/limit.ts";
 import { dim, localTime, plural, quoted, table, yellow } from "../../cli/style.ts";
 import { renderChanges, viewInputs } from "../../render/changes.ts";
 import { inUtc, isMoment } from "./moments.ts";
@@ -38,11 +39,10 @@ export const list = defineCommand({
     limit: count("-n, --limit <n>", "at most this many; 20 by default"),
   },
   async run({ since, until, ...params }, cli) {
-    const result = await cli.call("autosave.list", {
-      ...params,
-      since: inUtc(since, "first"),
-      until: inUtc(until, "last"),
-    });
+    const period = { since: inUtc(since, "first"), until: inUtc(until, "last") };
+    const result = await upToLimit(cli, params.limit, 20, (limit) =>
+      cli.call("autosave.list", { ...params, ...period, limit }),
+    );
     const rows = result.flatMap(({ checkpoint, at, files, summary }) => {
       const each = files.map((file) => [quoted(file.path), file.summary ?? file.status]);
       const shown = files.length > 0 && files.length <= FILES_SHOWN ? each : [["", summary]];

@@ -2,6 +2,7 @@ import type { Result } from "../../../rpc/methods/index.ts";
 import type { Lines } from "../../cli/cli.ts";
 import { defineCommand } from "../../cli/command.ts";
 import { count, flag, text } from "../../cli/inputs.ts";
+import { eventsUpToLimit } from "../../cli/limit.ts";
 import { bold, dim, localTime, plural, quoted, shortId, subjectOf, table, yellow } from "../../cli/style.ts";
 import { wordsForChanges } from "../../render/symbols.ts";
 import { address, filters } from "./inputs.ts";
@@ -27,7 +28,10 @@ export const blame = defineCommand({
 export const symbolLog = defineCommand({
   summary: "Show the history of a symbol, through renames and moves",
   inputs: { address, from, max: count("-n, --max <n>", "the most events to show; 500 by default") },
-  run: async (params, cli) => cli.show(await cli.call("code.symbol-log", params), renderEvents),
+  async run(params, cli) {
+    const fetch = (max: number) => cli.call("code.symbol-log", { ...params, max });
+    cli.show(await eventsUpToLimit(cli, params.max, 500, fetch), renderEvents);
+  },
 });
 
 export const hotspots = defineCommand({

@@ -1,6 +1,7 @@
 import { flatten } from "../../cli/cli.ts";
 import { defineCommand } from "../../cli/command.ts";
 import { count, flag, optional, pathsAfterDashes, text } from "../../cli/inputs.ts";
+import { upToLimit } from "../../cli/limit.ts";
 import { renderChanges } from "../../render/changes.ts";
 import { commitHeader, commitLine } from "../../render/commit.ts";
 import { Graph } from "../../render/graph.ts";
@@ -15,6 +16,7 @@ export const log = defineCommand({
     oneline: flag("--oneline", "one line a commit"),
     graph: flag("-g, --graph", "draw branches and merges"),
     all: flag("-A, --all", "draw every branch"),
+    first_parent: { ...flag("--first-parent", "leave out the commits that merges brought in"), unabbreviated: true },
     stat: flag("--stat", "list each commit's files"),
     patch: flag("-p, --patch", "show each commit's changes"),
     since: text("--since <date>", 'from this date in UTC, such as 2026-03-21, yesterday or "2 weeks ago"'),
@@ -27,10 +29,14 @@ export const log = defineCommand({
   },
   rewrite: (args) =>
     args.map((arg, at) =>
-      /^-\d+$/.test(arg) && !/^(-n|--limit|--)$/.test(args[at - 1] ?? "") ? `--limit=${arg.slice(1)}` : arg,
+      /^-\d+$/.test(arg) && !/^(-n|--limit|--max-count|--grep|--)$/.test(args[at - 1] ?? "")
+        ? `--limit=${arg.slice(1)}`
+        : arg,
     ),
   async run({ revision, oneline, ...params }, cli) {
-    cli.show(await cli.call("log", { ...params, branch: params.branch ?? revision }), (commits) => {
+    const branch = params.branch ?? revision;
+    const listed = await upToLimit(cli, params.limit, 50, (limit) => cli.call("log", { ...params, branch, limit }));
+    cli.show(listed, (commits) => {
       const graph = params.graph || params.all ? new Graph() : null;
       const shown = new Set(commits.map(({ commit_id }) => commit_id));
       return commits.map((commit, at) => {

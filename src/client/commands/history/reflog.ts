@@ -1,5 +1,6 @@
 import { defineCommand } from "../../cli/command.ts";
 import { count, flag, optional, text } from "../../cli/inputs.ts";
+import { upToLimit } from "../../cli/limit.ts";
 import { shortId, yellow } from "../../cli/style.ts";
 
 export const reflog = defineCommand({
@@ -12,7 +13,8 @@ export const reflog = defineCommand({
   },
   async run({ name, branch = name, limit, all }, cli) {
     if (all) return cli.show(await cli.call("reflog.refs", {}), (refs) => refs);
-    cli.show(await cli.call("reflog", { branch, limit }), (entries) =>
+    const moves = await upToLimit(cli, limit, 50, (most) => cli.call("reflog", { branch, limit: most }));
+    cli.show(moves, (entries) =>
       entries.map(
         ({ index, commit_id, operation }) =>
           `${yellow(shortId(commit_id))} ${branch ?? "HEAD"}@{${index}}: ${operation}`,

@@ -1,5 +1,6 @@
 import { defineCommand } from "../../cli/command.ts";
 import { count, flag } from "../../cli/inputs.ts";
+import { upToLimit } from "../../cli/limit.ts";
 import { dim, localTime, plural, table, yellow } from "../../cli/style.ts";
 
 const reversal = (method: "undo" | "redo", summary: string) =>
@@ -28,7 +29,7 @@ export const operationLog = defineCommand({
   summary: "List the commands that changed this worktree, newest first",
   inputs: { limit: count("-n, --limit <n>", "at most this many; 50 by default") },
   async run(params, cli) {
-    cli.show(await cli.call("op.log", params), (operations) =>
+    cli.show(await upToLimit(cli, params.limit, 50, (limit) => cli.call("op.log", { limit })), (operations) =>
       table(
         operations.map(({ operation, at, command, files_changed }) => [
           yellow(String(operation)),

@@ -9,12 +9,17 @@ const picking = (method: "cherry-pick" | "revert", summary: string) =>
     summary,
     inputs: {
       ref: optional("[revision]", "the commit", "revision"),
-      message: message("the new commit's message"),
+      message: message("the new commit's message; -m with one digit is --mainline, as in git"),
       no_commit: flag("-n, --no-commit", "change the files only"),
       mainline: count("--mainline <parent>", "for a merge commit, the parent to compare it with; 1 by default"),
       force: forceInput,
       ...resumeInputs,
     },
+    // To git, `-m 2` names the parent. A message of one digit can still be given as `--message 2`.
+    rewrite: (args) =>
+      args.map((arg, at) =>
+        arg === "-m" && /^\d$/.test(args[at + 1] ?? "") ? "--mainline" : arg.replace(/^-m(\d)$/, "--mainline=$1"),
+      ),
     async run(params, cli) {
       showOutcome(cli, await cli.call(method, params), method, ({ action, branch, new_commit_id, message }) => {
         if (action === "conflict") return `The ${method} stopped on conflicts.`;

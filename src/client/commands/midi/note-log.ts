@@ -1,5 +1,6 @@
 import { defineCommand } from "../../cli/command.ts";
 import { count } from "../../cli/inputs.ts";
+import { eventsUpToLimit } from "../../cli/limit.ts";
 import { dim, localTime, shortId, subjectOf, yellow } from "../../cli/style.ts";
 import { from, path } from "./inputs.ts";
 
@@ -7,7 +8,8 @@ export const noteLog = defineCommand({
   summary: "Show how a MIDI file's music changed, commit by commit",
   inputs: { path, from, max: count("-n, --max <n>", "at most this many commits; 50 by default") },
   async run(params, cli) {
-    cli.show(await cli.call("midi.note-log", params), ({ events }) =>
+    const history = await eventsUpToLimit(cli, params.max, 50, (max) => cli.call("midi.note-log", { ...params, max }));
+    cli.show(history, ({ events }) =>
       events.map(({ commit_id, message, author, date, summary, lines }, at) => [
         at > 0 && "",
         `${yellow(shortId(commit_id))} ${subjectOf(message)}`,

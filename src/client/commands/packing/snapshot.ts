@@ -1,5 +1,6 @@
 import { defineCommand } from "../../cli/command.ts";
 import { count, flag, operand, text } from "../../cli/inputs.ts";
+import { upToLimit } from "../../cli/limit.ts";
 import { localTime, plural, quoted, shortId, subjectOf, table, yellow } from "../../cli/style.ts";
 
 const snapshot = operand("<snapshot>", "an id, a prefix or a revision", "revision");
@@ -22,7 +23,8 @@ export const list = defineCommand({
     explicit: flag("-e, --explicit", "leave out those that only commits made"),
   },
   async run(params, cli) {
-    cli.show(await cli.call("snapshot.list", params), (snapshots) =>
+    const listed = await upToLimit(cli, params.limit, 20, (limit) => cli.call("snapshot.list", { ...params, limit }));
+    cli.show(listed, (snapshots) =>
       table(
         snapshots.map(({ snapshot_id, created_at, file_count, note }) => [
           yellow(shortId(snapshot_id)),

@@ -37,6 +37,13 @@ export function branch(ws: Workspace, options: BranchOptions) {
     throw refusal("usage", "Those flags and names do not go together.", "See `muse branch --help`.");
   }
   if (first === undefined) return list(ws, options);
+  const { remotes, all, merged, no_merged, contains } = options;
+  if (remotes || all || (merged ?? no_merged ?? contains) !== undefined) {
+    const hint = options.delete
+      ? "`muse fetch --prune` removes remote-tracking branches, and `muse push REMOTE --delete NAME` a remote's branch."
+      : "Leave out the name, and pipe the list through grep.";
+    throw refusal("usage", "The options that list branches take no branch name.", hint);
+  }
   if (options.delete)
     return transact(ws, `branch --delete ${names.join(" ")}`, (tx) => remove(tx, first, names, force));
   if (modes === 0) return transact(ws, `branch ${first}`, (tx) => create(tx, first, second, force));

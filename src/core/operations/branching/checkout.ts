@@ -1,14 +1,14 @@
 import { refusal } from "../../errors.ts";
 import { newestFirst } from "../../history/graph.ts";
 import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
+import { namedCommits } from "../../history/selection.ts";
 import { type Pending, readInProgress, requireIdle, savePending } from "../../merge/pending.ts";
 import { pathspec } from "../../pathspec.ts";
 import { CONFIG_RECORD, configWith, readConfig, trackingSettings } from "../../storage/config.ts";
 import { shortId } from "../../storage/ids.ts";
 import { readReflog } from "../../storage/reflog.ts";
-import { type Head, listBranches, listRemoteBranches, readBranch, readHead } from "../../storage/refs.ts";
+import { type Head, listRemoteBranches, readBranch, readHead } from "../../storage/refs.ts";
 import { readStage, stagedEdits } from "../../storage/stage.ts";
-import { listTags } from "../../storage/tags.ts";
 import { diffTrees, editTree, entryOf } from "../../storage/tree.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
@@ -57,8 +57,7 @@ export async function switchTo(ws: Workspace, tx: Transaction, from: Head, to: H
 /** Commits made on a detached HEAD have no name once it moves away. */
 function warnIfLeftBehind({ repo, task }: Workspace, from: Head, to: Head): void {
   if (from.branch !== null || from.commitId === null || from.commitId === to.commitId) return;
-  const tags = listTags(repo).map(({ commit_id }) => commit_id);
-  const named = [to.commitId, ...listBranches(repo).values(), ...listRemoteBranches(repo).values(), ...tags];
+  const named = [to.commitId, ...namedCommits(repo)];
   const tips = named.flatMap((id) => (id !== null && repo.commits.has(id) ? id : []));
   const [unnamed] = newestFirst(repo.commits, [from.commitId], tips);
   if (unnamed === undefined) return;

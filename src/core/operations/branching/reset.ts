@@ -1,21 +1,69 @@
-import { resolveRevision } from "../../history/revision.ts";
+import { refusal } from "../../errors.ts";
+import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
 import { requireIdle } from "../../merge/pending.ts";
+import { namesAPath } from "../../pathspec.ts";
 import { shortId } from "../../storage/ids.ts";
 import { readHead } from "../../storage/refs.ts";
+import { readStage, type Stage, stagedEdits } from "../../storage/stage.ts";
+import { diffTrees, editTree, type Tree } from "../../storage/tree.ts";
+import { timestamp } from "../../time.ts";
 import { transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
 import { discardAndSwitch } from "../../worktree/discard.ts";
 
-export function reset(
-  ws: Workspace,
-  { ref = "HEAD", hard = false, force = false }: { ref?: string; hard?: boolean; force?: boolean },
-) {
+export interface ResetOptions {
+  readonly ref?: string;
+  readonly hard?: boolean;
+  readonly soft?: boolean;
+  readonly mixed?: boolean;
+  readonly force?: boolean;
+}
+
+export function reset(ws: Workspace, { ref = "HEAD", hard = false, soft, mixed, force = false }: ResetOptions) {
+  if ([hard, soft, mixed].filter(Boolean).length > 1) throw refusal("usage", "Give one of soft, mixed and hard.");
+  const mode = hard ? "hard" : mixed ? "mixed" : "soft";
   return transact(ws, `reset ${hard ? "--hard " : ""}${ref}`, async (tx) => {
+    const { repo } = ws;
     const { branch, commitId } = readHead(tx);
-    const target = resolveRevision(ws.repo, ref);
-    if (hard) await discardAndSwitch(ws, tx, ws.repo.treeOf(target), force);
+    const target = resolveTarget(ws, ref);
+    const stage = readStage(tx);
+    if (hard) await discardAndSwitch(ws, tx, repo.treeOf(target), force);
     else requireIdle(tx);
-    tx.advanceHead(target, `reset (${hard ? "hard" : "soft"}): moving to ${shortId(target)}`);
+    if (mixed) tx.writeStage(new Map());
+    if (mode === "soft" && stage.size > 0 && target !== commitId) {
+      tx.writeStage(restaged(stage, repo.treeOf(commitId), repo.treeOf(target)));
+      if (!soft) ws.task.warn("A reset is soft by default, so the stage is kept. `muse reset --mixed` unstages.");
+    }
+    tx.advanceHead(target, `reset (${mode}): moving to ${shortId(target)}`);
     return { action: "reset" as const, branch, previous_commit: commitId, new_commit: target, hard };
   });
+}
+
+function resolveTarget(ws: Workspace, ref: string): string {
+  try {
+    return resolveRevision(ws.repo, ref);
+  } catch (error) {
+    if (!isUnknownRevision(error) || !namesAPath(ws, ref)) throw error;
+    const hint = "`muse code reset PATH` unstages a file, and `muse checkout -- PATH` throws away its edits.";
+    throw refusal("unknown-revision", `"${ref}" is a path, not a commit.`, hint);
+  }
+}
+
+/**
+ * The stage lists differences from HEAD. For a commit to record the same files after HEAD has moved, it has to take in
+ * what lies between the old HEAD and the new.
+ */
+function restaged(stage: Stage, oldHead: Tree, newHead: Tree): Stage {
+  const changes = diffTrees(newHead, editTree(oldHead, stagedEdits(stage)));
+  return new Map(
+    changes.map(({ path, before, after }) => [
+      path,
+      {
+        staged_at: timestamp(),
+        ...stage.get(path),
+        object_id: after?.id ?? "",
+        mode: after === null ? "D" : before === null ? "A" : "M",
+      },
+    ]),
+  );
 }

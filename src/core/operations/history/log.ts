@@ -3,13 +3,15 @@ import { isUnknownRevision } from "../../history/revision.ts";
 import { commitsIn, type Selection } from "../../history/selection.ts";
 import { refNames, summarise } from "../../history/summary.ts";
 import { namesAPath, pathspec } from "../../pathspec.ts";
-import type { Commit } from "../../storage/commits.ts";
+import type { Commit, CommitNode } from "../../storage/commits.ts";
+import type { Repository } from "../../storage/repository.ts";
 import { diffTrees } from "../../storage/tree.ts";
 import { parseDate } from "../../time.ts";
 import type { Workspace } from "../../workspace.ts";
 
 export interface LogOptions extends Selection {
   readonly limit?: number;
+  readonly first_parent?: boolean;
   readonly stat?: boolean;
   readonly patch?: boolean;
   readonly since?: string;
@@ -39,7 +41,7 @@ async function entriesOf(ws: Workspace, options: LogOptions) {
   const selected = pathspec(ws, paths);
   const names = refNames(repo);
   const entries = [];
-  for (const { id, parents } of commitsIn(repo, options)) {
+  for (const { id, parents } of commitsToSearch(repo, options)) {
     if (entries.length >= limit) break;
     ws.task.checkpoint();
     const commit = repo.commits.read(id);
@@ -49,6 +51,10 @@ async function entriesOf(ws: Workspace, options: LogOptions) {
       ? diffTrees(repo.treeOf(parents[0] ?? null), repo.treeOf(id)).filter(({ path }) => selected(path))
       : [];
     if (paths.length > 0 && changes.length === 0) continue;
+    // A merge that took the paths as its second parent had them changed nothing: the commits that did are listed.
+    const merged = paths.length > 0 && !options.first_parent ? parents[1] : undefined;
+    if (merged !== undefined && !diffTrees(repo.treeOf(merged), repo.treeOf(id)).some(({ path }) => selected(path)))
+      continue;
     entries.push({
       ...summarise(commit),
       refs: names.get(id) ?? [],
@@ -56,6 +62,26 @@ async function entriesOf(ws: Workspace, options: LogOptions) {
     });
   }
   return entries;
+}
+
+/** A search covers the commits that merges brought in, which a plain list leaves out. */
+function commitsToSearch(repo: Repository, options: LogOptions): Iterable<CommitNode> {
+  const { since, until, author, grep, section, track, emotion, paths = [] } = options;
+  const filtered =
+    paths.length > 0 || [since, until, author, grep, section, track, emotion].some((one) => one !== undefined);
+  if (options.first_parent) return alongFirstParents([...commitsIn(repo, options)]);
+  return commitsIn(repo, { ...options, graph: options.graph || filtered });
+}
+
+/** `commits` has children before their parents. Those that are nobody's parent are the tips. */
+function alongFirstParents(commits: readonly CommitNode[]): CommitNode[] {
+  const parents = new Set(commits.flatMap((commit) => commit.parents));
+  const reached = new Set<string | undefined>();
+  return commits.filter(({ id, parents: [first] }) => {
+    const isOnLine = reached.has(id) || !parents.has(id);
+    if (isOnLine) reached.add(first);
+    return isOnLine;
+  });
 }
 
 function filterOf(options: LogOptions): (commit: Commit) => boolean {

@@ -52,11 +52,19 @@ export async function clean(ws: Workspace, rules: IgnoreRules, options: CleanOpt
     }
     return found;
   });
+  if (!directories && !options.paths?.length) warnOfNewFolders(ws, litter);
   if (!directories) restoreFolders(repo.root, modes);
   for (const folder of directories ? litter.folders.toReversed() : []) {
     pruneEmptyFolders(`${repo.root}/${folder}`, `${repo.root}/${parentOf(folder)}`);
   }
   return report(litter);
+}
+
+/** Without -d, git would not have looked into these. */
+function warnOfNewFolders({ task }: Workspace, { files, folders }: ReturnType<typeof findLitter>): void {
+  const emptied = new Set(files.map(parentOf));
+  const named = folders.filter((folder) => emptied.has(folder)).map((folder) => `${folder}/`);
+  if (named.length > 0) task.warn(`Unlike git, Muse also cleans inside untracked folders:${listPaths(named)}`);
 }
 
 /** A transaction takes away the folders that it empties, which is for `--directories` alone to do. */
