@@ -32,7 +32,7 @@ export type FollowedChange = Change & Pick<Described, "oldPath">;
 
 /** Joins the two halves of each rename. */
 export function followRenames(blobs: Blobs, changes: readonly Change[]): FollowedChange[] {
-  const renames = findRenames(blobs, changes);
+  const { renames } = findRenames(blobs, changes);
   const sources = new Map(
     changes.flatMap((change) => (renames.has(change.path) ? [[renames.get(change.path), change]] : [])),
   );

@@ -1,104 +1,138 @@
-import { nameOf } from "../disk/paths.ts";
-import { MAX_PARSED_BYTES } from "../plugin/domains.ts";
+import { childOf, nameOf, parentOf } from "../disk/paths.ts";
+import { groupBy } from "../group-by.ts";
 import { EMPTY_ID } from "../storage/ids.ts";
 import type { Blobs } from "../storage/objects.ts";
 import type { Change } from "../storage/tree.ts";
+import { FolderMoves } from "./folder-moves.ts";
+import { type File, type SimilarPair, similarPairs } from "./similarity.ts";
 
-const MIN_SIMILARITY = 0.5;
 /** With more pairs than this to compare, only files of identical content count as renamed. */
 const MAX_PAIRS = 1_000_000;
+/** Content cannot choose between candidates whose similarity differs by less than this. */
+const NEAR_TIE = 0.05;
 
-interface File {
-  readonly path: string;
-  readonly id: string;
+export interface Renames {
+  /** New paths by old path. */
+  readonly renames: Map<string, string>;
+  /** The old paths whose new path is only one of several that fit as well. */
+  readonly guessed: ReadonlySet<string>;
 }
 
-/** New paths by old path. `wanted` names the removed files that are worth the search for an edited copy. */
-export function findRenames(
-  blobs: Blobs,
-  changes: readonly Change[],
-  wanted = (_path: string) => true,
-): Map<string, string> {
-  // All empty files are alike, so they say nothing about where one went.
-  const files = (side: "before" | "after", other: "before" | "after") =>
-    changes.flatMap((change) => {
-      const id = change[side]?.id;
-      return id === undefined || id === EMPTY_ID || change[other] !== null ? [] : [{ path: change.path, id }];
-    });
-  const renames = new Map<string, string>();
-  const removed = files("before", "after");
-  const added = new Set(removed.length === 0 ? [] : files("after", "before"));
-  const pair = (from: File, to: File) => {
-    if (!renames.has(from.path) && added.delete(to)) renames.set(from.path, to.path);
-  };
+/**
+ * Pairs removed files with added ones. Content decides where it can. Between twins, the files around them decide, and
+ * then their names. `wanted` names the removed files that are worth the search for an edited copy.
+ */
+export function findRenames(blobs: Blobs, changes: readonly Change[], wanted = (_path: string) => true): Renames {
+  const removed = filesOnlyIn("before", changes);
+  const pairing = new Pairing(removed, removed.length === 0 ? [] : filesOnlyIn("after", changes));
+  pairing.pairIdentical(() => "");
+  pairing.pairTwins();
 
-  for (const keyOf of [({ id, path }: File) => id + nameOf(path), ({ id }: File) => id]) {
-    const waiting = new Map<string, File[]>();
-    for (const file of [...added].reverse()) {
-      const same = waiting.get(keyOf(file));
-      if (same === undefined) waiting.set(keyOf(file), [file]);
-      else same.push(file);
-    }
-    for (const from of removed) {
-      const to = renames.has(from.path) ? undefined : waiting.get(keyOf(from))?.pop();
-      if (to !== undefined) pair(from, to);
-    }
-  }
-
-  const sources = removed.filter(({ path }) => !renames.has(path) && wanted(path));
-  if (sources.length > 0 && added.size > 0 && sources.length * added.size <= MAX_PAIRS) {
-    for (const { from, to } of similarPairs(blobs, sources, [...added])) pair(from, to);
-  }
-  return renames;
+  const { sources, targets } = pairing;
+  const needed = [...sources].filter(({ path }) => wanted(path));
+  // A removed file that nobody asks about may still be the better owner of an added one.
+  const compared = [[...sources], needed].find(({ length }) => length * targets.size <= MAX_PAIRS);
+  if (compared !== undefined && needed.length > 0 && targets.size > 0) {
+    const pairs = similarPairs(blobs, compared, [...targets]);
+    pairing.pairSimilar(pairs, "by content");
+    pairing.pairSimilar(pairs, "by place too");
+    pairing.guessIdentical();
+    for (const { from, to } of pairs) pairing.guess(from, to);
+  } else pairing.guessIdentical();
+  return pairing;
 }
 
-/** Most similar first. */
-function similarPairs(blobs: Blobs, sources: readonly File[], targets: readonly File[]) {
-  const sized = (files: readonly File[]) =>
-    files.map((file) => ({ file, size: blobs.size(file.id) })).filter(({ size }) => size <= MAX_PARSED_BYTES);
-  const holders = new Map<number, { source: { file: File; size: number }; bytes: number }[]>();
-  const sizedSources = sized(sources);
-  for (const source of sizedSources) {
-    for (const [chunk, bytes] of chunksOf(blobs.read(source.file.id))) {
-      const list = holders.get(chunk);
-      if (list === undefined) holders.set(chunk, [{ source, bytes }]);
-      else list.push({ source, bytes });
+/** All empty files are alike, so they say nothing about where one went. */
+function filesOnlyIn(side: "before" | "after", changes: readonly Change[]): File[] {
+  return changes.flatMap((change) => {
+    const id = change[side]?.id;
+    const other = change[side === "before" ? "after" : "before"];
+    return id === undefined || id === EMPTY_ID || other !== null ? [] : [{ path: change.path, id }];
+  });
+}
+
+const lastNames = (count: number) => (path: string) => path.split("/").slice(-count).join("/");
+
+class Pairing implements Renames {
+  readonly renames = new Map<string, string>();
+  readonly guessed = new Set<string>();
+  /** The files that are not paired yet. */
+  readonly sources: Set<File>;
+  readonly targets: Set<File>;
+
+  constructor(sources: readonly File[], targets: readonly File[]) {
+    this.sources = new Set(sources);
+    this.targets = new Set(targets);
+  }
+
+  /** Pairs files of identical content, where a key singles out one on each side. */
+  pairIdentical(sourceKey: (path: string) => string, targetKey = sourceKey): void {
+    const targets = groupBy(this.targets, ({ id, path }) => id + targetKey(path));
+    for (const [key, [from, twin]] of groupBy(this.sources, ({ id, path }) => id + sourceKey(path))) {
+      const [to, rival] = targets.get(key) ?? [];
+      if (from && to && !twin && !rival) this.#pair(from, to);
     }
   }
-  const pairs = [];
-  for (const { file, size } of sized(targets)) {
-    if (!sizedSources.some((source) => Math.min(size, source.size) >= MIN_SIMILARITY * Math.max(size, source.size)))
-      continue;
-    const shared = new Map<{ file: File; size: number }, number>();
-    for (const [chunk, bytes] of chunksOf(blobs.read(file.id))) {
-      for (const holder of holders.get(chunk) ?? []) {
-        shared.set(holder.source, (shared.get(holder.source) ?? 0) + Math.min(bytes, holder.bytes));
+
+  /** Pairs files that have identical twins, by the best evidence first. */
+  pairTwins(): void {
+    if (this.sources.size === 0 || this.targets.size === 0) return;
+    const moves = new FolderMoves(this.renames);
+    const folderNow = (path: string) => moves.placeOf(parentOf(path));
+    this.pairIdentical(
+      (path) => childOf(folderNow(path), nameOf(path)),
+      (path) => path,
+    );
+    for (const count of [4, 3, 2, 1]) this.pairIdentical(lastNames(count));
+    this.pairIdentical(folderNow, parentOf);
+    this.pairIdentical(() => "");
+  }
+
+  /** Takes each pair that beats all its rivals, which are the pairs about as similar that share a file with it. */
+  pairSimilar(pairs: readonly SimilarPair[], judged: "by content" | "by place too"): void {
+    const moves = new FolderMoves(this.renames);
+    const fit = ({ from, to }: SimilarPair) =>
+      2 * Number(nameOf(from.path) === nameOf(to.path)) +
+      Number(moves.placeOf(parentOf(from.path)) === parentOf(to.path));
+    const bySource = groupBy(pairs, ({ from }) => from);
+    const byTarget = groupBy(pairs, ({ to }) => to);
+    for (const pair of pairs) {
+      if (!this.#areFree(pair.from, pair.to)) continue;
+      const threatens = (rival: SimilarPair) =>
+        rival !== pair &&
+        this.#areFree(rival.from, rival.to) &&
+        rival.similarity > pair.similarity - NEAR_TIE &&
+        (judged === "by content" || rival.similarity >= pair.similarity + NEAR_TIE || fit(rival) >= fit(pair));
+      if (!bySource.get(pair.from)?.some(threatens) && !byTarget.get(pair.to)?.some(threatens)) {
+        this.#pair(pair.from, pair.to);
       }
     }
-    for (const [source, bytes] of shared) {
-      const similarity = bytes / Math.max(size, source.size);
-      const sameName = nameOf(file.path) === nameOf(source.file.path);
-      if (similarity >= MIN_SIMILARITY)
-        pairs.push({ from: source.file, to: file, score: similarity + (sameName ? 0.01 : 0) });
-    }
   }
-  return pairs.sort((a, b) => b.score - a.score);
-}
 
-/** Bytes by chunk hash. Text is cut at line ends; binary where its content says, so an insertion shifts no cut. */
-function chunksOf(content: Buffer): Map<number, number> {
-  const binary = content.subarray(0, 8000).includes(0);
-  const chunks = new Map<number, number>();
-  let [hash, recent, length] = [0, 0, 0];
-  for (let at = 0; at < content.length; at++) {
-    const byte = content[at] ?? 0;
-    if (binary || byte !== 13) hash = (Math.imul(hash, 31) + byte) & 0x3fffffff;
-    recent = (recent << 8) | byte;
-    const cut = binary ? Math.imul(recent, 0x9e3779b1) >>> 28 === 0 : byte === 10;
-    if (++length === 64 || cut || at === content.length - 1) {
-      chunks.set(hash, (chunks.get(hash) ?? 0) + length);
-      [hash, length] = [0, 0];
+  /** Pairs the twins that nothing tells apart: those of one name first, and each in the order of their paths. */
+  guessIdentical(): void {
+    for (const keyOf of [({ id, path }: File) => id + nameOf(path), ({ id }: File) => id]) {
+      const targets = groupBy([...this.targets].reverse(), keyOf);
+      for (const from of this.sources) {
+        const to = targets.get(keyOf(from))?.pop();
+        if (to !== undefined) this.guess(from, to);
+      }
     }
   }
-  return chunks;
+
+  guess(from: File, to: File): void {
+    if (!this.#areFree(from, to)) return;
+    this.#pair(from, to);
+    this.guessed.add(from.path);
+  }
+
+  #areFree(from: File, to: File): boolean {
+    return this.sources.has(from) && this.targets.has(to);
+  }
+
+  #pair(from: File, to: File): void {
+    this.sources.delete(from);
+    this.targets.delete(to);
+    this.renames.set(from.path, to.path);
+  }
 }

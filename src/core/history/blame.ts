@@ -97,7 +97,7 @@ function versionIn(repo: Repository, parentId: string, { commitId, path }: FileV
   const tree = repo.treeOf(parentId);
   const formerName = () => {
     const changes = diffTrees(tree, repo.treeOf(commitId)).filter((one) => one.after === null || one.path === path);
-    return [...findRenames(repo.objects, changes).keys()][0] ?? path;
+    return [...findRenames(repo.objects, changes).renames.keys()][0] ?? path;
   };
   const name = tree.files.has(path) ? path : formerName();
   const objectId = tree.files.get(name);

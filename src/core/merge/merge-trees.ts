@@ -75,7 +75,16 @@ function lineUp(
 ): { files: Versions[]; vacated: string[]; disputes: Conflict[] } {
   const renamesIn = (side: Side, changes: readonly Change[], others: readonly Change[]) => {
     const contested = new Set(others.map(({ path }) => path));
-    const renames = findRenames(blobs, changes, (path) => contested.has(path));
+    const { renames, guessed } = findRenames(blobs, changes, (path) => contested.has(path));
+    // An edit must not follow a guess. It stays at the old path, where it conflicts with the removal.
+    for (const { path, after } of others.filter(({ path }) => guessed.has(path))) {
+      if (after === null) continue;
+      task.warn(
+        `${labels[side]} may have renamed ${path} to ${renames.get(path)}, but other files fit as well. ` +
+          "Carry the edit over to the right one yourself.",
+      );
+      renames.delete(path);
+    }
     for (const { folder, movedTo, paths } of strandedFiles(trees[side], renames, others)) {
       task.warn(
         `${labels[side]} moved ${folder}/ to ${movedTo || "."}/. These are new, and stay behind:${listPaths(paths)}`,

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { parentOf } from "../../../core/disk/paths.ts";
+import { groupBy } from "../../../core/group-by.ts";
 import type { Imported } from "../languages/language.ts";
-import { groupBy } from "../parsing/outline.ts";
 import type { SourceFile } from "../parsing/source-file.ts";
 
 export interface Dependency {

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { nameOf } from "../../../core/disk/paths.ts";
+import { groupBy } from "../../../core/group-by.ts";
 import type { Finding, Invariants } from "../../../core/invariants/check.ts";
 import { paramsOf, type Rule } from "../../../core/invariants/rules.ts";
-import { groupBy } from "../parsing/outline.ts";
 import { addressOf, isInterface, type SourceFile } from "../parsing/source-file.ts";
 import { cyclesIn, dependenciesOf } from "./import-graph.ts";
 import { allSources } from "./sources.ts";

@@ -1,7 +1,8 @@
 import { highestBump } from "../../../core/diff/describe.ts";
+import { groupBy } from "../../../core/group-by.ts";
 import type { Delta, StoredOp } from "../../../core/plugin/contract.ts";
 import { isTestFile } from "../languages/file-types.ts";
-import { contentIdOf, groupBy } from "../parsing/outline.ts";
+import { contentIdOf } from "../parsing/outline.ts";
 import { syntaxErrorIn } from "../parsing/source-file.ts";
 import type { Placed, Versions } from "./pairing.ts";
 import {

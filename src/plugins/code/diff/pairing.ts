@@ -1,5 +1,6 @@
+import { groupBy } from "../../../core/group-by.ts";
 import { diffSequences } from "../../../core/text/sequence-diff.ts";
-import { type CodeSymbol, groupBy, withMembers } from "../parsing/outline.ts";
+import { type CodeSymbol, withMembers } from "../parsing/outline.ts";
 import type { SourceFile } from "../parsing/source-file.ts";
 
 export interface Placed {

@@ -1,5 +1,6 @@
+import { groupBy } from "../../../core/group-by.ts";
 import { LANGUAGES } from "../languages/index.ts";
-import { type CodeSymbol, groupBy, identityOf } from "../parsing/outline.ts";
+import { type CodeSymbol, identityOf } from "../parsing/outline.ts";
 import { type SourceFile, textOf } from "../parsing/source-file.ts";
 import { isBlank } from "./pieces.ts";
 import type { Dispute } from "./symbol-merge.ts";

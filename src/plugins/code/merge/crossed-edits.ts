@@ -1,4 +1,5 @@
-import { type CodeSymbol, groupBy, identityOf } from "../parsing/outline.ts";
+import { groupBy } from "../../../core/group-by.ts";
+import { type CodeSymbol, identityOf } from "../parsing/outline.ts";
 import type { SourceFile } from "../parsing/source-file.ts";
 import type { Dispute } from "./symbol-merge.ts";
 import { mapThree, type Three } from "./three.ts";

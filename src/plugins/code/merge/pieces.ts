@@ -1,5 +1,6 @@
+import { groupBy } from "../../../core/group-by.ts";
 import { sameItems } from "../../../core/text/diff3.ts";
-import { type CodeSymbol, groupBy } from "../parsing/outline.ts";
+import type { CodeSymbol } from "../parsing/outline.ts";
 import { mapThree, type Three } from "./three.ts";
 
 /** A symbol with the comments above it, or else one line that belongs to no symbol. */

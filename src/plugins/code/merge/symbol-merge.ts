@@ -1,6 +1,7 @@
+import { groupBy } from "../../../core/group-by.ts";
 import type { Strategy } from "../../../core/plugin/contract.ts";
 import { diff3, sameItems } from "../../../core/text/diff3.ts";
-import { type CodeSymbol, groupBy } from "../parsing/outline.ts";
+import type { CodeSymbol } from "../parsing/outline.ts";
 import { type Item, isBlank, isNamed, itemsOf, sharpenKeys } from "./pieces.ts";
 import { mapThree, type Three } from "./three.ts";
 import { weave } from "./weave.ts";

@@ -1,4 +1,5 @@
 import { hash } from "node:crypto";
+import { groupBy } from "../../../core/group-by.ts";
 import type { Exported, Imported } from "../languages/language.ts";
 
 export const KINDS = [
@@ -109,15 +110,6 @@ export class UnreadableSource extends Error {}
 
 export function withMembers(symbols: readonly CodeSymbol[]): CodeSymbol[] {
   return symbols.flatMap((symbol) => [symbol, ...withMembers(symbol.members)]);
-}
-
-export function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (groups.get(key)?.push(item) === undefined) groups.set(key, [item]);
-  }
-  return groups;
 }
 
 /** Lists all symbols, and gives each a key that no other has. No key holds a line number, so none shifts. */

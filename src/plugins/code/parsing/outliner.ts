@@ -1,9 +1,9 @@
+import { groupBy } from "../../../core/group-by.ts";
 import type { Exported, Found, Language } from "../languages/language.ts";
 import { type Defined, decoratorsIn, type Statement, select, statementsIn } from "./definitions.ts";
 import {
   type CodeSymbol,
   type ExportedName,
-  groupBy,
   keyed,
   type Outline,
   type Piece,

@@ -1,5 +1,5 @@
+import { groupBy } from "../../../core/group-by.ts";
 import type { Language } from "../languages/language.ts";
-import { groupBy } from "./outline.ts";
 import type { Syntax } from "./syntax.ts";
 
 /** The names that one block or literal has more than once, each with its offsets. These need not be symbols. */

@@ -1,4 +1,4 @@
-import { groupBy } from "../compare/pairing.ts";
+import { groupBy } from "../../../core/group-by.ts";
 import { pitchName, trackLabels } from "../model/names.ts";
 import { instrumentsOf } from "../model/playback.ts";
 import { isPitched, type Piece } from "./piece.ts";

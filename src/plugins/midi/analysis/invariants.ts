@@ -1,9 +1,9 @@
 import { ScaleType } from "tonal";
 import * as z from "zod";
+import { groupBy } from "../../../core/group-by.ts";
 import { type CheckOptions, checkInvariants, type Finding, type Invariants } from "../../../core/invariants/check.ts";
 import { paramsOf, type Rule } from "../../../core/invariants/rules.ts";
 import type { Workspace } from "../../../core/workspace.ts";
-import { groupBy } from "../compare/pairing.ts";
 import { musicIn, type Scope, scopeIn } from "../evolution/versions.ts";
 import { pitchName } from "../model/names.ts";
 import type { Note } from "../model/notes.ts";

@@ -1,4 +1,4 @@
-import { groupBy } from "../compare/pairing.ts";
+import { groupBy } from "../../../core/group-by.ts";
 import { pitchName } from "../model/names.ts";
 import type { Note } from "../model/notes.ts";
 import { intervalsOf, melodiesOf } from "./lines.ts";

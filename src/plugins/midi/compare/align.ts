@@ -1,9 +1,10 @@
 // Guesses at the moves between two versions of a part, whose notes are in time order. The caller checks each.
+
+import { groupBy } from "../../../core/group-by.ts";
 import { diffSequences } from "../../../core/text/sequence-diff.ts";
 import type { Note } from "../model/notes.ts";
 import { heldFor } from "./match-notes.ts";
 import { type Move, movesIn, type SpotPair, type Timeline, wentAlike } from "./moves.ts";
-import { groupBy } from "./pairing.ts";
 
 type Guess = (olds: readonly Note[], news: readonly Note[], timeline: Timeline) => Move[];
 

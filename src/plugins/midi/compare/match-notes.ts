@@ -1,6 +1,7 @@
+import { groupBy } from "../../../core/group-by.ts";
 import type { Note } from "../model/notes.ts";
 import { NEAR } from "./moves.ts";
-import { type Compare, groupBy, type Pairing, runsOf } from "./pairing.ts";
+import { type Compare, type Pairing, runsOf } from "./pairing.ts";
 
 const FIELDS = ["start", "pitch", "duration", "velocity", "channel", "release", "off"] as const;
 

@@ -1,3 +1,4 @@
+import { groupBy } from "../../../core/group-by.ts";
 import { dimensionOf, settingOf } from "../dimensions.ts";
 import { compareMessages, isChannelEvent, type MidiEvent, type MidiFile } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";
@@ -5,7 +6,7 @@ import { compareNotes, pairEdited } from "./match-notes.ts";
 import { PartMatch } from "./match-passages.ts";
 import { matchTracks } from "./match-tracks.ts";
 import { type Move, moveAt } from "./moves.ts";
-import { type Compare, groupBy, Pairing } from "./pairing.ts";
+import { type Compare, Pairing } from "./pairing.ts";
 import { type Part, type Placed, Score } from "./score.ts";
 
 export type Item = Note | Placed;

@@ -1,15 +1,6 @@
-export type Compare<Item> = (a: Item, b: Item) => number;
+import { groupBy } from "../../../core/group-by.ts";
 
-export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group === undefined) groups.set(key, [item]);
-    else group.push(item);
-  }
-  return groups;
-}
+export type Compare<Item> = (a: Item, b: Item) => number;
 
 /** Cuts a sequence wherever `joins` does not hold between the run so far and the next item. */
 export function runsOf<Item>(items: readonly Item[], joins: (last: Item, next: Item) => boolean): [Item, ...Item[]][] {

@@ -1,6 +1,7 @@
+import { groupBy } from "../../../core/group-by.ts";
 import { comparePlaced } from "../compare/match.ts";
 import { compareNotes } from "../compare/match-notes.ts";
-import { groupBy, Pairing } from "../compare/pairing.ts";
+import { Pairing } from "../compare/pairing.ts";
 import type { Placed } from "../compare/score.ts";
 import { endOf, isSmpte, type MidiEvent, type MidiFile, type Track } from "../model/file.ts";
 import { isNoteOn, type Note, notesOfTrack, withNotes } from "../model/notes.ts";

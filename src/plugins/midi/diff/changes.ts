@@ -1,6 +1,6 @@
+import { groupBy } from "../../../core/group-by.ts";
 import { comparePlaced, type Item, type Match, tickOf } from "../compare/match.ts";
 import { sameNote } from "../compare/match-notes.ts";
-import { groupBy } from "../compare/pairing.ts";
 import type { Part, Placed, Score } from "../compare/score.ts";
 import { isParameterStep, settingOf } from "../dimensions.ts";
 import { isChannelEvent, isSmpte, type MidiEvent } from "../model/file.ts";

@@ -1,6 +1,8 @@
 // The changes as lines to read.
+
+import { groupBy } from "../../../core/group-by.ts";
 import { type Item, tickOf } from "../compare/match.ts";
-import { groupBy, runsOf } from "../compare/pairing.ts";
+import { runsOf } from "../compare/pairing.ts";
 import type { Part, Placed, Score } from "../compare/score.ts";
 import { settingOf } from "../dimensions.ts";
 import { isChannelEvent, isSmpte, type MidiFile, sameEvents } from "../model/file.ts";

@@ -1,6 +1,8 @@
 // Builds tracks from what the merge decided.
+
+import { groupBy } from "../../../core/group-by.ts";
 import type { Item } from "../compare/match.ts";
-import { groupBy, runsOf } from "../compare/pairing.ts";
+import { runsOf } from "../compare/pairing.ts";
 import type { Part } from "../compare/score.ts";
 import { compareMessages, isChannelEvent, type MidiEvent, type Track } from "../model/file.ts";
 import { type Note, noteOffOf, noteOnOf } from "../model/notes.ts";

@@ -1,8 +1,9 @@
+import { groupBy } from "../../../core/group-by.ts";
 import type { Side } from "../../../core/plugin/contract.ts";
 import { channelOf, comparePlaced, type Item, Match } from "../compare/match.ts";
 import { compareNotes, sameNote } from "../compare/match-notes.ts";
 import { matchTracks } from "../compare/match-tracks.ts";
-import { type Compare, groupBy, Pairing } from "../compare/pairing.ts";
+import { type Compare, Pairing } from "../compare/pairing.ts";
 import { type Part, type Placed, Score } from "../compare/score.ts";
 import { isChannelEvent, type MidiFile } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";

@@ -1,5 +1,6 @@
+import { groupBy } from "../../../core/group-by.ts";
 import type { Side } from "../../../core/plugin/contract.ts";
-import { groupBy, runsOf } from "../compare/pairing.ts";
+import { runsOf } from "../compare/pairing.ts";
 import type { Placed } from "../compare/score.ts";
 import { dimensionOf, isParameterStep, settingOf } from "../dimensions.ts";
 import { isChannelEvent, isMeta, META, type MidiEvent } from "../model/file.ts";

@@ -1,6 +1,7 @@
+import { groupBy } from "../../../core/group-by.ts";
 import type { Side } from "../../../core/plugin/contract.ts";
 import { differs, fieldsChanged, isPlainRelease, type NoteField } from "../compare/match-notes.ts";
-import { groupBy, runsOf } from "../compare/pairing.ts";
+import { runsOf } from "../compare/pairing.ts";
 import { pitchName } from "../model/names.ts";
 import type { Note } from "../model/notes.ts";
 import { counted, noteChangeWords } from "../words.ts";

@@ -1,9 +1,10 @@
 // What one side put into a passage that the other transposed or slid. Left as written it may be a wrong note, and taken
 // along it is one that nobody wrote, so that is a clash.
+
+import { groupBy } from "../../../core/group-by.ts";
 import type { Side } from "../../../core/plugin/contract.ts";
 import { channelOf, dimensionOfItem, type Item, tickOf } from "../compare/match.ts";
 import { MIN_PASSAGE, type Move, moveAt, movesIn, NEAR, type SpotPair, STILL } from "../compare/moves.ts";
-import { groupBy } from "../compare/pairing.ts";
 import { DRUM_CHANNEL } from "../model/file.ts";
 import { counted, itemName, lengthWords, signed } from "../words.ts";
 import { changedBy, type Lineage, type Trio } from "./lineage.ts";

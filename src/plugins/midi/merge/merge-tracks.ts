@@ -1,6 +1,7 @@
 // The clashes that take in a whole track or a whole dimension.
+
+import { groupBy } from "../../../core/group-by.ts";
 import { dimensionOfItem, tickOf } from "../compare/match.ts";
-import { groupBy } from "../compare/pairing.ts";
 import { itemName } from "../words.ts";
 import { changedBy, changedOnlyBy, type Lineage, type Slot, sameItem, type Trio } from "./lineage.ts";
 import { otherSide, type Settler, SIDES, type Version } from "./settler.ts";

@@ -39,7 +39,7 @@ export function versionInParent(
   const before = repo.treeOf(parent);
   const id = before.files.get(path);
   if (id !== undefined) return { path, id };
-  const renames = findRenames(repo.objects, diffTrees(before, repo.treeOf(commitId)));
+  const { renames } = findRenames(repo.objects, diffTrees(before, repo.treeOf(commitId)));
   const [old = ""] = [...renames].find(([, now]) => now === path) ?? [];
   const oldId = before.files.get(old);
   return oldId === undefined ? null : { path: old, id: oldId };
