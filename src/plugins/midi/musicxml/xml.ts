@@ -1,7 +1,8 @@
 // A score is megabytes of tiny elements, and a general XML library took most of a command's time over them. This reads
 // only elements, attributes and text. Entities that a document declares are never expanded or fetched.
-import { isUtf8 } from "node:buffer";
+
 import { UnreadableMusicXml } from "./domain.ts";
+import { decodeXml } from "./encoding.ts";
 
 const MAX_DEPTH = 100;
 const ENTITIES = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" }));
@@ -75,17 +76,9 @@ function decoded(text: string): string {
   });
 }
 
-/** UTF-16 shows by its mark, or by the zero byte beside the first "<". */
-function textOf(bytes: Uint8Array): string {
-  const [first, second] = bytes;
-  if (first === 0xff || second === 0) return new TextDecoder("utf-16le").decode(bytes);
-  if (first === 0xfe || first === 0) return new TextDecoder("utf-16be").decode(bytes);
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString(isUtf8(bytes) ? "utf8" : "latin1");
-}
-
 /** The root element. */
 export function parseXml(bytes: Uint8Array): Element {
-  const text = textOf(bytes);
+  const text = decodeXml(bytes);
   const malformed = (at: number, cause: string) =>
     new UnreadableMusicXml(`its XML is not well formed (line ${text.slice(0, at).split("\n").length}: ${cause})`);
   const name = /[^\s<>/"'=]{1,200}/y;
