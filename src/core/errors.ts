@@ -33,6 +33,16 @@ export function damaged(file: string, cause: string): MuseError {
   });
 }
 
+/** `needed` names what the file uses and this build lacks. */
+export function needsUpgrade(file: string, needed: string): MuseError {
+  return new MuseError({
+    code: "unsupported-format",
+    message: `${file} was written by a newer Muse, and needs ${needed.slice(0, 200)}.`,
+    hints: ["Nothing was changed. Upgrade Muse to work in this repository."],
+    data: { file },
+  });
+}
+
 export function cancelled(): MuseError {
   return refusal("cancelled", "Cancelled.");
 }

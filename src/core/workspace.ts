@@ -17,6 +17,8 @@ export interface Caller {
   readonly configDir: string;
   /** Set for the holder of a WebSocket token or an agent, who may touch only certain repositories. */
   readonly confined?: boolean;
+  /** Set where a person is at a terminal, and can be asked to look at a result before it is committed. */
+  readonly interactive?: boolean;
 }
 
 /** All that an operation needs to work in one worktree. */

@@ -96,7 +96,7 @@ export function callerOf({ settings }: Daemon, { cwd = "/", context }: CommonPar
   const home = env.HOME || settings.home;
   const configDir =
     env.HOME || env.XDG_CONFIG_HOME ? join(env.XDG_CONFIG_HOME || join(home, ".config"), "muse") : settings.configDir;
-  return { cwd, env, umask: context?.umask ?? PROCESS_UMASK, home, configDir };
+  return { cwd, env, umask: context?.umask ?? PROCESS_UMASK, home, configDir, interactive: context?.interactive };
 }
 
 /** Runs a call where it belongs: on the main thread, or on a worker, behind the worktree's earlier writes. */

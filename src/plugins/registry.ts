@@ -2,6 +2,7 @@ import { type DomainInfo, describePlugin, fileLevelInfo, membersOf } from "../co
 import type { DomainPlugin } from "../core/plugin/contract.ts";
 import type { Domains } from "../core/plugin/domains.ts";
 import type { Workspace } from "../core/workspace.ts";
+import type { IgnoreDefaults } from "../core/worktree/ignore.ts";
 import { codeDomain } from "./code/domain.ts";
 import type { Asker, Available, DomainEntry } from "./domain-entry.ts";
 import { withNamedFailures } from "./failure.ts";
@@ -19,6 +20,11 @@ export function isBuiltIn(name: string): boolean {
 /** Reads nothing and runs nothing. Only a built-in domain has ignore patterns of its own. */
 export function domainNamed(name: string): DomainEntry {
   return BUILT_IN.find((domain) => domain.name === name) ?? { name, skipped: [], suggestedIgnores: [] };
+}
+
+export function ignoreDefaultsOf(name: string): IgnoreDefaults {
+  const { skipped, suggestedIgnores } = domainNamed(name);
+  return { skipped, suggested: suggestedIgnores, knownDomains: BUILT_IN.map((domain) => domain.name) };
 }
 
 /** The user's own domains, and then the built-in ones. */
@@ -43,21 +49,30 @@ export function unknownDomainNotice(name: string): string {
   return `No plugin is registered for the domain "${name}", so its files are compared and merged by line or as a whole. \`muse domains add PATH\` registers one.`;
 }
 
+interface Claim {
+  readonly extension: string;
+  readonly domain: Available;
+}
+
 /** The plugins for one request. Each file goes to the one that claims its type, whatever the repository's domain. */
 export function domainsFor(ws: Pick<Workspace, "repo" | "caller" | "task">): Domains {
-  let claims: { extension: string; domain: Available }[] | undefined;
+  let claims: Claim[] | undefined;
   const started = new Map<Available, Promise<{ plugin: DomainPlugin | null }>>();
+  const firstClaiming = async (wanted: (claim: Claim) => boolean, path: string | null) => {
+    claims ??= rankClaims(ws);
+    const domain = claims.find(wanted)?.domain;
+    if (domain === undefined) return null;
+    const starting = started.get(domain) ?? domain.start(path);
+    started.set(domain, starting);
+    return (await starting).plugin;
+  };
   return {
     unclaimedBump: domainNamed(ws.repo.domain).unclaimedBump,
-    async pluginFor(path) {
-      claims ??= rankClaims(ws);
+    pluginFor(path) {
       const name = path.toLowerCase();
-      const domain = claims.find(({ extension }) => name.endsWith(extension))?.domain;
-      if (domain === undefined) return null;
-      const starting = started.get(domain) ?? domain.start(path);
-      started.set(domain, starting);
-      return (await starting).plugin;
+      return firstClaiming(({ extension }) => name.endsWith(extension), path);
     },
+    ownPlugin: () => firstClaiming(({ domain }) => domain.name === ws.repo.domain, null),
   };
 }
 

@@ -41,6 +41,7 @@ const contextSchema = z.object({
     .optional()
     .describe("The caller's MUSE_*, HOME, XDG_*, USER, TZ, proxy and CA variables"),
   umask: z.int().min(0).max(0o777).optional(),
+  interactive: z.boolean().optional().describe("A person is there, so a merge that reuses a resolution stops for them"),
   build: z
     .object({ version: z.string(), time: z.number() })
     .optional()

@@ -28,7 +28,7 @@ export class Cli {
   ) {}
 
   get client(): Client {
-    this.#client ??= new Client({}, dialBare);
+    this.#client ??= new Client({ interactive: isTerminal(0) && isTerminal(1) }, dialBare);
     return this.#client;
   }
 

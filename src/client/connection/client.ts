@@ -19,6 +19,8 @@ export interface ConnectOptions {
   readonly socket?: string;
   /** Whether to start a daemon if none is running; true by default. */
   readonly start?: boolean;
+  /** Whether a person is there to check a merge that reused a resolution before it is committed; false by default. */
+  readonly interactive?: boolean;
 }
 
 export async function connect(options: ConnectOptions = {}): Promise<Client> {
@@ -43,7 +45,7 @@ export class Client {
   ) {
     const env = options.env ?? process.env;
     this.#env = options.socket === undefined ? env : { ...env, MUSE_SOCKET: options.socket };
-    this.#context = { ...contextOf(env), build: MUSE_BUILD };
+    this.#context = { ...contextOf(env), build: MUSE_BUILD, interactive: options.interactive };
   }
 
   /** Whether each client has a daemon of its own, which scans and does not watch. */

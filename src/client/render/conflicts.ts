@@ -25,19 +25,31 @@ export function howToResolve(operation: string): Lines {
   return [dim(`Then run ${finish}. \`muse ${operation === "stash" ? "stash pop" : operation} --abort\` gives up.`)];
 }
 
+function howToDropReused(operation: string, stopped: boolean, reused: readonly string[]): Lines {
+  const takeBack = stopped ? `${operation === "stash" ? "stash pop" : operation} --abort` : "undo";
+  const [only, other] = reused;
+  const path = other === undefined && /^[\w.][\w./-]*$/.test(only ?? "") ? only : "PATH";
+  return dim(
+    `If that resolution is wrong, run \`muse ${takeBack}\` and \`muse rerere forget ${path}\`, then try again.`,
+  );
+}
+
 /** Prints the result of a command that merges, and makes a conflict its exit code. A null `operation` left nothing to resolve. */
-export function showOutcome<Shown extends MergeOutcome>(
+export function showOutcome<Shown extends MergeOutcome & { readonly action: string }>(
   cli: Cli,
   result: Shown,
   operation: string | null,
   headline: (result: Shown) => Lines,
 ): void {
   const conflicted = result.conflicts.length > 0;
-  if (conflicted) cli.exitCode = 1;
+  const stopped = result.action === "conflict";
+  if (stopped) cli.exitCode = 1;
   cli.show(result, () => [
     headline(result),
     result.settled.map(({ path, strategy }) => `  ${quoted(path)}: took ${strategy}, as .museattributes says`),
     result.reused.map((path) => `  ${quoted(path)}: reused the recorded resolution`),
+    result.reused.length > 0 && operation !== null && howToDropReused(operation, stopped, result.reused),
+    stopped && !conflicted && operation !== null && ["Check those files.", howToResolve(operation)],
     conflicted && [
       "Conflicts:",
       renderConflicts(result, operation !== null),

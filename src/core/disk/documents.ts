@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { parse, TomlError } from "smol-toml";
 import type * as z from "zod";
-import { damaged, type MuseError, messageOf, refusal } from "../errors.ts";
+import { damaged, type MuseError, messageOf, needsUpgrade, refusal } from "../errors.ts";
 import { readIfPresent, statIfPresent } from "./files.ts";
 
 const MAX_SETTINGS_BYTES = 1 << 20;
@@ -64,7 +64,7 @@ export function parseToml<Schema extends z.ZodType>(text: string, schema: Schema
   return result.data;
 }
 
-/** Parses a record that Muse wrote, so a failure means damage. */
+/** Parses a record that Muse wrote, so a failure means damage, or a version that this build does not know. */
 export function parseJson<Schema extends z.ZodType>(text: string, schema: Schema, file: string): z.output<Schema> {
   let value: unknown;
   try {
@@ -73,8 +73,11 @@ export function parseJson<Schema extends z.ZodType>(text: string, schema: Schema
     throw damaged(file, "it is not valid JSON");
   }
   const result = schema.safeParse(value);
-  if (!result.success) throw damaged(file, describeIssue(result.error));
-  return result.data;
+  if (result.success) return result.data;
+  const version = isPlainObject(value) ? value.version : undefined;
+  const isNewer =
+    typeof version === "number" && version > 1 && result.error.issues.some(({ path }) => path.join() === "version");
+  throw isNewer ? needsUpgrade(file, `version ${version} of that file`) : damaged(file, describeIssue(result.error));
 }
 
 export function describeIssue({ issues: [issue] }: z.ZodError): string {
@@ -90,4 +93,11 @@ export function formatJson(value: unknown): string {
 
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** For a table that people write by hand. Two keys that differ only in case stay as they are, for the schema to refuse. */
+export function keysInLowerCase(table: unknown): unknown {
+  if (!isPlainObject(table)) return table;
+  const folded = Object.fromEntries(Object.entries(table).map(([key, value]) => [key.toLowerCase(), value]));
+  return Object.keys(folded).length === Object.keys(table).length ? folded : table;
 }

@@ -1,7 +1,8 @@
+import { isUtf8 } from "node:buffer";
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { isMissing, systemCode } from "../errors.ts";
+import { isMissing, refusal, systemCode } from "../errors.ts";
 
 /** The daemon runs under this mask, and sets a mode explicitly for a caller who has another. */
 export const PROCESS_UMASK = 0o022;
@@ -105,9 +106,16 @@ export function replaceFile(path: string, data: Uint8Array | string, mode: numbe
   fs.renameSync(draft, path);
 }
 
+/** Refuses a path that leads through a name that is not UTF-8: its text would name another, look-alike folder. */
+export function realPathOf(path: string): string {
+  const real = fs.realpathSync.native(path);
+  if (!real.includes("\ufffd") || isUtf8(fs.realpathSync.native(path, "buffer"))) return real;
+  throw refusal("unsafe-path", `A name in ${real} is not UTF-8.`, "Rename that folder, or work in another.");
+}
+
 /** Resolves links in the folders of a path, as far as they exist, but not in its last name. */
 export function realPathOfParent(path: string): string {
   const parent = dirname(path);
   if (parent === path) return path;
-  return join(fs.existsSync(parent) ? fs.realpathSync.native(parent) : realPathOfParent(parent), basename(path));
+  return join(fs.existsSync(parent) ? realPathOf(parent) : realPathOfParent(parent), basename(path));
 }

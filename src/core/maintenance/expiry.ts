@@ -45,6 +45,7 @@ export function reflogExpiries(repo: Repository, worktrees: readonly Repository[
     ...repo
       .listRecords("logs/refs/heads")
       .map((branch) => reflogExpiry(repo, `logs/refs/heads/${branch}`, stashedOn.has(branch) ? 0 : cutoff)),
+    ...repo.listRecords("logs/refs/remotes").map((name) => reflogExpiry(repo, `logs/refs/remotes/${name}`, cutoff)),
   ];
 }
 

@@ -1,38 +1,30 @@
 import * as z from "zod";
-import { isPlainObject, parseToml, readSettingsText } from "../disk/documents.ts";
+import { keysInLowerCase, parseToml, readSettingsText } from "../disk/documents.ts";
 import { fnmatch } from "../fnmatch.ts";
 import type { DomainSchema, Strategy } from "../plugin/contract.ts";
 import type { Workspace } from "../workspace.ts";
-
-export const ATTRIBUTES_FILE = ".museattributes";
+import { ATTRIBUTES_FILE } from "../worktree/starters.ts";
 
 const word = z.string().normalize("NFKC").trim().toLowerCase();
 const wholeNumber = z.preprocess((value) => (/^\s*[+-]?\d+\s*$/.test(String(value)) ? Number(value) : value), z.int());
 
-/** Other keys are allowed in a rule, so `Priority` would otherwise be passed over without a word. */
-const keysInLowerCase = (table: unknown) =>
-  isPlainObject(table)
-    ? Object.fromEntries(Object.entries(table).map(([key, value]) => [key.toLowerCase(), value]))
-    : table;
-
-// Strict, since a misspelt table would otherwise drop its rules without a word.
-const attributesSchema = z.strictObject({
-  meta: z.object({ domain: word.optional() }).optional(),
-  rules: z
-    .array(
-      z.preprocess(
-        keysInLowerCase,
-        z.object({
-          path: z.string(),
-          dimension: word,
-          strategy: word.pipe(z.enum(["auto", "ours", "theirs", "union", "base", "manual"])),
-          comment: z.string().default(""),
-          priority: wholeNumber.default(0),
-        }),
-      ),
-    )
-    .default([]),
+const metaSchema = z.looseObject({ domain: word.optional() });
+const ruleSchema = z.looseObject({
+  path: z.string(),
+  dimension: word,
+  strategy: word.pipe(z.enum(["auto", "ours", "theirs", "union", "base", "manual"])),
+  comment: z.string().default(""),
+  priority: wholeNumber.default(0),
 });
+
+// Strict, since a misspelt table would otherwise drop its rules without a word. Python allows other keys inside one.
+const attributesSchema = z.preprocess(
+  keysInLowerCase,
+  z.strictObject({
+    meta: z.preprocess(keysInLowerCase, metaSchema).optional(),
+    rules: z.array(z.preprocess(keysInLowerCase, ruleSchema)).default([]),
+  }),
+);
 
 export interface Rule {
   readonly path_pattern: string;
@@ -47,6 +39,7 @@ export interface Attributes {
   readonly domain?: string;
   /** In the order that they are tried. */
   readonly rules: Rule[];
+  readonly warnings: string[];
 }
 
 export function readAttributes(root: string): Attributes {
@@ -55,14 +48,33 @@ export function readAttributes(root: string): Attributes {
   return {
     ...(meta?.domain && { domain: meta.domain }),
     rules: rules
-      .map(({ path, ...rest }, source_index) => ({ path_pattern: path, ...rest, source_index }))
+      .map(({ path, dimension, strategy, comment, priority }, source_index) => ({
+        path_pattern: path,
+        dimension,
+        strategy,
+        comment,
+        priority,
+        source_index,
+      }))
       .sort((a, b) => b.priority - a.priority),
+    warnings: [
+      ...unknownKeys(meta ?? {}, metaSchema, "[meta]"),
+      ...rules.flatMap((rule, at) => unknownKeys(rule, ruleSchema, `rule ${at + 1}`)),
+    ],
   };
+}
+
+function unknownKeys(table: object, { shape }: z.ZodObject, place: string): string[] {
+  const known = Object.keys(shape);
+  return Object.keys(table)
+    .filter((key) => !known.includes(key))
+    .map((key) => `In ${ATTRIBUTES_FILE}, the key "${key}" of ${place} has no effect. Use ${known.join(", ")}.`);
 }
 
 /** The rules for a merge. Warns if they were written for another domain. */
 export function mergeRules({ repo, task }: Pick<Workspace, "repo" | "task">): Rule[] {
-  const { domain, rules } = readAttributes(repo.root);
+  const { domain, rules, warnings } = readAttributes(repo.root);
+  for (const warning of warnings) task.warn(warning);
   if (domain !== undefined && domain !== repo.domain) {
     task.warn(`${ATTRIBUTES_FILE} is for the domain "${domain}", but this repository's is "${repo.domain}".`);
   }
@@ -70,7 +82,17 @@ export function mergeRules({ repo, task }: Pick<Workspace, "repo" | "task">): Ru
 }
 
 export function rulesFor(rules: readonly Rule[], path: string): Rule[] {
-  return rules.filter((rule) => fnmatch(rule.path_pattern, path));
+  return rules.filter((rule) => matchesPath(rule.path_pattern, path));
+}
+
+/** The spellings of an ignore file, a shell or Windows could never match as they stand, and so are read as meant. */
+export function matchesPath(pattern: string, path: string): boolean {
+  const meant = pattern
+    .trim()
+    .replaceAll("\\", "/")
+    .replace(/^\.?\//, "")
+    .replace(/\/$/, "/*");
+  return fnmatch(pattern, path) || (meant !== pattern && fnmatch(meant, path));
 }
 
 /** What the rules of one path say for a dimension, which they may call by an alias. */

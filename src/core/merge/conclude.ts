@@ -5,15 +5,16 @@ import { type Provenance, provenanceOf, writeCommit } from "../history/new-commi
 import { type Commit, subjectOf } from "../storage/commits.ts";
 import { readHead } from "../storage/refs.ts";
 import { readStage, STAGE_RECORD } from "../storage/stage.ts";
-import { type Edit, type Entry, editTree, type Tree } from "../storage/tree.ts";
+import { diffTrees, type Edit, type Entry, editTree, type Tree } from "../storage/tree.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import type { Workspace } from "../workspace.ts";
-import { treeWithModes } from "../worktree/capture.ts";
+import { captureWorktree, treeWithModes } from "../worktree/capture.ts";
 import { probeVolume } from "../worktree/volume.ts";
 import { pendingOf } from "./adopt.ts";
 import {
   clearPending,
   type InProgress,
+  MERGE_RECORD,
   type Pending,
   readInProgress,
   stillConflicted,
@@ -21,6 +22,8 @@ import {
   stillOpen,
 } from "./pending.ts";
 import { recordConflict } from "./rerere.ts";
+
+const BRING_IN = "To bring one in, run `muse undo` and `muse resolve PATH --done`, then continue again.";
 
 /** The operation in progress, which must be one of those named. */
 export function requireInProgress(tx: Transaction, ...operations: Pending["operation"][]): InProgress {
@@ -62,6 +65,7 @@ export async function resolvedTree(ws: Workspace, tx: Transaction, pending: Pend
   const edits = [...pending.result, ...resolutions];
   const tree = editTree(await treeWithModes(ws, pending.ours_commit), edits);
   settleStage(ws, tx, tree, resolutions);
+  await warnOfLaterEdits(ws, tx, tree);
   // A file that won against a folder takes the folder's place.
   const winners = resolutions.filter(
     ({ path, after }) => after && pending.conflicts.some((c) => c.aside && c.path === path),
@@ -82,10 +86,22 @@ function settleStage({ task }: Workspace, tx: Transaction, result: Tree, resolut
   );
   if (left.length < stage.size) tx.writeStage(new Map(left));
   if (left.length === 0) return;
-  task.warn(
-    `These edits stay staged, and are not in the commit:${listPaths(left.map(([path]) => path))}\n` +
-      "To bring one in, run `muse undo` and `muse resolve PATH --done`, then continue again.",
-  );
+  task.warn(`These edits stay staged, and are not in the commit:${listPaths(left.map(([path]) => path))}\n${BRING_IN}`);
+}
+
+/** Names the files that were edited after the operation stopped, and are no part of its result. */
+async function warnOfLaterEdits(ws: Workspace, tx: Transaction, result: Tree): Promise<void> {
+  const { repo, task } = ws;
+  const stoppedAt = statIfPresent(repo.recordPath(MERGE_RECORD))?.mtimeMs ?? 0;
+  const isOlder = (path: string) => (statIfPresent(`${repo.root}/${path}`)?.ctimeMs ?? stoppedAt) < stoppedAt;
+  const stage = readStage(tx);
+  const counts = (path: string) => !stage.has(path) && tx.files.planned(path) === undefined && !isOlder(path);
+  const { base, changes } = await captureWorktree(ws, readHead(tx).commitId, { store: false, only: counts });
+  const edited = diffTrees(result, editTree(base, changes))
+    .map(({ path }) => path)
+    .filter(counts);
+  if (edited.length === 0) return;
+  task.warn(`These edits stay in the working tree, and are not in the commit:${listPaths(edited)}\n${BRING_IN}`);
 }
 
 /** Commits a merge, cherry-pick or revert whose conflicts are resolved. */

@@ -13,7 +13,7 @@ import { parseProgress } from "../transaction/progress-record.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { type Conflict, conflictSchema } from "./conflict.ts";
 
-const MERGE_RECORD = "MERGE_STATE.json";
+export const MERGE_RECORD = "MERGE_STATE.json";
 export const REBASE_RECORD = "REBASE_STATE.json";
 export const BISECT_RECORD = "BISECT_STATE.toml";
 const PENDING_RECORD = "local/pending-merge.json";

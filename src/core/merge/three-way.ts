@@ -7,6 +7,7 @@ import type { Workspace } from "../workspace.ts";
 import { updateFiles } from "../worktree/update.ts";
 import { mergeRules } from "./attributes.ts";
 import { reportConflicts } from "./conflict.ts";
+import { warnOfIdleRules } from "./idle-rules.ts";
 import type { MergeContext } from "./merge-file.ts";
 import { mergeTrees, type TreeMerge } from "./merge-trees.ts";
 import { type Pending, savePending } from "./pending.ts";
@@ -36,19 +37,23 @@ export interface Outcome extends TreeMerge {
 
 export const NOTHING_MERGED: Outcome = { changes: [], conflicts: [], settled: [], reused: [] };
 
-/** Merges, then settles the conflicts that the user has resolved before. */
+/**
+ * Merges, then settles the conflicts that the user has resolved before. Unless `reuse` says to or not to, a person at a
+ * terminal gets to check those first: they stay among the conflicts, as resolved ones, so that the command stops.
+ */
 export async function threeWay(
   ws: Workspace,
   context: MergeContext,
   { base, ours, theirs }: Readonly<Record<"base" | "ours" | "theirs", Tree>>,
-  reuse = true,
+  reuse?: boolean,
 ): Promise<Outcome> {
+  await warnOfIdleRules(ws, context.rules, [ours, theirs]);
   const merged = await mergeTrees(context, base, ours, theirs);
   const changes = new Map(merged.changes.map((change) => [change.path, change]));
   const reused = new Set<string>();
   for (const conflict of merged.conflicts) {
     const { path, kind } = conflict;
-    const resolution = reuse && kind !== "manual" ? recordedResolution(ws.repo, conflict) : null;
+    const resolution = reuse !== false && kind !== "manual" ? recordedResolution(ws.repo, conflict) : null;
     if (resolution === null) continue;
     const before = entryOf(ours, path);
     const executable = (changes.get(path)?.after ?? before)?.executable ?? null;
@@ -56,9 +61,12 @@ export async function threeWay(
     else changes.set(path, { path, before, after: { id: resolution.id, executable } });
     reused.add(path);
   }
+  const waits = reuse === undefined && ws.caller.interactive === true;
   return {
     changes: [...changes.values()].sort(byPath),
-    conflicts: merged.conflicts.filter(({ path }) => !reused.has(path)),
+    conflicts: merged.conflicts.flatMap((conflict) =>
+      !reused.has(conflict.path) ? conflict : waits ? { ...conflict, resolved: true } : [],
+    ),
     settled: merged.settled,
     reused: [...reused],
   };
@@ -101,5 +109,6 @@ export function stopOnConflicts(tx: Transaction, stop: Stop, outcome: Outcome, e
 }
 
 export function reportOutcome({ conflicts, settled, reused }: Outcome) {
-  return { ...reportConflicts(conflicts), settled: [...settled], reused: [...reused] };
+  const open = conflicts.filter(({ resolved }) => !resolved);
+  return { ...reportConflicts(open), settled: [...settled], reused: [...reused] };
 }

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { removeIfPresent, writeAll } from "../disk/files.ts";
+import { realPathOf, removeIfPresent, writeAll } from "../disk/files.ts";
 import { isReservedName } from "../disk/paths.ts";
 import { isMissing, MuseError, refusal } from "../errors.ts";
 import type { Task } from "../task.ts";
@@ -105,7 +105,7 @@ function destination(typed: string, kind: OutputKind | undefined): string {
     });
   if (!fs.existsSync(`${dirname(typed)}/`)) throw cannot("its folder does not exist", 3);
   const exists = fs.existsSync(typed);
-  const path = exists ? fs.realpathSync.native(typed) : join(fs.realpathSync.native(dirname(typed)), basename(typed));
+  const path = exists ? realPathOf(typed) : join(realPathOf(dirname(typed)), basename(typed));
   if (exists && !fs.statSync(path).isFile()) throw cannot("it is not a regular file", 3);
   if (path.split("/").some(isReservedName)) throw cannot("it is inside .muse or .git", 1);
   // `muse bundle create song.mid` is an easy slip, and `undo` does not reach what it would overwrite.

@@ -6,6 +6,8 @@ import type { Bump, DomainPlugin } from "./contract.ts";
 export interface Domains {
   /** The plugin that claims this type of file, loaded on first use. */
   pluginFor(path: string): Promise<DomainPlugin | null>;
+  /** The plugin of the repository's own domain. */
+  ownPlugin(): Promise<DomainPlugin | null>;
   /** The bump for adding or removing a file that no plugin claims; by default minor and major. */
   readonly unclaimedBump?: Bump;
 }

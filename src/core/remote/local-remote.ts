@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
-import { realpathSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import * as z from "zod";
 import { formatJson, parseJson } from "../disk/documents.ts";
+import { realPathOf } from "../disk/files.ts";
 import { refusal } from "../errors.ts";
 import { isAncestor, newestFirst } from "../history/graph.ts";
 import { formatHead, listBranches, readBranch, readHead } from "../storage/refs.ts";
@@ -67,7 +67,7 @@ export class LocalRemote implements Remote {
         "Check the path. `muse init --bare` makes a repository to push to, and a hub's address starts with https://.",
       );
     }
-    this.#repo = new Repository(realpathSync.native(root), caller.umask);
+    this.#repo = new Repository(realPathOf(root), caller.umask);
     ({ readHistory: this.readHistory, readBlobs: this.readBlobs } = sourceOf(this.#repo));
   }
 

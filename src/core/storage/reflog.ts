@@ -1,4 +1,4 @@
-import { branchRecord } from "./refs.ts";
+import { branchRecord, remoteBranchRecord } from "./refs.ts";
 import type { Records } from "./repository.ts";
 
 const NO_ID = "0".repeat(64);
@@ -16,6 +16,11 @@ export function reflogRecord(branch: string | null): string {
   return branch === null ? "logs/HEAD" : `logs/${branchRecord(branch)}`;
 }
 
+/** `name` is `<remote>/<branch>`. */
+export function trackingReflogRecord(name: string): string {
+  return `logs/refs/${remoteBranchRecord(name)}`;
+}
+
 export function formatReflogEntry({ oldId, newId, author, seconds, operation }: ReflogEntry): string {
   const oneLine = (text: string) => text.replace(/[\t\r\n]+/g, " ").trim();
   return `${oldId ?? NO_ID} ${newId ?? NO_ID} ${oneLine(author) || "user"} ${seconds} +0000\t${oneLine(operation)}\n`;
@@ -23,7 +28,19 @@ export function formatReflogEntry({ oldId, newId, author, seconds, operation }: 
 
 /** Newest first. Python copies whole messages in, so lines that are no entry are passed over. */
 export function readReflog(records: Records, branch: string | null): ReflogEntry[] {
-  const lines = (records.readRecord(reflogRecord(branch)) ?? "").split("\n").reverse();
+  return readEntries(records, reflogRecord(branch));
+}
+
+/** Where a remote-tracking branch has been since it was last made. An earlier one of its name followed something else. */
+export function pastTrackingTips(records: Records, name: string): string[] {
+  const entries = readEntries(records, trackingReflogRecord(name));
+  const made = entries.findIndex(({ oldId }) => oldId === null);
+  const current = made === -1 ? entries : entries.slice(0, made + 1);
+  return [...new Set(current.flatMap(({ oldId, newId }) => [newId ?? [], oldId ?? []].flat()))];
+}
+
+function readEntries(records: Records, name: string): ReflogEntry[] {
+  const lines = (records.readRecord(name) ?? "").split("\n").reverse();
   return lines.flatMap((line) => parseReflogLine(line) ?? []);
 }
 

@@ -1,11 +1,18 @@
-import { realpathSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import * as z from "zod";
 import { parseJson } from "../disk/documents.ts";
-import { filesBelow, PROCESS_UMASK, readIfPresent, readTextIfPresent, statIfPresent } from "../disk/files.ts";
+import {
+  filesBelow,
+  PROCESS_UMASK,
+  readIfPresent,
+  readTextIfPresent,
+  realPathOf,
+  statIfPresent,
+} from "../disk/files.ts";
 import { DiskWriter } from "../disk/writer.ts";
 import { isMissing, refusal } from "../errors.ts";
 import { CommitStore } from "./commits.ts";
+import { checkFormat } from "./format-gate.ts";
 import { ObjectStore } from "./objects.ts";
 import { SnapshotStore } from "./snapshots.ts";
 import { EMPTY_TREE, type Tree } from "./tree.ts";
@@ -17,6 +24,8 @@ const identitySchema = z.object({
   domain: z.union([z.literal(""), z.string().regex(DOMAIN_NAME)]).nullish(),
   bare: z.boolean().optional(),
 });
+
+const anyRecord = z.looseObject({});
 
 /** `repository` is the root of the main worktree. */
 const linkSchema = z.object({ version: z.literal(1), repository: z.string() });
@@ -54,6 +63,8 @@ export class Repository implements Records {
     if (text === undefined) {
       throw refusal("not-a-repository", `${file} is missing.`, "If the repository moved, move it back.");
     }
+    // First, since a newer format may hold the other fields in another shape.
+    checkFormat(parseJson(text, anyRecord, file), file);
     const identity = parseJson(text, identitySchema, file);
     this.id = identity.repo_id;
     this.domain = identity.domain || "midi";
@@ -93,7 +104,7 @@ export class Repository implements Records {
   }
 }
 
-function sharedDirOf(root: string): string {
+export function sharedDirOf(root: string): string {
   const file = join(root, ".muse", "link.json");
   const link = readIfPresent(file)?.toString();
   return join(link === undefined ? root : resolve(root, parseJson(link, linkSchema, file).repository), ".muse");
@@ -107,7 +118,7 @@ export function isRepositoryRoot(folder: string): boolean {
 export function findRoot(cwd: string): string | null {
   let folder: string;
   try {
-    folder = realpathSync.native(cwd);
+    folder = realPathOf(cwd);
   } catch (error) {
     if (isMissing(error)) return null;
     throw error;

@@ -6,6 +6,7 @@ import { hashFile } from "../storage/objects.ts";
 import { isRepositoryRoot, type Repository } from "../storage/repository.ts";
 import type { Change, Edit, Entry } from "../storage/tree.ts";
 import type { Task } from "../task.ts";
+import { isUntouchedStarter } from "../worktree/starters.ts";
 import { foldName, probeVolume, type Volume } from "../worktree/volume.ts";
 import type { FileState, FileStep } from "./plan.ts";
 
@@ -81,7 +82,8 @@ export class FilePlanner {
 
   #inspect({ path, before, after, force }: FileChange): FileState {
     if (!this.#stat(path)?.isFile()) return null;
-    const { id, mode, stamp, settled } = this.#read(path, (id) => id === before?.id || id === after?.id, force);
+    const replaceable = force || (before === null && isUntouchedStarter(this.repo.root, path));
+    const { id, mode, stamp, settled } = this.#read(path, (id) => id === before?.id || id === after?.id, replaceable);
     if (settled) this.stamps.set(path, stamp);
     return { id, mode };
   }

@@ -123,8 +123,8 @@ function makeRoomForLog(repo: Repository, name: string): boolean {
   const obstacle = [...foldersAbove(name), name].find((part) => !statIfPresent(top + part)?.isDirectory()) ?? name;
   const stats = statIfPresent(top + obstacle);
   const blocked = obstacle === name ? stats?.isDirectory() : stats?.isFile();
-  if (!blocked || !obstacle.startsWith("logs/refs/heads/")) return true;
-  if (repo.readRecord(name.slice("logs/".length)) === null) return false;
+  if (!blocked || !/^logs\/refs\/(heads|remotes)\//.test(obstacle)) return true;
+  if (repo.readRecord(name.replace(/^logs\/(refs\/(?=remotes\/))?/, "")) === null) return false;
   rmSync(top + obstacle, { recursive: true });
   return true;
 }

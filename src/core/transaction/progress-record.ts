@@ -7,7 +7,7 @@ export function parseProgress<Schema extends z.ZodType>(text: string, schema: Sc
   try {
     return parseJson(text, schema, file);
   } catch (error) {
-    if (!(error instanceof MuseError)) throw error;
+    if (!(error instanceof MuseError) || error.facts.code !== "damaged-repository") throw error;
     const hints = [
       "It only records an unfinished command. Move it away; your commits and files stay as they are.",
       "`muse status` then shows what that command had changed, and `muse reset --hard` returns to HEAD.",

@@ -98,7 +98,11 @@ export class Transaction implements Records {
 
   /** Adds to the reflog of a branch, or of HEAD for null. */
   log(branch: string | null, oldId: string | null, newId: string | null, operation: string): void {
-    const name = reflogRecord(branch);
+    this.logTo(reflogRecord(branch), oldId, newId, operation);
+  }
+
+  /** Adds to the reflog that the record `name` holds. */
+  logTo(name: string, oldId: string | null, newId: string | null, operation: string): void {
     const line = formatReflogEntry({
       oldId,
       newId,

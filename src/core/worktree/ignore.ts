@@ -1,9 +1,9 @@
-import * as z from "zod";
-import { badSettings, parseToml, readSettingsText } from "../disk/documents.ts";
+import { readSettingsText } from "../disk/documents.ts";
+import { statIfPresent } from "../disk/files.ts";
 import { childOf, foldersAbove, nameOf } from "../disk/paths.ts";
-import { compilePattern, type IgnorePattern, patternProblem } from "./ignore-pattern.ts";
-
-export const IGNORE_FILE = ".museignore";
+import { readIgnoreText, slipIn } from "./ignore-file.ts";
+import { compilePattern, type IgnorePattern } from "./ignore-pattern.ts";
+import { beganAsStarter, IGNORE_FILE, isUntouchedStarter, RULE_FILES, starterPatterns } from "./starters.ts";
 
 /** Both lists are left out in every domain unless a `!` pattern asks for them. */
 const SECRETS = [".env", ".env.*", ".envrc", "*.pem", "*.key", "*.p12", "*.pfx"];
@@ -24,54 +24,113 @@ export interface Verdict {
   readonly sealed: boolean;
 }
 
-const secretPatterns = SECRETS.flatMap((line) => compilePattern(line) ?? []);
+const compileAll = (lines: readonly string[]) => lines.flatMap((line) => compilePattern(line) ?? []);
+
+const secretPatterns = compileAll(SECRETS);
+/** Nobody misses these, so a commit does not name them. */
+const litter = compileAll([...LITTER, "._*", "*.swp", "*.swo"]);
 
 /** Whether a file is named like a key or a password, which is never deleted along with others. */
 export function isSecret(path: string): boolean {
   return secretPatterns.some((pattern) => pattern.matches(path, nameOf(path), false));
 }
 
-const patterns = z.strictObject({ patterns: z.array(z.string()).default([]) });
-const ignoreSchema = z.strictObject({ global: patterns.optional(), domain: z.record(z.string(), patterns).optional() });
-
-/** A table header or an assignment; neither is a likely pattern. */
-const LOOKS_LIKE_TOML = /^\s*(\[\s*["']?(global|domain)\b|[\w."]*patterns"?\s*=)/im;
+/** What a repository's domain adds to the rules. */
+export interface IgnoreDefaults {
+  /** Left out whatever the ignore file holds, but for its `!` patterns. */
+  readonly skipped: readonly string[];
+  /** Listed in the starter, and left out while there is no ignore file. */
+  readonly suggested: readonly string[];
+  /** A table for one of these is no slip, though the repository is of another domain. */
+  readonly knownDomains: readonly string[];
+}
 
 export function parseIgnoreFile(text: string, domain: string, file: string): string[] {
-  let lines = text.split("\n");
-  if (LOOKS_LIKE_TOML.test(text)) {
-    const tables = parseToml(text, ignoreSchema, file);
-    lines = [...(tables.global?.patterns ?? []), ...(tables.domain?.[domain]?.patterns ?? [])];
-  }
-  const problem = lines.map((line) => (line.startsWith("#") ? null : patternProblem(line))).find(Boolean);
-  if (problem) throw badSettings(file, problem);
-  return lines;
+  return readIgnoreText(text, domain, file).lines;
 }
 
 export class IgnoreRules {
   /** Last first, since the last match wins. */
   readonly #rules: IgnoreRule[] = [];
+  /** The patterns that the user wrote, in lower case, by their text as written. */
+  readonly #folded: Map<string, IgnorePattern>;
   /** Equal for two sets of rules that mean the same. */
   readonly text: string;
+  /** What is wrong with the file, short of being unreadable. */
+  readonly warnings: string[] = [];
 
-  constructor(builtIn: readonly string[], own: readonly string[]) {
+  /** `fromStarter` are the patterns among `own` that Muse put in the file. */
+  constructor(builtIn: readonly string[], own: readonly string[], fromStarter: readonly string[] = []) {
     const add = (lines: readonly string[], source: IgnoreRule["source"]) => {
-      for (const pattern of lines.map(compilePattern)) {
-        if (pattern !== null) this.#rules.unshift({ ...pattern, source, order: this.#rules.length });
-      }
+      for (const pattern of compileAll(lines)) this.#rules.unshift({ ...pattern, source, order: this.#rules.length });
     };
     add(builtIn, "built-in");
     add(own, IGNORE_FILE);
-    this.text = JSON.stringify(this.#rules.map(({ text }) => text));
+    const written = this.#rules.filter(({ source, text }) => source === IGNORE_FILE && !fromStarter.includes(text));
+    this.#folded = new Map(written.flatMap(({ text }) => compileAll([text.toLowerCase()]).map((one) => [text, one])));
+    this.text = JSON.stringify([this.#rules.map(({ text }) => text), written.length]);
   }
 
-  /** `skipped` is what the repository's domain leaves out. */
-  static read(root: string, domain: string, skipped: readonly string[]): IgnoreRules {
+  static read(root: string, domain: string, defaults: IgnoreDefaults): IgnoreRules {
     const file = `${root}/${IGNORE_FILE}`;
-    return new IgnoreRules(
-      [...skipped, ...SECRETS, ...LITTER],
-      parseIgnoreFile(readSettingsText(file) ?? "", domain, file),
+    const text = readSettingsText(file);
+    const { lines, otherDomains } = readIgnoreText(text ?? "", domain, file);
+    const starter = starterPatterns(defaults.suggested);
+    // A rule file that someone wrote is work like any other, also where the domain leaves out dot files.
+    const edited = RULE_FILES.filter((name) => statIfPresent(`${root}/${name}`) && !isUntouchedStarter(root, name));
+    const rules = new IgnoreRules(
+      [
+        ...defaults.skipped,
+        ...SECRETS,
+        ...LITTER,
+        ...(text === null ? starter : []),
+        ...edited.map((name) => `!/${name}`),
+      ],
+      lines,
+      text !== null && beganAsStarter(text) ? starter : [],
     );
+    const forOthersToo = new RegExp(`domain\\."?${domain}\\b`, "i").test(text ?? "");
+    for (const other of otherDomains) {
+      if (isUntouchedStarter(root, IGNORE_FILE) || (forOthersToo && defaults.knownDomains.includes(other))) continue;
+      rules.warnings.push(`In ${IGNORE_FILE}, [domain.${other}] has no effect: this repository's domain is ${domain}.`);
+    }
+    for (const pattern of rules.#folded.keys()) {
+      const advice = slipIn(pattern, root);
+      if (advice !== null)
+        rules.warnings.push(`In ${IGNORE_FILE}, the pattern ${pattern} is unlikely to match. ${advice}.`);
+    }
+    return rules;
+  }
+
+  /** Why an ignored path's absence from a commit could surprise the user, or null if they asked for just that. */
+  surprise(path: string, isFolder: boolean, { rule }: Verdict): string | null {
+    const [name, lowerPath] = [nameOf(path), path.toLowerCase()];
+    for (const [text, folded] of this.#folded) {
+      if (!folded.negated || !folded.matches(lowerPath, nameOf(lowerPath), isFolder)) continue;
+      const exact = this.#rules.some((own) => own.text === text && own.matches(path, name, isFolder));
+      if (!exact) return `${text} differs in letter case`;
+    }
+    if (
+      this.#folded.has(rule.text) ||
+      RULE_FILES.includes(path) ||
+      litter.some((one) => one.matches(path, name, false))
+    )
+      return null;
+    return `ignored by the built-in rule ${rule.text}`;
+  }
+
+  /** A warning for each of the user's patterns that would leave out one of these tracked files, but for letter case. */
+  nearMisses(paths: readonly string[]): string[] {
+    const fits = (pattern: IgnorePattern, path: string) =>
+      pattern.matches(path, nameOf(path), false) ||
+      foldersAbove(path).some((folder) => pattern.matches(folder, nameOf(folder), true));
+    return this.#rules.flatMap((rule) => {
+      const folded = rule.negated ? undefined : this.#folded.get(rule.text);
+      const missed = folded && paths.find((path) => fits(folded, path.toLowerCase()) && !fits(rule, path));
+      return missed
+        ? `In ${IGNORE_FILE}, the pattern ${rule.text} misses ${missed}, which differs in letter case.`
+        : [];
+    });
   }
 
   /** Judges one name, given the verdict on its folder. */

@@ -6,8 +6,10 @@ import { isMissing, systemCode } from "../errors.ts";
 import { Pacer } from "../pacer.ts";
 import { isRepositoryRoot } from "../storage/repository.ts";
 import type { IgnoreRules, Verdict } from "./ignore.ts";
+import { PathTable } from "./path-table.ts";
 import type { FolderStamps, StampsAhead } from "./stamps-ahead.ts";
 import type { StatIndex } from "./stat-index.ts";
+import type { LeftOut } from "./view.ts";
 
 export type SkipReason = "symlink" | "special file" | "repository" | "unreadable" | "name is not UTF-8";
 
@@ -36,8 +38,9 @@ interface Folder {
 /** Reads the working tree into the index: all of it, or only the marked places. One scan runs at a time. */
 export class Scanner {
   readonly #folders = new Map<string, Folder>();
-  /** By folder, then by name. */
-  readonly #skipped = new Map<string, Map<string, SkipReason>>();
+  readonly #skipped = new PathTable<SkipReason>();
+  /** What is ignored though the user did not ask for that. */
+  readonly #surprises = new PathTable<LeftOut>();
   /** No event says when these can be entered again, so every scan looks at them. */
   readonly #concealed = new Set<string>();
   /** Folders with a `.muse` that is no repository yet. Nothing watches it become one. */
@@ -58,9 +61,12 @@ export class Scanner {
   }
 
   skipped(): { path: string; reason: SkipReason }[] {
-    return [...this.#skipped].flatMap(([folder, names]) =>
-      [...names].map(([name, reason]) => ({ path: childOf(folder, name), reason })),
-    );
+    return this.#skipped.entries().map(([path, reason]) => ({ path, reason }));
+  }
+
+  /** All that a commit leaves out though the user did not ask for that. */
+  leftOut(): LeftOut[] {
+    return [...this.skipped(), ...this.#surprises.entries().map(([, entry]) => entry)];
   }
 
   async scan({ everything, folders, paths }: Marks, ahead?: StampsAhead): Promise<void> {
@@ -119,7 +125,7 @@ export class Scanner {
   /** Whether a folder holds nothing but the files of HEAD that the index has, all as they were. */
   #isUnchanged({ path, children }: Folder, { names, stamps }: FolderStamps): boolean {
     const files = this.index.folders.get(path);
-    if (files?.size !== stamps.length || children.size > 0 || this.#skipped.has(path)) return false;
+    if (files?.size !== stamps.length || children.size > 0 || this.#skipped.hasFolder(path)) return false;
     return names.split("/").every((name, at) => {
       const facts = files.get(name);
       return facts?.settled === true && facts.head !== null && facts.stamp === stamps[at];
@@ -128,7 +134,8 @@ export class Scanner {
 
   async #list(folder: Folder, pacer: Pacer): Promise<void> {
     const { path } = folder;
-    this.#skipped.delete(path);
+    this.#skipped.deleteFolder(path);
+    this.#surprises.deleteFolder(path);
     this.#undecided.delete(path);
     const seen = new Set<string>();
     try {
@@ -157,7 +164,7 @@ export class Scanner {
     const raw = readdirSync(absolute, "buffer");
     for (const name of raw.filter((bytes) => !isUtf8(bytes))) {
       const spelled = name.toString("latin1").replace(/[^ -~]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16)}`);
-      this.#skip(path, spelled, "name is not UTF-8");
+      this.#skipped.set(path, spelled, "name is not UTF-8");
     }
     return raw.filter((bytes) => isUtf8(bytes)).map(String);
   }
@@ -166,7 +173,8 @@ export class Scanner {
     if (isReservedName(name)) return;
     const path = childOf(parent.path, name);
     const stats = statIfPresent(`${this.root}/${path}`);
-    this.#skipped.get(parent.path)?.delete(name);
+    this.#skipped.delete(parent.path, name);
+    this.#surprises.delete(parent.path, name);
     if (stats?.isDirectory()) {
       this.index.observeAbsent(parent.path, name);
       this.#visitFolder(parent, path, stats);
@@ -175,18 +183,21 @@ export class Scanner {
     if (parent.children.size > 0) this.#forget(path);
     this.#reveal(path);
     const inHead = this.index.folders.get(parent.path)?.get(name)?.head;
-    const tracked = stats !== undefined && (inHead || !this.rules.judge(parent.path, parent.verdict, name, false));
+    const verdict = stats === undefined || inHead ? null : this.rules.judge(parent.path, parent.verdict, name, false);
+    if (verdict !== null) this.#noteIgnored(path, false, verdict);
+    const tracked = stats !== undefined && verdict === null;
     if (tracked && stats.isFile()) {
       this.index.observe(parent.path, name, stats, touched);
       return;
     }
-    if (tracked) this.#skip(parent.path, name, stats.isSymbolicLink() ? "symlink" : "special file");
+    if (tracked) this.#skipped.set(parent.path, name, stats.isSymbolicLink() ? "symlink" : "special file");
     this.index.observeAbsent(parent.path, name);
   }
 
   #visitFolder(parent: Folder, path: string, { ino }: Stats): void {
     const verdict = this.rules.judge(parent.path, parent.verdict, nameOf(path), true);
     const wanted = this.index.headHasFolder(path) || !this.rules.prunes(path, verdict);
+    if (!wanted && verdict !== null) this.#noteIgnored(path, true, verdict);
     const known = this.#folders.get(path);
     if (wanted && known?.inode === ino) {
       known.verdict = verdict;
@@ -218,7 +229,8 @@ export class Scanner {
     for (const child of folder.children) this.#forget(child);
     this.#folders.delete(path);
     this.#folders.get(parentOf(path))?.children.delete(path);
-    this.#skipped.delete(path);
+    this.#skipped.deleteFolder(path);
+    this.#surprises.deleteFolder(path);
     this.#undecided.delete(path);
     this.#forgotten.push(path);
     this.observer.folderLost(path);
@@ -228,15 +240,17 @@ export class Scanner {
     this.#forget(path);
     this.#concealed.add(path);
     this.index.setConcealed(path, true);
-    this.#skip(parentOf(path), nameOf(path), reason);
+    this.#skipped.set(parentOf(path), nameOf(path), reason);
   }
 
   #reveal(path: string): void {
     if (this.#concealed.size > 0 && this.#concealed.delete(path)) this.index.setConcealed(path, false);
   }
 
-  #skip(folder: string, name: string, reason: SkipReason): void {
-    this.#skipped.set(folder, (this.#skipped.get(folder) ?? new Map()).set(name, reason));
+  #noteIgnored(path: string, isFolder: boolean, verdict: Verdict): void {
+    const reason = this.rules.surprise(path, isFolder, verdict);
+    if (reason !== null)
+      this.#surprises.set(parentOf(path), nameOf(path), { path: isFolder ? `${path}/` : path, reason });
   }
 
   #namesIn(folder: string): Iterable<string> {

@@ -1,5 +1,5 @@
 import { statIfPresent } from "../disk/files.ts";
-import { childOf, isSafePath, parentOf, sortedPaths } from "../disk/paths.ts";
+import { childOf, isSafePath, nameOf, parentOf, sortedPaths } from "../disk/paths.ts";
 import { isSettled, stampOf } from "../disk/read-stable.ts";
 import { Pacer } from "../pacer.ts";
 import { EMPTY_ID, isId } from "../storage/ids.ts";
@@ -7,12 +7,14 @@ import { hashFile } from "../storage/objects.ts";
 import { type Head, readHead } from "../storage/refs.ts";
 import type { Repository } from "../storage/repository.ts";
 import { changedPaths } from "../storage/tree.ts";
-import { IGNORE_FILE, IgnoreRules } from "./ignore.ts";
+import type { IgnoreDefaults } from "./ignore.ts";
+import { IgnoreRules } from "./ignore.ts";
 import { loadIndex, savedIndexBytes } from "./index-file.ts";
 import { type FolderObserver, type Marks, Scanner } from "./scanner.ts";
 import { type Stamper, StampsAhead } from "./stamps-ahead.ts";
+import { RULE_FILES } from "./starters.ts";
 import { type HeadUpdate, StatIndex } from "./stat-index.ts";
-import type { Hashed, WorktreeChanges } from "./view.ts";
+import type { Hashed, Omissions, WorktreeChanges } from "./view.ts";
 import { probeVolume } from "./volume.ts";
 
 /** Up to this much is hashed in place, which is quicker than asking another thread. */
@@ -21,6 +23,10 @@ const INLINE_BYTES = 256 << 10;
 /** From this size, a second thread saves a full scan more than it takes to start one. */
 const SHARED_SCAN_FILES = 30_000;
 const SHARED_SCAN_INDEX_BYTES = 3 << 20;
+
+/** How many new files are checked against the ignore patterns in another letter case, on the thread of the prompts. */
+const CHECKED_ADDITIONS = 200;
+const LIKE_A_RULE_FILE = /^\.muse(ignore|attributes)(\.txt|\.toml)?$/i;
 
 /** The work that is too heavy for the thread that owns the tracker. */
 export interface HeavyWork {
@@ -60,14 +66,13 @@ export class Tracker {
   head: Head = { branch: null, commitId: null };
   /** How many files have been hashed, for diagnosis. */
   hashed = 0;
-  /** The stamp of the ignore file that the rules came from; NaN until one can be trusted. */
-  #ignoreStamp = Number.NaN;
+  /** The stamps of the rule files that the ignore rules came from; null until they can be trusted. */
+  #ruleStamps: string | null = null;
   #ignoreText: string | null = null;
 
   constructor(
     private readonly repo: Repository,
-    /** The patterns that the repository's domain leaves out. */
-    private readonly skipped: readonly string[],
+    private readonly ignoreDefaults: IgnoreDefaults,
     private readonly heavy: HeavyWork,
     observer: FolderObserver & { pathChanged(path: string): void },
   ) {
@@ -86,7 +91,7 @@ export class Tracker {
   }
 
   async update(marks: Marks, ahead?: StampsAhead): Promise<void> {
-    const everything = this.#followIgnoreFile() || marks.everything;
+    const everything = this.#followRuleFiles() || marks.everything;
     const head = readHead(this.repo);
     const regrouped = head.commitId === this.index.head?.commitId ? [] : await this.#followHead(head.commitId);
     if (!this.repo.bare) {
@@ -104,6 +109,17 @@ export class Tracker {
   changes(): WorktreeChanges {
     const { dirty, executable, hasModes } = this.index;
     return { head: this.head, dirty: new Map(dirty), executable: hasModes ? new Set(executable) : null };
+  }
+
+  omissions(): Omissions {
+    const { scanner, index } = this;
+    const leftOut = scanner.leftOut();
+    const added = [];
+    for (const [path, kind] of index.dirty) if (kind === "added" && added.push(path) === CHECKED_ADDITIONS) break;
+    const misplaced = [...added, ...leftOut.map(({ path }) => path)]
+      .filter((path) => LIKE_A_RULE_FILE.test(nameOf(path)) && !RULE_FILES.includes(path))
+      .map((path) => `${path} has no effect: rules are read from ${RULE_FILES.join(" and ")} at the root.`);
+    return { leftOut, warnings: [...scanner.rules.warnings, ...scanner.rules.nearMisses(added), ...misplaced] };
   }
 
   async learn(hashes: readonly Hashed[]): Promise<void> {
@@ -140,20 +156,19 @@ export class Tracker {
     return renames;
   }
 
-  /** True when the rules changed. */
-  #followIgnoreFile(): boolean {
-    const file = `${this.repo.root}/${IGNORE_FILE}`;
-    const stats = statIfPresent(file);
-    const stamp = stats === undefined ? 0 : stampOf(stats);
-    if (stamp === this.#ignoreStamp) return false;
+  /** True when the ignore rules changed. They depend on both files, since each is tracked once it is edited. */
+  #followRuleFiles(): boolean {
+    const files = RULE_FILES.map((name) => statIfPresent(`${this.repo.root}/${name}`));
+    const stamps = files.map((stats) => stats && stampOf(stats)).join();
+    if (stamps === this.#ruleStamps) return false;
     // A link's own stamp says nothing of the file that it leads to.
-    const settled = stats === undefined || (stats.isFile() && isSettled(stats, Date.now()));
-    const rules = IgnoreRules.read(this.repo.root, this.repo.domain, this.skipped);
-    this.#ignoreStamp = settled ? stamp : Number.NaN;
-    if (rules.text === this.#ignoreText) return false;
-    this.#ignoreText = rules.text;
+    const settled = files.every((stats) => stats === undefined || (stats.isFile() && isSettled(stats, Date.now())));
+    const rules = IgnoreRules.read(this.repo.root, this.repo.domain, this.ignoreDefaults);
+    this.#ruleStamps = settled ? stamps : null;
     this.scanner.rules = rules;
-    return true;
+    const changed = rules.text !== this.#ignoreText;
+    this.#ignoreText = rules.text;
+    return changed;
   }
 
   /** Returns the paths that joined or left HEAD. */

@@ -15,7 +15,7 @@ import {
 import { checkRefFormat, forEachRef, showRef, symbolicRef, updateRef } from "../../core/operations/plumbing/refs.ts";
 import { checkAttributes, checkIgnore, describeDomain } from "../../core/operations/plumbing/rules.ts";
 import { STREAM } from "../../core/packing/endpoints.ts";
-import { availableDomains, domainInfo } from "../../plugins/registry.ts";
+import { availableDomains, domainInfo, domainNamed } from "../../plugins/registry.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";
 
@@ -49,7 +49,9 @@ export const handlers: Handlers<Areas["plumbing"]> = {
     return counts;
   },
   "plumbing.verify-pack": ({ file, no_local }, call) => verifyPack(no_local ? null : call.workspace().repo, call, file),
-  "plumbing.check-ignore": inWorkspace(checkIgnore),
+  "plumbing.check-ignore": inWorkspace((ws, params) =>
+    checkIgnore(ws, params, domainNamed(ws.repo.domain).suggestedIgnores),
+  ),
   "plumbing.check-attr": inWorkspace(checkAttributes),
   async "plumbing.domain-info"({ all_domains }, call) {
     const registered_domains = availableDomains(call)

@@ -4,7 +4,9 @@ import { pull } from "../../core/operations/remotes/pull.ts";
 import { push } from "../../core/operations/remotes/push.ts";
 import { listRemotes, lsRemote, moveRemote, remoteUrl, setRemote } from "../../core/operations/remotes/remote.ts";
 import { addMember, memberStates, removeMember, syncMembers } from "../../core/operations/remotes/workspace.ts";
-import { findRoot } from "../../core/storage/repository.ts";
+import { addUntrackedStarters } from "../../core/operations/repository/init.ts";
+import { findRoot, Repository } from "../../core/storage/repository.ts";
+import { ignoreDefaultsOf } from "../../plugins/registry.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";
 
@@ -15,7 +17,11 @@ export const handlers: Handlers<Areas["remotes"]> = {
   "remote.rename": inWorkspace((ws, { name, new_name }) => moveRemote(ws, name, new_name)),
   "remote.set-url": inWorkspace((ws, params) => setRemote(ws, params, "set-url")),
   "remote.get-url": inWorkspace(remoteUrl),
-  clone: (params, call) => clone(call, params),
+  async clone(params, call) {
+    const made = await clone(call, params);
+    addUntrackedStarters(new Repository(made.root, call.caller.umask), ignoreDefaultsOf(made.domain));
+    return made;
+  },
   fetch: inWorkspace(fetch),
   pull: inWorkspace(pull),
   push: inWorkspace(push),

@@ -1,4 +1,4 @@
-import { readAttributes } from "../../core/merge/attributes.ts";
+import { examineAttributes } from "../../core/merge/idle-rules.ts";
 import { getConfig, setConfig, showConfig } from "../../core/operations/repository/config.ts";
 import { init } from "../../core/operations/repository/init.ts";
 import { CONFIG_RECORD } from "../../core/storage/config.ts";
@@ -20,5 +20,9 @@ export const handlers: Handlers<Areas["repository"]> = {
   "config.set": inWorkspace(setConfig<string>),
   "config.unset": inWorkspace((ws, { key }) => setConfig(ws, { key, value: null })),
   "config.edit": inWorkspace(({ repo }) => ({ path: repo.recordPath(CONFIG_RECORD) })),
-  attributes: inWorkspace(({ repo }) => readAttributes(repo.root)),
+  attributes: inWorkspace(async (ws) => {
+    const { attributes, warnings } = await examineAttributes(ws);
+    for (const warning of warnings) ws.task.warn(warning);
+    return attributes;
+  }),
 };

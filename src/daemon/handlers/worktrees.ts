@@ -4,11 +4,11 @@ import { listWorktrees, pruneWorktrees, repairWorktrees } from "../../core/opera
 import { removeWorktree } from "../../core/operations/worktrees/remove.ts";
 import type { Workspace } from "../../core/workspace.ts";
 import { IgnoreRules } from "../../core/worktree/ignore.ts";
-import { domainNamed } from "../../plugins/registry.ts";
+import { ignoreDefaultsOf } from "../../plugins/registry.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";
 
-const ignoreRules = ({ repo }: Workspace) => IgnoreRules.read(repo.root, repo.domain, domainNamed(repo.domain).skipped);
+const ignoreRules = ({ repo }: Workspace) => IgnoreRules.read(repo.root, repo.domain, ignoreDefaultsOf(repo.domain));
 
 export const handlers: Handlers<Areas["worktrees"]> = {
   "worktree.add": inWorkspace((ws, params) => addWorktree(ws, ignoreRules(ws), params)),

@@ -53,6 +53,7 @@ export const handlers: Handlers<Areas["daemon"], Request> = {
     const reader = async () => {
       const { ahead, behind, clock, branch } = await worktree.summary();
       const upstream = branch === null ? null : upstreamOf(readConfig(repo), branch);
+      request.warnings.push(...tracker.omissions().warnings);
       return { ...(await status(repo, tracker, { ignored })), upstream, ahead, behind, clock };
     };
     const result = await worktree

@@ -3,7 +3,7 @@ import type { Progress } from "../../core/task.ts";
 import type { Caller } from "../../core/workspace.ts";
 import type { FolderStamps } from "../../core/worktree/stamps-ahead.ts";
 import type { HeadUpdate } from "../../core/worktree/stat-index.ts";
-import type { Hashed, Rescan, WorktreeChanges } from "../../core/worktree/view.ts";
+import type { Hashed, Omissions, Rescan, WorktreeChanges } from "../../core/worktree/view.ts";
 
 export interface Job {
   readonly area: string;
@@ -31,6 +31,7 @@ export interface WorkerProcedures {
 /** What a running job asks of the main thread. */
 export interface HostProcedures {
   changes(root: string, rescan?: Rescan): Promise<WorktreeChanges>;
+  omissions(root: string): Omissions;
   learn(root: string, hashes: readonly Hashed[]): void;
   progress(progress: Progress): void;
   warn(message: string): void;

@@ -33,6 +33,7 @@ export async function runJob(
       const live = daemon.worktrees.open(root);
       return live.readUnderLock(() => live.tracker.changes(), rescan);
     },
+    omissions: (root) => daemon.worktrees.open(root).tracker.omissions(),
     learn: (root, hashes) => daemon.worktrees.open(root).learn(hashes),
     progress: request.progress,
     warn: (message) => request.warnings.push(message),

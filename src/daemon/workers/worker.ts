@@ -88,6 +88,7 @@ function callFor({ caller }: Job, task: Task, host: Link<HostProcedures>): Call 
         domains: domainsFor({ repo, caller, task }),
         worktree: {
           changes: (rescan) => host.call("changes", root, rescan),
+          omissions: () => host.call("omissions", root),
           learn: (hashes) => host.tell("learn", root, hashes),
         },
       };

@@ -10,7 +10,7 @@ import { saveIndex } from "../../core/worktree/index-file.ts";
 import type { StampsAhead } from "../../core/worktree/stamps-ahead.ts";
 import { Tracker } from "../../core/worktree/tracker.ts";
 import type { Hashed, Rescan } from "../../core/worktree/view.ts";
-import { domainNamed } from "../../plugins/registry.ts";
+import { ignoreDefaultsOf } from "../../plugins/registry.ts";
 import type { Log } from "../log.ts";
 import { Serial } from "../serial.ts";
 import type { EventQueue } from "../watching/event-queue.ts";
@@ -76,7 +76,7 @@ export class LiveWorktree {
     this.watcher = new TreeWatcher(repo, queue, wake);
     this.tracker = new Tracker(
       repo,
-      domainNamed(repo.domain).skipped,
+      ignoreDefaultsOf(repo.domain),
       {
         hashFiles: (paths) => pool.chore(root, (worker) => worker.call("hashFiles", root, paths)),
         stampFolders: (folders) => pool.chore(root, (worker) => worker.call("stampFolders", root, folders)),

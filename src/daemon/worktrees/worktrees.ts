@@ -1,7 +1,7 @@
 import { statIfPresent } from "../../core/disk/files.ts";
 import { stampOf } from "../../core/disk/read-stable.ts";
 import { messageOf } from "../../core/errors.ts";
-import { isRepositoryRoot, Repository } from "../../core/storage/repository.ts";
+import { isRepositoryRoot, Repository, sharedDirOf } from "../../core/storage/repository.ts";
 import { LiveWorktree, type Surroundings } from "./live-worktree.ts";
 
 /** Events come in groups, as when an editor saves in several steps. */
@@ -108,13 +108,13 @@ export class Worktrees {
 
   #current(root: string): Held | undefined {
     const held = this.#held.get(root);
-    if (held === undefined || held.identity === identityOf(root)) return held;
+    if (held === undefined || held.identity === identityOf(root, held.worktree.repo.sharedDir)) return held;
     this.#release(root);
     return undefined;
   }
 
   #hold(root: string): Held {
-    const identity = identityOf(root);
+    const identity = identityOf(root, sharedDirOf(root));
     const worktree = new LiveWorktree(new Repository(root), this.surroundings, () => this.wake(root));
     const held = { worktree, identity, timer: null, notifying: false, wokenMeanwhile: false };
     this.#held.set(root, held);
@@ -133,8 +133,9 @@ export class Worktrees {
 }
 
 /** Inodes are reused at once, so the stamp of the file that marks the repository counts as well. */
-function identityOf(root: string): string {
+function identityOf(root: string, sharedDir: string): string {
   const folder = statIfPresent(root);
-  const mark = statIfPresent(`${root}/.muse/repo.json`) ?? statIfPresent(`${root}/.muse/link.json`);
-  return `${folder?.dev} ${folder?.ino} ${mark && stampOf(mark)}`;
+  // A linked worktree takes its format and its domain from the repository that it links to.
+  const marks = [`${sharedDir}/repo.json`, `${root}/.muse/link.json`].map(statIfPresent);
+  return `${folder?.dev} ${folder?.ino} ${marks.map((mark) => mark && stampOf(mark))}`;
 }

@@ -16,12 +16,12 @@ export const merge = defineCommand({
     ff_only: flag("--ff-only", "refuse unless the branch can just move"),
     dry_run: flag("-n, --dry-run", "report the conflicts and the version bump, and change nothing"),
     force: forceInput,
-    reuse: flag("--rerere-autoupdate", "reuse recorded resolutions, which is the default"),
+    reuse: flag("--rerere-autoupdate", "commit with recorded resolutions, without stopping for you on a terminal"),
     noReuse: flag("--no-rerere-autoupdate", "do not reuse them"),
     ...resumeInputs,
   },
   async run({ reuse, noReuse, ...params }, cli) {
-    const result = await cli.call("merge", { ...params, rerere_autoupdate: reuse ?? !noReuse });
+    const result = await cli.call("merge", { ...params, rerere_autoupdate: reuse ?? (noReuse && false) });
     showOutcome(cli, result, result.dry_run ? null : "merge", mergeHeadline);
   },
 });

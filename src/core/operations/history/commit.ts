@@ -11,6 +11,7 @@ import { type Change, diffTrees, editTree, entryOf, pathsByKind, sameEntry } fro
 import { transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
 import { type Capture, captureWorktree, dirtyState, treeWithModes } from "../../worktree/capture.ts";
+import { nameLeftOut } from "../../worktree/left-out.ts";
 
 export interface CommitOptions extends Omit<Provenance, "metadata"> {
   readonly message?: string;
@@ -47,6 +48,7 @@ export function commit(ws: Workspace, options: CommitOptions) {
       stage.size > 0
         ? await captureStage(ws, head.commitId, stage)
         : await captureWorktree(ws, head.commitId, { store: true, rescan: "small" });
+    if (stage.size === 0) await nameLeftOut(ws, tx, changes);
     if (changes.length === 0 && !allow_empty && !amend) {
       const cause = stage.size > 0 ? "what is staged matches HEAD" : "the working tree is clean";
       throw refusal("nothing-to-commit", `Nothing to commit: ${cause}.`, "Use --allow-empty to commit all the same.");

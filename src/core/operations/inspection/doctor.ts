@@ -1,8 +1,10 @@
 import { factsOf } from "../../errors.ts";
 import { readAttributes } from "../../merge/attributes.ts";
+import { examineAttributes } from "../../merge/idle-rules.ts";
 import { readConfig } from "../../storage/config.ts";
 import { readHead } from "../../storage/refs.ts";
 import type { Repository } from "../../storage/repository.ts";
+import type { Workspace } from "../../workspace.ts";
 import { IgnoreRules } from "../../worktree/ignore.ts";
 import { listWorktrees } from "../worktrees/registry.ts";
 
@@ -14,7 +16,8 @@ interface Finding {
 }
 
 /** The checks of one repository that are quick enough to run on a hunch. `verify` reads all of its content. */
-export function examineRepository({ repo }: { readonly repo: Repository }) {
+export async function examineRepository(ws: Workspace) {
+  const { repo } = ws;
   const unreadable = (check: string, ...reads: (() => unknown)[]) => reads.flatMap((read) => failureOf(check, read));
   const orAllWell = (check: string, message: string, found: Finding[]): Finding[] =>
     found.length > 0 ? found : [{ check, level: "ok", message, fix: null }];
@@ -22,9 +25,10 @@ export function examineRepository({ repo }: { readonly repo: Repository }) {
   const settings = unreadable(
     "settings",
     () => readConfig(repo),
-    () => IgnoreRules.read(repo.root, repo.domain, []),
+    () => IgnoreRules.read(repo.root, repo.domain, { skipped: [], suggested: [], knownDomains: [] }),
     () => readAttributes(repo.root),
   );
+  if (head.length + settings.length === 0) settings.push(...(await ruleFindings(ws)));
   const list = unreadable("links", () => listWorktrees({ repo }));
   return {
     findings: [
@@ -33,6 +37,12 @@ export function examineRepository({ repo }: { readonly repo: Repository }) {
       ...orAllWell("links", "Every worktree is where it is listed.", list.length > 0 ? list : linkFindings(repo)),
     ],
   };
+}
+
+async function ruleFindings(ws: Workspace): Promise<Finding[]> {
+  await ws.worktree.changes();
+  const warnings = [...(await ws.worktree.omissions()).warnings, ...(await examineAttributes(ws)).warnings];
+  return warnings.map((message) => ({ check: "settings", level: "warning", message, fix: "Correct that file." }));
 }
 
 function failureOf(check: string, read: () => unknown): Finding[] {

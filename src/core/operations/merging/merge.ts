@@ -136,7 +136,7 @@ export async function mergeInto(ws: Workspace, tx: Transaction, incoming: Incomi
 async function preview(ws: Workspace, incoming: Incoming, options: MergeOptions) {
   const head = readHead(ws.repo);
   const blobs = new ScratchBlobs(ws.repo.objects);
-  const { status, outcome } = await compute(ws, head, incoming, options, blobs);
+  const { status, outcome } = await compute(ws, head, incoming, { rerere_autoupdate: true, ...options }, blobs);
   // A file with markers means nothing, so a conflicted one is judged by what their side did to it.
   const changes = new Map(outcome.changes.map((change) => [change.path, change]));
   for (const { path, base, theirs } of outcome.conflicts) changes.set(path, { path, before: base, after: theirs });

@@ -1,6 +1,6 @@
 import { refusal } from "../../errors.ts";
 import { provenanceOf, writeCommit } from "../../history/new-commit.ts";
-import { resolveRevision } from "../../history/revision.ts";
+import { parseRange, resolveRevision } from "../../history/revision.ts";
 import { abortPending, concludePending, requireInProgress } from "../../merge/conclude.ts";
 import { requireIdle } from "../../merge/pending.ts";
 import {
@@ -76,6 +76,10 @@ async function start(ws: Workspace, tx: Transaction, kind: Kind, ref: string, op
   const { repo } = ws;
   requireIdle(tx);
   const head = requireHeadCommit(tx);
+  if (parseRange(ref) !== null) {
+    const hint = "Name one commit at a time. `muse rebase --onto` moves a run of them.";
+    throw refusal("unknown-revision", `${ref} is a range, and ${kind} takes one commit.`, hint);
+  }
   const id = resolveRevision(repo, ref);
   const source = repo.commits.read(id);
   const parent = parentsOf(source)[(options.mainline ?? 1) - 1] ?? null;

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { formatJson } from "../../disk/documents.ts";
-import { refusal } from "../../errors.ts";
-import { isAncestor, mergeBases, newestFirst } from "../../history/graph.ts";
+import { listPaths, refusal } from "../../errors.ts";
+import { ancestorsOf, isAncestor, mergeBases, newestFirst } from "../../history/graph.ts";
 import { provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { pendingOf } from "../../merge/adopt.ts";
@@ -17,6 +17,7 @@ import {
   stopOnConflicts,
   threeWay,
 } from "../../merge/three-way.ts";
+import { subjectOf } from "../../storage/commits.ts";
 import { idSchema, shortId } from "../../storage/ids.ts";
 import { readHead, requireHeadCommit } from "../../storage/refs.ts";
 import { diffTrees, editTree, entryOf, type Tree } from "../../storage/tree.ts";
@@ -69,19 +70,33 @@ export function rebase(ws: Workspace, options: RebaseOptions) {
   );
 }
 
-/** Rebases HEAD as part of a transaction. */
+/**
+ * Rebases HEAD as part of a transaction. `pastTips` are where the upstream has been. A commit that it once had is not
+ * the user's own, though a forced push has taken it away since.
+ */
 export async function startRebase(
   ws: Workspace,
   tx: Transaction,
   upstream: string,
   label: string,
   options: RebaseOptions,
+  pastTips: readonly string[] = [],
 ) {
   const { repo } = ws;
   requireIdle(tx);
   const head = requireHeadCommit(tx);
   const onto = options.onto === undefined ? upstream : resolveRevision(repo, options.onto);
-  const own = [...newestFirst(repo.commits, [head.commitId], [upstream])].reverse();
+  const ahead = [...newestFirst(repo.commits, [head.commitId], [upstream])].reverse();
+  const onceUpstream = ancestorsOf(repo.commits, pastTips);
+  const own = ahead.filter(({ id }) => !onceUpstream.has(id));
+  const withdrawn = ahead.filter(({ id }) => onceUpstream.has(id));
+  if (withdrawn.length > 0) {
+    const lines = withdrawn.map(({ id }) => `${shortId(id)} ${subjectOf(repo.commits.read(id).message)}`);
+    ws.task.warn(
+      `A forced push took these commits off ${label}, so they are not replayed:${listPaths(lines)}\n` +
+        "`muse cherry-pick ID` brings one back.",
+    );
+  }
   const squash = options.squash === true && own.length > 0;
   const state: State = {
     original_branch: head.branch ?? "",
@@ -93,7 +108,7 @@ export async function startRebase(
     onto_name: options.onto ?? label,
     squashed: squash ? own.length : undefined,
   };
-  if (!squash && onto === upstream && isAncestor(repo.commits, onto, head.commitId))
+  if (!squash && withdrawn.length === 0 && onto === upstream && isAncestor(repo.commits, onto, head.commitId))
     return report(tx, state, "up_to_date");
   if (!squash && state.remaining.length < own.length) {
     ws.task.warn("Merge commits are not replayed, so edits made only in them are left out. --squash keeps those.");

@@ -88,9 +88,12 @@ function forgetWhere(ws: Workspace, command: string, test: (entry: ReturnType<ty
 
 /** Each target is a path, or four or more digits of a fingerprint. */
 export function rerereForget(ws: Workspace, { targets }: { readonly targets: readonly string[] }) {
-  const named = (target: string) => (entry: { fingerprint: string; path: string }) =>
-    (target.length >= 4 && entry.fingerprint.startsWith(target)) || entry.path === pathFromRoot(ws, target);
   const entries = listRerere(ws.repo);
+  // A merge prints paths from the root, and the user may paste one in another folder.
+  const pathOf = (target: string) =>
+    entries.some(({ path }) => path === pathFromRoot(ws, target)) ? pathFromRoot(ws, target) : target;
+  const named = (target: string) => (entry: { fingerprint: string; path: string }) =>
+    (target.length >= 4 && entry.fingerprint.startsWith(target)) || entry.path === pathOf(target);
   const unknown = targets.find((target) => !entries.some(named(target)));
   if (unknown !== undefined)
     throw refusal("no-resolution", `Nothing is recorded for "${unknown}".`, "`muse rerere list` lists the records.");

@@ -181,6 +181,8 @@ export function stashApply(
       ws,
       baseId === null ? { ...context, rules: [everyPath], guardsIncoming: true } : context,
       { base, ours, theirs },
+      // Nothing is committed here, so a reused resolution is in the working tree to be checked.
+      true,
     );
 
     for (const { after } of outcome.changes) if (after !== null) repo.objects.keep(after.id);

@@ -6,13 +6,19 @@ import { readAttributes, rulesFor } from "../../merge/attributes.ts";
 import { type DomainInfo, fileLevelInfo } from "../../plugin/capabilities.ts";
 import type { DomainSchema } from "../../plugin/contract.ts";
 import type { Workspace } from "../../workspace.ts";
-import { IGNORE_FILE, IgnoreRules, parseIgnoreFile } from "../../worktree/ignore.ts";
+import { IgnoreRules, parseIgnoreFile } from "../../worktree/ignore.ts";
 import { compilePattern } from "../../worktree/ignore-pattern.ts";
+import { IGNORE_FILE, starterPatterns } from "../../worktree/starters.ts";
 
-/** Consults only `.museignore`, not what the domain leaves out by itself. Paths count from the root. */
-export function checkIgnore({ repo }: Workspace, { paths }: { readonly paths: readonly string[] }) {
+/** Consults only `.museignore` or else its starter, not what the domain leaves out by itself. Paths count from the root. */
+export function checkIgnore(
+  { repo }: Workspace,
+  { paths }: { readonly paths: readonly string[] },
+  suggested: readonly string[],
+) {
   const file = `${repo.root}/${IGNORE_FILE}`;
-  const lines = parseIgnoreFile(readSettingsText(file) ?? "", repo.domain, file);
+  const text = readSettingsText(file);
+  const lines = text === null ? starterPatterns(suggested) : parseIgnoreFile(text, repo.domain, file);
   const rules = new IgnoreRules([], lines);
   const results = paths.map((path) => {
     const plain = posix.normalize(path).replace(/\/$/, "");

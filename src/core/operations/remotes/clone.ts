@@ -1,4 +1,4 @@
-import { realpathSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import * as z from "zod";
 import { formatJson, parseJson } from "../../disk/documents.ts";
@@ -8,6 +8,7 @@ import {
   makeFolders,
   pruneEmptyFolders,
   readIfPresent,
+  realPathOf,
   removeIfPresent,
   replaceFile,
   statIfPresent,
@@ -89,7 +90,7 @@ export async function clone(asker: Asker, options: CloneOptions) {
     const existed = statIfPresent(folder) !== undefined;
     const isNew = !isUnfinishedClone(folder);
     makeFolders(join(folder, ".muse"), umask);
-    const root = realpathSync.native(folder);
+    const root = realPathOf(folder);
     replaceFile(markerIn(root), formatJson({ version: 1, url }), 0o666 & ~umask);
     const settings = { id: repoId, domain: options.domain ?? domain, branch, bare: options.bare === true, umask };
     if (!isRepositoryRoot(root)) createRepository(root, settings);

@@ -1,6 +1,7 @@
 import { refusal } from "../../errors.ts";
 import { readInProgress, stillInProgress } from "../../merge/pending.ts";
 import { findTarget } from "../../remote/open.ts";
+import { pastTrackingTips } from "../../storage/reflog.ts";
 import { readHead } from "../../storage/refs.ts";
 import { transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
@@ -44,7 +45,8 @@ export async function pull(ws: Workspace, options: PullOptions) {
       throw refusal("ref-moved", "Another branch was checked out during the pull.", "Nothing was merged. Pull again.");
     }
     if (options.rebase && head.commitId !== null) {
-      return { ...(await startRebase(ws, tx, commitId, label, {})), fetched };
+      const pastTips = target.name === null ? [] : pastTrackingTips(tx, label).filter((id) => repo.commits.has(id));
+      return { ...(await startRebase(ws, tx, commitId, label, {}, pastTips)), fetched };
     }
     const { ff_only, no_ff, message = `Merge ${label} into ${current ?? "HEAD"}` } = options;
     return { ...(await mergeInto(ws, tx, { commitId, label }, { message, ff_only, no_ff })), fetched };

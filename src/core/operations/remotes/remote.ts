@@ -2,6 +2,8 @@ import { refusal } from "../../errors.ts";
 import { storedAddress } from "../../remote/address.ts";
 import { type Asker, findTarget, unknownRemote, withRemote } from "../../remote/open.ts";
 import { CONFIG_RECORD, configWith, type RemoteSettings, readConfig, type Setting } from "../../storage/config.ts";
+import { isId } from "../../storage/ids.ts";
+import { pastTrackingTips, trackingReflogRecord } from "../../storage/reflog.ts";
 import { listRemoteBranches, readHead, remoteBranchRecord } from "../../storage/refs.ts";
 import type { Repository } from "../../storage/repository.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
@@ -20,7 +22,11 @@ export function trackingBranches(repo: Repository, remote: string): Map<string, 
 
 /** Null removes the tracking branch. */
 export function setTracking(tx: Transaction, remote: string, branch: string, commitId: string | null): void {
-  tx.writeRecord(remoteBranchRecord(`${remote}/${branch}`), commitId);
+  const name = `${remote}/${branch}`;
+  const text = tx.readRecord(remoteBranchRecord(name))?.trim() ?? "";
+  const old = isId(text) ? text : null;
+  tx.writeRecord(remoteBranchRecord(name), commitId);
+  if (old !== commitId) tx.logTo(trackingReflogRecord(name), old, commitId, tx.command);
 }
 
 function requireRemote(repo: Repository, name: string): RemoteSettings {
@@ -83,8 +89,10 @@ export function moveRemote(ws: Workspace, name: string, to: string | null) {
     }
     tx.writeRecord(CONFIG_RECORD, configWith(repo, settings));
     for (const [branch, id] of trackingBranches(repo, name)) {
+      const past = pastTrackingTips(tx, `${name}/${branch}`).reverse();
       setTracking(tx, name, branch, null);
-      if (to !== null) setTracking(tx, to, branch, id);
+      // Moving the new ref through the old one's past carries its log over.
+      if (to !== null) for (const tip of [...past, id]) setTracking(tx, to, branch, tip);
     }
     return { name: to ?? name, url };
   });

@@ -3,15 +3,23 @@ import * as fs from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import * as z from "zod";
 import { formatJson, isPlainObject, parseJson } from "../../disk/documents.ts";
-import { filesBelow, listIfPresent, makeFolders, readIfPresent, replaceFile, statIfPresent } from "../../disk/files.ts";
+import {
+  filesBelow,
+  listIfPresent,
+  makeFolders,
+  readIfPresent,
+  realPathOf,
+  replaceFile,
+  statIfPresent,
+} from "../../disk/files.ts";
 import { isSafePath } from "../../disk/paths.ts";
 import { damaged, refusal } from "../../errors.ts";
-import { ATTRIBUTES_FILE } from "../../merge/attributes.ts";
 import { checkNewBranchName, formatHead, readHead } from "../../storage/refs.ts";
 import { DOMAIN_NAME, isRepositoryRoot, Repository } from "../../storage/repository.ts";
 import { timestamp } from "../../time.ts";
 import type { Caller } from "../../workspace.ts";
-import { IGNORE_FILE } from "../../worktree/ignore.ts";
+import { type IgnoreDefaults, IgnoreRules } from "../../worktree/ignore.ts";
+import { addStarters, RULE_FILES } from "../../worktree/starters.ts";
 
 export interface InitOptions {
   readonly directory?: string;
@@ -33,7 +41,7 @@ export function init(caller: Caller, options: InitOptions, suggestedIgnores: (do
   }
   const folder = resolve(caller.cwd, options.directory ?? ".");
   makeFolders(folder, umask);
-  const root = fs.realpathSync.native(folder);
+  const root = realPathOf(folder);
   const reinitialised = isRepositoryRoot(root);
   if (reinitialised && !options.force) {
     throw refusal(
@@ -47,7 +55,7 @@ export function init(caller: Caller, options: InitOptions, suggestedIgnores: (do
 
   const repo = new Repository(root, umask);
   for (const name of LAYOUT) makeFolders(join(repo.sharedDir, name), umask);
-  const addFile = (path: string, content: string | Buffer, mode = 0o666) => {
+  const addFile = (path: string, content: Buffer, mode: number) => {
     if (repo.bare || statIfPresent(join(root, path)) !== undefined) return;
     makeFolders(dirname(join(root, path)), umask);
     replaceFile(join(root, path), content, mode & 0o777 & ~umask);
@@ -55,9 +63,21 @@ export function init(caller: Caller, options: InitOptions, suggestedIgnores: (do
   for (const path of template === null ? [] : filesBelow(template).filter(isSafePath)) {
     addFile(path, fs.readFileSync(`${template}/${path}`), fs.statSync(`${template}/${path}`).mode);
   }
-  addFile(IGNORE_FILE, ignoreTemplate(repo.domain, suggestedIgnores(repo.domain)));
-  addFile(ATTRIBUTES_FILE, attributesTemplate(repo.domain));
+  addStarters(repo, suggestedIgnores(repo.domain));
   return { root, repo_id: repo.id, domain: repo.domain, branch: readHead(repo).branch, bare: repo.bare, reinitialised };
+}
+
+/**
+ * Gives a clone the starters that the original has and does not commit. Without them, the first pattern that someone
+ * appended would make a new ignore file, and so switch off the starter's patterns.
+ */
+export function addUntrackedStarters(repo: Repository, { skipped, suggested }: IgnoreDefaults): void {
+  const rules = new IgnoreRules(skipped, []);
+  addStarters(
+    repo,
+    suggested,
+    RULE_FILES.filter((name) => rules.judgePath(name) !== null),
+  );
 }
 
 export function checkDomainName(name: string): void {
@@ -104,28 +124,4 @@ function changeDomain(repo: Repository, domain = repo.domain): void {
     file,
   );
   if (domain !== repo.domain) replaceFile(file, formatJson({ ...identity, domain }), repo.disk.fileMode);
-}
-
-function ignoreTemplate(domain: string, suggested: readonly string[]): string {
-  const list = (patterns: readonly string[]) => `patterns = [\n${patterns.map((text) => `  "${text}",\n`).join("")}]\n`;
-  return `# Files that Muse leaves out. Patterns are as in git, and "!pattern" brings a file back.
-
-[global]
-${list([".DS_Store", "Thumbs.db", "*.tmp", "*.swp", "*.swo"])}
-[domain.${domain}]
-${list(suggested)}`;
-}
-
-function attributesTemplate(domain: string): string {
-  return `# How merges treat particular files. The first rule that matches decides.
-# A strategy is auto, ours, theirs, union, base or manual.
-
-[meta]
-domain = "${domain}"
-
-# [[rules]]
-# path = "drafts/*"
-# dimension = "*"
-# strategy = "ours"
-`;
 }

@@ -4,14 +4,14 @@ import { basename, join } from "node:path";
 import { listIfPresent, makeFolders, readIfPresent, statIfPresent } from "../../disk/files.ts";
 import { refusal } from "../../errors.ts";
 import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
-import { ATTRIBUTES_FILE } from "../../merge/attributes.ts";
 import { CONFIG_RECORD, configWith, readConfig, trackingSettings } from "../../storage/config.ts";
 import { listRegistrations, writeLink } from "../../storage/linked-worktrees.ts";
 import { formatHead, type Head, listRemoteBranches, readBranch } from "../../storage/refs.ts";
 import type { Repository } from "../../storage/repository.ts";
 import { transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
-import { IGNORE_FILE, type IgnoreRules } from "../../worktree/ignore.ts";
+import type { IgnoreRules } from "../../worktree/ignore.ts";
+import { RULE_FILES } from "../../worktree/starters.ts";
 import { branch as createBranch, requireFreeName } from "../branching/branch.ts";
 import { populate, requireVacant } from "./populate.ts";
 import { describeLinked, freeName, holderOf, realFolder, register } from "./registry.ts";
@@ -95,8 +95,8 @@ function build(ws: Workspace, rules: IgnoreRules, root: string, head: Head): voi
   const tree = repo.treeOf(head.commitId);
   makeFolders(root, repo.disk.umask);
   populate(ws, root, tree, [...tree.files.keys()]);
-  // Where the domain leaves the rules out of commits, the new worktree would otherwise have none.
-  for (const name of [IGNORE_FILE, ATTRIBUTES_FILE]) {
+  // A starter that the domain leaves out of commits would otherwise be missing from the new worktree.
+  for (const name of RULE_FILES) {
     const bytes = tree.files.has(name) || rules.judgePath(name) === null ? null : readIfPresent(join(repo.root, name));
     if (bytes !== null) repo.disk.write(join(root, name), bytes);
   }

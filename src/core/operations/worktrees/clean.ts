@@ -2,7 +2,6 @@ import { chmodSync, mkdirSync } from "node:fs";
 import { pruneEmptyFolders, statIfPresent } from "../../disk/files.ts";
 import { foldersAbove, isWithin, parentOf, sortedPaths } from "../../disk/paths.ts";
 import { listPaths, MuseError } from "../../errors.ts";
-import { ATTRIBUTES_FILE } from "../../merge/attributes.ts";
 import { readInProgress } from "../../merge/pending.ts";
 import { pathspec } from "../../pathspec.ts";
 import { readHead } from "../../storage/refs.ts";
@@ -10,7 +9,8 @@ import type { Repository } from "../../storage/repository.ts";
 import { readStage } from "../../storage/stage.ts";
 import { transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
-import { IGNORE_FILE, type IgnoreRules, isSecret } from "../../worktree/ignore.ts";
+import { type IgnoreRules, isSecret } from "../../worktree/ignore.ts";
+import { ATTRIBUTES_FILE, IGNORE_FILE } from "../../worktree/starters.ts";
 import { survey } from "../../worktree/survey.ts";
 
 export interface CleanOptions {

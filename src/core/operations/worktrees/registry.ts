@@ -1,7 +1,6 @@
-import { realpathSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { formatJson } from "../../disk/documents.ts";
-import { realPathOfParent, statIfPresent } from "../../disk/files.ts";
+import { realPathOf, realPathOfParent, statIfPresent } from "../../disk/files.ts";
 import { byPath } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import {
@@ -23,7 +22,7 @@ import { purgeRetired } from "./retired.ts";
 export function realFolder({ cwd }: Caller, typed: string): string {
   if (typed.includes("\0")) throw refusal("unsafe-path", "A path cannot hold a NUL character.", "Choose another.");
   const path = realPathOfParent(resolve(cwd, typed));
-  return statIfPresent(path)?.isSymbolicLink() ? realpathSync.native(path) : path;
+  return statIfPresent(path)?.isSymbolicLink() ? realPathOf(path) : path;
 }
 
 /** A name for a new registration, after its folder. */

@@ -1,3 +1,4 @@
+import { groupBy } from "../../../core/group-by.ts";
 import { parseRange, resolveRevision } from "../../../core/history/revision.ts";
 import { commitsIn } from "../../../core/history/selection.ts";
 import { distanceFromGrid, NOTE_VALUES } from "../analysis/note-values.ts";
@@ -5,7 +6,6 @@ import type { Piece } from "../analysis/piece.ts";
 import { onsetsOf } from "../analysis/rhythm.ts";
 import { Digests, type Reader } from "../analysis/source.ts";
 import { best, mean, sum } from "../analysis/statistics.ts";
-import { groupBy } from "../compare/pairing.ts";
 import { creditFor, musicIn, recentCommits, type Scope, scopeIn, treesOf } from "./versions.ts";
 
 /** In beats: a millisecond at 120 BPM, and under half of what `humanize` does by default. */

@@ -1,3 +1,4 @@
+import { groupBy } from "../../../core/group-by.ts";
 import { ancestorsOf, firstParents, isAncestor } from "../../../core/history/graph.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
 import type { Commit } from "../../../core/storage/commits.ts";
@@ -6,7 +7,6 @@ import { chordNamer, chordOfBar } from "../analysis/harmony.ts";
 import { findKey } from "../analysis/key.ts";
 import type { Piece } from "../analysis/piece.ts";
 import { type Reader, storedPiece } from "../analysis/source.ts";
-import { groupBy } from "../compare/pairing.ts";
 import { type Scope, scopeIn, treesOf, versionsIn } from "../evolution/versions.ts";
 import { rounded } from "../model/meter.ts";
 import { parseQuery, type Query } from "./parse.ts";

@@ -1,10 +1,10 @@
 import { randomInt } from "node:crypto";
+import { groupBy } from "../../../core/group-by.ts";
 import { strikesOf, voicesOf } from "../analysis/lines.ts";
 import { NOTE_VALUES, type NoteValue } from "../analysis/note-values.ts";
 import { endOfNote } from "../analysis/piece.ts";
 import type { Selects } from "../analysis/selection.ts";
 import { clamp } from "../analysis/statistics.ts";
-import { groupBy } from "../compare/pairing.ts";
 import { type MidiFile, ticksPerBeat } from "../model/file.ts";
 import { metersOf } from "../model/meter.ts";
 import type { Note, NoteDraft } from "../model/notes.ts";
