@@ -10,7 +10,7 @@ typeset -g _muse_buffer
 
 # Sets REPLY to the socket's path, by the same rules as src/rpc/locations.ts.
 _muse_socket() {
-  emulate -L zsh -o no_multibyte
+  emulate -LR zsh -o no_multibyte
   local own=/tmp/muse-$EUID byte
   REPLY=$own/daemon.sock
   [[ -z $XDG_RUNTIME_DIR || ! -O $XDG_RUNTIME_DIR ]] || REPLY=$XDG_RUNTIME_DIR/muse/daemon.sock
@@ -23,7 +23,7 @@ _muse_socket() {
 
 # Closes the descriptor in the variable named $1, once, and forgets its number.
 _muse_close() {
-  emulate -L zsh
+  emulate -LR zsh
   local -i fd=${(P)1}
   (( fd )) || return 0
   typeset -g $1=0
@@ -33,7 +33,7 @@ _muse_close() {
 }
 
 _muse_connect() {
-  emulate -L zsh
+  emulate -LR zsh
   (( ! _muse_fd )) || return 0
   # Connections pile up at a daemon that is stuck, and once its queue is full, connecting would block. So the waiting is
   # then left to `muse daemon start`, which ends when a daemon answers.
@@ -48,7 +48,7 @@ _muse_connect() {
 
 # Sends method $1 with id $2, for this worktree. $3 holds any further params.
 _muse_send() {
-  emulate -L zsh -o extended_glob
+  emulate -LR zsh -o extended_glob
   local MATCH MBEGIN MEND
   local cwd=${MUSE_REPO_ROOT//(#m)[\\\"$'\1'-$'\37']/\\u${(l:4::0:)$(( [##16] #MATCH ))}}
   trap '' PIPE
@@ -63,7 +63,7 @@ _muse_ask() {
 
 # Reads what has come within $1 seconds. Only the answer to the latest request counts.
 _muse_receive() {
-  emulate -L zsh
+  emulate -LR zsh
   local chunk line REPLY
   local -i changed
   sysread -t $1 -i $_muse_fd chunk
@@ -89,11 +89,13 @@ _muse_receive() {
 
 # Starts the daemon in the background, less and less often while that fails. The pipe brings the exit status.
 _muse_start_daemon() {
-  emulate -L zsh -o no_monitor
+  emulate -LR zsh -o no_monitor
   (( ! _muse_starter_fd && EPOCHSECONDS >= _muse_retry_at )) || return 0
   _muse_retry_at='EPOCHSECONDS + _muse_back_off'
   _muse_back_off='_muse_back_off > 30 ? 60 : 2 * _muse_back_off + 1'
-  local muse=${commands[muse]:-${_muse_home:h}/dist/muse.cjs} fd
+  # The first `muse` on the PATH may be another program, such as Python's. It serves only a plugin that was copied.
+  local muse=${_muse_home:h}/dist/muse.cjs fd
+  [[ -x $muse ]] || muse=$commands[muse]
   [[ -x $muse ]] && sysopen -r -o cloexec -u fd <($muse daemon start </dev/null >/dev/null 2>&1; print $?) || return 0
   _muse_starter_fd=fd _muse_owner=$sysparams[pid]
   [[ ! -o zle ]] || zle -F $fd _muse_on_started
@@ -101,7 +103,7 @@ _muse_start_daemon() {
 
 # Asks again if the start ends within $1 seconds.
 _muse_await_start() {
-  emulate -L zsh
+  emulate -LR zsh
   local exit_status
   (( _muse_starter_fd )) || return 0
   sysread -t $1 -i $_muse_starter_fd exit_status
@@ -127,7 +129,7 @@ _muse_on_readable() {
 
 # Asks for the state and waits a moment for it. Without a line editor to repaint later, it waits for longer.
 _muse_refresh() {
-  emulate -L zsh
+  emulate -LR zsh
   (( _muse_owner == sysparams[pid] )) || _muse_fd=0 _muse_starter_fd=0
   _muse_locate || _muse_close _muse_fd
   [[ -n $MUSE_REPO_ROOT ]] || return 0

@@ -1,6 +1,7 @@
 # Muse for zsh: a prompt segment, aliases and completion. Works under Oh My Zsh, or sourced on its own.
 
 # The user's aliases and options must not change how the functions are read. Quoted words are never aliases.
+# Each function starts with `emulate -LR`: without -R, options such as FORCE_FLOAT would stay as the user has them.
 'builtin' 'typeset' '-ga' '_muse_options'
 _muse_options=()
 [[ ! -o 'aliases' ]] || _muse_options+=('aliases')
@@ -9,7 +10,7 @@ _muse_options=()
 'builtin' 'setopt' 'no_aliases' 'no_sh_glob' 'no_ignore_braces'
 
 () {
-  emulate -L zsh -o no_aliases
+  emulate -LR zsh -o no_aliases
   typeset -g _muse_home=${${(%):-%x}:A:h}
   zmodload zsh/net/socket zsh/system zsh/datetime zsh/parameter || return
   source $_muse_home/state.zsh

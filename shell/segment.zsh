@@ -9,7 +9,7 @@ typeset -g MUSE_PROMPT=
 _muse_draw() {
   local bang='!'
   [[ ! -o prompt_bang ]] || bang='!!'
-  emulate -L zsh
+  emulate -LR zsh
   MUSE_PROMPT=
   [[ -n $MUSE_REPO_ROOT ]] || return 0
   local icon=${MUSE_DOMAIN_ICONS[$MUSE_DOMAIN]:-$MUSE_DOMAIN_ICONS[_default]}

@@ -7,7 +7,7 @@ typeset -gi MUSE_DIRTY=0 MUSE_DIRTY_COUNT=0 MUSE_AHEAD=0 MUSE_BEHIND=0 MUSE_STAL
 
 # Sets REPLY to a field of the JSON object in $1: text unescaped, and null as nothing. Nothing is evaluated.
 _muse_field() {
-  emulate -L zsh -o extended_glob
+  emulate -LR zsh -o extended_glob
   REPLY=
   [[ $1 == *\"$2\":* ]] || return
   local rest=${${1#*\"$2\":}# }
@@ -23,21 +23,21 @@ _muse_field() {
 
 # Sets REPLY to the start of a small file. A pipe or a huge file in its place cannot hold up the prompt.
 _muse_read() {
-  emulate -L zsh
+  emulate -LR zsh
   REPLY=
   [[ -f $1 && -r $1 ]] && sysread -s 4096 REPLY <$1
 }
 
 # Sets REPLY to the `.muse` that holds the branches of the worktree at $1.
 _muse_shared_folder() {
-  emulate -L zsh
+  emulate -LR zsh
   _muse_read $1/.muse/link.json && _muse_field $REPLY repository
   REPLY=${REPLY:-$1}/.muse
 }
 
 # Sets REPLY to the nearest worktree at or above $1, or to nothing.
 _muse_find_root() {
-  emulate -L zsh
+  emulate -LR zsh
   REPLY=${1:P}
   until [[ -f $REPLY/.muse/repo.json || -f $REPLY/.muse/link.json ]]; do
     [[ $REPLY == /?* ]] || { REPLY=; return 1 }
@@ -47,10 +47,11 @@ _muse_find_root() {
 
 # Finds the worktree and reads its HEAD. Returns 1 where that is another worktree than before.
 _muse_locate() {
-  emulate -L zsh -o extended_glob
+  emulate -LR zsh -o extended_glob
   local REPLY
   local -i moved
-  _muse_find_root $PWD
+  # Not $PWD, which keeps the old name of a folder that has been renamed.
+  _muse_find_root .
   if [[ $REPLY != "$MUSE_REPO_ROOT" ]]; then
     moved=1 MUSE_REPO_ROOT=$REPLY MUSE_DOMAIN= MUSE_BRANCH= MUSE_OPERATION=
     MUSE_DIRTY=0 MUSE_DIRTY_COUNT=0 MUSE_AHEAD=0 MUSE_BEHIND=0 MUSE_STALE=0
@@ -73,7 +74,7 @@ _muse_locate() {
 
 # Takes the state from the daemon's answer to `prompt`, and sets REPLY to its clock.
 _muse_take() {
-  emulate -L zsh
+  emulate -LR zsh
   # A quote inside a string is escaped, so no text of the user's can pass for one of these fields.
   local field clock head separator=',"' answer=${1%'}}'}
   for field in ${(ps:$separator:)answer}; do

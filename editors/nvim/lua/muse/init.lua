@@ -8,6 +8,11 @@ local TYPING_PAUSE_MS = 100
 local FIRST_RETRY_MS = 500
 local LONGEST_RETRY_MS = 60000
 
+-- The first `muse` on the PATH may be another program, such as Python's. It serves only a plugin that was copied.
+local package_root = vim.fn.fnamemodify(vim.fn.resolve(debug.getinfo(1, "S").source:sub(2)), ":p:h:h:h:h:h")
+local own_program = package_root .. "/dist/muse.cjs"
+local program = vim.fn.executable(own_program) == 1 and own_program or "muse"
+
 local bridge
 local retry_ms = FIRST_RETRY_MS
 -- By root: `subscription`, and the latest `state` that the daemon sent.
@@ -100,7 +105,7 @@ end
 
 connect = function()
   for _, file in pairs(buffers) do
-    bridge = bridge or Bridge.spawn(vim.g.muse_command or { "muse" }, on_changed, on_exit)
+    bridge = bridge or Bridge.spawn(vim.g.muse_command or { program }, on_changed, on_exit)
     if not bridge then
       return vim.notify_once("muse: the program is not on the PATH; set g:muse_command", vim.log.levels.WARN)
     end
