@@ -1,7 +1,8 @@
 import { createRequire } from "node:module";
 import { setFlagsFromString } from "node:v8";
-import type { Node, Parser, Tree } from "web-tree-sitter";
+import type { Node, Parser, TreeCursor } from "web-tree-sitter";
 import type { Language, Mask } from "../languages/language.ts";
+import { checkBracketDepth, checkTreeDepth } from "./nesting.ts";
 import { UnreadableSource } from "./outline.ts";
 import { COMMENT, SHAPE, Syntax, type SyntaxTree } from "./syntax.ts";
 
@@ -32,6 +33,7 @@ async function loadParser(grammar: string): Promise<Parser> {
 }
 
 export async function parse(source: string, language: Language): Promise<SyntaxTree> {
+  checkBracketDepth(source);
   const loading = parsers.get(language.grammar) ?? loadParser(language.grammar);
   parsers.set(language.grammar, loading);
   const parser = await loading;
@@ -42,11 +44,13 @@ export async function parse(source: string, language: Language): Promise<SyntaxT
     parser.reset();
     throw new UnreadableSource(`parsing took longer than the limit of ${MAX_PARSE_MS / 1000} s`);
   }
+  const cursor = tree.walk();
   try {
-    const copy = copyOut(tree, source, language);
+    const copy = copyOut(cursor, tree.rootNode.type, source, language);
     const names = [...copy.names, ...masks.flatMap((mask) => namesIn(source, mask))].sort((a, b) => a.start - b.start);
     return { ...copy, names, errors: [...copy.errors, ...errorsIn(tree.rootNode)].sort((a, b) => a - b) };
   } finally {
+    cursor.delete();
     tree.delete();
   }
 }
@@ -80,12 +84,12 @@ function errorsIn(root: Node): number[] {
 }
 
 /** One pass, without recursion: generated code can nest thousands deep. */
-function copyOut(tree: Tree, source: string, language: Language): SyntaxTree {
+function copyOut(cursor: TreeCursor, rootType: string, source: string, language: Language): SyntaxTree {
   const errors: number[] = [];
   const tokens: string[] = [];
   const names: SyntaxTree["names"][number][] = [];
   const optional = new Set(language.optionalTokens);
-  const root = new Syntax(source, tree.rootNode.type, null, null, 0, source.length, 0);
+  const root = new Syntax(source, rootType, null, null, 0, source.length, 0);
   /** The text up to here is in the tokens. */
   let done = 0;
   const emit = (token: string, end: number) => {
@@ -127,7 +131,6 @@ function copyOut(tree: Tree, source: string, language: Language): SyntaxTree {
     emit(optional.has(text) ? "" : text, end);
   };
 
-  const cursor = tree.walk();
   const open: (Syntax | null)[] = [];
   let parent = root;
   for (let more = cursor.gotoFirstChild(); more; ) {
@@ -140,7 +143,7 @@ function copyOut(tree: Tree, source: string, language: Language): SyntaxTree {
       if (start >= done) enter(node);
     }
     if (cursor.gotoFirstChild()) {
-      open.push(node);
+      checkTreeDepth(open.push(node));
       parent = node ?? parent;
       continue;
     }
@@ -153,7 +156,6 @@ function copyOut(tree: Tree, source: string, language: Language): SyntaxTree {
       parent = closed?.parent ?? parent;
     }
   }
-  cursor.delete();
   leave(root, true);
   return { root, tokens, names, errors };
 }
