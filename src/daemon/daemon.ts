@@ -1,8 +1,9 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { statIfPresent } from "../core/disk/files.ts";
+import type { Standing } from "./inheritance.ts";
 import type { Log } from "./log.ts";
 import { MemoryTrimmer } from "./memory.ts";
 import type { Session } from "./session.ts";
+import { installation } from "./upgrade.ts";
 import { EventQueue } from "./watching/event-queue.ts";
 import { WorkerPool } from "./workers/pool.ts";
 import { Subscriptions } from "./worktrees/subscriptions.ts";
@@ -15,6 +16,8 @@ const FAREWELL_MS = 20;
 export interface DaemonSettings {
   /** Null for a private daemon, which serves one client over stdio and does not watch. */
   readonly socket: string | null;
+  /** Whether it runs in the foreground, as under a service manager. */
+  readonly supervised: boolean;
   readonly logFile: string;
   readonly home: string;
   readonly login: string;
@@ -32,12 +35,14 @@ export class Daemon {
   /** Resolves when the process may exit. */
   readonly stopped: Promise<void>;
   stopping = false;
+  /** Set when it stops because its own files have changed. */
+  upgraded = false;
   readonly #inFlight = new Set<Promise<unknown>>();
   readonly #onRound: (() => void)[] = [];
   readonly #onStop: (() => void)[] = [];
   readonly #reasonsToLive = new Set<object>();
   readonly #memory = new MemoryTrimmer();
-  readonly #installedAt = installTime();
+  readonly #installation = installation();
   #lastActive = performance.now();
   #finish = () => {};
 
@@ -51,6 +56,10 @@ export class Daemon {
       this.#finish = resolve;
     });
     void this.#makeRounds();
+  }
+
+  get standing(): Standing {
+    return { supervised: this.settings.supervised, indispensable: this.#reasonsToLive.size > 0 };
   }
 
   onRound(listener: () => void): void {
@@ -103,13 +112,10 @@ export class Daemon {
       if (this.#inFlight.size > 0) continue;
       if (performance.now() - this.#lastActive > ROUND_MS) this.#memory.trim();
       // Parts are loaded on first use, and those of another build would not fit.
-      if (installTime() !== this.#installedAt) return this.stop("Muse was upgraded or removed");
+      this.upgraded = !this.stopping && installation() !== this.#installation;
+      if (this.upgraded) return this.stop("Muse was upgraded or removed");
       const unused = this.sessions.size + this.#reasonsToLive.size === 0 && !this.worktrees.hasListeners;
       if (unused && performance.now() - this.#lastActive > idleMs) return this.stop("it was idle");
     }
   }
-}
-
-function installTime(): number | undefined {
-  return statIfPresent(`${import.meta.dirname}/daemon.cjs`)?.birthtimeMs;
 }

@@ -10,6 +10,7 @@ import { isNewer } from "../rpc/protocol.ts";
 import { type Confinement, confine } from "./confinement.ts";
 import type { Daemon } from "./daemon.ts";
 import { handlerIn } from "./handlers/handler.ts";
+import { checkSuitable } from "./inheritance.ts";
 import { MAIN_THREAD_HANDLERS } from "./main-thread/index.ts";
 import { findWorktree, type Request } from "./request.ts";
 import type { Channel } from "./session.ts";
@@ -34,6 +35,8 @@ export interface ValidCall {
 /** Checks a call against its declaration. Nothing has happened yet when this throws, so a client may safely resend. */
 export function validate(daemon: Daemon, name: string, raw: unknown): ValidCall {
   const common = parse(commonSchema, name, raw);
+  // First, since a client in a sandbox must not replace the daemon, however new its build.
+  if (daemon.settings.socket !== null && !name.startsWith("daemon.")) checkSuitable(common, daemon.standing);
   // Before the name is looked up, since a newer client may ask for a method that this daemon lacks.
   if (common.context?.build !== undefined && !name.startsWith("daemon.") && isNewer(common.context.build, MUSE_BUILD)) {
     throw new MuseError({
@@ -59,7 +62,8 @@ export function validate(daemon: Daemon, name: string, raw: unknown): ValidCall 
 }
 
 function parse<Output>(schema: z.ZodType<Output>, name: string, raw: unknown): Output {
-  const result = schema.safeParse(raw ?? {});
+  // An empty list is no params, whether they go by name or by position.
+  const result = schema.safeParse(Array.isArray(raw) && raw.length === 0 ? {} : (raw ?? {}));
   if (result.success) return result.data;
   throw refusal(
     "invalid-params",

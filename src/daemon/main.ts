@@ -1,5 +1,6 @@
 import { messageOf } from "../core/errors.ts";
 import { type Environment, prepareSocketFolder, socketPath } from "../rpc/locations.ts";
+import { closeInheritedDescriptors } from "./inheritance.ts";
 import { claimSocket, killDaemon } from "./transports/socket-claim.ts";
 
 /**
@@ -8,14 +9,16 @@ import { claimSocket, killDaemon } from "./transports/socket-claim.ts";
  */
 export async function main(mode: string | undefined, env: Environment): Promise<number> {
   try {
-    if (mode === "private") await (await import("./start.ts")).serve(env, null, false);
-    else if (mode === "kill") await killDaemon(socketPath(env));
+    if (mode === "detached") closeInheritedDescriptors();
+    if (mode === "private") return await (await import("./start.ts")).serve(env, null, false);
+    if (mode === "kill") await killDaemon(socketPath(env));
     else {
       const socket = socketPath(env);
       prepareSocketFolder(socket, env);
       const claim = await claimSocket(socket);
-      if (claim !== null) await (await import("./start.ts")).serve(env, { socket, claim }, mode === "foreground");
-      else if (mode === "foreground") {
+      if (claim !== null)
+        return await (await import("./start.ts")).serve(env, { socket, claim }, mode === "foreground");
+      if (mode === "foreground") {
         process.stderr.write(
           `error: A daemon already listens on ${socket}.\nhint: Stop it with \`muse daemon stop\`.\n`,
         );

@@ -8,6 +8,7 @@ import {
 } from "json-rpc-2.0";
 import { isPlainObject } from "../core/disk/documents.ts";
 import { cancelled, type ErrorFacts, factsOf, refusal } from "../core/errors.ts";
+import { formatMessage, isSameId, NestedTooDeeply, parseMessage } from "../rpc/json.ts";
 import type { Transport } from "../rpc/method.ts";
 import { MAX_BATCH, toRpcError } from "../rpc/protocol.ts";
 import type { Confinement } from "./confinement.ts";
@@ -128,8 +129,10 @@ export class Session implements Peer {
   async #answer(text: string): Promise<JSONRPCResponse | JSONRPCResponse[] | null> {
     let message: unknown;
     try {
-      message = JSON.parse(text);
-    } catch {
+      message = parseMessage(text);
+    } catch (error) {
+      if (error instanceof NestedTooDeeply)
+        return errorResponse(null, { code: "invalid-request", message: error.message });
       return errorResponse(null, { code: "parse-error", message: "The message is not valid JSON." });
     }
     if (!Array.isArray(message)) return this.#answerOne(message);
@@ -143,7 +146,9 @@ export class Session implements Peer {
 
   async #answerOne(message: unknown): Promise<JSONRPCResponse | null> {
     const { jsonrpc, method, params, id } = isPlainObject(message) ? message : {};
-    if (jsonrpc === "2.0" && typeof method === "string" && (id === undefined || isJSONRPCID(id))) {
+    // Null is no structured value either, but clients send it for "no params".
+    const structured = params === undefined || typeof params === "object";
+    if (jsonrpc === "2.0" && typeof method === "string" && structured && (id === undefined || isJSONRPCID(id))) {
       return this.#server.receive({ jsonrpc, method, params, id });
     }
     return errorResponse(isJSONRPCID(id) ? id : null, {
@@ -209,11 +214,11 @@ export class Session implements Peer {
   }
 
   #find(params: unknown): Running | undefined {
-    return [...this.#running].find(({ id }) => id !== undefined && isPlainObject(params) && id === params.id);
+    return [...this.#running].find(({ id }) => id !== undefined && isPlainObject(params) && isSameId(id, params.id));
   }
 
   #send(message: object): void {
-    if (!this.#closed) this.channel.send(JSON.stringify(message));
+    if (!this.#closed) this.channel.send(formatMessage(message));
   }
 }
 

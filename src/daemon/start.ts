@@ -9,18 +9,22 @@ import { Daemon } from "./daemon.ts";
 import { openLog } from "./log.ts";
 import { listenOnSocket } from "./transports/socket.ts";
 import { serveStream } from "./transports/stream.ts";
+import { startSuccessor } from "./upgrade.ts";
 
 const IDLE_SECONDS = 1800;
+/** systemd ends a service's other processes along with it, the successor too, and restarts it only after a failure. */
+const RESTART_SERVICE = 75;
 
-/** Runs a daemon until it stops: on a socket that has been claimed, or else for one client over stdio. */
+/** Runs a daemon until it stops: on a socket that has been claimed, or else for one client over stdio. Gives the exit code. */
 export async function serve(
   env: Environment,
   listening: { socket: string; claim: Lock } | null,
-  echoLog: boolean,
-): Promise<void> {
+  supervised: boolean,
+): Promise<number> {
   const home = env.HOME || homedir();
   const settings = {
     socket: listening?.socket ?? null,
+    supervised,
     logFile: logFile(env, home),
     home,
     login: loginName(),
@@ -31,7 +35,7 @@ export async function serve(
   process.chdir("/");
   // The main thread has its heap by now, and the size that it was started with would override the workers' own.
   setFlagsFromString("--max-semi-space-size=0");
-  const log = openLog(settings.logFile, echoLog);
+  const log = openLog(settings.logFile, supervised);
   const daemon = new Daemon(settings, log);
   process.on("unhandledRejection", (error) => log.error({ err: error }, "unhandled rejection"));
   process.on("uncaughtException", (error) => {
@@ -48,6 +52,13 @@ export async function serve(
     resumeAutosave(daemon);
   }
   await daemon.stopped;
+  // Someone who stays in their DAW runs no command that would start the new daemon.
+  if (listening === null || !daemon.upgraded || !usesAutosave(daemon)) return 0;
+  return (await startSuccessor(listening.socket, log)) && supervised ? RESTART_SERVICE : 0;
+}
+
+function usesAutosave({ settings }: Daemon): boolean {
+  return Boolean(statIfPresent(rosterFile(settings.configDir))?.size);
 }
 
 function loginName(): string {
@@ -63,7 +74,7 @@ function loginName(): string {
 function resumeAutosave(daemon: Daemon): void {
   let resumed = false;
   const look = async () => {
-    if (resumed || !statIfPresent(rosterFile(daemon.settings.configDir))?.size) return;
+    if (resumed || !usesAutosave(daemon)) return;
     resumed = true;
     (await import("./autosave/roster.ts")).rosterOf(daemon).follow();
   };

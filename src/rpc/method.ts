@@ -46,6 +46,19 @@ const contextSchema = z.object({
     .object({ version: z.string(), time: z.number() })
     .optional()
     .describe("Makes an older daemon refuse the call"),
+  folder: z
+    .string()
+    .optional()
+    .describe("`cwd` as the caller sees it, as DEVICE:INODE; a daemon that sees another refuses"),
+  process: z
+    .object({
+      namespaces: z.string(),
+      user_namespace: z.string(),
+      groups: z.array(z.number()),
+      allowances: z.record(z.string(), z.number()),
+    })
+    .optional()
+    .describe("Makes a daemon with other namespaces or groups, or lower limits, refuse the call"),
   confine: z
     .strictObject({ repositories: z.array(absolutePath).min(1), read_only: z.boolean().optional() })
     .optional()

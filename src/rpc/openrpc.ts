@@ -36,11 +36,10 @@ function buildDocument() {
         summary: method.summary,
         tags: [{ name: area }],
         paramStructure: "by-name",
-        params: Object.entries(properties).map(([param, schema]) => ({
-          name: param,
-          required: required.includes(param),
-          schema,
-        })),
+        // OpenRPC wants the required ones first.
+        params: Object.entries(properties)
+          .map(([param, schema]) => ({ name: param, required: required.includes(param), schema }))
+          .sort((a, b) => Number(b.required) - Number(a.required)),
         result: { name: "result", schema: jsonSchemaOf(method.result(), "output") },
         "x-access": method.access,
         "x-transports": method.transports,

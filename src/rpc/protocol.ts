@@ -5,6 +5,7 @@ export type { Progress } from "../core/task.ts";
 export const PROTOCOL = 1;
 export const MAX_REQUEST_BYTES = 16 << 20;
 export const MAX_BATCH = 256;
+export const MAX_NESTING = 64;
 
 export interface Build {
   readonly version: string;

@@ -1,9 +1,7 @@
-import { statSync } from "node:fs";
-import { resolve } from "node:path";
 import { RpcError } from "../../rpc/protocol.ts";
 import { COMMANDS } from "../commands/index.ts";
 import { Cli } from "./cli.ts";
-import { usageError } from "./inputs.ts";
+import { checkArgumentBytes, takeFolder } from "./invocation.ts";
 import { printError } from "./output.ts";
 import { parseArguments } from "./parse.ts";
 import { dim, red } from "./style.ts";
@@ -14,6 +12,7 @@ const INTERRUPTED = 130;
 export async function main(argv: readonly string[]): Promise<number> {
   let cli: Cli | undefined;
   try {
+    const warnings = checkArgumentBytes(argv);
     const { cwd, args } = takeFolder(argv);
     if (args[0] === "help") args.push(...args.splice(0).slice(1), "--help");
     let name = "";
@@ -32,25 +31,20 @@ export async function main(argv: readonly string[]): Promise<number> {
       return 0;
     }
     cli = new Cli(cwd, parsed.json);
-    for (const warning of parsed.warnings) cli.warn(warning);
+    for (const warning of [...warnings, ...parsed.warnings]) cli.warn(warning);
     await command.run(parsed.values, cli);
     return cli.exitCode;
   } catch (error) {
-    return report(error);
+    return isPrompt(argv) ? 0 : report(error);
   } finally {
     await cli?.finish();
   }
 }
 
-function takeFolder(argv: readonly string[]): { cwd: string; args: string[] } {
-  const args = [...argv];
-  const folders = [];
-  while (args[0] === "-C" && args.length > 1) folders.push(...args.splice(0, 2).slice(1));
-  const cwd = resolve(...folders);
-  if (folders.length > 0 && !statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
-    throw usageError(`${cwd} is not a folder.`, "Give -C a folder that exists.");
-  }
-  return { cwd, args };
+/** A prompt is drawn after every command, wherever the shell is, so it never complains. */
+function isPrompt(argv: readonly string[]): boolean {
+  const words = argv.filter((word, at) => word !== "-C" && argv[at - 1] !== "-C");
+  return words.join(" ") === "prompt";
 }
 
 /** The one place that prints an error and picks the exit code. */

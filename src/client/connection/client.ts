@@ -3,6 +3,7 @@ import { checkSocket, type Environment, socketPath } from "../../rpc/locations.t
 import type { Context } from "../../rpc/method.ts";
 import type { Changed } from "../../rpc/methods/daemon.ts";
 import type { MethodName, Result, WireParams } from "../../rpc/methods/index.ts";
+import { folderIdentity, ownTraits } from "../../rpc/process-traits.ts";
 import { RpcError } from "../../rpc/protocol.ts";
 import { type CallOptions, Connection } from "./connection.ts";
 import { contextOf } from "./context.ts";
@@ -11,6 +12,10 @@ import { streamWire, type Wire } from "./wire.ts";
 
 /** A daemon that says nothing for this long is asked for a sign of life, and has as long again to give one. */
 const SILENCE_MS = 8000;
+
+/** The refusals which say that a call never ran. One whose outcome is unknown is not sent again. */
+const NEVER_RAN = ["daemon-outdated", "daemon-stopping", "daemon-unsuitable", "daemon-elsewhere"];
+const MAX_ATTEMPTS = 6;
 
 export interface ConnectOptions {
   /** Where the socket, the identity and the mode come from; `process.env` by default. */
@@ -29,7 +34,10 @@ export async function connect(options: ConnectOptions = {}): Promise<Client> {
   return client;
 }
 
-/** Typed calls to the daemon. It starts the daemon, replaces an older one, and reconnects after one has gone. */
+/**
+ * Typed calls to the daemon. It starts the daemon, replaces an older or unsuitable one, and reconnects after one has
+ * gone. Where the daemon sees other files than this process does, it uses a private one.
+ */
 export class Client {
   readonly #env: Environment;
   readonly #context: Context;
@@ -37,6 +45,10 @@ export class Client {
   /** Changes that were read in the same chunk as the reply that names their subscription. */
   #early: Changed[] = [];
   #connection: Promise<Connection> | null = null;
+  /** The connection whose daemon has been found to suit this process. */
+  #suited: Connection | null = null;
+  /** Why the shared daemon cannot serve this process. */
+  #turnedAway: string | null = null;
 
   constructor(
     private readonly options: ConnectOptions = {},
@@ -48,9 +60,14 @@ export class Client {
     this.#context = { ...contextOf(env), build: MUSE_BUILD, interactive: options.interactive };
   }
 
-  /** Whether each client has a daemon of its own, which scans and does not watch. */
+  /** Whether this client has a daemon of its own, which scans and does not watch. */
   get isPrivate(): boolean {
-    return !["", "0", undefined].includes(this.#env.MUSE_NO_DAEMON);
+    return this.privateBecause !== null;
+  }
+
+  /** As a sentence. Null while the shared daemon is in use. */
+  get privateBecause(): string | null {
+    return ["", "0", undefined].includes(this.#env.MUSE_NO_DAEMON) ? this.#turnedAway : "MUSE_NO_DAEMON is set.";
   }
 
   /** Any result that is an object may also carry `warnings`. */
@@ -70,28 +87,37 @@ export class Client {
     options?: CallOptions,
   ): Promise<unknown> {
     const context = { ...this.#context, ...params.context, env: { ...this.#context.env, ...params.context?.env } };
-    const full = { ...params, cwd: params.cwd && resolve(params.cwd), context };
+    const cwd = params.cwd && resolve(params.cwd);
     for (let attempt = 1; ; attempt++) {
       const connection = await this.connection();
-      const answer = connection.request(method, full, options);
+      const surroundings = {
+        folder: cwd && folderIdentity(cwd),
+        process: this.#suited === connection ? undefined : ownTraits(),
+      };
+      const answer = connection.request(method, { ...params, cwd, context: { ...surroundings, ...context } }, options);
       const watchdog = setInterval(() => void this.#checkAlive(connection), SILENCE_MS);
       try {
-        return await answer;
+        const result = await answer;
+        // A daemon answers these for anyone.
+        if (!method.startsWith("daemon.")) this.#suited = connection;
+        return result;
       } catch (error) {
-        // Only these two say that the call never ran. One whose outcome is unknown is not sent again.
-        if (
-          !(error instanceof RpcError) ||
-          !["daemon-outdated", "daemon-stopping"].includes(error.code) ||
-          attempt === 4
-        )
-          throw error;
-        if (error.code === "daemon-outdated") await connection.request("daemon.stop", {}).catch(() => {});
-        connection.isClosed = true;
-        connection.wire.end();
+        if (!(error instanceof RpcError) || !NEVER_RAN.includes(error.code) || attempt === MAX_ATTEMPTS) throw error;
+        await this.#prepareRetry(connection, error, attempt);
       } finally {
         clearInterval(watchdog);
       }
     }
+  }
+
+  async #prepareRetry(connection: Connection, { code, message }: RpcError, attempt: number): Promise<void> {
+    // The folder may only have been replaced between the two looks at it.
+    if (code === "daemon-elsewhere" && attempt === 1) return;
+    // Two clients that cannot share a daemon would otherwise go on replacing each other's.
+    if (code === "daemon-elsewhere" || (code === "daemon-unsuitable" && attempt > 2)) this.#turnedAway = message;
+    else if (code !== "daemon-stopping") await connection.request("daemon.stop", {}).catch(() => {});
+    connection.isClosed = true;
+    connection.wire.end();
   }
 
   async subscribe(params: WireParams<"subscribe">): Promise<Subscription> {
@@ -165,7 +191,7 @@ export class Client {
     const { stdin, stdout } = (await import("./launch.ts")).spawnDaemon("private", this.#env, [
       "pipe",
       "pipe",
-      "inherit",
+      "ignore",
     ]);
     if (stdin === null || stdout === null)
       throw new RpcError({ code: "daemon-unavailable", message: "No private daemon could be started.", exitCode: 3 });

@@ -6,9 +6,10 @@ import { threadId } from "node:worker_threads";
 import { MuseError } from "../errors.ts";
 import { listIfPresent, makeFolders, removeIfPresent, statIfPresent } from "./files.ts";
 import { isRunning, ownIdentity, type ProcessIdentity } from "./process-identity.ts";
+import { askWitness, startWitness, WITNESS_NAME } from "./witness.ts";
 
 const HEARTBEAT_MS = 5000;
-/** A holder on another host cannot be probed, so it counts as dead once its heartbeat is this old. */
+/** A holder on another machine cannot be probed, so it counts as dead once its heartbeat is this old. */
 const FOREIGN_EXPIRY_MS = 60_000;
 const PATIENCE_MS = 120_000;
 
@@ -16,27 +17,45 @@ export interface Lock {
   release(): void;
 }
 
+export interface Claim extends ProcessIdentity {
+  readonly path: string;
+  readonly thread: string;
+  readonly id: string;
+}
+
 /**
  * A lock across processes that a crash cannot leave stuck. Each contender adds a claim named after itself to the
  * folder, and holds the lock if it then sees no other live claim. No name is used twice, so clearing a dead claim
- * cannot remove a live one, which is the race in a lock made of one file.
+ * cannot remove a live one, which is the race in a lock made of one file. `local` says that no other machine can
+ * reach the folder.
  */
-export function tryLock(folder: string, umask: number): Lock | null {
+export async function tryLock(folder: string, umask: number, local = false): Promise<Lock | null> {
   const { host, pid, started } = ownIdentity();
-  const claim = join(folder, `${host}.${pid}.${started}.${threadId}.${randomUUID()}`);
+  const id = randomUUID();
+  const claim = join(folder, `${host}.${pid}.${started}.${threadId}.${id}`);
   makeFolders(folder, umask);
-  closeSync(openSync(claim, "wx"));
-  if (liveClaims(folder).some(({ path }) => path !== claim)) {
-    removeIfPresent(claim);
-    return null;
-  }
+  // The witness comes first and goes last, so a claim never has one that refuses while its process lives.
+  const stopWitness = startWitness(folder, id);
   const heartbeat = setInterval(() => utimes(claim, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
-  return {
-    release() {
-      clearInterval(heartbeat);
+  let released = false;
+  const release = () => {
+    if (released) return;
+    released = true;
+    clearInterval(heartbeat);
+    try {
       removeIfPresent(claim);
-    },
+    } finally {
+      stopWitness();
+    }
   };
+  let alone = false;
+  try {
+    closeSync(openSync(claim, "wx"));
+    alone = (await liveClaims(folder, local)).every(({ path }) => path === claim);
+  } finally {
+    if (!alone) release();
+  }
+  return alone ? { release } : null;
 }
 
 export async function withLock<T>(
@@ -46,7 +65,7 @@ export async function withLock<T>(
 ): Promise<T> {
   const deadline = Date.now() + PATIENCE_MS;
   for (;;) {
-    const lock = tryLock(folder, options.umask);
+    const lock = await tryLock(folder, options.umask);
     if (lock !== null) {
       try {
         return await work();
@@ -60,31 +79,60 @@ export async function withLock<T>(
   }
 }
 
-/** Clears the claims of dead processes on the way. */
-export function liveClaims(folder: string): (ProcessIdentity & { path: string })[] {
-  return listIfPresent(folder).flatMap(({ name }) => {
-    const [, host, pid, started] = /^([0-9a-f]+)\.([1-9]\d{0,8})\.(\d+)\./.exec(name) ?? [];
-    if (host === undefined || started === undefined) return [];
-    const claim = { host, pid: Number(pid), started, path: join(folder, name) };
-    const live =
-      host === ownIdentity().host
-        ? isRunning(claim)
-        : Date.now() - (statIfPresent(claim.path)?.mtimeMs ?? 0) < FOREIGN_EXPIRY_MS;
-    if (!live) removeIfPresent(claim.path);
-    return live ? [claim] : [];
+function claimsIn(folder: string, names = listIfPresent(folder).map(({ name }) => name)): Claim[] {
+  return names.flatMap((name) => {
+    const [, host, pid, started, thread, id] = /^([0-9a-f]+)\.([1-9]\d{0,8})\.(\d+)\.(\d+)\.(.+)$/.exec(name) ?? [];
+    if (host === undefined || started === undefined || thread === undefined || id === undefined) return [];
+    return { host, pid: Number(pid), started, thread, id, path: join(folder, name) };
   });
 }
 
+const ageOf = (path: string) => Date.now() - (statIfPresent(path)?.mtimeMs ?? 0);
+
+/** Only Linux has pid namespaces. Elsewhere every process of this machine can be asked, whatever the host was called. */
+const isProbeable = ({ host }: Claim, local: boolean) =>
+  host === ownIdentity().host || (local && process.platform !== "linux");
+
+/** Whether someone may hold the lock. Quick, and errs towards yes. */
+export function seemsLocked(folder: string): boolean {
+  return claimsIn(folder).some((claim) =>
+    isProbeable(claim, false) ? isRunning(claim) : ageOf(claim.path) < FOREIGN_EXPIRY_MS,
+  );
+}
+
+/** Clears the claims of dead processes on the way, and their witnesses. */
+export async function liveClaims(folder: string, local = false): Promise<Claim[]> {
+  const names = listIfPresent(folder).map(({ name }) => name);
+  const live = [];
+  const dead = new Set<string>();
+  for (const claim of claimsIn(folder, names)) {
+    const isLive = isProbeable(claim, local)
+      ? isRunning(claim)
+      : ((await askWitness(folder, claim.id)) ?? ageOf(claim.path) < FOREIGN_EXPIRY_MS);
+    if (isLive) live.push(claim);
+    else {
+      removeIfPresent(claim.path);
+      dead.add(claim.id);
+    }
+  }
+  for (const name of names) {
+    const id = WITNESS_NAME.exec(name)?.[1];
+    if (id === undefined || live.some((claim) => claim.id === id)) continue;
+    // A young one without a claim belongs to a contender that is about to add it.
+    if (dead.has(id) || ageOf(join(folder, name)) > FOREIGN_EXPIRY_MS) removeIfPresent(join(folder, name));
+  }
+  return live;
+}
+
 /** Where the system cannot tell that a thread has ended, the process that ended it has to. */
-export function releaseClaimsOfThread(folder: string, thread: number): void {
-  for (const { path, pid, host } of liveClaims(folder)) {
-    const ours = host === ownIdentity().host && pid === process.pid;
-    if (ours && path.split(".").at(-2) === String(thread)) removeIfPresent(path);
+export function releaseClaimsOfThread(folder: string, ended: number): void {
+  for (const { path, pid, host, thread } of claimsIn(folder)) {
+    if (host === ownIdentity().host && pid === process.pid && thread === String(ended)) removeIfPresent(path);
   }
 }
 
 function busy(folder: string): MuseError {
-  const pids = liveClaims(folder).map(({ pid }) => pid);
+  const pids = claimsIn(folder).map(({ pid }) => pid);
   return new MuseError({
     code: "locked",
     message: `Process ${pids.join(", ")} has held the lock ${folder} for two minutes.`,

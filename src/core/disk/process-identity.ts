@@ -15,7 +15,9 @@ export interface ProcessIdentity {
 let own: ProcessIdentity | undefined;
 
 export function ownIdentity(): ProcessIdentity {
-  own ??= { host: hostKey(), ...(readProc("thread-self") ?? { pid: process.pid, started: "0" }) };
+  // A sandbox may show the /proc of another pid namespace, whose numbers are not ours.
+  const thread = () => (readProc("self")?.pid === process.pid ? readProc("thread-self") : null);
+  own ??= { host: hostKey(), ...(thread() ?? { pid: process.pid, started: "0" }) };
   return own;
 }
 

@@ -19,6 +19,7 @@ const headerSchema = z.object({
   snapshotId: z.string(),
   executable: z.array(z.string()).nullable(),
   folders: z.array(z.string()),
+  recent: z.array(z.tuple([z.string(), z.number()])).default([]),
 });
 
 /** Stands for an id equal to HEAD's. */
@@ -41,6 +42,7 @@ export async function saveIndex(repo: Repository, index: StatIndex): Promise<voi
     ...index.head,
     executable: executable && [...executable],
     folders: [...index.folders.keys()],
+    recent: index.recent.entries(),
   };
   const draft = `${fileOf(repo)}.${randomUUID()}`;
   const file = await open(draft, "wx");
@@ -98,6 +100,7 @@ export async function loadIndex(
     if (Array.isArray(row)) index.restore(folder, parseFolder(row));
     if (pacer.due) await pacer.yield();
   }
+  for (const [path, changedAt] of header.recent) index.recent.restore(path, changedAt);
   index.setHeadCommit({ ...header, executable: header.executable && new Set(header.executable) });
   index.unsaved = 0;
 }

@@ -1,10 +1,11 @@
 import { isUtf8 } from "node:buffer";
-import { accessSync, constants, readdirSync, type Stats } from "node:fs";
+import { accessSync, constants, readdirSync, type Stats, statSync } from "node:fs";
 import { statIfPresent } from "../disk/files.ts";
 import { childOf, isReservedName, nameOf, parentOf } from "../disk/paths.ts";
 import { isMissing, systemCode } from "../errors.ts";
 import { Pacer } from "../pacer.ts";
 import { isRepositoryRoot } from "../storage/repository.ts";
+import { HardLinks } from "./hard-links.ts";
 import type { IgnoreRules, Verdict } from "./ignore.ts";
 import { PathTable } from "./path-table.ts";
 import type { FolderStamps, StampsAhead } from "./stamps-ahead.ts";
@@ -15,7 +16,7 @@ export type SkipReason = "symlink" | "special file" | "repository" | "unreadable
 
 /** Told which folders hold tracked files, so that it can watch them. */
 export interface FolderObserver {
-  folderFound(path: string): void;
+  folderFound(path: string, isMountPoint: boolean): void;
   folderLost(path: string): void;
 }
 
@@ -31,6 +32,7 @@ export interface Marks {
 interface Folder {
   readonly path: string;
   readonly inode: number;
+  readonly device: number;
   verdict: Verdict | null;
   readonly children: Set<string>;
 }
@@ -45,6 +47,7 @@ export class Scanner {
   readonly #concealed = new Set<string>();
   /** Folders with a `.muse` that is no repository yet. Nothing watches it become one. */
   readonly #undecided = new Set<string>();
+  readonly #hardLinks = new HardLinks();
   #queue: Folder[] = [];
   #forgotten: string[] = [];
 
@@ -69,7 +72,7 @@ export class Scanner {
     return [...this.skipped(), ...this.#surprises.entries().map(([, entry]) => entry)];
   }
 
-  async scan({ everything, folders, paths }: Marks, ahead?: StampsAhead): Promise<void> {
+  async scan({ folders, paths, ...marks }: Marks, ahead?: StampsAhead): Promise<void> {
     const pacer = new Pacer();
     // A path in an unknown folder stands for that folder, which is then listed whole.
     const examined = new Set([...paths, ...this.#concealed]);
@@ -82,8 +85,10 @@ export class Scanner {
       this.#examine(path);
       if (pacer.due) await pacer.yield();
     }
-    if (!this.#folders.has("")) this.#enter("", 0, null);
-    const listed = everything ? this.#folders.keys() : [...folders, ...this.#undecided];
+    if (!this.#folders.has("")) this.#enter("", statSync(this.root), null);
+    const linked = this.#hardLinks.takeSuspects();
+    const everything = marks.everything || linked === "everything";
+    const listed = everything ? this.#folders.keys() : [...folders, ...this.#undecided, ...linked.map(parentOf)];
     const queued = new Set(this.#queue);
     for (const path of listed) {
       const folder = this.#folders.get(path);
@@ -93,7 +98,7 @@ export class Scanner {
     this.#queue = [...queued].sort((a, b) => a.path.length - b.path.length);
     for (const folder of this.#queue) {
       if (this.#folders.get(folder.path) !== folder) continue;
-      const stamped = ahead?.claim(folder.path);
+      const stamped = linked === "everything" ? undefined : ahead?.claim(folder.path);
       if (stamped === undefined || !this.#isUnchanged(folder, stamped)) await this.#list(folder, pacer);
       else if (pacer.due) await pacer.yield();
     }
@@ -180,6 +185,7 @@ export class Scanner {
       this.#visitFolder(parent, path, stats);
       return;
     }
+    if (stats !== undefined && stats.nlink > 1) this.#hardLinks.see(path, stats, touched);
     if (parent.children.size > 0) this.#forget(path);
     this.#reveal(path);
     const inHead = this.index.folders.get(parent.path)?.get(name)?.head;
@@ -194,12 +200,12 @@ export class Scanner {
     this.index.observeAbsent(parent.path, name);
   }
 
-  #visitFolder(parent: Folder, path: string, { ino }: Stats): void {
+  #visitFolder(parent: Folder, path: string, stats: Stats): void {
     const verdict = this.rules.judge(parent.path, parent.verdict, nameOf(path), true);
     const wanted = this.index.headHasFolder(path) || !this.rules.prunes(path, verdict);
     if (!wanted && verdict !== null) this.#noteIgnored(path, true, verdict);
     const known = this.#folders.get(path);
-    if (wanted && known?.inode === ino) {
+    if (wanted && known?.inode === stats.ino && known.device === stats.dev) {
       known.verdict = verdict;
       return;
     }
@@ -211,15 +217,16 @@ export class Scanner {
       return;
     }
     this.#reveal(path);
-    if (wanted) this.#enter(path, ino, verdict);
+    if (wanted) this.#enter(path, stats, verdict);
   }
 
-  #enter(path: string, inode: number, verdict: Verdict | null): void {
-    const folder = { path, inode, verdict, children: new Set<string>() };
+  #enter(path: string, { ino, dev }: Stats, verdict: Verdict | null): void {
+    const parent = path === "" ? undefined : this.#folders.get(parentOf(path));
+    const folder = { path, inode: ino, device: dev, verdict, children: new Set<string>() };
     this.#folders.set(path, folder);
-    if (path !== "") this.#folders.get(parentOf(path))?.children.add(path);
+    parent?.children.add(path);
     this.#queue.push(folder);
-    this.observer.folderFound(path);
+    this.observer.folderFound(path, parent !== undefined && parent.device !== dev);
   }
 
   /** The files stay in the index until the scan ends, so those that are found again keep their hashes. */

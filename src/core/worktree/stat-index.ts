@@ -1,6 +1,7 @@
 import type { Stats } from "node:fs";
 import { childOf, foldersAbove, isWithin, nameOf, parentOf } from "../disk/paths.ts";
 import { isExecutable, stampOf } from "../disk/read-stable.ts";
+import { RecentWrites } from "./recent-writes.ts";
 
 export type DirtyKind = "added" | "modified" | "deleted";
 
@@ -36,6 +37,7 @@ export class StatIndex {
   readonly dirty = new Map<string, DirtyKind>();
   readonly undecided = new Set<string>();
   readonly executable = new Set<string>();
+  readonly recent = new RecentWrites();
   head: Pick<HeadUpdate, "commitId" | "snapshotId" | "executable"> | null = null;
   fileCount = 0;
   /** Counts the changes since the index was last saved. */
@@ -72,6 +74,7 @@ export class StatIndex {
     facts.executable = this.hasModes && isExecutable(stats);
     facts.id = null;
     facts.settled = false;
+    if (!same) this.recent.note(path, stats.ctimeMs);
     if (!same || touched) this.onChange(path);
     this.#judge(path, facts);
   }
@@ -79,6 +82,7 @@ export class StatIndex {
   observeAbsent(folder: string, name: string): void {
     const facts = this.folders.get(folder)?.get(name);
     if (facts === undefined || facts.stamp === 0) return;
+    this.recent.forget(childOf(folder, name));
     this.fileCount--;
     facts.stamp = 0;
     facts.executable = false;
@@ -91,6 +95,7 @@ export class StatIndex {
   learn(path: string, stamp: number, id: string, settled: boolean): void {
     const facts = this.get(path);
     if (facts?.stamp !== stamp) return;
+    if (facts.id !== null && facts.id !== id) this.onChange(path);
     facts.id = id;
     facts.settled = settled;
     this.#judge(path, facts);

@@ -1,6 +1,7 @@
+import { fdatasyncSync } from "node:fs";
 import { statIfPresent } from "../disk/files.ts";
 import { childOf, isSafePath, nameOf, parentOf, sortedPaths } from "../disk/paths.ts";
-import { isSettled, stampOf } from "../disk/read-stable.ts";
+import { isSettled, readStable, stampOf } from "../disk/read-stable.ts";
 import { Pacer } from "../pacer.ts";
 import { EMPTY_ID, isId } from "../storage/ids.ts";
 import { hashFile } from "../storage/objects.ts";
@@ -20,6 +21,8 @@ import { probeVolume } from "./volume.ts";
 /** Up to this much is hashed in place, which is quicker than asking another thread. */
 const INLINE_FILES = 64;
 const INLINE_BYTES = 256 << 10;
+const RECHECK_BYTES = 32 << 20;
+
 /** From this size, a second thread saves a full scan more than it takes to start one. */
 const SHARED_SCAN_FILES = 30_000;
 const SHARED_SCAN_INDEX_BYTES = 3 << 20;
@@ -30,15 +33,16 @@ const LIKE_A_RULE_FILE = /^\.muse(ignore|attributes)(\.txt|\.toml)?$/i;
 
 /** The work that is too heavy for the thread that owns the tracker. */
 export interface HeavyWork {
-  hashFiles(paths: readonly string[]): Promise<Hashed[]>;
+  hashFiles(paths: readonly string[], flush?: boolean): Promise<Hashed[]>;
   readonly stampFolders: Stamper;
   headUpdate(fromSnapshot: string | null, commitId: string): Promise<HeadUpdate>;
 }
 
-/** Leaves out the files that cannot be read or keep changing. */
-export function hashFiles(root: string, paths: readonly string[]): Hashed[] {
+/** Leaves out the files that cannot be read or keep changing. `flush` first has each written back to the disk. */
+export function hashFiles(root: string, paths: readonly string[], flush = false): Hashed[] {
   return paths.flatMap((path): Hashed[] => {
     try {
+      if (flush) readStable(`${root}/${path}`, (fd) => fdatasyncSync(fd));
       const { stamp, id, settled } = hashFile(`${root}/${path}`);
       return [[path, stamp, id, settled]];
     } catch {
@@ -128,6 +132,41 @@ export class Tracker {
       this.index.learn(...hash);
       if (pacer.due) await pacer.yield();
     }
+  }
+
+  /** Hashes again the files that changed last, as far as that is quick, for a command that must not miss a write. */
+  async recheckNewest(): Promise<void> {
+    let budget = RECHECK_BYTES;
+    const fits = (path: string) => {
+      const size = this.index.get(path)?.size ?? 0;
+      if (size > budget) return false;
+      budget -= size;
+      return true;
+    };
+    await this.#hash(this.#recentlyHashed().slice(0, INLINE_FILES).filter(fits));
+  }
+
+  /** Hashes again every file that changed lately. Once it is flushed, any further write to it moves its times. */
+  async recheckAll(): Promise<void> {
+    await this.learn(await this.#lastHashes(this.#recentlyHashed(), true));
+  }
+
+  /** The new hashes of the files that have been written back since they changed, for `learn`. May run beside an update. */
+  recheckWrittenBack(): Promise<Hashed[]> {
+    return this.#lastHashes(
+      this.#recentlyHashed().filter((path) => this.index.recent.isWrittenBack(path)),
+      false,
+    );
+  }
+
+  #recentlyHashed(): string[] {
+    return this.index.recent.newestFirst().filter((path) => this.index.get(path)?.id);
+  }
+
+  async #lastHashes(paths: readonly string[], flush: boolean): Promise<Hashed[]> {
+    for (const path of paths) this.index.recent.forget(path);
+    this.hashed += paths.length;
+    return paths.length === 0 ? [] : this.heavy.hashFiles(paths, flush);
   }
 
   /** The content ids of tracked files, hashing those that are not known yet. */

@@ -54,7 +54,7 @@ export class Autosaver {
 
   async #look(worktree: LiveWorktree): Promise<void> {
     // A worktree that cannot be read counts as a change, so that an attempt finds the cause and reports it.
-    const { clock } = await worktree.read(() => worktree.summary()).catch(() => ({ clock: null }));
+    const { clock } = await worktree.readInBackground(() => worktree.summary()).catch(() => ({ clock: null }));
     if (clock === this.#clock) return;
     this.#clock = clock;
     this.#fruitless = 0;

@@ -1,7 +1,7 @@
 import { connect } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import { type Lock, liveClaims, tryLock } from "../../core/disk/lock.ts";
-import { ownIdentity } from "../../core/disk/process-identity.ts";
+import { isRunning, ownIdentity } from "../../core/disk/process-identity.ts";
 
 const PATIENCE_MS = 20_000;
 
@@ -10,7 +10,7 @@ const lockFolder = (socket: string) => `${socket}.lock`;
 /** The right to serve a socket, held for as long as it is served. Null if another daemon answers there. */
 export async function claimSocket(socket: string): Promise<Lock | null> {
   for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await delay(10 + Math.random() * 40)) {
-    const lock = tryLock(lockFolder(socket), 0o077);
+    const lock = await tryLock(lockFolder(socket), 0o077, true);
     if (await answers(socket)) {
       lock?.release();
       return null;
@@ -20,7 +20,7 @@ export async function claimSocket(socket: string): Promise<Lock | null> {
   throw new Error(`Another daemon holds ${lockFolder(socket)} but does not listen.`);
 }
 
-function answers(socket: string): Promise<boolean> {
+export function answers(socket: string): Promise<boolean> {
   return new Promise((resolve) => {
     const probe = connect(socket, () => {
       probe.destroy();
@@ -31,13 +31,18 @@ function answers(socket: string): Promise<boolean> {
 
 /** Kills a daemon that does not answer. A claim counts only while its process has the start time that it names. */
 export async function killDaemon(socket: string): Promise<void> {
-  const holders = () => liveClaims(lockFolder(socket)).filter(({ host }) => host === ownIdentity().host);
-  for (const { pid, started } of holders()) {
+  const holders = async () => (await liveClaims(lockFolder(socket), true)).filter(isRunning);
+  let killed = false;
+  for (const { pid, started, host } of await holders()) {
     // Where there is no start time to check, the socket shows that the claim is not one left over from a crash.
-    if (started !== "0" || (await answers(socket))) process.kill(pid, "SIGKILL");
+    const sameNumbers = host === ownIdentity().host || process.platform !== "linux";
+    if (started === "0" && !(sameNumbers && (await answers(socket)))) continue;
+    process.kill(pid, "SIGKILL");
+    killed = true;
   }
   while (await answers(socket)) {
-    if (holders().length === 0) return;
+    if (!killed) throw new Error("It runs in another pid namespace.");
+    if ((await holders()).length === 0) return;
     await delay(10);
   }
 }

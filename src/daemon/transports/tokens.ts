@@ -91,7 +91,11 @@ export class Tokens {
 
   async #listen(port = 0): Promise<LoopbackListener> {
     if (this.daemon.settings.socket === null) {
-      throw refusal("needs-daemon", "A private daemon cannot serve a WebSocket.", "Unset MUSE_NO_DAEMON.");
+      throw refusal(
+        "needs-daemon",
+        "A private daemon cannot serve a WebSocket.",
+        "Unset MUSE_NO_DAEMON, or run this outside the sandbox.",
+      );
     }
     this.#listener ??= await listenOnLoopback(this.daemon, port, (secret) => this.#tokens.get(hashOf(secret)));
     if (port === 0 || port === this.#listener.port) return this.#listener;

@@ -7,8 +7,8 @@ import type { EventQueue } from "./event-queue.ts";
 import { watchRaw } from "./raw-watch.ts";
 
 const TIMEOUT_MS = 1000;
-/** A live daemon touches its cookie every few seconds, so an older one is that of a daemon that was killed. */
-const ABANDONED_AFTER_MS = 3_600_000;
+/** An older cookie is likely that of a daemon that was killed. A live one that loses its cookie scans, and makes another. */
+const ABANDONED_AFTER_MS = 86_400_000;
 
 /**
  * The barrier that makes answers exact. Events arrive in order, so once the event for a file that we touch now has

@@ -1,4 +1,3 @@
-import { Readable } from "node:stream";
 import { FSWatcher } from "chokidar";
 import { isPlainObject } from "../../core/disk/documents.ts";
 
@@ -29,9 +28,6 @@ export function watchRaw(
 ): FSWatcher {
   const options = { depth, atomic: false, followSymlinks: false, awaitWriteFinish: false, ignoreInitial: true };
   const watcher = new FSWatcher({ ...options, backend: "native", ignored: (path) => !wanted(path) });
-  // chokidar would stat every entry of each folder, for events that we do not use, in bursts that hold up prompts.
-  // This method is internal: should it be renamed, attaching only gets slower.
-  if (depth === 0) Object.assign(watcher, { createScanStream: () => Readable.from([]) });
   return watcher
     .add([...roots])
     .on("raw", (kind, name, details) => {

@@ -18,16 +18,32 @@ const SILENT_FILE_SYSTEMS = new Map([
   [0x53464846, "WSL"],
 ]);
 
+/**
+ * libuv serves all of a process's watches on macOS from one FSEvents stream. It restarts that stream from "now" whenever
+ * a watch is added or closed, and discards the system's notices of dropped events. Nothing tells of either loss, not
+ * even a cookie, so no setting can make answers rest on these events.
+ */
+export const LOSSY_EVENTS = "macOS can lose file events without notice";
+
 /** Why events cannot be relied on in this worktree, or null if they can. */
 export function reasonNotToWatch(repo: Repository): string | null {
   if (repo.bare) return "the repository is bare";
   const setting = watchSetting(repo);
   if (setting === "never") return `${WATCH_KEY} is "never"`;
-  if (setting === "always" || process.platform !== "linux") return null;
-  const kind = SILENT_FILE_SYSTEMS.get(statfsSync(repo.root).type >>> 0);
+  if (process.platform !== "linux") return LOSSY_EVENTS;
+  const kind = setting === "always" ? undefined : silentVolumeAt(repo.root);
   return kind === undefined
     ? null
     : `a ${kind} volume may not report changes; set ${WATCH_KEY} to "always" if this one does`;
+}
+
+/** The kind of a folder's volume, if it is one that may not report changes. */
+export function silentVolumeAt(folder: string): string | undefined {
+  try {
+    return SILENT_FILE_SYSTEMS.get(statfsSync(folder).type >>> 0);
+  } catch {
+    return "failing";
+  }
 }
 
 function watchSetting(repo: Repository): string | undefined {

@@ -8,7 +8,7 @@ import { Cookie } from "./cookie.ts";
 import type { EventQueue } from "./event-queue.ts";
 import { FolderWatches } from "./folder-watches.ts";
 import { watchRaw } from "./raw-watch.ts";
-import { explainWatchError } from "./support.ts";
+import { explainWatchError, silentVolumeAt } from "./support.ts";
 
 /** With more marked paths than this, one scan of everything is quicker, and takes less memory. */
 const MAX_MARKS = 50_000;
@@ -23,6 +23,8 @@ export class TreeWatcher implements FolderObserver {
   failedAt = 0;
   /** Every folder that holds tracked files, watched or not. */
   readonly folders = new Set<string>();
+  /** The folders on a volume that is mounted inside the tree and may not report changes. They are always listed. */
+  readonly #silent = new Set<string>();
   #watches: { folders: FolderWatches; cookie: Cookie; refs: FSWatcher } | null = null;
   #attached = false;
   #paths = new Set<string>();
@@ -67,7 +69,7 @@ export class TreeWatcher implements FolderObserver {
         // chokidar looks into each entry, and may be denied one that is ignored or skipped.
         failed: (error) => isDeniedEntry(error) || failed(error),
       });
-      for (const folder of this.folders) folders.add(folder);
+      for (const folder of this.folders) if (!this.#silent.has(folder)) folders.add(folder);
       this.#watches = { folders, cookie, refs: this.#watchRefs() };
       this.failure = null;
       this.wake();
@@ -92,13 +94,17 @@ export class TreeWatcher implements FolderObserver {
     this.stop("the worktree is closed");
   }
 
-  folderFound(folder: string): void {
+  folderFound(folder: string, isMountPoint: boolean): void {
     this.folders.add(folder);
-    this.#watches?.folders.add(folder);
+    const silent =
+      this.#silent.has(parentOf(folder)) || (isMountPoint && silentVolumeAt(`${this.repo.root}/${folder}`));
+    if (silent) this.#silent.add(folder);
+    else this.#watches?.folders.add(folder);
   }
 
   folderLost(folder: string): void {
     this.folders.delete(folder);
+    this.#silent.delete(folder);
     this.#watches?.folders.remove(folder);
   }
 
@@ -107,15 +113,19 @@ export class TreeWatcher implements FolderObserver {
     this.#watches?.folders.attach();
   }
 
-  /** Every place where a write that finished before this call may have landed. `reason` says why that is all of them. */
-  async takeMarks(): Promise<Marks & { readonly reason: string | null }> {
+  /**
+   * Every place where a write that finished before this call may have landed. `reason` says why that is all of them.
+   * Unless `exact`, a write whose event is still on its way is left for the next call.
+   */
+  async takeMarks(exact: boolean): Promise<Marks & { readonly reason: string | null }> {
     this.queue.checkClock();
     const watches = this.#watches;
-    if (watches?.cookie.ready && this.#rescanReason === null) await this.#passBarrier(watches.cookie);
-    else this.#rescanReason ??= this.scanningBecause;
+    if (!watches?.cookie.ready) this.#rescanReason ??= this.scanningBecause;
+    else if (exact && this.#rescanReason === null) await this.#passBarrier(watches.cookie);
     const reason = this.#rescanReason;
     const folders = this.#uncertain;
     for (const folder of this.#watches?.folders.unwatched ?? []) folders.add(folder);
+    for (const folder of this.#silent) folders.add(folder);
     const marks = { everything: reason !== null, reason, folders, paths: this.#paths };
     this.#paths = new Set();
     this.#uncertain = new Set();

@@ -19,7 +19,7 @@ export interface Job {
 export interface WorkerProcedures {
   run(job: Job): Promise<unknown>;
   cancel(): void;
-  hashFiles(root: string, paths: readonly string[]): Hashed[];
+  hashFiles(root: string, paths: readonly string[], flush?: boolean): Hashed[];
   stampFolders(root: string, folders: readonly string[]): Map<string, FolderStamps>;
   headUpdate(root: string, fromSnapshot: string | null, commitId: string): HeadUpdate;
   aheadBehind(root: string, local: string, upstream: string): { ahead: number; behind: number };

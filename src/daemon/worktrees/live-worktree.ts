@@ -1,3 +1,4 @@
+import type { FSWatcher } from "node:fs";
 import { statIfPresent } from "../../core/disk/files.ts";
 import { withLock } from "../../core/disk/lock.ts";
 import { messageOf } from "../../core/errors.ts";
@@ -14,7 +15,8 @@ import { ignoreDefaultsOf } from "../../plugins/registry.ts";
 import type { Log } from "../log.ts";
 import { Serial } from "../serial.ts";
 import type { EventQueue } from "../watching/event-queue.ts";
-import { reasonNotToWatch } from "../watching/support.ts";
+import { watchRoot } from "../watching/root-watch.ts";
+import { LOSSY_EVENTS, reasonNotToWatch } from "../watching/support.ts";
 import { COOKIE_REMOVED, TreeWatcher } from "../watching/tree-watcher.ts";
 import type { WorkerPool } from "../workers/pool.ts";
 import { ChangeLog } from "./change-log.ts";
@@ -58,7 +60,11 @@ export class LiveWorktree {
   readonly #updates = new Serial();
   #loaded = false;
   #queued: Promise<void> | null = null;
-  #forcedRescan: string | null = null;
+  /** The most that any caller of the queued update has asked for. */
+  #rescan: Rescan = "never";
+  /** When the last update ended, and how long it took. */
+  #lastUpdate = { endedAt: 0, milliseconds: 0 };
+  #rootWatch: FSWatcher | null = null;
   #patrol: string[] = [];
   #patrolled: string[] = [];
   /** Why the settings last said not to watch; undefined until they are read. */
@@ -69,7 +75,7 @@ export class LiveWorktree {
   constructor(
     readonly repo: Repository,
     private readonly surroundings: Surroundings,
-    wake: () => void,
+    private readonly wake: () => void,
   ) {
     const { pool, queue } = surroundings;
     const { root } = repo;
@@ -78,12 +84,12 @@ export class LiveWorktree {
       repo,
       ignoreDefaultsOf(repo.domain),
       {
-        hashFiles: (paths) => pool.chore(root, (worker) => worker.call("hashFiles", root, paths)),
+        hashFiles: (paths, flush) => pool.chore(root, (worker) => worker.call("hashFiles", root, paths, flush)),
         stampFolders: (folders) => pool.chore(root, (worker) => worker.call("stampFolders", root, folders)),
         headUpdate: (from, commitId) => pool.chore(root, (worker) => worker.call("headUpdate", root, from, commitId)),
       },
       {
-        folderFound: (folder) => this.watcher.folderFound(folder),
+        folderFound: (folder, isMountPoint) => this.watcher.folderFound(folder, isMountPoint),
         folderLost: (folder) => this.watcher.folderLost(folder),
         pathChanged: (path) => this.changeLog.record(path),
       },
@@ -94,15 +100,34 @@ export class LiveWorktree {
 
   /** Brings the state up to date with every write that finished before this call. Callers that meet share one update. */
   refresh(rescan: Rescan = "never"): Promise<void> {
-    // On macOS an earlier write's event can still come after the cookie's.
-    const small =
-      (rescan === "small" || process.platform === "darwin") && this.tracker.index.fileCount <= SMALL_TREE_FILES;
-    if (rescan === "always" || small) this.#forcedRescan = "a command asked for it";
+    if (rescan !== "never" && this.#rescan !== "always") this.#rescan = rescan;
     this.#queued ??= this.#updates.run(() => {
+      const asked = this.#rescan;
       this.#queued = null;
-      return this.#update();
+      this.#rescan = "never";
+      return this.#update(true, asked);
     });
     return this.#queued;
+  }
+
+  /**
+   * Reads the state as the events so far have it, for work that nobody is waiting for. It touches no cookie, so an idle
+   * worktree sees no write that a sync tool would pick up. An event that is still on its way wakes the worktree again.
+   */
+  async readInBackground<T>(reader: () => T | Promise<T>): Promise<T> {
+    await this.settleJournal();
+    return this.#updates.run(() => this.#update(false, "never").then(reader));
+  }
+
+  /** Where every update is a scan, how much longer background work has to wait to take only `share` of the time. */
+  restBeforeScan(share: number): number {
+    const { endedAt, milliseconds } = this.#lastUpdate;
+    return this.watcher.failure === null ? 0 : Math.max(0, endedAt + milliseconds / share - performance.now());
+  }
+
+  close(): void {
+    this.watcher.close();
+    this.#rootWatch?.close();
   }
 
   /** Reads the state, up to date and with no update running. Waits for a command that is placing files. */
@@ -169,11 +194,17 @@ export class LiveWorktree {
   advancePatrol(): void {
     if (this.#patrol.length === 0) this.#patrol = [...this.watcher.folders];
     this.#patrolled = this.#patrol.splice(-PATROL_FOLDERS);
+    this.tracker.recheckWrittenBack().then(
+      (hashes) => this.learn(hashes),
+      (error) => this.#warn("could not hash files again", error),
+    );
   }
 
   /** Starts or stops watching as the settings say, and now and then tries again after a failure. */
   followWatchPolicy(): void {
-    const reason = this.surroundings.watch ? reasonNotToWatch(this.repo) : "MUSE_NO_DAEMON is set";
+    const reason = this.surroundings.watch
+      ? reasonNotToWatch(this.repo)
+      : "the daemon is private, under MUSE_NO_DAEMON or in a sandbox";
     const { failure, failedAt } = this.watcher;
     const retry =
       failure !== null &&
@@ -182,6 +213,12 @@ export class LiveWorktree {
     this.#policy = reason;
     if (reason === null) this.watcher.start("the worktree was opened");
     else this.watcher.stop(reason);
+    if (reason === LOSSY_EVENTS) {
+      this.#rootWatch ??= watchRoot(this.repo.root, (folder) => this.tracker.scanner.knows(folder), this.wake);
+    } else {
+      this.#rootWatch?.close();
+      this.#rootWatch = null;
+    }
   }
 
   /** Saves the index once a hundredth of it has changed: redoing less than that after a crash costs little. */
@@ -194,21 +231,25 @@ export class LiveWorktree {
       .catch((error) => this.#warn("the index was not saved", error));
   }
 
-  async #update(): Promise<void> {
+  async #update(exact: boolean, rescan: Rescan): Promise<void> {
+    const startedAt = performance.now();
     // Part of an update, since the stamps that it takes are too old for a request that comes meanwhile.
     const ahead = this.#loaded ? undefined : await this.#load();
-    const marks = await this.watcher.takeMarks();
-    const reason = marks.reason ?? this.#forcedRescan;
+    const marks = await this.watcher.takeMarks(exact);
+    const forced = rescan === "always" || (rescan === "small" && this.tracker.index.fileCount <= SMALL_TREE_FILES);
+    const reason = marks.reason ?? (forced ? "a command asked for it" : null);
     const folders = [...marks.folders, ...this.#patrolled];
-    this.#forcedRescan = null;
     this.#patrolled = [];
     try {
       await this.tracker.update({ everything: reason !== null, folders, paths: marks.paths }, ahead);
+      if (rescan === "always") await this.tracker.recheckAll();
+      if (rescan === "small") await this.tracker.recheckNewest();
       if (reason !== null) this.lastRescan = { at: new Date().toISOString(), reason };
     } catch (error) {
       this.watcher.putBack(marks);
       throw error;
     } finally {
+      this.#lastUpdate = { endedAt: performance.now(), milliseconds: performance.now() - startedAt };
       // Attaching beside a command that is writing would slow both, and every prompt with them.
       if (this.writes.busy) void this.writes.run(() => this.watcher.attach());
       else this.watcher.attach();

@@ -63,7 +63,9 @@ export class Subscriptions {
 
   #newGroup(root: string) {
     const members = new Set<Subscription>();
-    const stop = this.worktrees.listen(root, (worktree) => worktree.read(() => this.#tellAll(members, worktree)));
+    const stop = this.worktrees.listen(root, (worktree) =>
+      worktree.readInBackground(() => this.#tellAll(members, worktree)),
+    );
     const group = { members, stop };
     this.#byRoot.set(root, group);
     return group;

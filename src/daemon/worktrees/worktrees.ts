@@ -9,6 +9,10 @@ const WAKE_DELAY_MS = 4;
 /** With no listener, events are only tidied away, and that can wait until a save or a recording has gone quiet. */
 const TIDY_DELAY_MS = 250;
 
+/** The share of the time that scans for listeners may take: while events keep coming, and while none do. */
+const BUSY_SCAN_SHARE = 0.5;
+const IDLE_SCAN_SHARE = 0.02;
+
 /** Told after anything may have changed in a worktree. The worktree is kept open while it has a listener. */
 export type WorktreeListener = (worktree: LiveWorktree) => Promise<void>;
 
@@ -59,7 +63,10 @@ export class Worktrees {
     if (held.timer !== null || held.notifying) return;
     held.timer = setTimeout(
       () => void this.#notify(root, held),
-      this.#listeners.has(root) ? WAKE_DELAY_MS : TIDY_DELAY_MS,
+      Math.max(
+        this.#listeners.has(root) ? WAKE_DELAY_MS : TIDY_DELAY_MS,
+        held.worktree.restBeforeScan(BUSY_SCAN_SHARE),
+      ),
     );
   }
 
@@ -85,7 +92,8 @@ export class Worktrees {
     if (!heard && performance.now() - worktree.lastUsed > idleMs) return this.#release(root)?.save("changed");
     worktree.followWatchPolicy();
     worktree.advancePatrol();
-    if (heard || worktree.watcher.scanningBecause === null) this.wake(root);
+    const due = worktree.restBeforeScan(IDLE_SCAN_SHARE) === 0;
+    if (due && (heard || worktree.watcher.scanningBecause === null)) this.wake(root);
     await worktree.save("worthwhile");
   }
 
@@ -98,7 +106,7 @@ export class Worktrees {
     try {
       const listeners = [...(this.#listeners.get(root) ?? [])];
       if (listeners.length > 0) await Promise.all(listeners.map((listener) => listener(worktree)));
-      else if (worktree.wantsBackgroundScan) await worktree.refresh();
+      else if (worktree.wantsBackgroundScan) await worktree.readInBackground(() => {});
     } catch (error) {
       this.surroundings.log.warn({ root, cause: messageOf(error) }, "could not update a worktree");
     }
@@ -126,7 +134,7 @@ export class Worktrees {
     const held = this.#held.get(root);
     this.#held.delete(root);
     clearTimeout(held?.timer ?? undefined);
-    held?.worktree.watcher.close();
+    held?.worktree.close();
     this.surroundings.log.info({ root }, "released a worktree");
     return held?.worktree;
   }

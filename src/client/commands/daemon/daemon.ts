@@ -24,11 +24,22 @@ export async function ifRunning<T>(use: (client: Client) => Promise<T>): Promise
 async function stopDaemon(force?: boolean): Promise<boolean> {
   const stopped = await ifRunning(async (client) => {
     const { closed } = await client.connection();
-    if (force) await once(spawnDaemon("kill", process.env, "inherit"), "exit");
+    if (force) await killDaemon();
     else await Promise.all([client.call("daemon.stop", {}), closed]);
     return true;
   });
   return stopped ?? false;
+}
+
+async function killDaemon(): Promise<void> {
+  const [exitCode] = await once(spawnDaemon("kill", process.env, "ignore"), "exit");
+  if (exitCode === 0) return;
+  throw new RpcError({
+    code: "daemon-unresponsive",
+    message: "The daemon cannot be killed from here: it runs in another sandbox or container.",
+    hints: ["Run `muse daemon stop --force` there."],
+    exitCode: 3,
+  });
 }
 
 const force = flag("--force", "kill a daemon that does not answer");
@@ -38,10 +49,11 @@ export const start = defineCommand({
   inputs: {},
   async run(_, cli) {
     const client = shared(true);
-    // An ordinary call first, which replaces a daemon that is older than this client.
+    // An ordinary call first, which replaces a daemon that is older than this client, or does not suit it.
     await client.call("prompt", { cwd: "/" }).catch(() => {});
+    if (client.isPrivate) cli.warn(`${client.privateBecause} Commands here use a private one.`);
     cli.show(
-      await client.call("daemon.info", {}),
+      await (client.isPrivate ? shared(true) : client).call("daemon.info", {}),
       ({ pid, socket }) => `The daemon is running as process ${pid}, on ${socket}`,
     );
   },

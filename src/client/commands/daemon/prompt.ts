@@ -9,15 +9,18 @@ const ICONS = new Map([
   ["scaffold", "⬡"],
 ]);
 
+const MAX_PATIENCE_SECONDS = 3600;
+
 export const prompt = defineCommand({
   summary: "Print the prompt segment, for bash, fish and Starship",
   inputs: {},
   async run(params, cli) {
     if (cli.json) return cli.show(await cli.call("prompt", params), segment);
     // A prompt is drawn after every command, so it must neither hang nor complain.
-    const patience = (Number(process.env.MUSE_DIRTY_TIMEOUT) || 1) * 1000;
+    const seconds = Number(process.env.MUSE_DIRTY_TIMEOUT);
+    const patience = (seconds > 0 ? Math.min(seconds, MAX_PATIENCE_SECONDS) : 1) * 1000;
     const late = new Promise<null>((resolve) => setTimeout(resolve, patience, null));
-    const state = await Promise.race([cli.call("prompt", params).catch(() => null), late]);
+    const state = await Promise.race([cli.client.call("prompt", { cwd: cli.cwd }).catch(() => null), late]);
     if (state !== null) cli.print(segment(state));
   },
 });

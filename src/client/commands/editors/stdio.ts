@@ -1,6 +1,7 @@
 import type { Readable, Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { FrameReader, FramingError, frame } from "../../../rpc/framing.ts";
+import { formatMessage, parseMessage } from "../../../rpc/json.ts";
 import { socketPath } from "../../../rpc/locations.ts";
 import type { Context } from "../../../rpc/method.ts";
 import { isRecord, MAX_REQUEST_BYTES, RpcError } from "../../../rpc/protocol.ts";
@@ -15,7 +16,7 @@ export const stdio = defineCommand({
   inputs: {},
   format: "none",
   async run(_, cli) {
-    const { fromDaemon, toDaemon } = await reach(cli.client);
+    const { fromDaemon, toDaemon } = await reach(cli.client, cli.cwd);
     let unreadable: FramingError | undefined;
     let ended = false;
     async function* requests() {
@@ -45,15 +46,16 @@ export const stdio = defineCommand({
   },
 });
 
-async function reach(client: Client): Promise<{ fromDaemon: Readable; toDaemon: Writable }> {
+async function reach(client: Client, cwd: string): Promise<{ fromDaemon: Readable; toDaemon: Writable }> {
+  // An ordinary call first, which replaces an older daemon, or finds that this process needs a private one. A connection
+  // of the bridge's own then lets its client pick the framing.
+  if (!client.isPrivate) await client.call("prompt", { cwd }).catch(() => {});
+  await client.close();
   if (client.isPrivate) {
     const { stdin, stdout } = spawnDaemon("private", process.env, ["pipe", "pipe", "inherit"]);
     if (stdin !== null && stdout !== null) return { fromDaemon: stdout, toDaemon: stdin };
     throw new RpcError({ code: "daemon-unavailable", message: "No private daemon could be started.", exitCode: 3 });
   }
-  // An ordinary call first, which replaces an older daemon. A connection of its own then lets the client pick the framing.
-  await client.call("prompt", { cwd: "/" }).catch(() => {});
-  await client.close();
   const path = socketPath(process.env);
   const socket = (await dial(path)) ?? (await startDaemon(path, process.env));
   return { fromDaemon: socket, toDaemon: socket };
@@ -70,8 +72,8 @@ function withContext(text: string, context: Context): string {
     return { ...message, params: { ...params, context: { ...context, ...own, env: { ...context.env, ...env } } } };
   };
   try {
-    const message: unknown = JSON.parse(text);
-    return JSON.stringify(Array.isArray(message) ? message.map(add) : add(message));
+    const message = parseMessage(text);
+    return formatMessage(Array.isArray(message) ? message.map(add) : add(message));
   } catch {
     return text;
   }

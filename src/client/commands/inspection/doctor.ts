@@ -19,13 +19,15 @@ const ATTACHING = /being attached|just been opened/;
 const CROWDED_SHARE = 0.8;
 const RAISE_WATCHES = "Run `sudo sysctl fs.inotify.max_user_watches=1048576`, and put that setting in /etc/sysctl.d.";
 
+const PRIVATE_FIX = "Unset MUSE_NO_DAEMON, or give a sandbox a daemon of its own with MUSE_SOCKET.";
+
 /** By what the daemon gives as its reason for scanning. */
 const SCANNING_FIXES: readonly (readonly [RegExp, string])[] = [
   [/max_user_watches/, `${RAISE_WATCHES} Then run \`muse daemon restart\`.`],
   [/max_user_instances/, "Run `sudo sysctl fs.inotify.max_user_instances=1024`, then `muse daemon restart`."],
   [/is "never"/, "Run `muse config set daemon.watch auto` there."],
   [/volume/, "Work on a local disk, or if only this machine writes there, run `muse config set daemon.watch always`."],
-  [/MUSE_NO_DAEMON/, "Unset MUSE_NO_DAEMON."],
+  [/MUSE_NO_DAEMON/, PRIVATE_FIX],
   [ATTACHING, "Wait a moment: a large tree takes some seconds."],
 ];
 
@@ -79,7 +81,7 @@ async function examineDaemon(cli: Cli): Promise<Finding[]> {
   return [
     ...findings,
     cli.client.isPrivate
-      ? warning("daemon", "MUSE_NO_DAEMON is set, so every command scans the tree.", "Unset it to use the daemon.")
+      ? warning("daemon", `${cli.client.privateBecause} So every command scans the tree.`, PRIVATE_FIX)
       : ok("daemon", `${running} Its log is ${info.log_file}`),
     ...examineWatchLimit(info),
     // The daemon holds on to a worktree that was removed until its next round.
@@ -115,6 +117,7 @@ function examineWatchLimit({ worktrees }: Info): Finding[] {
 function examineMode({ root, mode_reason, files }: Info["worktrees"][number]): Finding {
   if (mode_reason === null) return ok("worktree", `${quoted(root)} is watched, with ${plural(files, "file")}.`);
   if (mode_reason.includes("is bare")) return ok("worktree", `${quoted(root)} is bare, with nothing to watch.`);
+  if (mode_reason.includes("macOS")) return ok("worktree", `${quoted(root)} is scanned, since ${mode_reason}.`);
   const fix = SCANNING_FIXES.find(([cause]) => cause.test(mode_reason))?.[1];
   const message = `${quoted(root)} is scanned, which is exact but slower, since ${mode_reason}.`;
   return warning("worktree", message, fix ?? "Run `muse daemon restart`; `muse daemon logs` has the details.");

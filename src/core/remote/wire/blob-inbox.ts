@@ -2,7 +2,7 @@ import { createHash, hash } from "node:crypto";
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { listIfPresent, makeFolders, removeIfPresent, statIfPresent, writeAll } from "../../disk/files.ts";
-import { liveClaims, tryLock } from "../../disk/lock.ts";
+import { seemsLocked, tryLock } from "../../disk/lock.ts";
 import type { DiskWriter } from "../../disk/writer.ts";
 import { isId } from "../../storage/ids.ts";
 import type { ObjectStore } from "../../storage/objects.ts";
@@ -58,7 +58,7 @@ export class BlobInbox {
     for (const { name } of listIfPresent(this.#partials)) {
       const path = join(this.#partials, name);
       const stats = statIfPresent(path);
-      if (!isId(name) || !stats?.isFile() || liveClaims(this.#lockOf(name)).length > 0) continue;
+      if (!isId(name) || !stats?.isFile() || seemsLocked(this.#lockOf(name))) continue;
       if (Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS) removeIfPresent(path);
       else offsets[name] = stats.size;
     }
@@ -118,7 +118,7 @@ export class BlobInbox {
     const { disk } = this.home;
     await this.settle();
     makeFolders(this.#partials, disk.umask);
-    const lock = tryLock(this.#lockOf(id), disk.umask);
+    const lock = await tryLock(this.#lockOf(id), disk.umask);
     // While another transfer holds the shared file, this one writes a file of its own.
     const path = lock === null ? disk.draftPath() : join(this.#partials, id);
     try {

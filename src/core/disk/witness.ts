@@ -1,0 +1,61 @@
+// A process id means nothing outside its pid namespace, and a host's name can change. A listening socket does neither:
+// it accepts a connection for exactly as long as its process lives. So a lock's holder listens on one beside its claim.
+import { createHash } from "node:crypto";
+import { closeSync, fstatSync, openSync, readFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
+import { systemCode } from "../errors.ts";
+
+export const WITNESS_NAME = /^[0-9a-f]{12}-([0-9a-f-]{36})\.sock$/;
+
+let bootId: string | null | undefined;
+
+function readBootId(): string | null {
+  try {
+    return readFileSync("/proc/sys/kernel/random/boot_id", "latin1");
+  } catch {
+    return null;
+  }
+}
+
+/**
+ * The path of a claim's witness, which holds until `close`. Null on a system without /proc. A socket can be reached
+ * only on the kernel and the mounted volume that it was made on, so both are in its name. The folder is reached by
+ * its descriptor, since a socket's path has room for only about 100 bytes.
+ */
+function locate(folder: string, claimId: string): { path: string; close(): void } | null {
+  if (bootId === undefined) bootId = readBootId();
+  if (bootId === null) return null;
+  const fd = openSync(folder, "r");
+  const place = createHash("sha256")
+    .update(`${bootId}${fstatSync(fd).dev}`)
+    .digest("hex")
+    .slice(0, 12);
+  return { path: `/proc/self/fd/${fd}/${place}-${claimId}.sock`, close: () => closeSync(fd) };
+}
+
+/** Listens at once, and gives the way to stop. On a volume without sockets, such as FAT, there is just no witness. */
+export function startWitness(folder: string, claimId: string): () => void {
+  const place = locate(folder, claimId);
+  if (place === null) return () => {};
+  const server = createServer((connection) => connection.destroy()).on("error", () => {});
+  server.listen(place.path).unref();
+  return () => {
+    server.close();
+    place.close();
+  };
+}
+
+/** Whether a claim's process is alive, or null where there is no witness to ask. */
+export async function askWitness(folder: string, claimId: string): Promise<boolean | null> {
+  const place = locate(folder, claimId);
+  if (place === null) return null;
+  return new Promise<boolean | null>((resolve) => {
+    const probe = connect(place.path, () => {
+      probe.destroy();
+      resolve(true);
+    }).on("error", (error) => {
+      const code = systemCode(error);
+      resolve(code === "ECONNREFUSED" ? false : code === "EAGAIN" ? true : null);
+    });
+  }).finally(place.close);
+}
