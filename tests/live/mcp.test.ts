@@ -2,6 +2,7 @@ import { symlinkSync, truncateSync } from "node:fs";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { StdioClientTransport } from "@modelcontextprotocol/sdk/client/stdio.js";
 import { expect, onTestFinished, test } from "vitest";
+import { CORE_METHODS } from "../../src/client/mcp/core-tools.ts";
 import { allMethods } from "../../src/rpc/methods/index.ts";
 import { MUSE } from "../support/sandbox.ts";
 import { startScenario } from "../support/scenario.ts";
@@ -22,7 +23,7 @@ async function agentIn(repo, ...flags) {
 test("the methods are tools, marked by what they can do, and commits carry the agent's identity", async () => {
   const repo = await startScenario();
   await repo.diverge({ a: "" }, { b: "" }, { c: "" });
-  const { tools, use, failure } = await agentIn(repo, "--model-id", "model-1");
+  const { tools, use, failure } = await agentIn(repo, "--all", "--model-id", "model-1");
   const hints = Object.fromEntries(tools.map(({ name, annotations }) => [name, annotations]));
   expect(hints).toMatchObject({
     status: { readOnlyHint: true, destructiveHint: false },
@@ -83,4 +84,34 @@ test("an agent stays in its repositories and, if told to, only reads; a new daem
     exitCode: 1,
     stderr: expect.stringContaining("muse mcp FOLDER"),
   });
+});
+
+test("by default only the core is listed, in few tokens, and every other tool can still be called", async () => {
+  const repo = await startScenario();
+  await repo.commit({ a: "" });
+  const { tools, use, failure } = await agentIn(repo);
+  expect(tools.map(({ name }) => name).sort()).toEqual(CORE_METHODS.map((name) => name.replaceAll(".", "_")).sort());
+  expect(tools.length).toBeLessThanOrEqual(32);
+  // Common tokenisers make a token of about 4.3 bytes of this.
+  expect(JSON.stringify(tools).length / 4).toBeLessThan(6000);
+  expect((await use("plumbing_rev-parse", { ref: "HEAD" })).structuredContent.commit_id).toBe(await repo.head());
+
+  // The SDK's client checks these against the output schemas.
+  expect(tools.find(({ name }) => name === "status").outputSchema.properties.clean).toEqual({ type: "boolean" });
+  expect((await use("status")).structuredContent.clean).toBe(true);
+  expect(await failure("commit")).toBe("nothing-to-commit");
+});
+
+test("a long result keeps its shape, says where it was cut, and comes whole when that is asked for", async () => {
+  const repo = await startScenario();
+  const text = Array.from({ length: 9000 }, (_, at) => `line ${at}\n`).join("");
+  await repo.commit({ words: text });
+  const { use } = await agentIn(repo);
+  const shown = await use("show");
+  expect(shown.content[0].text.length).toBeLessThan(33_000);
+  expect(JSON.parse(shown.content[0].text)).toEqual(shown.structuredContent);
+  expect(shown.structuredContent).toMatchObject({ truncated: true, commit_id: await repo.head() });
+  expect(shown.structuredContent.delta.files[0].hunks[0].lines.length).toBeGreaterThan(1000);
+  expect(shown.content[1].text).toMatch(/delta\.files\[0]\.hunks\[0]\.lines: \d+ of 9000.*max_bytes/);
+  expect((await use("file_read", { path: "words", max_bytes: 200_000 })).structuredContent.text).toBe(text);
 });

@@ -1,45 +1,63 @@
 import { isUtf8 } from "node:buffer";
 import type { CallToolResult } from "@modelcontextprotocol/sdk/types.js";
 import { isRecord, RpcError } from "../../rpc/protocol.ts";
+import { shorten } from "./shorten.ts";
 
+/** About 10,000 tokens. A call can ask for more with `max_bytes`. */
+export const DEFAULT_RESULT_BYTES = 32 << 10;
+export const MIN_RESULT_BYTES = 4 << 10;
 /** More than a model can take in. */
-const MAX_RESULT_BYTES = 1 << 20;
+export const MAX_RESULT_BYTES = 1 << 20;
+const CUTS_NAMED = 5;
+
+const text = (words: string) => ({ type: "text" as const, text: words });
 
 /** Gathers the bytes that a method streams, which MCP has to send in one piece. */
 export class GatheredOutput {
   readonly #chunks: Buffer[] = [];
   #bytes = 0;
 
+  constructor(private readonly maxBytes: number) {}
+
   readonly add = (chunk: Buffer): void => {
     this.#bytes += chunk.length;
-    if (this.#bytes <= MAX_RESULT_BYTES) return void this.#chunks.push(chunk);
-    throw new RpcError({ code: "too-large", message: "The output is larger than the limit of 1 MiB for a tool." });
+    if (this.#bytes <= this.maxBytes) return void this.#chunks.push(chunk);
+    throw new RpcError({
+      code: "too-large",
+      message: `The output is larger than ${this.maxBytes} bytes.`,
+      hints: [`\`max_bytes\` raises that, up to ${MAX_RESULT_BYTES}.`],
+    });
   };
 
   content(): CallToolResult["content"] {
     const bytes = Buffer.concat(this.#chunks);
     if (bytes.length === 0) return [];
-    if (isUtf8(bytes) && !bytes.includes(0)) return [{ type: "text", text: bytes.toString() }];
+    if (isUtf8(bytes) && !bytes.includes(0)) return [text(bytes.toString())];
     const resource = { uri: "muse:output", mimeType: "application/octet-stream", blob: bytes.toString("base64") };
     return [{ type: "resource", resource }];
   }
 }
 
 /** A long result is cut and not refused, since the call may have changed something. */
-export function toolResult(result: unknown, output: GatheredOutput): CallToolResult {
-  const text = JSON.stringify(result);
-  if (text.length <= MAX_RESULT_BYTES) {
-    return {
-      content: [{ type: "text", text }, ...output.content()],
-      ...(isRecord(result) && { structuredContent: result }),
-    };
-  }
-  const notice = "The call succeeded, but its result is cut at 1 MiB. Ask for less, with `paths`, `limit` or `stat`.";
-  return { content: [notice, text.slice(0, MAX_RESULT_BYTES)].map((part) => ({ type: "text", text: part })) };
+export function toolResult(result: unknown, output: GatheredOutput, maxBytes: number): CallToolResult {
+  const { value, cuts } = shorten(result, maxBytes);
+  const shown = cuts.length > 0 && isRecord(value) ? { ...value, truncated: true } : value;
+  const notice =
+    `The call succeeded, but its result is cut to ${maxBytes} bytes (${cuts.slice(0, CUTS_NAMED).join("; ")}). ` +
+    "Ask for less, with `paths`, `limit` or `stat`, or for more with `max_bytes`.";
+  return {
+    content: [text(JSON.stringify(shown)), ...output.content(), ...(cuts.length > 0 ? [text(notice)] : [])],
+    ...(isRecord(shown) && { structuredContent: shown }),
+  };
 }
 
 /** A refusal is a result, so that the model reads the hints. */
 export function toolFailure({ code, message, hints, data }: RpcError): CallToolResult {
-  const text = [`${code}: ${message}`, ...hints.map((hint) => `hint: ${hint}`)].join("\n");
-  return { isError: true, content: [{ type: "text", text }], structuredContent: { ...data, code, message, hints } };
+  const { value } = shorten({ ...data, code, message, hints }, DEFAULT_RESULT_BYTES);
+  const words = [`${code}: ${message}`, ...hints.map((hint) => `hint: ${hint}`)].join("\n");
+  return {
+    isError: true,
+    content: [text(words.slice(0, DEFAULT_RESULT_BYTES))],
+    ...(isRecord(value) && { structuredContent: value }),
+  };
 }

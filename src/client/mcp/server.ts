@@ -7,7 +7,7 @@ import { CallToolRequestSchema, ErrorCode, ListToolsRequestSchema, McpError } fr
 import type { Context } from "../../rpc/method.ts";
 import { type Progress, RpcError } from "../../rpc/protocol.ts";
 import type { Client } from "../connection/client.ts";
-import { GatheredOutput, toolFailure, toolResult } from "./results.ts";
+import { GatheredOutput, MAX_RESULT_BYTES, MIN_RESULT_BYTES, toolFailure, toolResult } from "./results.ts";
 import { type MethodTool, type Offer, toolsFor } from "./tools.ts";
 
 /** A call that asks for streamed bytes fails, where it would otherwise go on as if they were empty. */
@@ -18,6 +18,8 @@ const NO_INPUT: Iterable<Uint8Array> = {
 };
 
 export interface AgentSettings extends Offer {
+  /** How large a result may be, unless its call says otherwise. */
+  readonly maxBytes: number;
   readonly agentId?: string;
   readonly modelId?: string;
   readonly toolchainId?: string;
@@ -31,7 +33,9 @@ export async function serveAgent(client: Client, settings: AgentSettings): Promi
     { capabilities: { tools: {} }, instructions: instructionsFor(settings) },
   );
   const running = new Set<Promise<unknown>>();
-  server.setRequestHandler(ListToolsRequestSchema, () => ({ tools: [...tools.values()].map(({ tool }) => tool) }));
+  server.setRequestHandler(ListToolsRequestSchema, () => ({
+    tools: [...tools.values()].filter(({ listed }) => listed).map(({ tool }) => tool),
+  }));
   server.setRequestHandler(CallToolRequestSchema, async ({ params }, { signal, sendNotification }) => {
     const entry = tools.get(params.name);
     if (entry === undefined) throw new McpError(ErrorCode.InvalidParams, `There is no tool ${params.name}.`);
@@ -43,13 +47,15 @@ export async function serveAgent(client: Client, settings: AgentSettings): Promi
       const progress = { progressToken, progress: ++steps, message: `${title}: ${done} of ${total}` };
       sendNotification({ method: "notifications/progress", params: progress }).catch(() => {});
     };
-    const output = new GatheredOutput();
     const context = agentContext(settings, server.getClientVersion());
     const work = (async () => {
-      const wire = { ...paramsOf(entry, params.arguments ?? {}, settings), context };
+      const { maxBytes, own } = paramsOf(entry, params.arguments ?? {}, settings);
+      const wire = { ...own, context };
+      const output = new GatheredOutput(maxBytes);
       return toolResult(
         await client.request(entry.method, wire, { signal, onProgress, onOutput: output.add, input: NO_INPUT }),
         output,
+        maxBytes,
       );
     })();
     running.add(work);
@@ -72,13 +78,17 @@ export async function serveAgent(client: Client, settings: AgentSettings): Promi
   await new Promise((flushed) => process.stdout.write("", flushed));
 }
 
-function paramsOf({ tool }: MethodTool, given: Record<string, unknown>, { repositories }: Offer) {
+function paramsOf({ tool }: MethodTool, given: Record<string, unknown>, settings: AgentSettings) {
   const refuse = (message: string) => new RpcError({ code: "invalid-params", message });
   const unknown = Object.keys(given).find((name) => !Object.hasOwn(tool.inputSchema.properties ?? {}, name));
   if (unknown !== undefined) throw refuse(`${tool.name} takes no ${JSON.stringify(unknown)}.`);
-  const { cwd = "." } = given;
+  const { cwd = ".", max_bytes: maxBytes = settings.maxBytes, ...own } = given;
+  if (typeof maxBytes !== "number") throw refuse("`max_bytes` is a number.");
   if (typeof cwd !== "string") throw refuse("`cwd` is the path of a folder.");
-  return { ...given, cwd: resolve(repositories[0] ?? "/", cwd) };
+  return {
+    maxBytes: Math.min(Math.max(maxBytes, MIN_RESULT_BYTES), MAX_RESULT_BYTES),
+    own: { ...own, cwd: resolve(settings.repositories[0] ?? "/", cwd) },
+  };
 }
 
 function agentContext(settings: AgentSettings, host?: { name: string; version: string }): Context {
@@ -93,10 +103,12 @@ function agentContext(settings: AgentSettings, host?: { name: string; version: s
   };
 }
 
-function instructionsFor({ repositories, readOnly }: Offer): string {
+function instructionsFor({ repositories, readOnly, maxBytes }: AgentSettings): string {
   return [
     "Muse is version control that reads MIDI as notes and code as symbols. Revisions are spelled as in git.",
     `These tools reach only ${repositories.join(", ")}.`,
+    `Paths count from \`cwd\`, which is ${repositories[0]} by default.`,
+    `A result is cut to \`max_bytes\`, ${maxBytes} by default, and then says so. A list also ends at its \`limit\`.`,
     readOnly
       ? "They cannot change anything."
       : "`commit` records the whole working tree, and `undo` takes back the last change.",

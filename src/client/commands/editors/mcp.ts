@@ -1,19 +1,22 @@
 import { resolve } from "node:path";
 import { RpcError } from "../../../rpc/protocol.ts";
 import { defineCommand } from "../../cli/command.ts";
-import { flag, operands, text, texts } from "../../cli/inputs.ts";
+import { count, flag, operands, text, texts } from "../../cli/inputs.ts";
+import { DEFAULT_RESULT_BYTES } from "../../mcp/results.ts";
 
 export const mcp = defineCommand({
   summary: "Serve the methods to an agent as MCP tools, over stdio",
   inputs: {
     folders: operands("[repositories...]", "the only ones that the agent can reach; this one by default", "folder"),
     readOnly: flag("--read-only", "offer only the tools that read"),
+    all: { ...flag("--all", "list every tool, and not only the core ones"), unabbreviated: true },
+    maxBytes: { ...count("--max-bytes <n>", "cut results to this size; 32768 by default"), unabbreviated: true },
     areas: texts("--area <area>", "offer only this area's tools, such as history or midi; may be repeated"),
     agentId: text("--agent-id <id>", "for its commits; by default MUSE_AGENT_ID, then the client's own name"),
     modelId: text("--model-id <id>", "for its commits; by default MUSE_MODEL_ID"),
   },
   format: "none",
-  async run({ folders, readOnly = false, areas, agentId, modelId }, cli) {
+  async run({ folders, readOnly = false, all = false, maxBytes = DEFAULT_RESULT_BYTES, areas, agentId, modelId }, cli) {
     const repositories = [];
     for (const folder of folders.length > 0 ? folders : ["."]) {
       const cwd = resolve(cli.cwd, folder);
@@ -29,6 +32,8 @@ export const mcp = defineCommand({
       repositories,
       readOnly,
       areas,
+      all,
+      maxBytes,
       agentId: agentId || process.env.MUSE_AGENT_ID,
       modelId: modelId || process.env.MUSE_MODEL_ID,
       toolchainId: process.env.MUSE_TOOLCHAIN_ID,
