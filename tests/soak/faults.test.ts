@@ -1,10 +1,19 @@
+import { cpSync } from "node:fs";
 import { expect, test } from "vitest";
 import { startFaultyDaemon } from "../support/faulty-daemon.ts";
 import { seeded } from "../support/random.ts";
 import { BRANCHES, randomCommand, randomEdit } from "../support/random-commands.ts";
-import { stateOf } from "../support/repository-state.ts";
+import { outcomeOf, stateOf } from "../support/repository-state.ts";
 import { startScenario } from "../support/scenario.ts";
 import { LONG, scaled } from "./scale.ts";
+
+function copyOf(repo) {
+  repo.write({ "../twin": null });
+  // The daemon may be replacing its index just now, and a command needs nothing of earlier ones' logs or drafts.
+  const filter = (path) => !/\.muse\/(locks|drafts|local\/(index|cookies|operations))/.test(path);
+  cpSync(repo.root, repo.path("../twin"), { recursive: true, filter });
+  return repo.at("../twin");
+}
 
 test.each([
   ["kill", scaled(8, 1000)],
@@ -26,6 +35,7 @@ test.each([
     const [before, logged] = [stateOf(repo), await latest()];
     // Some commands are spared, so that there is a history to lose. A new step number restarts the count.
     const point = random.chance(0.6) ? 1 + random.below(16) : Number.POSITIVE_INFINITY;
+    const twin = Number.isFinite(point) ? copyOf(repo) : null;
     repo.write({ "../run/fault": `${fault} ${point} ${step}` });
     const result = await repo
       .call(method, params)
@@ -42,6 +52,9 @@ test.each([
 
     const happened = (await latest()) !== logged;
     tally[happened ? "took full effect" : "took no effect"]++;
+    // A command that happened, or said that it had, leaves what it leaves on a copy where nothing goes wrong.
+    await twin.call(method, params).catch((error) => expect(error.exitCode, error.message).toBe(1));
+    if (happened || result !== undefined) expect(outcomeOf(repo), `step ${step}: ${method}`).toEqual(outcomeOf(twin));
     if (happened) await repo.call("undo");
     expect(stateOf(repo), `step ${step}: ${method}`).toEqual(before);
     if (happened) await repo.call("redo");

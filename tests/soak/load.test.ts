@@ -6,6 +6,8 @@ import { seeded } from "../support/random.ts";
 import { Scenario, startScenario } from "../support/scenario.ts";
 import { LONG, scaled } from "./scale.ts";
 
+const MEMORY_CEILING_MB = 1400;
+
 /** What the daemon holds, by the kernel's count. */
 async function usage(repo) {
   const { pid, rss_bytes } = await repo.call("daemon.info");
@@ -108,4 +110,5 @@ test("many clients read and write many repositories at once, and every commit is
   }
   // The quick slice ends while workers are still being started.
   expectLevel(samples, { megabytes: scaled(250, 100), descriptors: scaled(80, 40), watches: 150 });
+  expect(Math.max(...samples.map(({ megabytes }) => megabytes))).toBeLessThan(MEMORY_CEILING_MB);
 });

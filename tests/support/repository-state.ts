@@ -1,4 +1,5 @@
 import * as fs from "node:fs";
+import { hashOf } from "../../src/core/storage/ids.ts";
 import type { Scenario } from "./scenario.ts";
 
 const RECORDS = /^(HEAD|refs\/|tags\/|stash\.json|stashes\/|code\/|\w+_STATE|local\/pending)/;
@@ -12,4 +13,28 @@ export function stateOf(repo: Scenario): Record<string, string> {
   const describe = (path: string) =>
     (path.startsWith(".muse") ? "" : `${(fs.statSync(repo.path(path)).mode & 0o777).toString(8)} `) + repo.read(path);
   return Object.fromEntries(paths.sort().map((path) => [path, describe(path)]));
+}
+
+/** `stateOf`, made equal for two runs of one command: a commit is named by what it holds, and not by when it was made. */
+export function outcomeOf(repo: Scenario): string[] {
+  const names = new Map<string, string>();
+  const nameOf = (id: string | null): string => {
+    const record = id && !names.has(id) ? repo.read(`.muse/commits/${id}.json`) : null;
+    if (record !== null) {
+      const { snapshot_id, message, metadata, parent_commit_id, parent2_commit_id } = JSON.parse(record);
+      const parents = [parent_commit_id, parent2_commit_id].map(nameOf);
+      names.set(id, `commit ${hashOf(JSON.stringify([snapshot_id, message, metadata, parents]))}`);
+    }
+    return names.get(id) ?? String(id);
+  };
+  const timeless = (text: string) =>
+    text
+      .replace(/[0-9a-f]{64}/g, nameOf)
+      .replace(/\d{4}-\d\d-\d\dT[\d:.]+\+00:00/g, "TIME")
+      .replace(/[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}/g, "UUID");
+  // The name of a stash's sidecar comes from its time.
+  const place = (path: string) => (path.startsWith(".muse/stashes/") ? "sidecar" : path);
+  return Object.entries(stateOf(repo))
+    .map(([path, text]) => timeless(`${place(path)}: ${text}`))
+    .sort();
 }
