@@ -40,7 +40,8 @@ _muse_summaries+=('reset' 'Move the current branch to a commit')
 _muse_arguments+=('reset' ':revision:_muse_names revision
 *-H[make the tracked files match; `muse undo` brings back the edits]
 *--hard[make the tracked files match; `muse undo` brings back the edits]
-*--soft[leave the files as they are, which is the default]
+*--soft[leave the files and the stage as they are; the default, unless the revision is HEAD]
+*--mixed[leave the files as they are, and unstage everything]
 *--force[with --hard, also overwrite untracked files that are in the way]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)

@@ -9,6 +9,8 @@ _muse_arguments+=('daemon install' '*--for=[this system'\''s by default]:manager
 _muse_summaries+=('mcp' 'Serve the methods to an agent as MCP tools, over stdio')
 _muse_arguments+=('mcp' '*:repositories:_files -/
 *--read-only[offer only the tools that read]
+*--all[list every tool, and not only the core ones]
+*--max-bytes=[cut results to this size; 32768 by default]:n: 
 *--area=[offer only this area'\''s tools, such as history or midi; may be repeated]:area: 
 *--agent-id=[for its commits; by default MUSE_AGENT_ID, then the client'\''s own name]:id: 
 *--model-id=[for its commits; by default MUSE_MODEL_ID]:id: ')

@@ -30,6 +30,7 @@ _muse_arguments+=('log' ':revision:_muse_names revision
 *--graph[draw branches and merges]
 *-A[draw every branch]
 *--all[draw every branch]
+*--first-parent[leave out the commits that merges brought in]
 *--stat[list each commit'\''s files]
 *-p[show each commit'\''s changes]
 *--patch[show each commit'\''s changes]

@@ -8,7 +8,7 @@ _muse_arguments+=('merge' ':branch:_muse_names revision
 *-n[report the conflicts and the version bump, and change nothing]
 *--dry-run[report the conflicts and the version bump, and change nothing]
 *--force[overwrite uncommitted edits to the files that change; `muse undo` brings them back]
-*--rerere-autoupdate[reuse recorded resolutions, which is the default]
+*--rerere-autoupdate[commit with recorded resolutions, without stopping for you on a terminal]
 *--no-rerere-autoupdate[do not reuse them]
 *-c[go on, once the conflicts are resolved]
 *--continue[go on, once the conflicts are resolved]
@@ -37,8 +37,8 @@ _muse_arguments+=('rebase' ':upstream:_muse_names revision
 *--json[print the result as JSON]')
 _muse_summaries+=('cherry-pick' 'Apply one commit'\''s change on top of HEAD')
 _muse_arguments+=('cherry-pick' ':revision:_muse_names revision
-*-m+[the new commit'\''s message]:text: 
-*--message=[the new commit'\''s message]:text: 
+*-m+[the new commit'\''s message; -m with one digit is --mainline, as in git]:text: 
+*--message=[the new commit'\''s message; -m with one digit is --mainline, as in git]:text: 
 *-n[change the files only]
 *--no-commit[change the files only]
 *--mainline=[for a merge commit, the parent to compare it with; 1 by default]:parent: 
@@ -53,8 +53,8 @@ _muse_arguments+=('cherry-pick' ':revision:_muse_names revision
 *--json[print the result as JSON]')
 _muse_summaries+=('revert' 'Make a commit that takes back one commit'\''s change')
 _muse_arguments+=('revert' ':revision:_muse_names revision
-*-m+[the new commit'\''s message]:text: 
-*--message=[the new commit'\''s message]:text: 
+*-m+[the new commit'\''s message; -m with one digit is --mainline, as in git]:text: 
+*--message=[the new commit'\''s message; -m with one digit is --mainline, as in git]:text: 
 *-n[change the files only]
 *--no-commit[change the files only]
 *--mainline=[for a merge commit, the parent to compare it with; 1 by default]:parent: 

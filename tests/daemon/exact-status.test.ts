@@ -157,7 +157,7 @@ test("a broken ignore file is an error until it is mended, and no change is miss
   repo.write({ ".museignore": "[global]\npatterns = [", "d/a": "two" });
   expect(await repo.refusal("status")).toBe("bad-settings");
   repo.write({ ".museignore": "d/" });
-  expect(await repo.dirty()).toEqual({ ...CLEAN, modified: ["d/a"] });
+  expect(await repo.dirty()).toEqual({ ...CLEAN, added: [".museignore"], modified: ["d/a"] });
 });
 
 test("an unreadable folder is not a deleted one", async () => {

@@ -13,6 +13,12 @@ test("bad requests get JSON-RPC's errors, and the connection goes on", async () 
     ["null", -32600, "invalid-request"],
     ["[]", -32600, "invalid-request"],
     ['{"id":1,"method":"status"}', -32600, "invalid-request"],
+    [request("status", "x"), -32600, "invalid-request"],
+    [request("status", 5), -32600, "invalid-request"],
+    [request("status", [repo.root]), -32602, "invalid-params"],
+    [`${"[".repeat(65)}${"]".repeat(65)}`, -32600, "invalid-request"],
+    ["[".repeat(8 << 20), -32600, "invalid-request"],
+    [request("status", { cwd: `/\\"${"[".repeat(100)}` }), -32000, "not-a-repository"],
     [request("constructor"), -32601, "method-not-found"],
     [request("status", {}), -32602, "invalid-params"],
     [request("status", { cwd: "relative" }), -32602, "invalid-params"],
@@ -20,7 +26,7 @@ test("bad requests get JSON-RPC's errors, and the connection goes on", async () 
     [request("status", { cwd: repo.sandbox }), -32000, "not-a-repository"],
   ]) {
     raw.socket.write(`${line}\n`);
-    expect((await raw.next()).error, line).toMatchObject({ code: number, data: { code } });
+    expect((await raw.next()).error, line.slice(0, 80)).toMatchObject({ code: number, data: { code } });
   }
 });
 
@@ -90,5 +96,21 @@ test("rpc.discover describes the methods behind the commands", async () => {
   }
   expect(methods.find(({ name }) => name === "status").params).toContainEqual(
     expect.objectContaining({ name: "cwd", required: true }),
+  );
+  for (const { name, params } of methods) {
+    expect(params.map(({ required }) => Number(required)).join(""), `the order of ${name}'s params`).not.toContain(
+      "01",
+    );
+  }
+});
+
+test("an id comes back with the digits that it was sent with, and an empty list is no params", async () => {
+  const repo = await startScenario({ init: false });
+  const request = (id) => `{"params":[],"jsonrpc":"2.0","method":"daemon.info", "id" : ${id}}`;
+  const ids = ["9007199254740993", "-123456789012345678901234567890", "1e400", "7", '"9007199254740993"'];
+  repo.write({ lines: `${ids.map(request).join("\n")}\n[${request("18446744073709551615")}]\n` });
+  const { stdout } = await repo.shell("muse daemon stdio < lines");
+  expect([...stdout.matchAll(/"id":([^,]+),"result"/g)].map(([, id]) => id).sort()).toEqual(
+    [...ids, "18446744073709551615"].sort(),
   );
 });

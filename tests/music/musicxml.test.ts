@@ -176,3 +176,26 @@ test("diff describes a score by its notes, and a merge keeps the notation of bot
   expect(repo.read("a.musicxml")).toBe(minor(slurred));
   expect((await repo.call("status")).conflicts).toEqual(["b.mxl"]);
 });
+
+test.for([
+  ["Shift_JIS", "8374838b815b8367", "フルート"],
+  ["windows-1251", "d4ebe5e9f2e0", "Флейта"],
+  ["ISO-8859-2", "a375", "Łu"],
+  ["windows-1252", "8c7576726520e9", "Œuvre é"],
+  ["UTF-8", "466cf67465", "Flöte"],
+  ["ISO-8859-1", "466cc3b67465", "Flöte"],
+])("a score that declares %s, with the bytes %s, has the part %s", ([encoding, hex, name]) => {
+  const xml = CADENCE.replace('"1.0"?', `"1.0" encoding="${encoding}"?`).replace(
+    "Horn &amp; B&#x266D;",
+    Buffer.from(hex, "hex").toString("latin1"),
+  );
+  expect(trackLabels(readMusicXml(Buffer.from(xml, "latin1")))).toContain(name);
+});
+
+test.for(["EBCDIC-XY", "Shift_JIS"])(
+  "a score that cannot be read as the %s that it declares is refused",
+  (encoding) => {
+    const xml = CADENCE.replace('"1.0"?', `"1.0" encoding="${encoding}"?`).replace("Horn", "\x83 ");
+    expect(() => readMusicXml(Buffer.from(xml, "latin1"))).toThrow(`declares the encoding ${encoding}`);
+  },
+);

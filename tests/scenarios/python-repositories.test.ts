@@ -15,6 +15,8 @@ test.for(["midi-song", "code-project", "mid-merge"])("%s opens as Python Muse re
   expect(await repo.json("status")).toMatchObject({
     branch: expected.head.branch,
     ...expected.dirty,
+    // Python leaves the rules out of a music repository, even those that someone wrote.
+    added: [...(name === "midi-song" ? [".museattributes"] : []), ...expected.dirty.added],
     staged: expected.staged,
     conflicts: expected.merge_state?.conflict_paths ?? [],
   });

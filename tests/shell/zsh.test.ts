@@ -166,3 +166,51 @@ test("muse prompt prints the segment for other shells, and nothing outside a rep
   expect(await repo.ok("prompt")).toBe("♪ ?(x) ✗ 1\n");
   expect(await repo.at("..").muse("prompt")).toEqual({ exitCode: 0, stdout: "", stderr: "" });
 });
+
+/** Runs a script in a zsh without a line editor, where `draw` runs the hooks and prints the segment. */
+function zshScript(context, repo, script, env = {}) {
+  needPrograms(context, "zsh");
+  const draw = 'draw() { "_muse_precmd"; "print" "-r" "--" "$MUSE_PROMPT"; }';
+  return run("zsh", ["-fc", `${draw}\n${script}`], {
+    cwd: repo.root,
+    env: { ...repo.env, MUSE_DIRTY_TIMEOUT: "30", ...env },
+  });
+}
+
+const SEGMENT = "%F{magenta}♪ main%f %F{red}✗ 1%f\n";
+
+test("no option that the user can set changes the segment", async (context) => {
+  const repo = await startScenario();
+  repo.write({ a: "" });
+  // These stop the shell from running anything, or describe how it was started.
+  const fixed =
+    /^(exec|interactive|monitor|zle|shinstdin|stdin|singlecommand|onecmd|restricted|privileged|xtrace|verbose|sourcetrace)$/;
+  const listed = (
+    await zshScript(context, repo, "for name in $(print $options[(I)*]); print -l $name $options[$name]")
+  ).stdout
+    .trim()
+    .split("\n");
+  const flips = listed.flatMap((name, at) =>
+    at % 2 === 0 && !fixed.test(name) ? `${listed[at + 1] === "on" ? "unsetopt" : "setopt"} ${name}` : [],
+  );
+  expect(flips).toContain("setopt forcefloat");
+  for (const flip of flips)
+    expect((await zshScript(context, repo, `${flip}; ${SOURCE}; draw`)).stdout, flip).toBe(SEGMENT);
+});
+
+test("the segment stays when the folder is renamed under the shell", async (context) => {
+  const repo = await startScenario();
+  repo.write({ a: "" });
+  expect(
+    (await zshScript(context, repo, `${SOURCE}; mv ../work ../final; muse init ../work >/dev/null; draw`)).stdout,
+  ).toBe(SEGMENT);
+});
+
+test("the plugin starts the daemon of its own package, whichever muse is first on the PATH", async (context) => {
+  const repo = await startScenario({ ownDaemon: true });
+  repo.write({ a: "", "../venv/muse": "#!/bin/sh\nexit 2\n" });
+  fs.chmodSync(repo.path("../venv/muse"), 0o755);
+  await repo.ok("daemon", "stop");
+  const PATH = `${repo.path("../venv")}:${repo.env.PATH}`;
+  expect((await zshScript(context, repo, `${SOURCE}; draw`, { PATH })).stdout).toBe(SEGMENT);
+});

@@ -33,8 +33,9 @@ function isIgnored(path: string, patterns: string[]): boolean {
 export function fullScan(root: string, head: Picture): Picture {
   const patterns = fs.readFileSync(join(root, ".museignore"), "utf8").split("\n").filter(Boolean);
   const files = walk(root).filter(({ path, isFolder }) => !isFolder && (head.has(path) || !isIgnored(path, patterns)));
+  // The ignore file is not the starter, so it is tracked.
   return new Map(
-    files.map(({ path }) => [
+    [...files, { path: ".museignore" }].map(({ path }) => [
       path,
       `${fs.statSync(join(root, path)).mode & 0o100} ${fs.readFileSync(join(root, path))}`,
     ]),

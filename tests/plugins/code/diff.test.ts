@@ -10,7 +10,7 @@ async function codeRepository(files, options = {}) {
   return repo;
 }
 
-test("diff and show name symbols, and --text gives lines", async () => {
+test("diff and show name symbols above the lines, and --text gives only lines", async () => {
   const repo = await codeRepository({
     "bill.py": `class Invoice:\n    def calculate(self):\n        return 1\n\n${OTHER}`,
   });
@@ -22,8 +22,9 @@ test("diff and show name symbols, and --text gives lines", async () => {
     ~ function other: signature changed from \`def other()\` to \`def other(n)\`  L5-6
     ~ changed outside any symbol
 `;
-  expect(await repo.ok("diff")).toBe(symbols);
-  expect(await repo.ok("diff", "--text")).toContain("-        return 1\n+        return 2\n");
+  const patch = await repo.ok("diff", "--text");
+  expect(patch).toContain("-        return 1\n+        return 2\n");
+  expect(await repo.ok("diff")).toBe(symbols + patch);
   expect(await repo.ok("commit", "-m", "Two")).toMatch(/version bump: major.*bill\.py::other/s);
   expect(await repo.ok("show")).toContain(symbols);
 });
@@ -128,4 +129,15 @@ test("the parser is loaded by neither a first commit, nor the prompt, nor a chan
   const before = reserved();
   await repo.commit({ "a.py": TOTAL });
   expect(reserved() - before).toBeGreaterThan(3);
+});
+
+test.for([
+  ["brackets", `x = ${"[".repeat(200_000)}${"]".repeat(200_000)}\n`, "limit of 1000"],
+  ["operators", `x = ${"!".repeat(20_000)}y\n`, "limit of 10000"],
+  ["brackets in strings", `x = [${'"[(", '.repeat(3000)}]\n`, null],
+])("a file of deep %s is parsed only within the limits", async ([_, text, limit]) => {
+  const repo = await codeRepository({ "deep.js": "x = 1\n" });
+  repo.write({ "deep.js": text });
+  const [{ notice, insertions }] = (await repo.call("diff", { stat: true })).files;
+  expect([notice, insertions]).toEqual([limit && expect.stringContaining(limit), 1]);
 });
