@@ -31,6 +31,7 @@ export interface Channel {
   send(message: string): void;
   /** Resolves when the client has caught up, or gone. */
   drained(): Promise<void>;
+  hangUp(): void;
 }
 
 /** A client, as handlers see it. */
@@ -117,6 +118,10 @@ export class Session implements Peer {
   endInput(): void {
     this.#inputEnded = true;
     for (const { onInput, abort } of this.#running) if (onInput !== null) abort.abort();
+  }
+
+  hangUp(): void {
+    this.channel.hangUp();
   }
 
   close(): void {

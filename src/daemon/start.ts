@@ -12,6 +12,7 @@ import { serveStream } from "./transports/stream.ts";
 import { startSuccessor } from "./upgrade.ts";
 
 const IDLE_SECONDS = 1800;
+const STOP_SIGNALS = ["SIGTERM", "SIGINT", "SIGHUP"];
 /** systemd ends a service's other processes along with it, the successor too, and restarts it only after a failure. */
 const RESTART_SERVICE = 75;
 
@@ -42,7 +43,7 @@ export async function serve(
     log.error({ err: error }, "uncaught exception");
     void daemon.stop("of an internal error");
   });
-  for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, () => void daemon.stop(signal));
+  for (const signal of STOP_SIGNALS) process.on(signal, () => void daemon.stop(signal));
 
   if (listening === null)
     void serveStream(daemon, "stdio", process.stdin, process.stdout).then(() => daemon.stop("its client left"));
@@ -54,6 +55,9 @@ export async function serve(
   await daemon.stopped;
   // Someone who stays in their DAW runs no command that would start the new daemon.
   if (listening === null || !daemon.upgraded || !usesAutosave(daemon)) return 0;
+  // This process may now wait for minutes. Its clients must know that it is gone, and a signal must end it.
+  for (const session of daemon.sessions) session.hangUp();
+  for (const signal of STOP_SIGNALS) process.removeAllListeners(signal);
   return (await startSuccessor(listening.socket, log)) && supervised ? RESTART_SERVICE : 0;
 }
 

@@ -131,10 +131,10 @@ test.for(["start", "run"])("autosave goes on after an upgrade, with no command (
   await (way === "start" ? exited : once(starter.stderr, "data"));
   await repo.call("init");
   await repo.call("autosave.on", { quiet_ms: 100 });
-  await repo.client.close();
+  const { closed } = await repo.client.connection();
 
   installed.write({ dist: null });
-  await expect.poll(() => fs.existsSync(repo.env.MUSE_SOCKET)).toBe(false);
+  await closed;
   install();
   repo.write({ words: "written after the upgrade" });
   const saved = () => run("grep", ["-rq", "after the upgrade", repo.path(".muse/local/autosave")]);

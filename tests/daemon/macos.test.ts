@@ -17,17 +17,15 @@ test("answers are exact while events are late, dropped, or lost to another workt
   const repo = await onModelledMac();
   await repo.call("config.set", { key: "daemon.watch", value: "always" });
   const random = seeded(5);
-  repo.write({ ".museignore": "" });
+  repo.write({ ".museignore": "", "../run/drop": "2" });
   let head = new Map();
   for (let step = 0; step < 150; step++) {
-    repo.write({ "../run/drop": random.chance(0.3) ? "" : null });
     const done = randomFileOperation(repo.root, random);
     if (random.chance(0.1)) {
       const other = repo.at(`../other${step}`);
       await other.call("init");
       await other.call("status");
     }
-    repo.write({ "../run/drop": null });
     expect(await repo.dirty(), `step ${step}: ${done}`).toEqual(differences(head, fullScan(repo.root, head)));
     if (random.chance(0.05)) {
       await repo.call("commit", { allow_empty: true });
@@ -45,7 +43,7 @@ test("a worktree takes one watch, and a subscriber hears of a save even when its
 
   repo.replace("a/b/c", "two");
   expect((await changes.next()).value.paths).toEqual(["a/b/c"]);
-  repo.write({ "../run/drop": "" });
+  repo.write({ "../run/drop": "1" });
   repo.replace("d/e", "two");
   expect((await changes.next()).value).toMatchObject({ paths: ["d/e"], dirty: 2 });
 });

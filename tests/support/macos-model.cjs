@@ -2,7 +2,8 @@
 //
 // - All watches share one stream, which delivers events 50 ms late.
 // - Adding or closing any watch restarts the stream, and what it had not delivered is lost.
-// - Notices of dropped events are discarded. While the file `drop` lies beside the socket, every event is dropped.
+// - Notices of dropped events are discarded. If the file `drop` beside the socket holds N, every Nth event about a
+//   working file is dropped, while those about a cookie still come.
 //
 // The file `watches` there lists the paths that are watched.
 const fs = require("node:fs");
@@ -16,6 +17,7 @@ function imitateMacOs(controls) {
   const { watch } = fs;
   const watches = new Map();
   let undelivered = [];
+  let events = 0;
   let insideNode = false;
   const restartStream = () => {
     undelivered = [];
@@ -30,7 +32,9 @@ function imitateMacOs(controls) {
     if (insideNode || /recursive_watch/.test(new Error().stack)) return watch(path, options, listener);
     insideNode = true;
     const watcher = watch(path, options, (...event) => {
-      if (!fs.existsSync(`${controls}/drop`)) undelivered.push(() => listener(...event));
+      const every = fs.existsSync(`${controls}/drop`) ? Number(fs.readFileSync(`${controls}/drop`, "utf8")) : 0;
+      const dropped = !`${path}/${event[1]}`.includes("/.muse/") && ++events % every === 0;
+      if (!dropped) undelivered.push(() => listener(...event));
     });
     insideNode = false;
     const close = watcher.close.bind(watcher);

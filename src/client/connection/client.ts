@@ -114,7 +114,8 @@ export class Client {
     // The folder may only have been replaced between the two looks at it.
     if (code === "daemon-elsewhere" && attempt === 1) return;
     // Two clients that cannot share a daemon would otherwise go on replacing each other's.
-    if (code === "daemon-elsewhere" || (code === "daemon-unsuitable" && attempt > 2)) this.#turnedAway = message;
+    const mayReplace = attempt <= 2 && this.options.start !== false;
+    if (code === "daemon-elsewhere" || (code === "daemon-unsuitable" && !mayReplace)) this.#turnedAway = message;
     else if (code !== "daemon-stopping") await connection.request("daemon.stop", {}).catch(() => {});
     connection.isClosed = true;
     connection.wire.end();

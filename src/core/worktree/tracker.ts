@@ -165,8 +165,7 @@ export class Tracker {
 
   async #lastHashes(paths: readonly string[], flush: boolean): Promise<Hashed[]> {
     for (const path of paths) this.index.recent.forget(path);
-    this.hashed += paths.length;
-    return paths.length === 0 ? [] : this.heavy.hashFiles(paths, flush);
+    return paths.length === 0 ? [] : this.#hashesOf(paths, flush);
   }
 
   /** The content ids of tracked files, hashing those that are not known yet. */
@@ -262,11 +261,14 @@ export class Tracker {
   }
 
   async #hash(paths: readonly string[]): Promise<void> {
+    await this.learn(await this.#hashesOf(paths, false));
+  }
+
+  async #hashesOf(paths: readonly string[], flush: boolean): Promise<Hashed[]> {
     const bytes = paths.reduce((sum, path) => sum + (this.index.get(path)?.size ?? 0), 0);
-    const inline = paths.length <= INLINE_FILES && bytes <= INLINE_BYTES;
+    const inline = !flush && paths.length <= INLINE_FILES && bytes <= INLINE_BYTES;
     this.hashed += paths.length;
-    const hashes = inline ? hashFiles(this.repo.root, paths) : await this.heavy.hashFiles(paths);
-    await this.learn(hashes);
+    return inline ? hashFiles(this.repo.root, paths) : this.heavy.hashFiles(paths, flush);
   }
 
   #objectSize(id: string): number | undefined {

@@ -38,6 +38,7 @@ export class Intake {
         return wire.wantsProgress;
       },
       send: wire.send,
+      hangUp: () => output.end(() => output.destroy()),
       drained: () =>
         new Promise((resolve) => (output.writableNeedDrain ? this.#drainWaiters.push(resolve) : resolve())),
     });
