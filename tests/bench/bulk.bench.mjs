@@ -33,10 +33,9 @@ export default async function (bench) {
   await bench.client.close();
   bench.muse(quiet, "daemon", "restart");
   await bench.untilWatching(quiet);
-  const large = await firstCommit(bench, "large", quiet, writeNoise);
-  bench.compare(`Commit of ${MEBIBYTES} MiB of noise`, large.muse, "`git add`, `commit`, `sync`", large.git, {
-    faster: 8,
-  });
+  // Noise does not compress, so git's default would only time its attempt to.
+  const large = await firstCommit(bench, "large", quiet, writeNoise, ["core.compression", "0"]);
+  bench.compare(`Commit of ${MEBIBYTES} MiB of noise`, large.muse, "the same, `core.compression=0`", large.git);
   if (process.platform === "linux")
     bench.measure("The daemon's peak memory for it", bench.peakMegabytes((await bench.info()).pid), "MB", 300);
 
@@ -61,8 +60,9 @@ export default async function (bench) {
 }
 
 /** Muse flushes before it answers and git does not, so git's time includes a `sync`. */
-async function firstCommit(bench, name, quiet, fill) {
+async function firstCommit(bench, name, quiet, fill, gitSetting) {
   const roots = { git: bench.repository("git", name), muse: bench.repository("muse", name) };
+  if (gitSetting) bench.git(roots.git, "config", ...gitSetting);
   for (const root of Object.values(roots)) fill(root);
   bench.run(bench.folder, "sync");
   const git = await timed(() => bench.run(roots.git, "sh", "-c", "git add -A && git commit -qm First && sync"));
