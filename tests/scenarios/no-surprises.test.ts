@@ -76,6 +76,20 @@ test.for([TWIN, `x\n${TWIN}`])("with no neighbours to go by, it conflicts (%#)",
   expect(repo.files()).toEqual({ "blue/settings": EDITED, "west/settings": text, "east/settings": text });
 });
 
+const TAKES = { a: `${TWIN}first take\n`, b: `${TWIN}second take\n` };
+
+test.for([
+  ["takes were renumbered", { a: null, b: TAKES.a, c: TAKES.b }],
+  ["two names were swapped", { a: TAKES.b, b: TAKES.a }],
+  ["a backup kept the old name", { a: null, "backup/a": TAKES.a, final: TAKES.a }],
+  ["a backup stayed identical", { a: null, "old/a": TAKES.a, final: `${TAKES.a}more\n` }],
+])("an edit never lands cleanly in another file, where %s", async ([_, ours]) => {
+  const repo = await startScenario();
+  await repo.diverge(TAKES, ours, { a: `edit\n${TAKES.a}` });
+  expect((await repo.call("merge", { branch: "side" })).conflicts).toEqual(["a"]);
+  expect(Object.entries(repo.files()).filter(([path, text]) => path !== "a" && text.includes("edit"))).toEqual([]);
+});
+
 async function withBotchedResolution() {
   const repo = await startScenario();
   const { ours } = await repo.diverge({ words: "base\n" }, { words: "ours\n" }, { words: "theirs\n" });

@@ -10,6 +10,7 @@ import { type File, type SimilarPair, similarPairs } from "./similarity.ts";
 const MAX_PAIRS = 1_000_000;
 /** Content cannot choose between candidates whose similarity differs by less than this. */
 const NEAR_TIE = 0.05;
+const LIKELY_COPY = 0.8;
 
 export interface Renames {
   /** New paths by old path. */
@@ -20,16 +21,19 @@ export interface Renames {
 
 /**
  * Pairs removed files with added ones. Content decides where it can. Between twins, the files around them decide, and
- * then their names. `wanted` names the removed files that are worth the search for an edited copy.
+ * then their names. `wanted` names the removed files that a merge has to follow, which are looked at more closely;
+ * without it, all are searched for an edited copy.
  */
-export function findRenames(blobs: Blobs, changes: readonly Change[], wanted = (_path: string) => true): Renames {
+export function findRenames(blobs: Blobs, changes: readonly Change[], wanted?: (path: string) => boolean): Renames {
   const removed = filesOnlyIn("before", changes);
   const pairing = new Pairing(removed, removed.length === 0 ? [] : filesOnlyIn("after", changes));
   pairing.pairIdentical(() => "");
   pairing.pairTwins();
 
   const { sources, targets } = pairing;
-  const needed = [...sources].filter(({ path }) => wanted(path));
+  // A file that took the name of another has no edited copy to look for.
+  for (const { from } of sources.size === 0 ? [] : overwrites(changes)) pairing.dropSource(from);
+  const needed = [...sources].filter(({ path }) => wanted?.(path) ?? true);
   // A removed file that nobody asks about may still be the better owner of an added one.
   const compared = [[...sources], needed].find(({ length }) => length * targets.size <= MAX_PAIRS);
   if (compared !== undefined && needed.length > 0 && targets.size > 0) {
@@ -39,7 +43,25 @@ export function findRenames(blobs: Blobs, changes: readonly Change[], wanted = (
     pairing.guessIdentical();
     for (const { from, to } of pairs) pairing.guess(from, to);
   } else pairing.guessIdentical();
+  if (wanted !== undefined)
+    pairing.doubtCopies(
+      blobs,
+      removed.filter(({ path }) => wanted(path)),
+    );
   return pairing;
+}
+
+/**
+ * The files that moved onto a name which was in use, as when takes are renumbered or two names are swapped. By their
+ * paths alone, these look like edits.
+ */
+export function overwrites(changes: readonly Change[]): { from: string; to: string }[] {
+  const rewritten = changes.filter(({ before, after }) => before !== null && before.id !== after?.id);
+  const formerPaths = new Map(rewritten.map(({ path, before }) => [before?.id, path]));
+  return rewritten.flatMap(({ path, after }) => {
+    const from = after === null || after.id === EMPTY_ID ? undefined : formerPaths.get(after.id);
+    return from === undefined ? [] : { from, to: path };
+  });
 }
 
 /** All empty files are alike, so they say nothing about where one went. */
@@ -59,10 +81,12 @@ class Pairing implements Renames {
   /** The files that are not paired yet. */
   readonly sources: Set<File>;
   readonly targets: Set<File>;
+  readonly #sourceAt: ReadonlyMap<string, File>;
 
   constructor(sources: readonly File[], targets: readonly File[]) {
     this.sources = new Set(sources);
     this.targets = new Set(targets);
+    this.#sourceAt = new Map(sources.map((file) => [file.path, file]));
   }
 
   /** Pairs files of identical content, where a key singles out one on each side. */
@@ -118,6 +142,24 @@ class Pairing implements Renames {
         if (to !== undefined) this.guess(from, to);
       }
     }
+  }
+
+  /** A file that was copied and then renamed has two heirs. One that stayed in its folder has as good a claim as any. */
+  doubtCopies(blobs: Blobs, removed: readonly File[]): void {
+    const unpaired = groupBy(this.targets, ({ path }) => parentOf(path));
+    const paired = removed.filter(({ path }) => this.renames.has(path));
+    for (const [folder, files] of groupBy(paired, ({ path }) => parentOf(path))) {
+      const rivals = unpaired.get(folder) ?? [];
+      if (rivals.length === 0 || files.length * rivals.length > MAX_PAIRS) continue;
+      for (const { from, similarity } of similarPairs(blobs, files, rivals)) {
+        if (similarity >= LIKELY_COPY) this.guessed.add(from.path);
+      }
+    }
+  }
+
+  dropSource(path: string): void {
+    const file = this.#sourceAt.get(path);
+    if (file !== undefined) this.sources.delete(file);
   }
 
   guess(from: File, to: File): void {

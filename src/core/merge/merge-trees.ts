@@ -1,4 +1,4 @@
-import { findRenames } from "../diff/renames.ts";
+import { findRenames, overwrites } from "../diff/renames.ts";
 import { byPath, foldersAbove } from "../disk/paths.ts";
 import { listPaths } from "../errors.ts";
 import { type CommitGraph, mergeBases } from "../history/graph.ts";
@@ -121,6 +121,21 @@ function lineUp(
       const description = `renamed from ${from} on one side, and deleted on the other`;
       disputes.push(conflictAt(versions, { kind: "rename-delete", description }));
     } else files.push(versions);
+  }
+  // The other side's edit was meant for what the path used to hold, so merging it into the newcomer would be wrong.
+  for (const [side, changes] of [
+    ["ours", ourChanges],
+    ["theirs", theirChanges],
+  ] as const) {
+    for (const { from, to } of overwrites(changes)) {
+      for (const versions of [from, to].filter((path) => !handled.has(path)).map((path) => at(path, path))) {
+        const ids = [versions.base?.id, versions.ours?.id, versions.theirs?.id];
+        if (ids.includes(undefined) || new Set(ids).size < 3) continue;
+        const description = `changed on both sides, and ${labels[side]} moved ${from} to ${to}`;
+        disputes.push(conflictAt(versions, { kind: "content", description }));
+        handled.add(versions.path);
+      }
+    }
   }
   for (const { path } of theirChanges) if (!handled.has(path)) files.push(at(path, path));
   return { files, vacated, disputes };
