@@ -9,7 +9,7 @@ import { folderIdentity, namespaceOf, ownTraits, type ProcessTraits } from "../r
 const O_CLOEXEC = 0o2000000;
 
 /** What whoever runs the daemon in the foreground, such as a service manager, may have lowered on purpose. */
-const SUPERVISORS_CHOICE = ["priority", "processors", "privileges"];
+const SUPERVISORS_CHOICE = ["priority", "protection from the OOM killer", "processors", "privileges"];
 
 /**
  * Lets go of the locks and pipes of the script that started the daemon. Node opens all its own descriptors

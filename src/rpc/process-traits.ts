@@ -13,6 +13,7 @@ const LIMITS = new Map([
   ["file size", UNLIMITED],
   ["data size", UNLIMITED],
   ["address space", UNLIMITED],
+  ["stack size", 8 << 20],
   ["processes", 4096],
   ["open files", 65_536],
 ]);
@@ -30,6 +31,7 @@ export function ownTraits(): ProcessTraits {
     allowances: {
       ...softLimits(),
       priority: BACKGROUND_POLICIES.includes(policy) ? 0 : 20 - Math.max(getPriority(), 0),
+      "protection from the OOM killer": 1000 - Math.max(Number(readProc("oom_score_adj")), 0),
       processors: availableParallelism(),
       // Landlock and seccomp sandboxes need this flag, which is all that shows of them.
       privileges: /^NoNewPrivs:\s*1/m.test(readProc("status")) ? 0 : 1,

@@ -26,6 +26,7 @@ test.for([
   ["a limit on file size", "ulimit -f 100;"],
   ["few open files", "ulimit -n 200;"],
   ["a low priority", "nice -n 15"],
+  ["a high OOM score", "choom -n 900 --"],
   ["an idle policy", "chrt --idle 0"],
   ["no new privileges", "setpriv --no-new-privs"],
   ["other groups", "setpriv --groups 4242"],
