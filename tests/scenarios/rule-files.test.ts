@@ -78,7 +78,7 @@ test("tables and keys work in any letter case, and a broken table is no pattern"
     a: "",
     b: "",
     c: "",
-    ".museignore": '[Global]\nPatterns = ["a"]\n[DOMAIN.Midi]\npatterns = [\n  "b",\n]\n',
+    ".museignore": '[Global]\nPatterns = ["a"]\n[DOMAIN.Midi]\npatterns = [\n  "b",\n]\n[DOMAIN.midi]\n',
   });
   expect((await repo.dirty()).added).toEqual([".museignore", "c"]);
   repo.write({ ".museattributes": `[Meta]\nDomain = "MIDI"\n${rule("a", "*").replace("rules", "Rules")}` });
@@ -105,6 +105,7 @@ test("an ignore rule that misses its mark draws a warning from status, commit an
     ["Stems\\TAKE.WAV", "Write / between folders"],
     ["*.WAV # audio", "A comment needs a line"],
     ["*.{wav,aif}", "a pattern for each"],
+    ["*.wav, *.aif", "a line of its own"],
     ["*.wav", "misses Stems/TAKE.WAV"],
     ["stems/", "misses Stems/TAKE.WAV"],
   ]) {
@@ -141,6 +142,8 @@ test("a merge rule that can have no effect draws a warning from attributes, doct
     [rule("future/*", "note"), 'no dimension "note"'],
     [rule("*.txt", "notes"), 'no dimension "notes"'],
     [rule("Drums/*", "*"), "letter case"],
+    [rule("*.{mid,rpp}", "*"), "one pattern"],
+    [rule(repo.path("drums/*"), "*"), "from the root"],
     [rule("drums", "*"), '"drums/*"'],
     [rule("kit.mid", "*"), "misses drums/kit.mid"],
     [rule("future/*", "tempo", "priorty = 1"), '"priorty"'],
@@ -157,7 +160,7 @@ test("a merge rule that can have no effect draws a warning from attributes, doct
 
 test("a merge rule's path works as an ignore file, a shell or Windows would spell it", async () => {
   const repo = await divergedSong();
-  for (const path of ["/drums/*", "./drums/kit.mid", "drums/", "drums\\*.mid"]) {
+  for (const path of ["/drums/*", "./drums/kit.mid", "drums/", "drums/**/*.mid", "**/drums/*", "drums\\*.mid"]) {
     repo.write({ ".museattributes": rule(path, "Notes") });
     const { conflicts, warnings } = await repo.call("merge", { branch: "side", dry_run: true });
     expect([conflicts, warnings], path).toEqual([["drums/kit.mid"], undefined]);

@@ -25,7 +25,10 @@ export function decodeSettings(bytes: Buffer, file: string): string {
       throw refusal("bad-settings", `${file}, line ${line}: the text is not UTF-8.`, "Save the file as UTF-8.");
   }
   const text = new TextDecoder(encoding).decode(bytes);
-  if (text.includes("\0")) throw refusal("bad-settings", `${file} is not UTF-8 text.`, "Save the file as UTF-8.");
+  if (text.includes("\0")) {
+    const line = text.slice(0, text.indexOf("\0")).split("\n").length;
+    throw refusal("bad-settings", `${file} is not UTF-8 text from line ${line} on.`, "Save the file as UTF-8.");
+  }
   // A file that was pasted together has a byte-order mark at each seam, and DOS tools end one with Ctrl-Z.
   return text
     .replace(/\r+\n?/g, "\n")

@@ -85,14 +85,16 @@ export function rulesFor(rules: readonly Rule[], path: string): Rule[] {
   return rules.filter((rule) => matchesPath(rule.path_pattern, path));
 }
 
-/** The spellings of an ignore file, a shell or Windows could never match as they stand, and so are read as meant. */
+/** The spellings of an ignore file, a shell or Windows would miss their files as they stand, and so are read as meant. */
 export function matchesPath(pattern: string, path: string): boolean {
+  if (fnmatch(pattern, path)) return true;
   const meant = pattern
     .trim()
     .replaceAll("\\", "/")
     .replace(/^\.?\//, "")
     .replace(/\/$/, "/*");
-  return fnmatch(pattern, path) || (meant !== pattern && fnmatch(meant, path));
+  // `**/` stands for any number of folders, none included.
+  return [meant, meant.replace(/(^|\/)\*\*\//g, "$1")].some((other) => other !== pattern && fnmatch(other, path));
 }
 
 /** What the rules of one path say for a dimension, which they may call by an alias. */

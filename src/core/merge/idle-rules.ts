@@ -1,4 +1,5 @@
 // A merge rule that can never apply does harm in silence: the merge that it was meant to hold back goes through.
+
 import { foldersAbove, nameOf } from "../disk/paths.ts";
 import type { DomainPlugin } from "../plugin/contract.ts";
 import type { Domains } from "../plugin/domains.ts";
@@ -6,6 +7,7 @@ import { readHead } from "../storage/refs.ts";
 import type { Tree } from "../storage/tree.ts";
 import type { Workspace } from "../workspace.ts";
 import { ATTRIBUTES_FILE } from "../worktree/starters.ts";
+import { foldName } from "../worktree/volume.ts";
 import { matchesPath, type Rule, readAttributes } from "./attributes.ts";
 
 /** A rebase merges many times by one set of rules. */
@@ -15,22 +17,27 @@ export async function warnOfIdleRules(ws: Workspace, rules: readonly Rule[], tre
   if (rules.length === 0 || checked.has(rules)) return;
   checked.add(rules);
   const paths = trees.flatMap(({ files }) => [...files.keys()]);
-  for (const warning of await idleRules(ws.domains, rules, paths)) ws.task.warn(warning);
+  for (const warning of await idleRules(ws, rules, paths)) ws.task.warn(warning);
 }
 
 /** The rules of the worktree, with every warning about them, judged by the files of HEAD and the new ones. */
-export async function examineAttributes({ repo, domains, worktree }: Workspace) {
+export async function examineAttributes(ws: Workspace) {
+  const { repo, worktree } = ws;
   const { warnings, ...attributes } = readAttributes(repo.root);
   if (attributes.rules.length === 0) return { attributes, warnings };
   const { dirty } = await worktree.changes();
   const paths = [...repo.treeOf(readHead(repo).commitId).files.keys(), ...dirty.keys()];
-  return { attributes, warnings: [...warnings, ...(await idleRules(domains, attributes.rules, paths))] };
+  return { attributes, warnings: [...warnings, ...(await idleRules(ws, attributes.rules, paths))] };
 }
 
-async function idleRules(domains: Domains, rules: readonly Rule[], paths: readonly string[]): Promise<string[]> {
+async function idleRules(
+  { repo, domains }: Workspace,
+  rules: readonly Rule[],
+  paths: readonly string[],
+): Promise<string[]> {
   const warnings = [];
   for (const rule of rules) {
-    const problems = [pathProblem(rule.path_pattern, paths), await dimensionProblem(domains, rule, paths)];
+    const problems = [pathProblem(repo.root, rule.path_pattern, paths), await dimensionProblem(domains, rule, paths)];
     for (const problem of problems) {
       if (problem !== null)
         warnings.push(`Rule ${rule.source_index + 1} of ${ATTRIBUTES_FILE} has no effect: ${problem}.`);
@@ -40,15 +47,18 @@ async function idleRules(domains: Domains, rules: readonly Rule[], paths: readon
 }
 
 /** A pattern may be for files that are yet to come, so only a near miss is reported. */
-function pathProblem(pattern: string, paths: readonly string[]): string | null {
+function pathProblem(root: string, pattern: string, paths: readonly string[]): string | null {
   if (paths.some((path) => matchesPath(pattern, path))) return null;
-  if (/^$|^~\/|(^|\/)\.\.\//.test(pattern)) return `"${pattern}" is no path from the root`;
-  const folded = pattern.toLowerCase();
-  const otherCase = paths.find((path) => matchesPath(folded, path.toLowerCase()));
-  if (otherCase !== undefined) return `"${pattern}" differs from ${otherCase} in letter case`;
-  const folder = [...new Set(paths.flatMap(foldersAbove))].find((path) => matchesPath(folded, path.toLowerCase()));
+  if (/^$|^~\/|(^|\/)\.\.\//.test(pattern) || pattern.startsWith(`${root}/`))
+    return `"${pattern}" is no path from the root`;
+  if (/\{.*,.*\}|[,;] *\*|^!/.test(pattern))
+    return `"${pattern}" is read as one pattern, with no list or negation in it`;
+  const folded = foldName(pattern);
+  const otherCase = paths.find((path) => matchesPath(folded, foldName(path)));
+  if (otherCase !== undefined) return `"${pattern}" differs from ${otherCase} in letter case or accents`;
+  const folder = [...new Set(paths.flatMap(foldersAbove))].find((path) => matchesPath(folded, foldName(path)));
   if (folder !== undefined) return `"${pattern}" is a folder, whose files are "${folder}/*"`;
-  const deeper = paths.find((path) => matchesPath(`*/${folded}`, path.toLowerCase()));
+  const deeper = paths.find((path) => matchesPath(`*/${folded}`, foldName(path)));
   return deeper === undefined ? null : `"${pattern}" counts from the root, and so misses ${deeper}`;
 }
 

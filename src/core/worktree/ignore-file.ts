@@ -8,7 +8,7 @@ const tablesSchema = z.preprocess(
   keysInLowerCase,
   z.strictObject({
     global: patterns.optional(),
-    domain: z.preprocess(keysInLowerCase, z.record(z.string(), patterns)).optional(),
+    domain: z.record(z.string(), patterns).optional(),
   }),
 );
 
@@ -48,9 +48,10 @@ function readTables(text: string, domain: string, file: string): IgnoreFile {
   });
   const tables = parseToml(toml.join("\n"), tablesSchema, file);
   const filled = Object.entries(tables.domain ?? {}).filter(([, table]) => table.patterns.length > 0);
+  const own = filled.flatMap(([name, table]) => (name.toLowerCase() === domain ? table.patterns : []));
   return {
-    lines: [...(tables.global?.patterns ?? []), ...(tables.domain?.[domain]?.patterns ?? []), ...plain],
-    otherDomains: filled.map(([name]) => name).filter((name) => name !== domain),
+    lines: [...(tables.global?.patterns ?? []), ...own, ...plain],
+    otherDomains: filled.map(([name]) => name.toLowerCase()).filter((name) => name !== domain),
   };
 }
 
@@ -61,6 +62,7 @@ const SLIPS: readonly (readonly [pattern: RegExp, advice: string])[] = [
   [/^\s/, "The space before it counts as part of the name"],
   [/\s#/, "A comment needs a line of its own"],
   [/\{[^{}]*,[^{}]*\}/, "Braces list nothing here, so write a pattern for each"],
+  [/\*\.\w+[,; ] *\*\./, "Write each pattern on a line of its own"],
   [/^(["']).*\1,?$/, "The quotes count as part of the name"],
 ];
 

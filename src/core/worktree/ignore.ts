@@ -4,6 +4,7 @@ import { childOf, foldersAbove, nameOf } from "../disk/paths.ts";
 import { readIgnoreText, slipIn } from "./ignore-file.ts";
 import { compilePattern, type IgnorePattern } from "./ignore-pattern.ts";
 import { beganAsStarter, IGNORE_FILE, isUntouchedStarter, RULE_FILES, starterPatterns } from "./starters.ts";
+import { foldName } from "./volume.ts";
 
 /** Both lists are left out in every domain unless a `!` pattern asks for them. */
 const SECRETS = [".env", ".env.*", ".envrc", "*.pem", "*.key", "*.p12", "*.pfx"];
@@ -67,7 +68,7 @@ export class IgnoreRules {
     add(builtIn, "built-in");
     add(own, IGNORE_FILE);
     const written = this.#rules.filter(({ source, text }) => source === IGNORE_FILE && !fromStarter.includes(text));
-    this.#folded = new Map(written.flatMap(({ text }) => compileAll([text.toLowerCase()]).map((one) => [text, one])));
+    this.#folded = new Map(written.flatMap(({ text }) => compileAll([foldName(text)]).map((one) => [text, one])));
     this.text = JSON.stringify([this.#rules.map(({ text }) => text), written.length]);
   }
 
@@ -104,7 +105,7 @@ export class IgnoreRules {
 
   /** Why an ignored path's absence from a commit could surprise the user, or null if they asked for just that. */
   surprise(path: string, isFolder: boolean, { rule }: Verdict): string | null {
-    const [name, lowerPath] = [nameOf(path), path.toLowerCase()];
+    const [name, lowerPath] = [nameOf(path), foldName(path)];
     for (const [text, folded] of this.#folded) {
       if (!folded.negated || !folded.matches(lowerPath, nameOf(lowerPath), isFolder)) continue;
       const exact = this.#rules.some((own) => own.text === text && own.matches(path, name, isFolder));
@@ -126,9 +127,13 @@ export class IgnoreRules {
       foldersAbove(path).some((folder) => pattern.matches(folder, nameOf(folder), true));
     return this.#rules.flatMap((rule) => {
       const folded = rule.negated ? undefined : this.#folded.get(rule.text);
-      const missed = folded && paths.find((path) => fits(folded, path.toLowerCase()) && !fits(rule, path));
+      const literal =
+        folded && rule.text.includes("[") && paths.find((path) => nameOf(path) === rule.text && !fits(rule, path));
+      if (literal)
+        return `In ${IGNORE_FILE}, the pattern ${rule.text} misses ${literal}. Write \\[ for a bracket in a name.`;
+      const missed = folded && paths.find((path) => fits(folded, foldName(path)) && !fits(rule, path));
       return missed
-        ? `In ${IGNORE_FILE}, the pattern ${rule.text} misses ${missed}, which differs in letter case.`
+        ? `In ${IGNORE_FILE}, the pattern ${rule.text} misses ${missed}, which differs in letter case or accents.`
         : [];
     });
   }
