@@ -41,6 +41,11 @@ export const hunk = () =>
     lines: z.array(z.string()),
   });
 
+const encoding = z
+  .string()
+  .nullable()
+  .describe("What the hunks were decoded from: utf-8, utf-8-bom, utf-16le, utf-16be or 8-bit");
+
 const fileReport = () =>
   z.object({
     path: z.string(),
@@ -50,6 +55,8 @@ const fileReport = () =>
     new_id: id.nullable(),
     old_executable: z.boolean().nullable(),
     new_executable: z.boolean().nullable(),
+    old_encoding: encoding,
+    new_encoding: encoding,
     sem_ver_bump: bump,
     binary: z.boolean(),
     insertions: z.int(),

@@ -60,6 +60,7 @@ test.for([
   ["commit -m --amend", "--message=<text>"],
   ["commit -F notes", "cat FILE"],
   ["commit a.txt -m Fix", "muse code add"],
+  ["tag -3", "-- before"],
   ["gc --prune", "--prune-now"],
   ["checkout -f", "--force"],
   ["checkout -f main", "--force"],
@@ -86,6 +87,8 @@ test.for([
   [["revert", "--message", "2", "--no", "HEAD"], { message: "2", no_commit: true }],
   [["diff", "-p", "--stat"], { path: [], stat: true }],
   [["log", "--f", "json", "-3"], { limit: 3, first_parent: undefined }],
+  [["reflog", "-3"], { limit: 3, name: undefined }],
+  [["show", "-1"], { revision: undefined }],
   [["archive", "-o", "-"], { output: "-" }],
 ])("%j is read as %j", async ([args, values]) => {
   expect(await parse(...args)).toMatchObject({ values, warnings: [] });
@@ -145,8 +148,20 @@ test.for(["patch -p1", "git apply"])("the output of diff is a whole patch for `%
   needPrograms(context, program.split(" ")[0]);
   const repo = await startScenario({ init: { domain: "code" } });
   const body = "def total():\n    return 1\n\f\n";
-  const before = { "shop.py": body, "old.js": "export const a = 1;\n", "gone.go": "package a\n", notes: "one\n" };
+  const before = {
+    "shop.py": body,
+    "old.js": "export const a = 1;\n",
+    "gone.go": "package a\n",
+    notes: "one\n",
+    empty: "",
+  };
+  const marked = (...texts) => Object.fromEntries(texts.map((text, at) => [`marked${at}.cs`, `\ufeff${text}`]));
+  Object.assign(before, marked("// a\r\n// b\r\n", "// a\n// b\n", "// a\n// b\n", "// a\n// b\n"));
   await repo.commit(before);
+  repo.write({
+    empty: null,
+    ...marked("// a\r\n// c\r\n", "// c\n// b\n", "// c\n// a\n// b\n", "// b\n", "// new\n"),
+  });
   repo.write({ "shop.py": body.replace("1", "2"), "old.js": null, "new.js": before["old.js"], "gone.go": null });
   repo.write({ "lib/added.rs": "fn main() {}", notes: "two\n" });
   const copy = repo.at("../copy");
@@ -159,4 +174,18 @@ test.for(["patch -p1", "git apply"])("the output of diff is a whole patch for `%
 
   repo.write({ "song.mid": songBytes(track("Lead", note(60, 0))) });
   expect((await repo.muse("diff")).stderr).toContain("lacks the change to song.mid");
+  repo.write({ notes: Buffer.from("café\n", "latin1"), "shop.py": Buffer.from(`\ufeff${body}`, "utf16le") });
+  expect((await repo.muse("diff")).stderr).toContain("will not apply to notes and 1 more");
+});
+
+test("a path can exclude, or count from the root, as in git; other magic is refused", async () => {
+  const repo = await startScenario();
+  repo.write({ "a/one": "", "a/two": "", "b/one": "", ":!odd": "" });
+  const added = async (folder, ...paths) => (await repo.at(folder).call("diff", { paths })).added;
+  for (const magic of [":!", ":^", ":(exclude)"]) expect(await added(".", `${magic}a`)).toEqual([":!odd", "b/one"]);
+  expect(await added(".", "a", ":!*two")).toEqual(["a/one"]);
+  for (const magic of [":/", ":(top)"]) expect(await added("a", `${magic}b`)).toEqual(["b/one"]);
+  expect(await added(".", ":!odd")).toEqual([":!odd"]);
+  expect((await repo.at("a").call("clean", { dry_run: true, paths: [":!one"] })).removed).toEqual(["a/two"]);
+  expect(await repo.refusal("diff", { paths: [":(icase)A"] })).toBe("usage");
 });

@@ -14,7 +14,8 @@ const REDUNDANT: Readonly<Record<string, readonly string[]>> = {
   "cherry-pick": ["--no-edit"],
   log: ["--decorate"],
   diff: ["--patch"],
-  show: ["-p", "--patch"],
+  show: ["-p", "--patch", "-1"],
+  describe: ["--tags"],
   "stash show": ["-p", "--patch"],
 };
 
@@ -75,6 +76,12 @@ const REFUSED: readonly Refused[] = [
     applies: typed("-f", ({ value = "" }) => !/^(text|json)$/i.test(value)),
     message: "-f is short for --format, which is text or json.",
     hint: "To force, write --force.",
+  },
+  {
+    commands: ["tag", "tag add", "branch", "checkout", "show", "diff", "stash push"],
+    applies: ({ operands }) => operands.some((operand) => /^-\d/.test(operand)),
+    message: "A number after a dash is no option of this command.",
+    hint: "If it is a name, put -- before it.",
   },
   {
     commands: ["clone", "fetch", "pull"],

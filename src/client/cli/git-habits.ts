@@ -34,6 +34,8 @@ const HABITS: readonly (readonly [line: RegExp, instead: string])[] = [
   [/^mergetool( |$)/, `Edit the markers out in any editor. ${ONE_SIDE}`],
   [/^(apply|am)( |$)/, "Apply the patch with `patch -p1 < FILE`, then commit."],
   [/^format-patch( |$)/, "`muse diff A B > FILE` writes a patch, and `muse bundle create FILE` packs whole commits."],
+  [/^commit( .*)? --dry-run/s, "`muse status` shows what a commit would record."],
+  [/^commit( .*)? -nm?( |$)/s, "Muse runs no hooks, so leave out -n."],
   [/^commit( .*)? (-F|--file)/s, 'Use `muse commit -m "$(cat FILE)"`.'],
   [/^commit( .*)? (-s|-sm|--signoff)( |$)/s, 'Add the line as a second -m: `-m "Signed-off-by: NAME"`.'],
   [/^commit( .*)? (-S|--gpg-sign)/s, "`muse commit --sign` signs with a key in .muse/keys."],
@@ -48,6 +50,13 @@ const HABITS: readonly (readonly [line: RegExp, instead: string])[] = [
     "`muse log PATH` stops at a rename. `muse blame`, `muse code symbol-log` and `muse midi note-log` follow it.",
   ],
   [/^log( .*)? -[SG]/, "`muse blame FILE` finds the commit that wrote a line, and `muse log -p` shows every change."],
+  [/^log( .*)? --(branches|remotes|tags)( |$)/, "--all starts from every branch and tag."],
+  [/^blame( -\S+)* [^-]\S* (-- )?[^-]/, "Use `muse blame FILE --ref REVISION`."],
+  [/^reset( .*)? --(keep|merge)( |$)/, "Run `muse stash`, `muse reset --hard REVISION` and `muse stash pop`."],
+  [
+    /^reset (?!HEAD |@ )[^-]\S* -- /,
+    "No command stages an old version alone. `muse checkout REVISION -- PATH` restores it over your edits.",
+  ],
   [/^log( .*)? --reverse/, "Use `muse log --oneline | tac`."],
   [/^log( .*)? --(pretty|name-only|name-status)/, "Use --oneline or --stat, or --json for a program."],
   [

@@ -26,3 +26,9 @@ export async function eventsUpToLimit<Result extends { events: unknown[] }>(
   const result = await fetch(given ?? byDefault + 1);
   return { ...result, events: await upToLimit(cli, given, byDefault, async () => result.events) };
 }
+
+/** git's `-3`, for a command that has `--limit`. */
+export function spellOutLimit(args: readonly string[]): string[] {
+  const takesValue = (arg = "") => /^(-n|--limit|--max-count|--grep|--)$/.test(arg);
+  return args.map((arg, at) => (/^-\d+$/.test(arg) && !takesValue(args[at - 1]) ? `--limit=${arg.slice(1)}` : arg));
+}

@@ -43,7 +43,8 @@ export function readLine(inputs: readonly Input[], typed: readonly string[], ign
     const found = word.startsWith("--") ? longOption(word, spellings) : shortOptions(word, spellings);
     const last = found.pop();
     if (last === undefined) {
-      if (word === "-" || !word.startsWith("-")) operands.push(word);
+      // The parser takes a negative number for an operand.
+      if (/^([^-]|-\d*$|$)/.test(word)) operands.push(word);
       args.push(word);
       continue;
     }

@@ -44,7 +44,7 @@ export function toolResult(result: unknown, output: GatheredOutput, maxBytes: nu
   const shown = cuts.length > 0 && isRecord(value) ? { ...value, truncated: true } : value;
   const notice =
     `The call succeeded, but its result is cut to ${maxBytes} bytes (${cuts.slice(0, CUTS_NAMED).join("; ")}). ` +
-    "Ask for less, with `paths`, `limit` or `stat`, or for more with `max_bytes`.";
+    "Narrow the call, as with `paths` or `limit` where the tool has them, or raise `max_bytes`.";
   return {
     content: [text(JSON.stringify(shown)), ...output.content(), ...(cuts.length > 0 ? [text(notice)] : [])],
     ...(isRecord(shown) && { structuredContent: shown }),

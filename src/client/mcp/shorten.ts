@@ -2,6 +2,7 @@ import { isRecord } from "../../rpc/protocol.ts";
 
 /** A text may keep this many characters for each item that a list may keep. */
 const CHARACTERS_AN_ITEM = 100;
+const NAMES_AN_ITEM = 10;
 /** An object with more keys than this is a table by path, and can be cut like a list. */
 const MAX_FIELDS = 40;
 
@@ -35,7 +36,11 @@ function cutTo(result: unknown, items: number): Shortened {
   const cut = (value: unknown, place: string): unknown => {
     if (typeof value === "string") return value.slice(0, keep(place, value.length, (items + 1) * CHARACTERS_AN_ITEM));
     if (Array.isArray(value)) {
-      return value.slice(0, keep(place, value.length, items)).map((item, at) => cut(item, `${place}[${at}]`));
+      // A list of names beside the details is small, and tells what those leave out.
+      const isOverview = typeof value[0] === "string" && !place.includes("[");
+      return value
+        .slice(0, keep(place, value.length, isOverview ? items * NAMES_AN_ITEM : items))
+        .map((item, at) => cut(item, `${place}[${at}]`));
     }
     if (!isRecord(value)) return value;
     const keys = Object.keys(value);

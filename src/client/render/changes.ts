@@ -3,6 +3,7 @@ import type { Cli, Lines } from "../cli/cli.ts";
 import { count, flag } from "../cli/inputs.ts";
 import { isTerminal } from "../cli/output.ts";
 import { bold, cyan, dim, green, quoted, red, table, yellow } from "../cli/style.ts";
+import { areHunksExact, withByteOrderMark } from "./patch-bytes.ts";
 
 export interface View {
   readonly stat?: boolean;
@@ -39,14 +40,21 @@ const showsPatch = (file: FileReport, view: View) =>
 
 /** `patch` would apply the hunks in redirected output, and pass over the other files without a word. */
 export function warnOfPartialPatch(cli: Cli, { files }: ChangeReport, view: View): void {
-  const missing = files.filter((file) => file.binary || !showsPatch(file, view));
-  const [first] = missing;
-  if (first === undefined || missing.length === files.length || cli.json || isTerminal(1)) return;
-  const others = missing.length > 1 ? ` and ${missing.length - 1} more` : "";
-  const remedy = missing.some(({ binary }) => binary)
-    ? "`muse bundle create` carries any file."
-    : "--text adds the lines.";
-  cli.warn(`As a patch, this lacks the change to ${quoted(first.path)}${others}. ${remedy}`);
+  const hasPatch = (file: FileReport) => !file.binary && showsPatch(file, view);
+  if (cli.json || isTerminal(1) || !files.some(hasPatch)) return;
+  const warn = (these: readonly FileReport[], words: (names: string) => string) => {
+    const [first] = these;
+    const others = these.length > 1 ? ` and ${these.length - 1} more` : "";
+    if (first !== undefined) cli.warn(`${words(quoted(first.path) + others)} \`muse bundle create\` carries any file.`);
+  };
+  warn(
+    files.filter((file) => !hasPatch(file)),
+    (names) => `As a patch, this lacks the change to ${names}.`,
+  );
+  warn(
+    files.filter((file) => hasPatch(file) && !areHunksExact(file)),
+    (names) => `As a patch, this will not apply to ${names}: the lines are shown in another encoding.`,
+  );
 }
 
 export function renderNames({ files }: ChangeReport, withStatus: boolean): Lines {
@@ -84,6 +92,8 @@ function renderPatch(file: FileReport): Lines {
     ...(status === "added" ? [`new file mode ${modeOf(file.new_executable)}`] : []),
     ...(status === "removed" ? [`deleted file mode ${modeOf(file.old_executable)}`] : []),
     ...modeChange(file),
+    // `patch` removes an empty file only where this line names git's id of the empty blob.
+    ...(status === "removed" && !binary && hunks.length === 0 ? ["index e69de29..0000000"] : []),
     ...(old_path === null ? [] : [`rename from ${quoted(old_path)}`, `rename to ${quoted(path)}`]),
     ...(hunks.length > 0 ? [`--- ${label(older)}`, `+++ ${label(newer)}`] : []),
   ];
@@ -91,7 +101,7 @@ function renderPatch(file: FileReport): Lines {
     notice !== null && dim(`# ${quoted(path)}: ${notice}`),
     header.map(bold),
     binary && `Binary files ${older} and ${newer} differ`,
-    hunks.map(renderHunk),
+    withByteOrderMark(file).map(renderHunk),
   ];
 }
 

@@ -4,7 +4,7 @@ import { MAX_PARSED_BYTES, parseBlob } from "../plugin/domains.ts";
 import type { Blobs } from "../storage/objects.ts";
 import type { Change, Entry } from "../storage/tree.ts";
 import { type Hunk, unifiedHunks } from "../text/hunks.ts";
-import { decodeText } from "../text/text.ts";
+import { decodeText, encodingName } from "../text/text.ts";
 import type { Workspace } from "../workspace.ts";
 import { findRenames } from "./renames.ts";
 
@@ -17,6 +17,8 @@ export interface Described extends Change {
   readonly bump: Bump;
   /** Null for binary content, or where lines were not asked for. */
   readonly hunks: readonly Hunk[] | null;
+  /** What the lines were decoded from, on each side that has any. They hold no byte-order mark. */
+  readonly encodings: readonly [before: string | null, after: string | null];
   /** Something that the reader should know, such as why a plugin could not read the file. */
   readonly notice: string | null;
 }
@@ -86,6 +88,7 @@ export async function describeChanges(
       meaning,
       bump,
       hunks: lines?.hunks ?? null,
+      encodings: lines?.encodings ?? [null, null],
       notice: notices.get(file.path) ?? lines?.notice ?? null,
     };
   });
@@ -120,7 +123,8 @@ function compareLines(blobs: Blobs, { before, after }: Change, context?: number)
   const recoded = before !== null && after !== null && older.encoding !== newer.encoding;
   const name = (encoding: string) => (encoding === "bytes" ? "no byte-order mark" : encoding);
   const notice = recoded ? `encoding changed from ${name(older.encoding)} to ${name(newer.encoding)}` : null;
-  return { hunks: unifiedHunks(older.lines, newer.lines, context), notice };
+  const encodings = [before && encodingName(older), after && encodingName(newer)] as const;
+  return { hunks: unifiedHunks(older.lines, newer.lines, context), notice, encodings };
 }
 
 const BUMPS: readonly Bump[] = ["none", "patch", "minor", "major"];

@@ -35,6 +35,8 @@ function reportFile(file: Described, stat: boolean) {
     new_id: after?.id ?? null,
     old_executable: before?.executable ?? null,
     new_executable: after?.executable ?? null,
+    old_encoding: file.encodings[0],
+    new_encoding: file.encodings[1],
     sem_ver_bump: file.bump,
     binary: hunks === null,
     insertions: lines.filter((line) => line.startsWith("+")).length,

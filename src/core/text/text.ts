@@ -41,6 +41,13 @@ export function encodeText({ lines, encoding }: Text): Buffer {
   return encoding === "utf-16le" ? wide : wide.swap16();
 }
 
+/** Tells UTF-8 from a code page, which `Encoding` has no need to. */
+export function encodingName({ lines, encoding }: Text): string {
+  if (encoding.startsWith("utf-16")) return encoding;
+  if (!isUtf8(Buffer.from(lines.join(""), "latin1"))) return "8-bit";
+  return encoding === "bytes" ? "utf-8" : encoding;
+}
+
 export function splitLines(text: string): string[] {
   const lines = [];
   for (let start = 0; start < text.length; ) {

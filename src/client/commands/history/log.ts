@@ -1,7 +1,7 @@
 import { flatten } from "../../cli/cli.ts";
 import { defineCommand } from "../../cli/command.ts";
 import { count, flag, optional, pathsAfterDashes, text } from "../../cli/inputs.ts";
-import { upToLimit } from "../../cli/limit.ts";
+import { spellOutLimit, upToLimit } from "../../cli/limit.ts";
 import { renderChanges } from "../../render/changes.ts";
 import { commitHeader, commitLine } from "../../render/commit.ts";
 import { Graph } from "../../render/graph.ts";
@@ -27,12 +27,7 @@ export const log = defineCommand({
     track: text("--track <label>", "only commits with this label"),
     emotion: text("--emotion <label>", "only commits with this label"),
   },
-  rewrite: (args) =>
-    args.map((arg, at) =>
-      /^-\d+$/.test(arg) && !/^(-n|--limit|--max-count|--grep|--)$/.test(args[at - 1] ?? "")
-        ? `--limit=${arg.slice(1)}`
-        : arg,
-    ),
+  rewrite: spellOutLimit,
   async run({ revision, oneline, ...params }, cli) {
     const branch = params.branch ?? revision;
     const listed = await upToLimit(cli, params.limit, 50, (limit) => cli.call("log", { ...params, branch, limit }));

@@ -1,6 +1,6 @@
 import { defineCommand } from "../../cli/command.ts";
 import { count, flag, optional, text } from "../../cli/inputs.ts";
-import { upToLimit } from "../../cli/limit.ts";
+import { spellOutLimit, upToLimit } from "../../cli/limit.ts";
 import { shortId, yellow } from "../../cli/style.ts";
 
 export const reflog = defineCommand({
@@ -11,9 +11,13 @@ export const reflog = defineCommand({
     limit: count("-n, --limit <n>", "at most this many; 50 by default"),
     all: flag("--all", "list the refs that have a log"),
   },
+  // git's `reflog show BRANCH`. Alone, "show" may be the name of a branch.
+  rewrite: (args) => spellOutLimit(args[0] === "show" && /^[^-]/.test(args[1] ?? "") ? args.slice(1) : args),
   async run({ name, branch = name, limit, all }, cli) {
     if (all) return cli.show(await cli.call("reflog.refs", {}), (refs) => refs);
     const moves = await upToLimit(cli, limit, 50, (most) => cli.call("reflog", { branch, limit: most }));
+    if (moves.length === 0 && branch !== undefined && limit !== 0)
+      cli.warn(`"${branch}" has no reflog. \`muse reflog --all\` lists the refs that do.`);
     cli.show(moves, (entries) =>
       entries.map(
         ({ index, commit_id, operation }) =>

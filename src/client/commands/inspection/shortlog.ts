@@ -1,5 +1,6 @@
 import { defineCommand } from "../../cli/command.ts";
 import { count, flag, optional, text } from "../../cli/inputs.ts";
+import { spellOutLimit } from "../../cli/limit.ts";
 import { bold, quoted } from "../../cli/style.ts";
 
 export const shortlog = defineCommand({
@@ -13,6 +14,7 @@ export const shortlog = defineCommand({
     limit: count("-l, --limit <n>", "only this many of the newest commits"),
     summary: flag("-s, --summary", "counts only"),
   },
+  rewrite: spellOutLimit,
   async run({ revision, branch = revision, summary, ...params }, cli) {
     cli.show(await cli.call("shortlog", { branch, ...params }), (groups) =>
       groups.map(({ author, count, commits }, at) =>

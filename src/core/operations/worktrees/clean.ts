@@ -79,7 +79,7 @@ function restoreFolders(root: string, modes: ReadonlyMap<string, number | undefi
 /** The untracked files, and the untracked folders that hold nothing else. */
 function findLitter(ws: Workspace, rules: IgnoreRules, { include_ignored = false, paths }: CleanOptions) {
   const { repo, caller, task } = ws;
-  const selected = pathspec(ws, paths?.length ? paths : ["."]);
+  const selected = pathspec(ws, paths, ".");
   const tracked = trackedPaths(repo);
   const needed = new Set([...tracked].flatMap(foldersAbove));
   const files = [];
