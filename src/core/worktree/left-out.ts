@@ -67,6 +67,7 @@ function describe(leftOut: readonly LeftOut[]): string {
     const more = all.length > shown.length ? `, and ${all.length - shown.length} more` : "";
     return `  ${shown.join(", ")}${more} (${reason})`;
   });
-  const remedy = "`muse status --ignored` lists all. A line such as !/PATH in .museignore brings an ignored path in.";
-  return ["These are not committed:", ...lines, remedy].join("\n");
+  const anyIgnored = leftOut.some(({ reason }) => reason.startsWith("ignored"));
+  const remedy = anyIgnored ? " A line such as !/PATH in .museignore brings an ignored path in." : "";
+  return ["These are not committed:", ...lines, `\`muse status --ignored\` lists all.${remedy}`].join("\n");
 }
