@@ -96,7 +96,7 @@ test("tables and keys work in any letter case, and a broken table is no pattern"
 
 test("an ignore rule that misses its mark draws a warning from status, commit and doctor", async () => {
   const repo = await startScenario();
-  repo.write({ "Stems/TAKE.WAV": "" });
+  repo.write({ "Stems/TAKE.WAV": "", "[old] notes": "" });
   for (const [text, warning] of [
     ['[domain.music]\npatterns = ["a"]', "[domain.music] has no effect"],
     ['[domain.code]\npatterns = ["a"]', "[domain.code] has no effect"],
@@ -107,7 +107,8 @@ test("an ignore rule that misses its mark draws a warning from status, commit an
     ["*.{wav,aif}", "a pattern for each"],
     ["*.wav, *.aif", "a line of its own"],
     ["*.wav", "misses Stems/TAKE.WAV"],
-    ["stems/", "misses Stems/TAKE.WAV"],
+    ["stems/", "misses Stems,"],
+    ["[old] notes", "for a bracket"],
   ]) {
     repo.write({ ".museignore": text });
     expect((await repo.call("status")).warnings, text).toEqual([expect.stringContaining(warning)]);

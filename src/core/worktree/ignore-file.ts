@@ -54,20 +54,3 @@ function readTables(text: string, domain: string, file: string): IgnoreFile {
     otherDomains: filled.map(([name]) => name.toLowerCase()).filter((name) => name !== domain),
   };
 }
-
-/** Ways to write a pattern that git and Muse accept, and that do not match what their writer meant. */
-const SLIPS: readonly (readonly [pattern: RegExp, advice: string])[] = [
-  [/(^!?|\/)\.\.?\/|^!?~\//, "Write the path from the root, as in /renders/"],
-  [/\w\\[\w*]|\\$/, "Write / between folders"],
-  [/^\s/, "The space before it counts as part of the name"],
-  [/\s#/, "A comment needs a line of its own"],
-  [/\{[^{}]*,[^{}]*\}/, "Braces list nothing here, so write a pattern for each"],
-  [/\*\.\w+[,; ] *\*\./, "Write each pattern on a line of its own"],
-  [/^(["']).*\1,?$/, "The quotes count as part of the name"],
-];
-
-/** Why a pattern is unlikely ever to match, or null. */
-export function slipIn(pattern: string, root: string): string | null {
-  if (pattern.replace(/^!/, "").startsWith(`${root}/`)) return "Write the path from the root, as in /renders/";
-  return SLIPS.find(([slip]) => slip.test(pattern))?.[1] ?? null;
-}

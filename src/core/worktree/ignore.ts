@@ -1,10 +1,10 @@
 import { readSettingsText } from "../disk/documents.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { childOf, foldersAbove, nameOf } from "../disk/paths.ts";
-import { readIgnoreText, slipIn } from "./ignore-file.ts";
+import { readIgnoreText } from "./ignore-file.ts";
 import { compilePattern, type IgnorePattern } from "./ignore-pattern.ts";
 import { beganAsStarter, IGNORE_FILE, isUntouchedStarter, RULE_FILES, starterPatterns } from "./starters.ts";
-import { foldName } from "./volume.ts";
+import { WrittenPatterns } from "./written-patterns.ts";
 
 /** Both lists are left out in every domain unless a `!` pattern asks for them. */
 const SECRETS = [".env", ".env.*", ".envrc", "*.pem", "*.key", "*.p12", "*.pfx"];
@@ -53,8 +53,7 @@ export function parseIgnoreFile(text: string, domain: string, file: string): str
 export class IgnoreRules {
   /** Last first, since the last match wins. */
   readonly #rules: IgnoreRule[] = [];
-  /** The patterns that the user wrote, in lower case, by their text as written. */
-  readonly #folded: Map<string, IgnorePattern>;
+  readonly written: WrittenPatterns;
   /** Equal for two sets of rules that mean the same. */
   readonly text: string;
   /** What is wrong with the file, short of being unreadable. */
@@ -68,7 +67,7 @@ export class IgnoreRules {
     add(builtIn, "built-in");
     add(own, IGNORE_FILE);
     const written = this.#rules.filter(({ source, text }) => source === IGNORE_FILE && !fromStarter.includes(text));
-    this.#folded = new Map(written.flatMap(({ text }) => compileAll([foldName(text)]).map((one) => [text, one])));
+    this.written = new WrittenPatterns(written.reverse());
     this.text = JSON.stringify([this.#rules.map(({ text }) => text), written.length]);
   }
 
@@ -95,47 +94,17 @@ export class IgnoreRules {
       if (isUntouchedStarter(root, IGNORE_FILE) || (forOthersToo && defaults.knownDomains.includes(other))) continue;
       rules.warnings.push(`In ${IGNORE_FILE}, [domain.${other}] has no effect: this repository's domain is ${domain}.`);
     }
-    for (const pattern of rules.#folded.keys()) {
-      const advice = slipIn(pattern, root);
-      if (advice !== null)
-        rules.warnings.push(`In ${IGNORE_FILE}, the pattern ${pattern} is unlikely to match. ${advice}.`);
-    }
+    rules.warnings.push(...rules.written.slips(root));
     return rules;
   }
 
   /** Why an ignored path's absence from a commit could surprise the user, or null if they asked for just that. */
   surprise(path: string, isFolder: boolean, { rule }: Verdict): string | null {
-    const [name, lowerPath] = [nameOf(path), foldName(path)];
-    for (const [text, folded] of this.#folded) {
-      if (!folded.negated || !folded.matches(lowerPath, nameOf(lowerPath), isFolder)) continue;
-      const exact = this.#rules.some((own) => own.text === text && own.matches(path, name, isFolder));
-      if (!exact) return `${text} differs in letter case`;
-    }
-    if (
-      this.#folded.has(rule.text) ||
-      RULE_FILES.includes(path) ||
-      litter.some((one) => one.matches(path, name, false))
-    )
-      return null;
-    return `ignored by the built-in rule ${rule.text}`;
-  }
-
-  /** A warning for each of the user's patterns that would leave out one of these tracked files, but for letter case. */
-  nearMisses(paths: readonly string[]): string[] {
-    const fits = (pattern: IgnorePattern, path: string) =>
-      pattern.matches(path, nameOf(path), false) ||
-      foldersAbove(path).some((folder) => pattern.matches(folder, nameOf(folder), true));
-    return this.#rules.flatMap((rule) => {
-      const folded = rule.negated ? undefined : this.#folded.get(rule.text);
-      const literal =
-        folded && rule.text.includes("[") && paths.find((path) => nameOf(path) === rule.text && !fits(rule, path));
-      if (literal)
-        return `In ${IGNORE_FILE}, the pattern ${rule.text} misses ${literal}. Write \\[ for a bracket in a name.`;
-      const missed = folded && paths.find((path) => fits(folded, foldName(path)) && !fits(rule, path));
-      return missed
-        ? `In ${IGNORE_FILE}, the pattern ${rule.text} misses ${missed}, which differs in letter case or accents.`
-        : [];
-    });
+    const nearly = this.written.nearlyIncluding(path, isFolder);
+    if (nearly !== undefined) return `${nearly} differs in letter case`;
+    const isLitter = litter.some((pattern) => pattern.matches(path, nameOf(path), false));
+    const expected = isLitter || this.written.texts.has(rule.text) || RULE_FILES.includes(path);
+    return expected ? null : `ignored by the built-in rule ${rule.text}`;
   }
 
   /** Judges one name, given the verdict on its folder. */

@@ -123,7 +123,7 @@ export class Tracker {
     const misplaced = [...added, ...leftOut.map(({ path }) => path)]
       .filter((path) => LIKE_A_RULE_FILE.test(nameOf(path)) && !RULE_FILES.includes(path))
       .map((path) => `${path} has no effect: rules are read from ${RULE_FILES.join(" and ")} at the root.`);
-    return { leftOut, warnings: [...scanner.rules.warnings, ...scanner.rules.nearMisses(added), ...misplaced] };
+    return { leftOut, warnings: [...scanner.rules.warnings, ...scanner.rules.written.nearMisses(added), ...misplaced] };
   }
 
   async learn(hashes: readonly Hashed[]): Promise<void> {
