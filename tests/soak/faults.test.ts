@@ -1,4 +1,5 @@
-import { cpSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { cpSync, existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { startFaultyDaemon } from "../support/faulty-daemon.ts";
 import { seeded } from "../support/random.ts";
@@ -10,8 +11,11 @@ import { LONG, scaled } from "./scale.ts";
 function copyOf(repo) {
   repo.write({ "../twin": null });
   // The daemon may be replacing its index just now, and a command needs nothing of earlier ones' logs or drafts.
-  const filter = (path) => !/\.muse\/(locks|drafts|local\/(index|cookies|operations))/.test(path);
-  cpSync(repo.root, repo.path("../twin"), { recursive: true, filter });
+  const left = /\.muse\/(locks|drafts|local\/(index|cookies|operations)|objects|commits|snapshots|kept)/;
+  cpSync(repo.root, repo.path("../twin"), { recursive: true, filter: (path) => !left.test(path) });
+  // These never change in place, and copying them for every step would be most of a long run.
+  const stores = ["objects", "commits", "snapshots", "kept"].map((name) => repo.path(`.muse/${name}`));
+  execFileSync("cp", ["-Rl", ...stores.filter(existsSync), repo.path("../twin/.muse")]);
   return repo.at("../twin");
 }
 
