@@ -1,11 +1,8 @@
-// Bundles `src` into `dist`.
-//
-// Start-up time decides the shape. Node loads CommonJS much faster than ES modules, but esbuild splits code only for
-// the latter; so each program is split as ES modules, and every piece is then rewritten as CommonJS.
+// Bundles each program and library of `src` into one CommonJS file in `dist`, which Node loads faster than ES modules.
+// A module that is imported on demand stays in the file, and is evaluated on first use.
 import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { build } from "esbuild";
-import { toCommonJs } from "./to-commonjs.mjs";
 
 const root = join(import.meta.dirname, "..");
 const dist = join(root, "dist");
@@ -16,47 +13,26 @@ const BUNDLED = ["commander", "json-rpc-2.0", "picomatch", "smol-toml", "zod"];
 
 const LIBRARIES = { client: "src/client/index.ts", plugin: "src/plugins/index.ts" };
 
-/** The programs share no pieces, so that each loads as few files as it can. */
-const PROGRAMS = [
-  ...readdirSync(join(root, "src/bin")).map((file) => ({ [file.replace(".ts", "")]: `src/bin/${file}` })),
-  ...Object.entries(LIBRARIES).map(([name, file]) => ({ [name]: file })),
-];
-
-/** commander loads `child_process` for a feature that Muse does not use, at a cost of milliseconds in every run. */
-const withoutSubprocesses = {
-  name: "commander-without-subprocesses",
-  setup(builder) {
-    builder.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
-      importer.includes("/commander/") ? { path: "child_process", namespace: "unused" } : null,
-    );
-    builder.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "module.exports = {};" }));
-  },
-};
+const PROGRAMS = Object.fromEntries(
+  readdirSync(join(root, "src/bin")).map((file) => [file.replace(".ts", ""), `src/bin/${file}`]),
+);
 
 const stamp = JSON.stringify({ version: manifest.version, time: Date.now() });
 
-async function bundle(entryPoints) {
-  const { outputFiles } = await build({
+const bundlePrograms = () =>
+  build({
     absWorkingDir: root,
-    entryPoints,
+    entryPoints: { ...PROGRAMS, ...LIBRARIES },
     outdir: dist,
-    chunkNames: `${Object.keys(entryPoints)[0]}-[name]-[hash]`,
     outExtension: { ".js": ".cjs" },
     bundle: true,
-    splitting: true,
-    format: "esm",
+    format: "cjs",
     platform: "node",
     target: "node20.19",
+    supported: { "dynamic-import": false },
     external: Object.keys(manifest.dependencies).filter((name) => !BUNDLED.includes(name)),
-    define: { "import.meta.dirname": "__dirname" },
-    plugins: [withoutSubprocesses],
-    write: false,
+    define: { "import.meta.dirname": "__dirname", MUSE_BUILD: stamp },
   });
-  for (const { path, text } of outputFiles) {
-    const isPublic = basename(path, ".cjs") in LIBRARIES;
-    writeFileSync(path, await toCommonJs(text, { isPublic, define: { MUSE_BUILD: stamp } }));
-  }
-}
 
 /** What the daemon serves to `muse ui`. */
 const bundlePage = () =>
@@ -78,6 +54,6 @@ function licenceOf(name) {
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
-await Promise.all([...PROGRAMS.map(bundle), bundlePage()]);
+await Promise.all([bundlePrograms(), bundlePage()]);
 chmodSync(join(dist, "muse.cjs"), 0o755);
 writeFileSync(join(dist, "BUNDLED-LICENCES.txt"), BUNDLED.map(licenceOf).join("\n\n"));

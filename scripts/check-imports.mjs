@@ -7,14 +7,15 @@ const LAYERS = {
   core: { values: [], types: [] },
   plugins: { values: ["core"], types: [] },
   rpc: { values: [], types: ["core"] },
-  daemon: { values: ["rpc", "core", "plugins"], types: [] },
-  client: { values: ["rpc"], types: [] },
+  cli: { values: ["rpc"], types: [] },
+  daemon: { values: ["rpc", "cli", "core", "plugins"], types: [] },
+  client: { values: ["rpc", "cli"], types: [] },
   hub: { values: ["core", "plugins"], types: [] },
-  bin: { values: ["core", "plugins", "rpc", "daemon", "client", "hub"], types: [] },
+  bin: { values: ["core", "plugins", "rpc", "cli", "daemon", "client", "hub"], types: [] },
 };
 
 const IMPORT = /\b(?:import|export)(\s+type\b)?[^;"']*?\bfrom\s+"(\.[^"]*)"|\bimport\s*\(?\s*"(\.[^"]*)"/g;
-const AMBIENT = /\bprocess\.(env|cwd|exit|stdout|stderr|argv)\b|\bconsole\./;
+const AMBIENT = /\bprocess\.(env|cwd|exit|stdin|stdout|stderr|argv)\b|\bconsole\./;
 
 export function findViolations(source) {
   const files = readdirSync(source, { recursive: true }).filter((file) => /\/.*\.ts$/.test(file));
@@ -28,7 +29,7 @@ export function findViolations(source) {
       const allowed = target === layer || values.includes(target) || (typeOnly && types.includes(target));
       return allowed ? [] : [`${file}: ${layer} may not import ${target}`];
     });
-    const ambient = ["core", "plugins"].includes(layer) && AMBIENT.exec(text);
+    const ambient = ["core", "plugins", "cli"].includes(layer) && AMBIENT.exec(text);
     return ambient ? [...problems, `${file}: ${layer} may not use ${ambient[0]}`] : problems;
   });
 }

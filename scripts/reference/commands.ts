@@ -1,5 +1,5 @@
-import { type Command, type CommandTable, formatInputs } from "../../src/client/cli/command.ts";
-import type { Input } from "../../src/client/cli/inputs.ts";
+import { type Command, type CommandTable, formatInputs } from "../../src/cli/command.ts";
+import type { Input } from "../../src/cli/inputs.ts";
 
 interface Described {
   name: string;

@@ -115,7 +115,7 @@ _muse_arguments+=('bisect run' '*:command:_files
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
-_muse_summaries+=('doctor' 'Check the daemon, watching, the shell plugin and this repository; exits with 1 on a problem')
+_muse_summaries+=('doctor' 'Check the daemon, watching, the launcher, the shell plugin and this repository; exits with 1 on a problem')
 _muse_arguments+=('doctor' '*-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]

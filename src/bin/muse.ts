@@ -1,4 +1,5 @@
 #!/usr/bin/env node
-import { main } from "../client/cli/main.ts";
+import { main } from "../client/run/main.ts";
 
-void main(process.argv.slice(2)).then((code) => process.exit(code));
+const [, program = "", ...argv] = process.argv;
+void main(program, argv).then((code) => process.exit(code));

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
+import { CommandThreads } from "./command-line/command-threads.ts";
 import type { Standing } from "./inheritance.ts";
 import type { Log } from "./log.ts";
 import { MemoryTrimmer } from "./memory.ts";
@@ -29,6 +30,7 @@ export interface DaemonSettings {
 /** The daemon's parts and its lifetime. Transports attach themselves. */
 export class Daemon {
   readonly pool = new WorkerPool();
+  readonly commandThreads = new CommandThreads();
   readonly sessions = new Set<Session>();
   readonly worktrees: Worktrees;
   readonly subscriptions: Subscriptions;
@@ -39,7 +41,7 @@ export class Daemon {
   upgraded = false;
   readonly #inFlight = new Set<Promise<unknown>>();
   readonly #onRound: (() => void)[] = [];
-  readonly #onStop: (() => void)[] = [];
+  readonly #onStop = new Set<() => void>();
   readonly #reasonsToLive = new Set<object>();
   readonly #memory = new MemoryTrimmer();
   readonly #installation = installation();
@@ -66,8 +68,10 @@ export class Daemon {
     this.#onRound.push(listener);
   }
 
-  onStop(listener: () => void): void {
-    this.#onStop.push(listener);
+  /** Returns the way to stop listening. */
+  onStop(listener: () => void): () => void {
+    this.#onStop.add(listener);
+    return () => void this.#onStop.delete(listener);
   }
 
   /** Keeps the daemon from exiting for being idle, until the returned function is called. */

@@ -7,6 +7,7 @@ import type { Caller } from "../core/workspace.ts";
 import { type CommonParams, commonSchema, type Method, paramsSchema } from "../rpc/method.ts";
 import { allMethods } from "../rpc/methods/index.ts";
 import { isNewer } from "../rpc/protocol.ts";
+import { needsClient } from "./command-line/needs-client.ts";
 import { type Confinement, confine } from "./confinement.ts";
 import type { Daemon } from "./daemon.ts";
 import { handlerIn } from "./handlers/handler.ts";
@@ -21,7 +22,7 @@ interface Route {
   readonly name: string;
   readonly area: string;
   readonly method: Method;
-  schema?: z.ZodType<object>;
+  schema?: z.ZodType<CommonParams>;
 }
 
 const ROUTES = new Map<string, Route>(allMethods().map((route) => [route.name, route]));
@@ -30,6 +31,8 @@ export interface ValidCall {
   readonly route: Route;
   readonly params: object;
   readonly common: CommonParams;
+  /** Has a worker give its result as `encodeResult` does. */
+  readonly encoded?: boolean;
 }
 
 /** Checks a call against its declaration. Nothing has happened yet when this throws, so a client may safely resend. */
@@ -46,6 +49,10 @@ export function validate(daemon: Daemon, name: string, raw: unknown): ValidCall 
       exitCode: 3,
     });
   }
+  // Another build may have other commands, flags and wording.
+  if (name === "cli.run" && common.context?.build !== undefined && isNewer(MUSE_BUILD, common.context.build)) {
+    throw needsClient("The daemon is of another build.");
+  }
   if (daemon.stopping && name !== "daemon.stop") {
     throw new MuseError({
       code: "daemon-stopping",
@@ -54,11 +61,17 @@ export function validate(daemon: Daemon, name: string, raw: unknown): ValidCall 
       exitCode: 3,
     });
   }
+  return checkParams(name, raw);
+}
+
+/** The part of `validate` that also holds for the calls of a command line, whose client has been accepted already. */
+export function checkParams(name: string, raw: unknown): ValidCall {
   const route = ROUTES.get(name);
   if (route === undefined)
     throw refusal("method-not-found", `There is no method ${name}.`, "`rpc.discover` lists them.");
   route.schema ??= paramsSchema(route.method);
-  return { route, params: parse(route.schema, name, raw), common };
+  const params = parse(route.schema, name, raw);
+  return { route, params, common: params };
 }
 
 function parse<Output>(schema: z.ZodType<Output>, name: string, raw: unknown): Output {
@@ -104,7 +117,7 @@ export function callerOf({ settings }: Daemon, { cwd = "/", context }: CommonPar
 }
 
 /** Runs a call where it belongs: on the main thread, or on a worker, behind the worktree's earlier writes. */
-export async function dispatch({ route, params }: ValidCall, request: Request): Promise<unknown> {
+export async function dispatch({ route, params, encoded }: ValidCall, request: Request): Promise<unknown> {
   const { name, area, method } = route;
   const { daemon, caller } = request;
   const onMainThread = Object.entries(MAIN_THREAD_HANDLERS).find(([key]) => key === area)?.[1];
@@ -116,7 +129,7 @@ export async function dispatch({ route, params }: ValidCall, request: Request): 
     await worktree?.settleJournal();
     request.warnings.push(...(worktree?.notices.splice(0) ?? []));
     return daemon.pool.command(root, (thread) =>
-      runJob(thread, { area, method: name, params, caller }, request, worktree),
+      runJob(thread, { area, method: name, params, caller, encoded }, request, worktree),
     );
   };
   if (worktree === null) return run();

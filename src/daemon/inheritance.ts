@@ -8,6 +8,19 @@ import { folderIdentity, namespaceOf, ownTraits, type ProcessTraits } from "../r
 
 const O_CLOEXEC = 0o2000000;
 
+/** For these allowances, more than this makes no difference to a command. */
+const ENOUGH: Readonly<Record<string, number>> = { "stack size": 8 << 20, processes: 4096, "open files": 65_536 };
+
+/** Reading them takes a good part of a command's time, and only an outsider's `renice` or `prlimit` changes them. */
+const TRAITS_FRESH_MS = 1000;
+let known: { traits: ProcessTraits; at: number } | undefined;
+
+function recentTraits(): ProcessTraits {
+  if (known === undefined || performance.now() - known.at > TRAITS_FRESH_MS)
+    known = { traits: ownTraits(), at: performance.now() };
+  return known.traits;
+}
+
 /** What whoever runs the daemon in the foreground, such as a service manager, may have lowered on purpose. */
 const SUPERVISORS_CHOICE = ["priority", "protection from the OOM killer", "processors", "privileges"];
 
@@ -36,7 +49,7 @@ export interface Standing {
 /** Throws if this daemon would not do the call as the client's own process would. */
 export function checkSuitable({ cwd, context }: CommonParams, { supervised, indispensable }: Standing): void {
   const client = context?.process;
-  const own = client && ownTraits();
+  const own = client && recentTraits();
   const replaceable = (cause: string) => (indispensable ? elsewhere(cause) : unsuitable(cause));
   if (client && own && client.namespaces !== own.namespaces) {
     const cause = "it runs in another sandbox or container";
@@ -51,13 +64,20 @@ export function checkSuitable({ cwd, context }: CommonParams, { supervised, indi
 
 function shortfall(own: ProcessTraits, client: ProcessTraits, supervised: boolean): string | undefined {
   // Each user namespace numbers the groups in its own way.
-  if (own.user_namespace === client.user_namespace && own.groups.join() !== client.groups.join()) {
+  if (own.user_namespace === client.user_namespace && groupsOf(own) !== groupsOf(client)) {
     return "it was started with other groups";
   }
   const lower = Object.entries(own.allowances).find(
-    ([name, value]) => value < (client.allowances[name] ?? 0) && !(supervised && SUPERVISORS_CHOICE.includes(name)),
+    ([name, value]) =>
+      value < Math.min(client.allowances[name] ?? 0, ENOUGH[name] ?? Number.MAX_SAFE_INTEGER) &&
+      !(supervised && SUPERVISORS_CHOICE.includes(name)),
   );
   return lower && `it was started with a lower limit on ${lower[0]}`;
+}
+
+/** The effective group comes first. Systems differ in whether the list holds it again, and in its order. */
+function groupsOf({ groups }: ProcessTraits): string {
+  return `${groups[0]} ${[...new Set(groups)].sort()}`;
 }
 
 /** A client in a sandbox must not evict the user's daemon. But one that is alone in its namespaces serves nobody. */

@@ -1,3 +1,4 @@
+import type { JSONRPCID } from "json-rpc-2.0";
 import { findRoot, requireRoot } from "../core/storage/repository.ts";
 import { checkTrusted } from "../core/storage/trust.ts";
 import type { Progress } from "../core/task.ts";
@@ -8,6 +9,8 @@ import type { LiveWorktree } from "./worktrees/live-worktree.ts";
 
 /** One call, as the main thread sees it. */
 export interface Request {
+  /** Undefined for a notification, and for a call that no client sent. */
+  readonly id?: JSONRPCID;
   readonly daemon: Daemon;
   readonly peer: Peer;
   readonly caller: Caller;
@@ -17,6 +20,14 @@ export interface Request {
   progress(progress: Progress): void;
   output(bytes: Uint8Array): Promise<void>;
   input(): Promise<Uint8Array | null>;
+}
+
+/** A call that a command line makes from inside the daemon. */
+export interface InnerCall extends Pick<Request, "caller" | "signal" | "warnings" | "progress" | "output"> {
+  readonly method: string;
+  readonly params: object;
+  /** Called before a method that changes anything starts. */
+  onWrite(): void;
 }
 
 type Asker = Pick<Request, "daemon" | "caller">;
@@ -29,6 +40,7 @@ export function requestOfDaemon(daemon: Daemon, caller: Caller, signal: AbortSig
     notify() {},
     own: (_, dispose) => dispose(),
     release: () => false,
+    call: () => Promise.reject(new Error("The daemon's own work runs no command line.")),
   };
   return { daemon, peer, caller, signal, warnings: [], progress() {}, output: async () => {}, input: async () => null };
 }

@@ -7,16 +7,15 @@ import {
   JSONRPCServer,
 } from "json-rpc-2.0";
 import { isPlainObject } from "../core/disk/documents.ts";
-import { cancelled, type ErrorFacts, factsOf, refusal } from "../core/errors.ts";
+import { cancelled, type ErrorFacts, factsOf, MuseError, refusal } from "../core/errors.ts";
 import { formatMessage, isSameId, NestedTooDeeply, parseMessage } from "../rpc/json.ts";
 import type { Transport } from "../rpc/method.ts";
-import { MAX_BATCH, toRpcError } from "../rpc/protocol.ts";
+import { MAX_BATCH, OUTPUT_CHUNK_BYTES, toRpcError } from "../rpc/protocol.ts";
 import type { Confinement } from "./confinement.ts";
 import type { Daemon } from "./daemon.ts";
-import { admit, dispatch, validate } from "./dispatch.ts";
-import type { Request } from "./request.ts";
+import { admit, checkParams, dispatch, type ValidCall, validate } from "./dispatch.ts";
+import type { InnerCall, Request } from "./request.ts";
 
-const OUTPUT_CHUNK_BYTES = 192 << 10;
 const MAX_OWNED = 1024;
 
 /** What a transport gives a session: a way to send whole messages. */
@@ -40,6 +39,8 @@ export interface Peer extends Pick<Channel, "congested" | "drained"> {
   /** Ties something to the connection, to be disposed of when it closes or `release` names it. */
   own(name: string, dispose: () => void): void;
   release(name: string): boolean;
+  /** Runs a call as if the client had sent it. A result from a worker is given as `encodeResult` gives it. */
+  call(inner: InnerCall): Promise<unknown>;
 }
 
 interface Running {
@@ -171,6 +172,7 @@ export class Session implements Peer {
       running.writes = call.route.method.access !== "read";
       const token = call.common.progress_token ?? (this.channel.wantsProgress ? id : undefined);
       const request: Request = {
+        id,
         daemon: this.daemon,
         peer: this,
         caller: admit(this.daemon, this.channel, call),
@@ -180,22 +182,45 @@ export class Session implements Peer {
         output: (bytes) => this.#output(running, bytes),
         input: () => this.#input(running),
       };
-      const work = dispatch(call, request);
-      // A write must say whether it happened, so only a read is answered the moment that it is cancelled.
-      const result = await (running.writes ? work : untilAborted(work, request.signal));
+      const result = await perform(call, request);
       const reply =
         warnings.length > 0 && isPlainObject(result) ? { ...result, warnings: [...new Set(warnings)] } : result;
       return id === undefined ? null : createJSONRPCSuccessResponse(id, reply);
     } catch (error) {
-      const facts = factsOf(error);
-      if (facts.code === "internal")
-        this.daemon.log.error({ method, stack: error instanceof Error ? error.stack : undefined }, facts.message);
+      const facts = this.#logged(method, error);
       return id === undefined
         ? null
         : errorResponse(id, { ...facts, data: { ...facts.data, ...(warnings.length > 0 && { warnings }) } });
     } finally {
       this.#running.delete(running);
     }
+  }
+
+  async call({ method, params, signal, onWrite, ...streams }: InnerCall): Promise<unknown> {
+    const running: Running = { id: undefined, abort: new AbortController(), writes: false, onInput: null };
+    const abort = () => running.abort.abort();
+    signal.addEventListener("abort", abort);
+    this.#running.add(running);
+    try {
+      if (signal.aborted) throw cancelled();
+      const call = checkParams(method, params);
+      running.writes = call.route.method.access !== "read";
+      if (running.writes) onWrite();
+      const request = { ...streams, daemon: this.daemon, peer: this, signal: running.abort.signal, input: noInput };
+      return await perform({ ...call, encoded: true }, request);
+    } catch (error) {
+      throw new MuseError(this.#logged(method, error));
+    } finally {
+      signal.removeEventListener("abort", abort);
+      this.#running.delete(running);
+    }
+  }
+
+  #logged(method: string, error: unknown): Required<ErrorFacts> {
+    const facts = factsOf(error);
+    if (facts.code === "internal")
+      this.daemon.log.error({ method, stack: error instanceof Error ? error.stack : undefined }, facts.message);
+    return facts;
   }
 
   async #output({ id, abort }: Running, bytes: Uint8Array): Promise<void> {
@@ -225,6 +250,16 @@ export class Session implements Peer {
   #send(message: object): void {
     if (!this.#closed) this.channel.send(formatMessage(message));
   }
+}
+
+/** A write must say whether it happened, so only a read is answered the moment that it is cancelled. */
+function perform(call: ValidCall, request: Request): Promise<unknown> {
+  const work = dispatch(call, request);
+  return call.route.method.access === "read" ? untilAborted(work, request.signal) : work;
+}
+
+function noInput(): Promise<never> {
+  return Promise.reject(new Error("A command that reads a stream has to run in the client."));
 }
 
 function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {

@@ -9,7 +9,7 @@ const MAX_SOCKET_BYTES = 96;
 
 const userId = () => process.geteuid?.() ?? 0;
 
-/** `shell/muse.plugin.zsh` derives the same path, and has to change with this. */
+/** `shell/connection.zsh` and `launcher/socket.c` derive the same path, and have to change with this. */
 export function socketPath(env: Environment): string {
   const own = `/tmp/muse-${userId()}`;
   // Under sudo, the variable may still name the other user's folder.

@@ -1,51 +1,46 @@
 import { readFileSync, readlinkSync, statSync } from "node:fs";
-import { availableParallelism, getPriority } from "node:os";
+import { getPriority } from "node:os";
 import type { Context } from "./method.ts";
 
 /** What a process passes on to its children, and a child cannot shed. Only Linux shows namespaces and limits. */
 export type ProcessTraits = NonNullable<Context["process"]>;
 
-const UNLIMITED = Number.MAX_SAFE_INTEGER;
-
-/** The limits that can fail a command, each with the value past which more makes no difference. */
-const LIMITS = new Map([
-  ["cpu time", UNLIMITED],
-  ["file size", UNLIMITED],
-  ["data size", UNLIMITED],
-  ["address space", UNLIMITED],
-  ["stack size", 8 << 20],
-  ["processes", 4096],
-  ["open files", 65_536],
-]);
+const LIMITS = /^Max (cpu time|file size|data size|address space|stack size|processes|open files) +(\d+|unlimited) /gm;
 
 /** SCHED_BATCH and SCHED_IDLE, by their numbers in /proc. */
 const BACKGROUND_POLICIES = ["3", "5"];
 
+/** `launcher/traits.c` finds the same, and has to change with this. */
 export function ownTraits(): ProcessTraits {
   const stat = readProc("stat");
+  const status = readProc("status");
   const policy = stat.slice(stat.lastIndexOf(")") + 2).split(" ")[38] ?? "";
   return {
     namespaces: namespaceOf("self", "mnt") + namespaceOf("self", "net"),
     user_namespace: namespaceOf("self", "user"),
-    groups: [process.getegid?.() ?? 0, ...new Set(process.getgroups?.().sort())],
+    groups: [process.getegid?.() ?? 0, ...(process.getgroups?.() ?? [])],
     allowances: {
       ...softLimits(),
       priority: BACKGROUND_POLICIES.includes(policy) ? 0 : 20 - Math.max(getPriority(), 0),
       "protection from the OOM killer": 1000 - Math.max(Number(readProc("oom_score_adj")), 0),
-      processors: availableParallelism(),
+      processors: processorsIn(status),
       // Landlock and seccomp sandboxes need this flag, which is all that shows of them.
-      privileges: /^NoNewPrivs:\s*1/m.test(readProc("status")) ? 0 : 1,
+      privileges: /^NoNewPrivs:\s*1/m.test(status) ? 0 : 1,
     },
   };
 }
 
 function softLimits(): Record<string, number> {
-  const limits: Record<string, number> = {};
-  for (const [, name = "", soft] of readProc("limits").matchAll(/^Max (.+?) +(\d+|unlimited) /gm)) {
-    const enough = LIMITS.get(name);
-    if (enough !== undefined) limits[name] = soft === "unlimited" ? enough : Math.min(Number(soft), enough);
-  }
-  return limits;
+  const limits = [...readProc("limits").matchAll(LIMITS)];
+  return Object.fromEntries(
+    limits.map(([, name, soft]) => [name, soft === "unlimited" ? Number.MAX_SAFE_INTEGER : Number(soft)]),
+  );
+}
+
+/** The number of bits in the affinity mask, which is written in hexadecimal. */
+function processorsIn(status: string): number {
+  const digits = /^Cpus_allowed:(.*)/m.exec(status)?.[1]?.match(/[\da-f]/g) ?? [];
+  return digits.reduce((sum, digit) => sum + Number.parseInt(digit, 16).toString(2).replaceAll("0", "").length, 0);
 }
 
 function readProc(name: string): string {

@@ -6,6 +6,8 @@ export const PROTOCOL = 1;
 export const MAX_REQUEST_BYTES = 16 << 20;
 export const MAX_BATCH = 256;
 export const MAX_NESTING = 64;
+/** The most bytes that one `$/output` or `$/write` carries. */
+export const OUTPUT_CHUNK_BYTES = 192 << 10;
 
 export interface Build {
   readonly version: string;

@@ -1,6 +1,7 @@
 import fc from "fast-check";
-import { expect, onTestFinished, test, vi } from "vitest";
-import { inUtc, isMoment } from "../../src/client/commands/autosave/moments.ts";
+import { expect, test } from "vitest";
+import { inUtc, isMoment } from "../../src/cli/commands/autosave/moments.ts";
+import { TimeZone } from "../../src/cli/time-zone.ts";
 import { overlayAfter } from "../../src/core/autosave/checkpoint.ts";
 import { retained } from "../../src/core/autosave/retention.ts";
 import { bytesOf } from "../../src/core/autosave/store.ts";
@@ -53,15 +54,14 @@ test("whatever is dropped, each checkpoint that stays gives the same files, with
 });
 
 test("times are read on the user's clock, as the list shows them", () => {
-  vi.stubEnv("TZ", "Asia/Tokyo");
-  onTestFinished(() => void vi.unstubAllEnvs());
+  const zone = TimeZone.named("Asia/Tokyo");
   const now = new Date("2026-03-21T20:00Z");
-  expect(inUtc("4:30", "last", now)).toBe("2026-03-21T19:30:59.000Z");
-  expect(inUtc("23:50", "first", now)).toBe("2026-03-21T14:50:00.000Z");
-  expect(inUtc("yesterday", "first", now)).toBe("2026-03-20T15:00:00.000Z");
-  expect(inUtc("2026-03-21 13:00:07 +0100", "last", now)).toBe("2026-03-21T12:00:07.000Z");
-  expect([inUtc("12", "last"), inUtc("5 minutes ago", "last")]).toEqual(["12", "5 minutes ago"]);
-  for (const typed of ["25:00", "2026-02-30"]) expect(() => inUtc(typed, "last")).toThrow("is not a time");
+  expect(inUtc("4:30", "last", zone, now)).toBe("2026-03-21T19:30:59.000Z");
+  expect(inUtc("23:50", "first", zone, now)).toBe("2026-03-21T14:50:00.000Z");
+  expect(inUtc("yesterday", "first", zone, now)).toBe("2026-03-20T15:00:00.000Z");
+  expect(inUtc("2026-03-21 13:00:07 +0100", "last", zone, now)).toBe("2026-03-21T12:00:07.000Z");
+  expect([inUtc("12", "last", zone), inUtc("5 minutes ago", "last", zone)]).toEqual(["12", "5 minutes ago"]);
+  for (const typed of ["25:00", "2026-02-30"]) expect(() => inUtc(typed, "last", zone)).toThrow("is not a time");
   expect(["12", "14:30", "today", "1.hour.ago", "t", "12.mid", "monday"].filter(isMoment)).toEqual([
     "12",
     "14:30",

@@ -1,7 +1,6 @@
 import { truncateSync } from "node:fs";
 import { expect, test } from "vitest";
 import { needPrograms } from "../support/needs.ts";
-import { MUSE, run } from "../support/sandbox.ts";
 import { startScenario } from "../support/scenario.ts";
 import { openTerminal } from "../support/terminal.ts";
 
@@ -68,20 +67,4 @@ test("long work shows a progress bar, and Ctrl-C cancels it cleanly", async (con
   terminal.press("C-c");
   await terminal.untilShown(/error: Cancelled\.\nend130/);
   expect(await repo.head()).toBeNull();
-});
-
-test.for([
-  ["on a tested Node, a command loads no streams", "", false],
-  ["given flags, it falls back to the public modules", "--no-addons", true],
-])("%s", async ([, flags, loadsNet], context) => {
-  if (!/^2[024]\./.test(process.versions.node)) context.skip("this Node always falls back");
-  const repo = await startScenario({ env: { NODE_OPTIONS: flags } });
-  const report =
-    'process.on("exit", () => fs.writeSync(2, String(process.moduleLoadList.includes("NativeModule net"))))';
-  repo.write({ "../probe.cjs": `const fs = require("fs"); ${report}; require(${JSON.stringify(MUSE)});`, a: "" });
-  expect(await run(process.execPath, ["../probe.cjs", "status", "-s"], { cwd: repo.root, env: repo.env })).toEqual({
-    exitCode: 0,
-    stdout: "A a\n",
-    stderr: String(loadsNet),
-  });
 });

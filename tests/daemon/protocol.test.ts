@@ -1,6 +1,6 @@
 import { truncateSync } from "node:fs";
 import { expect, test } from "vitest";
-import { COMMANDS } from "../../src/client/commands/index.ts";
+import { COMMANDS } from "../../src/cli/commands/index.ts";
 import { rawClient } from "../support/raw-client.ts";
 import { startScenario } from "../support/scenario.ts";
 

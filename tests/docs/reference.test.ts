@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { commandPage, completionTable } from "../../scripts/reference/commands.ts";
 import { methodPage } from "../../scripts/reference/methods.ts";
-import { COMMAND_AREAS } from "../../src/client/commands/index.ts";
+import { COMMAND_AREAS } from "../../src/cli/commands/index.ts";
 import { AREAS } from "../../src/rpc/methods/index.ts";
 import { openRpcDocument } from "../../src/rpc/openrpc.ts";
 

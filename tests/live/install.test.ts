@@ -1,6 +1,6 @@
 import { XMLParser } from "fast-xml-parser";
 import { expect, test } from "vitest";
-import { systemdUnit } from "../../src/client/commands/editors/service-files.ts";
+import { systemdUnit } from "../../src/cli/commands/editors/service-files.ts";
 import { MUSE } from "../support/sandbox.ts";
 import { startScenario } from "../support/scenario.ts";
 

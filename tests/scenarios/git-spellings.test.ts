@@ -1,14 +1,17 @@
 // A spelling from git works as in git, is refused with the right command, or keeps its released meaning and says so.
+
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { formatInputs } from "../../src/client/cli/command.ts";
-import { parseArguments } from "../../src/client/cli/parse.ts";
-import { COMMANDS } from "../../src/client/commands/index.ts";
+import { formatInputs } from "../../src/cli/command.ts";
+import { COMMANDS } from "../../src/cli/commands/index.ts";
+import { Output } from "../../src/cli/output.ts";
+import { parseArguments } from "../../src/cli/parsing/parse.ts";
 import { note, songBytes, track } from "../midi/songs.ts";
 import { needPrograms } from "../support/needs.ts";
 import { CLEAN, startScenario } from "../support/scenario.ts";
 
-const parse = async (name, ...args) => parseArguments(name, await COMMANDS[name](), args);
+const output = new Output({ terminal: { stdout: false, stderr: false }, write() {} });
+const parse = async (name, ...args) => parseArguments(name, await COMMANDS[name](), args, output);
 const parseLine = (line) => parse(...line.split(" "));
 const optionsOf = (command) =>
   [...Object.values(command.inputs), ...Object.values(formatInputs(command))].filter(({ kind }) => kind === "option");

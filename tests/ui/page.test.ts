@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
-import { DARK, LIGHT } from "../../src/client/roll/palette.ts";
+import { DARK, LIGHT } from "../../src/cli/roll/palette.ts";
 import { note, songBytes, track } from "../midi/songs.ts";
 import { startScenario } from "../support/scenario.ts";
 import { coloursOnRoll, newPage, openUi, startUi, textOf } from "./browser.ts";

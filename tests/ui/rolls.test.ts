@@ -1,6 +1,6 @@
 import { XMLValidator } from "fast-xml-parser";
 import { expect, test } from "vitest";
-import { LIGHT } from "../../src/client/roll/palette.ts";
+import { LIGHT } from "../../src/cli/roll/palette.ts";
 import { note, songBytes, tempo, timeSignature, track } from "../midi/songs.ts";
 import { startScenario } from "../support/scenario.ts";
 import { nightDrive, secondTake } from "./night-drive.ts";

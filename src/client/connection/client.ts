@@ -1,17 +1,16 @@
 import { resolve } from "node:path";
-import { checkSocket, type Environment, socketPath } from "../../rpc/locations.ts";
+import type { CallOptions } from "../../rpc/call-options.ts";
+import { type Environment, socketPath } from "../../rpc/locations.ts";
 import type { Context } from "../../rpc/method.ts";
 import type { Changed } from "../../rpc/methods/daemon.ts";
 import type { MethodName, Result, WireParams } from "../../rpc/methods/index.ts";
 import { folderIdentity, ownTraits } from "../../rpc/process-traits.ts";
 import { RpcError } from "../../rpc/protocol.ts";
-import { type CallOptions, Connection } from "./connection.ts";
-import { contextOf } from "./context.ts";
+import { Connection } from "./connection.ts";
+import { contextOf, isOn } from "./context.ts";
+import { dial } from "./dial.ts";
+import { spawnDaemon, startDaemon } from "./launch.ts";
 import { Subscription } from "./subscription.ts";
-import { streamWire, type Wire } from "./wire.ts";
-
-/** A daemon that says nothing for this long is asked for a sign of life, and has as long again to give one. */
-const SILENCE_MS = 8000;
 
 /** The refusals which say that a call never ran. One whose outcome is unknown is not sent again. */
 const NEVER_RAN = ["daemon-outdated", "daemon-stopping", "daemon-unsuitable", "daemon-elsewhere"];
@@ -50,11 +49,7 @@ export class Client {
   /** Why the shared daemon cannot serve this process. */
   #turnedAway: string | null = null;
 
-  constructor(
-    private readonly options: ConnectOptions = {},
-    /** A quicker way to a daemon that is running, which is tried first. */
-    private readonly shortcut?: (socket: string) => Promise<Wire | null>,
-  ) {
+  constructor(private readonly options: ConnectOptions = {}) {
     const env = options.env ?? process.env;
     this.#env = options.socket === undefined ? env : { ...env, MUSE_SOCKET: options.socket };
     this.#context = { ...contextOf(env), build: MUSE_BUILD, interactive: options.interactive };
@@ -67,7 +62,7 @@ export class Client {
 
   /** As a sentence. Null while the shared daemon is in use. */
   get privateBecause(): string | null {
-    return ["", "0", undefined].includes(this.#env.MUSE_NO_DAEMON) ? this.#turnedAway : "MUSE_NO_DAEMON is set.";
+    return isOn(this.#env.MUSE_NO_DAEMON) ? "MUSE_NO_DAEMON is set." : this.#turnedAway;
   }
 
   /** Any result that is an object may also carry `warnings`. */
@@ -95,7 +90,6 @@ export class Client {
         process: this.#suited === connection ? undefined : ownTraits(),
       };
       const answer = connection.request(method, { ...params, cwd, context: { ...surroundings, ...context } }, options);
-      const watchdog = setInterval(() => void this.#checkAlive(connection), SILENCE_MS);
       try {
         const result = await answer;
         // A daemon answers these for anyone.
@@ -104,8 +98,6 @@ export class Client {
       } catch (error) {
         if (!(error instanceof RpcError) || !NEVER_RAN.includes(error.code) || attempt === MAX_ATTEMPTS) throw error;
         await this.#prepareRetry(connection, error, attempt);
-      } finally {
-        clearInterval(watchdog);
       }
     }
   }
@@ -117,8 +109,7 @@ export class Client {
     const mayReplace = attempt <= 2 && this.options.start !== false;
     if (code === "daemon-elsewhere" || (code === "daemon-unsuitable" && !mayReplace)) this.#turnedAway = message;
     else if (code !== "daemon-stopping") await connection.request("daemon.stop", {}).catch(() => {});
-    connection.isClosed = true;
-    connection.wire.end();
+    connection.end();
   }
 
   async subscribe(params: WireParams<"subscribe">): Promise<Subscription> {
@@ -137,7 +128,7 @@ export class Client {
     for (const subscription of this.#subscriptions.values()) subscription.end();
     const connection = await this.#connection?.catch(() => null);
     this.#connection = null;
-    connection?.wire.end();
+    connection?.end();
     await connection?.closed;
   }
 
@@ -150,7 +141,7 @@ export class Client {
   }
 
   async #open(): Promise<Connection> {
-    const connection = this.isPrivate ? await this.#openPrivate() : await this.#openShared();
+    const connection = this.isPrivate ? this.#openPrivate() : await this.#openShared();
     connection.onNotification = (method, params) => {
       if (method !== "changed") return;
       const changed = params as Changed;
@@ -173,10 +164,7 @@ export class Client {
 
   async #openShared(): Promise<Connection> {
     const path = socketPath(this.#env);
-    checkSocket(path);
-    const wire = await this.shortcut?.(path);
-    if (wire) return new Connection(wire);
-    let socket = await (await import("./dial.ts")).dial(path);
+    let socket = await dial(path);
     if (socket === null && this.options.start === false) {
       throw new RpcError({
         code: "daemon-not-running",
@@ -184,34 +172,14 @@ export class Client {
         hints: ["Start one with `muse daemon start`."],
       });
     }
-    socket ??= await (await import("./launch.ts")).startDaemon(path, this.#env);
-    return new Connection(streamWire(socket, socket));
+    socket ??= await startDaemon(path, this.#env);
+    return new Connection(socket, socket);
   }
 
-  async #openPrivate(): Promise<Connection> {
-    const { stdin, stdout } = (await import("./launch.ts")).spawnDaemon("private", this.#env, [
-      "pipe",
-      "pipe",
-      "ignore",
-    ]);
+  #openPrivate(): Connection {
+    const { stdin, stdout } = spawnDaemon("private", this.#env, ["pipe", "pipe", "ignore"]);
     if (stdin === null || stdout === null)
       throw new RpcError({ code: "daemon-unavailable", message: "No private daemon could be started.", exitCode: 3 });
-    return new Connection(streamWire(stdout, stdin));
-  }
-
-  /** Long work keeps the daemon's main thread free, so one that cannot even say who it is must be stuck. */
-  async #checkAlive(connection: Connection): Promise<void> {
-    const asked = Date.now();
-    if (asked - connection.lastHeard < SILENCE_MS / 2) return;
-    connection.request("daemon.info", {}).catch(() => {});
-    await new Promise((done) => setTimeout(done, SILENCE_MS).unref());
-    // This process may have been the one that stood still, with the answer waiting to be read.
-    await new Promise((done) => setTimeout(done, 100).unref());
-    if (connection.lastHeard >= asked || connection.isStalled) return;
-    const hints = ["Stop it with `muse daemon stop --force`, or work without it: MUSE_NO_DAEMON=1."];
-    connection.fail(
-      new RpcError({ code: "daemon-unresponsive", message: "The daemon does not answer.", hints, exitCode: 3 }),
-    );
-    connection.wire.destroy();
+    return new Connection(stdout, stdin);
   }
 }

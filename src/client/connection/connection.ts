@@ -1,19 +1,11 @@
+import type { Readable, Writable } from "node:stream";
+import type { CallOptions } from "../../rpc/call-options.ts";
 import { FrameReader, frame } from "../../rpc/framing.ts";
-import type { Progress } from "../../rpc/protocol.ts";
 import { isRecord, RpcError } from "../../rpc/protocol.ts";
-import type { Wire } from "./wire.ts";
 
 const INPUT_CHUNK_BYTES = 1 << 20;
-
-export interface CallOptions {
-  /** Asks the daemon to stop. A write that is past the point of no return still finishes, and resolves. */
-  readonly signal?: AbortSignal;
-  onProgress?(progress: Progress): void;
-  /** Takes the bytes of a method that streams. Nothing more is read until a promise that it returns resolves. */
-  onOutput?(bytes: Buffer): unknown;
-  /** The bytes for a method that reads them. */
-  readonly input?: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
-}
+/** A daemon that says nothing for this long is asked for a sign of life, and has as long again to give one. */
+const SILENCE_MS = 8000;
 
 interface Waiting extends CallOptions {
   resolve(result: unknown): void;
@@ -21,34 +13,34 @@ interface Waiting extends CallOptions {
   chunks?: AsyncIterator<Uint8Array>;
 }
 
-/** JSON-RPC calls over a wire. */
+/** JSON-RPC calls over a pair of streams. */
 export class Connection {
   /** Resolves when the daemon's side has closed. */
   readonly closed: Promise<void>;
-  lastHeard = Date.now();
   isClosed = false;
   onNotification: (method: string, params: Record<string, unknown>) => void = () => {};
   readonly #waiting = new Map<unknown, Waiting>();
+  #lastHeard = Date.now();
   #count = 0;
+  /** How many calls have output that has yet to be taken. Nothing is read meanwhile. */
   #stalls = 0;
 
-  constructor(readonly wire: Wire) {
+  constructor(
+    private readonly input: Readable,
+    private readonly output: Writable,
+  ) {
+    for (const stream of [input, output]) stream.on("error", () => input.destroy());
     const reader = new FrameReader(Number.POSITIVE_INFINITY);
     const onData = (chunk: Buffer) => {
-      this.lastHeard = Date.now();
+      this.#lastHeard = Date.now();
       for (const message of reader.push(chunk)) this.#receive(JSON.parse(message));
     };
     this.closed = new Promise((resolve) =>
-      wire.listen(onData, () => {
-        this.fail(connectionLost());
+      input.on("data", onData).on("close", () => {
+        this.#fail(connectionLost());
         resolve();
       }),
     );
-  }
-
-  /** True while nothing is read, because a call's output has yet to be taken. */
-  get isStalled(): boolean {
-    return this.#stalls > 0;
   }
 
   request(method: string, params: object, options: CallOptions = {}): Promise<unknown> {
@@ -56,6 +48,7 @@ export class Connection {
     if (options.signal?.aborted) return Promise.reject(new RpcError({ code: "cancelled", message: "Cancelled." }));
     const id = ++this.#count;
     const cancel = () => this.#send({ method: "$/cancelRequest", params: { id } });
+    const watchdog = setInterval(() => void this.#checkAlive(), SILENCE_MS);
     return new Promise((resolve, reject) => {
       this.#waiting.set(id, { ...options, resolve, reject });
       const unsent = () =>
@@ -63,13 +56,36 @@ export class Connection {
       this.#send({ id, method, params: options.onProgress ? { ...params, progress_token: id } : params }, unsent);
       options.signal?.addEventListener("abort", cancel);
     }).finally(() => {
+      clearInterval(watchdog);
       this.#waiting.delete(id);
       options.signal?.removeEventListener("abort", cancel);
     });
   }
 
+  /** Says that no more will be sent. Answers still come. */
+  end(): void {
+    this.isClosed = true;
+    this.output.end();
+  }
+
+  /** Long work keeps the daemon's main thread free, so one that cannot even say who it is must be stuck. */
+  async #checkAlive(): Promise<void> {
+    const asked = Date.now();
+    if (asked - this.#lastHeard < SILENCE_MS / 2) return;
+    this.#send({ id: ++this.#count, method: "daemon.info" });
+    await new Promise((done) => setTimeout(done, SILENCE_MS).unref());
+    // This process may have been the one that stood still, with the answer waiting to be read.
+    await new Promise((done) => setTimeout(done, 100).unref());
+    if (this.#lastHeard >= asked || this.#stalls > 0) return;
+    const hints = ["Stop it with `muse daemon stop --force`, or work without it: MUSE_NO_DAEMON=1."];
+    this.#fail(
+      new RpcError({ code: "daemon-unresponsive", message: "The daemon does not answer.", hints, exitCode: 3 }),
+    );
+    this.input.destroy();
+  }
+
   /** Rejects every call that is waiting, and takes no more. */
-  fail(error: RpcError): void {
+  #fail(error: RpcError): void {
     this.isClosed = true;
     for (const { reject } of this.#waiting.values()) reject(error);
   }
@@ -86,7 +102,7 @@ export class Connection {
       return;
     }
     // Without an id, the daemon could not read a request, and hangs up.
-    if (id === null) this.fail(RpcError.from(error));
+    if (id === null) this.#fail(RpcError.from(error));
     else this.#waiting.get(id)?.reject(RpcError.from(error));
   }
 
@@ -109,8 +125,8 @@ export class Connection {
   async #deliver(call: Waiting, bytes: Buffer): Promise<void> {
     const taken = call.onOutput?.(bytes);
     if (!(taken instanceof Promise)) return;
-    if (this.#stalls++ === 0) this.wire.setPaused(true);
-    await taken.finally(() => --this.#stalls === 0 && this.wire.setPaused(false));
+    if (this.#stalls++ === 0) this.input.pause();
+    await taken.finally(() => --this.#stalls === 0 && this.input.resume());
   }
 
   async #supply(id: unknown, call: Waiting): Promise<void> {
@@ -125,7 +141,7 @@ export class Connection {
   /** The daemon may have gone before this process has seen it close. A message that cannot be written never ran. */
   #send(message: object, onUnsent = () => {}): void {
     const text = frame(JSON.stringify({ jsonrpc: "2.0", ...message }), "lines");
-    if (!this.isClosed) this.wire.write(text, onUnsent);
+    if (!this.isClosed) this.output.write(text, (error) => error && onUnsent());
   }
 }
 

@@ -1,6 +1,7 @@
 import type { Environment } from "../../rpc/locations.ts";
 import type { Context } from "../../rpc/method.ts";
 
+/** `launcher/request.c` has the same list. */
 const SENT_VARIABLES =
   /^(MUSE_.*|HOME|XDG_(CONFIG|STATE|DATA|CACHE)_HOME|USER|LOGNAME|TZ|NODE_EXTRA_CA_CERTS|SSL_CERT_FILE|(https?|all|no)_proxy)$/i;
 
@@ -8,4 +9,9 @@ const SENT_VARIABLES =
 export function contextOf(env: Environment): Context {
   const sent = Object.keys(env).filter((name) => SENT_VARIABLES.test(name));
   return { env: Object.fromEntries(sent.map((name) => [name, env[name] ?? ""])), umask: process.umask() };
+}
+
+/** For a variable that is a switch. */
+export function isOn(value: string | undefined): boolean {
+  return value !== undefined && value !== "" && value !== "0";
 }

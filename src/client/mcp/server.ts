@@ -4,11 +4,19 @@ import { setImmediate } from "node:timers/promises";
 import { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
 import { CallToolRequestSchema, ErrorCode, ListToolsRequestSchema, McpError } from "@modelcontextprotocol/sdk/types.js";
+import type { AgentOptions } from "../../cli/host.ts";
 import type { Context } from "../../rpc/method.ts";
 import { type Progress, RpcError } from "../../rpc/protocol.ts";
 import type { Client } from "../connection/client.ts";
-import { GatheredOutput, MAX_RESULT_BYTES, MIN_RESULT_BYTES, toolFailure, toolResult } from "./results.ts";
-import { type MethodTool, type Offer, toolsFor } from "./tools.ts";
+import {
+  DEFAULT_RESULT_BYTES,
+  GatheredOutput,
+  MAX_RESULT_BYTES,
+  MIN_RESULT_BYTES,
+  toolFailure,
+  toolResult,
+} from "./results.ts";
+import { type MethodTool, toolsFor } from "./tools.ts";
 
 /** A call that asks for streamed bytes fails, where it would otherwise go on as if they were empty. */
 const NO_INPUT: Iterable<Uint8Array> = {
@@ -17,16 +25,12 @@ const NO_INPUT: Iterable<Uint8Array> = {
   },
 };
 
-export interface AgentSettings extends Offer {
-  /** How large a result may be, unless its call says otherwise. */
-  readonly maxBytes: number;
-  readonly agentId?: string;
-  readonly modelId?: string;
-  readonly toolchainId?: string;
-}
+/** `maxBytes` is how large a result may be, unless its call says otherwise. */
+type AgentSettings = AgentOptions & { readonly maxBytes: number };
 
 /** Serves one agent on stdin and stdout, until it closes stdin. The daemon holds each call to the repositories. */
-export async function serveAgent(client: Client, settings: AgentSettings): Promise<void> {
+export async function serveAgent(client: Client, options: AgentOptions): Promise<void> {
+  const settings = { ...options, maxBytes: options.maxBytes ?? DEFAULT_RESULT_BYTES };
   const tools = toolsFor(await client.call("rpc.discover", {}), settings);
   const server = new Server(
     { name: "muse", version: MUSE_BUILD.version },

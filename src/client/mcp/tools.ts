@@ -1,6 +1,6 @@
 import type { Tool } from "@modelcontextprotocol/sdk/types.js";
 import * as z from "zod";
-import { usageError } from "../cli/inputs.ts";
+import { usageError } from "../../cli/inputs.ts";
 import { CORE_METHODS, WITH_OUTPUT_SCHEMA } from "./core-tools.ts";
 
 const fieldSchema = z.object({ type: z.union([z.string(), z.array(z.string())]).optional() });

@@ -1,5 +1,5 @@
+import { toneIn, type Version } from "../../cli/roll/layout.ts";
 import type { Roll, RollTrack } from "../../rpc/methods/ui.ts";
-import { toneIn, type Version } from "../roll/layout.ts";
 import { sound } from "./voices.ts";
 
 type Tempos = Roll["tempos"]["after"];

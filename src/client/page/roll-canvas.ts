@@ -1,6 +1,6 @@
+import { boxOf, drawRoll, type Scene, type Surface } from "../../cli/roll/draw.ts";
+import { KEYS, type Lane, RULER, rowTop, stackLanes } from "../../cli/roll/layout.ts";
 import type { RollNote, RollTrack } from "../../rpc/methods/ui.ts";
-import { boxOf, drawRoll, type Scene, type Surface } from "../roll/draw.ts";
-import { KEYS, type Lane, RULER, rowTop, stackLanes } from "../roll/layout.ts";
 import { element } from "./dom.ts";
 import { palette } from "./theme.ts";
 

@@ -1,5 +1,5 @@
+import { pitchName, placeOf, type Version } from "../../cli/roll/layout.ts";
 import type { Roll, RollNote, RollTrack, Tone } from "../../rpc/methods/ui.ts";
-import { pitchName, placeOf, type Version } from "../roll/layout.ts";
 import { button, element, fill } from "./dom.ts";
 import { Player } from "./player.ts";
 import { RollCanvas } from "./roll-canvas.ts";

@@ -1,4 +1,4 @@
-import { DARK, LIGHT, type Palette } from "../roll/palette.ts";
+import { DARK, LIGHT, type Palette } from "../../cli/roll/palette.ts";
 
 const system = matchMedia("(prefers-color-scheme: dark)");
 let flipped = false;

@@ -8,7 +8,12 @@ type Message =
   | { readonly id: number; readonly value: unknown }
   | { readonly id: number; readonly facts: ErrorFacts; readonly stack: string | undefined };
 
-/** Typed calls between two threads. Both ends are the same build, so what crosses is trusted to have its type. */
+const movable = (values: readonly unknown[]) => values.filter((value) => value instanceof ArrayBuffer);
+
+/**
+ * Typed calls between two threads. Both ends are the same build, so what crosses is trusted to have its type. An
+ * argument or result that is an `ArrayBuffer` is moved, which takes no time however large it is.
+ */
 export class Link<Remote extends Procedures<Remote>> {
   readonly #waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
   #count = 0;
@@ -22,7 +27,7 @@ export class Link<Remote extends Procedures<Remote>> {
       const { id, name, args } = message;
       try {
         const value = await local(name)?.(...args);
-        if (id !== null) port.postMessage({ id, value });
+        if (id !== null) port.postMessage({ id, value }, movable([value]));
       } catch (error) {
         if (id !== null)
           port.postMessage({ id, facts: factsOf(error), stack: error instanceof Error ? error.stack : undefined });
@@ -37,13 +42,13 @@ export class Link<Remote extends Procedures<Remote>> {
     return new Promise((resolve, reject) => {
       const id = ++this.#count;
       this.#waiting.set(id, { resolve, reject });
-      this.port.postMessage({ id, name, args });
+      this.port.postMessage({ id, name, args }, movable(args));
     });
   }
 
   /** Calls without waiting, which works from the middle of a synchronous loop too. */
   tell<Name extends keyof Remote & string>(name: Name, ...args: Parameters<Remote[Name]>): void {
-    this.port.postMessage({ id: null, name, args });
+    this.port.postMessage({ id: null, name, args }, movable(args));
   }
 
   failAll(error: Error): void {

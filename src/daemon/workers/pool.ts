@@ -36,8 +36,8 @@ export class WorkerThread {
       this.#worker,
       lookUpIn(() => this.host),
     );
-    this.#worker.on("error", (error) => void this.end(died(messageOf(error))));
-    this.#worker.on("exit", () => void this.end(died("it exited")));
+    this.#worker.on("error", (error) => void this.end(threadDied(messageOf(error))));
+    this.#worker.on("exit", () => void this.end(threadDied("it exited")));
   }
 
   /** Stops the thread wherever it is. The journal makes that safe, even for a command that writes. */
@@ -50,7 +50,7 @@ export class WorkerThread {
   }
 }
 
-function died(cause: string): MuseError {
+export function threadDied(cause: string): MuseError {
   const hints = ["Check the state with `muse status`, then run the command again."];
   return new MuseError({
     code: "internal",
@@ -112,7 +112,7 @@ export class WorkerPool {
     this.#idle.push(thread);
     const retire = () => {
       this.#idle = this.#idle.filter((idle) => idle !== thread);
-      void thread.end(died("it was retired"));
+      void thread.end(threadDied("it was retired"));
     };
     const timer = setTimeout(async () => {
       const heap = await thread.link.call("heapBytes").catch(() => Number.POSITIVE_INFINITY);

@@ -11,6 +11,8 @@ export interface Job {
   /** Validated already. */
   readonly params: object;
   readonly caller: Caller;
+  /** Asks for the result as `encodeResult` gives it. */
+  readonly encoded?: boolean;
   /** Set to 1 on cancellation. Shared memory reaches a thread that is too busy to take a message. */
   readonly cancelFlag: Int32Array;
 }

@@ -12,6 +12,7 @@ import { hashFiles, headUpdate } from "../../core/worktree/tracker.ts";
 import { domainsFor } from "../../plugins/registry.ts";
 import type { Call } from "../handlers/handler.ts";
 import { loadHandler } from "../handlers/index.ts";
+import { encodeResult } from "./encoded.ts";
 import { Link, lookUpIn } from "./link.ts";
 import type { HostProcedures, Job, WorkerProcedures } from "./procedures.ts";
 
@@ -28,7 +29,8 @@ export function serveJobs(port: MessagePort): void {
     async run(job) {
       running = new AbortController();
       const handler = await loadHandler(job.area, job.method);
-      return handler(job.params, callFor(job, taskFor(job, host, running.signal), host));
+      const result = await handler(job.params, callFor(job, taskFor(job, host, running.signal), host));
+      return job.encoded ? encodeResult(result) : result;
     },
     cancel: () => running.abort(),
     hashFiles,

@@ -2,6 +2,7 @@ import type { CommonParams, Method, MethodTable, OwnParams, ResultOf } from "../
 import { analysisMethods } from "./analysis.ts";
 import { autosaveMethods } from "./autosave.ts";
 import { branchingMethods } from "./branching.ts";
+import { cliMethods } from "./cli.ts";
 import { codeMethods } from "./code.ts";
 import { daemonMethods } from "./daemon.ts";
 import { domainsMethods } from "./domains.ts";
@@ -46,6 +47,7 @@ export const AREAS = {
   autosave: autosaveMethods,
   ui: uiMethods,
   live: liveMethods,
+  cli: cliMethods,
 } satisfies Record<string, MethodTable>;
 
 export type Areas = typeof AREAS;

@@ -1,0 +1,1 @@
+export { runInClient } from "../client/run/in-client.ts";

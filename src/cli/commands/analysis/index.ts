@@ -1,0 +1,25 @@
+import type { CommandTable } from "../../command.ts";
+
+export const analysisCommands: CommandTable = {
+  "midi harmony": async () => (await import("./pitch.ts")).harmony,
+  "midi scale": async () => (await import("./pitch.ts")).scale,
+  "midi cadence": async () => (await import("./pitch.ts")).cadence,
+  "midi tension": async () => (await import("./pitch.ts")).tension,
+  "midi contour": async () => (await import("./melody.ts")).contour,
+  "midi motif": async () => (await import("./melody.ts")).motif,
+  "midi voice-leading": async () => (await import("./melody.ts")).voiceLeading,
+  "midi rhythm": async () => (await import("./performance.ts")).rhythm,
+  "midi density": async () => (await import("./performance.ts")).density,
+  "midi tempo": async () => (await import("./performance.ts")).tempo,
+  "midi velocity-profile": async () => (await import("./performance.ts")).velocityProfile,
+  "midi instrumentation": async () => (await import("./performance.ts")).instrumentation,
+  "midi compare": async () => (await import("./drift.ts")).compare,
+  "groove-check": async () => (await import("./drift.ts")).grooveCheck,
+  "emotion-diff": async () => (await import("./drift.ts")).emotionDiff,
+  divergence: async () => (await import("./drift.ts")).divergence,
+  "midi find-phrase": async () => (await import("./search.ts")).findPhrase,
+  "midi query": async () => (await import("./search.ts")).query,
+  "midi agent-map": async () => (await import("./search.ts")).agentMap,
+  "midi check": async () => (await import("./check.ts")).midiCheck,
+  check: async () => (await import("./check.ts")).check,
+};

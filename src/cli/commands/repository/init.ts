@@ -1,0 +1,27 @@
+import { defineCommand } from "../../command.ts";
+import { flag, optional, text } from "../../inputs.ts";
+
+const BUILT_IN = ["midi", "code", "musicxml", "scaffold"];
+
+export const init = defineCommand({
+  summary: "Start a repository",
+  inputs: {
+    directory: optional("[folder]", "where; here by default", "folder"),
+    domain: text("-d, --domain <name>", "the kind of work; midi by default", BUILT_IN),
+    bare: flag("--bare", "without a working tree"),
+    template: text("--template <folder>", "copy this folder into the working tree", "folder"),
+    default_branch: text("--default-branch <name>", "the first branch; main by default"),
+    force: flag("-f, --force", "reinitialise, keeping the id and history"),
+  },
+  async run(params, cli) {
+    const made = await cli.call("init", params);
+    if (!BUILT_IN.includes(made.domain)) {
+      for (const { notice } of await cli.call("domains", { name: made.domain })) if (notice) cli.warn(notice);
+    }
+    cli.show(
+      made,
+      ({ reinitialised, bare, domain, root }) =>
+        `${reinitialised ? "Reinitialised" : "Initialised"} a ${bare ? "bare " : ""}${domain} repository in ${root}`,
+    );
+  },
+});

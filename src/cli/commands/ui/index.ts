@@ -1,0 +1,5 @@
+import type { CommandTable } from "../../command.ts";
+
+export const uiCommands: CommandTable = {
+  ui: async () => (await import("./ui.ts")).ui,
+};

@@ -1,0 +1,34 @@
+import { statSync } from "node:fs";
+import { isAbsolute, resolve } from "node:path";
+import type { Host } from "./host.ts";
+import { usageError } from "./inputs.ts";
+
+/** Splits off the leading `-C FOLDER` options. */
+export function splitFolders(argv: readonly string[]): { folders: string[]; words: string[] } {
+  const words = [...argv];
+  const folders = [];
+  while (words[0] === "-C" && words.length > 1) folders.push(...words.splice(0, 2).slice(1));
+  return { folders, words };
+}
+
+/** The folder to work in, where each of `folders` counts from the one before. */
+export function folderOf(folders: readonly string[], host: Pick<Host, "currentFolder">): string {
+  const cwd = folders.some(isAbsolute) ? resolve(...folders) : resolve(host.currentFolder(), ...folders);
+  if (folders.length > 0 && !statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
+    throw usageError(`${cwd} is not a folder.`, "Give -C a folder that exists.");
+  }
+  return cwd;
+}
+
+/** A prompt is drawn after every command, wherever the shell is, so it never complains and never waits for long. */
+export function isPrompt(argv: readonly string[]): boolean {
+  return /^prompt( --shell (bash|fish))?$/.test(splitFolders(argv).words.join(" "));
+}
+
+const MAX_PATIENCE_SECONDS = 3600;
+
+/** How long a prompt waits for the daemon, in milliseconds. */
+export function promptPatience(env: Host["env"]): number {
+  const seconds = Number(env.MUSE_DIRTY_TIMEOUT);
+  return (seconds > 0 ? Math.min(seconds, MAX_PATIENCE_SECONDS) : 1) * 1000;
+}

@@ -1,0 +1,45 @@
+import type { CommandTable } from "../command.ts";
+import { usageError } from "../inputs.ts";
+import type { Output } from "../output.ts";
+import { newCommander, runCommander } from "./commander.ts";
+
+/** Handles what names no command: shows a group's help, or has commander suggest the nearest name. */
+export async function showOverview(
+  table: CommandTable,
+  group: string,
+  args: readonly string[],
+  output: Output,
+): Promise<void> {
+  const prefix = group === "" ? "" : `${group} `;
+  const commander = newCommander(group, output).helpCommand(false);
+  const summary = table[group];
+  if (typeof summary === "string") commander.description(summary);
+  if (group === "") {
+    commander
+      .description("Version control that understands what is in a file.")
+      .option("-C <folder>", "run as if started in that folder")
+      .version(`muse ${MUSE_BUILD.version}`);
+  }
+  for (const [name, summary] of await subcommandsOf(table, prefix)) commander.command(name).description(summary);
+  if (!runCommander(commander, args.length === 0 ? ["--help"] : args)) return;
+  throw usageError("Name a command first.", `See \`muse ${prefix}--help\`.`);
+}
+
+/** Ends the help of a command that has subcommands too. */
+export async function listSubcommands(table: CommandTable, name: string, output: Output): Promise<void> {
+  const rows = await subcommandsOf(table, `${name} `);
+  if (rows.length > 0)
+    await output.print(`\nCommands:\n${rows.map(([sub, summary]) => `  ${sub.padEnd(12)}${summary}\n`).join("")}`);
+}
+
+async function subcommandsOf(table: CommandTable, prefix: string): Promise<[name: string, summary: string][]> {
+  const entries = Object.entries(table).filter(
+    ([name]) => name.startsWith(prefix) && !name.slice(prefix.length).includes(" "),
+  );
+  return Promise.all(
+    entries.map(async ([name, entry]) => [
+      name.slice(prefix.length),
+      typeof entry === "string" ? entry : (await entry()).summary,
+    ]),
+  );
+}

@@ -1,0 +1,128 @@
+import type { ChangeReport, FileReport } from "../../rpc/shapes.ts";
+import type { Cli, Lines } from "../cli.ts";
+import { count, flag } from "../inputs.ts";
+import { bold, cyan, dim, green, quoted, red, table, yellow } from "../style.ts";
+import { areHunksExact, withByteOrderMark } from "./patch-bytes.ts";
+
+export interface View {
+  readonly stat?: boolean;
+  readonly text?: boolean;
+  readonly detail?: boolean;
+}
+
+/** The flags of every command that shows changes, but for `--stat`, whose short form varies. */
+export const viewInputs = {
+  text: flag("--text", "show lines, even where a plugin can describe the change"),
+  detail: flag("--detail", "list each edit, without summing up wholesale ones"),
+  context_lines: count("-U, --unified <n>", "unchanged lines around each hunk; 3 by default"),
+};
+
+const LETTERS = { added: green("A"), removed: red("D"), modified: yellow("M"), renamed: cyan("R") };
+const BAR_WIDTH = 40;
+
+const nameOf = ({ path, old_path }: FileReport) =>
+  old_path === null ? quoted(path) : `${quoted(old_path)} -> ${quoted(path)}`;
+
+export function renderChanges(report: ChangeReport, view: View): Lines {
+  if (view.stat) return report.files.length > 0 && [renderStat(report.files), ` ${report.summary}`];
+  return report.files.map((file) => [
+    showsMeaning(file, view) && renderMeaning(file, view),
+    showsPatch(file, view) && renderPatch(file),
+  ]);
+}
+
+const showsMeaning = ({ meaning, binary }: FileReport, view: View) => meaning !== null && (binary || !view.text);
+
+/** Source is read as lines, so they follow its summary. The XML of a score is not. */
+const showsPatch = (file: FileReport, view: View) =>
+  !showsMeaning(file, view) || (file.meaning?.domain === "code" && !file.binary);
+
+/** `patch` would apply the hunks in redirected output, and pass over the other files without a word. */
+export function warnOfPartialPatch(cli: Cli, { files }: ChangeReport, view: View): void {
+  const hasPatch = (file: FileReport) => !file.binary && showsPatch(file, view);
+  if (cli.json || cli.output.terminal.stdout || !files.some(hasPatch)) return;
+  const warn = (these: readonly FileReport[], words: (names: string) => string) => {
+    const [first] = these;
+    const others = these.length > 1 ? ` and ${these.length - 1} more` : "";
+    if (first !== undefined) cli.warn(`${words(quoted(first.path) + others)} \`muse bundle create\` carries any file.`);
+  };
+  warn(
+    files.filter((file) => !hasPatch(file)),
+    (names) => `As a patch, this lacks the change to ${names}.`,
+  );
+  warn(
+    files.filter((file) => hasPatch(file) && !areHunksExact(file)),
+    (names) => `As a patch, this will not apply to ${names}: the lines are shown in another encoding.`,
+  );
+}
+
+export function renderNames({ files }: ChangeReport, withStatus: boolean): Lines {
+  return files.map(({ status, path, old_path }) =>
+    withStatus ? [LETTERS[status], ...[old_path ?? [], path].flat().map(quoted)].join("\t") : quoted(path),
+  );
+}
+
+function renderStat(files: readonly FileReport[]): Lines {
+  const most = files.reduce((max, file) => Math.max(max, file.insertions + file.deletions), BAR_WIDTH);
+  const bar = (lines: number, sign: string) => sign.repeat(Math.ceil((lines * BAR_WIDTH) / most));
+  const sizeOf = ({ meaning, binary, insertions, deletions }: FileReport) =>
+    meaning?.summary ??
+    (binary ? "binary" : `${insertions + deletions} ${green(bar(insertions, "+"))}${red(bar(deletions, "-"))}`);
+  return table(files.map((file) => [` ${LETTERS[file.status]} ${nameOf(file)}`, `| ${sizeOf(file)}`]));
+}
+
+function renderMeaning(file: FileReport, view: View): Lines {
+  const { summary = "", lines = [], detail = [] } = file.meaning ?? {};
+  return [
+    `${LETTERS[file.status]} ${bold(nameOf(file))}  ${dim(summary)}`,
+    modeChange(file).map((line) => `    ${line}`),
+    (view.detail ? detail : lines).map((line) => `    ${colourBySign(line)}`),
+  ];
+}
+
+/** In git's format, so that `patch` and `git apply` take it. */
+function renderPatch(file: FileReport): Lines {
+  const { path, old_path, status, binary, hunks, notice } = file;
+  const [a, b] = [quoted(`a/${old_path ?? path}`), quoted(`b/${path}`)];
+  const [older, newer] = [status === "added" ? "/dev/null" : a, status === "removed" ? "/dev/null" : b];
+  const label = (name: string) => (name.includes(" ") ? `${name}\t` : name);
+  const header = [
+    `diff --git ${a} ${b}`,
+    ...(status === "added" ? [`new file mode ${modeOf(file.new_executable)}`] : []),
+    ...(status === "removed" ? [`deleted file mode ${modeOf(file.old_executable)}`] : []),
+    ...modeChange(file),
+    // `patch` removes an empty file only where this line names git's id of the empty blob.
+    ...(status === "removed" && !binary && hunks.length === 0 ? ["index e69de29..0000000"] : []),
+    ...(old_path === null ? [] : [`rename from ${quoted(old_path)}`, `rename to ${quoted(path)}`]),
+    ...(hunks.length > 0 ? [`--- ${label(older)}`, `+++ ${label(newer)}`] : []),
+  ];
+  return [
+    notice !== null && dim(`# ${quoted(path)}: ${notice}`),
+    header.map(bold),
+    binary && `Binary files ${older} and ${newer} differ`,
+    withByteOrderMark(file).map(renderHunk),
+  ];
+}
+
+export function renderHunk({ old_start, old_lines, new_start, new_lines, lines }: FileReport["hunks"][number]): Lines {
+  const range = (start: number, count: number) => (count === 1 ? `${start}` : `${start},${count}`);
+  return [cyan(`@@ -${range(old_start, old_lines)} +${range(new_start, new_lines)} @@`), lines.map(colourBySign)];
+}
+
+const modeOf = (executable: boolean | null) => (executable ? "100755" : "100644");
+
+function modeChange({ old_executable: before, new_executable: after }: FileReport): string[] {
+  return before === null || after === null || before === after
+    ? []
+    : [`old mode ${modeOf(before)}`, `new mode ${modeOf(after)}`];
+}
+
+function colourBySign(line: string): string {
+  return line.startsWith("+")
+    ? green(line)
+    : line.startsWith("-")
+      ? red(line)
+      : line.startsWith("~")
+        ? yellow(line)
+        : line;
+}

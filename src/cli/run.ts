@@ -1,0 +1,52 @@
+import { Cli } from "./cli.ts";
+import type { CommandTable } from "./command.ts";
+import type { Host } from "./host.ts";
+import { folderOf, isPrompt, splitFolders } from "./invocation.ts";
+import { Output } from "./output.ts";
+import { listSubcommands, showOverview } from "./parsing/overview.ts";
+import { parseArguments } from "./parsing/parse.ts";
+
+/**
+ * Runs one command line, and gives the exit code. Null if the host is the daemon and the command needs the client, in
+ * which case nothing has been printed or called.
+ */
+export async function runCommandLine(table: CommandTable, argv: readonly string[], host: Host): Promise<number | null> {
+  const output = new Output(host);
+  let cli: Cli | undefined;
+  try {
+    const warnings = host.checkArguments(argv);
+    const { folders, words } = splitFolders(argv);
+    const cwd = folderOf(folders, host);
+    const { name, args } = findCommand(table, words);
+    const entry = table[name];
+    if (typeof entry !== "function") {
+      await showOverview(table, name, args, output);
+      return 0;
+    }
+    const command = await entry();
+    const parsed = parseArguments(name, command, args, output);
+    if (parsed === null) {
+      await listSubcommands(table, name, output);
+      return 0;
+    }
+    if (host.local === null && command.inClient?.(parsed.values, cwd)) return null;
+    cli = new Cli(host, cwd, parsed.json);
+    for (const warning of [...warnings, ...parsed.warnings]) cli.warn(warning);
+    await command.run(parsed.values, cli);
+    return cli.exitCode;
+  } catch (error) {
+    return isPrompt(argv) ? 0 : output.report(error);
+  } finally {
+    cli?.finish();
+  }
+}
+
+/** The longest run of leading words that names a command or a group, and the rest. */
+function findCommand(table: CommandTable, words: readonly string[]): { name: string; args: string[] } {
+  const args = words[0] === "help" ? [...words.slice(1), "--help"] : [...words];
+  let name = "";
+  while (args[0] !== undefined && Object.hasOwn(table, `${name} ${args[0]}`.trim())) {
+    name = `${name} ${args.shift()}`.trim();
+  }
+  return { name, args };
+}

@@ -1,0 +1,47 @@
+import { closeSync, createReadStream, openSync, statSync } from "node:fs";
+import { resolve } from "node:path";
+import type { CallOptions } from "../rpc/call-options.ts";
+import type { Cli } from "./cli.ts";
+import { usageError } from "./inputs.ts";
+
+const STANDARD = new Set(["-", "/dev/stdin", "/dev/stdout"]);
+
+/** Whether only the client can open it: stdio, a pipe, a device, or a name that means another thing in the daemon. */
+export function isStream(cwd: string, typed: string | undefined): boolean {
+  if (typed === undefined) return false;
+  const path = resolve(cwd, typed);
+  if (STANDARD.has(typed) || /^\/(dev\/(std\w+$|fd\/)|proc\/self\/)/.test(path)) return true;
+  try {
+    const stats = statSync(path);
+    return stats.isFIFO() || stats.isCharacterDevice();
+  } catch {
+    return false;
+  }
+}
+
+/** What to tell a method that reads a file, where `-` is standard input. */
+export function reading(cli: Cli, typed: string): { file: string; options: CallOptions } {
+  if (!isStream(cli.cwd, typed)) return { file: typed, options: {} };
+  const { local } = cli;
+  async function* input() {
+    yield* STANDARD.has(typed) ? local.stdin : createReadStream(resolve(cli.cwd, typed));
+  }
+  return { file: "-", options: { input: input() } };
+}
+
+/** Runs a method that writes a file, where `-` is standard output. Null if the bytes went there: no report may follow. */
+export async function writing<Result>(
+  cli: Cli,
+  typed: string,
+  call: (file: string, options: CallOptions) => Promise<Result>,
+): Promise<Result | null> {
+  if (STANDARD.has(typed)) {
+    if (cli.output.terminal.stdout)
+      throw usageError("This output is not for a terminal.", "Send it to a file or a pipe.");
+    await call("-", { onOutput: (bytes) => cli.output.writeBytes(1, bytes) });
+    return null;
+  }
+  if (!isStream(cli.cwd, typed)) return call(typed, {});
+  const fd = openSync(resolve(cli.cwd, typed), "w");
+  return call("-", { onOutput: (bytes) => cli.local.writeAll(fd, bytes) }).finally(() => closeSync(fd));
+}

@@ -1,9 +1,0 @@
-import type { CommandTable } from "../../cli/command.ts";
-
-const register = () => import("./register.ts");
-
-export const domainsCommands: CommandTable = {
-  domains: async () => (await import("./dashboard.ts")).domains,
-  "domains add": async () => (await register()).add,
-  "domains remove": async () => (await register()).remove,
-};

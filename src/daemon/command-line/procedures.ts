@@ -1,0 +1,36 @@
+import type { ErrorFacts } from "../../core/errors.ts";
+import type { Progress } from "../../core/task.ts";
+import type { Environment } from "../../rpc/locations.ts";
+import type { Terminal } from "../../rpc/methods/cli.ts";
+
+/** All that a command may know of its caller. */
+export interface Invocation {
+  readonly argv: readonly string[];
+  readonly cwd: string;
+  readonly env: Environment;
+  readonly terminal: Terminal;
+  /** Null where the caller's time zone is this process's own. */
+  readonly zone: string | null;
+}
+
+/** What the main thread asks of a thread that runs command lines. Several run there at once, each with an id. */
+export interface CommandProcedures {
+  /** The exit code, or null for a command that needs the client. */
+  run(command: number, invocation: Invocation): Promise<number | null>;
+  /** Comes just before the end of the call that it is the result of. */
+  result(call: number, encoded: ArrayBuffer): void;
+  progress(call: number, progress: Progress): void;
+  output(call: number, bytes: ArrayBuffer): Promise<void>;
+}
+
+export interface CallOutcome {
+  readonly warnings: readonly string[];
+  readonly error?: ErrorFacts;
+}
+
+/** What a running command asks of the main thread. */
+export interface CommandHostProcedures {
+  call(command: number, call: number, method: string, params: { readonly cwd: string }): Promise<CallOutcome>;
+  /** Resolves when there is room for more. */
+  write(command: number, fd: 1 | 2, page: boolean, bytes: ArrayBuffer): Promise<void>;
+}

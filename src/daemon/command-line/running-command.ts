@@ -1,0 +1,75 @@
+import { setImmediate } from "node:timers/promises";
+import type { Write } from "../../cli/host.ts";
+import { OUTPUT_CHUNK_BYTES } from "../../rpc/protocol.ts";
+import type { InnerCall, Request } from "../request.ts";
+import { Serial } from "../serial.ts";
+
+/** One command line, as the main thread sees it: it makes the command's calls, and sends on what it prints. */
+export class RunningCommand {
+  /** Whether it has called a method that changes anything. */
+  hasWritten = false;
+  /** Whether the client has been sent any output. */
+  hasPrinted = false;
+  /** Whether output was left out because the user cancelled. */
+  wasCutShort = false;
+  /** Set when the daemon's stopping cancelled it before it had begun. The client can then run it elsewhere. */
+  isWithdrawn = false;
+  readonly #writes = new Serial();
+
+  constructor(private readonly request: Request) {}
+
+  async call(
+    method: string,
+    params: { readonly cwd: string },
+    streams: Pick<InnerCall, "warnings" | "progress" | "output">,
+  ): Promise<unknown> {
+    const { peer, caller, signal, daemon } = this.request;
+    const onWrite = () => {
+      if (this.isWithdrawn) throw new Error("A command went on after it was withdrawn.");
+      this.hasWritten = true;
+    };
+    try {
+      return await peer.call({ ...streams, method, params, caller: { ...caller, cwd: params.cwd }, signal, onWrite });
+    } catch (error) {
+      this.isWithdrawn ||= daemon.stopping && !this.hasWritten && !this.hasPrinted;
+      throw error;
+    }
+  }
+
+  write(write: Write): Promise<void> {
+    if (this.isWithdrawn) return Promise.resolve();
+    this.hasPrinted = true;
+    return this.#writes.run(() => this.#send(write));
+  }
+
+  /** Resolves once all that it printed has been sent. */
+  flushed(): Promise<void> {
+    return this.#writes.run(() => {});
+  }
+
+  async #send({ fd, page, bytes }: Write): Promise<void> {
+    const { peer, signal, id } = this.request;
+    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (let at = 0, more = true; more; at += OUTPUT_CHUNK_BYTES) {
+      // A command that changed something must still say what.
+      const cut = signal.aborted && fd === 1 && !this.hasWritten;
+      this.wasCutShort ||= cut;
+      more = !cut && at + OUTPUT_CHUNK_BYTES < buffer.length;
+      const data = cut ? "" : buffer.toString("base64", at, at + OUTPUT_CHUNK_BYTES);
+      // `launcher/reply.c` relies on this order of the fields.
+      peer.notify("$/write", { id, fd, page: page === true && !cut, more, data });
+      if (peer.congested) await this.#untilRoom();
+      if (more) await setImmediate();
+    }
+  }
+
+  /** A client that has stopped reading must not keep the daemon from stopping. */
+  #untilRoom(): Promise<void> {
+    const { daemon, peer } = this.request;
+    if (daemon.stopping) return Promise.resolve();
+    return new Promise((resolve) => {
+      const forget = daemon.onStop(resolve);
+      void peer.drained().then(forget).then(resolve);
+    });
+  }
+}
