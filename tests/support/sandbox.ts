@@ -37,7 +37,7 @@ function removeTree(folder: string, attempts = 5): void {
 }
 
 /** A temporary folder with a HOME and a socket of its own, and nothing of the developer's environment. */
-export function makeSandbox() {
+export function makeSandbox(program = MUSE) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "muse-")));
   const env: Record<string, string> = {
     HOME: join(folder, "home"),
@@ -49,7 +49,7 @@ export function makeSandbox() {
   };
   mkdirSync(env.HOME);
   mkdirSync(join(folder, "bin"));
-  symlinkSync(MUSE, join(folder, "bin/muse"));
+  symlinkSync(program, join(folder, "bin/muse"));
   const stopDaemon = () => run(process.execPath, [MUSE, "daemon", "stop", "--force"], { env });
   return { folder, env, stopDaemon, remove: () => removeTree(folder) };
 }

@@ -29,9 +29,9 @@ export class Scenario {
     return resolve(this.root, path);
   }
 
-  /** Runs the built CLI. */
+  /** Runs the built CLI, through the launcher where there is a compiler. */
   muse(...args: string[]): Promise<Outcome> {
-    return run(process.execPath, [MUSE, ...args], { cwd: this.root, env: this.env });
+    return run(`${this.sandbox}/bin/muse`, args, { cwd: this.root, env: this.env });
   }
 
   /** Runs the CLI, which must succeed, and gives its output. */
@@ -145,6 +145,8 @@ export interface ScenarioOptions {
   /** For a test that stops, kills or measures the daemon, or changes its user's settings. */
   readonly ownDaemon?: boolean;
   readonly env?: Record<string, string>;
+  /** What `muse` is. */
+  readonly program?: string;
 }
 
 /** A repository, a private HOME and a real daemon, all gone when the test ends. */
@@ -152,8 +154,9 @@ export async function startScenario({
   init = {},
   ownDaemon = false,
   env: extra = {},
+  program = inject("launcher") ?? MUSE,
 }: ScenarioOptions = {}): Promise<Scenario> {
-  const sandbox = makeSandbox();
+  const sandbox = makeSandbox(program);
   const env = Object.assign(sandbox.env, ownDaemon ? {} : { MUSE_SOCKET: inject("sharedSocket") }, extra);
   const client = new Client({ env });
   onTestFinished(async () => {
