@@ -5,7 +5,7 @@ const WORTH_COLLECTING_BYTES = 12 << 20;
 
 /**
  * Gives back the memory that opening a large worktree or a burst of work has left. V8 collects only as it allocates,
- * so a daemon that has gone quiet would otherwise keep its peak for hours. Call it only when nobody is waiting.
+ * so a daemon that has gone quiet would otherwise keep its peak for hours. Call it between pieces of work.
  */
 export class MemoryTrimmer {
   #heapAfterLast = getHeapStatistics().total_heap_size;

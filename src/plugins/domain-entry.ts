@@ -11,12 +11,8 @@ export interface DomainEntry {
   readonly suggestedIgnores: readonly string[];
   /** The bump for adding or removing a file that no plugin claims; by default minor and major. */
   readonly unclaimedBump?: Bump;
-  /** Absent for a domain that works at file level. */
-  readonly plugin?: {
-    /** In lower case, with the dot. */
-    readonly extensions: readonly string[];
-    load(): Promise<DomainPlugin>;
-  };
+  /** The endings of the files that its plugin claims, in lower case, with the dot. */
+  readonly extensions: readonly string[];
 }
 
 /** The request that wants a plugin, and so the user whose plugins count. */

@@ -2,45 +2,32 @@ import { type DomainInfo, describePlugin, fileLevelInfo, membersOf } from "../co
 import type { DomainPlugin } from "../core/plugin/contract.ts";
 import type { Domains } from "../core/plugin/domains.ts";
 import type { Workspace } from "../core/workspace.ts";
-import type { IgnoreDefaults } from "../core/worktree/ignore.ts";
-import { codeDomain } from "./code/domain.ts";
+import { BUILT_IN, domainNamed, isBuiltIn } from "./built-in.ts";
 import type { Asker, Available, DomainEntry } from "./domain-entry.ts";
 import { withNamedFailures } from "./failure.ts";
-import { midiDomain } from "./midi/domain.ts";
-import { musicXmlDomain } from "./midi/musicxml/domain.ts";
-import { scaffoldDomain } from "./scaffold/domain.ts";
 import { userDomains } from "./user/domains.ts";
 
-const BUILT_IN: readonly DomainEntry[] = [midiDomain, codeDomain, scaffoldDomain, musicXmlDomain];
-
-export function isBuiltIn(name: string): boolean {
-  return BUILT_IN.some((domain) => domain.name === name);
-}
-
-/** Reads nothing and runs nothing. Only a built-in domain has ignore patterns of its own. */
-export function domainNamed(name: string): DomainEntry {
-  return BUILT_IN.find((domain) => domain.name === name) ?? { name, skipped: [], suggestedIgnores: [] };
-}
-
-export function ignoreDefaultsOf(name: string): IgnoreDefaults {
-  const { skipped, suggestedIgnores } = domainNamed(name);
-  return { skipped, suggested: suggestedIgnores, knownDomains: BUILT_IN.map((domain) => domain.name) };
-}
+const PLUGINS: Readonly<Record<string, () => Promise<DomainPlugin>>> = {
+  midi: async () => (await import("./midi/plugin.ts")).midiPlugin,
+  code: async () => (await import("./code/plugin.ts")).codePlugin,
+  scaffold: async () => (await import("./scaffold/plugin.ts")).scaffoldPlugin,
+  musicxml: async () => (await import("./midi/musicxml/plugin.ts")).musicXmlPlugin,
+};
 
 /** The user's own domains, and then the built-in ones. */
 export function availableDomains(asker: Asker): Available[] {
   return [...userDomains(asker).filter(({ name }) => !isBuiltIn(name)), ...BUILT_IN.map(builtIn)];
 }
 
-function builtIn({ name, plugin: claim }: DomainEntry): Available {
+function builtIn({ name, extensions }: DomainEntry): Available {
   return {
     name,
     folder: null,
-    extensions: claim?.extensions ?? [],
+    extensions,
     async start() {
-      if (claim === undefined) return { plugin: null, info: fileLevelInfo(name) };
-      const plugin = await claim.load();
-      return { plugin: withNamedFailures(plugin), info: describePlugin(plugin, membersOf(plugin), claim.extensions) };
+      const plugin = await PLUGINS[name]?.();
+      if (plugin === undefined) return { plugin: null, info: fileLevelInfo(name) };
+      return { plugin: withNamedFailures(plugin), info: describePlugin(plugin, membersOf(plugin), extensions) };
     },
   };
 }

@@ -81,7 +81,9 @@ test("an edit made while no daemon runs is seen, and a damaged index is passed o
   fs.utimesSync(repo.path("a"), atime, mtime);
   expect(await repo.ok("status", "-s")).toBe("M a\n");
   await repo.ok("daemon", "stop");
-  repo.write({ ".muse/local/index": repo.read(".muse/local/index").replace('"b"', '"c"') });
+  const saved = repo.bytes(".muse/local/index");
+  saved.write('"ac"', saved.indexOf('"ab"'));
+  repo.write({ ".muse/local/index": saved });
   expect(await repo.ok("status", "-s")).toBe("M a\n");
 });
 

@@ -70,7 +70,7 @@ test("a newer build replaces the daemon, and an older one does not take it back"
     newer.write({
       [file]: fs
         .readFileSync(`${PROJECT}/dist/${file}`, "utf8")
-        .replace(/version: "[\d.]+", time:/g, 'version: "99.0.0", time:'),
+        .replace(/version:\s*"[\d.]+",\s*time:/g, 'version: "99.0.0", time:'),
     });
   }
   fs.symlinkSync(`${PROJECT}/node_modules`, newer.path("node_modules"));

@@ -6,7 +6,7 @@ import { seeded } from "../support/random.ts";
 import { Scenario, startScenario } from "../support/scenario.ts";
 import { LONG, scaled } from "./scale.ts";
 
-const MEMORY_CEILING_MB = 1400;
+const MEMORY_CEILING_MB = 600;
 
 /** What the daemon holds, by the kernel's count. */
 async function usage(repo) {

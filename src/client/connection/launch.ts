@@ -20,14 +20,13 @@ export function spawnDaemon(mode: "detached" | "private" | "kill", env: Environm
     cwd: "/",
     detached: true,
     stdio,
-    // glibc gives each thread an arena of its own, and by default keeps more of what is freed the more it has seen.
     env: {
       ...Object.fromEntries(paths),
       MUSE_IDLE_SECONDS: env.MUSE_IDLE_SECONDS,
       PATH: "/usr/bin:/bin",
-      MALLOC_ARENA_MAX: "2",
-      MALLOC_TRIM_THRESHOLD_: "4194304",
-      MALLOC_MMAP_THRESHOLD_: "2097152",
+      // By default glibc keeps more of what is freed, the larger the blocks that it has seen.
+      MALLOC_TRIM_THRESHOLD_: "1048576",
+      MALLOC_MMAP_THRESHOLD_: "131072",
     },
   });
 }

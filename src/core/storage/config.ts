@@ -20,9 +20,11 @@ export interface Config {
 
 type Table = Record<string, unknown>;
 
+const tableSchema = z.custom<Table>(isPlainObject);
+
 function readTable(repo: Repository): Table {
   const path = repo.recordPath(CONFIG_RECORD);
-  return parseToml(readSettingsText(path) ?? "", z.custom<Table>(isPlainObject), path);
+  return parseToml(readSettingsText(path) ?? "", tableSchema, path);
 }
 
 /** Python writes dotted keys unquoted, so they read back as nested tables; flattening makes both forms one. */

@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { accessSync, constants, readdirSync, type Stats, statSync } from "node:fs";
 import { statIfPresent } from "../disk/files.ts";
 import { childOf, isReservedName, nameOf, parentOf } from "../disk/paths.ts";
+import { stampOf } from "../disk/read-stable.ts";
 import { isMissing, systemCode } from "../errors.ts";
 import { Pacer } from "../pacer.ts";
 import { isRepositoryRoot } from "../storage/repository.ts";
@@ -14,7 +15,7 @@ import type { LeftOut } from "./view.ts";
 
 export type SkipReason = "symlink" | "special file" | "repository" | "unreadable" | "name is not UTF-8";
 
-/** Told which folders hold tracked files, so that it can watch them. */
+/** Told which folders hold tracked files, before they are listed, so that it can watch them. */
 export interface FolderObserver {
   folderFound(path: string, isMountPoint: boolean): void;
   folderLost(path: string): void;
@@ -96,11 +97,13 @@ export class Scanner {
     }
     // Parents come before their children, so each folder is listed under its new verdict.
     this.#queue = [...queued].sort((a, b) => a.path.length - b.path.length);
+    // Only a look of its own shows the scan a file's other names.
+    const helper = linked === "everything" ? undefined : ahead;
+    let offered = 0;
     for (const folder of this.#queue) {
-      if (this.#folders.get(folder.path) !== folder) continue;
-      const stamped = linked === "everything" ? undefined : ahead?.claim(folder.path);
-      if (stamped === undefined || !this.#isUnchanged(folder, stamped)) await this.#list(folder, pacer);
-      else if (pacer.due) await pacer.yield();
+      for (const { path } of this.#queue.slice(offered)) helper?.offer(path);
+      offered = this.#queue.length;
+      if (this.#folders.get(folder.path) === folder) await this.#list(folder, pacer, helper?.claim(folder.path));
     }
     this.#queue = [];
     for (const path of everything ? [...this.index.folders.keys()] : this.#forgotten) {
@@ -127,30 +130,23 @@ export class Scanner {
     }
   }
 
-  /** Whether a folder holds nothing but the files of HEAD that the index has, all as they were. */
-  #isUnchanged({ path, children }: Folder, { names, stamps }: FolderStamps): boolean {
-    const files = this.index.folders.get(path);
-    if (files?.size !== stamps.length || children.size > 0 || this.#skipped.hasFolder(path)) return false;
-    return names.split("/").every((name, at) => {
-      const facts = files.get(name);
-      return facts?.settled === true && facts.head !== null && facts.stamp === stamps[at];
-    });
-  }
-
-  async #list(folder: Folder, pacer: Pacer): Promise<void> {
+  /** `stamped` stands in for the listing, and for a look at each file whose stamp is the known one. */
+  async #list(folder: Folder, pacer: Pacer, stamped?: FolderStamps): Promise<void> {
     const { path } = folder;
     this.#skipped.deleteFolder(path);
     this.#surprises.deleteFolder(path);
     this.#undecided.delete(path);
     const seen = new Set<string>();
     try {
-      const names = this.#readNames(path);
+      const names = stamped?.names.split("/") ?? this.#readNames(path);
       if (path !== "" && names.includes(".muse")) {
         if (isRepositoryRoot(`${this.root}/${path}`)) return this.#conceal(path, "repository");
         this.#undecided.add(path);
       }
-      for (const name of names) {
-        this.#visit(folder, name, false);
+      const files = this.index.folders.get(path);
+      for (const [at, name] of names.entries()) {
+        const stamp = stamped?.stamps[at];
+        if (stamp === undefined || !files?.isUnchanged(name, stamp)) this.#visit(folder, name, false);
         seen.add(name);
         if (seen.size % 16 === 1 && pacer.due) await pacer.yield();
       }
@@ -178,6 +174,8 @@ export class Scanner {
     if (isReservedName(name)) return;
     const path = childOf(parent.path, name);
     const stats = statIfPresent(`${this.root}/${path}`);
+    const files = this.index.folders.get(parent.path);
+    if (!touched && stats?.nlink === 1 && files?.isUnchanged(name, stampOf(stats))) return;
     this.#skipped.delete(parent.path, name);
     this.#surprises.delete(parent.path, name);
     if (stats?.isDirectory()) {
@@ -188,7 +186,7 @@ export class Scanner {
     if (stats !== undefined && stats.nlink > 1) this.#hardLinks.see(path, stats, touched);
     if (parent.children.size > 0) this.#forget(path);
     this.#reveal(path);
-    const inHead = this.index.folders.get(parent.path)?.get(name)?.head;
+    const inHead = files?.get(name)?.head;
     const verdict = stats === undefined || inHead ? null : this.rules.judge(parent.path, parent.verdict, name, false);
     if (verdict !== null) this.#noteIgnored(path, false, verdict);
     const tracked = stats !== undefined && verdict === null;
@@ -261,7 +259,7 @@ export class Scanner {
   }
 
   #namesIn(folder: string): Iterable<string> {
-    return this.index.folders.get(folder)?.keys() ?? [];
+    return this.index.folders.get(folder)?.names() ?? [];
   }
 }
 

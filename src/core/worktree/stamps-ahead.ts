@@ -1,40 +1,62 @@
 import { lstatSync, readdirSync } from "node:fs";
 import { stampOf } from "../disk/read-stable.ts";
 
-const FOLDERS_AT_ONCE = 150;
+const FOLDERS_AT_ONCE = 32;
+/** With further batches waiting there, the other thread never stands still while this one is busy. */
+const BATCHES_AT_ONCE = 3;
 
 export type Stamper = (folders: readonly string[]) => Promise<ReadonlyMap<string, FolderStamps>>;
 
 /** Has another thread take stamps during a scan. It starts from the other end, and neither waits for the other. */
 export class StampsAhead {
-  readonly #waiting: Set<string>;
-  readonly #taken = new Map<string, FolderStamps>();
+  /** In the order in which the scan will come to them. */
+  readonly #offered: string[] = [];
+  /** The folders that the scan has yet to claim, with their stamps once those have come. */
+  readonly #unclaimed = new Map<string, FolderStamps | undefined>();
+  readonly #everOffered = new Set<string>();
+  #batches = 0;
 
-  constructor(folders: Iterable<string>, stamp: Stamper) {
-    this.#waiting = new Set([...folders].sort().reverse());
-    // If the other thread fails, the scan just does it all.
-    this.#feed(stamp).catch(() => {});
+  constructor(private readonly stamp: Stamper) {}
+
+  /** Offer a folder only once it is watched, so that any write after its stamps raises an event. */
+  offer(folder: string): void {
+    // A second offer is of a folder that has been replaced. Stamps that are on their way may be older than its watch.
+    if (this.#unclaimed.delete(folder) || this.#everOffered.has(folder)) return;
+    this.#everOffered.add(folder);
+    this.#offered.push(folder);
+    this.#unclaimed.set(folder, undefined);
   }
 
   /** Undefined if they have not come yet, in which case the folder is the scan's to read. */
   claim(folder: string): FolderStamps | undefined {
-    this.#waiting.delete(folder);
-    return this.#taken.get(folder);
+    const stamps = this.#unclaimed.get(folder);
+    this.#unclaimed.delete(folder);
+    this.#feed();
+    return stamps;
   }
 
   stop(): void {
-    this.#waiting.clear();
+    this.#offered.length = 0;
+    this.#unclaimed.clear();
   }
 
-  async #feed(stamp: Stamper): Promise<void> {
-    while (this.#waiting.size > 0) {
-      const batch = [];
-      for (const folder of this.#waiting) {
-        this.#waiting.delete(folder);
-        if (batch.push(folder) === FOLDERS_AT_ONCE) break;
-      }
-      for (const [folder, stamps] of await stamp(batch)) this.#taken.set(folder, stamps);
+  #feed(): void {
+    while (this.#batches < BATCHES_AT_ONCE && this.#offered.length >= FOLDERS_AT_ONCE) {
+      const batch = this.#offered.splice(-FOLDERS_AT_ONCE).filter((folder) => this.#unclaimed.has(folder));
+      if (batch.length === 0) continue;
+      this.#batches++;
+      // If the other thread fails, its place stays taken, and the scan does the rest itself.
+      this.stamp(batch.reverse()).then(
+        (taken) => this.#take(taken),
+        () => {},
+      );
     }
+  }
+
+  #take(taken: ReadonlyMap<string, FolderStamps>): void {
+    for (const [folder, stamps] of taken) if (this.#unclaimed.has(folder)) this.#unclaimed.set(folder, stamps);
+    this.#batches--;
+    this.#feed();
   }
 }
 
@@ -49,6 +71,8 @@ export function stampFolders(root: string, folders: readonly string[]): Map<stri
   for (const folder of folders) {
     try {
       const names = readdirSync(`${root}/${folder}`);
+      // Only the scan can tell whether such a name is real, or stands for bytes that are not UTF-8.
+      if (names.length === 0 || names.some((name) => name.includes("\ufffd"))) continue;
       const stamps = names.map((name) => stampOf(lstatSync(`${root}/${folder}/${name}`)));
       found.set(folder, { names: names.join("/"), stamps });
     } catch {

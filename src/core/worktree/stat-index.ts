@@ -1,22 +1,14 @@
 import type { Stats } from "node:fs";
 import { childOf, foldersAbove, isWithin, nameOf, parentOf } from "../disk/paths.ts";
 import { isExecutable, stampOf } from "../disk/read-stable.ts";
+import { Pacer } from "../pacer.ts";
+import { type FileFacts, FolderFiles } from "./folder-files.ts";
 import { RecentWrites } from "./recent-writes.ts";
 
 export type DirtyKind = "added" | "modified" | "deleted";
 
-/** What is known of one path, on disk and in HEAD. */
-export class FileFacts {
-  /** 0 where there is no tracked file. */
-  stamp = 0;
-  size = 0;
-  executable = false;
-  /** The content's id, once it has been hashed. */
-  id: string | null = null;
-  /** Whether an unchanged stamp proves that `id` still holds. */
-  settled = false;
-  head: string | null = null;
-}
+/** With more changed files than this, they are packed without waiting for the next save. */
+const MAX_LOOSE_EDITS = 8192;
 
 /** How to bring the index from one HEAD to another. */
 export interface HeadUpdate {
@@ -33,7 +25,7 @@ export interface HeadUpdate {
  * disk: a scanner tells it what is there, and it lists in `undecided` the files whose content must settle the matter.
  */
 export class StatIndex {
-  readonly folders = new Map<string, Map<string, FileFacts>>();
+  readonly folders = new Map<string, FolderFiles>();
   readonly dirty = new Map<string, DirtyKind>();
   readonly undecided = new Set<string>();
   readonly executable = new Set<string>();
@@ -46,6 +38,9 @@ export class StatIndex {
   readonly #concealed = new Set<string>();
   /** For each folder, the files of HEAD directly in it plus the sub-folders that hold any. */
   readonly #headCounts = new Map<string, number>();
+  /** The folders that have changed since they were packed. */
+  readonly #loose = new Set<string>();
+  #looseEdits = 0;
 
   constructor(
     /** False on a volume such as FAT, where every file shows the same mode. */
@@ -53,7 +48,7 @@ export class StatIndex {
     private readonly onChange: (path: string) => void,
   ) {}
 
-  get(path: string): FileFacts | undefined {
+  get(path: string): Readonly<FileFacts> | undefined {
     return this.folders.get(parentOf(path))?.get(nameOf(path));
   }
 
@@ -63,10 +58,11 @@ export class StatIndex {
 
   /** `touched` says that an event named the file, which casts doubt on it whatever its stamp. */
   observe(folder: string, name: string, stats: Stats, touched: boolean): void {
-    const facts = this.#factsFor(folder, name);
+    const known = this.folders.get(folder)?.get(name);
     const stamp = stampOf(stats);
-    const same = stamp === facts.stamp;
-    if (same && !touched && (facts.settled || facts.id === null)) return;
+    const same = stamp === known?.stamp;
+    if (same && !touched && (known.settled || known.id === null)) return;
+    const facts = this.#edit(folder, name);
     const path = childOf(folder, name);
     if (facts.stamp === 0) this.fileCount++;
     facts.stamp = stamp;
@@ -80,8 +76,8 @@ export class StatIndex {
   }
 
   observeAbsent(folder: string, name: string): void {
-    const facts = this.folders.get(folder)?.get(name);
-    if (facts === undefined || facts.stamp === 0) return;
+    if (!this.folders.get(folder)?.get(name)?.stamp) return;
+    const facts = this.#edit(folder, name);
     this.recent.forget(childOf(folder, name));
     this.fileCount--;
     facts.stamp = 0;
@@ -93,8 +89,8 @@ export class StatIndex {
 
   /** Takes a hash only if the file is still as it was when it was read. */
   learn(path: string, stamp: number, id: string, settled: boolean): void {
-    const facts = this.get(path);
-    if (facts?.stamp !== stamp) return;
+    if (this.get(path)?.stamp !== stamp) return;
+    const facts = this.#edit(parentOf(path), nameOf(path));
     if (facts.id !== null && facts.id !== id) this.onChange(path);
     facts.id = id;
     facts.settled = settled;
@@ -110,7 +106,7 @@ export class StatIndex {
   /** Returns true where the path joined or left HEAD, since ignore rules then apply to it differently. */
   setHead(path: string, id: string | null): boolean {
     const folder = parentOf(path);
-    const facts = this.#factsFor(folder, nameOf(path));
+    const facts = this.#edit(folder, nameOf(path));
     const step = Number(id !== null) - Number(facts.head !== null);
     facts.head = id;
     if (step !== 0) this.#countHead(folder, step);
@@ -122,21 +118,28 @@ export class StatIndex {
     const affected = new Set([...this.executable, ...(this.head?.executable ?? []), ...(executable ?? [])]);
     this.head = { commitId, snapshotId, executable };
     this.unsaved++;
-    for (const path of affected) {
-      const facts = this.get(path);
-      if (facts !== undefined) this.#judge(path, facts);
-    }
+    for (const path of affected) this.#judgeAgain(path);
   }
 
   /** Fills in one folder from a saved index. */
-  restore(folder: string, files: Map<string, FileFacts>): void {
+  restore(folder: string, files: FolderFiles): void {
     this.folders.set(folder, files);
-    for (const [name, facts] of files) {
-      if (facts.head !== null) this.#countHead(folder, 1);
-      if (facts.stamp !== 0) this.fileCount++;
-      const plainlyClean = facts.id !== null && facts.id === facts.head && !facts.executable;
-      if (!plainlyClean) this.#judge(childOf(folder, name), facts);
+    const { onDisk, inHead, notable } = files.survey();
+    this.fileCount += onDisk;
+    if (inHead > 0) this.#countHead(folder, inHead);
+    for (const name of notable) this.#judgeAgain(childOf(folder, name));
+  }
+
+  /** Packs the folders that have changed, and drops those that are empty now. The index must not change meanwhile. */
+  async pack(when: "always" | "worthwhile"): Promise<void> {
+    if (when === "worthwhile" && this.#looseEdits <= MAX_LOOSE_EDITS) return;
+    const pacer = new Pacer();
+    for (const folder of this.#loose) {
+      if (this.folders.get(folder)?.pack().count === 0) this.folders.delete(folder);
+      if (pacer.due) await pacer.yield();
     }
+    this.#loose.clear();
+    this.#looseEdits = 0;
   }
 
   setConcealed(folder: string, concealed: boolean): void {
@@ -144,51 +147,45 @@ export class StatIndex {
     if (concealed) this.#concealed.add(folder);
     else this.#concealed.delete(folder);
     for (const [below, files] of this.folders) {
-      if (isWithin(below, folder)) for (const [name, facts] of files) this.#judge(childOf(below, name), facts);
+      if (isWithin(below, folder)) for (const name of files.names()) this.#judgeAgain(childOf(below, name));
     }
   }
 
-  #factsFor(folder: string, name: string): FileFacts {
+  #edit(folder: string, name: string): FileFacts {
     let files = this.folders.get(folder);
     if (files === undefined) {
-      files = new Map();
+      files = new FolderFiles();
       this.folders.set(folder, files);
     }
-    let facts = files.get(name);
-    if (facts === undefined) {
-      facts = new FileFacts();
-      files.set(name, facts);
-    }
-    return facts;
+    this.#loose.add(folder);
+    this.#looseEdits++;
+    return files.edit(name);
+  }
+
+  #judgeAgain(path: string): void {
+    const facts = this.get(path);
+    if (facts !== undefined) this.#judge(path, facts);
   }
 
   #countHead(folder: string, step: number): void {
     const before = this.#headCounts.get(folder) ?? 0;
     if (before + step === 0) this.#headCounts.delete(folder);
     else this.#headCounts.set(folder, before + step);
-    if (folder !== "" && (before === 0 || before + step === 0)) this.#countHead(parentOf(folder), step);
+    if (folder !== "" && (before === 0 || before + step === 0)) this.#countHead(parentOf(folder), Math.sign(step));
   }
 
-  #judge(path: string, facts: FileFacts): void {
+  #judge(path: string, facts: Readonly<FileFacts>): void {
     this.unsaved++;
     this.undecided.delete(path);
     if (facts.executable) this.executable.add(path);
     else this.executable.delete(path);
-    // One copy of the string is enough.
-    if (facts.id === facts.head) facts.id = facts.head;
 
     const kind = this.#kindOf(path, facts);
     if (kind === "undecided") this.undecided.add(path);
     else this.#setDirty(path, kind);
-
-    if (facts.stamp === 0 && facts.head === null) {
-      const files = this.folders.get(parentOf(path));
-      files?.delete(nameOf(path));
-      if (files?.size === 0) this.folders.delete(parentOf(path));
-    }
   }
 
-  #kindOf(path: string, facts: FileFacts): DirtyKind | "undecided" | null {
+  #kindOf(path: string, facts: Readonly<FileFacts>): DirtyKind | "undecided" | null {
     if (facts.head === null) return facts.stamp === 0 ? null : "added";
     if (facts.stamp === 0) {
       const concealed = this.#concealed.size > 0 && foldersAbove(path).some((folder) => this.#concealed.has(folder));

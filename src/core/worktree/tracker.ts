@@ -25,7 +25,7 @@ const RECHECK_BYTES = 32 << 20;
 
 /** From this size, a second thread saves a full scan more than it takes to start one. */
 const SHARED_SCAN_FILES = 30_000;
-const SHARED_SCAN_INDEX_BYTES = 3 << 20;
+const SHARED_SCAN_INDEX_BYTES = 2 << 20;
 
 /** How many new files are checked against the ignore patterns in another letter case, on the thread of the prompts. */
 const CHECKED_ADDITIONS = 200;
@@ -84,28 +84,27 @@ export class Tracker {
     this.scanner = new Scanner(repo.root, this.index, observer, new IgnoreRules([], []));
   }
 
-  /** Loads the saved index. The update that follows at once is to be given the stamps that were taken meanwhile. */
-  async load(): Promise<StampsAhead | undefined> {
-    let ahead: StampsAhead | undefined;
-    await loadIndex(this.repo, this.index, (folders) => {
-      if (savedIndexBytes(this.repo) > SHARED_SCAN_INDEX_BYTES)
-        ahead = new StampsAhead(folders, this.heavy.stampFolders);
-    });
-    return ahead;
+  load(): Promise<void> {
+    // A scan of everything follows, and its helper can start meanwhile.
+    if (savedIndexBytes(this.repo) > SHARED_SCAN_INDEX_BYTES) this.heavy.stampFolders([]).catch(() => {});
+    return loadIndex(this.repo, this.index);
   }
 
-  async update(marks: Marks, ahead?: StampsAhead): Promise<void> {
+  /** `idle` is a thread that is running already and has nothing to do, so that even a small scan gains by it. */
+  async update(marks: Marks, idle?: Stamper): Promise<void> {
     const everything = this.#followRuleFiles() || marks.everything;
     const head = readHead(this.repo);
     const regrouped = head.commitId === this.index.head?.commitId ? [] : await this.#followHead(head.commitId);
     if (!this.repo.bare) {
       const { folders, paths } = everything ? { folders: [], paths: [] } : this.#placesOf(regrouped);
       const places = { everything, folders: [...marks.folders, ...folders], paths: [...marks.paths, ...paths] };
-      const large = everything && this.index.fileCount >= SHARED_SCAN_FILES;
-      const shared = ahead ?? (large ? new StampsAhead(this.index.folders.keys(), this.heavy.stampFolders) : undefined);
-      await this.scanner.scan(places, shared).finally(() => shared?.stop());
+      const stamper = this.index.fileCount >= SHARED_SCAN_FILES ? this.heavy.stampFolders : undefined;
+      const helper = everything ? (idle ?? stamper) : undefined;
+      const ahead = helper && new StampsAhead(helper);
+      await this.scanner.scan(places, ahead).finally(() => ahead?.stop());
     }
     if (this.index.undecided.size > 0) await this.#decide();
+    await this.index.pack("worthwhile");
     this.head = head;
   }
 
@@ -218,9 +217,9 @@ export class Tracker {
     if (update.complete && index.folders.size > 0) {
       const kept = new Set(update.files.map(([path]) => path));
       for (const [folder, files] of index.folders) {
-        for (const [name, { head }] of files) {
+        for (const name of files.names()) {
           const path = childOf(folder, name);
-          if (head !== null && !kept.has(path)) stale.push([path, null]);
+          if (!kept.has(path) && files.get(name)?.head) stale.push([path, null]);
         }
       }
     }

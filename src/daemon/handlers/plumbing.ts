@@ -15,7 +15,8 @@ import {
 import { checkRefFormat, forEachRef, showRef, symbolicRef, updateRef } from "../../core/operations/plumbing/refs.ts";
 import { checkAttributes, checkIgnore, describeDomain } from "../../core/operations/plumbing/rules.ts";
 import { STREAM } from "../../core/packing/endpoints.ts";
-import { availableDomains, domainInfo, domainNamed } from "../../plugins/registry.ts";
+import { domainNamed } from "../../plugins/built-in.ts";
+import { availableDomains, domainInfo } from "../../plugins/registry.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";
 

@@ -6,7 +6,7 @@ import { listRemotes, lsRemote, moveRemote, remoteUrl, setRemote } from "../../c
 import { addMember, memberStates, removeMember, syncMembers } from "../../core/operations/remotes/workspace.ts";
 import { addUntrackedStarters } from "../../core/operations/repository/init.ts";
 import { findRoot, Repository } from "../../core/storage/repository.ts";
-import { ignoreDefaultsOf } from "../../plugins/registry.ts";
+import { ignoreDefaultsOf } from "../../plugins/built-in.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";
 

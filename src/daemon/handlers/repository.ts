@@ -4,7 +4,7 @@ import { init } from "../../core/operations/repository/init.ts";
 import { CONFIG_RECORD } from "../../core/storage/config.ts";
 import { requireRoot } from "../../core/storage/repository.ts";
 import { setTrust } from "../../core/storage/trust.ts";
-import { domainNamed } from "../../plugins/registry.ts";
+import { domainNamed } from "../../plugins/built-in.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";
 

@@ -4,7 +4,7 @@ import { listWorktrees, pruneWorktrees, repairWorktrees } from "../../core/opera
 import { removeWorktree } from "../../core/operations/worktrees/remove.ts";
 import type { Workspace } from "../../core/workspace.ts";
 import { IgnoreRules } from "../../core/worktree/ignore.ts";
-import { ignoreDefaultsOf } from "../../plugins/registry.ts";
+import { ignoreDefaultsOf } from "../../plugins/built-in.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";
 

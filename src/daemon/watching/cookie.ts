@@ -1,10 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { closeSync, mkdirSync, openSync, rmSync, utimesSync } from "node:fs";
+import { closeSync, type FSWatcher, mkdirSync, openSync, rmSync, utimesSync } from "node:fs";
 import { dirname } from "node:path";
-import type { FSWatcher } from "chokidar";
 import { listIfPresent, statIfPresent } from "../../core/disk/files.ts";
 import type { EventQueue } from "./event-queue.ts";
-import { watchRaw } from "./raw-watch.ts";
+import { watchFolder } from "./folder-watch.ts";
 
 const TIMEOUT_MS = 1000;
 /** An older cookie is likely that of a daemon that was killed. A live one that loses its cookie scans, and makes another. */
@@ -15,12 +14,11 @@ const ABANDONED_AFTER_MS = 86_400_000;
  * come, so has that of every write which finished earlier. Passing it creates nothing, so `rm -r` is never foiled.
  */
 export class Cookie {
-  ready = false;
   readonly #watcher: FSWatcher;
   readonly #path: string;
   #waiting: ((arrived: boolean) => void) | null = null;
 
-  constructor(folder: string, queue: EventQueue, listener: { ready(): void; error(error: unknown): void }) {
+  constructor(folder: string, queue: EventQueue, failed: (error: unknown) => void) {
     for (const path of [dirname(folder), folder]) if (statIfPresent(path)?.isDirectory() !== true) mkdirSync(path);
     for (const path of listIfPresent(folder).map(({ name }) => `${folder}/${name}`)) {
       if (Date.now() - (statIfPresent(path)?.ctimeMs ?? 0) > ABANDONED_AFTER_MS) rmSync(path, { force: true });
@@ -28,18 +26,16 @@ export class Cookie {
     const ownName = randomUUID();
     this.#path = `${folder}/${ownName}`;
     closeSync(openSync(this.#path, "wx"));
-    this.#watcher = watchRaw([folder], (path) => path === folder, 0, {
-      event: ({ name }) => {
-        queue.count(1);
-        // Another program may have touched the file too. By the end of this turn the whole queue has been read.
-        if (name === ownName && this.#waiting !== null) setImmediate(this.#waiting, true);
-      },
-      ready: () => {
-        this.ready = true;
-        listener.ready();
-      },
-      error: listener.error,
-    });
+    const event = (name: string | null) => {
+      // Another program may have touched the file too. By the end of this turn the whole queue has been read.
+      if (name === ownName && this.#waiting !== null) setImmediate(this.#waiting, true);
+    };
+    try {
+      this.#watcher = watchFolder(folder, queue, { event, error: failed });
+    } catch (error) {
+      rmSync(this.#path, { force: true });
+      throw error;
+    }
   }
 
   /** Resolves false if the event never came, and throws if the file is gone. One call at a time. */
@@ -58,10 +54,13 @@ export class Cookie {
   }
 
   /** A call that is waiting resolves true: whoever closes the cookie scans everything anyway. */
-  async close(): Promise<void> {
+  close(): void {
     this.#waiting?.(true);
-    const closed = this.#watcher.close();
-    rmSync(this.#path, { force: true });
-    await closed;
+    this.#watcher.close();
+    try {
+      rmSync(this.#path, { force: true });
+    } catch {
+      // It is cleared later, as abandoned.
+    }
   }
 }

@@ -1,13 +1,14 @@
-import type { FSWatcher } from "chokidar";
-import { isWithin, parentOf } from "../../core/disk/paths.ts";
-import { isMissing, systemCode } from "../../core/errors.ts";
+import { setImmediate } from "node:timers/promises";
+import { parentOf } from "../../core/disk/paths.ts";
+import { isMissing } from "../../core/errors.ts";
+import { Pacer } from "../../core/pacer.ts";
 import type { Repository } from "../../core/storage/repository.ts";
 import type { FolderObserver, Marks } from "../../core/worktree/scanner.ts";
 import { probeVolume } from "../../core/worktree/volume.ts";
 import { Cookie } from "./cookie.ts";
 import type { EventQueue } from "./event-queue.ts";
 import { FolderWatches } from "./folder-watches.ts";
-import { watchRaw } from "./raw-watch.ts";
+import { watchRefs } from "./ref-watch.ts";
 import { explainWatchError, silentVolumeAt } from "./support.ts";
 
 /** With more marked paths than this, one scan of everything is quicker, and takes less memory. */
@@ -21,11 +22,12 @@ export class TreeWatcher implements FolderObserver {
   /** Why it is not watching at all. */
   failure: string | null = "the worktree has just been opened";
   failedAt = 0;
-  /** Every folder that holds tracked files, watched or not. */
+  /** Every folder that holds tracked files, watched or not, each after its parent. */
   readonly folders = new Set<string>();
   /** The folders on a volume that is mounted inside the tree and may not report changes. They are always listed. */
   readonly #silent = new Set<string>();
-  #watches: { folders: FolderWatches; cookie: Cookie; refs: FSWatcher } | null = null;
+  #watches: { folders: FolderWatches; cookie: Cookie; stopRefs?: () => void } | null = null;
+  /** Whether every known folder has its watch, so that a new one gets its own as it is found. */
   #attached = false;
   #paths = new Set<string>();
   #uncertain = new Set<string>();
@@ -46,7 +48,7 @@ export class TreeWatcher implements FolderObserver {
 
   /** Null once answers come from events. */
   get scanningBecause(): string | null {
-    return this.failure ?? (this.#attached && this.#watches?.cookie.ready ? null : "watches are being attached");
+    return this.failure ?? (this.#attached ? null : "watches are being attached");
   }
 
   get watchCount(): number {
@@ -58,19 +60,12 @@ export class TreeWatcher implements FolderObserver {
     this.stop(reason);
     const failed = (error: unknown) => this.stop(explainWatchError(error));
     try {
-      const cookie = new Cookie(`${this.repo.ownDir}/local/cookies`, this.queue, { ready: this.wake, error: failed });
+      const cookie = new Cookie(`${this.repo.ownDir}/local/cookies`, this.queue, failed);
       const folders = new FolderWatches(this.repo.root, this.queue, {
         pathTouched: (path) => this.#touch(path),
-        folderUncertain: (folder) => this.#uncertain.add(folder),
-        caughtUp: () => {
-          this.#attached = true;
-          this.wake();
-        },
-        // chokidar looks into each entry, and may be denied one that is ignored or skipped.
-        failed: (error) => isDeniedEntry(error) || failed(error),
+        failed,
       });
-      for (const folder of this.folders) if (!this.#silent.has(folder)) folders.add(folder);
-      this.#watches = { folders, cookie, refs: this.#watchRefs() };
+      this.#watches = { folders, cookie };
       this.failure = null;
       this.wake();
     } catch (error) {
@@ -85,8 +80,14 @@ export class TreeWatcher implements FolderObserver {
     this.failure = reason;
     this.failedAt = performance.now();
     this.#rescanReason = reason;
-    for (const watch of watches === null ? [] : [watches.folders, watches.cookie, watches.refs])
-      watch.close().catch(() => {});
+    watches?.cookie.close();
+    watches?.stopRefs?.();
+    watches?.folders.close();
+  }
+
+  /** From now on, and until the watches are built anew, a ref that moves wakes the worktree too. */
+  followRefs(): void {
+    if (this.#watches !== null) this.#watches.stopRefs ??= watchRefs(this.repo, this.queue, this.wake);
   }
 
   close(): void {
@@ -94,12 +95,13 @@ export class TreeWatcher implements FolderObserver {
     this.stop("the worktree is closed");
   }
 
+  /** A scan calls this before it lists the folder, so no write falls between the listing and the watch. */
   folderFound(folder: string, isMountPoint: boolean): void {
     this.folders.add(folder);
     const silent =
       this.#silent.has(parentOf(folder)) || (isMountPoint && silentVolumeAt(`${this.repo.root}/${folder}`));
     if (silent) this.#silent.add(folder);
-    else this.#watches?.folders.add(folder);
+    else if (this.#attached) this.#watches?.folders.add(folder);
   }
 
   folderLost(folder: string): void {
@@ -108,23 +110,18 @@ export class TreeWatcher implements FolderObserver {
     this.#watches?.folders.remove(folder);
   }
 
-  /** Attaches the folders that the last scan found. */
-  attach(): void {
-    this.#watches?.folders.attach();
-  }
-
   /**
    * Every place where a write that finished before this call may have landed. `reason` says why that is all of them.
    * Unless `exact`, a write whose event is still on its way is left for the next call.
    */
   async takeMarks(exact: boolean): Promise<Marks & { readonly reason: string | null }> {
     this.queue.checkClock();
+    if (!this.#attached) await this.#attach();
     const watches = this.#watches;
-    if (!watches?.cookie.ready) this.#rescanReason ??= this.scanningBecause;
+    if (watches === null || !this.#attached) this.#rescanReason ??= this.scanningBecause;
     else if (exact && this.#rescanReason === null) await this.#passBarrier(watches.cookie);
     const reason = this.#rescanReason;
     const folders = this.#uncertain;
-    for (const folder of this.#watches?.folders.unwatched ?? []) folders.add(folder);
     for (const folder of this.#silent) folders.add(folder);
     const marks = { everything: reason !== null, reason, folders, paths: this.#paths };
     this.#paths = new Set();
@@ -137,6 +134,23 @@ export class TreeWatcher implements FolderObserver {
   putBack({ paths }: Marks): void {
     for (const path of paths) this.#paths.add(path);
     this.#rescanReason = "the last scan failed";
+  }
+
+  /** Watches the folders that are known, and asks for a scan of everything to find what they have missed. */
+  async #attach(): Promise<void> {
+    const watches = this.#watches;
+    if (watches === null) return;
+    this.#rescanReason ??= this.scanningBecause;
+    // The kernel's queue may be full, and would drop the new watches' events. Two turns of the loop see it drained.
+    await setImmediate();
+    await setImmediate();
+    const pacer = new Pacer();
+    for (const folder of this.folders) {
+      if (this.#watches !== watches) return;
+      if (!this.#silent.has(folder)) watches.folders.add(folder);
+      if (pacer.due) await pacer.yield();
+    }
+    this.#attached = this.#watches === watches;
   }
 
   async #passBarrier(cookie: Cookie): Promise<void> {
@@ -161,21 +175,4 @@ export class TreeWatcher implements FolderObserver {
     if (this.#foldsNames) this.#uncertain.add(parentOf(path));
     this.wake();
   }
-
-  /** Only so that subscribers hear when Python moves a ref. Answers read the refs themselves. */
-  #watchRefs(): FSWatcher {
-    const roots = [...new Set([this.repo.ownDir, this.repo.sharedDir])];
-    const areas = roots.flatMap((root) => ["refs", "remotes", "code"].map((name) => `${root}/${name}`));
-    const wanted = (path: string) => roots.includes(path) || areas.some((area) => isWithin(path, area));
-    const event = () => {
-      this.queue.count(1);
-      this.wake();
-    };
-    return watchRaw(roots, wanted, 16, { event, ready: () => {}, error: () => {} }).on("all", this.wake);
-  }
-}
-
-function isDeniedEntry(error: unknown): boolean {
-  const denied = systemCode(error) === "EACCES" || systemCode(error) === "ELOOP";
-  return denied && error instanceof Error && "syscall" in error && error.syscall !== "watch";
 }

@@ -1,9 +1,14 @@
 import { Worker } from "node:worker_threads";
 import { MuseError, messageOf } from "../../core/errors.ts";
+import type { FolderStamps } from "../../core/worktree/stamps-ahead.ts";
 import { Link, lookUpIn } from "./link.ts";
 import type { HostProcedures, WorkerProcedures } from "./procedures.ts";
+import { Slots } from "./slots.ts";
+import { StampThread } from "./stamp-thread.ts";
 
-const MAX_COMMANDS = 8;
+const COMMAND_THREADS = { quick: 3, most: 8 };
+/** The threads for the daemon's own work, such as hashing. */
+const CHORE_THREADS = { quick: 1, most: 3 };
 /** A worker that holds large manifests gives its memory back soon. One light worker stays, to keep commands quick. */
 const HEAVY_HEAP_BYTES = 32 << 20;
 /**
@@ -12,8 +17,8 @@ const HEAVY_HEAP_BYTES = 32 << 20;
  */
 const YOUNG_HEAP_MB = { large: 96, small: 12 };
 const LARGE_WORKERS = 2;
-const SHORT_IDLE_MS = 8000;
-const LONG_IDLE_MS = 300_000;
+export const SHORT_IDLE_MS = 8000;
+export const LONG_IDLE_MS = 300_000;
 
 export class WorkerThread {
   readonly link: Link<WorkerProcedures>;
@@ -65,34 +70,32 @@ export class WorkerPool {
   /** Most recently used last. */
   #idle: WorkerThread[] = [];
   #busy = 0;
-  #commands = 0;
-  readonly #waiting: (() => void)[] = [];
+  readonly #commands = new Slots(COMMAND_THREADS);
+  readonly #chores = new Slots(CHORE_THREADS);
+  readonly #stamps = new StampThread();
 
   get size(): number {
     return this.#busy + this.#idle.length;
   }
 
-  async command<T>(root: string | null, use: (thread: WorkerThread) => Promise<T>): Promise<T> {
-    if (this.#commands < MAX_COMMANDS) this.#commands++;
-    else await new Promise<void>((resolve) => this.#waiting.push(resolve));
-    try {
-      return await this.#lend(root, use);
-    } finally {
-      const next = this.#waiting.shift();
-      if (next === undefined) this.#commands--;
-      else next();
-    }
+  command<T>(root: string | null, use: (thread: WorkerThread) => Promise<T>): Promise<T> {
+    return this.#commands.run(() => this.#lend(root, use));
   }
 
-  /** Never queues: a running command may be waiting for this very chore. */
+  /** Never queues behind commands: a running one may be waiting for this very chore. A chore must wait for nothing. */
   chore<T>(root: string, use: (worker: Link<WorkerProcedures>) => Promise<T>): Promise<T> {
-    return this.#lend(root, ({ link }) => use(link));
+    return this.#chores.run(() => this.#lend(root, ({ link }) => use(link)));
+  }
+
+  stampFolders(root: string, folders: readonly string[]): Promise<Map<string, FolderStamps>> {
+    return this.#stamps.stampFolders(root, folders);
   }
 
   async #lend<T>(root: string | null, use: (thread: WorkerThread) => Promise<T>): Promise<T> {
     this.#idle = this.#idle.filter(({ ended }) => !ended);
+    // Only among the latest, so that the others come to be idle for long enough to be retired.
     const thread =
-      this.#idle.findLast((idle) => idle.root === root) ??
+      this.#idle.slice(-LARGE_WORKERS).findLast((idle) => idle.root === root) ??
       this.#idle.at(-1) ??
       new WorkerThread(this.#busy < LARGE_WORKERS ? YOUNG_HEAP_MB.large : YOUNG_HEAP_MB.small);
     this.#idle = this.#idle.filter((idle) => idle !== thread);
@@ -110,6 +113,7 @@ export class WorkerPool {
 
   #rest(thread: WorkerThread): void {
     this.#idle.push(thread);
+    if (this.size > LARGE_WORKERS) thread.link.tell("trimMemory");
     const retire = () => {
       this.#idle = this.#idle.filter((idle) => idle !== thread);
       void thread.end(threadDied("it was retired"));

@@ -28,6 +28,8 @@ export interface WorkerProcedures {
   /** The caller holds the repository lock. */
   recover(root: string): Promise<string[]>;
   heapBytes(): number;
+  /** V8 lets garbage grow to several times what is in use, which adds up over a crowd of threads. */
+  trimMemory(): void;
 }
 
 /** What a running job asks of the main thread. */

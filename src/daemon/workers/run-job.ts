@@ -1,6 +1,7 @@
 import { releaseClaimsOfThread } from "../../core/disk/lock.ts";
 import { cancelled, MuseError } from "../../core/errors.ts";
 import { hasJournal } from "../../core/transaction/journal.ts";
+import type { Stamper } from "../../core/worktree/stamps-ahead.ts";
 import type { Request } from "../request.ts";
 import type { LiveWorktree } from "../worktrees/live-worktree.ts";
 import type { WorkerThread } from "./pool.ts";
@@ -31,7 +32,8 @@ export async function runJob(
   thread.host = {
     changes(root, rescan) {
       const live = daemon.worktrees.open(root);
-      return live.readUnderLock(() => live.tracker.changes(), rescan);
+      const stamper: Stamper = (folders) => thread.link.call("stampFolders", root, folders);
+      return live.readUnderLock(() => live.tracker.changes(), rescan, stamper);
     },
     omissions: (root) => daemon.worktrees.open(root).tracker.omissions(),
     learn: (root, hashes) => daemon.worktrees.open(root).learn(hashes),

@@ -12,6 +12,7 @@ import { hashFiles, headUpdate } from "../../core/worktree/tracker.ts";
 import { domainsFor } from "../../plugins/registry.ts";
 import type { Call } from "../handlers/handler.ts";
 import { loadHandler } from "../handlers/index.ts";
+import { MemoryTrimmer } from "../memory.ts";
 import { encodeResult } from "./encoded.ts";
 import { Link, lookUpIn } from "./link.ts";
 import type { HostProcedures, Job, WorkerProcedures } from "./procedures.ts";
@@ -25,6 +26,7 @@ const PARSER_RESERVE_BYTES = 32 << 20;
 /** The life of a worker thread. */
 export function serveJobs(port: MessagePort): void {
   let running = new AbortController();
+  const memory = new MemoryTrimmer();
   const procedures: WorkerProcedures = {
     async run(job) {
       running = new AbortController();
@@ -38,6 +40,7 @@ export function serveJobs(port: MessagePort): void {
     headUpdate: (root, from, commitId) => headUpdate(new Repository(root), from, commitId),
     aheadBehind: (root, local, upstream) => aheadBehind(new Repository(root).commits, local, upstream),
     recover: (root) => recover(new Repository(root)),
+    trimMemory: () => memory.trim(),
     heapBytes() {
       const { total_heap_size, external_memory } = getHeapStatistics();
       return total_heap_size + Math.max(process.memoryUsage().arrayBuffers, external_memory - PARSER_RESERVE_BYTES);

@@ -8,10 +8,10 @@ import { readRemoteBranch } from "../../core/storage/refs.ts";
 import type { Repository } from "../../core/storage/repository.ts";
 import { hasJournal } from "../../core/transaction/journal.ts";
 import { saveIndex } from "../../core/worktree/index-file.ts";
-import type { StampsAhead } from "../../core/worktree/stamps-ahead.ts";
+import type { Stamper } from "../../core/worktree/stamps-ahead.ts";
 import { Tracker } from "../../core/worktree/tracker.ts";
 import type { Hashed, Rescan } from "../../core/worktree/view.ts";
-import { ignoreDefaultsOf } from "../../plugins/registry.ts";
+import { ignoreDefaultsOf } from "../../plugins/built-in.ts";
 import type { Log } from "../log.ts";
 import { Serial } from "../serial.ts";
 import type { EventQueue } from "../watching/event-queue.ts";
@@ -62,6 +62,8 @@ export class LiveWorktree {
   #queued: Promise<void> | null = null;
   /** The most that any caller of the queued update has asked for. */
   #rescan: Rescan = "never";
+  /** An idle thread that a caller of the queued update has offered for the scan. */
+  #stamper: Stamper | undefined;
   /** When the last update ended, and how long it took. */
   #lastUpdate = { endedAt: 0, milliseconds: 0 };
   #rootWatch: FSWatcher | null = null;
@@ -85,7 +87,7 @@ export class LiveWorktree {
       ignoreDefaultsOf(repo.domain),
       {
         hashFiles: (paths, flush) => pool.chore(root, (worker) => worker.call("hashFiles", root, paths, flush)),
-        stampFolders: (folders) => pool.chore(root, (worker) => worker.call("stampFolders", root, folders)),
+        stampFolders: (folders) => pool.stampFolders(root, folders),
         headUpdate: (from, commitId) => pool.chore(root, (worker) => worker.call("headUpdate", root, from, commitId)),
       },
       {
@@ -99,13 +101,15 @@ export class LiveWorktree {
   }
 
   /** Brings the state up to date with every write that finished before this call. Callers that meet share one update. */
-  refresh(rescan: Rescan = "never"): Promise<void> {
+  refresh(rescan: Rescan = "never", stamper?: Stamper): Promise<void> {
+    if (rescan !== "never") this.#stamper ??= stamper;
     if (rescan !== "never" && this.#rescan !== "always") this.#rescan = rescan;
     this.#queued ??= this.#updates.run(() => {
-      const asked = this.#rescan;
+      const [asked, offered] = [this.#rescan, this.#stamper];
+      this.#stamper = undefined;
       this.#queued = null;
       this.#rescan = "never";
-      return this.#update(true, asked);
+      return this.#update(true, asked, offered);
     });
     return this.#queued;
   }
@@ -136,9 +140,9 @@ export class LiveWorktree {
     return this.readUnderLock(reader, rescan);
   }
 
-  /** The same for the command that holds the lock itself. */
-  readUnderLock<T>(reader: () => T | Promise<T>, rescan?: Rescan): Promise<T> {
-    const fresh = this.refresh(rescan);
+  /** The same for the command that holds the lock itself. Its thread waits meanwhile, and can help with a scan. */
+  readUnderLock<T>(reader: () => T | Promise<T>, rescan?: Rescan, stamper?: Stamper): Promise<T> {
+    const fresh = this.refresh(rescan, stamper);
     // Queued at once, or it would also wait for any update that is asked for while this one runs.
     return this.#updates.run(() => fresh.then(reader));
   }
@@ -231,17 +235,16 @@ export class LiveWorktree {
       .catch((error) => this.#warn("the index was not saved", error));
   }
 
-  async #update(exact: boolean, rescan: Rescan): Promise<void> {
+  async #update(exact: boolean, rescan: Rescan, stamper?: Stamper): Promise<void> {
     const startedAt = performance.now();
-    // Part of an update, since the stamps that it takes are too old for a request that comes meanwhile.
-    const ahead = this.#loaded ? undefined : await this.#load();
+    if (!this.#loaded) await this.#load();
     const marks = await this.watcher.takeMarks(exact);
     const forced = rescan === "always" || (rescan === "small" && this.tracker.index.fileCount <= SMALL_TREE_FILES);
     const reason = marks.reason ?? (forced ? "a command asked for it" : null);
     const folders = [...marks.folders, ...this.#patrolled];
     this.#patrolled = [];
     try {
-      await this.tracker.update({ everything: reason !== null, folders, paths: marks.paths }, ahead);
+      await this.tracker.update({ everything: reason !== null, folders, paths: marks.paths }, stamper);
       if (rescan === "always") await this.tracker.recheckAll();
       if (rescan === "small") await this.tracker.recheckNewest();
       if (reason !== null) this.lastRescan = { at: new Date().toISOString(), reason };
@@ -250,13 +253,10 @@ export class LiveWorktree {
       throw error;
     } finally {
       this.#lastUpdate = { endedAt: performance.now(), milliseconds: performance.now() - startedAt };
-      // Attaching beside a command that is writing would slow both, and every prompt with them.
-      if (this.writes.busy) void this.writes.run(() => this.watcher.attach());
-      else this.watcher.attach();
     }
   }
 
-  #load(): Promise<StampsAhead | undefined> {
+  #load(): Promise<void> {
     this.#loaded = true;
     return this.tracker.load().catch((error) => void this.#warn("the saved index was unusable", error));
   }

@@ -51,6 +51,7 @@ export class Worktrees {
   listen(root: string, listener: WorktreeListener): () => void {
     const listeners = this.#listeners.get(root) ?? new Set();
     this.#listeners.set(root, listeners.add(listener));
+    this.#held.get(root)?.worktree.watcher.followRefs();
     return () => {
       if (listeners.delete(listener) && listeners.size === 0) this.#listeners.delete(root);
     };
@@ -105,8 +106,10 @@ export class Worktrees {
     held.notifying = true;
     try {
       const listeners = [...(this.#listeners.get(root) ?? [])];
-      if (listeners.length > 0) await Promise.all(listeners.map((listener) => listener(worktree)));
-      else if (worktree.wantsBackgroundScan) await worktree.readInBackground(() => {});
+      if (listeners.length > 0) {
+        worktree.watcher.followRefs();
+        await Promise.all(listeners.map((listener) => listener(worktree)));
+      } else if (worktree.wantsBackgroundScan) await worktree.readInBackground(() => {});
     } catch (error) {
       this.surroundings.log.warn({ root, cause: messageOf(error) }, "could not update a worktree");
     }
@@ -127,6 +130,7 @@ export class Worktrees {
     const held = { worktree, identity, timer: null, notifying: false, wokenMeanwhile: false };
     this.#held.set(root, held);
     this.surroundings.log.info({ root }, "opened a worktree");
+    this.wake(root);
     return held;
   }
 

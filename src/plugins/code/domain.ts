@@ -10,5 +10,5 @@ export const codeDomain: DomainEntry = {
   suggestedIgnores: [...GENERATED, "*.pyc", "*.pyo", "*.egg-info/"],
   // A file that is not code has no public symbols.
   unclaimedBump: "patch",
-  plugin: { extensions: EXTENSIONS, load: async () => (await import("./plugin.ts")).codePlugin },
+  extensions: EXTENSIONS,
 };

@@ -1,7 +1,8 @@
 import { factsOf } from "../../core/errors.ts";
 import { type DomainInfo, fileLevelInfo } from "../../core/plugin/capabilities.ts";
+import { isBuiltIn } from "../built-in.ts";
 import type { Asker, Available } from "../domain-entry.ts";
-import { availableDomains, isBuiltIn, unknownDomainNotice } from "../registry.ts";
+import { availableDomains, unknownDomainNotice } from "../registry.ts";
 
 /** Every domain by name, or just `only`. The repository's own domain is listed even where the user lacks it. */
 export async function listDomains(asker: Asker, active: string | null, only?: string) {

@@ -7,5 +7,5 @@ export const midiDomain: DomainEntry = {
   skipped: [".*"],
   // Backups, peak files and bounces that DAWs write beside a project.
   suggestedIgnores: ["*.bak", "*.autosave", "*.asd", "*.reapeaks", "*.rpp-bak", "/renders/", "/exports/", "/previews/"],
-  plugin: { extensions: MIDI_EXTENSIONS, load: async () => (await import("./plugin.ts")).midiPlugin },
+  extensions: MIDI_EXTENSIONS,
 };

@@ -4,5 +4,5 @@ export const scaffoldDomain: DomainEntry = {
   name: "scaffold",
   skipped: [".*"],
   suggestedIgnores: [],
-  plugin: { extensions: [".records.json"], load: async () => (await import("./plugin.ts")).scaffoldPlugin },
+  extensions: [".records.json"],
 };

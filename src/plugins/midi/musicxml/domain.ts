@@ -11,5 +11,5 @@ export const musicXmlDomain: DomainEntry = {
   name: "musicxml",
   skipped: [".*"],
   suggestedIgnores: ["*.bak", "*.autosave"],
-  plugin: { extensions: EXTENSIONS, load: async () => (await import("./plugin.ts")).musicXmlPlugin },
+  extensions: EXTENSIONS,
 };

@@ -1,0 +1,23 @@
+// What is known of the built-in domains without their plugins, which the daemon's main thread never loads.
+import type { IgnoreDefaults } from "../core/worktree/ignore.ts";
+import { codeDomain } from "./code/domain.ts";
+import type { DomainEntry } from "./domain-entry.ts";
+import { midiDomain } from "./midi/domain.ts";
+import { musicXmlDomain } from "./midi/musicxml/domain.ts";
+import { scaffoldDomain } from "./scaffold/domain.ts";
+
+export const BUILT_IN: readonly DomainEntry[] = [midiDomain, codeDomain, scaffoldDomain, musicXmlDomain];
+
+export function isBuiltIn(name: string): boolean {
+  return BUILT_IN.some((domain) => domain.name === name);
+}
+
+/** Reads nothing and runs nothing. Only a built-in domain has ignore patterns of its own. */
+export function domainNamed(name: string): DomainEntry {
+  return BUILT_IN.find((domain) => domain.name === name) ?? { name, skipped: [], suggestedIgnores: [], extensions: [] };
+}
+
+export function ignoreDefaultsOf(name: string): IgnoreDefaults {
+  const { skipped, suggestedIgnores } = domainNamed(name);
+  return { skipped, suggested: suggestedIgnores, knownDomains: BUILT_IN.map((domain) => domain.name) };
+}
