@@ -19,18 +19,25 @@ const PROGRAMS = Object.fromEntries(
 
 const stamp = JSON.stringify({ version: manifest.version, time: Date.now() });
 
-const bundlePrograms = () =>
+/** The client needs zod only for MCP, whose SDK loads it from outside anyway. */
+const isBundled = (dependency, program) =>
+  BUNDLED.includes(dependency) && !(dependency === "zod" && program === "in-client");
+
+const bundle = ([program, file]) =>
   build({
     absWorkingDir: root,
-    entryPoints: { ...PROGRAMS, ...LIBRARIES },
+    entryPoints: { [program]: file },
     outdir: dist,
     outExtension: { ".js": ".cjs" },
     bundle: true,
     format: "cjs",
     platform: "node",
     target: "node20.19",
+    // Reading and compiling a bundle is a good part of a start. Names stay, for the stack traces in the log.
+    minifyWhitespace: true,
+    lineLimit: 400,
     supported: { "dynamic-import": false },
-    external: Object.keys(manifest.dependencies).filter((name) => !BUNDLED.includes(name)),
+    external: Object.keys(manifest.dependencies).filter((name) => !isBundled(name, program)),
     define: { "import.meta.dirname": "__dirname", MUSE_BUILD: stamp },
   });
 
@@ -54,6 +61,6 @@ function licenceOf(name) {
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
-await Promise.all([bundlePrograms(), bundlePage()]);
+await Promise.all([...Object.entries({ ...PROGRAMS, ...LIBRARIES }).map(bundle), bundlePage()]);
 chmodSync(join(dist, "muse.cjs"), 0o755);
 writeFileSync(join(dist, "BUNDLED-LICENCES.txt"), BUNDLED.map(licenceOf).join("\n\n"));

@@ -6,7 +6,7 @@ const STRICT = ["-std=gnu99", "-Wall", "-Wextra", "-Wpedantic", "-Wconversion", 
 export const SANITIZED = [...STRICT, "-g", "-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
 
 export function currentBuild() {
-  const [, version, time] = /version: "([^"]+)", time: (\d+)/.exec(readFileSync(MUSE, "utf8"));
+  const [, version, time] = /version:\s*"([^"]+)",\s*time:\s*([\de]+)/.exec(readFileSync(MUSE, "utf8"));
   return { version, time: Number(time) };
 }
 

@@ -1,9 +1,9 @@
 import { Worker } from "node:worker_threads";
-import { factsOf, messageOf } from "../../core/errors.ts";
+import { messageOf } from "../../core/errors.ts";
 import { encodeResult } from "../workers/encoded.ts";
 import { Link, lookUpIn } from "../workers/link.ts";
-import { threadDied } from "../workers/pool.ts";
-import type { CallOutcome, CommandHostProcedures, CommandProcedures, Invocation } from "./procedures.ts";
+import { LONG_IDLE_MS, SHORT_IDLE_MS, threadDied } from "../workers/pool.ts";
+import type { CommandHostProcedures, CommandProcedures, Invocation } from "./procedures.ts";
 import type { RunningCommand } from "./running-command.ts";
 
 const MAX_THREADS = 3;
@@ -11,14 +11,15 @@ const MAX_THREADS = 3;
 const LARGE_RESULT_BYTES = 256 << 10;
 /** A thread that has rendered a result of this size is ended once it is idle, to give its memory back. */
 const HUGE_RESULT_BYTES = 2 << 20;
-const IDLE_MS = 8000;
 const YOUNG_HEAP_MB = 6;
+
+type Served = Pick<RunningCommand, "call" | "write">;
 
 class CommandThread {
   ended = false;
   hasGrown = false;
   idleTimer: NodeJS.Timeout | undefined;
-  readonly #commands = new Map<number, RunningCommand>();
+  readonly #commands = new Map<number, Served>();
   /** The commands that have been given a large result, and have not ended. */
   readonly #rendering = new Set<number>();
   readonly #worker = new Worker(`${import.meta.dirname}/command-thread.cjs`, {
@@ -30,7 +31,7 @@ class CommandThread {
 
   constructor() {
     const procedures: CommandHostProcedures = {
-      call: (...args) => this.#call(...args),
+      call: (...args) => void this.#call(...args),
       write: async (id, fd, page, bytes) => this.#commands.get(id)?.write({ fd, page, bytes: new Uint8Array(bytes) }),
     };
     this.#link = new Link(
@@ -49,7 +50,7 @@ class CommandThread {
     return this.#commands.size === 0;
   }
 
-  async run(invocation: Invocation, command: RunningCommand): Promise<number | null> {
+  async run(invocation: Invocation, command: Served): Promise<number | null> {
     const id = ++this.#count;
     this.#commands.set(id, command);
     try {
@@ -66,24 +67,17 @@ class CommandThread {
     void this.#worker.terminate();
   }
 
-  async #call(id: number, call: number, method: string, params: { readonly cwd: string }): Promise<CallOutcome> {
-    const warnings: string[] = [];
-    try {
-      const command = this.#commands.get(id);
-      if (command === undefined) throw new Error("A command made a call after it had ended.");
-      const result = await command.call(method, params, {
-        warnings,
-        progress: (progress) => this.#link.tell("progress", call, progress),
-        output: (bytes) => this.#link.call("output", call, new Uint8Array(bytes).buffer),
-      });
-      const encoded = result instanceof ArrayBuffer ? result : encodeResult(result);
-      if (encoded.byteLength > LARGE_RESULT_BYTES && this.#commands.has(id)) this.#rendering.add(id);
-      if (encoded.byteLength > HUGE_RESULT_BYTES) this.hasGrown = true;
-      this.#link.tell("result", call, encoded);
-      return { warnings: [...new Set(warnings)] };
-    } catch (error) {
-      return { warnings: [...new Set(warnings)], error: factsOf(error) };
-    }
+  async #call(id: number, call: number, method: string, params: { readonly cwd: string }): Promise<void> {
+    const outcome = await this.#commands.get(id)?.call(method, params, {
+      progress: (progress) => this.#link.tell("progress", call, progress),
+      output: (bytes) => this.#link.call("output", call, new Uint8Array(bytes).buffer),
+    });
+    if (outcome === undefined) return;
+    if ("error" in outcome) return this.#link.tell("ended", call, outcome.error, outcome.warnings);
+    const encoded = outcome.result instanceof ArrayBuffer ? outcome.result : encodeResult(outcome.result);
+    if (encoded.byteLength > LARGE_RESULT_BYTES && this.#commands.has(id)) this.#rendering.add(id);
+    if (encoded.byteLength > HUGE_RESULT_BYTES) this.hasGrown = true;
+    this.#link.tell("ended", call, encoded, outcome.warnings);
   }
 }
 
@@ -94,15 +88,18 @@ class CommandThread {
 export class CommandThreads {
   #threads: CommandThread[] = [];
 
-  async run(invocation: Invocation, command: RunningCommand): Promise<number | null> {
+  async run(invocation: Invocation, command: Served): Promise<number | null> {
     const thread = this.#choose();
     clearTimeout(thread.idleTimer);
     try {
       return await thread.run(invocation, command);
     } finally {
-      if (thread.isIdle && (thread.hasGrown || thread !== this.#threads[0])) {
-        thread.idleTimer = setTimeout(() => thread.end("it was retired"), IDLE_MS);
-      }
+      const isWorthKeeping = !thread.hasGrown && thread === this.#threads[0];
+      if (thread.isIdle)
+        thread.idleTimer = setTimeout(
+          () => thread.end("it was retired"),
+          isWorthKeeping ? LONG_IDLE_MS : SHORT_IDLE_MS,
+        );
     }
   }
 

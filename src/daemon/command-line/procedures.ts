@@ -17,20 +17,15 @@ export interface Invocation {
 export interface CommandProcedures {
   /** The exit code, or null for a command that needs the client. */
   run(command: number, invocation: Invocation): Promise<number | null>;
-  /** Comes just before the end of the call that it is the result of. */
-  result(call: number, encoded: ArrayBuffer): void;
+  /** The end of a call, with its result as `encodeResult` gives it, or its failure. */
+  ended(call: number, outcome: ArrayBuffer | ErrorFacts, warnings: readonly string[]): void;
   progress(call: number, progress: Progress): void;
   output(call: number, bytes: ArrayBuffer): Promise<void>;
 }
 
-export interface CallOutcome {
-  readonly warnings: readonly string[];
-  readonly error?: ErrorFacts;
-}
-
 /** What a running command asks of the main thread. */
 export interface CommandHostProcedures {
-  call(command: number, call: number, method: string, params: { readonly cwd: string }): Promise<CallOutcome>;
-  /** Resolves when there is room for more. */
+  call(command: number, call: number, method: string, params: { readonly cwd: string }): void;
+  /** Resolves when there is room for more. Waking a thread takes time, so only a large write waits for that. */
   write(command: number, fd: 1 | 2, page: boolean, bytes: ArrayBuffer): Promise<void>;
 }

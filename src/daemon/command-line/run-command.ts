@@ -1,17 +1,13 @@
 import { resolve } from "node:path";
-import { prompt } from "../../cli/commands/daemon/prompt.ts";
-import { isPrompt } from "../../cli/invocation.ts";
 import { Output } from "../../cli/output.ts";
-import { runCommandLine } from "../../cli/run.ts";
 import { cancelled, factsOf } from "../../core/errors.ts";
 import type { Terminal } from "../../rpc/methods/cli.ts";
 import type { Params, Result } from "../../rpc/methods/index.ts";
 import { RpcError } from "../../rpc/protocol.ts";
 import type { Request } from "../request.ts";
 import { callerZone } from "./caller-zone.ts";
-import { hostFor } from "./host.ts";
 import { needsClient } from "./needs-client.ts";
-import type { Invocation } from "./procedures.ts";
+import { runOnMainThread, startsOnMainThread } from "./on-main-thread.ts";
 import { RunningCommand } from "./running-command.ts";
 
 const NO_TERMINAL: Terminal = { stdout: false, stderr: false, colour: false, rows: 0, columns: 0 };
@@ -31,9 +27,10 @@ export async function runCommand(
   const invocation = { argv, cwd: resolve(cwd), env, terminal };
   const report = (error: unknown) =>
     new Output({ terminal, write: (write) => command.write(write) }).report(new RpcError(factsOf(error)));
-  const running = isPrompt(argv)
-    ? runPrompt({ ...invocation, zone: null }, command)
-    : request.daemon.commandThreads.run({ ...invocation, zone: callerZone(env.TZ) }, command);
+  const { commandThreads } = request.daemon;
+  const running = startsOnMainThread(argv)
+    ? runOnMainThread({ ...invocation, zone: null }, command, commandThreads)
+    : commandThreads.run({ ...invocation, zone: callerZone(env.TZ) }, command);
   let exitCode = await running.catch((error) => (command.hasPrinted || command.hasWritten ? report(error) : null));
   if (exitCode === null) throw needsClient("This command has to run in the client.");
   if (command.isWithdrawn) throw needsClient("The daemon is stopping.");
@@ -41,13 +38,4 @@ export async function runCommand(
   if (command.wasCutShort && exitCode === 0) exitCode = report(cancelled());
   await command.flushed();
   return { exit_code: exitCode };
-}
-
-/** On the main thread, where no other command's rendering can delay it. */
-async function runPrompt(invocation: Invocation, command: RunningCommand): Promise<number | null> {
-  const host = hostFor(invocation, {
-    call: (method, params) => command.call(method, params, { warnings: [], progress() {}, output: async () => {} }),
-    write: (write) => command.write(write),
-  });
-  return host && runCommandLine({ prompt: async () => prompt }, invocation.argv, host);
 }

@@ -1,8 +1,14 @@
 import { setImmediate } from "node:timers/promises";
 import type { Write } from "../../cli/host.ts";
+import { factsOf } from "../../core/errors.ts";
 import { OUTPUT_CHUNK_BYTES } from "../../rpc/protocol.ts";
 import type { InnerCall, Request } from "../request.ts";
 import { Serial } from "../serial.ts";
+import type { Outcome } from "./host.ts";
+
+type Streams = Pick<InnerCall, "progress" | "output">;
+
+const NO_STREAMS: Streams = { progress() {}, output: async () => {} };
 
 /** One command line, as the main thread sees it: it makes the command's calls, and sends on what it prints. */
 export class RunningCommand {
@@ -18,21 +24,20 @@ export class RunningCommand {
 
   constructor(private readonly request: Request) {}
 
-  async call(
-    method: string,
-    params: { readonly cwd: string },
-    streams: Pick<InnerCall, "warnings" | "progress" | "output">,
-  ): Promise<unknown> {
+  /** Never rejects. */
+  async call(method: string, params: { readonly cwd: string }, streams: Streams = NO_STREAMS): Promise<Outcome> {
     const { peer, caller, signal, daemon } = this.request;
+    const warnings: string[] = [];
     const onWrite = () => {
       if (this.isWithdrawn) throw new Error("A command went on after it was withdrawn.");
       this.hasWritten = true;
     };
     try {
-      return await peer.call({ ...streams, method, params, caller: { ...caller, cwd: params.cwd }, signal, onWrite });
+      const call = { ...streams, method, params, caller: { ...caller, cwd: params.cwd }, signal, warnings, onWrite };
+      return { result: await peer.call(call), warnings: [...new Set(warnings)] };
     } catch (error) {
       this.isWithdrawn ||= daemon.stopping && !this.hasWritten && !this.hasPrinted;
-      throw error;
+      return { error: factsOf(error), warnings: [...new Set(warnings)] };
     }
   }
 

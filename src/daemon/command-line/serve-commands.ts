@@ -2,48 +2,55 @@ import type { MessagePort } from "node:worker_threads";
 import { COMMANDS } from "../../cli/commands/index.ts";
 import type { Host } from "../../cli/host.ts";
 import { runCommandLine } from "../../cli/run.ts";
+import type { ErrorFacts } from "../../core/errors.ts";
 import type { CallOptions } from "../../rpc/call-options.ts";
-import { isRecord, RpcError } from "../../rpc/protocol.ts";
 import { decodeResult } from "../workers/encoded.ts";
 import { Link, lookUpIn } from "../workers/link.ts";
-import { hostFor } from "./host.ts";
+import { hostFor, resultOf } from "./host.ts";
 import type { CommandHostProcedures, CommandProcedures } from "./procedures.ts";
 
 interface OpenCall {
   readonly options: CallOptions;
-  encoded?: ArrayBuffer;
+  end(outcome: ArrayBuffer | ErrorFacts, warnings: readonly string[]): void;
 }
+
+/** A command may print this much before it has to wait for the client to read. */
+const UNCONFIRMED_BYTES = 64 << 10;
 
 /** The life of a thread that parses command lines and renders their results. */
 export function serveCommands(port: MessagePort): void {
   const calls = new Map<number, OpenCall>();
   let callCount = 0;
 
-  const ioFor = (command: number): Pick<Host, "call" | "write"> => ({
-    async call(method, params, options) {
-      const id = ++callCount;
-      const call: OpenCall = { options };
-      calls.set(id, call);
-      const { warnings, error } = await main.call("call", command, id, method, params).finally(() => calls.delete(id));
-      // As on the wire, where warnings come with the error, or with a result that is an object.
-      const warned = warnings.length > 0 && { warnings };
-      if (error !== undefined) throw new RpcError({ ...error, data: { ...error.data, ...warned } });
-      if (call.encoded === undefined) throw new Error(`${method} ended without a result.`);
-      const result = decodeResult(call.encoded);
-      return warned && isRecord(result) ? { ...result, ...warned } : result;
-    },
-    write: ({ fd, page = false, bytes }) => main.call("write", command, fd, page, new Uint8Array(bytes).buffer),
-  });
+  function ioFor(command: number): Pick<Host, "call" | "write"> {
+    let unconfirmed = 0;
+    return {
+      async call(method, params, options) {
+        const id = ++callCount;
+        const [outcome, warnings] = await new Promise<Parameters<OpenCall["end"]>>((resolve) => {
+          calls.set(id, { options, end: (...ending) => resolve(ending) });
+          main.tell("call", command, id, method, params);
+        }).finally(() => calls.delete(id));
+        return resultOf(
+          outcome instanceof ArrayBuffer ? { result: decodeResult(outcome), warnings } : { error: outcome, warnings },
+        );
+      },
+      write({ fd, page = false, bytes }) {
+        const copy = new Uint8Array(bytes).buffer;
+        unconfirmed += bytes.length;
+        if (unconfirmed <= UNCONFIRMED_BYTES) return void main.tell("write", command, fd, page, copy);
+        unconfirmed = 0;
+        return main.call("write", command, fd, page, copy);
+      },
+    };
+  }
 
   const procedures: CommandProcedures = {
     async run(command, invocation) {
       const host = hostFor(invocation, ioFor(command));
       return host && runCommandLine(COMMANDS, invocation.argv, host);
     },
-    result(id, encoded) {
-      const call = calls.get(id);
-      if (call !== undefined) call.encoded = encoded;
-    },
+    ended: (id, outcome, warnings) => calls.get(id)?.end(outcome, warnings),
     progress: (id, progress) => calls.get(id)?.options.onProgress?.(progress),
     async output(id, bytes) {
       await calls.get(id)?.options.onOutput?.(Buffer.from(bytes));
