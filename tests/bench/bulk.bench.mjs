@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { appendFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { MUSE, percentile, race, timed } from "./harness.mjs";
+import { percentile, race, timed } from "./harness.mjs";
 import { makeTree } from "./make-tree.mjs";
 
 const MEBIBYTES = Number(process.env.MUSE_BENCH_MIB ?? 1024);
@@ -68,7 +68,7 @@ async function firstCommit(bench, name, quiet, fill, gitSetting) {
   const git = await timed(() => bench.run(roots.git, "sh", "-c", "git add -A && git commit -qm First && sync"));
 
   const prompts = [];
-  const child = spawn(process.execPath, [MUSE, "commit", "-m", "First"], {
+  const child = spawn(bench.installed.muse, ["commit", "-m", "First"], {
     cwd: roots.muse,
     env: bench.env,
     stdio: "ignore",

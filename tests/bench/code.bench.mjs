@@ -48,8 +48,8 @@ export default async function (bench) {
   bench.compare(`\`commit\` of one function, ${size}`, muse, "`node -e 0`", node, { atMost: 4 });
 
   const status = await race(15, {
-    plain: { before, run: () => bench.muse(code, "status") },
-    symbols: { before, run: () => bench.muse(code, "status", "--symbols") },
+    plain: { before, run: () => bench.time(code, "muse", "status") },
+    symbols: { before, run: () => bench.time(code, "muse", "status", "--symbols") },
   });
   bench.compare(`\`status\` after an edit to code, ${size}`, status.plain, "`node -e 0`", node);
   bench.compare("The same with `--symbols`", status.symbols, "`node -e 0`", node);

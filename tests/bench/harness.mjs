@@ -3,18 +3,20 @@ import { mkdirSync, mkdtempSync, readFileSync, realpathSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { Client } from "../../dist/client.cjs";
 import { makeTree } from "./make-tree.mjs";
 
-export const MUSE = join(import.meta.dirname, "../../dist/muse.cjs");
+/** Times a command as a shell starts it. Starting it from this process would add several milliseconds of Node's own. */
+const STOPWATCH =
+  'zmodload zsh/datetime; start=$EPOCHREALTIME; "$@" >/dev/null || exit; print $(( EPOCHREALTIME - start ))';
 
 export const percentile = (values, share) =>
   values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * share))];
 
+/** `work` may give its own `milliseconds`. */
 export async function timed(work) {
   const start = performance.now();
-  await work();
-  return performance.now() - start;
+  const outcome = await work();
+  return outcome?.milliseconds ?? performance.now() - start;
 }
 
 /**
@@ -39,7 +41,12 @@ const figure = (value) => String(value >= 100 ? Math.round(value) : Number(value
 export class Bench {
   folder = realpathSync(mkdtempSync(join(tmpdir(), "muse-bench-")));
   env = { PATH: process.env.PATH, HOME: this.folder, USER: "bench", MUSE_SOCKET: join(this.folder, "daemon.sock") };
-  client = new Client({ env: this.env });
+
+  /** `installed` is what `install` gave. */
+  constructor(installed) {
+    this.installed = installed;
+    this.client = new installed.Client({ env: this.env });
+  }
 
   run(cwd, program, ...args) {
     const { status, stdout, stderr } = spawnSync(program, args, {
@@ -52,9 +59,14 @@ export class Bench {
     return stdout;
   }
 
-  muse = (cwd, ...args) => this.run(cwd, process.execPath, MUSE, ...args);
+  muse = (cwd, ...args) => this.run(cwd, this.installed.muse, ...args);
   git = (cwd, ...args) => this.run(cwd, "git", ...args);
-  emptyNode = () => this.run(this.folder, process.execPath, "-e", "0");
+  /** A contender's result for `race`. */
+  time = (cwd, program, ...args) => {
+    const command = program === "muse" ? this.installed.muse : program;
+    return { milliseconds: 1000 * Number(this.run(cwd, "zsh", "-fc", STOPWATCH, "zsh", command, ...args)) };
+  };
+  emptyNode = () => this.time(this.folder, process.execPath, "-e", "0");
 
   /** An empty repository of one tool. */
   repository(tool, name, ...initFlags) {
@@ -97,17 +109,30 @@ export class Bench {
     await this.client.call("prompt", { cwd });
   }
 
+  /** Waits until the daemon has given back what it can. */
+  async settledMegabytes() {
+    await delay(30_000);
+    return (await this.info()).rss_bytes / 1e6;
+  }
+
+  diskMegabytes(cwd, folder) {
+    return (Number.parseInt(this.run(cwd, "du", "-sk", folder), 10) * 1024) / 1e6;
+  }
+
   /** The most memory that a process has held, in MB. Linux only. */
   peakMegabytes(pid) {
     return (Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))[1]) * 1024) / 1e6;
   }
 
-  /** One row. The target is `{ atMost }` times the peer's time, or `{ faster }` by that factor, or absent. */
-  compare(work, ours, peerName, peer, { atMost, faster } = {}) {
-    const ratio = faster || ours < peer / 10 ? `${figure(peer / ours)} times faster` : `${figure(ours / peer)} times`;
+  /** One row. The target is `{ atMost }` times the peer's figure, or `{ faster }` by that factor, or absent. */
+  compare(work, ours, peerName, peer, { atMost, faster, unit = "ms" } = {}) {
+    const ratio =
+      faster || (!atMost && ours < peer / 10) ? `${figure(peer / ours)} times faster` : `${figure(ours / peer)} times`;
     const target = faster ? `${faster} times faster` : atMost ? `${atMost} times` : "";
     const met = target === "" ? "" : ours <= (faster ? peer / faster : peer * atMost) ? "yes" : "**no**";
-    console.log(`| ${work} | ${figure(ours)} ms | ${peerName}: ${figure(peer)} ms | ${ratio} | ${target} | ${met} |`);
+    console.log(
+      `| ${work} | ${figure(ours)} ${unit} | ${peerName}: ${figure(peer)} ${unit} | ${ratio} | ${target} | ${met} |`,
+    );
   }
 
   /** One row for an amount that has no peer, such as memory. */

@@ -20,7 +20,7 @@ const WALKS = [
 export default async function (bench) {
   const [short, long] = [SHORT, LONG].map((commits) => makeHistory(bench, commits));
   const size = (commits) => `${commits.toLocaleString("en")} commits`;
-  const log = await race(40, { muse: () => bench.muse(long, "log", "-n", "50"), node: bench.emptyNode });
+  const log = await race(40, { muse: () => bench.time(long, "muse", "log", "-n", "50"), node: bench.emptyNode });
   bench.compare(`\`log -n 50\`, ${size(LONG)}`, log.muse, "`node -e 0`", log.node, { atMost: 1.5 });
 
   const restart = () => bench.muse(bench.folder, "daemon", "restart");

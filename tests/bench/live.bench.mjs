@@ -2,7 +2,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import { Client } from "../../dist/client.cjs";
 import { race } from "./harness.mjs";
 import { contentOf, pathOf } from "./make-tree.mjs";
 
@@ -22,7 +21,7 @@ async function untilHeard(changes, path) {
 
 export default async function (bench) {
   const { muse, git } = await bench.twins(FILES);
-  const clients = Array.from({ length: SUBSCRIBERS }, () => new Client({ env: bench.env }));
+  const clients = Array.from({ length: SUBSCRIBERS }, () => new bench.installed.Client({ env: bench.env }));
   const feeds = await Promise.all(
     clients.map(async (client) => (await client.subscribe({ cwd: muse }))[Symbol.asyncIterator]()),
   );

@@ -26,7 +26,7 @@ export default async function (bench) {
   const [small, large] = [songOf(bench, NOTES), songOf(bench, NOTES * 10)];
   const size = (count) => `${count.toLocaleString("en")} notes`;
   const cli = await race(25, {
-    muse: { before: small.before, run: () => bench.muse(small.cwd, "diff") },
+    muse: { before: small.before, run: () => bench.time(small.cwd, "muse", "diff") },
     node: bench.emptyNode,
   });
   bench.compare(`\`muse diff\` of one note in ${size(NOTES)}`, cli.muse, "`node -e 0`", cli.node, { atMost: 2.5 });

@@ -93,7 +93,7 @@ export default async function (bench) {
     for (const output of ["shards", "mix.mid"]) rmSync(join(root, output), { recursive: true, force: true });
   };
   const resave = () => writeFileSync(join(root, "song.musicxml"), musicXmlOf(partsOf(NOTES, ++edits)));
-  const contender = (command, before) => ({ before, run: () => bench.muse(root, ...command.split(" ")) });
+  const contender = (command, before) => ({ before, run: () => bench.time(root, "muse", ...command.split(" ")) });
   const contenders = Object.fromEntries([
     ...[...READS, ...WRITES].map((command) => [`\`${command}\``, contender(command, restore)]),
     ["`midi harmony song.musicxml`, just saved", contender("midi harmony song.musicxml", resave)],

@@ -6,7 +6,7 @@ import { appendFileSync, statSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { MUSE, race, timed } from "./harness.mjs";
+import { race, timed } from "./harness.mjs";
 import { pathOf } from "./make-tree.mjs";
 
 const FILES = Number(process.env.BENCH_FILES ?? 10_000);
@@ -27,7 +27,7 @@ function withHub(bench, name, work) {
   const token = bench.muse(bench.folder, "hub", "token", "create", "--data", data, "--user", "bench").trim();
   const options = { env: bench.env, stdio: ["ignore", "pipe", "inherit"] };
   return withProcess(
-    spawn(process.execPath, [MUSE, "hub", "serve", "--data", data, "--port", "0"], options),
+    spawn(bench.installed.muse, ["hub", "serve", "--data", data, "--port", "0"], options),
     async (hub) => {
       const [url] = await once(createInterface({ input: hub.stdout }), "line");
       bench.muse(bench.folder, "auth", "login", "--hub", url, "--token", token);
