@@ -123,7 +123,7 @@ _muse_on_readable() {
   # After a hang-up a successor may be listening already. None is started here: someone may have meant to stop it.
   _muse_receive 0 || (( _muse_fd )) || _muse_ask || :
   _muse_draw
-  [[ "$MUSE_PROMPT" == "$before" ]] || zle reset-prompt
+  [[ "$MUSE_PROMPT" == "$before" && $_muse_unpainted == 0 ]] || zle _muse_repaint -f nolast
   return 0
 }
 
@@ -150,6 +150,7 @@ _muse_refresh() {
 
 # zsh itself restores $? around hooks. They return 0, since an error would keep later hooks from running.
 _muse_precmd() {
+  _muse_unpainted=0
   _muse_refresh
   _muse_draw
   return 0

@@ -4,6 +4,8 @@ typeset -gA MUSE_DOMAIN_ICONS
 : ${MUSE_DOMAIN_ICONS[midi]:=♪} ${MUSE_DOMAIN_ICONS[code]:=⌥} ${MUSE_DOMAIN_ICONS[bitcoin]:=₿}
 : ${MUSE_DOMAIN_ICONS[scaffold]:=⬡} ${MUSE_DOMAIN_ICONS[_default]:=◈}
 typeset -g MUSE_PROMPT=
+# Whether the screen shows an older segment.
+typeset -gi _muse_unpainted=0
 
 # Sets MUSE_PROMPT. It keeps the user's options until it has seen whether `!` is special in their prompt.
 _muse_draw() {
@@ -29,3 +31,25 @@ muse_prompt_info() {
   builtin print -rn -- "$MUSE_PROMPT"
   return last
 }
+
+# A widget, since only there does $WIDGET name what the last key did. Repainting would blank an open completion menu, so
+# it then waits for a key that does something else.
+_muse_repaint() {
+  if [[ ${WIDGET-} == *complete* || ${WIDGET-} == menu-select ]]; then
+    _muse_unpainted=1
+    autoload -Uz add-zle-hook-widget
+    add-zle-hook-widget line-pre-redraw _muse_after_key
+    return 0
+  fi
+  _muse_unpainted=0
+  (( ! ${+functions[_muse_decorate]} )) || _muse_decorate
+  zle reset-prompt
+}
+
+# The answer comes once the key has been dealt with, and brings another try.
+_muse_after_key() {
+  (( ! _muse_unpainted || ! _muse_fd )) || _muse_ask
+  return 0
+}
+
+[[ ! -o interactive ]] || zle -N _muse_repaint

@@ -30,19 +30,3 @@ _muse_arguments+=('daemon logs' '*-n+[this many entries; 50 by default]:n:
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
-_muse_summaries+=('prompt' 'Print the prompt segment, for bash, fish and Starship')
-_muse_arguments+=('prompt' '*-f+[text or json; text by default]:format:(text json)
-*--format=[text or json; text by default]:format:(text json)
-*-j[print the result as JSON]
-*--json[print the result as JSON]')
-_muse_summaries+=('shell' 'Set up the zsh plugin')
-_muse_summaries+=('shell install' 'Link the plugin into Oh My Zsh')
-_muse_arguments+=('shell install' '*-f+[text or json; text by default]:format:(text json)
-*--format=[text or json; text by default]:format:(text json)
-*-j[print the result as JSON]
-*--json[print the result as JSON]')
-_muse_summaries+=('shell path' 'Print the path of the plugin, to source it without Oh My Zsh')
-_muse_arguments+=('shell path' '*-f+[text or json; text by default]:format:(text json)
-*--format=[text or json; text by default]:format:(text json)
-*-j[print the result as JSON]
-*--json[print the result as JSON]')

@@ -19,7 +19,7 @@ _muse_arguments+=('commit' '*-m+[the commit message]:text:
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('log' 'List commits, newest first')
-_muse_arguments+=('log' ':revision:_muse_names revision
+_muse_arguments+=('log' ':revision:_muse_names revision-or-file
 *-b+[where to start]:branch:_muse_names revision
 *--branch=[where to start]:branch:_muse_names revision
 *-n+[at most this many, also written -N; 50 by default]:n: 
@@ -46,7 +46,7 @@ _muse_arguments+=('log' ':revision:_muse_names revision
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('diff' 'Compare a commit with the working tree, the stage or another commit')
-_muse_arguments+=('diff' '*:revisions:_muse_names revision
+_muse_arguments+=('diff' '*:revisions:_muse_names revision-or-file
 *-f+[the older side]:revision:_muse_names revision
 *--from=[the older side]:revision:_muse_names revision
 *-t+[the newer side]:revision:_muse_names revision

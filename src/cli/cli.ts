@@ -37,6 +37,11 @@ export class Cli {
     return this.host.zone;
   }
 
+  /** For calls from another folder. */
+  at(cwd: string): Cli {
+    return new Cli(this.host, cwd, this.json);
+  }
+
   /** Only for a command whose `inClient` has said so. */
   get local(): LocalProcess {
     if (this.host.local === null) throw new Error("This command needs the client, and did not say so.");

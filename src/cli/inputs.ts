@@ -1,7 +1,8 @@
 import { RpcError } from "../rpc/protocol.ts";
 
 /** What the shell offers for a value: a kind of name that it looks up, or a fixed list. */
-export type Completion = "revision" | "branch" | "tag" | "remote" | "file" | "folder" | readonly string[];
+export type Completion =
+  "revision" | "revision-or-file" | "branch" | "tag" | "remote" | "file" | "folder" | readonly string[];
 
 /** One flag or operand of a command. Parsing, help, the reference page and completion all follow from it. */
 export interface Input<Value = unknown> {

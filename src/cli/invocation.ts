@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
+import type { CommandTable } from "./command.ts";
 import type { Host } from "./host.ts";
 import { usageError } from "./inputs.ts";
 
@@ -31,4 +32,14 @@ const MAX_PATIENCE_SECONDS = 3600;
 export function promptPatience(env: Host["env"]): number {
   const seconds = Number(env.MUSE_DIRTY_TIMEOUT);
   return (seconds > 0 ? Math.min(seconds, MAX_PATIENCE_SECONDS) : 1) * 1000;
+}
+
+/** The longest run of leading words that names a command or a group, and the rest. */
+export function findCommand(table: CommandTable, words: readonly string[]): { name: string; args: string[] } {
+  const args = words[0] === "help" ? [...words.slice(1), "--help"] : [...words];
+  let name = "";
+  while (args[0] !== undefined && Object.hasOwn(table, `${name} ${args[0]}`.trim())) {
+    name = `${name} ${args.shift()}`.trim();
+  }
+  return { name, args };
 }

@@ -1,7 +1,7 @@
 import { Cli } from "./cli.ts";
 import type { CommandTable } from "./command.ts";
 import type { Host } from "./host.ts";
-import { folderOf, isPrompt, splitFolders } from "./invocation.ts";
+import { findCommand, folderOf, isPrompt, splitFolders } from "./invocation.ts";
 import { Output } from "./output.ts";
 import { listSubcommands, showOverview } from "./parsing/overview.ts";
 import { parseArguments } from "./parsing/parse.ts";
@@ -39,14 +39,4 @@ export async function runCommandLine(table: CommandTable, argv: readonly string[
   } finally {
     cli?.finish();
   }
-}
-
-/** The longest run of leading words that names a command or a group, and the rest. */
-function findCommand(table: CommandTable, words: readonly string[]): { name: string; args: string[] } {
-  const args = words[0] === "help" ? [...words.slice(1), "--help"] : [...words];
-  let name = "";
-  while (args[0] !== undefined && Object.hasOwn(table, `${name} ${args[0]}`.trim())) {
-    name = `${name} ${args.shift()}`.trim();
-  }
-  return { name, args };
 }

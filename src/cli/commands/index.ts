@@ -17,6 +17,7 @@ import { plumbingCommands } from "./plumbing/index.ts";
 import { releasesCommands } from "./releases/index.ts";
 import { remotesCommands } from "./remotes/index.ts";
 import { repositoryCommands } from "./repository/index.ts";
+import { shellCommands } from "./shell/index.ts";
 import { transformsCommands } from "./transforms/index.ts";
 import { uiCommands } from "./ui/index.ts";
 import { worktreesCommands } from "./worktrees/index.ts";
@@ -44,6 +45,7 @@ export const COMMAND_AREAS: Readonly<Record<string, CommandTable>> = {
   autosave: autosaveCommands,
   ui: uiCommands,
   daemon: daemonCommands,
+  shell: shellCommands(() => COMMANDS),
 };
 
 export const COMMANDS: CommandTable = Object.assign({}, ...Object.values(COMMAND_AREAS));

@@ -32,7 +32,7 @@ export async function listSubcommands(table: CommandTable, name: string, output:
     await output.print(`\nCommands:\n${rows.map(([sub, summary]) => `  ${sub.padEnd(12)}${summary}\n`).join("")}`);
 }
 
-async function subcommandsOf(table: CommandTable, prefix: string): Promise<[name: string, summary: string][]> {
+export async function subcommandsOf(table: CommandTable, prefix: string): Promise<[name: string, summary: string][]> {
   const entries = Object.entries(table).filter(
     ([name]) => name.startsWith(prefix) && !name.slice(prefix.length).includes(" "),
   );

@@ -1,5 +1,5 @@
-import { prompt } from "../../cli/commands/daemon/prompt.ts";
 import { status } from "../../cli/commands/repository/status.ts";
+import { prompt } from "../../cli/commands/shell/prompt.ts";
 import { runCommandLine } from "../../cli/run.ts";
 import { encodeResult } from "../workers/encoded.ts";
 import type { CommandThreads } from "./command-threads.ts";

@@ -10,8 +10,4 @@ export const daemonCommands: CommandTable = {
   "daemon status": async () => (await daemon()).status,
   "daemon run": async () => (await daemon()).run,
   "daemon logs": async () => (await import("./logs.ts")).logs,
-  prompt: async () => (await import("./prompt.ts")).prompt,
-  shell: "Set up the zsh plugin",
-  "shell install": async () => (await import("./shell.ts")).install,
-  "shell path": async () => (await import("./shell.ts")).path,
 };

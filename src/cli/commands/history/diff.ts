@@ -8,7 +8,11 @@ import { renderChanges, renderNames, viewInputs, warnOfPartialPatch } from "../.
 export const diff = defineCommand({
   summary: "Compare a commit with the working tree, the stage or another commit",
   inputs: {
-    operands: operands("[revisions...]", "from and to, or a range; HEAD and the working tree by default", "revision"),
+    operands: operands(
+      "[revisions...]",
+      "from and to, or a range; HEAD and the working tree by default",
+      "revision-or-file",
+    ),
     paths: pathsAfterDashes("only these files, folders or globs"),
     from: text("-f, --from <revision>", "the older side", "revision"),
     to: text("-t, --to <revision>", "the newer side", "revision"),

@@ -9,7 +9,7 @@ import { Graph } from "../../render/graph.ts";
 export const log = defineCommand({
   summary: "List commits, newest first",
   inputs: {
-    revision: optional("[revision]", "where to start, a range A..B, or a path; HEAD by default", "revision"),
+    revision: optional("[revision]", "where to start, a range A..B, or a path; HEAD by default", "revision-or-file"),
     paths: pathsAfterDashes("only commits that change these paths"),
     branch: text("-b, --branch <branch>", "where to start", "revision"),
     limit: count(["-n, --limit <n>", "--max-count <n>"], "at most this many, also written -N; 50 by default"),

@@ -1,6 +1,5 @@
-import { existsSync, lstatSync, readFileSync, realpathSync } from "node:fs";
-import { homedir } from "node:os";
-import { basename, join } from "node:path";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { checkSocket, socketPath } from "../../../rpc/locations.ts";
 import type { Result } from "../../../rpc/methods/index.ts";
@@ -8,7 +7,8 @@ import { RpcError } from "../../../rpc/protocol.ts";
 import type { Cli } from "../../cli.ts";
 import { always, defineCommand } from "../../command.ts";
 import { dim, green, plural, quoted, red, yellow } from "../../style.ts";
-import { PLUGIN_FOLDER, pluginLink } from "../daemon/shell.ts";
+import { loginShell, pluginLink, SCRIPT_FOLDER, startupFiles, startupLine } from "../shell/shells.ts";
+import { hasBlock } from "../shell/startup-file.ts";
 
 type Finding = Result<"doctor">["findings"][number];
 type Info = Result<"daemon.info">;
@@ -134,24 +134,20 @@ function examineLauncher(cli: Cli): Finding {
   };
 }
 
-function examineShell(cli: Cli): Finding {
-  const { SHELL = "", ZDOTDIR } = cli.env;
-  if (!basename(SHELL).startsWith("zsh")) return ok("shell", "The plugin is for zsh, which is not your login shell.");
-  const file = join(ZDOTDIR || homedir(), ".zshrc");
+function examineShell({ env }: Cli): Finding {
+  const shell = loginShell(env);
+  if (shell === null)
+    return ok("shell", "Your login shell is none of zsh, bash and fish, which have a prompt segment.");
+  const [file] = startupFiles(shell, env);
+  if (hasBlock(file, startupLine(shell))) return ok("shell", `${file} sets up the prompt and completion.`);
   const text = readIfReadable(file).replace(/(^|\s)#.*/g, "$1");
-  if (/muse shell path|muse\.plugin\.zsh/.test(text)) return ok("shell", `${file} sources the plugin.`);
-  const link = pluginLink(cli);
-  if (link === null) {
-    return warning("shell", `${file} does not load the plugin.`, 'Add this line to it: source "$(muse shell path)"');
-  }
-  if (!existsSync(link) || realpathSync(link) !== realpathSync(PLUGIN_FOLDER)) {
-    const cause = lstatSync(link, { throwIfNoEntry: false }) ? "does not lead to this copy of Muse" : "is missing";
-    return warning("shell", `Oh My Zsh's plugin ${link} ${cause}.`, "Run `muse shell install`.");
-  }
-  const listed = /plugins\+?=\((?:[^)]*[\s"'])?muse[\s"')]/.test(text);
-  return listed
-    ? ok("shell", "Oh My Zsh loads the plugin.")
-    : warning("shell", `${file} does not list the plugin.`, "Add muse to its plugins=(...).");
+  if (/muse shell path|muse\.plugin\.zsh|muse prompt/.test(text))
+    return ok("shell", `${file} has a prompt of your own.`);
+  const link = shell === "zsh" ? pluginLink(env) : null;
+  const isLinked = link !== null && existsSync(link) && realpathSync(link) === realpathSync(SCRIPT_FOLDER);
+  if (isLinked && /plugins\+?=\((?:[^)]*[\s"'])?muse[\s"')]/.test(text))
+    return ok("shell", "Oh My Zsh loads the plugin.");
+  return warning("shell", `${file} does not load this copy of Muse's prompt.`, "Run `muse shell install`.");
 }
 
 function readIfReadable(path: string): string {

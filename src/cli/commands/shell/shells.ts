@@ -1,0 +1,44 @@
+import { existsSync } from "node:fs";
+import { homedir } from "node:os";
+import { basename, join, resolve } from "node:path";
+import type { Environment } from "../../../rpc/locations.ts";
+
+export const SHELLS = ["zsh", "bash", "fish"] as const;
+export type Shell = (typeof SHELLS)[number];
+
+export const SCRIPT_FOLDER = resolve(import.meta.dirname, "../shell");
+
+/** Null for one that Muse has no script for. */
+export function loginShell(env: Environment): Shell | null {
+  return SHELLS.find((shell) => basename(env.SHELL ?? "").startsWith(shell)) ?? null;
+}
+
+/** The files that may hold the block, with the one to put it in first. */
+export function startupFiles(shell: Shell, env: Environment): [string, ...string[]] {
+  const home = env.HOME || homedir();
+  if (shell === "zsh") return [join(env.ZDOTDIR || home, ".zshrc")];
+  if (shell === "fish") return [join(env.XDG_CONFIG_HOME || join(home, ".config"), "fish/conf.d/muse.fish")];
+  const rc = join(home, ".bashrc");
+  const profiles = [".bash_profile", ".bash_login", ".profile"].map((name) => join(home, name));
+  if (process.platform !== "darwin") return [rc, ...profiles];
+  // Every terminal there starts a login shell, which reads only the first of these that exists.
+  return [profiles.find((file) => existsSync(file)) ?? join(home, ".bash_profile"), ...profiles, rc];
+}
+
+/** It does nothing once Muse has been removed. In `.profile` it has to suit any `sh`. */
+export function startupLine(shell: Shell): string {
+  const script = join(SCRIPT_FOLDER, `init.${shell}`);
+  if (shell === "fish") {
+    const quoted = `'${script.replace(/['\\]/g, "\\$&")}'`;
+    return `if test -r ${quoted}; source ${quoted}; end`;
+  }
+  const quoted = `'${script.replaceAll("'", "'\\''")}'`;
+  return `if ${shell === "bash" ? `[ -n "\${BASH_VERSION-}" ] && ` : ""}[ -r ${quoted} ]; then . ${quoted}; fi`;
+}
+
+/** Where Oh My Zsh looks for the plugin, or null if it is not installed. */
+export function pluginLink(env: Environment): string | null {
+  const home = env.ZSH || join(env.HOME || homedir(), ".oh-my-zsh");
+  const custom = env.ZSH_CUSTOM || (existsSync(home) ? join(home, "custom") : null);
+  return custom === null ? null : join(custom, "plugins", "muse");
+}
