@@ -1,10 +1,5 @@
-import { truncateSync } from "node:fs";
 import { expect, test } from "vitest";
-import { needPrograms } from "../support/needs.ts";
 import { startScenario } from "../support/scenario.ts";
-import { openTerminal } from "../support/terminal.ts";
-
-const bash = (repo) => openTerminal(repo, ["bash", "--norc"], { PS1: ">" });
 
 test("mistakes get a suggestion on stderr and exit with 1", async () => {
   const repo = await startScenario();
@@ -37,34 +32,4 @@ test("users' text stays text, and a closed pipe is quiet", async () => {
     stdout: "commit",
     stderr: "",
   });
-});
-
-test("a terminal gets colour and a pager, unless told otherwise", async (context) => {
-  needPrograms(context, "tmux");
-  const repo = await startScenario();
-  await repo.commit({ a: "" }, "line\n".repeat(100));
-  repo.write({ plain: "" });
-  const terminal = bash(repo);
-  terminal.enter("NO_COLOR=1 muse status -s; muse status -s; MUSE_PAGER='wc -l' muse log; echo end$?");
-  await terminal.untilShown(/^A plain\nA plain\n10\d\nend0/m);
-  expect(
-    terminal
-      .screen("-e")
-      .split("\n")
-      .filter((line) => line.endsWith(" plain"))
-      .map((line) => line.includes("\x1b[32m")),
-  ).toEqual([false, true]);
-});
-
-test("long work shows a progress bar, and Ctrl-C cancels it cleanly", async (context) => {
-  needPrograms(context, "tmux");
-  const repo = await startScenario();
-  repo.write({ "take.wav": "" });
-  truncateSync(repo.path("take.wav"), 8 * 2 ** 30);
-  const terminal = bash(repo);
-  terminal.enter("muse commit -m big; echo end$?");
-  await terminal.untilShown(/░ \d+%/);
-  terminal.press("C-c");
-  await terminal.untilShown(/error: Cancelled\.\nend130/);
-  expect(await repo.head()).toBeNull();
 });

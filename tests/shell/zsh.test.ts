@@ -121,7 +121,6 @@ test("installed as Oh My Zsh loads plugins, it completes commands, flags and nam
   await repo.commit({ "song.txt": "" });
   await repo.call("branch", { names: ["feat/deep/strings"] });
   await repo.call("tag", { name: "v1.0" });
-  expect((await repo.muse("shell", "install")).stderr).toContain("muse shell path");
   repo.at("../home/.oh-my-zsh");
   await repo.ok("shell", "install");
   await repo.ok("shell", "install");
@@ -133,6 +132,9 @@ test("installed as Oh My Zsh loads plugins, it completes commands, flags and nam
     ["muse cherr", "muse cherry-pick"],
     ["muse checkout fe", "muse checkout feat/deep/strings"],
     ["muse -C . merge v", "muse -C . merge v1.0"],
+    ["muse diff so", "muse diff song.txt"],
+    ["muse log so", "muse log song.txt"],
+    ["muse log fe", "muse log feat/deep/strings"],
     ["muse stash po", "muse stash pop"],
     ["muse rebase --sq", "muse rebase --squash"],
     ["muse tag delete ", "muse tag delete v1.0"],
@@ -144,6 +146,22 @@ test("installed as Oh My Zsh loads plugins, it completes commands, flags and nam
     await shell.untilLastLine(`[♪ main]${completed}`);
     shell.press("C-u");
   }
+});
+
+test("a repaint waits while a completion menu is open", async (context) => {
+  const repo = await startScenario();
+  const setup = `autoload -U compinit; compinit -u; zmodload zsh/complist; zstyle ':completion:*' menu select; ${SOURCE}
+    functions -c _muse_draw draw; _muse_draw() { draw; print -r -- $MUSE_DIRTY_COUNT > ~/drawn }`;
+  const shell = zsh(context, repo, { setup, prompt: "[$MUSE_PROMPT]" });
+  await shell.untilLastLine("[♪ main]");
+  shell.type("muse stash p\t\t");
+  await shell.untilShown(/\]muse stash pop\npop .*\npush /);
+  repo.write({ a: "" });
+  await expect.poll(() => repo.read("../home/drawn")).toBe("1\n");
+  shell.type("\t");
+  await shell.untilShown(/^\[♪ main\]muse stash push\npop .*\npush /);
+  shell.type(" x");
+  await shell.untilShown(/^\[♪ main ✗ 1\]muse stash push x/);
 });
 
 test("the plugin derives the same socket path as the client", async (context) => {

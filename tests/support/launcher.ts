@@ -16,3 +16,8 @@ export function compileLauncher(output: string, options = {}): string | null {
   if (compiler === undefined) return "there is no C compiler";
   return buildLauncher({ compiler, root: PROJECT, build: currentBuild(), output, ...options });
 }
+
+/** The launcher that AddressSanitizer watches. Skips the test where it could not be built; CI fails earlier. */
+export function needSanitizedLauncher({ skip }, inject): string {
+  return inject("sanitizedLauncher") ?? skip("no C compiler with AddressSanitizer is installed");
+}

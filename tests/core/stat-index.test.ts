@@ -1,0 +1,107 @@
+import { createHash } from "node:crypto";
+import * as fs from "node:fs";
+import { expect, test } from "vitest";
+import { stampOf } from "../../src/core/disk/read-stable.ts";
+import { FolderFiles } from "../../src/core/worktree/folder-files.ts";
+import { StampsAhead } from "../../src/core/worktree/stamps-ahead.ts";
+import { seeded } from "../support/random.ts";
+import { startScenario } from "../support/scenario.ts";
+
+const sha256 = (text) => createHash("sha256").update(text).digest("hex");
+
+test("a folder holds what a map would, however often it is packed", () => {
+  const random = seeded(3);
+  const names = ["", "a", "ab", "b", "B", "é", "\ud800", "\u{1f3b5}", "\uffee", "__proto__", "a".repeat(255)];
+  const ids = [null, ...["x", "y", "z"].map(sha256)];
+  const model = new Map();
+  let files = new FolderFiles();
+  for (let step = 0; step < 3000; step++) {
+    const name = random.pick(names);
+    const facts = {
+      stamp: random.pick([0, 0, 1, 2 ** 52]),
+      size: random.pick([0, 2 ** 40]),
+      executable: random.chance(0.5),
+      settled: random.chance(0.5),
+      id: random.pick(ids),
+      head: random.pick(ids),
+    };
+    Object.assign(files.edit(name), facts);
+    if (facts.stamp === 0 && facts.head === null) model.delete(name);
+    else model.set(name, facts);
+    if (random.chance(0.3)) files = new FolderFiles(files.pack());
+
+    expect(files.names().sort()).toEqual([...model.keys()].sort());
+    const asked = random.pick(names);
+    const known = model.get(asked);
+    expect(files.get(asked) && { ...files.get(asked) }).toEqual(known);
+    expect(files.isUnchanged(asked, 1)).toBe(known?.stamp === 1 && known.settled && known.head !== null);
+  }
+});
+
+test("stamps that were taken before a folder was replaced are not used", async () => {
+  const answers = [];
+  const stamps = { names: "a", stamps: [1] };
+  const ahead = new StampsAhead((folders) => {
+    answers.push(Promise.resolve(new Map(folders.map((folder) => [folder, stamps]))));
+    return answers.at(-1);
+  });
+  for (let folder = 0; folder < 40; folder++) ahead.offer(`f${folder}`);
+  expect(ahead.claim("f0")).toBeUndefined();
+  ahead.offer("f39");
+  await Promise.all(answers);
+  expect([ahead.claim("f38"), ahead.claim("f39")]).toEqual([stamps, undefined]);
+});
+
+test("a saved index spares a restart all hashing, in this version and in the first", async () => {
+  const repo = await startScenario({ ownDaemon: true });
+  const commitId = await repo.commit({ "d/same": "one", "d/edited": "one", gone: "one" });
+  const { snapshot_id } = await repo.call("show");
+  repo.write({ "d/edited": "two", gone: null, new: "" });
+  const DIRTY = { added: ["new"], modified: ["d/edited"], deleted: ["gone"] };
+  const restart = async (prepare = () => {}) => {
+    await repo.ok("daemon", "stop");
+    prepare();
+    await repo.ok("daemon", "start");
+    expect(await repo.dirty()).toEqual(DIRTY);
+    return (await repo.info()).hashed;
+  };
+  // A hash is kept only once the file's times can prove it.
+  await expect.poll(restart).toBe(0);
+
+  const row = (folder, name, head, id) => {
+    const stats = fs.lstatSync(repo.path(`${folder}/${name}`.replace(/^\//, "")), { throwIfNoEntry: false });
+    return [name, stats ? stampOf(stats) : 0, stats?.size ?? 0, 0, head, id];
+  };
+  const owner = String(fs.statSync(repo.path(".muse")).ino);
+  const lines = [
+    { version: 1, owner, commitId, snapshotId: snapshot_id, executable: [], folders: ["", "d"] },
+    row("", "gone", sha256("one"), null),
+    [...row("d", "same", sha256("one"), 1), ...row("d", "edited", sha256("one"), sha256("two"))],
+  ];
+  const text = lines.map((line) => `${JSON.stringify(line)}\n`).join("");
+  expect(await restart(() => repo.write({ ".muse/local/index": text + sha256(text) }))).toBe(0);
+  expect(await restart(() => expect(repo.read(".muse/local/index")).toMatch(/^muse index 2\n/))).toBe(0);
+  expect(await restart(() => repo.write({ ".muse/local/index": null }))).toBe(2);
+});
+
+test("a scan that another thread helps with finds every kind of change", async () => {
+  const repo = await startScenario({ ownDaemon: true });
+  const folders = Array.from({ length: 300 }, (_, at) => `f${at}`);
+  await repo.commit(
+    Object.fromEntries(
+      folders.flatMap((folder) => [
+        [`${folder}/a`, "one"],
+        [`${folder}/b`, "one"],
+      ]),
+    ),
+  );
+  await repo.call("status", { rescan: true });
+  // A commit lends its own thread to the scan, and with no watches only that scan can find anything.
+  await repo.call("config.set", { key: "daemon.watch", value: "never" });
+  await expect.poll(async () => (await repo.info()).mode).toBe("scanning");
+  for (const [at, folder] of folders.entries()) {
+    const edits = [{ a: "two" }, { a: null }, { c: "" }, { "sub/c": "" }, {}][at % 5];
+    repo.at(folder).write(edits);
+  }
+  expect(await repo.call("commit")).toMatchObject({ files_modified: 60, files_removed: 60, files_added: 120 });
+});

@@ -1,0 +1,16 @@
+import { expect, onTestFinished, test, vi } from "vitest";
+import { Slots } from "../../src/daemon/workers/slots.ts";
+
+test("further work starts only beside slow work, and never more than the most", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const slots = new Slots({ quick: 2, most: 3 });
+  const running = new Map();
+  for (const name of "abcde") void slots.run(() => new Promise((end) => running.set(name, end)));
+  const after = async (milliseconds) =>
+    (await vi.advanceTimersByTimeAsync(milliseconds)) && [...running.keys()].join("");
+  expect(await after(100)).toBe("ab");
+  expect(await after(10_000)).toBe("abc");
+  running.get("b")();
+  expect(await after(1)).toBe("abcd");
+});
