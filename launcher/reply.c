@@ -86,10 +86,20 @@ static int prompt_patience_ms(void) {
   return seconds > MAX_PROMPT_SECONDS ? MAX_PROMPT_SECONDS * 1000 : seconds > 0 ? (int)(seconds * 1000) : 1000;
 }
 
+// After a failed read. Linux resets a connection only if the other side ended with bytes unread, as a daemon does that
+// was dying when it was dialled.
+static bool was_never_read(void) {
+#ifdef __linux__
+  return errno == ECONNRESET && !interrupted && !has_begun;
+#else
+  return false;
+#endif
+}
+
 int await_reply(int daemon, bool is_prompt) {
   daemon_fd = daemon;
   if (!is_prompt) sigaction(SIGINT, &(struct sigaction){.sa_handler = cancel, .sa_flags = SA_RESETHAND}, NULL);
-  bool asked_for_sign = false;
+  bool asked_for_sign = false, has_sent_more = false;
   for (;;) {
     int ready = poll(&(struct pollfd){.fd = daemon, .events = POLLIN}, 1, is_prompt ? prompt_patience_ms() : SILENCE_MS);
     if (ready == 0) {
@@ -98,13 +108,14 @@ int await_reply(int daemon, bool is_prompt) {
         return report(EXIT_INTERNAL, "The daemon does not answer.",
                       "Stop it with `muse daemon stop --force`, or work without it: MUSE_NO_DAEMON=1.");
       }
-      asked_for_sign = true;
+      asked_for_sign = has_sent_more = true;
       write_all(daemon, SIGN_OF_LIFE, sizeof SIGN_OF_LIFE - 1);
       continue;
     }
     reserve(&received, READ_BYTES);
     ssize_t length = read(daemon, received.bytes + received.length, READ_BYTES);
     if (length < 0 && (errno == EINTR || errno == EAGAIN)) continue;
+    if (length < 0 && !has_sent_more && was_never_read()) return NEVER_BEGAN;
     if (length <= 0) return is_prompt ? 0 : connection_lost();
     asked_for_sign = false;
     received.length += (size_t)length;

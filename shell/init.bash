@@ -48,38 +48,65 @@ if [[ ${PROMPT_COMMAND[*]-} != *_muse_prompt_command* ]]; then
   else PROMPT_COMMAND=${PROMPT_COMMAND:+$PROMPT_COMMAND$'\n'}_muse_prompt_command; fi
 fi
 
+# Sets `words` to those before the cursor, without their quoting, and `quote` to a quote that is still open. COMP_WORDS
+# will not do, since it is split at each = and : too. `replaced` is the end of the last word that readline will replace.
+_muse_split() {
+  local line=${COMP_LINE:0:COMP_POINT} at character word= begun=
+  words=() quote= replaced=
+  for ((at = 0; at < ${#line}; at++)); do
+    character=${line:at:1}
+    if [[ $character == '\' && $quote != "'" ]]; then character=${line:++at:1}
+    elif [[ $character == "$quote" ]]; then quote= character=
+    elif [[ -n $quote ]]; then :
+    elif [[ $character == [\"\'] ]]; then quote=$character character= replaced=
+    elif [[ $character == [[:space:]] ]]; then
+      [[ -z $begun ]] || words+=("$word")
+      word= begun= replaced=
+      continue
+    elif [[ $character == [=:] && $COMP_WORDBREAKS == *"$character"* ]]; then
+      word+=$character replaced=
+      continue
+    fi
+    word+=$character replaced+=$character begun=1
+  done
+  words+=("$word")
+}
+
+# A name may hold anything, and must reach the command line as one word of text.
+_muse_offer() {
+  local text=$1 special
+  case $quote in
+    "'") text=${text//\'/\'\\\'\'} ;;
+    '"')
+      for special in '\' '"' '$' '`'; do text=${text//"$special"/"\\$special"}; done
+      text=${text//!/\"\\!\"} ;;
+    *) printf -v text %q "$text" ;;
+  esac
+  [[ $1 != */ ]] || compopt -o nospace 2>/dev/null
+  COMPREPLY+=("$text")
+}
+
 _muse_complete() {
   local -a words
-  local line=${COMP_LINE:0:COMP_POINT} candidate path kind= quoted
-  # Not COMP_WORDS, which are split at each = and : too. Without -r, `read` takes the backslashes out.
-  IFS=$' \t' read -a words <<<"$line"
-  [[ $line != *[^\\]' ' ]] || words+=('')
+  local quote replaced candidate kind=
+  _muse_split
   local typed=${words[${#words[@]} - 1]}
-  # Readline replaces only what follows the last of those characters.
-  local replaced=$typed
-  [[ $COMP_WORDBREAKS != *=* ]] || replaced=${replaced##*=}
-  [[ $COMP_WORDBREAKS != *:* ]] || replaced=${replaced##*:}
   COMPREPLY=()
   while IFS=$'\t' read -r candidate _; do
     case $candidate in
       :files) kind=-f ;;
       :folders) kind=-d ;;
-      *) COMPREPLY+=("${candidate:${#typed} - ${#replaced}}") ;;
+      *) _muse_offer "${candidate:${#typed} - ${#replaced}}" ;;
     esac
   done < <(_muse_run shell complete -- "${words[@]:1}" 2>/dev/null)
-  if [[ $kind == -f && ${#COMPREPLY[@]} -eq 0 ]]; then
-    # With no candidate, `-o default` has readline offer paths, quoted as the user began them.
-    return 0
-  fi
-  local -a names=(${COMPREPLY[@]+"${COMPREPLY[@]}"})
-  COMPREPLY=()
-  # A branch may have any name, which must reach the command line as one word of text.
-  for candidate in ${names[@]+"${names[@]}"}; do printf -v quoted %q "$candidate"; COMPREPLY+=("$quoted"); done
-  [[ -n $kind ]] || { compopt +o default 2>/dev/null; return 0; }
-  while IFS= read -r path; do
-    printf -v quoted %q "$path"
-    [[ ! -d $path ]] || { quoted+=/; compopt -o nospace 2>/dev/null; }
-    COMPREPLY+=("$quoted")
+  # With no candidate, `-o default` has readline offer paths itself.
+  [[ $kind != -f || ${#COMPREPLY[@]} -gt 0 ]] || return 0
+  compopt +o default 2>/dev/null
+  [[ -n $kind ]] || return 0
+  [[ $replaced != '~/'* ]] || replaced=$HOME/${replaced:2}
+  while IFS= read -r candidate; do
+    [[ ! -d $candidate ]] || candidate+=/
+    _muse_offer "$candidate"
   done < <(compgen $kind -- "$replaced")
 }
 

@@ -9,20 +9,22 @@ _muse_decorate() {
   [[ ! -o prompt_subst ]] || substitutes=1
   emulate -LR zsh
   ! _muse_has_p10k || return 0
-  [[ -z $_muse_inserted ]] || RPROMPT=${RPROMPT/"$_muse_inserted"}
+  # The two names share one value, but each reads as unset until it has been assigned.
+  local right=${RPROMPT:-$RPS1}
+  [[ -z $_muse_inserted ]] || { right=${right/"$_muse_inserted"}; RPROMPT=$right }
   _muse_inserted=
-  [[ $PROMPT$RPROMPT != *(MUSE_PROMPT|muse_prompt_info)* ]] || return 0
+  [[ $PROMPT$right != *(MUSE_PROMPT|muse_prompt_info)* ]] || return 0
   if [[ -n $substitutes && $PROMPT == *' $(git_prompt_info)' ]]; then
     # Oh My Zsh's default theme, and those like it, end in git's segment.
     PROMPT+='${MUSE_PROMPT:+$MUSE_PROMPT }'
   elif [[ -n $substitutes ]]; then
-    _muse_inserted='${MUSE_PROMPT:+$MUSE_PROMPT'${RPROMPT:+ }'}'
+    _muse_inserted='${MUSE_PROMPT:+$MUSE_PROMPT'${right:+ }'}'
   elif [[ -n $MUSE_PROMPT ]]; then
     # Turning PROMPT_SUBST on would change what the user's own prompt means, so the text itself goes in. It is left
     # with nothing that could run, in case a later hook turns the option on.
-    _muse_inserted=${MUSE_PROMPT//[\$\`\\]/?}${RPROMPT:+ }
+    _muse_inserted=${MUSE_PROMPT//[\$\`\\]/?}${right:+ }
   fi
-  [[ -z $_muse_inserted ]] || RPROMPT=$_muse_inserted$RPROMPT
+  [[ -z $_muse_inserted ]] || RPROMPT=$_muse_inserted$right
   return 0
 }
 

@@ -40,7 +40,7 @@ const quote = (text: string) => `'${text.replaceAll("'", "'\\''")}'`;
 function action(complete: Input["complete"]): string {
   if (complete === undefined) return " ";
   if (typeof complete !== "string") return `(${complete.join(" ")})`;
-  return complete === "file" ? "_files" : complete === "folder" ? "_files -/" : `_muse_names ${complete}`;
+  return complete === "file" ? "_muse_files" : complete === "folder" ? "_muse_files -/" : `_muse_names ${complete}`;
 }
 
 /** In the notation of zsh's `_arguments`. */

@@ -23,7 +23,7 @@ _muse_arguments+=('autosave now' '*-f+[text or json; text by default]:format:(te
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('autosave list' 'List the checkpoints, newest first, each with what it saved')
-_muse_arguments+=('autosave list' '*:paths:_files
+_muse_arguments+=('autosave list' '*:paths:_muse_files
 *--since=[such as 14\:30, yesterday or "2 hours ago"]:time: 
 *--until=[the same]:time: 
 *-n+[at most this many; 20 by default]:n: 
@@ -33,7 +33,7 @@ _muse_arguments+=('autosave list' '*:paths:_files
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('autosave diff' 'Compare a checkpoint, by default the previous save, with the working tree or another checkpoint')
-_muse_arguments+=('autosave diff' '*:operands:_files
+_muse_arguments+=('autosave diff' '*:operands:_muse_files
 *--at=[the last checkpoint by then, such as 14\:30 or "10 minutes ago"]:time: 
 *--stat[one line a file]
 *--text[show lines, even where a plugin can describe the change]
@@ -45,7 +45,7 @@ _muse_arguments+=('autosave diff' '*:operands:_files
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('autosave restore' 'Make files as they were at a checkpoint, by default the previous save')
-_muse_arguments+=('autosave restore' '*:operands:_files
+_muse_arguments+=('autosave restore' '*:operands:_muse_files
 *--at=[the last checkpoint by then, such as 14\:30 or "10 minutes ago"]:time: 
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)

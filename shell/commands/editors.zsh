@@ -7,7 +7,7 @@ _muse_arguments+=('daemon install' '*--for=[this system'\''s by default]:manager
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('mcp' 'Serve the methods to an agent as MCP tools, over stdio')
-_muse_arguments+=('mcp' '*:repositories:_files -/
+_muse_arguments+=('mcp' '*:repositories:_muse_files -/
 *--read-only[offer only the tools that read]
 *--all[list every tool, and not only the core ones]
 *--max-bytes=[cut results to this size; 32768 by default]:n: 
@@ -16,7 +16,7 @@ _muse_arguments+=('mcp' '*:repositories:_files -/
 *--model-id=[for its commits; by default MUSE_MODEL_ID]:id: ')
 _muse_summaries+=('websocket' 'Let a DAW bridge or a web page call the daemon')
 _muse_summaries+=('websocket open' 'Listen on this machine, and write a token that opens only the named repositories')
-_muse_arguments+=('websocket open' '*:repositories:_files -/
+_muse_arguments+=('websocket open' '*:repositories:_muse_files -/
 *--name=[names the token and its file; an older token of that name is revoked]:name: 
 *--origin=[let this site'\''s pages connect; may be repeated]:origin: 
 *--read-only[allow only the methods that read]

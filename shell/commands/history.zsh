@@ -51,15 +51,15 @@ _muse_arguments+=('diff' '*:revisions:_muse_names revision-or-file
 *--from=[the older side]:revision:_muse_names revision
 *-t+[the newer side]:revision:_muse_names revision
 *--to=[the newer side]:revision:_muse_names revision
-*-p+[only this file or folder; may be repeated]:path:_files
-*--path=[only this file or folder; may be repeated]:path:_files
+*-p+[only this file or folder; may be repeated]:path:_muse_files
+*--path=[only this file or folder; may be repeated]:path:_muse_files
 *--staged[compare with the stage]
 *--cached[compare with the stage]
 *--unstaged[compare the stage with the working tree]
 *--stat[one line a file]
 *--name-only[only the paths]
 *--name-status[only the paths, each after A, D, M or R and a tab]
-*--svg=[draw the changes to MIDI files as a piano roll; - is standard output]:file:_files
+*--svg=[draw the changes to MIDI files as a piano roll; - is standard output]:file:_muse_files
 *--text[show lines, even where a plugin can describe the change]
 *--detail[list each edit, without summing up wholesale ones]
 *-U+[unchanged lines around each hunk; 3 by default]:n: 

@@ -60,17 +60,17 @@ _muse_arguments+=('hub ping' '*--hub=[the hub; by default the repository'\''s]:u
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('hub serve' 'Run a hub in the foreground, and print its address')
-_muse_arguments+=('hub serve' '*--data=[the folder that holds the hub'\''s data (required)]:folder:_files -/
+_muse_arguments+=('hub serve' '*--data=[the folder that holds the hub'\''s data (required)]:folder:_muse_files -/
 *--database=[keep records in PostgreSQL; MUSE_HUB_DATABASE by default]:url: 
 *--host=[the address to listen on; 127.0.0.1 by default]:host: 
 *--port=[10003 by default; 0 picks a free one]:port: 
-*--tls-cert=[serve HTTPS with this PEM certificate]:file:_files
-*--tls-key=[the certificate'\''s private key]:file:_files
+*--tls-cert=[serve HTTPS with this PEM certificate]:file:_muse_files
+*--tls-key=[the certificate'\''s private key]:file:_muse_files
 *-v[log every request to stderr]
 *--verbose[log every request to stderr]')
 _muse_summaries+=('hub token' 'Manage the tokens of a hub that you run')
 _muse_summaries+=('hub token create' 'Make a token for a user and print it; it cannot be shown again')
-_muse_arguments+=('hub token create' '*--data=[the folder that holds the hub'\''s data (required)]:folder:_files -/
+_muse_arguments+=('hub token create' '*--data=[the folder that holds the hub'\''s data (required)]:folder:_muse_files -/
 *--database=[keep records in PostgreSQL; MUSE_HUB_DATABASE by default]:url: 
 *--user=[the user whose token it is (required)]:name: 
 *-f+[text or json; text by default]:format:(text json)
@@ -78,7 +78,7 @@ _muse_arguments+=('hub token create' '*--data=[the folder that holds the hub'\''
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('hub token list' 'List tokens by their ids')
-_muse_arguments+=('hub token list' '*--data=[the folder that holds the hub'\''s data (required)]:folder:_files -/
+_muse_arguments+=('hub token list' '*--data=[the folder that holds the hub'\''s data (required)]:folder:_muse_files -/
 *--database=[keep records in PostgreSQL; MUSE_HUB_DATABASE by default]:url: 
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
@@ -87,7 +87,7 @@ _muse_arguments+=('hub token list' '*--data=[the folder that holds the hub'\''s 
 _muse_summaries+=('hub token revoke' 'Revoke a token, at once')
 _muse_arguments+=('hub token revoke' ':token: 
 *--user=[all of this user'\''s tokens]:name: 
-*--data=[the folder that holds the hub'\''s data (required)]:folder:_files -/
+*--data=[the folder that holds the hub'\''s data (required)]:folder:_muse_files -/
 *--database=[keep records in PostgreSQL; MUSE_HUB_DATABASE by default]:url: 
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
@@ -99,14 +99,14 @@ _muse_arguments+=('hub repo create' ':owner-name:
 *--public[let anyone read it]
 *--domain=[by default that of the first push]:domain: 
 *--description=[shown on its page]:text: 
-*--data=[the folder that holds the hub'\''s data (required)]:folder:_files -/
+*--data=[the folder that holds the hub'\''s data (required)]:folder:_muse_files -/
 *--database=[keep records in PostgreSQL; MUSE_HUB_DATABASE by default]:url: 
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('hub repo list' 'List repositories')
-_muse_arguments+=('hub repo list' '*--data=[the folder that holds the hub'\''s data (required)]:folder:_files -/
+_muse_arguments+=('hub repo list' '*--data=[the folder that holds the hub'\''s data (required)]:folder:_muse_files -/
 *--database=[keep records in PostgreSQL; MUSE_HUB_DATABASE by default]:url: 
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
@@ -115,7 +115,7 @@ _muse_arguments+=('hub repo list' '*--data=[the folder that holds the hub'\''s d
 _muse_summaries+=('hub repo visibility' 'Make a repository public or private')
 _muse_arguments+=('hub repo visibility' ':owner-name: 
 :visibility:(public private)
-*--data=[the folder that holds the hub'\''s data (required)]:folder:_files -/
+*--data=[the folder that holds the hub'\''s data (required)]:folder:_muse_files -/
 *--database=[keep records in PostgreSQL; MUSE_HUB_DATABASE by default]:url: 
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
@@ -125,7 +125,7 @@ _muse_summaries+=('hub repo collaborator' 'Let another user read and write a rep
 _muse_arguments+=('hub repo collaborator' ':owner-name: 
 :user: 
 *--remove[take that right away]
-*--data=[the folder that holds the hub'\''s data (required)]:folder:_files -/
+*--data=[the folder that holds the hub'\''s data (required)]:folder:_muse_files -/
 *--database=[keep records in PostgreSQL; MUSE_HUB_DATABASE by default]:url: 
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
@@ -134,7 +134,7 @@ _muse_arguments+=('hub repo collaborator' ':owner-name:
 _muse_summaries+=('hub repo default-branch' 'Choose the branch that a clone checks out')
 _muse_arguments+=('hub repo default-branch' ':owner-name: 
 :branch: 
-*--data=[the folder that holds the hub'\''s data (required)]:folder:_files -/
+*--data=[the folder that holds the hub'\''s data (required)]:folder:_muse_files -/
 *--database=[keep records in PostgreSQL; MUSE_HUB_DATABASE by default]:url: 
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)

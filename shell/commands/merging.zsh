@@ -68,13 +68,13 @@ _muse_arguments+=('revert' ':revision:_muse_names revision
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('resolve' 'Settle a conflict by taking a side, or the file as it now is')
-_muse_arguments+=('resolve' '*:paths:_files
+_muse_arguments+=('resolve' '*:paths:_muse_files
 *--ours[take our version of the whole file]
 *--theirs[take their version of the whole file]
 *--done[take the file as it is on disk]
 *--conflict=[take the side for one conflict inside the file, or for all; other edits stay]:id: 
-*-o+[write that version here, to listen to or look at, and settle nothing]:file:_files
-*--output=[write that version here, to listen to or look at, and settle nothing]:file:_files
+*-o+[write that version here, to listen to or look at, and settle nothing]:file:_muse_files
+*--output=[write that version here, to listen to or look at, and settle nothing]:file:_muse_files
 *--force[with --done, accept a file that still has markers; with --output, replace the file]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
@@ -89,7 +89,7 @@ _muse_arguments+=('stash' '*-m+[a label]:text:
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('stash push' 'Shelve uncommitted changes, new files and the stage included')
-_muse_arguments+=('stash push' '*:paths:_files
+_muse_arguments+=('stash push' '*:paths:_muse_files
 *-m+[a label]:text: 
 *--message=[a label]:text: 
 *--tracked-only[leave new files where they are]
@@ -169,7 +169,7 @@ _muse_arguments+=('rerere record' '*-f+[text or json; text by default]:format:(t
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('rerere forget' 'Remove records')
-_muse_arguments+=('rerere forget' '*:targets:_files
+_muse_arguments+=('rerere forget' '*:targets:_muse_files
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]

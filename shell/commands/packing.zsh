@@ -5,8 +5,8 @@ _muse_arguments+=('archive' ':revision:_muse_names revision
 *--ref=[the same as the operand]:revision:_muse_names revision
 *-f+[tar.gz, unless the output ends in .zip]:format:(tar.gz zip)
 *--format=[tar.gz, unless the output ends in .zip]:format:(tar.gz zip)
-*-o+[where to write, or - for stdout; named after the id by default]:file:_files
-*--output=[where to write, or - for stdout; named after the id by default]:file:_files
+*-o+[where to write, or - for stdout; named after the id by default]:file:_muse_files
+*--output=[where to write, or - for stdout; named after the id by default]:file:_muse_files
 *-p+[a folder that holds all entries]:folder: 
 *--prefix=[a folder that holds all entries]:folder: 
 *-j[print the result as JSON]
@@ -39,8 +39,8 @@ _muse_summaries+=('snapshot export' 'Write a snapshot'\''s files as a tar.gz or 
 _muse_arguments+=('snapshot export' ':snapshot:_muse_names revision
 *-f+[tar.gz, unless the output ends in .zip]:format:(tar.gz zip)
 *--format=[tar.gz, unless the output ends in .zip]:format:(tar.gz zip)
-*-o+[where to write, or - for stdout; named after the id by default]:file:_files
-*--output=[where to write, or - for stdout; named after the id by default]:file:_files
+*-o+[where to write, or - for stdout; named after the id by default]:file:_muse_files
+*--output=[where to write, or - for stdout; named after the id by default]:file:_muse_files
 *-p+[a folder that holds all entries]:folder: 
 *--prefix=[a folder that holds all entries]:folder: 
 *-j[print the result as JSON]
@@ -53,7 +53,7 @@ _muse_arguments+=('snapshot delete' ':snapshot:_muse_names revision
 *--json[print the result as JSON]')
 _muse_summaries+=('bundle' 'Carry history in one file')
 _muse_summaries+=('bundle create' 'Write history to one file')
-_muse_arguments+=('bundle create' ':file:_files
+_muse_arguments+=('bundle create' ':file:_muse_files
 *:revisions:_muse_names revision
 *-H+[leave out what the receiver has]:revisions:_muse_names revision
 *--have=[leave out what the receiver has]:revisions:_muse_names revision
@@ -65,7 +65,7 @@ _muse_arguments+=('bundle create' ':file:_files
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('bundle unbundle' 'Import a bundle, and create or fast-forward its branches')
-_muse_arguments+=('bundle unbundle' ':file:_files
+_muse_arguments+=('bundle unbundle' ':file:_muse_files
 *--no-update-refs[move no branch]
 *--force[overwrite uncommitted files that are in the way; undo brings them back]
 *-f+[text or json; text by default]:format:(text json)
@@ -73,7 +73,7 @@ _muse_arguments+=('bundle unbundle' ':file:_files
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('bundle verify' 'Check that a bundle is intact, and can be imported here')
-_muse_arguments+=('bundle verify' ':file:_files
+_muse_arguments+=('bundle verify' ':file:_muse_files
 *-q[print nothing; the exit code tells]
 *--quiet[print nothing; the exit code tells]
 *-f+[text or json; text by default]:format:(text json)
@@ -81,7 +81,7 @@ _muse_arguments+=('bundle verify' ':file:_files
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('bundle list-heads' 'List the branches in a bundle')
-_muse_arguments+=('bundle list-heads' ':file:_files
+_muse_arguments+=('bundle list-heads' ':file:_muse_files
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]

@@ -15,7 +15,7 @@ _muse_arguments+=('remote list' '*-v[show their addresses]
 *--json[print the result as JSON]')
 _muse_summaries+=('remote add' 'Name another copy of the repository')
 _muse_arguments+=('remote add' ':name: 
-:url:_files -/
+:url:_muse_files -/
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
@@ -41,14 +41,14 @@ _muse_arguments+=('remote get-url' ':name:_muse_names remote
 *--json[print the result as JSON]')
 _muse_summaries+=('remote set-url' 'Change a remote'\''s address')
 _muse_arguments+=('remote set-url' ':name:_muse_names remote
-:url:_files -/
+:url:_muse_files -/
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('clone' 'Copy a repository into a new folder')
-_muse_arguments+=('clone' ':url:_files -/
-:folder:_files -/
+_muse_arguments+=('clone' ':url:_muse_files -/
+:folder:_muse_files -/
 *-b+[the branch to check out]:branch: 
 *--branch=[the branch to check out]:branch: 
 *--domain=[override the domain that the remote reports]:domain: 
@@ -119,8 +119,8 @@ _muse_arguments+=('plumbing ls-remote' ':remote:_muse_names remote
 _muse_summaries+=('workspace' 'Keep several repositories side by side')
 _muse_summaries+=('workspace add' 'Register a member repository')
 _muse_arguments+=('workspace add' ':name: 
-:url:_files -/
-*--path=[from the workspace'\''s root; repos/NAME by default]:folder:_files -/
+:url:_muse_files -/
+*--path=[from the workspace'\''s root; repos/NAME by default]:folder:_muse_files -/
 *-b+[the branch to follow; main by default]:branch: 
 *--branch=[the branch to follow; main by default]:branch: 
 *-f+[text or json; text by default]:format:(text json)

@@ -5,6 +5,7 @@ import * as fs from "node:fs";
 import { createServer } from "node:net";
 import { dirname } from "node:path";
 import { createInterface } from "node:readline";
+import { text } from "node:stream/consumers";
 import { expect, inject, onTestFinished, test } from "vitest";
 import { socketPath } from "../../src/rpc/locations.ts";
 import { compileLauncher, currentBuild, needSanitizedLauncher, SANITIZED } from "../support/launcher.ts";
@@ -100,6 +101,18 @@ test.for([
   expect(await launch(["commit"], { MUSE_SOCKET })).toMatchObject({ ...failure, exitCode: 3 });
   expect(await launch([MUSE, "commit"], { MUSE_SOCKET }, process.execPath)).toMatchObject(failure);
   expect(requests.map(({ method }) => method)).toEqual(["cli.run", "cli.run"]);
+});
+
+test("a request that a dying daemon never read is handed over", async (context) => {
+  if (process.platform !== "linux") context.skip("only Linux tells");
+  const { repo, launcher } = await withoutNode(context, { ownDaemon: true });
+  const { pid } = await repo.call("daemon.info");
+  process.kill(pid, "SIGSTOP");
+  await expect.poll(() => fs.readFileSync(`/proc/${pid}/status`, "utf8")).toMatch(/^State:\sT/m);
+  const child = spawn(launcher, ["log"], { cwd: repo.root, env: { ...repo.env, PATH: repo.path("../stand-in") } });
+  await expect.poll(() => fs.readFileSync(`/proc/${child.pid}/io`, "utf8")).toMatch(/^wchar: \d{3}/m);
+  process.kill(pid, "SIGKILL");
+  expect(await text(child.stdout)).toBe(handedOver("log").stdout);
 });
 
 test("replies may come a byte at a time, among messages that it does not know", async (context) => {

@@ -73,7 +73,9 @@ test("a global installation builds the launcher on its first run, and npm can up
   const withCompiler = { PATH: `${prefix}/bin:${repo.env.PATH}` };
   expect(await muse({ ...withCompiler, MUSE_NO_LAUNCHER: "1" }, "--version")).toEqual(VERSION);
   expect(program()).toBe("muse.cjs");
-  const firstRuns = await Promise.all([1, 2, 3].map(() => muse(withCompiler, "--version")));
+  const options = { env: { ...repo.env, ...withCompiler } };
+  const firstRuns = await Promise.all([1, 2, 3].map(() => run("sh", ["-c", "umask 077; muse --version"], options)));
+  expect(fs.statSync(link).mode & 0o555).toBe(0o555);
   expect(firstRuns).toEqual([VERSION, VERSION, VERSION]);
   expect(program()).toBe("muse");
   expect(await diagnosis({})).toContain("is the native launcher");

@@ -48,6 +48,7 @@ const FISH = "set fish_greeting; function fish_prompt; echo -n theme $status'> '
 test.for([
   ["zsh", "no theme", "PROMPT='$plain %? '", "$plain 1 ... ♪ main ✗ 1", "$plain 0"],
   ["zsh", "a right prompt", "PROMPT='%? '; RPROMPT=right", "1 ... ♪ main ✗ 1 right", "0 ... right"],
+  ["zsh", "RPS1", "PS1='%? '; RPS1=right", "1 ... ♪ main ✗ 1 right", "0 ... right"],
   [
     "zsh",
     "a prompt that ends in git's",
@@ -102,7 +103,7 @@ const PLAIN = {
 
 test.for(["zsh", "bash", "fish"])("%s completes, and keeps a hostile name as text", async (shell, context) => {
   const { repo, open } = await newcomer(context, shell, PLAIN[shell]);
-  await repo.commit({ "song.txt": "", "two words.txt": "" });
+  await repo.commit({ "song.txt": "", "two words.txt": "", "deep/inner.txt": "" });
   await repo.call("tag.add", { name: "emotion:calm" });
   await repo.call("branch", { names: ["feat/strings"] });
   await repo.call("checkout", { target: "x$(touch y)`touch z`", create: true });
@@ -116,6 +117,11 @@ test.for(["zsh", "bash", "fish"])("%s completes, and keeps a hostile name as tex
     ["muse log --format j", "muse log --format json"],
     ["muse log --format=j", "muse log --format=json"],
     ["muse tag delete emotion:c", "muse tag delete emotion:calm"],
+    ["muse diff HEAD..fe", "muse diff HEAD..feat/strings"],
+    ["muse -C deep blame inn", "muse -C deep blame inner.txt"],
+    ['muse blame "two w', 'muse blame "two words.txt"'],
+    ["muse checkout 'fe", "muse checkout 'feat/strings'"],
+    ['muse checkout "x', String.raw`muse checkout "x\$(touch y)`],
     ["muse diff so", "muse diff song.txt"],
     ["muse blame tw", String.raw`muse blame two\ words.txt`],
     ["muse merge x", String.raw`muse merge x\$\(touch\ y\)`],
@@ -124,7 +130,7 @@ test.for(["zsh", "bash", "fish"])("%s completes, and keeps a hostile name as tex
     await expect.poll(() => terminal.screen().split("\n").at(-1)).toContain(completed);
     terminal.press("C-u");
   }
-  expect(Object.keys(repo.files())).toEqual(["song.txt", "two words.txt"]);
+  expect(Object.keys(repo.files())).toEqual(["deep/inner.txt", "song.txt", "two words.txt"]);
 });
 
 test.for(["bash", "fish"])("%s starts nothing outside a repository", async (shell, context) => {
@@ -190,4 +196,14 @@ test("it renews the lines in place, through a link, and refuses what it cannot d
   fs.chmodSync(home.path(".zshrc"), 0o444);
   expect((await repo.muse("shell", "install")).stderr).toMatch(/read-only[\s\S]*Add this line to it yourself/);
   expect(home.read(".zshrc")).toBe("managed\n");
+});
+
+test("it finds a ZDOTDIR that is not exported, and keeps a file's other names", async (context) => {
+  needPrograms(context, "zsh");
+  const repo = await startScenario({ init: false, env: { SHELL: "/bin/zsh" } });
+  const home = repo.at(repo.env.HOME);
+  home.write({ ".zshenv": "echo hello; ZDOTDIR=~/z\n", "z/.zshrc": "mine\n" });
+  fs.linkSync(home.path("z/.zshrc"), home.path("twin"));
+  await repo.ok("shell", "install");
+  expect([home.read(".zshrc"), home.read("twin")]).toEqual([null, expect.stringContaining("init.zsh")]);
 });

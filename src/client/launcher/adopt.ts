@@ -39,7 +39,7 @@ function build(): boolean {
   const failure = buildLauncher({ compiler, root: PACKAGE_ROOT, build: MUSE_BUILD, output: LAUNCHER }) ?? tryLauncher();
   if (failure === null) return true;
   rmSync(LAUNCHER, { force: true });
-  writeFileSync(FAILURE_NOTE, `${compiler}: ${failure}`);
+  writeFileSync(FAILURE_NOTE, `${compiler}: ${failure.trimEnd()}\n`);
   return false;
 }
 

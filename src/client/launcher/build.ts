@@ -1,4 +1,4 @@
-import { accessSync, constants, existsSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { accessSync, chmodSync, constants, existsSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
 import { delimiter, isAbsolute, join } from "node:path";
 import type { Environment } from "../../rpc/locations.ts";
 import type { Build } from "../../rpc/protocol.ts";
@@ -54,21 +54,23 @@ export interface Recipe {
 export function buildLauncher({ compiler, root, build, output, flags = ["-O2"] }: Recipe): string | null {
   const folder = join(root, "launcher");
   const temporary = `${output}.${process.pid}`;
-  const constants = {
+  const macros = {
     MUSE_BUILD: JSON.stringify({ version: build.version, time: build.time }),
     MUSE_NODE_CLIENT: join(root, "dist/muse.cjs"),
   };
-  const definitions = Object.entries(constants).map(([name, text]) => `-D${name}=${stringLiteral(text)}`);
+  const definitions = Object.entries(macros).map(([name, text]) => `-D${name}=${stringLiteral(text)}`);
   try {
     const sources = readdirSync(folder).filter((name) => name.endsWith(".c"));
-    const { status, stderr, error } = process
+    const { status, signal, stderr, error } = process
       .getBuiltinModule("node:child_process")
       .spawnSync(compiler, [...flags, ...definitions, "-o", temporary, ...sources], {
         cwd: folder,
         encoding: "utf8",
         timeout: COMPILE_PATIENCE_MS,
       });
-    if (status !== 0) return error?.message ?? stderr;
+    if (status !== 0) return error?.message ?? `it ended with ${signal ?? `exit code ${status}`}.\n${stderr}`;
+    // Whatever this user's umask, everyone who could run the Node client has to be able to run this.
+    chmodSync(temporary, statSync(macros.MUSE_NODE_CLIENT).mode & 0o777);
     renameSync(temporary, output);
     return null;
   } finally {

@@ -1,4 +1,4 @@
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import type { Cli } from "../../cli.ts";
 import { type Command, type CommandTable, defineCommand, formatInputs } from "../../command.ts";
@@ -14,6 +14,8 @@ type Candidate = readonly [word: string, about?: string];
 const FILES: Candidate = [":files"];
 const FOLDERS: Candidate = [":folders"];
 
+const isPaths = (candidate: Candidate) => candidate === FILES || candidate === FOLDERS;
+
 export const completeFor = (table: CommandTable) =>
   defineCommand({
     summary: "List what the last word could be, for Tab in bash and fish",
@@ -22,7 +24,7 @@ export const completeFor = (table: CommandTable) =>
     async run({ words }, cli) {
       const typed = words.at(-1) ?? "";
       const fitting = (await candidates(table, words.slice(0, -1), typed, cli)).filter(
-        (candidate) => candidate === FILES || candidate === FOLDERS || candidate[0].startsWith(typed),
+        (candidate) => isPaths(candidate) || candidate[0].startsWith(typed),
       );
       await cli.output.print([...new Set(fitting.map((candidate) => `${candidate.join("\t")}\n`))].join(""));
     },
@@ -41,7 +43,12 @@ async function candidates(
   const isOption = typed.startsWith("-") && !args.includes("--");
   const subcommands = args.length > 0 || isOption ? [] : await subcommandsOf(table, name === "" ? "" : `${name} `);
   const entry = table[name];
-  if (typeof entry === "function") return [...subcommands, ...(await forCommand(await entry(), args, typed, cli))];
+  if (typeof entry === "function") {
+    const found = await forCommand(await entry(), args, typed, cli);
+    // The shell would offer the paths of its own folder.
+    const inFolder = (one: Candidate) => (folders.length > 0 && isPaths(one) ? pathsIn(cli.cwd, typed, one) : [one]);
+    return [...subcommands, ...found.flatMap(inFolder)];
+  }
   return isOption ? [["--help"], ...(name === "" ? ([["--version"], ["-C"]] as const) : [])] : subcommands;
 }
 
@@ -60,7 +67,7 @@ async function forCommand(command: Command, args: readonly string[], typed: stri
   const [, attachedTo] = /^(--[^=]+)=/.exec(typed) ?? [];
   if (attachedTo !== undefined) {
     const values = await valuesOf(taking(attachedTo)?.complete, cli);
-    return values.map((value) => (value === FILES || value === FOLDERS ? value : [`${attachedTo}=${value[0]}`]));
+    return values.map((value) => (isPaths(value) ? value : [`${attachedTo}=${value[0]}`]));
   }
   const waiting = taking(args.at(-1));
   if (waiting !== undefined) return valuesOf(waiting.complete, cli);
@@ -69,7 +76,19 @@ async function forCommand(command: Command, args: readonly string[], typed: stri
   }
   const places = inputs.filter(({ kind }) => kind === "operand");
   const rest = places.find(({ spellings }) => spellings.join().includes("..."));
-  return valuesOf((places[readLine(inputs, args, []).operands.length] ?? rest)?.complete, cli);
+  const kind = (places[readLine(inputs, args, []).operands.length] ?? rest)?.complete;
+  const [range] = /^[^./].*\.\.(?!\/)/.exec(typed) ?? [];
+  if (range === undefined || (kind !== "revision" && kind !== "revision-or-file")) return valuesOf(kind, cli);
+  return (await valuesOf("revision", cli)).map(([name]) => [range + name]);
+}
+
+function pathsIn(cwd: string, typed: string, kind: Candidate): Candidate[] {
+  const above = typed.slice(0, typed.lastIndexOf("/") + 1);
+  const folder = resolve(cwd, above);
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return [];
+  return readdirSync(folder, { withFileTypes: true })
+    .filter((entry) => (kind === FILES || entry.isDirectory()) && (typed !== above || !entry.name.startsWith(".")))
+    .map((entry) => [`${above}${entry.name}${entry.isDirectory() ? "/" : ""}`]);
 }
 
 async function valuesOf(kind: Completion | undefined, cli: Cli): Promise<Candidate[]> {

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, join, resolve } from "node:path";
@@ -13,10 +14,22 @@ export function loginShell(env: Environment): Shell | null {
   return SHELLS.find((shell) => basename(env.SHELL ?? "").startsWith(shell)) ?? null;
 }
 
+/** `.zshenv` often sets ZDOTDIR without exporting it, and may print something of its own. */
+function askZshForFolder(env: Environment): string | undefined {
+  const script = 'print -rn -- "\nZDOTDIR=$ZDOTDIR"';
+  const { stdout } = spawnSync("zsh", ["-c", script], {
+    env,
+    encoding: "utf8",
+    stdio: ["ignore", "pipe", "ignore"],
+    timeout: 5000,
+  });
+  return /\nZDOTDIR=(\/.*)$/.exec(stdout ?? "")?.[1];
+}
+
 /** The files that may hold the block, with the one to put it in first. */
 export function startupFiles(shell: Shell, env: Environment): [string, ...string[]] {
   const home = env.HOME || homedir();
-  if (shell === "zsh") return [join(env.ZDOTDIR || home, ".zshrc")];
+  if (shell === "zsh") return [join(env.ZDOTDIR || askZshForFolder(env) || home, ".zshrc")];
   if (shell === "fish") return [join(env.XDG_CONFIG_HOME || join(home, ".config"), "fish/conf.d/muse.fish")];
   const rc = join(home, ".bashrc");
   const profiles = [".bash_profile", ".bash_login", ".profile"].map((name) => join(home, name));

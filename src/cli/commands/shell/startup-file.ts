@@ -64,18 +64,25 @@ function checkMarkers(file: string, text: string | null): void {
   });
 }
 
-/** In one step, and through a link, as into a repository of dotfiles. */
+/** In one step where it can be, and through a link, as into a repository of dotfiles. */
 function replace(file: string, text: string, hint: string): void {
   const exists = existsSync(file);
   const target = exists ? realpathSync(file) : file;
   const temporary = `${target}.muse-${process.pid}`;
   try {
-    const mode = exists ? statSync(target).mode & 0o7777 : null;
-    if (mode !== null && (mode & 0o200) === 0) throw new Error("it is read-only");
+    const stats = exists ? statSync(target) : null;
+    if (stats !== null && (stats.mode & 0o200) === 0) throw new Error("it is read-only");
     if (!exists && lstatSync(file, { throwIfNoEntry: false })) throw new Error("it is a link that leads nowhere");
     mkdirSync(dirname(target), { recursive: true });
-    writeFileSync(temporary, text, { encoding: "latin1", mode: mode ?? 0o644, flush: true });
-    if (mode !== null) chmodSync(temporary, mode);
+    writeFileSync(temporary, text, { encoding: "latin1", mode: stats?.mode ?? 0o644, flush: true });
+    const { uid, gid } = statSync(temporary);
+    if (stats !== null && (stats.nlink > 1 || stats.uid !== uid || stats.gid !== gid)) {
+      // Another file could not keep its other names, or its owner. The copy has shown that there is room.
+      rmSync(temporary);
+      writeFileSync(target, text, { encoding: "latin1", flush: true });
+      return;
+    }
+    if (stats !== null) chmodSync(temporary, stats.mode & 0o7777);
     renameSync(temporary, target);
   } catch (error) {
     if (existsSync(temporary)) rmSync(temporary);
