@@ -8,8 +8,8 @@ const root = join(import.meta.dirname, "..");
 const dist = join(root, "dist");
 const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 
-/** On the start-up path, where loading a package file by file would show. All other dependencies stay outside. */
-const BUNDLED = ["commander", "json-rpc-2.0", "picomatch", "smol-toml", "zod"];
+/** Loading these file by file would show in the start-up time or the daemon's memory. All others stay outside. */
+const BUNDLED = ["chokidar", "commander", "json-rpc-2.0", "picomatch", "readdirp", "smol-toml", "zod"];
 
 const LIBRARIES = { client: "src/client/index.ts", plugin: "src/plugins/index.ts" };
 

@@ -25,7 +25,7 @@ export function spawnDaemon(mode: "detached" | "private" | "kill", env: Environm
       MUSE_IDLE_SECONDS: env.MUSE_IDLE_SECONDS,
       PATH: "/usr/bin:/bin",
       // By default glibc keeps more of what is freed, the larger the blocks that it has seen.
-      MALLOC_TRIM_THRESHOLD_: "1048576",
+      MALLOC_TRIM_THRESHOLD_: "262144",
       MALLOC_MMAP_THRESHOLD_: "131072",
     },
   });
