@@ -4,6 +4,7 @@ import { dirname, join, relative, resolve } from "node:path";
 
 /** `types` may be imported with `import type` only. */
 const LAYERS = {
+  common: { values: [], types: [] },
   core: { values: [], types: [] },
   plugins: { values: ["core"], types: [] },
   rpc: { values: [], types: ["core"] },
@@ -26,7 +27,8 @@ export function findViolations(source) {
     const problems = [...text.matchAll(IMPORT)].flatMap(([, typeOnly, from, bare]) => {
       const target = relative(source, resolve(source, dirname(file), from ?? bare)).split("/")[0];
       const { values, types } = LAYERS[layer];
-      const allowed = target === layer || values.includes(target) || (typeOnly && types.includes(target));
+      const allowed =
+        target === layer || target === "common" || values.includes(target) || (typeOnly && types.includes(target));
       return allowed ? [] : [`${file}: ${layer} may not import ${target}`];
     });
     const ambient = ["core", "plugins", "cli"].includes(layer) && AMBIENT.exec(text);

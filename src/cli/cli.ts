@@ -1,6 +1,7 @@
+import { isPlainObject } from "../common/plain-object.ts";
 import type { CallOptions } from "../rpc/call-options.ts";
 import type { MethodName, Params, Result } from "../rpc/methods/index.ts";
-import { isRecord, RpcError } from "../rpc/protocol.ts";
+import { RpcError } from "../rpc/protocol.ts";
 import type { Host, LocalProcess } from "./host.ts";
 import { Output } from "./output.ts";
 import { ProgressBar } from "./progress.ts";
@@ -75,7 +76,7 @@ export class Cli {
       throw error;
     } finally {
       bar?.clear();
-      if (isRecord(warned) && Array.isArray(warned.warnings))
+      if (isPlainObject(warned) && Array.isArray(warned.warnings))
         for (const warning of warned.warnings) this.warn(String(warning));
     }
   }

@@ -45,14 +45,6 @@ export function nameLines(names: readonly string[], lineOf: (name: string) => st
   return names.length === 0 ? [] : [`${before}${shown.join(`${after}\n${before}`)}${after}`];
 }
 
-export function shortId(id: string | null): string {
-  return id?.slice(0, 12) ?? "(none)";
-}
-
-export function subjectOf(message: string): string {
-  return message.trim().split(/\r?\n/, 1).join("");
-}
-
 export function plural(count: number, noun: string, nouns = `${noun}s`): string {
   return `${count} ${count === 1 ? noun : nouns}`;
 }

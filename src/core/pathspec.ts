@@ -1,8 +1,8 @@
 import { relative } from "node:path";
+import { fnmatch } from "../common/fnmatch.ts";
 import { statIfPresent } from "./disk/files.ts";
 import { foldersAbove, isWithin } from "./disk/paths.ts";
 import { refusal } from "./errors.ts";
-import { fnmatch } from "./fnmatch.ts";
 import { readHead } from "./storage/refs.ts";
 import { pathFromRoot, type Workspace } from "./workspace.ts";
 

@@ -1,6 +1,6 @@
 import { realpathSync } from "node:fs";
 import { relative, resolve } from "node:path";
-import { isPlainObject } from "../core/disk/documents.ts";
+import { isPlainObject } from "../common/plain-object.ts";
 import { statIfPresent } from "../core/disk/files.ts";
 import { isReservedName, isWithin } from "../core/disk/paths.ts";
 import { type MuseError, refusal } from "../core/errors.ts";

@@ -6,7 +6,7 @@ import {
   type JSONRPCResponse,
   JSONRPCServer,
 } from "json-rpc-2.0";
-import { isPlainObject } from "../core/disk/documents.ts";
+import { isPlainObject } from "../common/plain-object.ts";
 import { cancelled, type ErrorFacts, factsOf, MuseError, refusal } from "../core/errors.ts";
 import { formatMessage, isSameId, NestedTooDeeply, parseMessage } from "../rpc/json.ts";
 import type { Transport } from "../rpc/method.ts";

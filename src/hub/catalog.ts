@@ -1,8 +1,8 @@
 import * as z from "zod";
+import { DOMAIN_NAME, EXAMPLE_DOMAINS } from "../common/domain-name.ts";
 import { refusal } from "../core/errors.ts";
 import { hashOf } from "../core/storage/ids.ts";
 import { checkNewBranchName } from "../core/storage/refs.ts";
-import { DOMAIN_NAME } from "../core/storage/repository.ts";
 import { timestamp } from "../core/time.ts";
 import { checkUser, fullName, type RepositoryName } from "./names.ts";
 import { type Records, Table } from "./storage/records.ts";
@@ -40,7 +40,11 @@ export function mayRead(listing: Listing, user: string | null): boolean {
 export function newListing({ owner, slug }: RepositoryName, settings: Settings = {}): Listing {
   const { description = "", visibility = "private", domain = null, default_branch = "main" } = settings;
   if (domain !== null && !DOMAIN_NAME.test(domain)) {
-    throw refusal("bad-domain", `${JSON.stringify(domain)} cannot name a domain.`, "Use a name such as midi or code.");
+    throw refusal(
+      "bad-domain",
+      `${JSON.stringify(domain)} cannot name a domain.`,
+      `Use a name such as ${EXAMPLE_DOMAINS}.`,
+    );
   }
   return {
     repo_id: hashOf(fullName({ owner, slug })).replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, "$1-$2-8$3-8$4-$5"),

@@ -1,7 +1,7 @@
-import { BoundedCache } from "../core/bounded-cache.ts";
+import { BoundedCache } from "../common/bounded-cache.ts";
+import { Pacer } from "../common/pacer.ts";
 import { parseJson } from "../core/disk/documents.ts";
 import { type CommitGraph, newestFirst } from "../core/history/graph.ts";
-import { Pacer } from "../core/pacer.ts";
 import { incomplete } from "../core/remote/remote.ts";
 import { type HistoryReader, requireCommit, type Steps, verifyStep } from "../core/remote/wire/steps.ts";
 import { type Commit, type CommitNode, commitSchema, parentsOf } from "../core/storage/commits.ts";

@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import * as z from "zod";
+import { DOMAIN_NAME } from "../common/domain-name.ts";
 import { comparePaths, isWithin } from "../core/disk/paths.ts";
 import { refusal } from "../core/errors.ts";
 import { isAncestor } from "../core/history/graph.ts";
@@ -9,7 +10,6 @@ import { requireCommit, requireManifest } from "../core/remote/wire/steps.ts";
 import { idSchema } from "../core/storage/ids.ts";
 import { checkNewBranchName } from "../core/storage/refs.ts";
 import { type Release, releaseSchema } from "../core/storage/releases.ts";
-import { DOMAIN_NAME } from "../core/storage/repository.ts";
 import { timestamp } from "../core/time.ts";
 import type { Catalog, Listing } from "./catalog.ts";
 import { type HistoryCache, HostedHistory } from "./hosted-history.ts";

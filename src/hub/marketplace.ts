@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import * as z from "zod";
-import { isPlainObject } from "../core/disk/documents.ts";
+import { isPlainObject } from "../common/plain-object.ts";
 import { comparePaths, sortedPaths } from "../core/disk/paths.ts";
 import { refusal } from "../core/errors.ts";
 import { hashOf } from "../core/storage/ids.ts";

@@ -1,3 +1,4 @@
+import { isPlainObject } from "../common/plain-object.ts";
 import type { ErrorFacts } from "../core/errors.ts";
 
 export type { Progress } from "../core/task.ts";
@@ -34,10 +35,6 @@ export function toRpcError({ code, message, hints = [], data, exitCode = 1 }: Er
   return { code: NUMBERS[code] ?? -32000, message, data: { ...data, code, hints, exit_code: exitCode } };
 }
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
 /** A failure as a client sees it, whether the daemon reported it or the client met it itself. */
 export class RpcError extends Error {
   /** Stable, for programs. */
@@ -56,7 +53,7 @@ export class RpcError extends Error {
   }
 
   static from(error: Record<string, unknown>): RpcError {
-    const data = isRecord(error.data) ? error.data : {};
+    const data = isPlainObject(error.data) ? error.data : {};
     return new RpcError({
       code: String(data.code ?? "internal"),
       message: String(error.message),

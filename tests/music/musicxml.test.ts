@@ -1,8 +1,9 @@
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
+import { pitchName } from "../../src/common/pitch-name.ts";
 import { Piece } from "../../src/plugins/midi/analysis/piece.ts";
 import { tempoOf } from "../../src/plugins/midi/analysis/tempo.ts";
-import { pitchName, trackLabels } from "../../src/plugins/midi/model/names.ts";
+import { trackLabels } from "../../src/plugins/midi/model/names.ts";
 import { UnreadableMusicXml } from "../../src/plugins/midi/musicxml/domain.ts";
 import { musicXmlPlugin as plugin } from "../../src/plugins/midi/musicxml/plugin.ts";
 import { readMusicXml } from "../../src/plugins/midi/musicxml/read.ts";

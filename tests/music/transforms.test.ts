@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
+import { pitchName } from "../../src/common/pitch-name.ts";
 import { selector } from "../../src/plugins/midi/analysis/selection.ts";
 import { META } from "../../src/plugins/midi/model/file.ts";
-import { pitchName } from "../../src/plugins/midi/model/names.ts";
 import { eventsBeside, notesOf, notesOfTrack } from "../../src/plugins/midi/model/notes.ts";
 import { readMidi } from "../../src/plugins/midi/model/read.ts";
 import { writeMidi } from "../../src/plugins/midi/model/write.ts";

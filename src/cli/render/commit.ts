@@ -1,5 +1,6 @@
+import { shortId, subjectOf } from "../../common/abbreviate.ts";
 import type { CommitSummary } from "../../rpc/shapes.ts";
-import { cyan, shortId, subjectOf, yellow } from "../style.ts";
+import { cyan, yellow } from "../style.ts";
 import type { TimeZone } from "../time-zone.ts";
 
 type Named = CommitSummary & { readonly refs: readonly string[] };

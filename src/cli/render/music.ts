@@ -1,6 +1,8 @@
 // What the commands of musical analysis and the transforms share.
+
+import { shortId } from "../../common/abbreviate.ts";
 import { count, type Input, operand, text, usageError } from "../inputs.ts";
-import { bold, dim, quoted, shortId } from "../style.ts";
+import { bold, dim, quoted } from "../style.ts";
 
 /** Refuses a number out of range in the flag's own words, before the daemon does in the method's. */
 export function between(least: number, most: number, input: Input<number | undefined>): Input<number | undefined> {

@@ -1,7 +1,7 @@
 // Draws a piano roll on anything that can take boxes and labels, so that the page and the SVG file look alike.
 import type { Roll, RollNote, Tone } from "../../rpc/methods/ui.ts";
 import type { Version } from "./layout.ts";
-import { barLength, HEADING, isBlackKey, KEYS, type Lane, pitchName, RULER, rowTop, toneIn } from "./layout.ts";
+import { barLength, HEADING, isBlackKey, KEYS, type Lane, pitchLabel, RULER, rowTop, toneIn } from "./layout.ts";
 import type { Palette } from "./palette.ts";
 
 export interface Box {
@@ -98,7 +98,7 @@ function drawKeys(surface: Surface, { palette, view }: Scene, lane: Lane): void 
     if ([0, 5].includes(pitch % 12)) surface.box({ x: KEYS - 17, y: y + lane.row, width: 16, height: 0.5 }, "#8a8996");
     if (pitch % 12 === 0) {
       const middle = Math.max(column.y + HEADING + 7, Math.min(y + lane.row / 2, lane.bottom - view.y - 6));
-      surface.label(pitchName(pitch), KEYS - 21, middle, palette.faint, { end: true });
+      surface.label(pitchLabel(pitch), KEYS - 21, middle, palette.faint, { end: true });
     }
   }
 }

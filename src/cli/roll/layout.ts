@@ -1,3 +1,4 @@
+import { PITCH_CLASSES, pitchName } from "../../common/pitch-name.ts";
 import type { Roll, RollNote, RollTrack, Tone } from "../../rpc/methods/ui.ts";
 
 /** The keyboard at the left, the bar numbers on top, and the strip that names a track. In pixels. */
@@ -51,11 +52,9 @@ export function toneIn(note: RollNote, version: Version): Tone | null {
   return note.change === "added" ? null : (note.was ?? note);
 }
 
-const NAMES = "C C♯ D D♯ E F F♯ G G♯ A A♯ B".split(" ");
+export const pitchLabel = (pitch: number) => pitchName(pitch).replace("#", "♯");
 
-export const pitchName = (pitch: number) => `${NAMES[pitch % 12]}${Math.floor(pitch / 12) - 1}`;
-
-export const isBlackKey = (pitch: number) => NAMES[pitch % 12]?.length === 2;
+export const isBlackKey = (pitch: number) => PITCH_CLASSES[pitch % 12]?.length === 2;
 
 export const barLength = ({ numerator, denominator }: Roll["meters"][number]) => (4 * numerator) / denominator;
 

@@ -1,7 +1,8 @@
 import type { Readable, Writable } from "node:stream";
+import { isPlainObject } from "../../common/plain-object.ts";
 import type { CallOptions } from "../../rpc/call-options.ts";
 import { FrameReader, frame } from "../../rpc/framing.ts";
-import { isRecord, RpcError } from "../../rpc/protocol.ts";
+import { RpcError } from "../../rpc/protocol.ts";
 
 const INPUT_CHUNK_BYTES = 1 << 20;
 /** A daemon that says nothing for this long is asked for a sign of life, and has as long again to give one. */
@@ -91,13 +92,13 @@ export class Connection {
   }
 
   #receive(message: unknown): void {
-    if (!isRecord(message)) return;
+    if (!isPlainObject(message)) return;
     const { id, method, params, error } = message;
-    if (typeof method === "string" && isRecord(params)) {
+    if (typeof method === "string" && isPlainObject(params)) {
       this.#notified(method, params);
       return;
     }
-    if (!isRecord(error)) {
+    if (!isPlainObject(error)) {
       this.#waiting.get(id)?.resolve(message.result);
       return;
     }
@@ -114,7 +115,7 @@ export class Connection {
       this.#send({ method: "$/cancelRequest", params: { id } });
       call?.reject(error);
     };
-    if (method === "$/progress" && isRecord(value)) {
+    if (method === "$/progress" && isPlainObject(value)) {
       call?.onProgress?.({ title: String(value.title), done: Number(value.done), total: Number(value.total) });
     } else if (method === "$/output" && call)
       this.#deliver(call, Buffer.from(String(params.data), "base64")).catch(abandon);

@@ -1,10 +1,11 @@
 import type { Readable, Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
+import { isPlainObject } from "../../common/plain-object.ts";
 import { FrameReader, FramingError, frame } from "../../rpc/framing.ts";
 import { formatMessage, parseMessage } from "../../rpc/json.ts";
 import { socketPath } from "../../rpc/locations.ts";
 import type { Context } from "../../rpc/method.ts";
-import { isRecord, MAX_REQUEST_BYTES, RpcError } from "../../rpc/protocol.ts";
+import { MAX_REQUEST_BYTES, RpcError } from "../../rpc/protocol.ts";
 import type { Client } from "./client.ts";
 import { contextOf } from "./context.ts";
 import { dial } from "./dial.ts";
@@ -58,11 +59,12 @@ async function reach(client: Client, cwd: string): Promise<{ fromDaemon: Readabl
 /** Calls run as the user who spawned the bridge, unless they say otherwise. What is malformed is the daemon's to refuse. */
 function withContext(text: string, context: Context): string {
   const add = (message: unknown) => {
-    if (!isRecord(message) || typeof message.method !== "string" || message.method.startsWith("$/")) return message;
+    if (!isPlainObject(message) || typeof message.method !== "string" || message.method.startsWith("$/"))
+      return message;
     const params = message.params ?? {};
-    const own = isRecord(params) ? (params.context ?? {}) : null;
-    const env = isRecord(own) ? (own.env ?? {}) : null;
-    if (!isRecord(params) || !isRecord(own) || !isRecord(env)) return message;
+    const own = isPlainObject(params) ? (params.context ?? {}) : null;
+    const env = isPlainObject(own) ? (own.env ?? {}) : null;
+    if (!isPlainObject(params) || !isPlainObject(own) || !isPlainObject(env)) return message;
     return { ...message, params: { ...params, context: { ...context, ...own, env: { ...context.env, ...env } } } };
   };
   try {

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import type { CallToolResult } from "@modelcontextprotocol/sdk/types.js";
-import { isRecord, RpcError } from "../../rpc/protocol.ts";
+import { isPlainObject } from "../../common/plain-object.ts";
+import { RpcError } from "../../rpc/protocol.ts";
 import { shorten } from "./shorten.ts";
 
 /** About 10,000 tokens. A call can ask for more with `max_bytes`. */
@@ -41,13 +42,13 @@ export class GatheredOutput {
 /** A long result is cut and not refused, since the call may have changed something. */
 export function toolResult(result: unknown, output: GatheredOutput, maxBytes: number): CallToolResult {
   const { value, cuts } = shorten(result, maxBytes);
-  const shown = cuts.length > 0 && isRecord(value) ? { ...value, truncated: true } : value;
+  const shown = cuts.length > 0 && isPlainObject(value) ? { ...value, truncated: true } : value;
   const notice =
     `The call succeeded, but its result is cut to ${maxBytes} bytes (${cuts.slice(0, CUTS_NAMED).join("; ")}). ` +
     "Narrow the call, as with `paths` or `limit` where the tool has them, or raise `max_bytes`.";
   return {
     content: [text(JSON.stringify(shown)), ...output.content(), ...(cuts.length > 0 ? [text(notice)] : [])],
-    ...(isRecord(shown) && { structuredContent: shown }),
+    ...(isPlainObject(shown) && { structuredContent: shown }),
   };
 }
 
@@ -58,6 +59,6 @@ export function toolFailure({ code, message, hints, data }: RpcError): CallToolR
   return {
     isError: true,
     content: [text(words.slice(0, DEFAULT_RESULT_BYTES))],
-    ...(isRecord(value) && { structuredContent: value }),
+    ...(isPlainObject(value) && { structuredContent: value }),
   };
 }

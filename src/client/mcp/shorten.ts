@@ -1,4 +1,4 @@
-import { isRecord } from "../../rpc/protocol.ts";
+import { isPlainObject } from "../../common/plain-object.ts";
 
 /** A text may keep this many characters for each item that a list may keep. */
 const CHARACTERS_AN_ITEM = 100;
@@ -42,7 +42,7 @@ function cutTo(result: unknown, items: number): Shortened {
         .slice(0, keep(place, value.length, isOverview ? items * NAMES_AN_ITEM : items))
         .map((item, at) => cut(item, `${place}[${at}]`));
     }
-    if (!isRecord(value)) return value;
+    if (!isPlainObject(value)) return value;
     const keys = Object.keys(value);
     const kept = keys.slice(0, keep(place, keys.length, Math.max(items, MAX_FIELDS)));
     return Object.fromEntries(kept.map((key) => [key, cut(value[key], place ? `${place}.${key}` : key)]));

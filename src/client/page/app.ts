@@ -1,5 +1,5 @@
+import { isPlainObject } from "../../common/plain-object.ts";
 import type { Result } from "../../rpc/methods/index.ts";
-import { isRecord } from "../../rpc/protocol.ts";
 import { type Daemon, explain } from "./daemon.ts";
 import { Detail, type ListedFile } from "./detail.ts";
 import { button, element, fill, untilReleased } from "./dom.ts";
@@ -61,7 +61,7 @@ export class App {
     fill(this.#problem);
     try {
       const result = await action();
-      if (isRecord(result) && Array.isArray(result.warnings)) fill(this.#problem, result.warnings.join(" "));
+      if (isPlainObject(result) && Array.isArray(result.warnings)) fill(this.#problem, result.warnings.join(" "));
     } catch (error) {
       fill(this.#problem, explain(error));
     }

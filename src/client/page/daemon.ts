@@ -1,6 +1,7 @@
 import { JSONRPCClient, JSONRPCErrorException } from "json-rpc-2.0";
+import { isPlainObject } from "../../common/plain-object.ts";
 import type { MethodName, Params, Result } from "../../rpc/methods/index.ts";
-import { isRecord, RpcError } from "../../rpc/protocol.ts";
+import { RpcError } from "../../rpc/protocol.ts";
 
 export interface Access {
   readonly token: string;
@@ -63,6 +64,6 @@ export class Daemon {
 /** What went wrong, and what to do about it. */
 export function explain(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
-  if (!(error instanceof JSONRPCErrorException) || !isRecord(error.data)) return error.message;
+  if (!(error instanceof JSONRPCErrorException) || !isPlainObject(error.data)) return error.message;
   return [error.message, ...RpcError.from({ data: error.data }).hints].join(" ");
 }

@@ -1,4 +1,4 @@
-import { pitchName, placeOf, type Version } from "../../cli/roll/layout.ts";
+import { pitchLabel, placeOf, type Version } from "../../cli/roll/layout.ts";
 import type { Roll, RollNote, RollTrack, Tone } from "../../rpc/methods/ui.ts";
 import { button, element, fill } from "./dom.ts";
 import { Player } from "./player.ts";
@@ -130,7 +130,7 @@ export class RollPanel {
     }
     const { track, note } = found;
     const words = ({ pitch, beat, beats, velocity }: Tone) =>
-      `${pitchName(pitch)} at ${placeOf(roll, beat)}, length ${Math.round(beats * 100) / 100}, velocity ${velocity}`;
+      `${pitchLabel(pitch)} at ${placeOf(roll, beat)}, length ${Math.round(beats * 100) / 100}, velocity ${velocity}`;
     const sides = { kept: "both", added: "theirs", removed: "ours", changed: "ours → theirs" };
     const change = this.#contested ? sides[note.change] : note.change;
     fill(this.#readout, `${track.name}, ${change}: ${note.was ? `${words(note.was)} → ` : ""}${words(note)}`);

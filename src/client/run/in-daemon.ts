@@ -1,8 +1,9 @@
 import { folderOf, isPrompt, promptPatience, splitFolders } from "../../cli/invocation.ts";
 import { Output } from "../../cli/output.ts";
+import { isPlainObject } from "../../common/plain-object.ts";
 import { socketPath } from "../../rpc/locations.ts";
 import { folderIdentity, ownTraits } from "../../rpc/process-traits.ts";
-import { isRecord, RpcError } from "../../rpc/protocol.ts";
+import { RpcError } from "../../rpc/protocol.ts";
 import { Connection } from "../connection/connection.ts";
 import { contextOf, isOn } from "../connection/context.ts";
 import { dial } from "../connection/dial.ts";
@@ -37,7 +38,7 @@ export async function runInDaemon(argv: readonly string[]): Promise<number | nul
   try {
     const answer = connection.request("cli.run", { cwd, argv: words, terminal, context }, { signal: abort.signal });
     const result = await Promise.race([printer.failed, answer]);
-    return isRecord(result) ? Number(result.exit_code) : 3;
+    return isPlainObject(result) ? Number(result.exit_code) : 3;
   } catch (error) {
     const neverBegan = !printer.hasBegun && error instanceof RpcError && !OUTCOME_UNKNOWN.includes(error.code);
     if (neverBegan && !abort.signal.aborted) return null;

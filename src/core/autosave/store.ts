@@ -1,4 +1,4 @@
-import { BoundedCache } from "../bounded-cache.ts";
+import { BoundedCache } from "../../common/bounded-cache.ts";
 import { parseJson } from "../disk/documents.ts";
 import { filesBelow, listIfPresent, readIfPresent, removeIfPresent, statIfPresent } from "../disk/files.ts";
 import { withLock } from "../disk/lock.ts";

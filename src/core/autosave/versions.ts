@@ -1,5 +1,5 @@
+import { shortId } from "../../common/abbreviate.ts";
 import { refusal } from "../errors.ts";
-import { shortId } from "../storage/ids.ts";
 import { readHead } from "../storage/refs.ts";
 import type { Repository } from "../storage/repository.ts";
 import { editTree, entryOf, sameEntry, type Tree } from "../storage/tree.ts";

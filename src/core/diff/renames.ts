@@ -1,5 +1,5 @@
+import { groupBy } from "../../common/group-by.ts";
 import { childOf, nameOf, parentOf } from "../disk/paths.ts";
-import { groupBy } from "../group-by.ts";
 import { EMPTY_ID } from "../storage/ids.ts";
 import type { Blobs } from "../storage/objects.ts";
 import type { Change } from "../storage/tree.ts";

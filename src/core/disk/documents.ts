@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { parse, TomlError } from "smol-toml";
 import type * as z from "zod";
+import { isPlainObject } from "../../common/plain-object.ts";
 import { damaged, type MuseError, messageOf, needsUpgrade, refusal } from "../errors.ts";
 import { readIfPresent, statIfPresent } from "./files.ts";
 
@@ -92,10 +93,6 @@ export function describeIssue({ issues: [issue] }: z.ZodError): string {
 export function formatJson(value: unknown): string {
   const spell = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return `${JSON.stringify(value, null, 2).replace(/[\u0080-\uffff]/g, spell)}\n`;
-}
-
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
 /** For a table that people write by hand. Two keys that differ only in case stay as they are, for the schema to refuse. */

@@ -1,6 +1,6 @@
+import { shortId, subjectOf } from "../../common/abbreviate.ts";
 import { MuseError } from "../errors.ts";
-import { subjectOf } from "../storage/commits.ts";
-import { isId, shortId } from "../storage/ids.ts";
+import { isId } from "../storage/ids.ts";
 import { readReflog } from "../storage/reflog.ts";
 import { branchNameProblem, readBranch, readHead, readRemoteBranch, requireHeadCommit } from "../storage/refs.ts";
 import { listReleases } from "../storage/releases.ts";

@@ -1,6 +1,7 @@
+import { shortId } from "../../common/abbreviate.ts";
 import { MuseError, refusal } from "../errors.ts";
 import { readCheckpoint } from "../storage/checkpoints.ts";
-import { isId, shortId } from "../storage/ids.ts";
+import { isId } from "../storage/ids.ts";
 import type { Repository } from "../storage/repository.ts";
 import type { Tree } from "../storage/tree.ts";
 import { isUnknownRevision, resolveRevision } from "./revision.ts";

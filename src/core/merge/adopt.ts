@@ -1,8 +1,9 @@
+import { shortId } from "../../common/abbreviate.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { isSafePath } from "../disk/paths.ts";
 import { refusal } from "../errors.ts";
 import { mergeBases } from "../history/graph.ts";
-import { isId, shortId } from "../storage/ids.ts";
+import { isId } from "../storage/ids.ts";
 import { hashFile } from "../storage/objects.ts";
 import { readHead } from "../storage/refs.ts";
 import { diffTrees, editTree, entryOf } from "../storage/tree.ts";

@@ -1,6 +1,6 @@
 import * as z from "zod";
+import { fnmatch } from "../../common/fnmatch.ts";
 import { keysInLowerCase, parseToml, readSettingsText } from "../disk/documents.ts";
-import { fnmatch } from "../fnmatch.ts";
 import type { DomainSchema, Strategy } from "../plugin/contract.ts";
 import type { Workspace } from "../workspace.ts";
 import { ATTRIBUTES_FILE } from "../worktree/starters.ts";

@@ -1,8 +1,9 @@
+import { subjectOf } from "../../common/abbreviate.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { foldersAbove } from "../disk/paths.ts";
 import { listPaths, refusal } from "../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../history/new-commit.ts";
-import { type Commit, subjectOf } from "../storage/commits.ts";
+import type { Commit } from "../storage/commits.ts";
 import { readHead } from "../storage/refs.ts";
 import { readStage, STAGE_RECORD } from "../storage/stage.ts";
 import { diffTrees, type Edit, type Entry, editTree, type Tree } from "../storage/tree.ts";

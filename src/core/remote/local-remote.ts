@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { basename, dirname } from "node:path";
 import * as z from "zod";
+import { DEFAULT_DOMAIN } from "../../common/domain-name.ts";
 import { formatJson, parseJson } from "../disk/documents.ts";
 import { realPathOf } from "../disk/files.ts";
 import { refusal } from "../errors.ts";
@@ -26,8 +27,6 @@ import { sendableTags, writeTags } from "./tags.ts";
 import { blobFrames } from "./wire/blob-stream.ts";
 import type { WireTag } from "./wire/records.ts";
 import { readerOf, stepsOf } from "./wire/steps.ts";
-
-const DEFAULT_DOMAIN = "midi";
 
 function sourceOf(repo: Repository): Source {
   return {

@@ -1,6 +1,7 @@
 import * as z from "zod";
-import { BoundedCache } from "../bounded-cache.ts";
-import { formatJson, isPlainObject, parseJson } from "../disk/documents.ts";
+import { BoundedCache } from "../../common/bounded-cache.ts";
+import { isPlainObject } from "../../common/plain-object.ts";
+import { formatJson, parseJson } from "../disk/documents.ts";
 import { readIfPresent } from "../disk/files.ts";
 import { damaged } from "../errors.ts";
 import { IdFolder } from "./id-folder.ts";
@@ -58,10 +59,6 @@ export function commitIdOf(
   return hashOf(
     [parentsOf(commit).sort().join("\0"), commit.snapshot_id, commit.message, commit.committed_at].join("\0"),
   );
-}
-
-export function subjectOf(message: string): string {
-  return message.trim().split(/\r?\n/, 1).join("");
 }
 
 const nodes = new BoundedCache<CommitNode>(200_000);

@@ -1,6 +1,7 @@
 import { stringify } from "smol-toml";
 import * as z from "zod";
-import { isPlainObject, parseToml, readSettingsText } from "../disk/documents.ts";
+import { isPlainObject } from "../../common/plain-object.ts";
+import { parseToml, readSettingsText } from "../disk/documents.ts";
 import type { Repository } from "./repository.ts";
 
 export const CONFIG_RECORD = "config.toml";

@@ -22,7 +22,3 @@ export function checkId(text: string): string {
 export function hashOf(data: Uint8Array | string): string {
   return createHash("sha256").update(data).digest("hex");
 }
-
-export function shortId(id: string): string {
-  return id.slice(0, 12);
-}

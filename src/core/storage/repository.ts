@@ -1,5 +1,6 @@
 import { dirname, join, resolve } from "node:path";
 import * as z from "zod";
+import { DEFAULT_DOMAIN, DOMAIN_NAME } from "../../common/domain-name.ts";
 import { parseJson } from "../disk/documents.ts";
 import {
   filesBelow,
@@ -16,8 +17,6 @@ import { checkFormat } from "./format-gate.ts";
 import { ObjectStore } from "./objects.ts";
 import { SnapshotStore } from "./snapshots.ts";
 import { EMPTY_TREE, type Tree } from "./tree.ts";
-
-export const DOMAIN_NAME = /^[a-z][a-z0-9_-]{0,62}$/;
 
 const identitySchema = z.object({
   repo_id: z.string().regex(/^\w[\w.-]*$/),
@@ -67,7 +66,7 @@ export class Repository implements Records {
     checkFormat(parseJson(text, anyRecord, file), file);
     const identity = parseJson(text, identitySchema, file);
     this.id = identity.repo_id;
-    this.domain = identity.domain || "midi";
+    this.domain = identity.domain || DEFAULT_DOMAIN;
     this.bare = identity.bare === true && this.ownDir === this.sharedDir;
     this.disk = new DiskWriter(join(this.sharedDir, "drafts"), umask);
     this.objects = new ObjectStore(this.sharedDir, this.disk);

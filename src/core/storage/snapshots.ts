@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import * as z from "zod";
-import { BoundedCache } from "../bounded-cache.ts";
-import { isPlainObject, parseJson } from "../disk/documents.ts";
+import { BoundedCache } from "../../common/bounded-cache.ts";
+import { isPlainObject } from "../../common/plain-object.ts";
+import { parseJson } from "../disk/documents.ts";
 import { readIfPresent, statIfPresent } from "../disk/files.ts";
 import { damaged } from "../errors.ts";
 import { timestamp } from "../time.ts";

@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { formatJson, isPlainObject } from "../disk/documents.ts";
+import { isPlainObject } from "../../common/plain-object.ts";
+import { formatJson } from "../disk/documents.ts";
 import { parseProgress } from "../transaction/progress-record.ts";
 import { idSchema } from "./ids.ts";
 import type { Records } from "./repository.ts";

@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { describeIssue, isPlainObject } from "../disk/documents.ts";
+import { isPlainObject } from "../../common/plain-object.ts";
+import { describeIssue } from "../disk/documents.ts";
 import { checkPath, parentOf } from "../disk/paths.ts";
 import { type MuseError, refusal } from "../errors.ts";
 import { type Commit, commitIdOf, commitSchema } from "../storage/commits.ts";

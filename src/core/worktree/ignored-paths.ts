@@ -1,6 +1,6 @@
+import { Pacer } from "../../common/pacer.ts";
 import { listIfPresent } from "../disk/files.ts";
 import { byPath, childOf, isReservedName } from "../disk/paths.ts";
-import { Pacer } from "../pacer.ts";
 import type { Verdict } from "./ignore.ts";
 import type { Tracker } from "./tracker.ts";
 

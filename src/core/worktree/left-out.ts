@@ -1,9 +1,9 @@
 // A commit names what it leaves out without having been told to. It does so once, or people would stop reading.
 import * as z from "zod";
+import { groupBy } from "../../common/group-by.ts";
 import { formatJson } from "../disk/documents.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { byPath, foldersAbove } from "../disk/paths.ts";
-import { groupBy } from "../group-by.ts";
 import type { Records } from "../storage/repository.ts";
 import type { Change } from "../storage/tree.ts";
 import type { Transaction } from "../transaction/transaction.ts";

@@ -1,10 +1,10 @@
 import { isUtf8 } from "node:buffer";
 import { accessSync, constants, readdirSync, type Stats, statSync } from "node:fs";
+import { Pacer } from "../../common/pacer.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { childOf, isReservedName, nameOf, parentOf } from "../disk/paths.ts";
 import { stampOf } from "../disk/read-stable.ts";
 import { isMissing, systemCode } from "../errors.ts";
-import { Pacer } from "../pacer.ts";
 import { isRepositoryRoot } from "../storage/repository.ts";
 import { HardLinks } from "./hard-links.ts";
 import type { IgnoreRules, Verdict } from "./ignore.ts";

@@ -16,11 +16,11 @@ const IGNORE_HEADING = '# Files that Muse leaves out. Patterns are as in git, an
  * starter changes, add its new hash and keep the old one, or every repository would show the old file as added.
  */
 const RELEASED = new Set([
-  // .museignore of Muse 0.2.0 for midi, code and musicxml.
+  // .museignore of Muse 0.2.0, for each of the three domains that suggest patterns.
   "023768e860ad88bd4592d87af7422bdf70447edd0c8ae2ff4673837c7fd95a76",
   "6895bdc6b2690af87a8fd38143fbf82b6b6f43cf5c8617b48020e85248ff7dfa",
   "040e9c72c7fd5ad76caf1fa265f2c5c2d2606bcfffb85235493f61c042acd7d3",
-  // .museignore and .museattributes of Python Muse 0.1.5 for midi and code.
+  // .museignore and .museattributes of Python Muse 0.1.5, for each of its two domains.
   "36ffae36f7e14ef95c8ffca9cc67dab90b0e61cc44452a9b292dfe84bac653d7",
   "6ef8b50b55b45efc45add45cf6c274b73a7b047a5b707b1d298946c041612069",
   "fe427c94809d248b0fe9dfc6b9b1cb17e50db6c143bbc75310badf2470977e91",

@@ -1,7 +1,7 @@
 import type { Stats } from "node:fs";
+import { Pacer } from "../../common/pacer.ts";
 import { childOf, foldersAbove, isWithin, nameOf, parentOf } from "../disk/paths.ts";
 import { isExecutable, stampOf } from "../disk/read-stable.ts";
-import { Pacer } from "../pacer.ts";
 import { type FileFacts, FolderFiles } from "./folder-files.ts";
 import { RecentWrites } from "./recent-writes.ts";
 

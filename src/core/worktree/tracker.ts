@@ -1,8 +1,8 @@
 import { fdatasyncSync } from "node:fs";
+import { Pacer } from "../../common/pacer.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { childOf, isSafePath, nameOf, parentOf, sortedPaths } from "../disk/paths.ts";
 import { isSettled, readStable, stampOf } from "../disk/read-stable.ts";
-import { Pacer } from "../pacer.ts";
 import { EMPTY_ID, isId } from "../storage/ids.ts";
 import { hashFile } from "../storage/objects.ts";
 import { type Head, readHead } from "../storage/refs.ts";

@@ -1,7 +1,8 @@
 import type { Host } from "../../cli/host.ts";
 import { TimeZone } from "../../cli/time-zone.ts";
+import { isPlainObject } from "../../common/plain-object.ts";
 import type { ErrorFacts } from "../../core/errors.ts";
-import { isRecord, RpcError } from "../../rpc/protocol.ts";
+import { RpcError } from "../../rpc/protocol.ts";
 import type { Invocation } from "./procedures.ts";
 
 /** Null for a time zone that only the caller's own process can follow. */
@@ -20,5 +21,5 @@ export type Outcome = { readonly warnings: readonly string[] } & (
 export function resultOf(outcome: Outcome): unknown {
   const warned = outcome.warnings.length > 0 && { warnings: outcome.warnings };
   if ("error" in outcome) throw new RpcError({ ...outcome.error, data: { ...outcome.error.data, ...warned } });
-  return warned && isRecord(outcome.result) ? { ...outcome.result, ...warned } : outcome.result;
+  return warned && isPlainObject(outcome.result) ? { ...outcome.result, ...warned } : outcome.result;
 }

@@ -1,9 +1,9 @@
 import { setImmediate } from "node:timers/promises";
 import type { Write } from "../../cli/host.ts";
+import { Serial } from "../../common/serial.ts";
 import { factsOf } from "../../core/errors.ts";
 import { OUTPUT_CHUNK_BYTES } from "../../rpc/protocol.ts";
 import type { InnerCall, Request } from "../request.ts";
-import { Serial } from "../serial.ts";
 import type { Outcome } from "./host.ts";
 
 type Streams = Pick<InnerCall, "progress" | "output">;

@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { dirname, join, resolve } from "node:path";
+import { Serial } from "../../common/serial.ts";
 import { makeFolders, readIfPresent, removeIfPresent, replaceFile } from "../../core/disk/files.ts";
 import { messageOf, refusal } from "../../core/errors.ts";
 import { hashOf } from "../../core/storage/ids.ts";
@@ -10,7 +11,6 @@ import { logFile } from "../../rpc/locations.ts";
 import type { Params } from "../../rpc/methods/index.ts";
 import type { Daemon } from "../daemon.ts";
 import type { Request } from "../request.ts";
-import { Serial } from "../serial.ts";
 import { type Admission, LOOPBACK, type LoopbackListener, listenOnLoopback } from "./websocket.ts";
 
 const DEFAULT_NAME = "default";

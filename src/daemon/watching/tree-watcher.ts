@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
+import { Pacer } from "../../common/pacer.ts";
 import { parentOf } from "../../core/disk/paths.ts";
 import { isMissing } from "../../core/errors.ts";
-import { Pacer } from "../../core/pacer.ts";
 import type { Repository } from "../../core/storage/repository.ts";
 import type { FolderObserver, Marks } from "../../core/worktree/scanner.ts";
 import { probeVolume } from "../../core/worktree/volume.ts";

@@ -1,4 +1,5 @@
 import type { FSWatcher } from "node:fs";
+import { Serial } from "../../common/serial.ts";
 import { statIfPresent } from "../../core/disk/files.ts";
 import { withLock } from "../../core/disk/lock.ts";
 import { messageOf } from "../../core/errors.ts";
@@ -13,7 +14,6 @@ import { Tracker } from "../../core/worktree/tracker.ts";
 import type { Hashed, Rescan } from "../../core/worktree/view.ts";
 import { ignoreDefaultsOf } from "../../plugins/built-in.ts";
 import type { Log } from "../log.ts";
-import { Serial } from "../serial.ts";
 import type { EventQueue } from "../watching/event-queue.ts";
 import { watchRoot } from "../watching/root-watch.ts";
 import { LOSSY_EVENTS, reasonNotToWatch } from "../watching/support.ts";

@@ -1,4 +1,4 @@
-import { BoundedCache } from "../../core/bounded-cache.ts";
+import { BoundedCache } from "../../common/bounded-cache.ts";
 import { statIfPresent } from "../../core/disk/files.ts";
 import { isSettled, stampOf } from "../../core/disk/read-stable.ts";
 import { listBranches, listRemoteBranches } from "../../core/storage/refs.ts";

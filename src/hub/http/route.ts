@@ -1,7 +1,8 @@
 import { Readable } from "node:stream";
 import type { FastifyReply, FastifyRequest } from "fastify";
 import type * as z from "zod";
-import { describeIssue, isPlainObject } from "../../core/disk/documents.ts";
+import { isPlainObject } from "../../common/plain-object.ts";
+import { describeIssue } from "../../core/disk/documents.ts";
 import { refusal } from "../../core/errors.ts";
 import { FRAMES_TYPE } from "../../core/remote/wire/frames.ts";
 import { decodeBody, encodeMsgpack, MSGPACK_TYPE } from "../../core/remote/wire/msgpack.ts";

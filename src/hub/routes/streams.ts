@@ -1,8 +1,8 @@
 import * as z from "zod";
+import { DOMAIN_NAME } from "../../common/domain-name.ts";
 import { blobFrames, offsetsSchema } from "../../core/remote/wire/blob-stream.ts";
 import { decodeSteps, encodeSteps, stepsOf } from "../../core/remote/wire/steps.ts";
 import { idSchema } from "../../core/storage/ids.ts";
-import { DOMAIN_NAME } from "../../core/storage/repository.ts";
 import type { RepositoryRoute } from "../http/route.ts";
 import { objectIdsSchema, wantsSchema } from "./sync.ts";
 

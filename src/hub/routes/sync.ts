@@ -1,7 +1,8 @@
 import * as z from "zod";
+import { DEFAULT_DOMAIN } from "../../common/domain-name.ts";
+import { Pacer } from "../../common/pacer.ts";
 import { refusal } from "../../core/errors.ts";
 import { ancestorsOf } from "../../core/history/graph.ts";
-import { Pacer } from "../../core/pacer.ts";
 import { MSGPACK_TYPE } from "../../core/remote/wire/msgpack.ts";
 import {
   bundleSchema,
@@ -32,7 +33,7 @@ const headsOf = async (repo: HostedRepository) => Object.fromEntries(await repo.
 async function refs(_: Exchange, repo: HostedRepository) {
   const { repo_id, domain, default_branch } = repo.listing;
   const branch_heads = await headsOf(repo);
-  return { repo_id, domain: domain ?? "midi", default_branch, branch_heads, extensions: [STREAMS_EXTENSION] };
+  return { repo_id, domain: domain ?? DEFAULT_DOMAIN, default_branch, branch_heads, extensions: [STREAMS_EXTENSION] };
 }
 
 async function negotiate(exchange: Exchange, { history }: HostedRepository) {

@@ -1,12 +1,13 @@
 import { readFileSync } from "node:fs";
-import { BoundedCache } from "../../core/bounded-cache.ts";
+import { shortId } from "../../common/abbreviate.ts";
+import { BoundedCache } from "../../common/bounded-cache.ts";
 import { statIfPresent } from "../../core/disk/files.ts";
 import { foldersAbove, isSafePath } from "../../core/disk/paths.ts";
 import { readStable } from "../../core/disk/read-stable.ts";
 import { MuseError, refusal } from "../../core/errors.ts";
 import { resolveRevision } from "../../core/history/revision.ts";
 import { MAX_PARSED_BYTES } from "../../core/plugin/domains.ts";
-import { hashOf, shortId } from "../../core/storage/ids.ts";
+import { hashOf } from "../../core/storage/ids.ts";
 import type { Repository } from "../../core/storage/repository.ts";
 import { pathFromRoot, type Workspace } from "../../core/workspace.ts";
 import { MIDI_EXTENSIONS } from "./domain.ts";

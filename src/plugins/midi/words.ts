@@ -1,11 +1,13 @@
 // Notes and events in a musician's words, for diffs and conflicts.
+
+import { pitchName } from "../../common/pitch-name.ts";
 import type { Item } from "./compare/match.ts";
 import { fieldsChanged, type NoteField } from "./compare/match-notes.ts";
 import type { Score } from "./compare/score.ts";
 import { CONTROLLERS } from "./dimensions.ts";
 import { type DataEvent, isChannelEvent, isSmpte, isSysex, META, type MidiEvent } from "./model/file.ts";
 import { rounded, timeSignatureOf } from "./model/meter.ts";
-import { bpmOf, displayText, keyName, pitchName } from "./model/names.ts";
+import { bpmOf, displayText, keyName } from "./model/names.ts";
 import type { Note } from "./model/notes.ts";
 
 const META_NAMES = new Map<number, string>([

@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import * as z from "zod";
+import { DOMAIN_NAME } from "../../common/domain-name.ts";
 import { badSettings, describeIssue, readSettingsText } from "../../core/disk/documents.ts";
 import { messageOf, refusal } from "../../core/errors.ts";
-import { DOMAIN_NAME } from "../../core/storage/repository.ts";
 
 export const extensionsSchema = z
   .array(

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import * as z from "zod";
+import { DOMAIN_NAME } from "../../common/domain-name.ts";
 import { formatJson } from "../../core/disk/documents.ts";
 import { listIfPresent, makeFolders, removeIfPresent, replaceFile } from "../../core/disk/files.ts";
-import { DOMAIN_NAME } from "../../core/storage/repository.ts";
 import { extensionsSchema, readJsonSettings } from "./manifest.ts";
 
 // One file for each domain, so that two commands never write the same one.

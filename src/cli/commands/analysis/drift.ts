@@ -1,8 +1,9 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { choice, flag, number, operand, optional, text, texts } from "../../inputs.ts";
 import { bar, percent, signed } from "../../render/charts.ts";
 import { atLeast, scopeInputs, selectionInputs, subjectInputs } from "../../render/music.ts";
-import { bold, dim, green, plural, quoted, red, shortId, table, yellow } from "../../style.ts";
+import { bold, dim, green, plural, quoted, red, table, yellow } from "../../style.ts";
 
 export const compare = defineCommand({
   summary: "Set two versions of a file side by side",

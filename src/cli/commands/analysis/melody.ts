@@ -1,10 +1,11 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import type { Result } from "../../../rpc/methods/index.ts";
 import type { Lines } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { count, flag } from "../../inputs.ts";
 import { signed, sparkline } from "../../render/charts.ts";
 import { atLeast, between, heading, subjectInputs } from "../../render/music.ts";
-import { dim, plural, shortId, table, yellow } from "../../style.ts";
+import { dim, plural, table, yellow } from "../../style.ts";
 
 const steps = (intervals: readonly number[]) => intervals.map((interval) => signed(interval)).join(" ");
 

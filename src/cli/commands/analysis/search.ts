@@ -1,11 +1,12 @@
 import { readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { count, number, operand, optional, text, usageError } from "../../inputs.ts";
 import { signed } from "../../render/charts.ts";
 import { atLeast, between, editorOf, scopeInputs, selectionInputs, subjectInputs } from "../../render/music.ts";
 import { isStream } from "../../streams.ts";
-import { dim, plural, quoted, shortId, subjectOf, table, yellow } from "../../style.ts";
+import { dim, plural, quoted, table, yellow } from "../../style.ts";
 
 const MAX_PHRASE_BYTES = 1 << 20;
 

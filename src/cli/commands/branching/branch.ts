@@ -1,6 +1,7 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, level, operands, text } from "../../inputs.ts";
-import { blue, green, red, shortId, table, yellow } from "../../style.ts";
+import { blue, green, red, table, yellow } from "../../style.ts";
 
 export const branch = defineCommand({
   summary: "List, create, delete, rename or copy branches",

@@ -1,6 +1,7 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, optional, pathsAfterDashes } from "../../inputs.ts";
-import { plural, shortId } from "../../style.ts";
+import { plural } from "../../style.ts";
 
 export const checkout = defineCommand({
   summary: "Switch to a branch or commit, or restore files",

@@ -1,6 +1,6 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, optional, usageError } from "../../inputs.ts";
-import { shortId } from "../../style.ts";
 
 export const reset = defineCommand({
   summary: "Move the current branch to a commit",

@@ -1,6 +1,7 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, message, operand, optional, text } from "../../inputs.ts";
-import { shortId, subjectOf, table, yellow } from "../../style.ts";
+import { table, yellow } from "../../style.ts";
 
 const name = operand("<name>", "the tag", "tag");
 const created = (tag: { name: string; commit_id: string }) => `Tagged ${shortId(tag.commit_id)} as ${tag.name}`;

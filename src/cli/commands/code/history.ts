@@ -1,10 +1,11 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import type { Result } from "../../../rpc/methods/index.ts";
 import type { Lines } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { count, flag, text } from "../../inputs.ts";
 import { eventsUpToLimit } from "../../limit.ts";
 import { wordsForChanges } from "../../render/symbols.ts";
-import { bold, dim, plural, quoted, shortId, subjectOf, table, yellow } from "../../style.ts";
+import { bold, dim, plural, quoted, table, yellow } from "../../style.ts";
 import type { TimeZone } from "../../time-zone.ts";
 import { address, filters } from "./inputs.ts";
 

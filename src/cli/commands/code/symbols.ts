@@ -1,9 +1,10 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import type { SymbolReport } from "../../../rpc/methods/code.ts";
 import type { Lines } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, operand, text } from "../../inputs.ts";
 import { renderSymbolEdit } from "../../render/symbols.ts";
-import { bold, dim, plural, quoted, shortId, table } from "../../style.ts";
+import { bold, dim, plural, quoted, table } from "../../style.ts";
 import { address, selection } from "./inputs.ts";
 
 const hashes = flag("--hashes", "show each symbol's content id");

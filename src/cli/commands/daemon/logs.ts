@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
+import { isPlainObject } from "../../../common/plain-object.ts";
 import { logFile } from "../../../rpc/locations.ts";
-import { isRecord } from "../../../rpc/protocol.ts";
 import { always, defineCommand } from "../../command.ts";
 import { count } from "../../inputs.ts";
 import { dim, red, yellow } from "../../style.ts";
@@ -29,7 +29,7 @@ export const logs = defineCommand({
 function parseEntry(line: string): Record<string, unknown>[] {
   try {
     const entry: unknown = JSON.parse(line);
-    return isRecord(entry) ? [entry] : [];
+    return isPlainObject(entry) ? [entry] : [];
   } catch {
     return [];
   }

@@ -1,7 +1,8 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, message, text } from "../../inputs.ts";
 import { bumpLine } from "../../render/commit.ts";
-import { bold, dim, plural, quoted, shortId, subjectOf, yellow } from "../../style.ts";
+import { bold, dim, plural, quoted, yellow } from "../../style.ts";
 
 const MAX_MEANINGS = 10;
 

@@ -1,7 +1,8 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { count, flag, optional, text } from "../../inputs.ts";
 import { spellOutLimit, upToLimit } from "../../limit.ts";
-import { shortId, yellow } from "../../style.ts";
+import { yellow } from "../../style.ts";
 
 export const reflog = defineCommand({
   summary: "List where HEAD or a branch has been",

@@ -1,7 +1,8 @@
-import { isRecord } from "../../../rpc/protocol.ts";
+import { subjectOf } from "../../../common/abbreviate.ts";
+import { isPlainObject } from "../../../common/plain-object.ts";
 import { defineCommand } from "../../command.ts";
 import { count, type Input, operand, optional, text, usageError } from "../../inputs.ts";
-import { dim, subjectOf, table } from "../../style.ts";
+import { dim, table } from "../../style.ts";
 import { hub } from "./connection.ts";
 
 export function requiredText(spelling: string, about: string, complete?: Input["complete"]): Input<string> {
@@ -27,7 +28,7 @@ export const pushRelease = defineCommand({
 function parseCapabilities(typed: string): Record<string, unknown> {
   try {
     const value: unknown = JSON.parse(typed);
-    if (isRecord(value) && !Array.isArray(value)) return value;
+    if (isPlainObject(value) && !Array.isArray(value)) return value;
   } catch {
     // Text that is not JSON gets the same answer as JSON of the wrong kind.
   }

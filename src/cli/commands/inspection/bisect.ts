@@ -1,9 +1,10 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import type { Result } from "../../../rpc/methods/index.ts";
 import type { Lines } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { operands, optional, text, texts } from "../../inputs.ts";
 import { commitHeader } from "../../render/commit.ts";
-import { plural, shortId, yellow } from "../../style.ts";
+import { plural, yellow } from "../../style.ts";
 import type { TimeZone } from "../../time-zone.ts";
 
 const named = ({ commit_id, message }: { commit_id: string; message: string }) =>

@@ -1,9 +1,10 @@
+import { subjectOf } from "../../../common/abbreviate.ts";
 import type { Result } from "../../../rpc/methods/index.ts";
 import { RpcError } from "../../../rpc/protocol.ts";
 import type { Cli } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { count, flag, operand, text, usageError } from "../../inputs.ts";
-import { dim, quoted, subjectOf, yellow } from "../../style.ts";
+import { dim, quoted, yellow } from "../../style.ts";
 import type { TimeZone } from "../../time-zone.ts";
 
 const MIDI_NAME = /\.(midi?|kar|rmi)$/i;

@@ -1,10 +1,11 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import type { Result } from "../../../rpc/methods/index.ts";
 import type { Lines } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, message, optional } from "../../inputs.ts";
 import { bumpLine } from "../../render/commit.ts";
 import { showOutcome } from "../../render/conflicts.ts";
-import { plural, shortId } from "../../style.ts";
+import { plural } from "../../style.ts";
 import { forceInput, resumeInputs } from "./resume-inputs.ts";
 
 export const merge = defineCommand({

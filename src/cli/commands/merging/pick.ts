@@ -1,7 +1,8 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { count, flag, message, optional } from "../../inputs.ts";
 import { showOutcome } from "../../render/conflicts.ts";
-import { bold, shortId, subjectOf, yellow } from "../../style.ts";
+import { bold, yellow } from "../../style.ts";
 import { forceInput, resumeInputs } from "./resume-inputs.ts";
 
 const picking = (method: "cherry-pick" | "revert", summary: string) =>

@@ -1,8 +1,9 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import type { Result } from "../../../rpc/methods/index.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, message, optional, text } from "../../inputs.ts";
 import { showOutcome } from "../../render/conflicts.ts";
-import { plural, shortId } from "../../style.ts";
+import { plural } from "../../style.ts";
 import { resumeInputs } from "./resume-inputs.ts";
 
 export const rebase = defineCommand({

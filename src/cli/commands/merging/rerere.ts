@@ -1,7 +1,8 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import { confirm } from "../../ask.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, operands } from "../../inputs.ts";
-import { plural, quoted, shortId, table, yellow } from "../../style.ts";
+import { plural, quoted, table, yellow } from "../../style.ts";
 
 const rows = (records: readonly { fingerprint: string | null; path: string; has_resolution: boolean }[]) =>
   table(

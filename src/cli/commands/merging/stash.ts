@@ -1,8 +1,9 @@
+import { subjectOf } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, type Input, message, operands, optional, wholeNumber } from "../../inputs.ts";
 import { renderChanges, viewInputs } from "../../render/changes.ts";
 import { showOutcome } from "../../render/conflicts.ts";
-import { dim, plural, subjectOf, table, yellow } from "../../style.ts";
+import { dim, plural, table, yellow } from "../../style.ts";
 
 const index: Input<number | undefined> = {
   ...optional("[n]", "the entry, as 1 or stash@{1}; 0, the newest, by default"),

@@ -1,7 +1,8 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import type { Cli } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { selectionInputs } from "../../render/music.ts";
-import { dim, quoted, shortId, subjectOf, table, yellow } from "../../style.ts";
+import { dim, quoted, table, yellow } from "../../style.ts";
 import { bar, from, path } from "./inputs.ts";
 import { NOTE_HEADINGS, noteCells } from "./notes.ts";
 

@@ -1,7 +1,8 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { count } from "../../inputs.ts";
 import { eventsUpToLimit } from "../../limit.ts";
-import { dim, shortId, subjectOf, yellow } from "../../style.ts";
+import { dim, yellow } from "../../style.ts";
 import { from, path } from "./inputs.ts";
 
 export const noteLog = defineCommand({

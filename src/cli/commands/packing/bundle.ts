@@ -1,3 +1,4 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import type { Result } from "../../../rpc/methods/index.ts";
 import { RpcError } from "../../../rpc/protocol.ts";
 import { defineCommand } from "../../command.ts";
@@ -5,7 +6,7 @@ import { choice, flag, operand, operands, texts } from "../../inputs.ts";
 import { byteSize } from "../../render/size.ts";
 import { quiet, showVerdict } from "../../render/verdict.ts";
 import { isStream, reading, writing } from "../../streams.ts";
-import { green, plural, red, shortId } from "../../style.ts";
+import { green, plural, red } from "../../style.ts";
 
 const file = operand("<file>", "the bundle, or - for stdin", "file");
 

@@ -1,7 +1,8 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { count, flag, operand, text } from "../../inputs.ts";
 import { upToLimit } from "../../limit.ts";
-import { plural, quoted, shortId, subjectOf, table, yellow } from "../../style.ts";
+import { plural, quoted, table, yellow } from "../../style.ts";
 
 const snapshot = operand("<snapshot>", "an id, a prefix or a revision", "revision");
 

@@ -1,9 +1,10 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { choice, flag, message, operand, operands, text, texts, usageError } from "../../inputs.ts";
 import { objectPrinter } from "../../render/object.ts";
 import { quiet, showVerdict } from "../../render/verdict.ts";
 import { isStream, reading } from "../../streams.ts";
-import { quoted, shortId, subjectOf } from "../../style.ts";
+import { quoted } from "../../style.ts";
 import { definePlumbing } from "./plumbing-command.ts";
 
 const snapshot = (name: `<${string}>`) => operand(name, "a snapshot id or a revision", "revision");

@@ -1,4 +1,5 @@
-import { isRecord, RpcError } from "../../../rpc/protocol.ts";
+import { isPlainObject } from "../../../common/plain-object.ts";
+import { RpcError } from "../../../rpc/protocol.ts";
 import type { Command, Inputs, Values } from "../../command.ts";
 
 interface Plumbing<Given extends Inputs> extends Command<Given> {
@@ -20,7 +21,7 @@ export function definePlumbing<Given extends Inputs>(command: Plumbing<Given>): 
         if (!(error instanceof RpcError)) throw error;
         const { code, message, hints, data } = error;
         const candidates = Array.isArray(data.candidates)
-          ? data.candidates.map((one: unknown) => (isRecord(one) ? one.commit_id : one))
+          ? data.candidates.map((one: unknown) => (isPlainObject(one) ? one.commit_id : one))
           : undefined;
         const report = { error: message, candidates, ...command.failure?.(error, values) };
         if (!values.quiet) await cli.output.print(`${JSON.stringify(report)}\n`);

@@ -1,7 +1,8 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { ask, confirm } from "../../ask.ts";
 import { defineCommand } from "../../command.ts";
 import { choice, flag, operand, text } from "../../inputs.ts";
-import { plural, shortId, subjectOf, table, yellow } from "../../style.ts";
+import { plural, table, yellow } from "../../style.ts";
 
 const SHOWN_ENTRIES = 20;
 

@@ -1,10 +1,11 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import type { Result } from "../../../rpc/methods/index.ts";
 import type { Lines } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, message, operand, optional, text } from "../../inputs.ts";
 import { showOutcome } from "../../render/conflicts.ts";
 import { byteSize } from "../../render/size.ts";
-import { plural, quoted, shortId } from "../../style.ts";
+import { plural, quoted } from "../../style.ts";
 import { mergeHeadline } from "../merging/merge.ts";
 import { rebaseHeadline } from "../merging/rebase.ts";
 

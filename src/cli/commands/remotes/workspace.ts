@@ -1,7 +1,8 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import type { Result } from "../../../rpc/methods/index.ts";
 import { defineCommand } from "../../command.ts";
 import { operand, optional, text } from "../../inputs.ts";
-import { bold, dim, plural, quoted, red, shortId, table } from "../../style.ts";
+import { bold, dim, plural, quoted, red, table } from "../../style.ts";
 
 const NO_MEMBERS = "The workspace has no members. `muse workspace add NAME URL` adds one.";
 const only = optional("[name]", "only this member");

@@ -1,10 +1,11 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import type { Result } from "../../../rpc/methods/index.ts";
 import type { Lines } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { flag } from "../../inputs.ts";
 import { howToResolve, renderConflicts } from "../../render/conflicts.ts";
 import { renderSymbolEdit } from "../../render/symbols.ts";
-import { bold, dim, green, nameLines, plural, quoted, red, shortId, yellow } from "../../style.ts";
+import { bold, dim, green, nameLines, plural, quoted, red, yellow } from "../../style.ts";
 
 type Status = Result<"status">;
 

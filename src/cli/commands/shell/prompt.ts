@@ -1,8 +1,9 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import type { Result } from "../../../rpc/methods/index.ts";
 import type { Cli } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { choice } from "../../inputs.ts";
-import { applyStyles, cyan, defuse, magenta, red, shortId, yellow } from "../../style.ts";
+import { applyStyles, cyan, defuse, magenta, red, yellow } from "../../style.ts";
 import { ifInTime } from "./patience.ts";
 
 const ICONS = new Map([

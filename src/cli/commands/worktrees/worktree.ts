@@ -1,6 +1,7 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, operand, operands, optional, text } from "../../inputs.ts";
-import { dim, green, plural, quoted, shortId, table, yellow } from "../../style.ts";
+import { dim, green, plural, quoted, table, yellow } from "../../style.ts";
 
 export const add = defineCommand({
   summary: "Check a branch out into another folder",

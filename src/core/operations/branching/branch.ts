@@ -1,10 +1,9 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { refusal } from "../../errors.ts";
 import { isAncestor } from "../../history/graph.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { readInProgress, stillInProgress } from "../../merge/pending.ts";
-import { subjectOf } from "../../storage/commits.ts";
 import { CONFIG_RECORD, configWith, readConfig, trackingSettings, upstreamOf } from "../../storage/config.ts";
-import { shortId } from "../../storage/ids.ts";
 import {
   checkNewBranchName,
   formatHead,

@@ -1,3 +1,4 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import { refusal } from "../../errors.ts";
 import { newestFirst } from "../../history/graph.ts";
 import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
@@ -5,7 +6,6 @@ import { namedCommits } from "../../history/selection.ts";
 import { type Pending, readInProgress, requireIdle, savePending } from "../../merge/pending.ts";
 import { pathspec } from "../../pathspec.ts";
 import { CONFIG_RECORD, configWith, readConfig, trackingSettings } from "../../storage/config.ts";
-import { shortId } from "../../storage/ids.ts";
 import { readReflog } from "../../storage/reflog.ts";
 import { type Head, listRemoteBranches, readBranch, readHead } from "../../storage/refs.ts";
 import { readStage, stagedEdits } from "../../storage/stage.ts";

@@ -1,8 +1,8 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import { refusal } from "../../errors.ts";
 import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
 import { requireIdle } from "../../merge/pending.ts";
 import { namesAPath } from "../../pathspec.ts";
-import { shortId } from "../../storage/ids.ts";
 import { readHead } from "../../storage/refs.ts";
 import { readStage, type Stage, stagedEdits } from "../../storage/stage.ts";
 import { diffTrees, editTree, type Tree } from "../../storage/tree.ts";

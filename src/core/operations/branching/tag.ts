@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
+import { subjectOf } from "../../../common/abbreviate.ts";
 import { formatJson } from "../../disk/documents.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { subjectOf } from "../../storage/commits.ts";
 import type { Repository } from "../../storage/repository.ts";
 import { listTags, type Tag, tagRecord } from "../../storage/tags.ts";
 import { timestamp } from "../../time.ts";

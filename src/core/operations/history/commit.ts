@@ -1,10 +1,11 @@
+import { subjectOf } from "../../../common/abbreviate.ts";
 import { byPath, checkPath } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { storedSummaries, summarise } from "../../history/summary.ts";
 import { concludePending } from "../../merge/conclude.ts";
 import { clearPending, readInProgress, stillInProgress } from "../../merge/pending.ts";
-import { type Commit, parentsOf, subjectOf } from "../../storage/commits.ts";
+import { type Commit, parentsOf } from "../../storage/commits.ts";
 import { readHead, requireHeadCommit } from "../../storage/refs.ts";
 import { readStage, type Stage, stagedEdits } from "../../storage/stage.ts";
 import { type Change, diffTrees, editTree, entryOf, pathsByKind, sameEntry } from "../../storage/tree.ts";

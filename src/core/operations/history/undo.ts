@@ -1,5 +1,5 @@
+import { subjectOf } from "../../../common/abbreviate.ts";
 import { listPaths, MuseError, refusal } from "../../errors.ts";
-import { subjectOf } from "../../storage/commits.ts";
 import { isId } from "../../storage/ids.ts";
 import { branchInHead, readHead } from "../../storage/refs.ts";
 import type { Repository } from "../../storage/repository.ts";

@@ -1,6 +1,6 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import { findTarget, withRemote } from "../../remote/open.ts";
 import type { ReleaseFilter } from "../../remote/remote.ts";
-import { shortId } from "../../storage/ids.ts";
 import { requireRelease } from "../../storage/releases.ts";
 import type { Workspace } from "../../workspace.ts";
 

@@ -1,9 +1,9 @@
 import * as z from "zod";
+import { shortId } from "../../../common/abbreviate.ts";
 import { formatJson, parseJson } from "../../disk/documents.ts";
 import { sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { shortId } from "../../storage/ids.ts";
 import { transact } from "../../transaction/transaction.ts";
 import type { Workspace } from "../../workspace.ts";
 

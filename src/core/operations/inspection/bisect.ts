@@ -1,3 +1,4 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { refusal } from "../../errors.ts";
 import { bisect } from "../../history/bisection.ts";
 import { ancestorsOf, isAncestor } from "../../history/graph.ts";
@@ -5,8 +6,6 @@ import { parseRange, resolveRevision } from "../../history/revision.ts";
 import { commitsIn } from "../../history/selection.ts";
 import { refNames, summarise } from "../../history/summary.ts";
 import { BISECT_RECORD, requireIdle } from "../../merge/pending.ts";
-import { subjectOf } from "../../storage/commits.ts";
-import { shortId } from "../../storage/ids.ts";
 import { type Head, readBranch, readHead, requireHeadCommit } from "../../storage/refs.ts";
 import type { Repository } from "../../storage/repository.ts";
 import { timestamp } from "../../time.ts";

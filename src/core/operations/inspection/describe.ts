@@ -1,7 +1,7 @@
+import { shortId } from "../../../common/abbreviate.ts";
+import { fnmatch } from "../../../common/fnmatch.ts";
 import { refusal } from "../../errors.ts";
-import { fnmatch } from "../../fnmatch.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { shortId } from "../../storage/ids.ts";
 import { listReleases } from "../../storage/releases.ts";
 import type { Repository } from "../../storage/repository.ts";
 import { listTags } from "../../storage/tags.ts";

@@ -1,6 +1,7 @@
+import { subjectOf } from "../../../common/abbreviate.ts";
 import { comparePaths } from "../../disk/paths.ts";
 import { commitsIn } from "../../history/selection.ts";
-import { type Commit, subjectOf } from "../../storage/commits.ts";
+import type { Commit } from "../../storage/commits.ts";
 import type { Workspace } from "../../workspace.ts";
 
 export interface ShortlogOptions {

@@ -1,3 +1,4 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { refusal } from "../../errors.ts";
 import { provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { parseRange, resolveRevision } from "../../history/revision.ts";
@@ -12,8 +13,7 @@ import {
   stopOnConflicts,
   threeWay,
 } from "../../merge/three-way.ts";
-import { type Commit, parentsOf, subjectOf } from "../../storage/commits.ts";
-import { shortId } from "../../storage/ids.ts";
+import { type Commit, parentsOf } from "../../storage/commits.ts";
 import { readHead, requireHeadCommit } from "../../storage/refs.ts";
 import { editTree } from "../../storage/tree.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { formatJson } from "../../disk/documents.ts";
 import { listPaths, refusal } from "../../errors.ts";
 import { ancestorsOf, isAncestor, mergeBases, newestFirst } from "../../history/graph.ts";
@@ -17,8 +18,7 @@ import {
   stopOnConflicts,
   threeWay,
 } from "../../merge/three-way.ts";
-import { subjectOf } from "../../storage/commits.ts";
-import { idSchema, shortId } from "../../storage/ids.ts";
+import { idSchema } from "../../storage/ids.ts";
 import { readHead, requireHeadCommit } from "../../storage/refs.ts";
 import { diffTrees, editTree, entryOf, type Tree } from "../../storage/tree.ts";
 import { parseProgress } from "../../transaction/progress-record.ts";

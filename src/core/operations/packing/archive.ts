@@ -1,10 +1,10 @@
+import { shortId } from "../../../common/abbreviate.ts";
 import { isSafePath, sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { resolveSnapshot, treeOfSnapshot } from "../../history/snapshot-name.ts";
 import { ARCHIVE_FORMATS, type ArchiveFormat } from "../../packing/archive-formats.ts";
 import { deliver, type Endpoints, type OutputKind } from "../../packing/endpoints.ts";
-import { shortId } from "../../storage/ids.ts";
 import type { Tree } from "../../storage/tree.ts";
 import { checkManifest } from "../../transfer/incoming.ts";
 import type { Workspace } from "../../workspace.ts";

@@ -1,11 +1,10 @@
+import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import { formatJson } from "../../disk/documents.ts";
 import { statIfPresent } from "../../disk/files.ts";
 import { sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveSnapshot } from "../../history/snapshot-name.ts";
 import { type Checkpoint, checkpointRecord, listCheckpoints, readCheckpoint } from "../../storage/checkpoints.ts";
-import { subjectOf } from "../../storage/commits.ts";
-import { shortId } from "../../storage/ids.ts";
 import { readHead } from "../../storage/refs.ts";
 import type { Repository } from "../../storage/repository.ts";
 import type { Manifest } from "../../storage/snapshots.ts";

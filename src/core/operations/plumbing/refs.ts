@@ -1,6 +1,6 @@
+import { fnmatch } from "../../../common/fnmatch.ts";
 import { comparePaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
-import { fnmatch } from "../../fnmatch.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { isId } from "../../storage/ids.ts";
 import {

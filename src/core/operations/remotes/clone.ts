@@ -1,6 +1,7 @@
 import { rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import * as z from "zod";
+import { DOMAIN_NAME, EXAMPLE_DOMAINS } from "../../../common/domain-name.ts";
 import { formatJson, parseJson } from "../../disk/documents.ts";
 import {
   filesBelow,
@@ -23,7 +24,7 @@ import { takeTags } from "../../remote/tags.ts";
 import { CONFIG_RECORD, configWith } from "../../storage/config.ts";
 import { hashFile } from "../../storage/objects.ts";
 import { formatHead, listBranches, readHead } from "../../storage/refs.ts";
-import { DOMAIN_NAME, isRepositoryRoot, Repository } from "../../storage/repository.ts";
+import { isRepositoryRoot, Repository } from "../../storage/repository.ts";
 import { type Change, changesAt, EMPTY_TREE, type Tree } from "../../storage/tree.ts";
 import { operationsFolder } from "../../transaction/operation-log.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
@@ -74,7 +75,7 @@ export async function clone(asker: Asker, options: CloneOptions) {
   const target = targetAt(url, caller.cwd);
   const folder = resolve(caller.cwd, options.directory ?? defaultFolder(target));
   if (options.domain !== undefined && !DOMAIN_NAME.test(options.domain)) {
-    throw refusal("bad-domain", `"${options.domain}" cannot name a domain.`, "Use a name such as midi or code.");
+    throw refusal("bad-domain", `"${options.domain}" cannot name a domain.`, `Use a name such as ${EXAMPLE_DOMAINS}.`);
   }
   checkRoom(folder, url);
 

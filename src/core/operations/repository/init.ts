@@ -2,7 +2,9 @@ import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import * as z from "zod";
-import { formatJson, isPlainObject, parseJson } from "../../disk/documents.ts";
+import { DEFAULT_DOMAIN, DOMAIN_NAME, EXAMPLE_DOMAINS } from "../../../common/domain-name.ts";
+import { isPlainObject } from "../../../common/plain-object.ts";
+import { formatJson, parseJson } from "../../disk/documents.ts";
 import {
   filesBelow,
   listIfPresent,
@@ -15,7 +17,7 @@ import {
 import { isSafePath } from "../../disk/paths.ts";
 import { damaged, refusal } from "../../errors.ts";
 import { checkNewBranchName, formatHead, readHead } from "../../storage/refs.ts";
-import { DOMAIN_NAME, isRepositoryRoot, Repository } from "../../storage/repository.ts";
+import { isRepositoryRoot, Repository } from "../../storage/repository.ts";
 import { timestamp } from "../../time.ts";
 import type { Caller } from "../../workspace.ts";
 import { type IgnoreDefaults, IgnoreRules } from "../../worktree/ignore.ts";
@@ -51,7 +53,7 @@ export function init(caller: Caller, options: InitOptions, suggestedIgnores: (do
     );
   }
   if (reinitialised) changeDomain(new Repository(root, umask), options.domain);
-  else createRepository(root, { domain: options.domain ?? "midi", branch, bare: options.bare === true, umask });
+  else createRepository(root, { domain: options.domain ?? DEFAULT_DOMAIN, branch, bare: options.bare === true, umask });
 
   const repo = new Repository(root, umask);
   for (const name of LAYOUT) makeFolders(join(repo.sharedDir, name), umask);
@@ -82,7 +84,7 @@ export function addUntrackedStarters(repo: Repository, { skipped, suggested }: I
 
 export function checkDomainName(name: string): void {
   if (DOMAIN_NAME.test(name)) return;
-  throw refusal("bad-domain", `"${name}" cannot name a domain.`, "Use a lowercase name such as midi or code.");
+  throw refusal("bad-domain", `"${name}" cannot name a domain.`, `Use a lowercase name such as ${EXAMPLE_DOMAINS}.`);
 }
 
 const LAYOUT = ["refs/heads", "objects", "snapshots", "commits"];

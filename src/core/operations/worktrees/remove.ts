@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
+import { shortId } from "../../../common/abbreviate.ts";
 import { withLock } from "../../disk/lock.ts";
 import { isWithin, sortedPaths } from "../../disk/paths.ts";
 import { listPaths, MuseError, refusal } from "../../errors.ts";
 import { ancestorsOf } from "../../history/graph.ts";
 import { readInProgress } from "../../merge/pending.ts";
-import { shortId } from "../../storage/ids.ts";
 import {
   listRegistrations,
   mainRootOf,

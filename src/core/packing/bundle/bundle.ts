@@ -1,4 +1,4 @@
-import { isPlainObject } from "../../disk/documents.ts";
+import { isPlainObject } from "../../../common/plain-object.ts";
 import { MuseError } from "../../errors.ts";
 import type { Commit } from "../../storage/commits.ts";
 import { isId } from "../../storage/ids.ts";

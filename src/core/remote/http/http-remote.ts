@@ -1,11 +1,12 @@
 import { randomUUID } from "node:crypto";
 import * as z from "zod";
-import { isPlainObject } from "../../disk/documents.ts";
+import { DEFAULT_DOMAIN, DOMAIN_NAME } from "../../../common/domain-name.ts";
+import { isPlainObject } from "../../../common/plain-object.ts";
 import { refusal } from "../../errors.ts";
 import { isId } from "../../storage/ids.ts";
 import { branchNameProblem } from "../../storage/refs.ts";
 import type { Release } from "../../storage/releases.ts";
-import { DOMAIN_NAME, type Repository } from "../../storage/repository.ts";
+import type { Repository } from "../../storage/repository.ts";
 import type { Task } from "../../task.ts";
 import type { Caller } from "../../workspace.ts";
 import {
@@ -36,7 +37,7 @@ const refsSchema = z.object({
     .string()
     .regex(/^\w[\w.-]{0,127}$/)
     .catch(() => randomUUID()),
-  domain: z.string().regex(DOMAIN_NAME).catch("midi"),
+  domain: z.string().regex(DOMAIN_NAME).catch(DEFAULT_DOMAIN),
   default_branch: z
     .string()
     .refine((name) => branchNameProblem(name) === null)

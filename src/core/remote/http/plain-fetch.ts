@@ -1,4 +1,4 @@
-import { isPlainObject } from "../../disk/documents.ts";
+import { isPlainObject } from "../../../common/plain-object.ts";
 import { refusal } from "../../errors.ts";
 import { checkCommit } from "../../transfer/incoming.ts";
 import type { Source } from "../remote.ts";

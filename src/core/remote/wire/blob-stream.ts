@@ -1,8 +1,8 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import * as z from "zod";
-import { isPlainObject } from "../../disk/documents.ts";
+import { Pacer } from "../../../common/pacer.ts";
+import { isPlainObject } from "../../../common/plain-object.ts";
 import { damaged, isMissing } from "../../errors.ts";
-import { Pacer } from "../../pacer.ts";
 import { idSchema, isId } from "../../storage/ids.ts";
 import type { ObjectStore } from "../../storage/objects.ts";
 import { CHUNK_BYTES } from "./frames.ts";

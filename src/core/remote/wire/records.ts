@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { isPlainObject } from "../../disk/documents.ts";
+import { isPlainObject } from "../../../common/plain-object.ts";
 import { idSchema } from "../../storage/ids.ts";
 import type { Manifest } from "../../storage/manifest.ts";
 import { type Release, releaseSchema } from "../../storage/releases.ts";

@@ -1,4 +1,4 @@
-import { isPlainObject } from "../../disk/documents.ts";
+import { isPlainObject } from "../../../common/plain-object.ts";
 import { type Commit, parentsOf } from "../../storage/commits.ts";
 import { EMPTY_ID, isId } from "../../storage/ids.ts";
 import { type Manifest, PagedManifest } from "../../storage/manifest.ts";

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
+import { groupBy } from "../../../common/group-by.ts";
 import { parentOf } from "../../../core/disk/paths.ts";
-import { groupBy } from "../../../core/group-by.ts";
 import type { Imported } from "../languages/language.ts";
 import type { SourceFile } from "../parsing/source-file.ts";
 

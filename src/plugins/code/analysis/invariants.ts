@@ -1,6 +1,6 @@
 import * as z from "zod";
+import { groupBy } from "../../../common/group-by.ts";
 import { nameOf } from "../../../core/disk/paths.ts";
-import { groupBy } from "../../../core/group-by.ts";
 import type { Finding, Invariants } from "../../../core/invariants/check.ts";
 import { paramsOf, type Rule } from "../../../core/invariants/rules.ts";
 import { addressOf, isInterface, type SourceFile } from "../parsing/source-file.ts";

@@ -1,5 +1,5 @@
+import { groupBy } from "../../../common/group-by.ts";
 import { highestBump } from "../../../core/diff/describe.ts";
-import { groupBy } from "../../../core/group-by.ts";
 import type { Delta, StoredOp } from "../../../core/plugin/contract.ts";
 import { isTestFile } from "../languages/file-types.ts";
 import { contentIdOf } from "../parsing/outline.ts";

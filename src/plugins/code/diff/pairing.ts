@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { diffSequences } from "../../../core/text/sequence-diff.ts";
 import { type CodeSymbol, withMembers } from "../parsing/outline.ts";
 import type { SourceFile } from "../parsing/source-file.ts";

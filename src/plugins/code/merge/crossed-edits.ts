@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { type CodeSymbol, identityOf } from "../parsing/outline.ts";
 import type { SourceFile } from "../parsing/source-file.ts";
 import type { Dispute } from "./symbol-merge.ts";

@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { sameItems } from "../../../core/text/diff3.ts";
 import type { CodeSymbol } from "../parsing/outline.ts";
 import { mapThree, type Three } from "./three.ts";

@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import type { Strategy } from "../../../core/plugin/contract.ts";
 import { diff3, sameItems } from "../../../core/text/diff3.ts";
 import type { CodeSymbol } from "../parsing/outline.ts";

@@ -1,5 +1,5 @@
 import { hash } from "node:crypto";
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import type { Exported, Imported } from "../languages/language.ts";
 
 export const KINDS = [

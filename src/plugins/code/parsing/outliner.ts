@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import type { Exported, Found, Language } from "../languages/language.ts";
 import { type Defined, decoratorsIn, type Statement, select, statementsIn } from "./definitions.ts";
 import {

@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import type { Language } from "../languages/language.ts";
 import type { Syntax } from "./syntax.ts";
 

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { BoundedCache } from "../../../core/bounded-cache.ts";
+import { BoundedCache } from "../../../common/bounded-cache.ts";
 import { hashOf } from "../../../core/storage/ids.ts";
 import { decodeText, type Text } from "../../../core/text/text.ts";
 import { isTestFile, type LanguageName, languageOf } from "../languages/file-types.ts";

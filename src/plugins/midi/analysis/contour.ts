@@ -1,5 +1,5 @@
+import { pitchName } from "../../../common/pitch-name.ts";
 import { rounded } from "../model/meter.ts";
-import { pitchName } from "../model/names.ts";
 import { intervalsOf, melodyOf } from "./lines.ts";
 import type { Piece } from "./piece.ts";
 import { extent, mean } from "./statistics.ts";

@@ -1,5 +1,5 @@
 import { ChordType } from "tonal";
-import { PITCH_CLASSES } from "../model/names.ts";
+import { PITCH_CLASSES } from "../../../common/pitch-name.ts";
 import type { Note } from "../model/notes.ts";
 import { type Key, keyFor, nameOfKey, pitchClass, spellingIn, stepsOf } from "./key.ts";
 import { endOfNote, type FilledBar, type Piece } from "./piece.ts";

@@ -1,5 +1,6 @@
-import { groupBy } from "../../../core/group-by.ts";
-import { pitchName, trackLabels } from "../model/names.ts";
+import { groupBy } from "../../../common/group-by.ts";
+import { pitchName } from "../../../common/pitch-name.ts";
+import { trackLabels } from "../model/names.ts";
 import { instrumentsOf } from "../model/playback.ts";
 import { isPitched, type Piece } from "./piece.ts";
 import { bandOf, extent } from "./statistics.ts";

@@ -1,11 +1,11 @@
 import { ScaleType } from "tonal";
 import * as z from "zod";
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
+import { pitchName } from "../../../common/pitch-name.ts";
 import { type CheckOptions, checkInvariants, type Finding, type Invariants } from "../../../core/invariants/check.ts";
 import { paramsOf, type Rule } from "../../../core/invariants/rules.ts";
 import type { Workspace } from "../../../core/workspace.ts";
 import { musicIn, type Scope, scopeIn } from "../evolution/versions.ts";
-import { pitchName } from "../model/names.ts";
 import type { Note } from "../model/notes.ts";
 import { keyFor, nameOfKey, pitchClass, stepsOf } from "./key.ts";
 import { endOfNote, type Piece } from "./piece.ts";

@@ -1,5 +1,5 @@
 // Melodies, drawn out of notes that may be chords.
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import type { Note } from "../model/notes.ts";
 import { endOfNote, type Piece, voiceOf } from "./piece.ts";
 

@@ -1,5 +1,5 @@
-import { groupBy } from "../../../core/group-by.ts";
-import { pitchName } from "../model/names.ts";
+import { groupBy } from "../../../common/group-by.ts";
+import { pitchName } from "../../../common/pitch-name.ts";
 import type { Note } from "../model/notes.ts";
 import { intervalsOf, melodiesOf } from "./lines.ts";
 import type { Piece } from "./piece.ts";

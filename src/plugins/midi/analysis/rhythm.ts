@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { rounded } from "../model/meter.ts";
 import { strikesOf, voicesOf } from "./lines.ts";
 import { distanceFromGrid, NOTE_VALUES } from "./note-values.ts";

@@ -1,6 +1,7 @@
 // The pieces that analyses are about, from the working tree or from history.
+
+import { shortId } from "../../../common/abbreviate.ts";
 import { MuseError } from "../../../core/errors.ts";
-import { shortId } from "../../../core/storage/ids.ts";
 import type { Workspace } from "../../../core/workspace.ts";
 import { loadMusic, originOf, parseMusic, readBlob } from "../load.ts";
 import { Piece } from "./piece.ts";

@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { governingEvents, isSmpte, META } from "../model/file.ts";
 import { rounded } from "../model/meter.ts";
 import { bpmOf } from "../model/names.ts";

@@ -1,4 +1,4 @@
-import { pitchName } from "../model/names.ts";
+import { pitchName } from "../../../common/pitch-name.ts";
 import type { Note } from "../model/notes.ts";
 import { strikesOf } from "./lines.ts";
 import { endOfNote, type Piece, voiceOf } from "./piece.ts";

@@ -1,6 +1,6 @@
 // Guesses at the moves between two versions of a part, whose notes are in time order. The caller checks each.
 
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { diffSequences } from "../../../core/text/sequence-diff.ts";
 import type { Note } from "../model/notes.ts";
 import { heldFor } from "./match-notes.ts";

@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import type { Note } from "../model/notes.ts";
 import { NEAR } from "./moves.ts";
 import { type Compare, type Pairing, runsOf } from "./pairing.ts";

@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { dimensionOf, settingOf } from "../dimensions.ts";
 import { compareMessages, isChannelEvent, type MidiEvent, type MidiFile } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";

@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 
 export type Compare<Item> = (a: Item, b: Item) => number;
 

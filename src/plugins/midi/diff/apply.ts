@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { comparePlaced } from "../compare/match.ts";
 import { compareNotes } from "../compare/match-notes.ts";
 import { Pairing } from "../compare/pairing.ts";

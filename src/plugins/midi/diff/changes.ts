@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { comparePlaced, type Item, type Match, tickOf } from "../compare/match.ts";
 import { sameNote } from "../compare/match-notes.ts";
 import type { Part, Placed, Score } from "../compare/score.ts";

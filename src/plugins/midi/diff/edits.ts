@@ -1,11 +1,12 @@
 // The changes as JSON.
+
+import { pitchName } from "../../../common/pitch-name.ts";
 import { comparePlaced, type Item, type Match, tickOf } from "../compare/match.ts";
 import { fieldsChanged, type NoteField } from "../compare/match-notes.ts";
 import type { Part, Placed, Score } from "../compare/score.ts";
 import { dimensionOf } from "../dimensions.ts";
 import { type ChannelEvent, type DataEvent, isChannelEvent } from "../model/file.ts";
 import { rounded } from "../model/meter.ts";
-import { pitchName } from "../model/names.ts";
 import type { Note } from "../model/notes.ts";
 import { eventName, eventValue, hex } from "../words.ts";
 import type { Change, Changes } from "./changes.ts";

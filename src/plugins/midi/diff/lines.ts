@@ -1,12 +1,12 @@
 // The changes as lines to read.
 
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
+import { pitchName } from "../../../common/pitch-name.ts";
 import { type Item, tickOf } from "../compare/match.ts";
 import { runsOf } from "../compare/pairing.ts";
 import type { Part, Placed, Score } from "../compare/score.ts";
 import { settingOf } from "../dimensions.ts";
 import { isChannelEvent, isSmpte, type MidiFile, sameEvents } from "../model/file.ts";
-import { pitchName } from "../model/names.ts";
 import type { Note } from "../model/notes.ts";
 import { counted, eventName, eventValue, hex, lengthWords, noteChangeWords, signed } from "../words.ts";
 import { type Change, type Changes, isResave } from "./changes.ts";

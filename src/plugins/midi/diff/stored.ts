@@ -1,8 +1,8 @@
+import { pitchName } from "../../../common/pitch-name.ts";
 import type { StoredOp } from "../../../core/plugin/contract.ts";
 import { hashOf } from "../../../core/storage/ids.ts";
 import { fieldsChanged } from "../compare/match-notes.ts";
 import type { Score } from "../compare/score.ts";
-import { pitchName } from "../model/names.ts";
 import type { Note } from "../model/notes.ts";
 import type { Changes } from "./changes.ts";
 

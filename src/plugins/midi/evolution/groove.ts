@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { parseRange, resolveRevision } from "../../../core/history/revision.ts";
 import { commitsIn } from "../../../core/history/selection.ts";
 import { distanceFromGrid, NOTE_VALUES } from "../analysis/note-values.ts";

@@ -1,6 +1,6 @@
 // Builds tracks from what the merge decided.
 
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import type { Item } from "../compare/match.ts";
 import { runsOf } from "../compare/pairing.ts";
 import type { Part } from "../compare/score.ts";

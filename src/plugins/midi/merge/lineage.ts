@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import type { Side } from "../../../core/plugin/contract.ts";
 import { channelOf, comparePlaced, type Item, Match } from "../compare/match.ts";
 import { compareNotes, sameNote } from "../compare/match-notes.ts";

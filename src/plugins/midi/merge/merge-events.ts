@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import type { Side } from "../../../core/plugin/contract.ts";
 import { runsOf } from "../compare/pairing.ts";
 import type { Placed } from "../compare/score.ts";

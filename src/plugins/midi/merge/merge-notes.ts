@@ -1,8 +1,8 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
+import { pitchName } from "../../../common/pitch-name.ts";
 import type { Side } from "../../../core/plugin/contract.ts";
 import { differs, fieldsChanged, isPlainRelease, type NoteField } from "../compare/match-notes.ts";
 import { runsOf } from "../compare/pairing.ts";
-import { pitchName } from "../model/names.ts";
 import type { Note } from "../model/notes.ts";
 import { counted, noteChangeWords } from "../words.ts";
 import { changedBy, type Lineage, sameItem, type Trio } from "./lineage.ts";

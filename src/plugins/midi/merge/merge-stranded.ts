@@ -1,7 +1,7 @@
 // What one side put into a passage that the other transposed or slid. Left as written it may be a wrong note, and taken
 // along it is one that nobody wrote, so that is a clash.
 
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import type { Side } from "../../../core/plugin/contract.ts";
 import { channelOf, dimensionOfItem, type Item, tickOf } from "../compare/match.ts";
 import { MIN_PASSAGE, type Move, moveAt, movesIn, NEAR, type SpotPair, STILL } from "../compare/moves.ts";

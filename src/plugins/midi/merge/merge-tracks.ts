@@ -1,6 +1,6 @@
 // The clashes that take in a whole track or a whole dimension.
 
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { dimensionOfItem, tickOf } from "../compare/match.ts";
 import { itemName } from "../words.ts";
 import { changedBy, changedOnlyBy, type Lineage, type Slot, sameItem, type Trio } from "./lineage.ts";

@@ -1,5 +1,5 @@
 // Which notes are played by one instrument, where the end of one can cut another of its pitch short.
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import type { Part } from "../compare/score.ts";
 import { isMeta, META } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";

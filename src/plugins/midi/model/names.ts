@@ -1,12 +1,5 @@
 import { type DataEvent, isMeta, META, type MidiFile, type Track } from "./file.ts";
 
-export const PITCH_CLASSES = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"] as const;
-
-/** Sharps only, and 60 is C4. */
-export function pitchName(pitch: number): string {
-  return `${PITCH_CLASSES[pitch % 12]}${Math.floor(pitch / 12) - 1}`;
-}
-
 const utf8 = new TextDecoder("utf-8", { fatal: true });
 
 /** For showing only: UTF-8 if it is valid and otherwise Latin-1, on one line, without padding. */

@@ -1,6 +1,6 @@
 // A score as the MIDI events that it would play, once through and at concert pitch. Nothing is ever written back.
 
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { clamp } from "../analysis/statistics.ts";
 import { type DataEvent, DRUM_CHANNEL, META, type MidiEvent, type MidiFile, PLAIN_CONTAINER } from "../model/file.ts";
 import { withNotes } from "../model/notes.ts";

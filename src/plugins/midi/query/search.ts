@@ -1,4 +1,4 @@
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { ancestorsOf, firstParents, isAncestor } from "../../../core/history/graph.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
 import type { Commit } from "../../../core/storage/commits.ts";

@@ -1,4 +1,5 @@
 import { Note as Notes } from "tonal";
+import { pitchName } from "../../../common/pitch-name.ts";
 import { refusal } from "../../../core/errors.ts";
 import { voicesOf } from "../analysis/lines.ts";
 import { isPitched } from "../analysis/piece.ts";
@@ -6,7 +7,6 @@ import type { Selects } from "../analysis/selection.ts";
 import { clamp } from "../analysis/statistics.ts";
 import type { MidiFile } from "../model/file.ts";
 import { Meter } from "../model/meter.ts";
-import { pitchName } from "../model/names.ts";
 import { isNoteOn, notesOf } from "../model/notes.ts";
 import { retouchNotes, rewriteNotes } from "./edit.ts";
 

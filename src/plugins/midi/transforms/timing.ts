@@ -1,5 +1,5 @@
 import { randomInt } from "node:crypto";
-import { groupBy } from "../../../core/group-by.ts";
+import { groupBy } from "../../../common/group-by.ts";
 import { strikesOf, voicesOf } from "../analysis/lines.ts";
 import { NOTE_VALUES, type NoteValue } from "../analysis/note-values.ts";
 import { endOfNote } from "../analysis/piece.ts";

@@ -1,4 +1,4 @@
-import { BoundedCache } from "../../../core/bounded-cache.ts";
+import { BoundedCache } from "../../../common/bounded-cache.ts";
 import { findRenames } from "../../../core/diff/renames.ts";
 import type { Repository } from "../../../core/storage/repository.ts";
 import { diffTrees } from "../../../core/storage/tree.ts";

@@ -1,10 +1,11 @@
+import { pitchName } from "../../../common/pitch-name.ts";
 import type { Workspace } from "../../../core/workspace.ts";
 import { type Selection, selector } from "../analysis/selection.ts";
 import { loadSubject, type Subject } from "../analysis/source.ts";
 import { originOf } from "../load.ts";
 import type { MidiFile } from "../model/file.ts";
 import { metersOf, perTimeline, rounded } from "../model/meter.ts";
-import { pitchName, trackLabels } from "../model/names.ts";
+import { trackLabels } from "../model/names.ts";
 import { type Note, notesOf } from "../model/notes.ts";
 
 /** Words the notes of one file as results give them. */

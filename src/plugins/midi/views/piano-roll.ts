@@ -1,9 +1,9 @@
+import { pitchName } from "../../../common/pitch-name.ts";
 import { refusal } from "../../../core/errors.ts";
 import type { Workspace } from "../../../core/workspace.ts";
 import { loadSubject, type Subject } from "../analysis/source.ts";
 import { originOf } from "../load.ts";
 import { type Bar, Meter } from "../model/meter.ts";
-import { pitchName } from "../model/names.ts";
 import { selectNotes } from "./notes.ts";
 
 const MAX_COLUMNS = 20_000;
