@@ -1,5 +1,5 @@
 import { MessagePort, workerData } from "node:worker_threads";
-import { type FileBatch, writeBatch } from "../core/remote/file-batch.ts";
+import { type FileBatch, writeBatch } from "../core/disk/file-batch.ts";
 
 const port: unknown = workerData;
 const folders = new Set<string>();

@@ -1,11 +1,11 @@
 import { realpathSync } from "node:fs";
 import { relative, resolve } from "node:path";
 import { isPlainObject } from "../common/plain-object.ts";
+import type { Caller } from "../core/context/operation-context.ts";
 import { statIfPresent } from "../core/disk/files.ts";
 import { isReservedName, isWithin } from "../core/disk/paths.ts";
 import { type MuseError, refusal } from "../core/errors.ts";
-import { findRoot, isRepositoryRoot } from "../core/storage/repository.ts";
-import type { Caller } from "../core/workspace.ts";
+import { findRoot, isRepositoryRoot } from "../core/repository/repository.ts";
 import type { Method, Transport } from "../rpc/method.ts";
 
 /** What a client that is not the user's own shell may reach: the holder of a WebSocket token, or an agent. */

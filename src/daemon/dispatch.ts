@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import type * as z from "zod";
+import type { Caller } from "../core/context/operation-context.ts";
 import { describeIssue } from "../core/disk/documents.ts";
 import { PROCESS_UMASK } from "../core/disk/files.ts";
 import { factsOf, MuseError, refusal } from "../core/errors.ts";
-import type { Caller } from "../core/workspace.ts";
 import { type CommonParams, commonSchema, type Method, paramsSchema } from "../rpc/method.ts";
 import { allMethods } from "../rpc/methods/index.ts";
 import { isNewer } from "../rpc/protocol.ts";

@@ -1,8 +1,8 @@
 import type { JSONRPCID } from "json-rpc-2.0";
-import { findRoot, requireRoot } from "../core/storage/repository.ts";
-import { checkTrusted } from "../core/storage/trust.ts";
+import type { Caller } from "../core/context/operation-context.ts";
+import { findRoot, requireRoot } from "../core/repository/repository.ts";
+import { checkTrusted } from "../core/repository/trust.ts";
 import type { Progress } from "../core/task.ts";
-import type { Caller } from "../core/workspace.ts";
 import type { Daemon } from "./daemon.ts";
 import type { Peer } from "./session.ts";
 import type { LiveWorktree } from "./worktrees/live-worktree.ts";

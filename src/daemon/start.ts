@@ -1,7 +1,7 @@
 import { homedir, userInfo } from "node:os";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
-import { rosterFile } from "../core/autosave/roster-file.ts";
+import { rosterFile } from "../core/autosave/enabled-list.ts";
 import { PROCESS_UMASK, statIfPresent } from "../core/disk/files.ts";
 import type { Lock } from "../core/disk/lock.ts";
 import { type Environment, logFile } from "../rpc/locations.ts";

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { DOMAIN_NAME, EXAMPLE_DOMAINS } from "../common/domain-name.ts";
 import { refusal } from "../core/errors.ts";
-import { hashOf } from "../core/storage/ids.ts";
-import { checkNewBranchName } from "../core/storage/refs.ts";
+import { hashOf } from "../core/model/ids.ts";
+import { checkNewBranchName } from "../core/repository/refs.ts";
 import { timestamp } from "../core/time.ts";
 import { checkUser, fullName, type RepositoryName } from "./names.ts";
 import { type Records, Table } from "./storage/records.ts";

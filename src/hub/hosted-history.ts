@@ -1,14 +1,14 @@
 import { BoundedCache } from "../common/bounded-cache.ts";
 import { Pacer } from "../common/pacer.ts";
 import { parseJson } from "../core/disk/documents.ts";
-import { type CommitGraph, newestFirst } from "../core/history/graph.ts";
-import { incomplete } from "../core/remote/remote.ts";
-import { type HistoryReader, requireCommit, type Steps, verifyStep } from "../core/remote/wire/steps.ts";
-import { type Commit, type CommitNode, commitSchema, parentsOf } from "../core/storage/commits.ts";
-import { isId } from "../core/storage/ids.ts";
-import { type Manifest, PagedManifest } from "../core/storage/manifest.ts";
-import type { ObjectStore } from "../core/storage/objects.ts";
-import { manifestSchema } from "../core/storage/snapshots.ts";
+import { type Commit, type CommitNode, commitSchema, parentsOf } from "../core/model/commit.ts";
+import { type CommitGraph, newestFirst } from "../core/model/graph.ts";
+import { isId } from "../core/model/ids.ts";
+import { type Manifest, PagedManifest } from "../core/model/manifest.ts";
+import { manifestSchema } from "../core/model/snapshot.ts";
+import { type HistoryReader, incomplete, requireCommit } from "../core/store/history-reader.ts";
+import type { ObjectStore } from "../core/store/objects.ts";
+import { type Steps, verifyStep } from "../core/transfer/wire/commit-deltas.ts";
 import type { NewRecord, Records } from "./storage/records.ts";
 
 const BATCH_RECORDS = 500;

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { isPlainObject } from "../common/plain-object.ts";
 import { comparePaths, sortedPaths } from "../core/disk/paths.ts";
 import { refusal } from "../core/errors.ts";
-import { hashOf } from "../core/storage/ids.ts";
+import { hashOf } from "../core/model/ids.ts";
 import { timestamp } from "../core/time.ts";
 import { type Records, Table } from "./storage/records.ts";
 

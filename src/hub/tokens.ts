@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import * as z from "zod";
 import { shortId } from "../common/abbreviate.ts";
 import { refusal } from "../core/errors.ts";
-import { hashOf } from "../core/storage/ids.ts";
+import { hashOf } from "../core/model/ids.ts";
 import { timestamp } from "../core/time.ts";
 import { checkUser } from "./names.ts";
 import { type Records, Table } from "./storage/records.ts";

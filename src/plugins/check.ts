@@ -1,5 +1,5 @@
+import type { Workspace } from "../core/context/operation-context.ts";
 import { type CheckOptions, checkInvariants } from "../core/invariants/check.ts";
-import type { Workspace } from "../core/workspace.ts";
 
 /** Runs the invariant rules of the repository's domain. A domain without rules has nothing to report. */
 export async function checkDomain(ws: Workspace, options: CheckOptions) {

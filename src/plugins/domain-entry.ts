@@ -1,6 +1,5 @@
-import type { DomainInfo } from "../core/plugin/capabilities.ts";
-import type { Bump, DomainPlugin } from "../core/plugin/contract.ts";
-import type { Workspace } from "../core/workspace.ts";
+import type { DomainInfo } from "../core/plugin-api/capabilities.ts";
+import type { Bump, DomainPlugin } from "../core/plugin-api/contract.ts";
 
 /** What is known of a built-in domain without loading its plugin. */
 export interface DomainEntry {
@@ -14,9 +13,6 @@ export interface DomainEntry {
   /** The endings of the files that its plugin claims, in lower case, with the dot. */
   readonly extensions: readonly string[];
 }
-
-/** The request that wants a plugin, and so the user whose plugins count. */
-export type Asker = Pick<Workspace, "caller" | "task">;
 
 /** A domain that the user has, built in or added. */
 export interface Available {

@@ -1,5 +1,5 @@
 import { MuseError, messageOf } from "../core/errors.ts";
-import type { Awaitable, DomainPlugin } from "../core/plugin/contract.ts";
+import type { Awaitable, DomainPlugin } from "../core/plugin-api/contract.ts";
 
 /** `action` is the member of the plugin that was called, or "load". */
 export function pluginFailed(

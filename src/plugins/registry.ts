@@ -1,9 +1,9 @@
-import { type DomainInfo, describePlugin, fileLevelInfo, membersOf } from "../core/plugin/capabilities.ts";
-import type { DomainPlugin } from "../core/plugin/contract.ts";
-import type { Domains } from "../core/plugin/domains.ts";
-import type { Workspace } from "../core/workspace.ts";
+import type { Asker, Workspace } from "../core/context/operation-context.ts";
+import { type DomainInfo, describePlugin, fileLevelInfo, membersOf } from "../core/plugin-api/capabilities.ts";
+import type { DomainPlugin } from "../core/plugin-api/contract.ts";
+import type { Domains } from "../core/plugin-api/domains.ts";
 import { BUILT_IN, domainNamed, isBuiltIn } from "./built-in.ts";
-import type { Asker, Available, DomainEntry } from "./domain-entry.ts";
+import type { Available, DomainEntry } from "./domain-entry.ts";
 import { withNamedFailures } from "./failure.ts";
 import { userDomains } from "./user/domains.ts";
 

@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { isSafePath } from "../../src/core/disk/paths.ts";
 import { fingerprintOf } from "../../src/core/merge/rerere.ts";
-import { commitIdOf } from "../../src/core/storage/commits.ts";
-import { EMPTY_ID as E, hashOf } from "../../src/core/storage/ids.ts";
-import { branchNameProblem } from "../../src/core/storage/refs.ts";
-import { snapshotIdOf } from "../../src/core/storage/snapshots.ts";
+import { commitIdOf } from "../../src/core/model/commit.ts";
+import { EMPTY_ID as E, hashOf } from "../../src/core/model/ids.ts";
+import { snapshotIdOf } from "../../src/core/model/snapshot.ts";
+import { branchNameProblem } from "../../src/core/repository/refs.ts";
 import { formatTimestamp, parseDate } from "../../src/core/time.ts";
 
 describe("ids match Python Muse's", () => {

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { fnmatch } from "../../src/common/fnmatch.ts";
 import { decodeSettings } from "../../src/core/disk/documents.ts";
-import { IgnoreRules, parseIgnoreFile } from "../../src/core/worktree/ignore.ts";
+import { IgnoreRules, parseIgnoreFile } from "../../src/core/ignore/rules.ts";
 import { needPrograms } from "../support/needs.ts";
 import { startScenario } from "../support/scenario.ts";
 

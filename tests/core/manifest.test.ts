@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { hashOf } from "../../src/core/storage/ids.ts";
-import { PagedManifest } from "../../src/core/storage/manifest.ts";
-import { snapshotIdOf } from "../../src/core/storage/snapshots.ts";
+import { hashOf } from "../../src/core/model/ids.ts";
+import { PagedManifest } from "../../src/core/model/manifest.ts";
+import { snapshotIdOf } from "../../src/core/model/snapshot.ts";
 
 const byBytes = (a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b));
 const path = fc.tuple(fc.constantFrom("a", "～", "𝄞", '"'), fc.nat(400)).map((parts) => parts.join(""));

@@ -2,8 +2,8 @@ import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { expect, test } from "vitest";
 import { stampOf } from "../../src/core/disk/read-stable.ts";
-import { FolderFiles } from "../../src/core/worktree/folder-files.ts";
-import { StampsAhead } from "../../src/core/worktree/stamps-ahead.ts";
+import { FolderFiles } from "../../src/core/stat-index/folder-files.ts";
+import { StampsAhead } from "../../src/core/stat-index/stat-prefetch.ts";
 import { seeded } from "../support/random.ts";
 import { startScenario } from "../support/scenario.ts";
 

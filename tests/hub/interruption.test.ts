@@ -2,7 +2,7 @@ import { createCipheriv } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
 import { filesBelow } from "../../src/core/disk/files.ts";
-import { hashOf } from "../../src/core/storage/ids.ts";
+import { hashOf } from "../../src/core/model/ids.ts";
 import { cloneInto, hubStorage, publish, userIn } from "../support/hub.ts";
 import { startRelay } from "../support/loopback.ts";
 import { startScenario } from "../support/scenario.ts";

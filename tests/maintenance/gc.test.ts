@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, renameSync, statSync } from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { hashOf } from "../../src/core/model/ids.ts";
 import { gc } from "../../src/core/operations/maintenance/gc.ts";
-import { hashOf } from "../../src/core/storage/ids.ts";
-import { Repository } from "../../src/core/storage/repository.ts";
+import { Repository } from "../../src/core/repository/repository.ts";
 import { stateOf } from "../support/repository-state.ts";
 import { type Scenario, startScenario } from "../support/scenario.ts";
 

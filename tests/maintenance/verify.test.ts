@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { hashOf } from "../../src/core/model/ids.ts";
 import { verify } from "../../src/core/operations/maintenance/verify.ts";
-import { hashOf } from "../../src/core/storage/ids.ts";
-import { Repository } from "../../src/core/storage/repository.ts";
+import { Repository } from "../../src/core/repository/repository.ts";
 import { pythonRepository } from "../support/corpus.ts";
 import { startScenario } from "../support/scenario.ts";
 

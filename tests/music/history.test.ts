@@ -1,5 +1,5 @@
 import { expect, test, vi } from "vitest";
-import { Repository } from "../../src/core/storage/repository.ts";
+import { Repository } from "../../src/core/repository/repository.ts";
 import { agentMap } from "../../src/plugins/midi/evolution/agent-map.ts";
 import { divergence } from "../../src/plugins/midi/evolution/divergence.ts";
 import { emotionDiff } from "../../src/plugins/midi/evolution/emotion.ts";

@@ -1,6 +1,6 @@
 import { chmodSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
-import { hashOf } from "../../src/core/storage/ids.ts";
+import { hashOf } from "../../src/core/model/ids.ts";
 import { needPrograms } from "../support/needs.ts";
 import { startScenario } from "../support/scenario.ts";
 import { filesIn } from "./bundles.ts";

@@ -3,9 +3,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import fc from "fast-check";
 import { afterAll, describe, expect, test } from "vitest";
+import { RECORD_LIMITS } from "../../src/core/archives/bundle/cursor.ts";
 import { MuseError } from "../../src/core/errors.ts";
-import { RECORD_LIMITS } from "../../src/core/packing/bundle/cursor.ts";
-import { hashOf } from "../../src/core/storage/ids.ts";
+import { hashOf } from "../../src/core/model/ids.ts";
 import { seeded } from "../support/random.ts";
 import { craft, ENCODERS, withBundle } from "./bundles.ts";
 

@@ -1,9 +1,9 @@
 import { closeSync, openSync, readdirSync, writeFileSync } from "node:fs";
 import { encode } from "@msgpack/msgpack";
-import { Bundle } from "../../src/core/packing/bundle/bundle.ts";
-import { commitIdOf } from "../../src/core/storage/commits.ts";
-import { hashOf } from "../../src/core/storage/ids.ts";
-import { snapshotIdOf } from "../../src/core/storage/snapshots.ts";
+import { Bundle } from "../../src/core/archives/bundle/bundle.ts";
+import { commitIdOf } from "../../src/core/model/commit.ts";
+import { hashOf } from "../../src/core/model/ids.ts";
+import { snapshotIdOf } from "../../src/core/model/snapshot.ts";
 
 /** A bundle of one commit whose ids are all correct, whatever its paths are. */
 export function craft(files: Record<string, string>, branch = "main") {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { hashOf } from "../../src/core/storage/ids.ts";
+import { hashOf } from "../../src/core/model/ids.ts";
 import { startScenario } from "../support/scenario.ts";
 
 /** base, then ours on main and theirs on side, merged on main. */

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { hashOf } from "../../src/core/storage/ids.ts";
+import { hashOf } from "../../src/core/model/ids.ts";
 import { startScenario } from "../support/scenario.ts";
 
 /** A command line, its exit code, and either the keys of its JSON (or of each item) or a pattern for its text. */

@@ -1,6 +1,6 @@
 import { chmodSync, existsSync, statSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { hashOf } from "../../src/core/storage/ids.ts";
+import { hashOf } from "../../src/core/model/ids.ts";
 import { cloneInto, editOneSongApart, publish, shareTags, userIn } from "../support/hub.ts";
 import { startScenario } from "../support/scenario.ts";
 

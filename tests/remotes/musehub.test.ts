@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
-import { Repository } from "../../src/core/storage/repository.ts";
+import { Repository } from "../../src/core/repository/repository.ts";
 import { bundleOf } from "../support/forged-history.ts";
 import { cloneInto, editOneSongApart, publish, userIn } from "../support/hub.ts";
 import { startScenario } from "../support/scenario.ts";

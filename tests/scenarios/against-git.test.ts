@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { mergeBases } from "../../src/core/history/graph.ts";
-import { commitIdOf } from "../../src/core/storage/commits.ts";
-import { Repository } from "../../src/core/storage/repository.ts";
+import { commitIdOf } from "../../src/core/model/commit.ts";
+import { mergeBases } from "../../src/core/model/graph.ts";
+import { Repository } from "../../src/core/repository/repository.ts";
 import { needPrograms } from "../support/needs.ts";
 import { seeded } from "../support/random.ts";
 import { startScenario } from "../support/scenario.ts";

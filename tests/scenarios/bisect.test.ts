@@ -1,7 +1,7 @@
 import { parse } from "smol-toml";
 import { expect, test } from "vitest";
 import { bisect } from "../../src/core/history/bisection.ts";
-import { ancestorsOf } from "../../src/core/history/graph.ts";
+import { ancestorsOf } from "../../src/core/model/graph.ts";
 import { seeded } from "../support/random.ts";
 import { startScenario } from "../support/scenario.ts";
 

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { expect, test } from "vitest";
-import { commitIdOf } from "../../src/core/storage/commits.ts";
-import { hashOf } from "../../src/core/storage/ids.ts";
+import { commitIdOf } from "../../src/core/model/commit.ts";
+import { hashOf } from "../../src/core/model/ids.ts";
 import { CLEAN, startScenario } from "../support/scenario.ts";
 
 test("init, commit, status and log, as a user sees them", async () => {

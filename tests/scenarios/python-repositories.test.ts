@@ -1,6 +1,6 @@
 import * as fs from "node:fs";
 import { expect, test } from "vitest";
-import { commitIdOf } from "../../src/core/storage/commits.ts";
+import { commitIdOf } from "../../src/core/model/commit.ts";
 import { pythonRepository } from "../support/corpus.ts";
 import { needCorpus } from "../support/needs.ts";
 import { CLEAN, startScenario } from "../support/scenario.ts";

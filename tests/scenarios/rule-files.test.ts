@@ -1,6 +1,6 @@
 import * as fs from "node:fs";
 import { expect, test } from "vitest";
-import { isUntouchedStarter, RULE_FILES } from "../../src/core/worktree/starters.ts";
+import { isUntouchedStarter, RULE_FILES } from "../../src/core/repository/starters.ts";
 import { note, songBytes, track } from "../midi/songs.ts";
 import { CLEAN, startScenario } from "../support/scenario.ts";
 

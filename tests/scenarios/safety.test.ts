@@ -2,7 +2,7 @@
 import * as fs from "node:fs";
 import { dirname } from "node:path";
 import { expect, test } from "vitest";
-import { hashOf } from "../../src/core/storage/ids.ts";
+import { hashOf } from "../../src/core/model/ids.ts";
 import { startFaultyDaemon } from "../support/faulty-daemon.ts";
 import { stateOf } from "../support/repository-state.ts";
 import { startScenario } from "../support/scenario.ts";

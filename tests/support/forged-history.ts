@@ -1,6 +1,6 @@
-import { commitIdOf, commitSchema } from "../../src/core/storage/commits.ts";
-import { hashOf } from "../../src/core/storage/ids.ts";
-import { snapshotIdOf } from "../../src/core/storage/snapshots.ts";
+import { commitIdOf, commitSchema } from "../../src/core/model/commit.ts";
+import { hashOf } from "../../src/core/model/ids.ts";
+import { snapshotIdOf } from "../../src/core/model/snapshot.ts";
 
 /** A bundle of one commit whose ids are right, whatever its paths are. Far quicker than committing, too. */
 export function bundleOf(files: Record<string, string>, parents: string[] = [], message = "A commit") {

@@ -6,7 +6,7 @@ import { createInterface } from "node:readline";
 import { Midi } from "@tonejs/midi";
 import { expect, onTestFinished } from "vitest";
 import { Client } from "../../src/client/connection/client.ts";
-import { decodeBody, encodeMsgpack, MSGPACK_TYPE } from "../../src/core/remote/wire/msgpack.ts";
+import { decodeBody, encodeMsgpack, MSGPACK_TYPE } from "../../src/core/transfer/wire/msgpack.ts";
 import { administer } from "../../src/hub/admin.ts";
 import { serve } from "../../src/hub/serve.ts";
 import { MUSE } from "./sandbox.ts";

@@ -1,5 +1,5 @@
 import * as fs from "node:fs";
-import { hashOf } from "../../src/core/storage/ids.ts";
+import { hashOf } from "../../src/core/model/ids.ts";
 import type { Scenario } from "./scenario.ts";
 
 const RECORDS = /^(HEAD|refs\/|tags\/|stash\.json|stashes\/|code\/|\w+_STATE|local\/pending)/;

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { byPath, isSafePath } from "../disk/paths.ts";
-import { idSchema } from "../storage/ids.ts";
-import { type Change, entrySchema, sameEntry } from "../storage/tree.ts";
+import { idSchema } from "../model/ids.ts";
+import { type Change, entrySchema, sameEntry } from "../model/tree.ts";
 
 const fileNoteSchema = z.object({
   path: z.string().refine(isSafePath, "the path leads outside the working tree"),

@@ -1,4 +1,4 @@
-import { sameEntry } from "../storage/tree.ts";
+import { sameEntry } from "../model/tree.ts";
 import { absorb, type Checkpoint, isDirty } from "./checkpoint.ts";
 import { type AutosaveStore, bytesOf } from "./store.ts";
 

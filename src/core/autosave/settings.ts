@@ -2,7 +2,7 @@ import { join } from "node:path";
 import * as z from "zod";
 import { parseJson } from "../disk/documents.ts";
 import { makeFolders, readIfPresent, replaceFile } from "../disk/files.ts";
-import type { Repository } from "../storage/repository.ts";
+import type { Repository } from "../repository/repository.ts";
 
 const settingsSchema = z.object({
   version: z.literal(1),

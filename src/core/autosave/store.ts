@@ -4,9 +4,10 @@ import { filesBelow, listIfPresent, readIfPresent, removeIfPresent, statIfPresen
 import { withLock } from "../disk/lock.ts";
 import { stampOf } from "../disk/read-stable.ts";
 import { factsOf } from "../errors.ts";
-import { isId } from "../storage/ids.ts";
-import { type Blobs, ObjectStore } from "../storage/objects.ts";
-import type { Repository } from "../storage/repository.ts";
+import { isId } from "../model/ids.ts";
+import type { Repository } from "../repository/repository.ts";
+import type { Blobs } from "../store/blobs.ts";
+import { ObjectStore } from "../store/objects.ts";
 import type { Task } from "../task.ts";
 import { type Checkpoint, checkpointSchema, isDirty } from "./checkpoint.ts";
 import { autosaveFolder } from "./settings.ts";

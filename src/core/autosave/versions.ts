@@ -1,11 +1,11 @@
 import { shortId } from "../../common/abbreviate.ts";
+import type { Workspace } from "../context/operation-context.ts";
 import { refusal } from "../errors.ts";
-import { readHead } from "../storage/refs.ts";
-import type { Repository } from "../storage/repository.ts";
-import { editTree, entryOf, sameEntry, type Tree } from "../storage/tree.ts";
+import { editTree, entryOf, sameEntry, type Tree } from "../model/tree.ts";
+import { readHead } from "../repository/refs.ts";
+import type { Repository } from "../repository/repository.ts";
 import { parseDate } from "../time.ts";
-import type { Workspace } from "../workspace.ts";
-import { captureWorktree } from "../worktree/capture.ts";
+import { captureWorktree } from "../working-files/capture.ts";
 import { advance, type Checkpoint, type Overlay, overlayAfter } from "./checkpoint.ts";
 
 const SEE_LIST = "`muse autosave list` shows the checkpoints.";

@@ -1,11 +1,11 @@
+import type { Workspace } from "../context/operation-context.ts";
 import { sortedPaths } from "../disk/paths.ts";
-import type { Bump, ChangedFile, Delta, DomainPlugin } from "../plugin/contract.ts";
-import { MAX_PARSED_BYTES, parseBlob } from "../plugin/domains.ts";
-import type { Blobs } from "../storage/objects.ts";
-import type { Change, Entry } from "../storage/tree.ts";
+import type { Change, Entry } from "../model/tree.ts";
+import type { Bump, ChangedFile, Delta, DomainPlugin } from "../plugin-api/contract.ts";
+import { MAX_PARSED_BYTES, parseBlob } from "../plugin-api/domains.ts";
+import type { Blobs } from "../store/blobs.ts";
 import { type Hunk, unifiedHunks } from "../text/hunks.ts";
 import { decodeText, encodingName } from "../text/text.ts";
-import type { Workspace } from "../workspace.ts";
 import { findRenames } from "./renames.ts";
 
 /** A change to one file, with what is known of its meaning. */

@@ -1,8 +1,8 @@
 import { groupBy } from "../../common/group-by.ts";
 import { childOf, nameOf, parentOf } from "../disk/paths.ts";
-import { EMPTY_ID } from "../storage/ids.ts";
-import type { Blobs } from "../storage/objects.ts";
-import type { Change } from "../storage/tree.ts";
+import { EMPTY_ID } from "../model/ids.ts";
+import type { Change } from "../model/tree.ts";
+import type { Blobs } from "../store/blobs.ts";
 import { FolderMoves } from "./folder-moves.ts";
 import { type File, type SimilarPair, similarPairs } from "./similarity.ts";
 

@@ -1,6 +1,6 @@
-import type { Blobs } from "../storage/objects.ts";
-import { type Change, pathsByKind } from "../storage/tree.ts";
-import type { Workspace } from "../workspace.ts";
+import type { Workspace } from "../context/operation-context.ts";
+import { type Change, pathsByKind } from "../model/tree.ts";
+import type { Blobs } from "../store/blobs.ts";
 import { type Described, describeChanges, overallBump, statusOf, summaryOf } from "./describe.ts";
 
 export interface ReportOptions {

@@ -1,5 +1,5 @@
-import { MAX_PARSED_BYTES } from "../plugin/domains.ts";
-import type { Blobs } from "../storage/objects.ts";
+import { MAX_PARSED_BYTES } from "../plugin-api/domains.ts";
+import type { Blobs } from "../store/blobs.ts";
 
 const MIN_SIMILARITY = 0.5;
 

@@ -1,4 +1,4 @@
-import type { StoredOp } from "../plugin/contract.ts";
+import type { StoredOp } from "../plugin-api/contract.ts";
 import { type Described, overallBump, statusOf, summaryOf } from "./describe.ts";
 
 /** The manifests are the truth and a null delta is always valid, so a huge one is not worth slowing `log` for. */

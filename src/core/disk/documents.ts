@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { parse, TomlError } from "smol-toml";
 import type * as z from "zod";
 import { isPlainObject } from "../../common/plain-object.ts";
-import { damaged, type MuseError, messageOf, needsUpgrade, refusal } from "../errors.ts";
+import { damaged, MuseError, messageOf, needsUpgrade, refusal } from "../errors.ts";
 import { readIfPresent, statIfPresent } from "./files.ts";
 
 const MAX_SETTINGS_BYTES = 1 << 20;
@@ -100,4 +100,18 @@ export function keysInLowerCase(table: unknown): unknown {
   if (!isPlainObject(table)) return table;
   const folded = Object.fromEntries(Object.entries(table).map(([key, value]) => [key.toLowerCase(), value]));
   return Object.keys(folded).length === Object.keys(table).length ? folded : table;
+}
+
+/** Parses the record of an unfinished command. No backup holds one, so the way out of damage is to do without it. */
+export function parseProgress<Schema extends z.ZodType>(text: string, schema: Schema, file: string): z.output<Schema> {
+  try {
+    return parseJson(text, schema, file);
+  } catch (error) {
+    if (!(error instanceof MuseError) || error.facts.code !== "damaged-repository") throw error;
+    const hints = [
+      "It only records an unfinished command. Move it away; your commits and files stay as they are.",
+      "`muse status` then shows what that command had changed, and `muse reset --hard` returns to HEAD.",
+    ];
+    throw new MuseError({ ...error.facts, hints });
+  }
 }

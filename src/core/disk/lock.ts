@@ -5,8 +5,8 @@ import { setTimeout as delay } from "node:timers/promises";
 import { threadId } from "node:worker_threads";
 import { MuseError } from "../errors.ts";
 import { listIfPresent, makeFolders, removeIfPresent, statIfPresent } from "./files.ts";
+import { askWitness, startWitness, WITNESS_NAME } from "./liveness-socket.ts";
 import { isRunning, ownIdentity, type ProcessIdentity } from "./process-identity.ts";
-import { askWitness, startWitness, WITNESS_NAME } from "./witness.ts";
 
 const HEARTBEAT_MS = 5000;
 /** A holder on another machine cannot be probed, so it counts as dead once its heartbeat is this old. */

@@ -63,3 +63,8 @@ export function checkPath(path: string): string {
     "Nothing was written. Do not trust the source of this data.",
   );
 }
+
+/** Equal for the spellings that a folding volume takes for one name. */
+export function foldName(path: string): string {
+  return path.normalize("NFD").toLowerCase();
+}

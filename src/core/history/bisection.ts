@@ -1,5 +1,5 @@
+import { ancestorsOf, type CommitGraph, mergeBases, newestFirst } from "../model/graph.ts";
 import type { Task } from "../task.ts";
-import { ancestorsOf, type CommitGraph, mergeBases, newestFirst } from "./graph.ts";
 
 export interface Verdicts {
   /** The bad commit that the search lies behind. */

@@ -1,7 +1,7 @@
 import { findRenames } from "../diff/renames.ts";
-import { MAX_PARSED_BYTES } from "../plugin/domains.ts";
-import type { Repository } from "../storage/repository.ts";
-import { diffTrees } from "../storage/tree.ts";
+import { diffTrees } from "../model/tree.ts";
+import { MAX_PARSED_BYTES } from "../plugin-api/domains.ts";
+import type { Repository } from "../repository/repository.ts";
 import type { Task } from "../task.ts";
 import { diffSequences } from "../text/sequence-diff.ts";
 import { decodeText } from "../text/text.ts";

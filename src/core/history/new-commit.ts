@@ -1,10 +1,10 @@
+import { authorOf, type Workspace } from "../context/operation-context.ts";
 import { describeChanges, overallBump } from "../diff/describe.ts";
 import { storedDelta } from "../diff/stored-delta.ts";
 import { sortedPaths } from "../disk/paths.ts";
-import { type Commit, commitIdOf } from "../storage/commits.ts";
-import { type Change, diffTrees, type Tree } from "../storage/tree.ts";
+import { type Commit, commitIdOf } from "../model/commit.ts";
+import { type Change, diffTrees, type Tree } from "../model/tree.ts";
 import { timestamp } from "../time.ts";
-import { authorOf, type Workspace } from "../workspace.ts";
 import { sign, UNSIGNED } from "./signature.ts";
 
 const MAX_PROVENANCE = 256;

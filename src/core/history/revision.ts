@@ -1,12 +1,12 @@
 import { shortId, subjectOf } from "../../common/abbreviate.ts";
 import { MuseError } from "../errors.ts";
-import { isId } from "../storage/ids.ts";
-import { readReflog } from "../storage/reflog.ts";
-import { branchNameProblem, readBranch, readHead, readRemoteBranch, requireHeadCommit } from "../storage/refs.ts";
-import { listReleases } from "../storage/releases.ts";
-import type { Repository } from "../storage/repository.ts";
-import { listTags } from "../storage/tags.ts";
-import { firstParents } from "./graph.ts";
+import { firstParents } from "../model/graph.ts";
+import { isId } from "../model/ids.ts";
+import { readReflog } from "../repository/reflog.ts";
+import { branchNameProblem, readBranch, readHead, readRemoteBranch, requireHeadCommit } from "../repository/refs.ts";
+import { listReleases } from "../repository/releases.ts";
+import type { Repository } from "../repository/repository.ts";
+import { listTags } from "../repository/tags.ts";
 
 const MAX_LENGTH = 1024;
 const LAST_STEP = /(?:([~^])(\d{0,9})|@\{(\d{1,9})\})$/;

@@ -1,8 +1,8 @@
-import type { CommitNode } from "../storage/commits.ts";
-import { listBranches, listRemoteBranches, readHead } from "../storage/refs.ts";
-import type { Repository } from "../storage/repository.ts";
-import { listTags } from "../storage/tags.ts";
-import { firstParents, mergeBases, newestFirst } from "./graph.ts";
+import type { CommitNode } from "../model/commit.ts";
+import { firstParents, mergeBases, newestFirst } from "../model/graph.ts";
+import { listBranches, listRemoteBranches, readHead } from "../repository/refs.ts";
+import type { Repository } from "../repository/repository.ts";
+import { listTags } from "../repository/tags.ts";
 import { parseRange, resolveRevision } from "./revision.ts";
 
 export interface Selection {

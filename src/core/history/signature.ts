@@ -1,9 +1,9 @@
 import { createHmac } from "node:crypto";
+import type { Workspace } from "../context/operation-context.ts";
 import { readIfPresent } from "../disk/files.ts";
-import { type Commit, commitIdOf } from "../storage/commits.ts";
-import { hashOf } from "../storage/ids.ts";
-import type { Repository } from "../storage/repository.ts";
-import type { Workspace } from "../workspace.ts";
+import { type Commit, commitIdOf } from "../model/commit.ts";
+import { hashOf } from "../model/ids.ts";
+import type { Repository } from "../repository/repository.ts";
 
 type Signature = Pick<Commit, "signature" | "signer_key_id">;
 

@@ -1,9 +1,9 @@
 import { shortId } from "../../common/abbreviate.ts";
 import { MuseError, refusal } from "../errors.ts";
-import { readCheckpoint } from "../storage/checkpoints.ts";
-import { isId } from "../storage/ids.ts";
-import type { Repository } from "../storage/repository.ts";
-import type { Tree } from "../storage/tree.ts";
+import { isId } from "../model/ids.ts";
+import type { Tree } from "../model/tree.ts";
+import type { Repository } from "../repository/repository.ts";
+import { readCheckpoint } from "../repository/snapshot-notes.ts";
 import { isUnknownRevision, resolveRevision } from "./revision.ts";
 
 export interface NamedSnapshot {

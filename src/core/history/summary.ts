@@ -1,8 +1,8 @@
 import * as z from "zod";
-import type { Commit } from "../storage/commits.ts";
-import { listBranches, listRemoteBranches, readHead } from "../storage/refs.ts";
-import type { Repository } from "../storage/repository.ts";
-import { listTags } from "../storage/tags.ts";
+import type { Commit } from "../model/commit.ts";
+import { listBranches, listRemoteBranches, readHead } from "../repository/refs.ts";
+import type { Repository } from "../repository/repository.ts";
+import { listTags } from "../repository/tags.ts";
 
 /** A commit as results give it: the record without its delta and without fields that we do not know. */
 export function summarise(commit: Commit) {

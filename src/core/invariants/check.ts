@@ -1,8 +1,8 @@
+import type { Workspace } from "../context/operation-context.ts";
 import { comparePaths } from "../disk/paths.ts";
 import { resolveRevision } from "../history/revision.ts";
-import type { Awaitable } from "../plugin/contract.ts";
-import type { Tree } from "../storage/tree.ts";
-import type { Workspace } from "../workspace.ts";
+import type { Tree } from "../model/tree.ts";
+import type { Awaitable } from "../plugin-api/contract.ts";
 import { type Rule, readRules } from "./rules.ts";
 
 export interface Finding {

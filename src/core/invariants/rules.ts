@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import * as z from "zod";
+import type { Workspace } from "../context/operation-context.ts";
 import { badSettings, describeIssue, parseToml, readSettingsText } from "../disk/documents.ts";
 import { refusal } from "../errors.ts";
-import type { Workspace } from "../workspace.ts";
 
 // Strict, since a rule or a parameter in the wrong place would otherwise pass on the defaults.
 const ruleSchema = z.strictObject({

@@ -2,14 +2,15 @@ import { isUtf8 } from "node:buffer";
 import * as z from "zod";
 import { parseJson } from "../disk/documents.ts";
 import { readIfPresent, statIfPresent } from "../disk/files.ts";
+import { hashFile } from "../disk/hash-file.ts";
 import { damaged, factsOf } from "../errors.ts";
-import { type Commit, commitSchema, parentsOf } from "../storage/commits.ts";
-import { EMPTY_ID } from "../storage/ids.ts";
-import { hashFile, OBJECT_AREAS } from "../storage/objects.ts";
-import type { Repository } from "../storage/repository.ts";
-import type { Manifest } from "../storage/snapshots.ts";
+import { type Commit, commitSchema, parentsOf } from "../model/commit.ts";
+import { EMPTY_ID } from "../model/ids.ts";
+import type { Manifest } from "../model/manifest.ts";
+import type { Repository } from "../repository/repository.ts";
+import { OBJECT_AREAS } from "../store/objects.ts";
 import type { Task } from "../task.ts";
-import { checkCommit, checkSnapshot } from "../transfer/incoming.ts";
+import { checkCommit, checkSnapshot } from "../validation/records.ts";
 
 export interface Failure {
   readonly kind: "ref" | "commit" | "snapshot" | "object";

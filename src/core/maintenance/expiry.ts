@@ -1,8 +1,8 @@
 import { dirname } from "node:path";
 import { pruneEmptyFolders } from "../disk/files.ts";
-import { parseReflogLine, reflogRecord } from "../storage/reflog.ts";
-import type { Repository } from "../storage/repository.ts";
-import { readSidecar, readStash } from "../storage/stash.ts";
+import { parseReflogLine, reflogRecord } from "../repository/reflog.ts";
+import type { Repository } from "../repository/repository.ts";
+import { readSidecar, readStash } from "../repository/stash.ts";
 import { operationNumbers, operationPath, readOperation } from "../transaction/operation-log.ts";
 import { idsIn, idsInPlan } from "./roots.ts";
 

@@ -1,8 +1,8 @@
 import { damaged } from "../errors.ts";
-import { parentsOf } from "../storage/commits.ts";
-import { EMPTY_ID } from "../storage/ids.ts";
-import type { Repository } from "../storage/repository.ts";
-import { snapshotIdOf } from "../storage/snapshots.ts";
+import { parentsOf } from "../model/commit.ts";
+import { EMPTY_ID } from "../model/ids.ts";
+import { snapshotIdOf } from "../model/snapshot.ts";
+import type { Repository } from "../repository/repository.ts";
 import type { Task } from "../task.ts";
 
 /**

@@ -1,9 +1,10 @@
 import { parseJson } from "../disk/documents.ts";
 import { listIfPresent } from "../disk/files.ts";
-import { BISECT_RECORD, REBASE_RECORD } from "../merge/pending.ts";
-import type { Repository } from "../storage/repository.ts";
-import { STAGE_RECORD } from "../storage/stage.ts";
-import { STASH_RECORD } from "../storage/stash.ts";
+import { BISECT_RECORD } from "../repository/bisect-state.ts";
+import { REBASE_RECORD } from "../repository/rebase-state.ts";
+import type { Repository } from "../repository/repository.ts";
+import { STAGE_RECORD } from "../repository/stage.ts";
+import { STASH_RECORD } from "../repository/stash.ts";
 import { type Plan, planSchema, unpackRecord } from "../transaction/plan.ts";
 
 // Records are searched for ids instead of being parsed. That errs only towards keeping too much, and it covers fields

@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { fnmatch } from "../../common/fnmatch.ts";
+import type { Workspace } from "../context/operation-context.ts";
 import { keysInLowerCase, parseToml, readSettingsText } from "../disk/documents.ts";
-import type { DomainSchema, Strategy } from "../plugin/contract.ts";
-import type { Workspace } from "../workspace.ts";
-import { ATTRIBUTES_FILE } from "../worktree/starters.ts";
+import type { DomainSchema, Strategy } from "../plugin-api/contract.ts";
+import { ATTRIBUTES_FILE } from "../repository/starters.ts";
 
 const word = z.string().normalize("NFKC").trim().toLowerCase();
 const wholeNumber = z.preprocess((value) => (/^\s*[+-]?\d+\s*$/.test(String(value)) ? Number(value) : value), z.int());

@@ -1,27 +1,26 @@
 import { subjectOf } from "../../common/abbreviate.ts";
+import type { Workspace } from "../context/operation-context.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { foldersAbove } from "../disk/paths.ts";
 import { listPaths, refusal } from "../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../history/new-commit.ts";
-import type { Commit } from "../storage/commits.ts";
-import { readHead } from "../storage/refs.ts";
-import { readStage, STAGE_RECORD } from "../storage/stage.ts";
-import { diffTrees, type Edit, type Entry, editTree, type Tree } from "../storage/tree.ts";
+import type { Commit } from "../model/commit.ts";
+import { diffTrees, type Edit, type Entry, editTree, type Tree } from "../model/tree.ts";
+import { MERGE_RECORD, type Pending } from "../repository/merge-state.ts";
+import { readHead } from "../repository/refs.ts";
+import { readStage, STAGE_RECORD } from "../repository/stage.ts";
+import { probeVolume } from "../repository/volume.ts";
 import type { Transaction } from "../transaction/transaction.ts";
-import type { Workspace } from "../workspace.ts";
-import { captureWorktree, treeWithModes } from "../worktree/capture.ts";
-import { probeVolume } from "../worktree/volume.ts";
-import { pendingOf } from "./adopt.ts";
+import { captureWorktree, treeWithModes } from "../working-files/capture.ts";
 import {
   clearPending,
   type InProgress,
-  MERGE_RECORD,
-  type Pending,
   readInProgress,
   stillConflicted,
   stillInProgress,
   stillOpen,
 } from "./pending.ts";
+import { pendingOf } from "./python-merge.ts";
 import { recordConflict } from "./rerere.ts";
 
 const BRING_IN = "To bring one in, run `muse undo` and `muse resolve PATH --done`, then continue again.";

@@ -1,12 +1,13 @@
-import type { DomainPlugin, Merged, Side, Strategy } from "../plugin/contract.ts";
-import { type Domains, MAX_PARSED_BYTES, parseBlob } from "../plugin/domains.ts";
-import { mergeStates } from "../plugin/merge-states.ts";
-import type { Blobs } from "../storage/objects.ts";
-import { type Entry, sameEntry } from "../storage/tree.ts";
+import { type Entry, sameEntry } from "../model/tree.ts";
+import type { DomainPlugin, Merged, Side, Strategy } from "../plugin-api/contract.ts";
+import { type Domains, MAX_PARSED_BYTES, parseBlob } from "../plugin-api/domains.ts";
+import { mergeStates } from "../plugin-api/merge-states.ts";
+import type { Conflict } from "../repository/merge-state.ts";
+import type { Blobs } from "../store/blobs.ts";
 import type { Task } from "../task.ts";
 import { mergeText } from "../text/merge-text.ts";
 import { type Rule, rulesFor, strategyFor } from "./attributes.ts";
-import { type Conflict, conflictAt, type Versions } from "./conflict.ts";
+import { conflictAt, type Versions } from "./conflict.ts";
 
 export interface MergeContext {
   readonly blobs: Blobs;

@@ -1,8 +1,7 @@
 import { findRenames, overwrites } from "../diff/renames.ts";
 import { byPath, foldersAbove } from "../disk/paths.ts";
 import { listPaths } from "../errors.ts";
-import { type CommitGraph, mergeBases } from "../history/graph.ts";
-import type { Side, Strategy } from "../plugin/contract.ts";
+import { type CommitGraph, mergeBases } from "../model/graph.ts";
 import {
   type Change,
   diffTrees,
@@ -12,8 +11,10 @@ import {
   entryOf,
   sameEntry,
   type Tree,
-} from "../storage/tree.ts";
-import { type Conflict, conflictAt, type Versions } from "./conflict.ts";
+} from "../model/tree.ts";
+import type { Side, Strategy } from "../plugin-api/contract.ts";
+import type { Conflict } from "../repository/merge-state.ts";
+import { conflictAt, type Versions } from "./conflict.ts";
 import { type MergeContext, mergeFile } from "./merge-file.ts";
 import { strandedFiles } from "./moved-folders.ts";
 

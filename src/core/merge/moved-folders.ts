@@ -1,5 +1,5 @@
 import { isWithin, nameOf, parentOf } from "../disk/paths.ts";
-import type { Change, Tree } from "../storage/tree.ts";
+import type { Change, Tree } from "../model/tree.ts";
 
 export interface Stranded {
   readonly folder: string;

@@ -1,53 +1,22 @@
-import * as z from "zod";
-import { formatJson } from "../disk/documents.ts";
+import type * as z from "zod";
+import { formatJson, parseProgress } from "../disk/documents.ts";
 import { readIfPresent, statIfPresent } from "../disk/files.ts";
 import { sortedPaths } from "../disk/paths.ts";
 import { listPaths, MuseError } from "../errors.ts";
-import { MAX_PARSED_BYTES } from "../plugin/domains.ts";
-import { idSchema } from "../storage/ids.ts";
-import { type Head, readHead } from "../storage/refs.ts";
-import type { Records } from "../storage/repository.ts";
-import { editSchema } from "../storage/tree.ts";
+import { MAX_PARSED_BYTES } from "../plugin-api/domains.ts";
+import type { MergeState, Pending } from "../repository/merge-state.ts";
+import {
+  type Conflict,
+  MERGE_RECORD,
+  mergeStateSchema,
+  PENDING_RECORD,
+  pendingSchema,
+} from "../repository/merge-state.ts";
+import { REBASE_RECORD } from "../repository/rebase-state.ts";
+import { type Head, readHead } from "../repository/refs.ts";
+import type { Records } from "../repository/repository.ts";
 import { hasConflictMarkers } from "../text/merge-text.ts";
-import { parseProgress } from "../transaction/progress-record.ts";
 import type { Transaction } from "../transaction/transaction.ts";
-import { type Conflict, conflictSchema } from "./conflict.ts";
-
-export const MERGE_RECORD = "MERGE_STATE.json";
-export const REBASE_RECORD = "REBASE_STATE.json";
-export const BISECT_RECORD = "BISECT_STATE.toml";
-const PENDING_RECORD = "local/pending-merge.json";
-
-const mergeStateSchema = z.object({
-  base_commit: z.string().nullish(),
-  ours_commit: idSchema,
-  theirs_commit: idSchema,
-  conflict_paths: z.array(z.string()).default([]),
-  other_branch: z.string().nullish(),
-});
-
-export type MergeState = z.output<typeof mergeStateSchema>;
-
-/** A three-way merge that stopped on conflicts: all that finishing or aborting it needs, beside Python's file. */
-const pendingSchema = z.object({
-  version: z.literal(1),
-  operation: z.enum(["merge", "cherry-pick", "revert", "rebase", "stash"]),
-  base_commit: idSchema.nullable(),
-  /** The commit that the result goes on top of: HEAD, except in a rebase. */
-  ours_commit: idSchema,
-  theirs_commit: idSchema,
-  /** What the user called their side. */
-  label: z.string(),
-  message: z.string(),
-  /** From our commit to the result so far. */
-  result: z.array(editSchema),
-  conflicts: z.array(conflictSchema),
-  /** The working files and the stage as they were before the operation. */
-  restore: z.array(editSchema),
-  stage: z.string().nullable(),
-});
-
-export type Pending = z.output<typeof pendingSchema>;
 
 export type InProgress =
   | { readonly operation: Pending["operation"]; readonly pending: Pending }

@@ -1,16 +1,17 @@
+import type { Workspace } from "../context/operation-context.ts";
 import { byPath } from "../disk/paths.ts";
-import type { Blobs } from "../storage/objects.ts";
-import { STAGE_RECORD } from "../storage/stage.ts";
-import { type Change, entryOf, type Tree } from "../storage/tree.ts";
+import { type Change, entryOf, type Tree } from "../model/tree.ts";
+import type { Pending } from "../repository/merge-state.ts";
+import { STAGE_RECORD } from "../repository/stage.ts";
+import type { Blobs } from "../store/blobs.ts";
 import type { Transaction } from "../transaction/transaction.ts";
-import type { Workspace } from "../workspace.ts";
-import { updateFiles } from "../worktree/update.ts";
+import { updateFiles } from "../working-files/update.ts";
 import { mergeRules } from "./attributes.ts";
 import { reportConflicts } from "./conflict.ts";
-import { warnOfIdleRules } from "./idle-rules.ts";
+import { warnOfIdleRules } from "./ineffective-rules.ts";
 import type { MergeContext } from "./merge-file.ts";
 import { mergeTrees, type TreeMerge } from "./merge-trees.ts";
-import { type Pending, savePending } from "./pending.ts";
+import { savePending } from "./pending.ts";
 import { recordConflict, recordedResolution } from "./rerere.ts";
 
 // What merge, rebase, cherry-pick, revert and stash pop share around the engine.

@@ -1,13 +1,13 @@
 import type { Stats } from "node:fs";
 import { listIfPresent, statIfPresent } from "../disk/files.ts";
-import { checkPath, foldersAbove, isReservedName } from "../disk/paths.ts";
+import { hashFile } from "../disk/hash-file.ts";
+import { checkPath, foldersAbove, foldName, isReservedName } from "../disk/paths.ts";
 import { listPaths, MuseError, refusal } from "../errors.ts";
-import { hashFile } from "../storage/objects.ts";
-import { isRepositoryRoot, type Repository } from "../storage/repository.ts";
-import type { Change, Edit, Entry } from "../storage/tree.ts";
+import type { Change, Edit, Entry } from "../model/tree.ts";
+import { isRepositoryRoot, type Repository } from "../repository/repository.ts";
+import { isUntouchedStarter } from "../repository/starters.ts";
+import { probeVolume, type Volume } from "../repository/volume.ts";
 import type { Task } from "../task.ts";
-import { isUntouchedStarter } from "../worktree/starters.ts";
-import { foldName, probeVolume, type Volume } from "../worktree/volume.ts";
 import type { FileState, FileStep } from "./plan.ts";
 
 export interface FileChange extends Change {

@@ -1,14 +1,14 @@
 import { closeSync, constants, fstatSync, openSync, readSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { parseProgress } from "../disk/documents.ts";
 import { makeFolders, readIfPresent, removeIfPresent, statIfPresent, writeAll } from "../disk/files.ts";
 import { foldersAbove } from "../disk/paths.ts";
 import { listPaths, messageOf } from "../errors.ts";
-import type { Repository } from "../storage/repository.ts";
+import type { Repository } from "../repository/repository.ts";
 import type { Task } from "../task.ts";
-import { Application } from "./apply.ts";
 import { operationNumbers, operationPath, operationsFolder } from "./operation-log.ts";
 import { type Plan, planSchema, reversed } from "./plan.ts";
-import { parseProgress } from "./progress-record.ts";
+import { Application } from "./plan-applier.ts";
 
 // The caller holds the repository lock for everything in this file but `hasJournal`.
 

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { parseJson } from "../disk/documents.ts";
 import { listIfPresent, readIfPresent } from "../disk/files.ts";
-import type { Repository } from "../storage/repository.ts";
+import type { Repository } from "../repository/repository.ts";
 import { type Plan, planSchema } from "./plan.ts";
 
 export interface Operation extends Plan {

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { isSafePath } from "../disk/paths.ts";
-import { idSchema } from "../storage/ids.ts";
-import type { Repository } from "../storage/repository.ts";
+import { idSchema } from "../model/ids.ts";
+import type { Repository } from "../repository/repository.ts";
 
 const fileStateSchema = z.object({ id: idSchema, mode: z.int().min(0).max(0o777) }).nullable();
 

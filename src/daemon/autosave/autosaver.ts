@@ -1,6 +1,6 @@
 import { readAutosaveSettings } from "../../core/autosave/settings.ts";
+import type { Caller } from "../../core/context/operation-context.ts";
 import { messageOf } from "../../core/errors.ts";
-import type { Caller } from "../../core/workspace.ts";
 import { autosaveMethods } from "../../rpc/methods/autosave.ts";
 import type { Result } from "../../rpc/methods/index.ts";
 import type { Daemon } from "../daemon.ts";

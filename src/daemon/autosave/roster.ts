@@ -1,8 +1,8 @@
-import { readRoster, setOnRoster } from "../../core/autosave/roster-file.ts";
+import { readRoster, setOnRoster } from "../../core/autosave/enabled-list.ts";
 import { changeAutosaveSettings } from "../../core/autosave/settings.ts";
+import type { Caller } from "../../core/context/operation-context.ts";
 import { messageOf } from "../../core/errors.ts";
-import { isRepositoryRoot, Repository } from "../../core/storage/repository.ts";
-import type { Caller } from "../../core/workspace.ts";
+import { isRepositoryRoot, Repository } from "../../core/repository/repository.ts";
 import type { Params } from "../../rpc/methods/index.ts";
 import type { Daemon } from "../daemon.ts";
 import { callerOf } from "../dispatch.ts";

@@ -1,4 +1,4 @@
-import { findRoot } from "../../core/storage/repository.ts";
+import { findRoot } from "../../core/repository/repository.ts";
 import { listDomains } from "../../plugins/manage/dashboard.ts";
 import { newPlugin } from "../../plugins/manage/new-plugin.ts";
 import { addDomain, removeDomain } from "../../plugins/manage/register.ts";

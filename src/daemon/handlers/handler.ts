@@ -1,5 +1,5 @@
+import type { Caller, Workspace } from "../../core/context/operation-context.ts";
 import type { Task } from "../../core/task.ts";
-import type { Caller, Workspace } from "../../core/workspace.ts";
 import type { MethodTable, OwnParams, ResultOf } from "../../rpc/method.ts";
 
 /** What a handler on a worker thread has to work with. */

@@ -3,8 +3,7 @@ import { diff } from "../../core/operations/history/diff.ts";
 import { log } from "../../core/operations/history/log.ts";
 import { reflog, reflogRefs } from "../../core/operations/history/reflog.ts";
 import { show } from "../../core/operations/history/show.ts";
-import { operationLog } from "../../core/operations/history/undo.ts";
-import { reverseWithWorktrees } from "../../core/operations/worktrees/remove.ts";
+import { operationLog, undoOrRedo } from "../../core/operations/history/undo.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";
 
@@ -15,7 +14,7 @@ export const handlers: Handlers<Areas["history"]> = {
   show: inWorkspace(show),
   reflog: inWorkspace(reflog),
   "reflog.refs": inWorkspace(reflogRefs),
-  undo: (params, call) => reverseWithWorktrees(call.workspace(), call.workspace, "undo", params),
-  redo: (params, call) => reverseWithWorktrees(call.workspace(), call.workspace, "redo", params),
+  undo: (params, call) => undoOrRedo(call.workspace(), call.workspace, "undo", params),
+  redo: (params, call) => undoOrRedo(call.workspace(), call.workspace, "redo", params),
   "op.log": inWorkspace(operationLog),
 };

@@ -2,7 +2,7 @@ import { login, logout, whoami } from "../../core/operations/hub/auth.ts";
 import { connect, disconnect, hubStatus, ping, type Visitor } from "../../core/operations/hub/connection.ts";
 import { publishDomain, searchDomains } from "../../core/operations/hub/marketplace.ts";
 import { deleteRemoteRelease, listRemoteReleases, pushRelease } from "../../core/operations/hub/releases.ts";
-import { findRoot } from "../../core/storage/repository.ts";
+import { findRoot } from "../../core/repository/repository.ts";
 import { domainInfo } from "../../plugins/registry.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Call, type Handlers, inWorkspace } from "./handler.ts";

@@ -3,7 +3,7 @@ import { createBundle } from "../../core/operations/packing/bundle-create.ts";
 import { listHeads, verifyBundle } from "../../core/operations/packing/bundle-verify.ts";
 import { createSnapshot, deleteSnapshot, listSnapshots, showSnapshot } from "../../core/operations/packing/snapshot.ts";
 import { unbundle } from "../../core/operations/packing/unbundle.ts";
-import { findRoot } from "../../core/storage/repository.ts";
+import { findRoot } from "../../core/repository/repository.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";
 

@@ -1,3 +1,4 @@
+import { STREAM } from "../../core/archives/endpoints.ts";
 import { resolveRevision } from "../../core/history/revision.ts";
 import { packObjects } from "../../core/operations/packing/bundle-create.ts";
 import { verifyPack } from "../../core/operations/packing/bundle-verify.ts";
@@ -14,7 +15,6 @@ import {
 } from "../../core/operations/plumbing/objects.ts";
 import { checkRefFormat, forEachRef, showRef, symbolicRef, updateRef } from "../../core/operations/plumbing/refs.ts";
 import { checkAttributes, checkIgnore, describeDomain } from "../../core/operations/plumbing/rules.ts";
-import { STREAM } from "../../core/packing/endpoints.ts";
 import { domainNamed } from "../../plugins/built-in.ts";
 import { availableDomains, domainInfo } from "../../plugins/registry.ts";
 import type { Areas } from "../../rpc/methods/index.ts";

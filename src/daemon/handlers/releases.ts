@@ -1,5 +1,5 @@
 import { addRelease, deleteRelease, releaseList } from "../../core/operations/releases/release.ts";
-import { requireRelease } from "../../core/storage/releases.ts";
+import { requireRelease } from "../../core/repository/releases.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";
 

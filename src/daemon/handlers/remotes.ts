@@ -5,7 +5,7 @@ import { push } from "../../core/operations/remotes/push.ts";
 import { listRemotes, lsRemote, moveRemote, remoteUrl, setRemote } from "../../core/operations/remotes/remote.ts";
 import { addMember, memberStates, removeMember, syncMembers } from "../../core/operations/remotes/workspace.ts";
 import { addUntrackedStarters } from "../../core/operations/repository/init.ts";
-import { findRoot, Repository } from "../../core/storage/repository.ts";
+import { findRoot, Repository } from "../../core/repository/repository.ts";
 import { ignoreDefaultsOf } from "../../plugins/built-in.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";

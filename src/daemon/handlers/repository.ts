@@ -1,9 +1,9 @@
-import { examineAttributes } from "../../core/merge/idle-rules.ts";
+import { examineAttributes } from "../../core/merge/ineffective-rules.ts";
 import { getConfig, setConfig, showConfig } from "../../core/operations/repository/config.ts";
 import { init } from "../../core/operations/repository/init.ts";
-import { CONFIG_RECORD } from "../../core/storage/config.ts";
-import { requireRoot } from "../../core/storage/repository.ts";
-import { setTrust } from "../../core/storage/trust.ts";
+import { CONFIG_RECORD } from "../../core/repository/config.ts";
+import { requireRoot } from "../../core/repository/repository.ts";
+import { setTrust } from "../../core/repository/trust.ts";
 import { domainNamed } from "../../plugins/built-in.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";

@@ -1,9 +1,9 @@
-import { addWorktree } from "../../core/operations/worktrees/add.ts";
-import { clean } from "../../core/operations/worktrees/clean.ts";
-import { listWorktrees, pruneWorktrees, repairWorktrees } from "../../core/operations/worktrees/registry.ts";
-import { removeWorktree } from "../../core/operations/worktrees/remove.ts";
-import type { Workspace } from "../../core/workspace.ts";
-import { IgnoreRules } from "../../core/worktree/ignore.ts";
+import type { Workspace } from "../../core/context/operation-context.ts";
+import { IgnoreRules } from "../../core/ignore/rules.ts";
+import { addWorktree } from "../../core/operations/linked-worktrees/add.ts";
+import { listWorktrees, pruneWorktrees, repairWorktrees } from "../../core/operations/linked-worktrees/registry.ts";
+import { removeWorktree } from "../../core/operations/linked-worktrees/remove.ts";
+import { clean } from "../../core/operations/repository/clean.ts";
 import { ignoreDefaultsOf } from "../../plugins/built-in.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorkspace } from "./handler.ts";

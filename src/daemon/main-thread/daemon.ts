@@ -1,6 +1,6 @@
+import { pathspec } from "../../core/context/pathspec.ts";
 import { status } from "../../core/operations/repository/status.ts";
-import { pathspec } from "../../core/pathspec.ts";
-import { readConfig, upstreamOf } from "../../core/storage/config.ts";
+import { readConfig, upstreamOf } from "../../core/repository/config.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { PROTOCOL } from "../../rpc/protocol.ts";
 import type { Handlers } from "../handlers/handler.ts";

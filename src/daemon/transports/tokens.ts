@@ -1,12 +1,12 @@
 import { randomBytes } from "node:crypto";
 import { dirname, join, resolve } from "node:path";
 import { Serial } from "../../common/serial.ts";
+import type { Caller } from "../../core/context/operation-context.ts";
 import { makeFolders, readIfPresent, removeIfPresent, replaceFile } from "../../core/disk/files.ts";
 import { messageOf, refusal } from "../../core/errors.ts";
-import { hashOf } from "../../core/storage/ids.ts";
-import { requireRoot } from "../../core/storage/repository.ts";
-import { checkTrusted } from "../../core/storage/trust.ts";
-import type { Caller } from "../../core/workspace.ts";
+import { hashOf } from "../../core/model/ids.ts";
+import { requireRoot } from "../../core/repository/repository.ts";
+import { checkTrusted } from "../../core/repository/trust.ts";
 import { logFile } from "../../rpc/locations.ts";
 import type { Params } from "../../rpc/methods/index.ts";
 import type { Daemon } from "../daemon.ts";

@@ -1,5 +1,5 @@
 import { isWithin } from "../../core/disk/paths.ts";
-import type { Repository } from "../../core/storage/repository.ts";
+import type { Repository } from "../../core/repository/repository.ts";
 import type { EventQueue } from "./event-queue.ts";
 
 /** Only so that subscribers hear when Python moves a ref. Answers read the refs themselves. Gives the way to stop. */

@@ -1,8 +1,8 @@
 import { statfsSync } from "node:fs";
 import { messageOf, systemCode } from "../../core/errors.ts";
 import { WATCH_KEY } from "../../core/operations/repository/config.ts";
-import { readConfig } from "../../core/storage/config.ts";
-import type { Repository } from "../../core/storage/repository.ts";
+import { readConfig } from "../../core/repository/config.ts";
+import type { Repository } from "../../core/repository/repository.ts";
 
 /** By Linux's magic number. These accept a watch, and report our own cookie, but not writes made on the other side. */
 const SILENT_FILE_SYSTEMS = new Map([

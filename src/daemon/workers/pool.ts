@@ -1,6 +1,6 @@
 import { Worker } from "node:worker_threads";
 import { MuseError, messageOf } from "../../core/errors.ts";
-import type { FolderStamps } from "../../core/worktree/stamps-ahead.ts";
+import type { FolderStamps } from "../../core/stat-index/stat-prefetch.ts";
 import { Link, lookUpIn } from "./link.ts";
 import type { HostProcedures, WorkerProcedures } from "./procedures.ts";
 import { Slots } from "./slots.ts";

@@ -1,9 +1,9 @@
+import type { Caller } from "../../core/context/operation-context.ts";
 import type { ErrorFacts } from "../../core/errors.ts";
+import type { HeadUpdate } from "../../core/stat-index/stat-index.ts";
+import type { FolderStamps } from "../../core/stat-index/stat-prefetch.ts";
+import type { Hashed, Omissions, Rescan, WorktreeChanges } from "../../core/stat-index/view.ts";
 import type { Progress } from "../../core/task.ts";
-import type { Caller } from "../../core/workspace.ts";
-import type { FolderStamps } from "../../core/worktree/stamps-ahead.ts";
-import type { HeadUpdate } from "../../core/worktree/stat-index.ts";
-import type { Hashed, Omissions, Rescan, WorktreeChanges } from "../../core/worktree/view.ts";
 
 export interface Job {
   readonly area: string;

@@ -1,7 +1,7 @@
 import { releaseClaimsOfThread } from "../../core/disk/lock.ts";
 import { cancelled, MuseError } from "../../core/errors.ts";
+import type { Stamper } from "../../core/stat-index/stat-prefetch.ts";
 import { hasJournal } from "../../core/transaction/journal.ts";
-import type { Stamper } from "../../core/worktree/stamps-ahead.ts";
 import type { Request } from "../request.ts";
 import type { LiveWorktree } from "../worktrees/live-worktree.ts";
 import type { WorkerThread } from "./pool.ts";

@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import type { FolderStamps } from "../../core/worktree/stamps-ahead.ts";
+import type { FolderStamps } from "../../core/stat-index/stat-prefetch.ts";
 import { Link } from "./link.ts";
 import type { WorkerProcedures } from "./procedures.ts";
 

@@ -1,9 +1,9 @@
 import { BoundedCache } from "../../common/bounded-cache.ts";
 import { statIfPresent } from "../../core/disk/files.ts";
 import { isSettled, stampOf } from "../../core/disk/read-stable.ts";
-import { listBranches, listRemoteBranches } from "../../core/storage/refs.ts";
-import { listTags } from "../../core/storage/tags.ts";
-import { changedPaths } from "../../core/storage/tree.ts";
+import { changedPaths } from "../../core/model/tree.ts";
+import { listBranches, listRemoteBranches } from "../../core/repository/refs.ts";
+import { listTags } from "../../core/repository/tags.ts";
 import type { LiveWorktree, WorktreeSummary } from "./live-worktree.ts";
 
 const REMEMBERED_CLOCKS = 1024;

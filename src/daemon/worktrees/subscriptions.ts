@@ -1,5 +1,5 @@
 import { sortedPaths } from "../../core/disk/paths.ts";
-import { changedPaths } from "../../core/storage/tree.ts";
+import { changedPaths } from "../../core/model/tree.ts";
 import type { Changed } from "../../rpc/methods/daemon.ts";
 import type { Peer } from "../session.ts";
 import type { LiveWorktree, WorktreeSummary } from "./live-worktree.ts";

@@ -1,7 +1,7 @@
 import { statIfPresent } from "../../core/disk/files.ts";
 import { stampOf } from "../../core/disk/read-stable.ts";
 import { messageOf } from "../../core/errors.ts";
-import { isRepositoryRoot, Repository, sharedDirOf } from "../../core/storage/repository.ts";
+import { isRepositoryRoot, Repository, sharedDirOf } from "../../core/repository/repository.ts";
 import { LiveWorktree, type Surroundings } from "./live-worktree.ts";
 
 /** Events come in groups, as when an editor saves in several steps. */

@@ -1,6 +1,6 @@
 import fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from "fastify";
 import { MuseError, messageOf, refusal } from "../../core/errors.ts";
-import { FRAMES_TYPE } from "../../core/remote/wire/frames.ts";
+import { FRAMES_TYPE } from "../../core/transfer/wire/frames.ts";
 import type { Hub } from "../hub.ts";
 import { checkedSlug } from "../names.ts";
 import { CONTENT_POLICY, errorPage } from "../pages/html.ts";

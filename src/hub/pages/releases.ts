@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { highestBump } from "../../core/diff/describe.ts";
 import { sortedPaths } from "../../core/disk/paths.ts";
-import { requireCommit, requireManifest } from "../../core/remote/wire/steps.ts";
-import type { Commit } from "../../core/storage/commits.ts";
-import type { Release } from "../../core/storage/releases.ts";
-import { changedPaths } from "../../core/storage/tree.ts";
+import type { Commit } from "../../core/model/commit.ts";
+import { changedPaths } from "../../core/model/tree.ts";
+import type { Release } from "../../core/repository/releases.ts";
+import { requireCommit, requireManifest } from "../../core/store/history-reader.ts";
 import type { Listing } from "../catalog.ts";
 import type { HostedRepository } from "../hosted-repository.ts";
 import { commitId, day, type Html, homeOf, html, prose, repositoryPage, table } from "./html.ts";

@@ -1,6 +1,6 @@
 import { subjectOf } from "../../common/abbreviate.ts";
 import { refusal } from "../../core/errors.ts";
-import { requireCommit } from "../../core/remote/wire/steps.ts";
+import { requireCommit } from "../../core/store/history-reader.ts";
 import type { Listing } from "../catalog.ts";
 import type { HostedRepository } from "../hosted-repository.ts";
 import { fullName } from "../names.ts";

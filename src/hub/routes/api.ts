@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { refusal } from "../../core/errors.ts";
-import { idSchema } from "../../core/storage/ids.ts";
+import { idSchema } from "../../core/model/ids.ts";
 import { type Settings, visibilitySchema } from "../catalog.ts";
 import { requireReadable, requireUser } from "../http/access.ts";
 import type { Exchange, HubRoute } from "../http/route.ts";

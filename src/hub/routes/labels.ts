@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { refusal } from "../../core/errors.ts";
-import { MSGPACK_TYPE } from "../../core/remote/wire/msgpack.ts";
-import { tagsSchema, wireRelease, wireReleaseSchema } from "../../core/remote/wire/records.ts";
+import { MSGPACK_TYPE } from "../../core/transfer/wire/msgpack.ts";
+import { tagsSchema, wireRelease, wireReleaseSchema } from "../../core/transfer/wire/records.ts";
 import { mayWrite } from "../catalog.ts";
 import type { HostedRepository } from "../hosted-repository.ts";
 import type { Exchange, RepositoryRoute } from "../http/route.ts";

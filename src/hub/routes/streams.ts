@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { DOMAIN_NAME } from "../../common/domain-name.ts";
-import { blobFrames, offsetsSchema } from "../../core/remote/wire/blob-stream.ts";
-import { decodeSteps, encodeSteps, stepsOf } from "../../core/remote/wire/steps.ts";
-import { idSchema } from "../../core/storage/ids.ts";
+import { idSchema } from "../../core/model/ids.ts";
+import { blobFrames, offsetsSchema } from "../../core/transfer/wire/blob-stream.ts";
+import { decodeSteps, encodeSteps, stepsOf } from "../../core/transfer/wire/commit-deltas.ts";
 import type { RepositoryRoute } from "../http/route.ts";
 import { objectIdsSchema, wantsSchema } from "./sync.ts";
 

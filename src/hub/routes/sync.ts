@@ -2,19 +2,20 @@ import * as z from "zod";
 import { DEFAULT_DOMAIN } from "../../common/domain-name.ts";
 import { Pacer } from "../../common/pacer.ts";
 import { refusal } from "../../core/errors.ts";
-import { ancestorsOf } from "../../core/history/graph.ts";
-import { MSGPACK_TYPE } from "../../core/remote/wire/msgpack.ts";
+import { parentsOf } from "../../core/model/commit.ts";
+import { ancestorsOf } from "../../core/model/graph.ts";
+import { idSchema } from "../../core/model/ids.ts";
+import { requireCommit, requireManifest } from "../../core/store/history-reader.ts";
+import { stepsOfBundle } from "../../core/transfer/wire/commit-deltas.ts";
+import { MSGPACK_TYPE } from "../../core/transfer/wire/msgpack.ts";
 import {
   bundleSchema,
   manifestsOf,
   objectsSchema,
   STREAMS_EXTENSION,
   wireSnapshot,
-} from "../../core/remote/wire/records.ts";
-import { requireCommit, requireManifest, stepsOfBundle } from "../../core/remote/wire/steps.ts";
-import { parentsOf } from "../../core/storage/commits.ts";
-import { idSchema } from "../../core/storage/ids.ts";
-import { checkCommit } from "../../core/transfer/incoming.ts";
+} from "../../core/transfer/wire/records.ts";
+import { checkCommit } from "../../core/validation/records.ts";
 import type { HostedRepository } from "../hosted-repository.ts";
 import { requireWritable } from "../http/access.ts";
 import type { Exchange, RepositoryRoute } from "../http/route.ts";

@@ -1,6 +1,6 @@
 import type * as z from "zod";
 import { parseJson } from "../../core/disk/documents.ts";
-import { hashOf } from "../../core/storage/ids.ts";
+import { hashOf } from "../../core/model/ids.ts";
 
 export interface NewRecord {
   readonly collection: string;

@@ -1,4 +1,4 @@
-import type { DomainPlugin } from "../../core/plugin/contract.ts";
+import type { DomainPlugin } from "../../core/plugin-api/contract.ts";
 import { type CodeEdit, deltasOf } from "./diff/delta.ts";
 import { applyTextEdit, textEdit } from "./diff/text-edit.ts";
 import { mergeSources } from "./merge/merge-sources.ts";

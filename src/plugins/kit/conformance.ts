@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { messageOf } from "../../core/errors.ts";
-import type { DomainPlugin, Merged, MergeOptions, Side } from "../../core/plugin/contract.ts";
-import { editedFrom, mergeStates } from "../../core/plugin/merge-states.ts";
+import type { DomainPlugin, Merged, MergeOptions, Side } from "../../core/plugin-api/contract.ts";
+import { editedFrom, mergeStates } from "../../core/plugin-api/merge-states.ts";
 import { shapeFaults } from "./shape.ts";
 
 export interface Sample {

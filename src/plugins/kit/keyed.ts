@@ -1,4 +1,4 @@
-import type { Clash, Delta, Edited, MergeOptions } from "../../core/plugin/contract.ts";
+import type { Clash, Delta, Edited, MergeOptions } from "../../core/plugin-api/contract.ts";
 
 // Diff, apply and merge for the commonest kind of state: named things in an order.
 

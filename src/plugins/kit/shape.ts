@@ -1,4 +1,4 @@
-import type { DomainPlugin } from "../../core/plugin/contract.ts";
+import type { DomainPlugin } from "../../core/plugin-api/contract.ts";
 
 /** A member of a value from outside, whatever that value turns out to be. */
 export function memberOf(value: unknown, name: string): unknown {

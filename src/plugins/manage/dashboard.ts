@@ -1,7 +1,8 @@
+import type { Asker } from "../../core/context/operation-context.ts";
 import { factsOf } from "../../core/errors.ts";
-import { type DomainInfo, fileLevelInfo } from "../../core/plugin/capabilities.ts";
+import { type DomainInfo, fileLevelInfo } from "../../core/plugin-api/capabilities.ts";
 import { isBuiltIn } from "../built-in.ts";
-import type { Asker, Available } from "../domain-entry.ts";
+import type { Available } from "../domain-entry.ts";
 import { availableDomains, unknownDomainNotice } from "../registry.ts";
 
 /** Every domain by name, or just `only`. The repository's own domain is listed even where the user lacks it. */

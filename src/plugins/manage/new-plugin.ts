@@ -1,9 +1,9 @@
 import { symlinkSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import type { Caller } from "../../core/context/operation-context.ts";
 import { createFile, listIfPresent, makeFolders, statIfPresent, writeAll } from "../../core/disk/files.ts";
 import { refusal } from "../../core/errors.ts";
 import { checkDomainName } from "../../core/operations/repository/init.ts";
-import type { Caller } from "../../core/workspace.ts";
 import { refuseBuiltIn } from "./register.ts";
 import { pluginTemplate } from "./template.ts";
 

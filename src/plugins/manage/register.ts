@@ -1,9 +1,9 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import type { Asker } from "../../core/context/operation-context.ts";
 import { refusal } from "../../core/errors.ts";
-import { findRoot } from "../../core/storage/repository.ts";
+import { findRoot } from "../../core/repository/repository.ts";
 import { isBuiltIn } from "../built-in.ts";
-import type { Asker } from "../domain-entry.ts";
 import { availableDomains } from "../registry.ts";
 import { readManifest } from "../user/manifest.ts";
 import { deleteRegistration, registeredNames, writeRegistration } from "../user/registrations.ts";

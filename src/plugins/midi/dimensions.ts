@@ -1,4 +1,4 @@
-import type { Dimension } from "../../core/plugin/contract.ts";
+import type { Dimension } from "../../core/plugin-api/contract.ts";
 import { isChannelEvent, META, type MidiEvent } from "./model/file.ts";
 
 /** The controllers that have a dimension of their own. */

@@ -1,5 +1,6 @@
+import type { Asker } from "../../core/context/operation-context.ts";
 import { messageOf } from "../../core/errors.ts";
-import type { Asker, Available } from "../domain-entry.ts";
+import type { Available } from "../domain-entry.ts";
 import { pluginFailed } from "../failure.ts";
 import { readManifest } from "./manifest.ts";
 import { readRegistration, registeredNames } from "./registrations.ts";

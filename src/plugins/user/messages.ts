@@ -1,4 +1,4 @@
-import type { Side, Strategy } from "../../core/plugin/contract.ts";
+import type { Side, Strategy } from "../../core/plugin-api/contract.ts";
 
 // A user's plugin runs on a thread of its own. Its states may be anything, so they stay there, and files cross instead.
 

@@ -1,9 +1,9 @@
 import * as z from "zod";
+import type { Asker } from "../../core/context/operation-context.ts";
 import { describeIssue } from "../../core/disk/documents.ts";
 import { refusal } from "../../core/errors.ts";
-import { type DomainInfo, describePlugin } from "../../core/plugin/capabilities.ts";
-import type { DomainPlugin } from "../../core/plugin/contract.ts";
-import type { Asker } from "../domain-entry.ts";
+import { type DomainInfo, describePlugin } from "../../core/plugin-api/capabilities.ts";
+import type { DomainPlugin } from "../../core/plugin-api/contract.ts";
 import { pluginFailed } from "../failure.ts";
 import type { Manifest } from "./manifest.ts";
 import type { FileState, PluginCall } from "./messages.ts";

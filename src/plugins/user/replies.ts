@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { StoredOp } from "../../core/plugin/contract.ts";
+import type { StoredOp } from "../../core/plugin-api/contract.ts";
 
 // What a user's plugin gives back goes into commits and onto the wire, so it is checked first.
 

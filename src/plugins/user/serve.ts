@@ -3,9 +3,9 @@ import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { MessagePort } from "node:worker_threads";
 import { messageOf } from "../../core/errors.ts";
-import { membersOf } from "../../core/plugin/capabilities.ts";
-import type { DomainPlugin } from "../../core/plugin/contract.ts";
-import { mergeStates } from "../../core/plugin/merge-states.ts";
+import { membersOf } from "../../core/plugin-api/capabilities.ts";
+import type { DomainPlugin } from "../../core/plugin-api/contract.ts";
+import { mergeStates } from "../../core/plugin-api/merge-states.ts";
 import { assertPlugin, memberOf } from "../kit/shape.ts";
 import type { FileState, PluginCall, Reply } from "./messages.ts";
 

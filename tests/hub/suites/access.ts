@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { FRAMES_TYPE } from "../../../src/core/remote/wire/frames.ts";
+import { FRAMES_TYPE } from "../../../src/core/transfer/wire/frames.ts";
 import { HUB_ROUTES, REPOSITORY_ROUTES } from "../../../src/hub/routes/index.ts";
 import { bundleOf } from "../../support/forged-history.ts";
 import { request } from "../../support/hub.ts";

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
-import { FRAMES_TYPE, frame } from "../../../src/core/remote/wire/frames.ts";
-import { hashOf } from "../../../src/core/storage/ids.ts";
+import { hashOf } from "../../../src/core/model/ids.ts";
+import { FRAMES_TYPE, frame } from "../../../src/core/transfer/wire/frames.ts";
 import { bundleOf } from "../../support/forged-history.ts";
 import { cloneInto, publish, request } from "../../support/hub.ts";
 

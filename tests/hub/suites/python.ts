@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect } from "vitest";
-import { decodeBody } from "../../../src/core/remote/wire/msgpack.ts";
-import { EMPTY_ID } from "../../../src/core/storage/ids.ts";
+import { EMPTY_ID } from "../../../src/core/model/ids.ts";
+import { decodeBody } from "../../../src/core/transfer/wire/msgpack.ts";
 import { cloneInto, request } from "../../support/hub.ts";
 import { needCorpus } from "../../support/needs.ts";
 

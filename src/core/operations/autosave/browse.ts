@@ -1,14 +1,14 @@
 import { advance, type Overlay } from "../../autosave/checkpoint.ts";
 import { AutosaveStore } from "../../autosave/store.ts";
 import { chooseCheckpoint, findCheckpoint, treeAt, workingTree } from "../../autosave/versions.ts";
+import type { Workspace } from "../../context/operation-context.ts";
+import { pathspec } from "../../context/pathspec.ts";
 import { describeChanges, statusOf, summaryOf } from "../../diff/describe.ts";
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
-import { pathspec } from "../../pathspec.ts";
-import type { Blobs } from "../../storage/objects.ts";
-import { type Change, diffTrees } from "../../storage/tree.ts";
+import { type Change, diffTrees } from "../../model/tree.ts";
+import type { Blobs } from "../../store/blobs.ts";
 import { parseDate } from "../../time.ts";
-import type { Workspace } from "../../workspace.ts";
-import { WorkingBlobs } from "../../worktree/working-blobs.ts";
+import { WorkingBlobs } from "../../working-files/working-blobs.ts";
 
 /** A checkpoint of more files than this is only counted, since describing a file means parsing it twice. */
 const MAX_DESCRIBED = 20;

@@ -1,11 +1,11 @@
 import { advance, overlayAfter } from "../../autosave/checkpoint.ts";
+import { survey } from "../../autosave/collect.ts";
 import { prune } from "../../autosave/retention.ts";
 import { readAutosaveSettings } from "../../autosave/settings.ts";
 import { AutosaveStore } from "../../autosave/store.ts";
-import { survey } from "../../autosave/survey.ts";
-import { readHead } from "../../storage/refs.ts";
+import type { Workspace } from "../../context/operation-context.ts";
+import { readHead } from "../../repository/refs.ts";
 import { hasJournal } from "../../transaction/journal.ts";
-import type { Workspace } from "../../workspace.ts";
 
 /** Records a checkpoint, if anything has been saved since the last. */
 export function recordCheckpoint(ws: Workspace, { only_quiet = false }: { readonly only_quiet?: boolean }) {

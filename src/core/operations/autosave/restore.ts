@@ -1,12 +1,12 @@
 import { AutosaveStore } from "../../autosave/store.ts";
 import { chooseCheckpoint, treeAt, workingTree } from "../../autosave/versions.ts";
+import type { Workspace } from "../../context/operation-context.ts";
+import { pathspec } from "../../context/pathspec.ts";
 import { foldersAbove } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
-import { pathspec } from "../../pathspec.ts";
-import { readHead } from "../../storage/refs.ts";
-import { diffTrees } from "../../storage/tree.ts";
+import { diffTrees } from "../../model/tree.ts";
+import { readHead } from "../../repository/refs.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
 import { record } from "./record.ts";
 
 interface RestoreOptions {

@@ -1,6 +1,6 @@
 import { readAutosaveSettings } from "../../autosave/settings.ts";
 import { AutosaveStore, bytesOf } from "../../autosave/store.ts";
-import type { Workspace } from "../../workspace.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 
 export function autosaveUsage({ repo, task }: Workspace) {
   const store = new AutosaveStore(repo, task);

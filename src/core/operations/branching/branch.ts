@@ -1,9 +1,10 @@
 import { shortId, subjectOf } from "../../../common/abbreviate.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
-import { isAncestor } from "../../history/graph.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { readInProgress, stillInProgress } from "../../merge/pending.ts";
-import { CONFIG_RECORD, configWith, readConfig, trackingSettings, upstreamOf } from "../../storage/config.ts";
+import { isAncestor } from "../../model/graph.ts";
+import { CONFIG_RECORD, configWith, readConfig, trackingSettings, upstreamOf } from "../../repository/config.ts";
 import {
   checkNewBranchName,
   formatHead,
@@ -11,9 +12,8 @@ import {
   listRemoteBranches,
   readBranch,
   readHead,
-} from "../../storage/refs.ts";
+} from "../../repository/refs.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
 
 export interface BranchOptions {
   readonly names?: readonly string[];

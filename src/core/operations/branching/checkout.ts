@@ -1,20 +1,21 @@
 import { shortId } from "../../../common/abbreviate.ts";
+import type { Workspace } from "../../context/operation-context.ts";
+import { pathspec } from "../../context/pathspec.ts";
 import { refusal } from "../../errors.ts";
-import { newestFirst } from "../../history/graph.ts";
 import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
 import { namedCommits } from "../../history/selection.ts";
-import { type Pending, readInProgress, requireIdle, savePending } from "../../merge/pending.ts";
-import { pathspec } from "../../pathspec.ts";
-import { CONFIG_RECORD, configWith, readConfig, trackingSettings } from "../../storage/config.ts";
-import { readReflog } from "../../storage/reflog.ts";
-import { type Head, listRemoteBranches, readBranch, readHead } from "../../storage/refs.ts";
-import { readStage, stagedEdits } from "../../storage/stage.ts";
-import { diffTrees, editTree, entryOf } from "../../storage/tree.ts";
+import { readInProgress, requireIdle, savePending } from "../../merge/pending.ts";
+import { newestFirst } from "../../model/graph.ts";
+import { diffTrees, editTree, entryOf } from "../../model/tree.ts";
+import { CONFIG_RECORD, configWith, readConfig, trackingSettings } from "../../repository/config.ts";
+import type { Pending } from "../../repository/merge-state.ts";
+import { readReflog } from "../../repository/reflog.ts";
+import { type Head, listRemoteBranches, readBranch, readHead } from "../../repository/refs.ts";
+import { readStage, stagedEdits } from "../../repository/stage.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
-import { discardAndSwitch } from "../../worktree/discard.ts";
-import { updateFiles } from "../../worktree/update.ts";
+import { updateFiles } from "../../working-files/update.ts";
 import { requireFreeName } from "./branch.ts";
+import { discardAndSwitch } from "./discard.ts";
 
 export interface CheckoutOptions {
   readonly target?: string;

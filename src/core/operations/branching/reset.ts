@@ -1,15 +1,15 @@
 import { shortId } from "../../../common/abbreviate.ts";
+import type { Workspace } from "../../context/operation-context.ts";
+import { namesAPath } from "../../context/pathspec.ts";
 import { refusal } from "../../errors.ts";
 import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
 import { requireIdle } from "../../merge/pending.ts";
-import { namesAPath } from "../../pathspec.ts";
-import { readHead } from "../../storage/refs.ts";
-import { readStage, type Stage, stagedEdits } from "../../storage/stage.ts";
-import { diffTrees, editTree, type Tree } from "../../storage/tree.ts";
+import { diffTrees, editTree, type Tree } from "../../model/tree.ts";
+import { readHead } from "../../repository/refs.ts";
+import { readStage, type Stage, stagedEdits } from "../../repository/stage.ts";
 import { timestamp } from "../../time.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
-import { discardAndSwitch } from "../../worktree/discard.ts";
+import { discardAndSwitch } from "./discard.ts";
 
 export interface ResetOptions {
   readonly ref?: string;

@@ -1,13 +1,13 @@
 import { randomUUID } from "node:crypto";
 import { subjectOf } from "../../../common/abbreviate.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import type { Repository } from "../../storage/repository.ts";
-import { listTags, type Tag, tagRecord } from "../../storage/tags.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { listTags, type Tag, tagRecord } from "../../repository/tags.ts";
 import { timestamp } from "../../time.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
 
 interface TagOptions {
   readonly name: string;

@@ -1,12 +1,12 @@
 import { isUtf8 } from "node:buffer";
+import { pathFromRoot, type Workspace } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { MAX_PARSED_BYTES } from "../../plugin/domains.ts";
-import { readHead } from "../../storage/refs.ts";
-import type { Repository } from "../../storage/repository.ts";
+import { MAX_PARSED_BYTES } from "../../plugin-api/domains.ts";
+import { readHead } from "../../repository/refs.ts";
+import type { Repository } from "../../repository/repository.ts";
 import { unifiedHunks } from "../../text/hunks.ts";
 import { asLineBytes, decodeText, splitLines, type Text } from "../../text/text.ts";
-import { pathFromRoot, type Workspace } from "../../workspace.ts";
 
 interface Place {
   readonly path: string;

@@ -1,18 +1,18 @@
 import { subjectOf } from "../../../common/abbreviate.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { byPath, checkPath } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { storedSummaries, summarise } from "../../history/summary.ts";
 import { concludePending } from "../../merge/conclude.ts";
 import { clearPending, readInProgress, stillInProgress } from "../../merge/pending.ts";
-import { type Commit, parentsOf } from "../../storage/commits.ts";
-import { readHead, requireHeadCommit } from "../../storage/refs.ts";
-import { readStage, type Stage, stagedEdits } from "../../storage/stage.ts";
-import { type Change, diffTrees, editTree, entryOf, pathsByKind, sameEntry } from "../../storage/tree.ts";
+import { type Commit, parentsOf } from "../../model/commit.ts";
+import { type Change, diffTrees, editTree, entryOf, pathsByKind, sameEntry } from "../../model/tree.ts";
+import { readHead, requireHeadCommit } from "../../repository/refs.ts";
+import { readStage, type Stage, stagedEdits } from "../../repository/stage.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
-import { type Capture, captureWorktree, dirtyState, treeWithModes } from "../../worktree/capture.ts";
-import { nameLeftOut } from "../../worktree/left-out.ts";
+import { type Capture, captureWorktree, dirtyState, treeWithModes } from "../../working-files/capture.ts";
+import { nameLeftOut } from "../../working-files/left-out.ts";
 
 export interface CommitOptions extends Omit<Provenance, "metadata"> {
   readonly message?: string;

@@ -1,15 +1,15 @@
+import type { Workspace } from "../../context/operation-context.ts";
+import { namesAPath, pathspec } from "../../context/pathspec.ts";
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
 import { refusal } from "../../errors.ts";
-import { mergeBases } from "../../history/graph.ts";
 import { isUnknownRevision, parseRange, resolveRevision } from "../../history/revision.ts";
-import { namesAPath, pathspec } from "../../pathspec.ts";
-import type { Blobs } from "../../storage/objects.ts";
-import { readHead } from "../../storage/refs.ts";
-import { readStage, stagedEdits } from "../../storage/stage.ts";
-import { type Change, changesAt, diffTrees, editTree, type Tree } from "../../storage/tree.ts";
-import type { Workspace } from "../../workspace.ts";
-import { captureWorktree } from "../../worktree/capture.ts";
-import { WorkingBlobs } from "../../worktree/working-blobs.ts";
+import { mergeBases } from "../../model/graph.ts";
+import { type Change, changesAt, diffTrees, editTree, type Tree } from "../../model/tree.ts";
+import { readHead } from "../../repository/refs.ts";
+import { readStage, stagedEdits } from "../../repository/stage.ts";
+import type { Blobs } from "../../store/blobs.ts";
+import { captureWorktree } from "../../working-files/capture.ts";
+import { WorkingBlobs } from "../../working-files/working-blobs.ts";
 
 export interface Comparison {
   readonly from?: string;

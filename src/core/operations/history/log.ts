@@ -1,13 +1,13 @@
+import type { Workspace } from "../../context/operation-context.ts";
+import { namesAPath, pathspec } from "../../context/pathspec.ts";
 import { reportChanges } from "../../diff/report.ts";
 import { isUnknownRevision } from "../../history/revision.ts";
 import { commitsIn, type Selection } from "../../history/selection.ts";
 import { refNames, summarise } from "../../history/summary.ts";
-import { namesAPath, pathspec } from "../../pathspec.ts";
-import type { Commit, CommitNode } from "../../storage/commits.ts";
-import type { Repository } from "../../storage/repository.ts";
-import { diffTrees } from "../../storage/tree.ts";
+import type { Commit, CommitNode } from "../../model/commit.ts";
+import { diffTrees } from "../../model/tree.ts";
+import type { Repository } from "../../repository/repository.ts";
 import { parseDate } from "../../time.ts";
-import type { Workspace } from "../../workspace.ts";
 
 export interface LogOptions extends Selection {
   readonly limit?: number;

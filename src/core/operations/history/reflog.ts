@@ -1,7 +1,7 @@
+import type { Workspace } from "../../context/operation-context.ts";
 import { sortedPaths } from "../../disk/paths.ts";
-import { readReflog } from "../../storage/reflog.ts";
+import { readReflog } from "../../repository/reflog.ts";
 import { formatTimestamp } from "../../time.ts";
-import type { Workspace } from "../../workspace.ts";
 
 export function reflog({ repo }: Workspace, { branch = "HEAD", limit = 50 }: { branch?: string; limit?: number }) {
   const entries = readReflog(repo, branch === "HEAD" ? null : branch).slice(0, limit);

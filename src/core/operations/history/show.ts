@@ -1,10 +1,10 @@
+import type { Workspace } from "../../context/operation-context.ts";
+import { pathspec } from "../../context/pathspec.ts";
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { checkSignature } from "../../history/signature.ts";
 import { refNames, summarise } from "../../history/summary.ts";
-import { pathspec } from "../../pathspec.ts";
-import { diffTrees } from "../../storage/tree.ts";
-import type { Workspace } from "../../workspace.ts";
+import { diffTrees } from "../../model/tree.ts";
 
 /** A commit's record, and its change from its first parent. */
 export async function show(

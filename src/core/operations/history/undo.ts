@@ -1,83 +1,18 @@
-import { subjectOf } from "../../../common/abbreviate.ts";
-import { listPaths, MuseError, refusal } from "../../errors.ts";
-import { isId } from "../../storage/ids.ts";
-import { branchInHead, readHead } from "../../storage/refs.ts";
-import type { Repository } from "../../storage/repository.ts";
-import { entryOfState } from "../../transaction/file-planner.ts";
-import { type Operation, operationNumbers, readOperation } from "../../transaction/operation-log.ts";
-import { unpackRecord } from "../../transaction/plan.ts";
-import { type Transaction, transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
+import type { Workspace } from "../../context/operation-context.ts";
+import { operationNumbers, readOperation } from "../../transaction/operation-log.ts";
+import { type Direction, reverseLatest } from "../../transaction/reverse.ts";
+import { followRegistration, type Open } from "../linked-worktrees/remove.ts";
 
-type Direction = "undo" | "redo";
-
-/** Takes back the latest operation, or for `redo` the latest undo. Either is itself an operation in the log. */
-export function reverseLatest(ws: Workspace, direction: Direction, { force }: { readonly force?: boolean }) {
-  return transact(ws, direction, (tx) => {
-    const target = latestReversible(ws.repo, direction);
-    if (target === null)
-      throw refusal(
-        `nothing-to-${direction}`,
-        `There is nothing to ${direction}.`,
-        "`muse op log` lists what was done.",
-      );
-    const command = target.reverses === undefined ? target.command : target.command.replace(/^(undo|redo): /, "");
-    tx.command = `${direction}: ${command}`;
-    tx.reverses = { as: direction, operation: target.number };
-    restoreRecords(tx, target, force === true);
-    tx.files.add(
-      target.files.map(({ path, before, after }) => ({
-        path,
-        before: entryOfState(after),
-        after: entryOfState(before),
-        mode: before?.mode,
-        force,
-      })),
-    );
-    const { branch, commitId } = readHead(tx);
-    return {
-      action: direction,
-      operation: target.number,
-      command,
-      branch,
-      commit_id: commitId,
-      paths: target.files.map(({ path }) => path),
-    };
-  });
-}
-
-/** Each reversal in the same direction cancels all that came since the operation that it reversed. */
-function latestReversible(repo: Repository, direction: Direction): Operation | null {
-  let operation = readOperation(repo, operationNumbers(repo)[0] ?? 0);
-  while (operation?.reverses?.as === direction) {
-    operation = readOperation(repo, Math.min(operation.reverses.operation, operation.number) - 1);
-  }
-  return direction === "undo" || operation?.reverses?.as === "undo" ? operation : null;
-}
-
-function restoreRecords(tx: Transaction, target: Operation, force: boolean): void {
-  const headBefore = readHead(tx).commitId;
-  const moved = [];
-  for (const { name, before, after } of target.records) {
-    const [current, wanted] = [tx.readRecord(name), unpackRecord(tx.repo, before)];
-    if (current !== unpackRecord(tx.repo, after) && current !== wanted) moved.push(`.muse/${name}`);
-    tx.writeRecord(name, wanted);
-    const branch = branchInHead(name);
-    const idIn = (text: string | null) => (text !== null && isId(text.trim()) ? text.trim() : null);
-    if (branch !== null && current !== wanted) tx.log(branch, idIn(current), idIn(wanted), subjectOf(tx.command));
-  }
-  // Files are put back to suit the HEAD that the operation left, and another program may have moved on from it.
-  if (target.head !== headBefore && target.files.length > 0) moved.push("HEAD");
-  if (moved.length > 0 && !force) {
-    throw new MuseError({
-      code: "ref-moved",
-      message: `Another program or worktree has changed these since "${target.command}":${listPaths([...new Set(moved)])}`,
-      hints: ["Nothing was changed. --force goes ahead, and can itself be taken back."],
-      data: { records: moved },
-    });
-  }
-  const headAfter = readHead(tx).commitId;
-  if (headAfter !== headBefore) tx.log(null, headBefore, headAfter, subjectOf(tx.command));
+/** `muse undo` and `muse redo`. */
+export async function undoOrRedo(
+  ws: Workspace,
+  open: Open,
+  direction: Direction,
+  options: { readonly force?: boolean },
+) {
+  const reversed = await reverseLatest(ws, direction, options);
+  await followRegistration(ws, open, reversed, options.force === true);
+  return reversed;
 }
 
 export function operationLog({ repo }: Workspace, { limit = 50 }: { readonly limit?: number }) {

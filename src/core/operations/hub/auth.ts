@@ -1,6 +1,6 @@
 import { refusal } from "../../errors.ts";
-import { requireConfidential } from "../../remote/address.ts";
-import { changeIdentities, checkToken, hostKeys, type Identity, readIdentities } from "../../remote/identity.ts";
+import { requireConfidential } from "../../transfer/address.ts";
+import { changeIdentities, checkToken, hostKeys, type Identity, readIdentities } from "../../transfer/credentials.ts";
 import { findHub, requireHub, type Visitor } from "./connection.ts";
 
 export interface LoginOptions {

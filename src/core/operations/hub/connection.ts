@@ -1,12 +1,11 @@
+import type { Asker, Workspace } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
-import { parseHubAddress, requireConfidential, spell } from "../../remote/address.ts";
-import type { HttpClient } from "../../remote/http/http-client.ts";
-import { identityFor } from "../../remote/identity.ts";
-import type { Asker } from "../../remote/open.ts";
-import { CONFIG_RECORD, configWith, readConfig } from "../../storage/config.ts";
-import type { Repository } from "../../storage/repository.ts";
+import { CONFIG_RECORD, configWith, readConfig } from "../../repository/config.ts";
+import type { Repository } from "../../repository/repository.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
+import { parseHubAddress, requireConfidential, spell } from "../../transfer/address.ts";
+import { identityFor } from "../../transfer/credentials.ts";
+import type { HttpClient } from "../../transfer/http/http-client.ts";
 
 const PING_TIMEOUT_MS = 8000;
 
@@ -36,7 +35,7 @@ export async function withHub<T>(
   use: (http: HttpClient, root: string) => Promise<T>,
   options?: { readonly anonymous: boolean },
 ): Promise<T> {
-  const http = new (await import("../../remote/http/http-client.ts")).HttpClient(url, asker, options);
+  const http = new (await import("../../transfer/http/http-client.ts")).HttpClient(url, asker, options);
   try {
     return await use(http, url.pathname.replace(/\/+$/, ""));
   } finally {

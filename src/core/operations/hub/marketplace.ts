@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { refusal } from "../../errors.ts";
-import type { DomainInfo } from "../../plugin/capabilities.ts";
-import { requireConfidential } from "../../remote/address.ts";
+import type { DomainInfo } from "../../plugin-api/capabilities.ts";
+import { requireConfidential } from "../../transfer/address.ts";
 import { requireHub, type Visitor, withHub } from "./connection.ts";
 
 export interface PublishOptions {

@@ -1,8 +1,8 @@
 import { shortId } from "../../../common/abbreviate.ts";
-import { findTarget, withRemote } from "../../remote/open.ts";
-import type { ReleaseFilter } from "../../remote/remote.ts";
-import { requireRelease } from "../../storage/releases.ts";
-import type { Workspace } from "../../workspace.ts";
+import type { Workspace } from "../../context/operation-context.ts";
+import { requireRelease } from "../../repository/releases.ts";
+import { findTarget, withRemote } from "../../transfer/open.ts";
+import type { ReleaseFilter } from "../../transfer/remote.ts";
 
 interface OnRemote {
   readonly remote?: string;

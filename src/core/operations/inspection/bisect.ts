@@ -1,26 +1,29 @@
+import { stringify } from "smol-toml";
 import { shortId, subjectOf } from "../../../common/abbreviate.ts";
+import type { Workspace } from "../../context/operation-context.ts";
+import { formatJson } from "../../disk/documents.ts";
 import { refusal } from "../../errors.ts";
 import { bisect } from "../../history/bisection.ts";
-import { ancestorsOf, isAncestor } from "../../history/graph.ts";
 import { parseRange, resolveRevision } from "../../history/revision.ts";
 import { commitsIn } from "../../history/selection.ts";
 import { refNames, summarise } from "../../history/summary.ts";
-import { BISECT_RECORD, requireIdle } from "../../merge/pending.ts";
-import { type Head, readBranch, readHead, requireHeadCommit } from "../../storage/refs.ts";
-import type { Repository } from "../../storage/repository.ts";
-import { timestamp } from "../../time.ts";
-import { type Transaction, transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
-import { switchTo } from "../branching/checkout.ts";
+import { requireIdle } from "../../merge/pending.ts";
+import { ancestorsOf, isAncestor } from "../../model/graph.ts";
 import {
+  BISECT_ORIGIN_RECORD,
+  BISECT_RECORD,
   type BisectState,
   newBisectState,
   readBisectState,
   readOrigin,
   type Verdict,
   verdictsIn,
-  writeBisectState,
-} from "./bisect-state.ts";
+} from "../../repository/bisect-state.ts";
+import { type Head, readBranch, readHead, requireHeadCommit } from "../../repository/refs.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { timestamp } from "../../time.ts";
+import { type Transaction, transact } from "../../transaction/transaction.ts";
+import { switchTo } from "../branching/checkout.ts";
 
 export function startBisect(ws: Workspace, { bad, good = [] }: { bad?: string; good?: readonly string[] }) {
   return transact(ws, "bisect start", (tx) => {
@@ -144,4 +147,10 @@ function statusOf(found: ReturnType<typeof search>): "waiting" | "testing" | "fo
   if (found === null) return "waiting";
   if (found.next !== null) return "testing";
   return found.suspects.length === 1 ? "found" : "inconclusive";
+}
+
+/** Call it before HEAD moves. Null ends the session. */
+function writeBisectState(tx: Transaction, state: BisectState | null): void {
+  tx.writeRecord(BISECT_ORIGIN_RECORD, state && formatJson({ version: 1, ...readOrigin(tx) }));
+  tx.writeRecord(BISECT_RECORD, state && `${stringify(state).trimEnd()}\n`);
 }

@@ -1,11 +1,11 @@
 import { subjectOf } from "../../../common/abbreviate.ts";
+import { pathFromRoot, type Workspace } from "../../context/operation-context.ts";
 import { MuseError, refusal } from "../../errors.ts";
 import { bareLines, findOrigins, traceBack } from "../../history/blame.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { MAX_PARSED_BYTES } from "../../plugin/domains.ts";
-import type { Commit } from "../../storage/commits.ts";
+import type { Commit } from "../../model/commit.ts";
+import { MAX_PARSED_BYTES } from "../../plugin-api/domains.ts";
 import { readable } from "../../text/text.ts";
-import { pathFromRoot, type Workspace } from "../../workspace.ts";
 
 export interface BlameOptions {
   readonly path: string;

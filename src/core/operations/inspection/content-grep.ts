@@ -1,12 +1,12 @@
 import { isUtf8 } from "node:buffer";
+import type { Workspace } from "../../context/operation-context.ts";
+import { pathspec } from "../../context/pathspec.ts";
 import { sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { pathspec } from "../../pathspec.ts";
-import { MAX_PARSED_BYTES } from "../../plugin/domains.ts";
-import type { ObjectStore } from "../../storage/objects.ts";
+import { MAX_PARSED_BYTES } from "../../plugin-api/domains.ts";
+import type { ObjectStore } from "../../store/objects.ts";
 import { compilePythonRegex } from "../../text/python-regex.ts";
-import type { Workspace } from "../../workspace.ts";
 
 /** Text is searched about this much at a time, and each batch has the same time to finish in. */
 const BATCH_BYTES = 1 << 20;

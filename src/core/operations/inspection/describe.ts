@@ -1,11 +1,11 @@
 import { shortId } from "../../../common/abbreviate.ts";
 import { fnmatch } from "../../../common/fnmatch.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { listReleases } from "../../storage/releases.ts";
-import type { Repository } from "../../storage/repository.ts";
-import { listTags } from "../../storage/tags.ts";
-import type { Workspace } from "../../workspace.ts";
+import { listReleases } from "../../repository/releases.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { listTags } from "../../repository/tags.ts";
 
 export interface DescribeOptions {
   readonly ref?: string;

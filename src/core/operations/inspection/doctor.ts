@@ -1,12 +1,12 @@
+import type { Workspace } from "../../context/operation-context.ts";
 import { factsOf } from "../../errors.ts";
+import { IgnoreRules } from "../../ignore/rules.ts";
 import { readAttributes } from "../../merge/attributes.ts";
-import { examineAttributes } from "../../merge/idle-rules.ts";
-import { readConfig } from "../../storage/config.ts";
-import { readHead } from "../../storage/refs.ts";
-import type { Repository } from "../../storage/repository.ts";
-import type { Workspace } from "../../workspace.ts";
-import { IgnoreRules } from "../../worktree/ignore.ts";
-import { listWorktrees } from "../worktrees/registry.ts";
+import { examineAttributes } from "../../merge/ineffective-rules.ts";
+import { readConfig } from "../../repository/config.ts";
+import { readHead } from "../../repository/refs.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { listWorktrees } from "../linked-worktrees/registry.ts";
 
 interface Finding {
   readonly check: string;

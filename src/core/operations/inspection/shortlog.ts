@@ -1,8 +1,8 @@
 import { subjectOf } from "../../../common/abbreviate.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { comparePaths } from "../../disk/paths.ts";
 import { commitsIn } from "../../history/selection.ts";
-import type { Commit } from "../../storage/commits.ts";
-import type { Workspace } from "../../workspace.ts";
+import type { Commit } from "../../model/commit.ts";
 
 export interface ShortlogOptions {
   readonly branch?: string;

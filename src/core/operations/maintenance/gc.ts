@@ -1,15 +1,15 @@
+import type { Workspace } from "../../context/operation-context.ts";
 import { readIfPresent, statIfPresent } from "../../disk/files.ts";
 import { MuseError } from "../../errors.ts";
-import { allWorktrees, detachedHead, refsBelow } from "../../maintenance/anchors.ts";
 import { type Expiry, operationExpiry, reflogExpiries } from "../../maintenance/expiry.ts";
+import { allWorktrees, detachedHead, refsBelow } from "../../maintenance/named-commits.ts";
 import { Reachable } from "../../maintenance/reachable.ts";
 import { idsIn, idsInUse, idsOfRemovedWorktrees } from "../../maintenance/roots.ts";
-import { listRegistrations, stateOf } from "../../storage/linked-worktrees.ts";
-import { OBJECT_AREAS } from "../../storage/objects.ts";
-import type { Repository } from "../../storage/repository.ts";
+import { listRegistrations, stateOf } from "../../repository/linked-worktrees.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { OBJECT_AREAS } from "../../store/objects.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
-import { purgeRetired } from "../worktrees/retired.ts";
+import { purgeRetired } from "../linked-worktrees/trash.ts";
 
 const DAY = 86_400_000;
 /** The grace period covers writers that take no lock: Python Muse, and a download under way. */

@@ -1,13 +1,13 @@
-import { allWorktrees, detachedHead, refsBelow } from "../../maintenance/anchors.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { Audit } from "../../maintenance/audit.ts";
-import { listCheckpoints } from "../../storage/checkpoints.ts";
-import { OBJECT_AREAS } from "../../storage/objects.ts";
-import { listReleases } from "../../storage/releases.ts";
-import type { Repository } from "../../storage/repository.ts";
-import { readStage, STAGE_RECORD, stagedEdits } from "../../storage/stage.ts";
-import { readSidecar, readStash, STASH_RECORD, stashedTree } from "../../storage/stash.ts";
-import { listTags } from "../../storage/tags.ts";
-import type { Workspace } from "../../workspace.ts";
+import { allWorktrees, detachedHead, refsBelow } from "../../maintenance/named-commits.ts";
+import { listReleases } from "../../repository/releases.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { listCheckpoints } from "../../repository/snapshot-notes.ts";
+import { readStage, STAGE_RECORD, stagedEdits } from "../../repository/stage.ts";
+import { readSidecar, readStash, STASH_RECORD, stashedTree } from "../../repository/stash.ts";
+import { listTags } from "../../repository/tags.ts";
+import { OBJECT_AREAS } from "../../store/objects.ts";
 
 /** All that has a name must be present and intact. All else that is stored must be intact. */
 export function verify({ repo, task }: Workspace, { no_objects }: { readonly no_objects?: boolean }) {

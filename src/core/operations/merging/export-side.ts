@@ -1,13 +1,13 @@
 import type { Readable } from "node:stream";
+import { pathFromRoot, type Workspace } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { conflictAt } from "../../merge/conflict.ts";
 import { mergeFile } from "../../merge/merge-file.ts";
 import { type InProgress, pythonConflictPaths, readInProgress } from "../../merge/pending.ts";
 import { mergeContext } from "../../merge/three-way.ts";
-import type { Side } from "../../plugin/contract.ts";
-import { ScratchBlobs } from "../../storage/objects.ts";
-import { entryOf } from "../../storage/tree.ts";
-import { pathFromRoot, type Workspace } from "../../workspace.ts";
+import { entryOf } from "../../model/tree.ts";
+import type { Side } from "../../plugin-api/contract.ts";
+import { ScratchBlobs } from "../../store/blobs.ts";
 import { choicesWith } from "./resolve.ts";
 
 export interface ExportOptions {

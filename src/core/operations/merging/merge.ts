@@ -1,12 +1,12 @@
+import type { Workspace } from "../../context/operation-context.ts";
 import { describeChanges, overallBump } from "../../diff/describe.ts";
 import { refusal } from "../../errors.ts";
-import { mergeBases } from "../../history/graph.ts";
 import { writeCommit } from "../../history/new-commit.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { mergeMessage } from "../../merge/adopt.ts";
 import { abortPending, concludePending, requireInProgress } from "../../merge/conclude.ts";
 import { baseTree } from "../../merge/merge-trees.ts";
 import { requireIdle } from "../../merge/pending.ts";
+import { mergeMessage } from "../../merge/python-merge.ts";
 import {
   applyOutcome,
   mergeContext,
@@ -16,13 +16,13 @@ import {
   stopOnConflicts,
   threeWay,
 } from "../../merge/three-way.ts";
-import type { Commit } from "../../storage/commits.ts";
-import { type Blobs, ScratchBlobs } from "../../storage/objects.ts";
-import { type Head, readHead } from "../../storage/refs.ts";
-import { diffTrees, editTree, pathsByKind, sameEntry } from "../../storage/tree.ts";
+import type { Commit } from "../../model/commit.ts";
+import { mergeBases } from "../../model/graph.ts";
+import { diffTrees, editTree, pathsByKind, sameEntry } from "../../model/tree.ts";
+import { type Head, readHead } from "../../repository/refs.ts";
+import { type Blobs, ScratchBlobs } from "../../store/blobs.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
-import { treeWithModes } from "../../worktree/capture.ts";
+import { treeWithModes } from "../../working-files/capture.ts";
 
 export interface MergeOptions {
   readonly branch?: string;

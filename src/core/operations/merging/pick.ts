@@ -1,4 +1,5 @@
 import { shortId, subjectOf } from "../../../common/abbreviate.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { parseRange, resolveRevision } from "../../history/revision.ts";
@@ -13,12 +14,11 @@ import {
   stopOnConflicts,
   threeWay,
 } from "../../merge/three-way.ts";
-import { type Commit, parentsOf } from "../../storage/commits.ts";
-import { readHead, requireHeadCommit } from "../../storage/refs.ts";
-import { editTree } from "../../storage/tree.ts";
+import { type Commit, parentsOf } from "../../model/commit.ts";
+import { editTree } from "../../model/tree.ts";
+import { readHead, requireHeadCommit } from "../../repository/refs.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
-import { treeWithModes } from "../../worktree/capture.ts";
+import { treeWithModes } from "../../working-files/capture.ts";
 
 // Cherry-pick and revert are one merge, with the commit and its parent in opposite roles.
 

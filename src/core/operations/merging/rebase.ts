@@ -1,14 +1,13 @@
-import * as z from "zod";
 import { shortId, subjectOf } from "../../../common/abbreviate.ts";
-import { formatJson } from "../../disk/documents.ts";
+import type { Workspace } from "../../context/operation-context.ts";
+import { formatJson, parseProgress } from "../../disk/documents.ts";
 import { listPaths, refusal } from "../../errors.ts";
-import { ancestorsOf, isAncestor, mergeBases, newestFirst } from "../../history/graph.ts";
 import { provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { pendingOf } from "../../merge/adopt.ts";
 import { abortPending, requireInProgress, resolvedTree } from "../../merge/conclude.ts";
 import { baseTree } from "../../merge/merge-trees.ts";
-import { clearPending, type Pending, REBASE_RECORD, requireIdle } from "../../merge/pending.ts";
+import { clearPending, requireIdle } from "../../merge/pending.ts";
+import { pendingOf } from "../../merge/python-merge.ts";
 import {
   applyOutcome,
   mergeContext,
@@ -18,14 +17,15 @@ import {
   stopOnConflicts,
   threeWay,
 } from "../../merge/three-way.ts";
-import { idSchema } from "../../storage/ids.ts";
-import { readHead, requireHeadCommit } from "../../storage/refs.ts";
-import { diffTrees, editTree, entryOf, type Tree } from "../../storage/tree.ts";
-import { parseProgress } from "../../transaction/progress-record.ts";
+import { ancestorsOf, isAncestor, mergeBases, newestFirst } from "../../model/graph.ts";
+import { diffTrees, editTree, entryOf, type Tree } from "../../model/tree.ts";
+import type { Pending } from "../../repository/merge-state.ts";
+import type { RebaseState } from "../../repository/rebase-state.ts";
+import { REBASE_RECORD, rebaseStateSchema } from "../../repository/rebase-state.ts";
+import { readHead, requireHeadCommit } from "../../repository/refs.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
-import { captureWorktree, treeWithModes } from "../../worktree/capture.ts";
-import { updateFiles } from "../../worktree/update.ts";
+import { captureWorktree, treeWithModes } from "../../working-files/capture.ts";
+import { updateFiles } from "../../working-files/update.ts";
 
 export interface RebaseOptions {
   readonly upstream?: string;
@@ -36,22 +36,6 @@ export interface RebaseOptions {
   readonly continue?: boolean;
   readonly skip?: boolean;
 }
-
-/** Python's record. HEAD stays on the branch, whose ref moves only when the rebase ends. */
-const stateSchema = z.object({
-  original_branch: z.string(),
-  original_head: idSchema,
-  onto: idSchema,
-  /** Oldest first, starting with the one that conflicted. */
-  remaining: z.array(idSchema),
-  completed: z.array(idSchema),
-  squash: z.boolean().default(false),
-  /** Ours: what the user called the new base, and how many commits a squash stands for. */
-  onto_name: z.string().optional(),
-  squashed: z.int().optional(),
-});
-
-type State = z.output<typeof stateSchema>;
 
 export function rebase(ws: Workspace, options: RebaseOptions) {
   const { upstream, abort, skip } = options;
@@ -98,7 +82,7 @@ export async function startRebase(
     );
   }
   const squash = options.squash === true && own.length > 0;
-  const state: State = {
+  const state: RebaseState = {
     original_branch: head.branch ?? "",
     original_head: head.commitId,
     onto,
@@ -126,7 +110,7 @@ export async function startRebase(
 async function replay(
   ws: Workspace,
   tx: Transaction,
-  state: State,
+  state: RebaseState,
   onDisk: Tree,
   { earlier, squashed }: { earlier?: Pending; squashed?: { bases: readonly string[]; message?: string } },
 ) {
@@ -175,7 +159,7 @@ async function replay(
 }
 
 /** Commits the first remaining step. As in git, one that the new base has made empty is dropped. */
-async function finishStep(ws: Workspace, state: State, tree: Tree, message: string): Promise<void> {
+async function finishStep(ws: Workspace, state: RebaseState, tree: Tree, message: string): Promise<void> {
   const { repo } = ws;
   const id = state.remaining.shift();
   if (id === undefined) return;
@@ -194,7 +178,7 @@ async function finishStep(ws: Workspace, state: State, tree: Tree, message: stri
 
 async function resume(ws: Workspace, tx: Transaction, step: "abort" | "skip" | "continue") {
   const current = requireInProgress(tx, "rebase");
-  const state = parseProgress(tx.readRecord(REBASE_RECORD) ?? "", stateSchema, `.muse/${REBASE_RECORD}`);
+  const state = parseProgress(tx.readRecord(REBASE_RECORD) ?? "", rebaseStateSchema, `.muse/${REBASE_RECORD}`);
   if (step === "abort") {
     // Python may have written the commits that it replayed, and has no record of the files that it changed.
     const written = current.pending === null && state.completed.length > 0;
@@ -228,7 +212,7 @@ async function resume(ws: Workspace, tx: Transaction, step: "abort" | "skip" | "
 }
 
 /** Restores the files that still hold just what the last replayed commit has. */
-async function takeBackReplayed(ws: Workspace, tx: Transaction, state: State): Promise<void> {
+async function takeBackReplayed(ws: Workspace, tx: Transaction, state: RebaseState): Promise<void> {
   const replayed = ws.repo.treeOf(state.completed.at(-1) ?? state.onto);
   const { changes } = await captureWorktree(ws, readHead(tx).commitId, { store: false });
   const written = changes.filter(({ path, after }) => after?.id === replayed.files.get(path));
@@ -237,7 +221,7 @@ async function takeBackReplayed(ws: Workspace, tx: Transaction, state: State): P
 
 function report(
   tx: Transaction,
-  state: State,
+  state: RebaseState,
   action: "rebase" | "squash_rebase" | "up_to_date" | "conflict" | "aborted",
   outcome: Outcome = NOTHING_MERGED,
 ) {

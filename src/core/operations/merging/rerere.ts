@@ -1,12 +1,13 @@
+import { pathFromRoot, type Workspace } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
-import { pendingOf } from "../../merge/adopt.ts";
 import { requireInProgress, storeWorkingFile } from "../../merge/conclude.ts";
 import type { Versions } from "../../merge/conflict.ts";
 import { pythonConflictPaths, readInProgress, savePending, stillOpen, unresolved } from "../../merge/pending.ts";
-import { fingerprintFor, forgetRecord, listRerere, recordConflict, recordedResolution } from "../../merge/rerere.ts";
-import { entryOf } from "../../storage/tree.ts";
+import { pendingOf } from "../../merge/python-merge.ts";
+import { fingerprintFor, forgetRecord, recordConflict, recordedResolution } from "../../merge/rerere.ts";
+import { entryOf } from "../../model/tree.ts";
+import { listRerere } from "../../repository/rerere-cache.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { pathFromRoot, type Workspace } from "../../workspace.ts";
 import { writeResolution } from "./resolve.ts";
 
 const UNRESOLVED_DAYS = 60;

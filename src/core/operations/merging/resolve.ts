@@ -1,17 +1,18 @@
+import { pathFromRoot, type Workspace } from "../../context/operation-context.ts";
+import { pathspec } from "../../context/pathspec.ts";
 import { isSafePath, isWithin } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
-import { pendingOf } from "../../merge/adopt.ts";
 import { requireInProgress, storeWorkingFile } from "../../merge/conclude.ts";
-import { type Conflict, reportConflicts } from "../../merge/conflict.ts";
+import { reportConflicts } from "../../merge/conflict.ts";
 import { mergeFile } from "../../merge/merge-file.ts";
-import { type Pending, savePending, stillOpen } from "../../merge/pending.ts";
+import { savePending, stillOpen } from "../../merge/pending.ts";
+import { pendingOf } from "../../merge/python-merge.ts";
 import { mergeContext } from "../../merge/three-way.ts";
-import { pathspec } from "../../pathspec.ts";
-import type { Side } from "../../plugin/contract.ts";
-import { type Edit, editTree } from "../../storage/tree.ts";
+import { type Edit, editTree } from "../../model/tree.ts";
+import type { Side } from "../../plugin-api/contract.ts";
+import type { Conflict, Pending } from "../../repository/merge-state.ts";
 import { hasConflictMarkers } from "../../text/merge-text.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import { pathFromRoot, type Workspace } from "../../workspace.ts";
 
 export interface ResolveOptions {
   readonly paths: readonly string[];

@@ -1,14 +1,16 @@
+import type { Workspace } from "../../context/operation-context.ts";
+import { pathspec } from "../../context/pathspec.ts";
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
 import { checkPath, sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { abortPending, requireInProgress } from "../../merge/conclude.ts";
 import { clearPending, readInProgress, requireIdle } from "../../merge/pending.ts";
 import { mergeContext, NOTHING_MERGED, reportOutcome, stopOnConflicts, threeWay } from "../../merge/three-way.ts";
-import { pathspec } from "../../pathspec.ts";
-import { readHead, requireHeadCommit } from "../../storage/refs.ts";
-import type { Records } from "../../storage/repository.ts";
-import { snapshotIdOf } from "../../storage/snapshots.ts";
-import { readStage } from "../../storage/stage.ts";
+import { snapshotIdOf } from "../../model/snapshot.ts";
+import { diffTrees, editTree, entryOf, type Tree } from "../../model/tree.ts";
+import { readHead, requireHeadCommit } from "../../repository/refs.ts";
+import type { Records } from "../../repository/repository.ts";
+import { readStage } from "../../repository/stage.ts";
 import {
   formatSidecar,
   formatStash,
@@ -20,12 +22,10 @@ import {
   sidecarRecord,
   stashBase,
   stashedTree,
-} from "../../storage/stash.ts";
-import { diffTrees, editTree, entryOf, type Tree } from "../../storage/tree.ts";
+} from "../../repository/stash.ts";
 import { timestamp } from "../../time.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
-import { captureWorktree } from "../../worktree/capture.ts";
+import { captureWorktree } from "../../working-files/capture.ts";
 
 const PYTHON_LIMIT_BYTES = 64 << 20;
 

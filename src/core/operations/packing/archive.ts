@@ -1,13 +1,13 @@
 import { shortId } from "../../../common/abbreviate.ts";
+import { ARCHIVE_FORMATS, type ArchiveFormat } from "../../archives/archive-formats.ts";
+import { deliver, type Endpoints, type OutputKind } from "../../archives/endpoints.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { isSafePath, sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { resolveSnapshot, treeOfSnapshot } from "../../history/snapshot-name.ts";
-import { ARCHIVE_FORMATS, type ArchiveFormat } from "../../packing/archive-formats.ts";
-import { deliver, type Endpoints, type OutputKind } from "../../packing/endpoints.ts";
-import type { Tree } from "../../storage/tree.ts";
-import { checkManifest } from "../../transfer/incoming.ts";
-import type { Workspace } from "../../workspace.ts";
+import type { Tree } from "../../model/tree.ts";
+import { checkManifest } from "../../validation/records.ts";
 
 /** Known by its name alone, since many programs keep their projects as gzip or zip. */
 const ARCHIVE: OutputKind = { name: "named like an archive", ending: /\.(zip|tgz|tar|tar\.gz)$/i };

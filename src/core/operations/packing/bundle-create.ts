@@ -1,10 +1,10 @@
-import { ancestorsOf } from "../../history/graph.ts";
+import { type Contents, type Encoding, encodeBundle } from "../../archives/bundle/writer.ts";
+import { deliver, type Endpoints, type OutputKind, STREAM } from "../../archives/endpoints.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { type Contents, type Encoding, encodeBundle } from "../../packing/bundle/writer.ts";
-import { deliver, type Endpoints, type OutputKind, STREAM } from "../../packing/endpoints.ts";
-import { EMPTY_ID } from "../../storage/ids.ts";
-import { listBranches } from "../../storage/refs.ts";
-import type { Workspace } from "../../workspace.ts";
+import { ancestorsOf } from "../../model/graph.ts";
+import { EMPTY_ID } from "../../model/ids.ts";
+import { listBranches } from "../../repository/refs.ts";
 
 const BUNDLE: OutputKind = {
   name: "a bundle",

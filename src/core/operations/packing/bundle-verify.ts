@@ -1,8 +1,8 @@
-import { Bundle, type Fault, MAX_FAULTS } from "../../packing/bundle/bundle.ts";
-import { type Endpoints, withSource } from "../../packing/endpoints.ts";
-import { EMPTY_ID } from "../../storage/ids.ts";
-import type { Repository } from "../../storage/repository.ts";
-import { describeGap, type Gap, gapsIn } from "../../transfer/arrivals.ts";
+import { Bundle, type Fault, MAX_FAULTS } from "../../archives/bundle/bundle.ts";
+import { type Endpoints, withSource } from "../../archives/endpoints.ts";
+import { EMPTY_ID } from "../../model/ids.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { describeGap, type Gap, gapsIn } from "../../validation/completeness.ts";
 
 /** Opens a bundle, and refuses it whole if any entry is damaged or unsafe. */
 export function withSoundBundle<T>(ends: Endpoints, file: string, work: (bundle: Bundle) => T | Promise<T>) {

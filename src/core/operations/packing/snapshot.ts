@@ -1,18 +1,18 @@
 import { shortId, subjectOf } from "../../../common/abbreviate.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
 import { statIfPresent } from "../../disk/files.ts";
 import { sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveSnapshot } from "../../history/snapshot-name.ts";
-import { type Checkpoint, checkpointRecord, listCheckpoints, readCheckpoint } from "../../storage/checkpoints.ts";
-import { readHead } from "../../storage/refs.ts";
-import type { Repository } from "../../storage/repository.ts";
-import type { Manifest } from "../../storage/snapshots.ts";
-import { editTree } from "../../storage/tree.ts";
+import type { Manifest } from "../../model/manifest.ts";
+import { editTree } from "../../model/tree.ts";
+import { readHead } from "../../repository/refs.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { type Checkpoint, checkpointRecord, listCheckpoints, readCheckpoint } from "../../repository/snapshot-notes.ts";
 import { timestamp } from "../../time.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
-import { captureWorktree } from "../../worktree/capture.ts";
+import { captureWorktree } from "../../working-files/capture.ts";
 
 /** Records the working tree without making a commit. */
 export function createSnapshot(ws: Workspace, { note = "" }: { readonly note?: string }) {

@@ -1,16 +1,16 @@
-import { isAncestor } from "../../history/graph.ts";
+import type { Bundle } from "../../archives/bundle/bundle.ts";
+import type { Endpoints } from "../../archives/endpoints.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { readInProgress } from "../../merge/pending.ts";
-import type { Bundle } from "../../packing/bundle/bundle.ts";
-import type { Endpoints } from "../../packing/endpoints.ts";
-import { branchesCheckedOutElsewhere } from "../../storage/linked-worktrees.ts";
-import { readBranch, readHead, remoteBranchRecord } from "../../storage/refs.ts";
-import type { Repository } from "../../storage/repository.ts";
-import { diffTrees } from "../../storage/tree.ts";
+import { isAncestor } from "../../model/graph.ts";
+import { diffTrees } from "../../model/tree.ts";
+import { branchesCheckedOutElsewhere } from "../../repository/linked-worktrees.ts";
+import { readBranch, readHead, remoteBranchRecord } from "../../repository/refs.ts";
+import type { Repository } from "../../repository/repository.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import { checkComplete, describeGap, gapsIn, storeArrivals } from "../../transfer/arrivals.ts";
-import { badData } from "../../transfer/incoming.ts";
-import type { Workspace } from "../../workspace.ts";
-import { updateFiles } from "../../worktree/update.ts";
+import { checkComplete, describeGap, gapsIn, storeArrivals } from "../../validation/completeness.ts";
+import { badData } from "../../validation/records.ts";
+import { updateFiles } from "../../working-files/update.ts";
 import { tipsOf, withSoundBundle } from "./bundle-verify.ts";
 
 interface UnbundleOptions {

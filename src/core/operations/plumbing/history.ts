@@ -1,9 +1,9 @@
+import type { Workspace } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
-import { mergeBases } from "../../history/graph.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { isId } from "../../storage/ids.ts";
-import { listBranches } from "../../storage/refs.ts";
-import type { Workspace } from "../../workspace.ts";
+import { mergeBases } from "../../model/graph.ts";
+import { isId } from "../../model/ids.ts";
+import { listBranches } from "../../repository/refs.ts";
 
 export function mergeBase({ repo }: Workspace, { a, b }: { readonly a: string; readonly b: string }) {
   const [commit_a, commit_b] = [resolveRevision(repo, a), resolveRevision(repo, b)];

@@ -1,18 +1,17 @@
+import { deliver, type Endpoints, STREAM, withSource } from "../../archives/endpoints.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { sortedPaths } from "../../disk/paths.ts";
 import { chunksOf } from "../../disk/read-stable.ts";
 import { factsOf, refusal } from "../../errors.ts";
 import { writeCommit } from "../../history/new-commit.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { resolveSnapshot, treeOfSnapshot } from "../../history/snapshot-name.ts";
-import { deliver, type Endpoints, STREAM, withSource } from "../../packing/endpoints.ts";
-import { checkId } from "../../storage/ids.ts";
-import { hashOfChunks } from "../../storage/objects.ts";
-import { checkBranchName, readHead } from "../../storage/refs.ts";
-import type { Repository } from "../../storage/repository.ts";
-import { diffTrees } from "../../storage/tree.ts";
+import { checkId, hashOfChunks } from "../../model/ids.ts";
+import { diffTrees } from "../../model/tree.ts";
+import { checkBranchName, readHead } from "../../repository/refs.ts";
+import type { Repository } from "../../repository/repository.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { checkManifest } from "../../transfer/incoming.ts";
-import type { Workspace } from "../../workspace.ts";
+import { checkManifest } from "../../validation/records.ts";
 
 /** Stores the file too, if given a repository. */
 export function hashObject(repo: Repository | null, ends: Endpoints, file: string) {

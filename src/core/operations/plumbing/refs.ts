@@ -1,8 +1,9 @@
 import { fnmatch } from "../../../common/fnmatch.ts";
+import type { Workspace } from "../../context/operation-context.ts";
 import { comparePaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { isId } from "../../storage/ids.ts";
+import { isId } from "../../model/ids.ts";
 import {
   branchNameProblem,
   branchRecord,
@@ -10,11 +11,10 @@ import {
   listBranches,
   readBranch,
   readHead,
-} from "../../storage/refs.ts";
-import type { Records, Repository } from "../../storage/repository.ts";
+} from "../../repository/refs.ts";
+import type { Records, Repository } from "../../repository/repository.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { checkComplete } from "../../transfer/arrivals.ts";
-import type { Workspace } from "../../workspace.ts";
+import { checkComplete } from "../../validation/completeness.ts";
 
 const branchIn = (ref: string) => ref.replace(/^refs\/heads\//, "");
 

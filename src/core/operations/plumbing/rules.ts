@@ -1,14 +1,14 @@
 import { posix } from "node:path";
+import type { Workspace } from "../../context/operation-context.ts";
 import { readSettingsText } from "../../disk/documents.ts";
 import { statIfPresent } from "../../disk/files.ts";
 import { isSafePath } from "../../disk/paths.ts";
+import { compilePattern } from "../../ignore/pattern.ts";
+import { IgnoreRules, parseIgnoreFile } from "../../ignore/rules.ts";
 import { readAttributes, rulesFor } from "../../merge/attributes.ts";
-import { type DomainInfo, fileLevelInfo } from "../../plugin/capabilities.ts";
-import type { DomainSchema } from "../../plugin/contract.ts";
-import type { Workspace } from "../../workspace.ts";
-import { IgnoreRules, parseIgnoreFile } from "../../worktree/ignore.ts";
-import { compilePattern } from "../../worktree/ignore-pattern.ts";
-import { IGNORE_FILE, starterPatterns } from "../../worktree/starters.ts";
+import { type DomainInfo, fileLevelInfo } from "../../plugin-api/capabilities.ts";
+import type { DomainSchema } from "../../plugin-api/contract.ts";
+import { IGNORE_FILE, starterPatterns } from "../../repository/starters.ts";
 
 /** Consults only `.museignore` or else its starter, not what the domain leaves out by itself. Paths count from the root. */
 export function checkIgnore(

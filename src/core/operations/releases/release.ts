@@ -1,8 +1,9 @@
 import { randomUUID } from "node:crypto";
+import type { Workspace } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
 import { refusal } from "../../errors.ts";
-import { ancestorsOf, firstParents } from "../../history/graph.ts";
 import { resolveRevision } from "../../history/revision.ts";
+import { ancestorsOf, firstParents } from "../../model/graph.ts";
 import {
   CHANNELS,
   type Channel,
@@ -10,11 +11,10 @@ import {
   type Release,
   releaseRecord,
   requireRelease,
-} from "../../storage/releases.ts";
-import type { Repository } from "../../storage/repository.ts";
+} from "../../repository/releases.ts";
+import type { Repository } from "../../repository/repository.ts";
 import { timestamp } from "../../time.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
 
 const MAX_CHANGELOG = 500;
 const MAX_TAG_LENGTH = 100;

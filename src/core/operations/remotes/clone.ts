@@ -2,6 +2,7 @@ import { rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import * as z from "zod";
 import { DOMAIN_NAME, EXAMPLE_DOMAINS } from "../../../common/domain-name.ts";
+import type { Asker } from "../../context/operation-context.ts";
 import { formatJson, parseJson } from "../../disk/documents.ts";
 import {
   filesBelow,
@@ -14,20 +15,20 @@ import {
   replaceFile,
   statIfPresent,
 } from "../../disk/files.ts";
+import { hashFile } from "../../disk/hash-file.ts";
 import { isSafePath } from "../../disk/paths.ts";
 import { factsOf, MuseError, refusal } from "../../errors.ts";
-import { storedAddress } from "../../remote/address.ts";
-import { download } from "../../remote/download.ts";
-import { FirstFill } from "../../remote/first-fill.ts";
-import { type Asker, type Target, targetAt, withRemote } from "../../remote/open.ts";
-import { takeTags } from "../../remote/tags.ts";
-import { CONFIG_RECORD, configWith } from "../../storage/config.ts";
-import { hashFile } from "../../storage/objects.ts";
-import { formatHead, listBranches, readHead } from "../../storage/refs.ts";
-import { isRepositoryRoot, Repository } from "../../storage/repository.ts";
-import { type Change, changesAt, EMPTY_TREE, type Tree } from "../../storage/tree.ts";
+import { type Change, changesAt, EMPTY_TREE, type Tree } from "../../model/tree.ts";
+import { CONFIG_RECORD, configWith } from "../../repository/config.ts";
+import { formatHead, listBranches, readHead } from "../../repository/refs.ts";
+import { isRepositoryRoot, Repository } from "../../repository/repository.ts";
 import { operationsFolder } from "../../transaction/operation-log.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
+import { storedAddress } from "../../transfer/address.ts";
+import { FirstFill } from "../../transfer/clone-writer.ts";
+import { download } from "../../transfer/download.ts";
+import { type Target, targetAt, withRemote } from "../../transfer/open.ts";
+import { takeTags } from "../../transfer/tags.ts";
 import { createRepository } from "../repository/init.ts";
 import { noSuchBranch, usableHeads } from "./fetch.ts";
 import { setTracking } from "./remote.ts";

@@ -1,15 +1,15 @@
+import type { Workspace } from "../../context/operation-context.ts";
 import { foldersAbove } from "../../disk/paths.ts";
 import { type MuseError, messageOf, refusal } from "../../errors.ts";
-import { isAncestor } from "../../history/graph.ts";
-import { download } from "../../remote/download.ts";
-import { findTarget, type Target, withRemote } from "../../remote/open.ts";
-import { type Advertisement, NO_TRAFFIC } from "../../remote/remote.ts";
-import { NO_TAGS, takeTags } from "../../remote/tags.ts";
-import { readConfig } from "../../storage/config.ts";
-import { checkBranchName, checkNewBranchName } from "../../storage/refs.ts";
+import { isAncestor } from "../../model/graph.ts";
+import { readConfig } from "../../repository/config.ts";
+import { checkBranchName, checkNewBranchName } from "../../repository/refs.ts";
 import type { Task } from "../../task.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
+import { download } from "../../transfer/download.ts";
+import { findTarget, type Target, withRemote } from "../../transfer/open.ts";
+import { type Advertisement, NO_TRAFFIC } from "../../transfer/remote.ts";
+import { NO_TAGS, takeTags } from "../../transfer/tags.ts";
 import { setTracking, trackingBranches } from "./remote.ts";
 
 export interface FetchOptions {

@@ -1,10 +1,10 @@
+import type { Workspace } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { readInProgress, stillInProgress } from "../../merge/pending.ts";
-import { findTarget } from "../../remote/open.ts";
-import { pastTrackingTips } from "../../storage/reflog.ts";
-import { readHead } from "../../storage/refs.ts";
+import { pastTrackingTips } from "../../repository/reflog.ts";
+import { readHead } from "../../repository/refs.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
+import { findTarget } from "../../transfer/open.ts";
 import { mergeInto } from "../merging/merge.ts";
 import { startRebase } from "../merging/rebase.ts";
 import { fetchFrom } from "./fetch.ts";

@@ -1,13 +1,13 @@
+import type { Asker, Workspace } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
-import { storedAddress } from "../../remote/address.ts";
-import { type Asker, findTarget, unknownRemote, withRemote } from "../../remote/open.ts";
-import { CONFIG_RECORD, configWith, type RemoteSettings, readConfig, type Setting } from "../../storage/config.ts";
-import { isId } from "../../storage/ids.ts";
-import { pastTrackingTips, trackingReflogRecord } from "../../storage/reflog.ts";
-import { listRemoteBranches, readHead, remoteBranchRecord } from "../../storage/refs.ts";
-import type { Repository } from "../../storage/repository.ts";
+import { isId } from "../../model/ids.ts";
+import { CONFIG_RECORD, configWith, type RemoteSettings, readConfig, type Setting } from "../../repository/config.ts";
+import { pastTrackingTips, trackingReflogRecord } from "../../repository/reflog.ts";
+import { listRemoteBranches, readHead, remoteBranchRecord } from "../../repository/refs.ts";
+import type { Repository } from "../../repository/repository.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
+import { storedAddress } from "../../transfer/address.ts";
+import { findTarget, unknownRemote, withRemote } from "../../transfer/open.ts";
 
 interface Named {
   readonly name: string;

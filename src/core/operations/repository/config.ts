@@ -1,7 +1,7 @@
+import type { Workspace } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
-import { CONFIG_RECORD, configWith, readConfig } from "../../storage/config.ts";
+import { CONFIG_RECORD, configWith, readConfig } from "../../repository/config.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
 
 const ALIASES = new Map([
   ["core.author", "user.name"],

@@ -4,6 +4,7 @@ import { dirname, join, resolve } from "node:path";
 import * as z from "zod";
 import { DEFAULT_DOMAIN, DOMAIN_NAME, EXAMPLE_DOMAINS } from "../../../common/domain-name.ts";
 import { isPlainObject } from "../../../common/plain-object.ts";
+import type { Caller } from "../../context/operation-context.ts";
 import { formatJson, parseJson } from "../../disk/documents.ts";
 import {
   filesBelow,
@@ -16,12 +17,11 @@ import {
 } from "../../disk/files.ts";
 import { isSafePath } from "../../disk/paths.ts";
 import { damaged, refusal } from "../../errors.ts";
-import { checkNewBranchName, formatHead, readHead } from "../../storage/refs.ts";
-import { isRepositoryRoot, Repository } from "../../storage/repository.ts";
+import { type IgnoreDefaults, IgnoreRules } from "../../ignore/rules.ts";
+import { checkNewBranchName, formatHead, readHead } from "../../repository/refs.ts";
+import { isRepositoryRoot, Repository } from "../../repository/repository.ts";
+import { addStarters, RULE_FILES } from "../../repository/starters.ts";
 import { timestamp } from "../../time.ts";
-import type { Caller } from "../../workspace.ts";
-import { type IgnoreDefaults, IgnoreRules } from "../../worktree/ignore.ts";
-import { addStarters, RULE_FILES } from "../../worktree/starters.ts";
 
 export interface InitOptions {
   readonly directory?: string;

@@ -1,12 +1,13 @@
 import { byPath, sortedPaths } from "../../disk/paths.ts";
 import { reportConflicts } from "../../merge/conflict.ts";
-import { BISECT_RECORD, type InProgress, readInProgress, unresolved, unresolvedPaths } from "../../merge/pending.ts";
-import type { Head } from "../../storage/refs.ts";
-import type { Repository } from "../../storage/repository.ts";
-import { readStage, type Stage } from "../../storage/stage.ts";
-import { listIgnored } from "../../worktree/ignored-paths.ts";
-import type { DirtyKind } from "../../worktree/stat-index.ts";
-import type { Tracker } from "../../worktree/tracker.ts";
+import { type InProgress, readInProgress, unresolved, unresolvedPaths } from "../../merge/pending.ts";
+import { BISECT_RECORD } from "../../repository/bisect-state.ts";
+import type { Head } from "../../repository/refs.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { readStage, type Stage } from "../../repository/stage.ts";
+import { listIgnored } from "../../stat-index/ignored-paths.ts";
+import type { DirtyKind } from "../../stat-index/stat-index.ts";
+import type { Tracker } from "../../stat-index/tracker.ts";
 
 function operationOf(repo: Repository, current: InProgress | null) {
   return current?.operation ?? (repo.readRecord(BISECT_RECORD) === null ? null : ("bisect" as const));

@@ -1,15 +1,15 @@
+import { pathFromRoot, type Workspace } from "../../context/operation-context.ts";
+import { pathspec } from "../../context/pathspec.ts";
 import { statIfPresent } from "../../disk/files.ts";
 import { foldersAbove, isWithin, sortedPaths } from "../../disk/paths.ts";
 import { listPaths, refusal } from "../../errors.ts";
-import { pathspec } from "../../pathspec.ts";
-import { readHead } from "../../storage/refs.ts";
-import type { Records } from "../../storage/repository.ts";
-import { readStage, type Stage, stagedEdits } from "../../storage/stage.ts";
-import { type Edit, entryOf, type Tree } from "../../storage/tree.ts";
+import { type Edit, entryOf, type Tree } from "../../model/tree.ts";
+import { readHead } from "../../repository/refs.ts";
+import type { Records } from "../../repository/repository.ts";
+import { readStage, type Stage, stagedEdits } from "../../repository/stage.ts";
 import { timestamp } from "../../time.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { pathFromRoot, type Workspace } from "../../workspace.ts";
-import { captureWorktree, dirtyState } from "../../worktree/capture.ts";
+import { captureWorktree, dirtyState } from "../../working-files/capture.ts";
 
 export interface AddOptions {
   readonly paths?: readonly string[];

@@ -1,13 +1,13 @@
+import type { Workspace } from "../../context/operation-context.ts";
 import { fileBusy } from "../../disk/read-stable.ts";
 import { refusal } from "../../errors.ts";
-import { MAX_PARSED_BYTES } from "../../plugin/domains.ts";
-import type { Blobs } from "../../storage/objects.ts";
-import type { Records } from "../../storage/repository.ts";
+import { MAX_PARSED_BYTES } from "../../plugin-api/domains.ts";
+import type { Records } from "../../repository/repository.ts";
+import type { Blobs } from "../../store/blobs.ts";
 import { type Hunk, unifiedHunks } from "../../text/hunks.ts";
 import { decodeText, encodeText } from "../../text/text.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
-import { WorkingBlobs } from "../../worktree/working-blobs.ts";
+import { WorkingBlobs } from "../../working-files/working-blobs.ts";
 import { type AddOptions, findUnstaged, reportStaging, restage, type Unstaged } from "./add.ts";
 
 /** The hunks that the user chose, of the two versions that they were shown. */

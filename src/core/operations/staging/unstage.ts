@@ -1,8 +1,8 @@
+import type { Workspace } from "../../context/operation-context.ts";
+import { pathspec } from "../../context/pathspec.ts";
 import { foldersAbove, sortedPaths } from "../../disk/paths.ts";
-import { pathspec } from "../../pathspec.ts";
-import { readStage } from "../../storage/stage.ts";
+import { readStage } from "../../repository/stage.ts";
 import { transact } from "../../transaction/transaction.ts";
-import type { Workspace } from "../../workspace.ts";
 
 /** Drops entries from the stage, or all of them, and leaves the working tree alone. */
 export function unstage(ws: Workspace, { paths = [] }: { readonly paths?: readonly string[] }) {

@@ -1,9 +1,9 @@
+import type { Workspace } from "../../../core/context/operation-context.ts";
 import { comparePaths } from "../../../core/disk/paths.ts";
-import { newestFirst } from "../../../core/history/graph.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
-import type { CommitNode } from "../../../core/storage/commits.ts";
-import { type Change, diffTrees } from "../../../core/storage/tree.ts";
-import type { Workspace } from "../../../core/workspace.ts";
+import type { CommitNode } from "../../../core/model/commit.ts";
+import { newestFirst } from "../../../core/model/graph.ts";
+import { type Change, diffTrees } from "../../../core/model/tree.ts";
 import { type Pair, type Placed, pairSymbols } from "../diff/pairing.ts";
 import { type Aspect, aspectsOf, editedPairs, type SymbolEdit } from "../diff/symbol-edits.ts";
 import { withMembers } from "../parsing/outline.ts";

@@ -1,7 +1,7 @@
+import type { Workspace } from "../../../core/context/operation-context.ts";
 import { highestBump } from "../../../core/diff/describe.ts";
 import { messageOf, refusal } from "../../../core/errors.ts";
-import { diffTrees } from "../../../core/storage/tree.ts";
-import type { Workspace } from "../../../core/workspace.ts";
+import { diffTrees } from "../../../core/model/tree.ts";
 import { editedPairs } from "../diff/symbol-edits.ts";
 import { changedSources, filtersOf, reportSymbol, type Selection, sourcesIn, treeAt } from "./sources.ts";
 

@@ -1,6 +1,6 @@
+import { pathFromRoot, type Workspace } from "../../../core/context/operation-context.ts";
 import { listPaths, refusal } from "../../../core/errors.ts";
-import type { Tree } from "../../../core/storage/tree.ts";
-import { pathFromRoot, type Workspace } from "../../../core/workspace.ts";
+import type { Tree } from "../../../core/model/tree.ts";
 import type { Placed } from "../diff/pairing.ts";
 import type { CodeSymbol } from "../parsing/outline.ts";
 import { addressOf, sourceOf } from "../parsing/source-file.ts";

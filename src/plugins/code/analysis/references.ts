@@ -1,10 +1,10 @@
+import type { Workspace } from "../../../core/context/operation-context.ts";
 import { byPath } from "../../../core/disk/paths.ts";
-import { MAX_PARSED_BYTES } from "../../../core/plugin/domains.ts";
-import { readHead } from "../../../core/storage/refs.ts";
+import { MAX_PARSED_BYTES } from "../../../core/plugin-api/domains.ts";
+import { readHead } from "../../../core/repository/refs.ts";
 import { decodeText } from "../../../core/text/text.ts";
-import type { Workspace } from "../../../core/workspace.ts";
-import { captureWorktree } from "../../../core/worktree/capture.ts";
-import { WorkingBlobs } from "../../../core/worktree/working-blobs.ts";
+import { captureWorktree } from "../../../core/working-files/capture.ts";
+import { WorkingBlobs } from "../../../core/working-files/working-blobs.ts";
 import type { Placed } from "../diff/pairing.ts";
 import { editedPairs } from "../diff/symbol-edits.ts";
 import { isTestFile, languageOf } from "../languages/file-types.ts";

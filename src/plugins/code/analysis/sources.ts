@@ -1,16 +1,16 @@
+import type { Workspace } from "../../../core/context/operation-context.ts";
+import { pathspec } from "../../../core/context/pathspec.ts";
 import { followRenames } from "../../../core/diff/describe.ts";
 import { sortedPaths } from "../../../core/disk/paths.ts";
 import { listPaths, refusal } from "../../../core/errors.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
-import { pathspec } from "../../../core/pathspec.ts";
-import type { Blobs } from "../../../core/storage/objects.ts";
-import type { Change, Entry, Tree } from "../../../core/storage/tree.ts";
+import type { Change, Entry, Tree } from "../../../core/model/tree.ts";
+import type { Blobs } from "../../../core/store/blobs.ts";
 import { decodeText } from "../../../core/text/text.ts";
-import type { Workspace } from "../../../core/workspace.ts";
 import { whyUnreadable } from "../diff/delta.ts";
 import type { Placed, Versions } from "../diff/pairing.ts";
 import { LANGUAGE_NAMES, languageOf } from "../languages/file-types.ts";
-import { type CodeSymbol, contentIdOf, KINDS, UnreadableSource } from "../parsing/outline.ts";
+import { type CodeSymbol, contentIdOf, UnreadableSource } from "../parsing/outline.ts";
 import {
   addressOf,
   charactersOf,
@@ -21,6 +21,7 @@ import {
   syntaxErrorIn,
   TOO_LARGE,
 } from "../parsing/source-file.ts";
+import { KINDS } from "../parsing/symbol-kinds.ts";
 
 export interface Selection {
   /** HEAD by default. */

@@ -1,6 +1,6 @@
 import { groupBy } from "../../../common/group-by.ts";
 import { highestBump } from "../../../core/diff/describe.ts";
-import type { Delta, StoredOp } from "../../../core/plugin/contract.ts";
+import type { Delta, StoredOp } from "../../../core/plugin-api/contract.ts";
 import { isTestFile } from "../languages/file-types.ts";
 import { contentIdOf } from "../parsing/outline.ts";
 import { syntaxErrorIn } from "../parsing/source-file.ts";

@@ -1,8 +1,9 @@
 import { parentOf } from "../../../core/disk/paths.ts";
-import type { Bump } from "../../../core/plugin/contract.ts";
+import type { Bump } from "../../../core/plugin-api/contract.ts";
 import { LANGUAGES } from "../languages/index.ts";
-import type { CodeSymbol, ExportedName, Kind, Prints } from "../parsing/outline.ts";
+import type { CodeSymbol, ExportedName, Prints } from "../parsing/outline.ts";
 import { addressOf, isInterface, type SourceFile } from "../parsing/source-file.ts";
+import type { Kind } from "../parsing/symbol-kinds.ts";
 import { type Pair, type Placed, pairSymbols, type Versions } from "./pairing.ts";
 
 export type Aspect =

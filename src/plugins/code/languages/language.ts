@@ -1,4 +1,4 @@
-import type { Kind } from "../parsing/outline.ts";
+import type { Kind } from "../parsing/symbol-kinds.ts";
 import type { Syntax } from "../parsing/syntax.ts";
 
 /** A path of field names or node types, as `Syntax.find` takes it, or a function where no path will do. */

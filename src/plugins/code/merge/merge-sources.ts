@@ -1,4 +1,4 @@
-import type { Clash, Merged, MergeOptions, Strategy } from "../../../core/plugin/contract.ts";
+import type { Clash, Merged, MergeOptions, Strategy } from "../../../core/plugin-api/contract.ts";
 import { mergeText } from "../../../core/text/merge-text.ts";
 import { encodeText } from "../../../core/text/text.ts";
 import { identityOf, printOf } from "../parsing/outline.ts";

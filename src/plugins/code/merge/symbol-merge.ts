@@ -1,5 +1,5 @@
 import { groupBy } from "../../../common/group-by.ts";
-import type { Strategy } from "../../../core/plugin/contract.ts";
+import type { Strategy } from "../../../core/plugin-api/contract.ts";
 import { diff3, sameItems } from "../../../core/text/diff3.ts";
 import type { CodeSymbol } from "../parsing/outline.ts";
 import { type Item, isBlank, isNamed, itemsOf, sharpenKeys } from "./pieces.ts";

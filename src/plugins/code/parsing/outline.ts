@@ -1,26 +1,7 @@
 import { hash } from "node:crypto";
 import { groupBy } from "../../../common/group-by.ts";
 import type { Exported, Imported } from "../languages/language.ts";
-
-export const KINDS = [
-  "function",
-  "method",
-  "class",
-  "interface",
-  "enum",
-  "type",
-  "module",
-  "impl",
-  "property",
-  "variable",
-  "macro",
-  "import",
-  "export",
-  "rule",
-  "section",
-] as const;
-
-export type Kind = (typeof KINDS)[number];
+import type { Kind } from "./symbol-kinds.ts";
 
 export type ExportedName = Omit<Exported, "local">;
 

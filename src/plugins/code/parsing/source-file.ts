@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { BoundedCache } from "../../../common/bounded-cache.ts";
-import { hashOf } from "../../../core/storage/ids.ts";
+import { hashOf } from "../../../core/model/ids.ts";
 import { decodeText, type Text } from "../../../core/text/text.ts";
 import { isTestFile, type LanguageName, languageOf } from "../languages/file-types.ts";
 import { LANGUAGES } from "../languages/index.ts";

@@ -1,8 +1,8 @@
 // The pieces that analyses are about, from the working tree or from history.
 
 import { shortId } from "../../../common/abbreviate.ts";
+import type { Workspace } from "../../../core/context/operation-context.ts";
 import { MuseError } from "../../../core/errors.ts";
-import type { Workspace } from "../../../core/workspace.ts";
 import { loadMusic, originOf, parseMusic, readBlob } from "../load.ts";
 import { Piece } from "./piece.ts";
 import { checkSelection, type Selection } from "./selection.ts";

@@ -1,4 +1,4 @@
-import type { Bump, Delta } from "../../../core/plugin/contract.ts";
+import type { Bump, Delta } from "../../../core/plugin-api/contract.ts";
 import { matchFiles } from "../compare/match.ts";
 import type { Score } from "../compare/score.ts";
 import { governingEvents, META, type MidiFile, PLAIN_CONTAINER } from "../model/file.ts";

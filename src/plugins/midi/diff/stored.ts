@@ -1,6 +1,6 @@
 import { pitchName } from "../../../common/pitch-name.ts";
-import type { StoredOp } from "../../../core/plugin/contract.ts";
-import { hashOf } from "../../../core/storage/ids.ts";
+import { hashOf } from "../../../core/model/ids.ts";
+import type { StoredOp } from "../../../core/plugin-api/contract.ts";
 import { fieldsChanged } from "../compare/match-notes.ts";
 import type { Score } from "../compare/score.ts";
 import type { Note } from "../model/notes.ts";

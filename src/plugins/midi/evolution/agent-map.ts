@@ -1,4 +1,4 @@
-import { hashOf } from "../../../core/storage/ids.ts";
+import { hashOf } from "../../../core/model/ids.ts";
 import type { Piece } from "../analysis/piece.ts";
 import { Digests, loadPiece, type Reader, type Subject } from "../analysis/source.ts";
 import { versionInParent } from "../views/history.ts";

@@ -1,7 +1,7 @@
 import { sortedPaths } from "../../../core/disk/paths.ts";
-import { mergeBases } from "../../../core/history/graph.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
-import { changedPaths } from "../../../core/storage/tree.ts";
+import { mergeBases } from "../../../core/model/graph.ts";
+import { changedPaths } from "../../../core/model/tree.ts";
 import { chordOfBar } from "../analysis/harmony.ts";
 import { intervalsOf, melodiesOf } from "../analysis/lines.ts";
 import type { Piece } from "../analysis/piece.ts";

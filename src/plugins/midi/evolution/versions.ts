@@ -1,11 +1,12 @@
 // Which files, in which commits, a command that looks across history is about.
+
+import { pathspec } from "../../../core/context/pathspec.ts";
 import { comparePaths } from "../../../core/disk/paths.ts";
 import { refusal } from "../../../core/errors.ts";
-import { firstParents } from "../../../core/history/graph.ts";
-import { pathspec } from "../../../core/pathspec.ts";
-import type { CommitNode } from "../../../core/storage/commits.ts";
-import type { Repository } from "../../../core/storage/repository.ts";
-import { changedPaths, type Tree } from "../../../core/storage/tree.ts";
+import type { CommitNode } from "../../../core/model/commit.ts";
+import { firstParents } from "../../../core/model/graph.ts";
+import { changedPaths, type Tree } from "../../../core/model/tree.ts";
+import type { Repository } from "../../../core/repository/repository.ts";
 import type { Selection } from "../analysis/selection.ts";
 import type { Reader } from "../analysis/source.ts";
 import { isMusicPath } from "../load.ts";

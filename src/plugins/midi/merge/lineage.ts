@@ -1,5 +1,5 @@
 import { groupBy } from "../../../common/group-by.ts";
-import type { Side } from "../../../core/plugin/contract.ts";
+import type { Side } from "../../../core/plugin-api/contract.ts";
 import { channelOf, comparePlaced, type Item, Match } from "../compare/match.ts";
 import { compareNotes, sameNote } from "../compare/match-notes.ts";
 import { matchTracks } from "../compare/match-tracks.ts";

@@ -1,5 +1,5 @@
 import { groupBy } from "../../../common/group-by.ts";
-import type { Side } from "../../../core/plugin/contract.ts";
+import type { Side } from "../../../core/plugin-api/contract.ts";
 import { runsOf } from "../compare/pairing.ts";
 import type { Placed } from "../compare/score.ts";
 import { dimensionOf, isParameterStep, settingOf } from "../dimensions.ts";

@@ -1,6 +1,6 @@
 import { groupBy } from "../../../common/group-by.ts";
 import { pitchName } from "../../../common/pitch-name.ts";
-import type { Side } from "../../../core/plugin/contract.ts";
+import type { Side } from "../../../core/plugin-api/contract.ts";
 import { differs, fieldsChanged, isPlainRelease, type NoteField } from "../compare/match-notes.ts";
 import { runsOf } from "../compare/pairing.ts";
 import type { Note } from "../model/notes.ts";

@@ -2,7 +2,7 @@
 // along it is one that nobody wrote, so that is a clash.
 
 import { groupBy } from "../../../common/group-by.ts";
-import type { Side } from "../../../core/plugin/contract.ts";
+import type { Side } from "../../../core/plugin-api/contract.ts";
 import { channelOf, dimensionOfItem, type Item, tickOf } from "../compare/match.ts";
 import { MIN_PASSAGE, type Move, moveAt, movesIn, NEAR, type SpotPair, STILL } from "../compare/moves.ts";
 import { DRUM_CHANNEL } from "../model/file.ts";

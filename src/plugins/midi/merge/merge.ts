@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Merged, MergeOptions } from "../../../core/plugin/contract.ts";
+import type { Merged, MergeOptions } from "../../../core/plugin-api/contract.ts";
 import { matchFiles } from "../compare/match.ts";
 import { changesOf, isResave } from "../diff/changes.ts";
 import {

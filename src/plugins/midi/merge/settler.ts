@@ -1,5 +1,5 @@
-import type { Clash, MergeOptions, Side } from "../../../core/plugin/contract.ts";
-import { hashOf } from "../../../core/storage/ids.ts";
+import { hashOf } from "../../../core/model/ids.ts";
+import type { Clash, MergeOptions, Side } from "../../../core/plugin-api/contract.ts";
 
 export type Version = Side | "base";
 

@@ -1,6 +1,6 @@
 import { Unzip, UnzipInflate } from "fflate";
 import { messageOf } from "../../../core/errors.ts";
-import { MAX_PARSED_BYTES } from "../../../core/plugin/domains.ts";
+import { MAX_PARSED_BYTES } from "../../../core/plugin-api/domains.ts";
 import { UnreadableMusicXml } from "./domain.ts";
 import { parseXml } from "./xml.ts";
 

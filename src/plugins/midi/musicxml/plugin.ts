@@ -1,4 +1,4 @@
-import type { DomainPlugin } from "../../../core/plugin/contract.ts";
+import type { DomainPlugin } from "../../../core/plugin-api/contract.ts";
 import { diffMidi, NO_FILE } from "../diff/diff.ts";
 import type { MidiEdit } from "../diff/edits.ts";
 import { type MidiFile, NO_BYTES } from "../model/file.ts";

@@ -1,5 +1,5 @@
 import { Note as Notes } from "tonal";
-import type { Commit } from "../../../core/storage/commits.ts";
+import type { Commit } from "../../../core/model/commit.ts";
 import type { Chord } from "../analysis/harmony.ts";
 import { isPitched } from "../analysis/piece.ts";
 import type { Note } from "../model/notes.ts";

@@ -1,8 +1,8 @@
 import { groupBy } from "../../../common/group-by.ts";
-import { ancestorsOf, firstParents, isAncestor } from "../../../core/history/graph.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
-import type { Commit } from "../../../core/storage/commits.ts";
-import type { Repository } from "../../../core/storage/repository.ts";
+import type { Commit } from "../../../core/model/commit.ts";
+import { ancestorsOf, firstParents, isAncestor } from "../../../core/model/graph.ts";
+import type { Repository } from "../../../core/repository/repository.ts";
 import { chordNamer, chordOfBar } from "../analysis/harmony.ts";
 import { findKey } from "../analysis/key.ts";
 import type { Piece } from "../analysis/piece.ts";

@@ -1,5 +1,5 @@
+import { pathFromRoot, type Workspace } from "../../../core/context/operation-context.ts";
 import { refusal } from "../../../core/errors.ts";
-import { pathFromRoot, type Workspace } from "../../../core/workspace.ts";
 import { isPitched } from "../analysis/piece.ts";
 import { tracksNamed } from "../analysis/selection.ts";
 import { sum } from "../analysis/statistics.ts";

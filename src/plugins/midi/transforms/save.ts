@@ -1,12 +1,13 @@
 // How transforms read their file and put their result in the working tree.
+
+import type { Workspace } from "../../../core/context/operation-context.ts";
 import { checkPath } from "../../../core/disk/paths.ts";
 import { refusal } from "../../../core/errors.ts";
-import { hashOf } from "../../../core/storage/ids.ts";
-import { readHead } from "../../../core/storage/refs.ts";
-import { entryOf } from "../../../core/storage/tree.ts";
+import { hashOf } from "../../../core/model/ids.ts";
+import { entryOf } from "../../../core/model/tree.ts";
+import { readHead } from "../../../core/repository/refs.ts";
 import { FilePlanner } from "../../../core/transaction/file-planner.ts";
 import { transact } from "../../../core/transaction/transaction.ts";
-import type { Workspace } from "../../../core/workspace.ts";
 import { checkSelection, type Selection, type Selects, selector } from "../analysis/selection.ts";
 import { type LoadedMidi, loadMidi, originOf } from "../load.ts";
 import type { MidiFile } from "../model/file.ts";

@@ -1,6 +1,6 @@
+import { pathFromRoot, type Workspace } from "../../../core/context/operation-context.ts";
 import { childOf, nameOf } from "../../../core/disk/paths.ts";
 import { refusal } from "../../../core/errors.ts";
-import { pathFromRoot, type Workspace } from "../../../core/workspace.ts";
 import { selector, tracksNamed } from "../analysis/selection.ts";
 import { extent, sum } from "../analysis/statistics.ts";
 import { isParameterStep, settingOf } from "../dimensions.ts";

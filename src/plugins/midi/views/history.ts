@@ -1,7 +1,7 @@
 import { BoundedCache } from "../../../common/bounded-cache.ts";
 import { findRenames } from "../../../core/diff/renames.ts";
-import type { Repository } from "../../../core/storage/repository.ts";
-import { diffTrees } from "../../../core/storage/tree.ts";
+import { diffTrees } from "../../../core/model/tree.ts";
+import type { Repository } from "../../../core/repository/repository.ts";
 import { storedMidiIfReadable } from "../load.ts";
 import type { MidiFile } from "../model/file.ts";
 

@@ -1,5 +1,5 @@
-import { newestFirst } from "../../../core/history/graph.ts";
-import type { Workspace } from "../../../core/workspace.ts";
+import type { Workspace } from "../../../core/context/operation-context.ts";
+import { newestFirst } from "../../../core/model/graph.ts";
 import { checkSelection, type Selection } from "../analysis/selection.ts";
 import { matchFiles } from "../compare/match.ts";
 import { sameNote } from "../compare/match-notes.ts";

@@ -1,9 +1,9 @@
+import type { Workspace } from "../../../core/context/operation-context.ts";
+import { pathspec } from "../../../core/context/pathspec.ts";
 import { comparePaths } from "../../../core/disk/paths.ts";
-import { ancestorsOf, firstParents } from "../../../core/history/graph.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
-import { pathspec } from "../../../core/pathspec.ts";
-import { diffTrees } from "../../../core/storage/tree.ts";
-import type { Workspace } from "../../../core/workspace.ts";
+import { ancestorsOf, firstParents } from "../../../core/model/graph.ts";
+import { diffTrees } from "../../../core/model/tree.ts";
 import { matchFiles } from "../compare/match.ts";
 import { changesOf } from "../diff/changes.ts";
 import { isMidiPath } from "../load.ts";

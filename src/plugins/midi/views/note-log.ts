@@ -1,7 +1,7 @@
+import { pathFromRoot, type Workspace } from "../../../core/context/operation-context.ts";
 import { refusal } from "../../../core/errors.ts";
-import { firstParents } from "../../../core/history/graph.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
-import { pathFromRoot, type Workspace } from "../../../core/workspace.ts";
+import { firstParents } from "../../../core/model/graph.ts";
 import { matchFiles } from "../compare/match.ts";
 import { changesOf, isResave } from "../diff/changes.ts";
 import { NO_FILE } from "../diff/diff.ts";

@@ -1,5 +1,5 @@
 import { pitchName } from "../../../common/pitch-name.ts";
-import type { Workspace } from "../../../core/workspace.ts";
+import type { Workspace } from "../../../core/context/operation-context.ts";
 import { type Selection, selector } from "../analysis/selection.ts";
 import { loadSubject, type Subject } from "../analysis/source.ts";
 import { originOf } from "../load.ts";

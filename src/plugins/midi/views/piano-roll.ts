@@ -1,6 +1,6 @@
 import { pitchName } from "../../../common/pitch-name.ts";
+import type { Workspace } from "../../../core/context/operation-context.ts";
 import { refusal } from "../../../core/errors.ts";
-import type { Workspace } from "../../../core/workspace.ts";
 import { loadSubject, type Subject } from "../analysis/source.ts";
 import { originOf } from "../load.ts";
 import { type Bar, Meter } from "../model/meter.ts";

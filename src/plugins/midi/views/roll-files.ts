@@ -1,12 +1,12 @@
+import { pathFromRoot, type Workspace } from "../../../core/context/operation-context.ts";
+import { pathspec } from "../../../core/context/pathspec.ts";
 import { followRenames } from "../../../core/diff/describe.ts";
 import { MuseError } from "../../../core/errors.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
+import { diffTrees, type Entry } from "../../../core/model/tree.ts";
 import { type Comparison, compare } from "../../../core/operations/history/diff.ts";
 import { exportSide } from "../../../core/operations/merging/export-side.ts";
-import { pathspec } from "../../../core/pathspec.ts";
-import { MAX_PARSED_BYTES } from "../../../core/plugin/domains.ts";
-import { diffTrees, type Entry } from "../../../core/storage/tree.ts";
-import { pathFromRoot, type Workspace } from "../../../core/workspace.ts";
+import { MAX_PARSED_BYTES } from "../../../core/plugin-api/domains.ts";
 import { matchFiles } from "../compare/match.ts";
 import { changesOf } from "../diff/changes.ts";
 import { NO_FILE } from "../diff/diff.ts";

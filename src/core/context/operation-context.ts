@@ -1,0 +1,48 @@
+import { isAbsolute, relative, resolve } from "node:path";
+import { realPathOfParent } from "../disk/files.ts";
+import { refusal } from "../errors.ts";
+import type { Domains } from "../plugin-api/domains.ts";
+import { readConfig } from "../repository/config.ts";
+import type { Repository } from "../repository/repository.ts";
+import type { WorktreeView } from "../stat-index/view.ts";
+import type { Task } from "../task.ts";
+
+/** Who is asking. The engine takes nothing from the process that it runs in. */
+export interface Caller {
+  readonly cwd: string;
+  readonly env: Readonly<Record<string, string>>;
+  readonly umask: number;
+  readonly home: string;
+  /** The folder of the user's own settings. */
+  readonly configDir: string;
+  /** Set for the holder of a WebSocket token or an agent, who may touch only certain repositories. */
+  readonly confined?: boolean;
+  /** Set where a person is at a terminal, and can be asked to look at a result before it is committed. */
+  readonly interactive?: boolean;
+}
+
+/** All that an operation needs to work in one worktree. */
+export interface Workspace {
+  readonly repo: Repository;
+  readonly caller: Caller;
+  readonly task: Task;
+  readonly domains: Domains;
+  readonly worktree: WorktreeView;
+}
+
+export function authorOf({ repo, caller }: Pick<Workspace, "repo" | "caller">): string {
+  return caller.env.MUSE_AUTHOR || readConfig(repo).user.name || caller.env.USER || caller.env.LOGNAME || "";
+}
+
+/** Turns a path as the user typed it into one from the root, which is itself "". */
+export function pathFromRoot({ repo, caller }: Pick<Workspace, "repo" | "caller">, typed: string): string {
+  const outside = (path: string) => path === ".." || path.startsWith("../") || isAbsolute(path);
+  const absolute = resolve(caller.cwd, typed);
+  const path = relative(repo.root, absolute);
+  if (!outside(path)) return path;
+  const real = relative(repo.root, realPathOfParent(absolute));
+  if (!outside(real)) return real;
+  throw refusal("outside-repository", `${typed} is outside the repository at ${repo.root}.`, "Name a path inside it.");
+}
+
+export type Asker = Pick<Workspace, "caller" | "task">;

@@ -1,0 +1,61 @@
+import { relative } from "node:path";
+import { fnmatch } from "../../common/fnmatch.ts";
+import { statIfPresent } from "../disk/files.ts";
+import { foldersAbove, isWithin } from "../disk/paths.ts";
+import { refusal } from "../errors.ts";
+import { readHead } from "../repository/refs.ts";
+import { pathFromRoot, type Workspace } from "./operation-context.ts";
+
+type Place = Pick<Workspace, "repo" | "caller">;
+
+/** git's prefixes: `:!` and `:^` exclude, `:/` counts from the root, and `:(...)` spells such things out. */
+const MAGIC = /^:(?:([!^/]+)|\(([^)]*)\))(.*)$/s;
+
+/**
+ * Tests paths against what the user typed: files, folders or globs, from their folder. Where that only excludes, or is
+ * nothing, `otherwise` says what is selected: by default everything.
+ */
+export function pathspec(ws: Place, typed: readonly string[] = [], otherwise?: string): (path: string) => boolean {
+  const items = typed.map((text) => readMagic(ws, text));
+  const texts = (excludes: boolean) => items.filter((item) => item.excludes === excludes).map(({ text }) => text);
+  const wanted = texts(false);
+  if (wanted.length === 0 && otherwise !== undefined) wanted.push(otherwise);
+  const [included, excluded] = [anyOf(ws, wanted), anyOf(ws, texts(true))];
+  return (path) => (wanted.length === 0 || included(path)) && !excluded(path);
+}
+
+/** A file may itself have such a name, and is then what is meant. */
+function readMagic({ repo, caller }: Place, typed: string): { text: string; excludes: boolean } {
+  const [, signs = "", spelled, rest] = MAGIC.exec(typed) ?? [];
+  if (rest === undefined || statIfPresent(`${caller.cwd}/${typed}`) !== undefined)
+    return { text: typed, excludes: false };
+  const words = spelled?.split(",") ?? [...signs].map((sign) => (sign === "/" ? "top" : "exclude"));
+  if (words.some((word) => word !== "top" && word !== "exclude")) {
+    throw refusal(
+      "usage",
+      `${typed} asks for pathspec magic that Muse lacks.`,
+      "Use :!PATH to exclude, or :/PATH from the root.",
+    );
+  }
+  const text = words.includes("top") ? relative(caller.cwd, `${repo.root}/${rest}`) : rest;
+  return { text, excludes: words.includes("exclude") };
+}
+
+function anyOf(ws: Place, typed: readonly string[]): (path: string) => boolean {
+  const specs = typed.map((text) => pathFromRoot(ws, text));
+  const globs = specs.filter((_, at) => /[*?[]/.test(typed[at] ?? "")).map((spec) => globOf(ws, spec));
+  return (path) => specs.some((spec) => isWithin(path, spec)) || globs.some((glob) => fnmatch(glob, path));
+}
+
+/** The caller's own folders are names and not patterns, though they be called `Song [final]`. */
+function globOf(ws: Place, spec: string): string {
+  const here = `${relative(ws.repo.root, ws.caller.cwd)}/`;
+  const shared = foldersAbove(here).findLast((folder) => isWithin(spec, folder)) ?? "";
+  return shared.replace(/[*?[]/g, "[$&]") + spec.slice(shared.length);
+}
+
+/** Whether an operand that is no revision names something on disk or in HEAD, and so counts as a path, as in git. */
+export function namesAPath(ws: Place, typed: string): boolean {
+  if (statIfPresent(`${ws.repo.root}/${pathFromRoot(ws, typed)}`) !== undefined) return true;
+  return [...ws.repo.treeOf(readHead(ws.repo).commitId).files.keys()].some(pathspec(ws, [typed]));
+}

@@ -1,0 +1,39 @@
+import { createHash } from "node:crypto";
+import type * as fs from "node:fs";
+import type { Task } from "../task.ts";
+import { chunksOf, isExecutable, readStable, stampOf } from "./read-stable.ts";
+
+/** What reading a working file showed. */
+export interface FileReading {
+  readonly id: string;
+  readonly executable: boolean;
+  readonly mode: number;
+  readonly stamp: number;
+  /** Whether the stamp can vouch for the id later on. */
+  readonly settled: boolean;
+}
+
+export function readingOf({
+  value,
+  stats,
+  settled,
+}: {
+  value: string;
+  stats: fs.Stats;
+  settled: boolean;
+}): FileReading {
+  return { id: value, executable: isExecutable(stats), mode: stats.mode & 0o777, stamp: stampOf(stats), settled };
+}
+
+export function digest(fd: number, each?: (chunk: Buffer) => void): string {
+  const hash = createHash("sha256");
+  for (const chunk of chunksOf(fd)) {
+    hash.update(chunk);
+    each?.(chunk);
+  }
+  return hash.digest("hex");
+}
+
+export function hashFile(path: string, task?: Task): FileReading {
+  return readingOf(readStable(path, (fd) => digest(fd, () => task?.checkpoint())));
+}

@@ -1,0 +1,147 @@
+import { readSettingsText } from "../disk/documents.ts";
+import { statIfPresent } from "../disk/files.ts";
+import { childOf, foldersAbove, nameOf } from "../disk/paths.ts";
+import {
+  beganAsStarter,
+  IGNORE_FILE,
+  isUntouchedStarter,
+  RULE_FILES,
+  starterPatterns,
+} from "../repository/starters.ts";
+import { readIgnoreText } from "./ignore-file.ts";
+import { compilePattern, type IgnorePattern } from "./pattern.ts";
+import { WrittenPatterns } from "./user-patterns.ts";
+
+/** Both lists are left out in every domain unless a `!` pattern asks for them. */
+const SECRETS = [".env", ".env.*", ".envrc", "*.pem", "*.key", "*.p12", "*.pfx"];
+const LITTER = [".DS_Store", "Thumbs.db"];
+
+export interface IgnoreRule extends IgnorePattern {
+  readonly source: "built-in" | typeof IGNORE_FILE;
+  readonly order: number;
+}
+
+/** Why a path is ignored. Null where it is not. */
+export interface Verdict {
+  readonly rule: IgnoreRule;
+  /**
+   * Below a folder that the domain skips, only a `!` pattern with a slash counts. Otherwise `!.env.example` would
+   * reach into `node_modules`, and have it all scanned and watched.
+   */
+  readonly sealed: boolean;
+}
+
+const compileAll = (lines: readonly string[]) => lines.flatMap((line) => compilePattern(line) ?? []);
+
+const secretPatterns = compileAll(SECRETS);
+/** Nobody misses these, so a commit does not name them. */
+const litter = compileAll([...LITTER, "._*", "*.swp", "*.swo"]);
+
+/** Whether a file is named like a key or a password, which is never deleted along with others. */
+export function isSecret(path: string): boolean {
+  return secretPatterns.some((pattern) => pattern.matches(path, nameOf(path), false));
+}
+
+/** What a repository's domain adds to the rules. */
+export interface IgnoreDefaults {
+  /** Left out whatever the ignore file holds, but for its `!` patterns. */
+  readonly skipped: readonly string[];
+  /** Listed in the starter, and left out while there is no ignore file. */
+  readonly suggested: readonly string[];
+  /** A table for one of these is no slip, though the repository is of another domain. */
+  readonly knownDomains: readonly string[];
+}
+
+export function parseIgnoreFile(text: string, domain: string, file: string): string[] {
+  return readIgnoreText(text, domain, file).lines;
+}
+
+export class IgnoreRules {
+  /** Last first, since the last match wins. */
+  readonly #rules: IgnoreRule[] = [];
+  readonly written: WrittenPatterns;
+  /** Equal for two sets of rules that mean the same. */
+  readonly text: string;
+  /** What is wrong with the file, short of being unreadable. */
+  readonly warnings: string[] = [];
+
+  /** `fromStarter` are the patterns among `own` that Muse put in the file. */
+  constructor(builtIn: readonly string[], own: readonly string[], fromStarter: readonly string[] = []) {
+    const add = (lines: readonly string[], source: IgnoreRule["source"]) => {
+      for (const pattern of compileAll(lines)) this.#rules.unshift({ ...pattern, source, order: this.#rules.length });
+    };
+    add(builtIn, "built-in");
+    add(own, IGNORE_FILE);
+    const written = this.#rules.filter(({ source, text }) => source === IGNORE_FILE && !fromStarter.includes(text));
+    this.written = new WrittenPatterns(written.reverse());
+    this.text = JSON.stringify([this.#rules.map(({ text }) => text), written.length]);
+  }
+
+  static read(root: string, domain: string, defaults: IgnoreDefaults): IgnoreRules {
+    const file = `${root}/${IGNORE_FILE}`;
+    const text = readSettingsText(file);
+    const { lines, otherDomains } = readIgnoreText(text ?? "", domain, file);
+    const starter = starterPatterns(defaults.suggested);
+    // A rule file that someone wrote is work like any other, also where the domain leaves out dot files.
+    const edited = RULE_FILES.filter((name) => statIfPresent(`${root}/${name}`) && !isUntouchedStarter(root, name));
+    const rules = new IgnoreRules(
+      [
+        ...defaults.skipped,
+        ...SECRETS,
+        ...LITTER,
+        ...(text === null ? starter : []),
+        ...edited.map((name) => `!/${name}`),
+      ],
+      lines,
+      text !== null && beganAsStarter(text) ? starter : [],
+    );
+    const forOthersToo = new RegExp(`domain\\."?${domain}\\b`, "i").test(text ?? "");
+    for (const other of otherDomains) {
+      if (isUntouchedStarter(root, IGNORE_FILE) || (forOthersToo && defaults.knownDomains.includes(other))) continue;
+      rules.warnings.push(`In ${IGNORE_FILE}, [domain.${other}] has no effect: this repository's domain is ${domain}.`);
+    }
+    rules.warnings.push(...rules.written.slips(root));
+    return rules;
+  }
+
+  /** Why an ignored path's absence from a commit could surprise the user, or null if they asked for just that. */
+  surprise(path: string, isFolder: boolean, { rule }: Verdict): string | null {
+    const nearly = this.written.nearlyIncluding(path, isFolder);
+    if (nearly !== undefined) return `${nearly} differs in letter case`;
+    const isLitter = litter.some((pattern) => pattern.matches(path, nameOf(path), false));
+    const expected = isLitter || this.written.texts.has(rule.text) || RULE_FILES.includes(path);
+    return expected ? null : `ignored by the built-in rule ${rule.text}`;
+  }
+
+  /** Judges one name, given the verdict on its folder. */
+  judge(folder: string, inherited: Verdict | null, name: string, isFolder: boolean): Verdict | null {
+    const path = childOf(folder, name);
+    const matches = (rule: IgnoreRule) => rule.matches(path, name, isFolder);
+    const rule = this.#rules.find((rule) => (!rule.negated || overrides(rule, inherited)) && matches(rule));
+    if (rule === undefined) return inherited;
+    if (rule.negated) return null;
+    const sealed =
+      inherited?.sealed || (isFolder && this.#rules.some((other) => other.source === "built-in" && matches(other)));
+    return { rule: inherited !== null && inherited.rule.order > rule.order ? inherited.rule : rule, sealed };
+  }
+
+  judgePath(path: string, isFolder = false): Verdict | null {
+    let verdict: Verdict | null = null;
+    let parent = "";
+    for (const folder of foldersAbove(path)) {
+      verdict = this.judge(parent, verdict, nameOf(folder), true);
+      parent = folder;
+    }
+    return this.judge(parent, verdict, nameOf(path), isFolder);
+  }
+
+  /** Whether nothing below this folder can be included, so that it need not be read or watched. */
+  prunes(folder: string, verdict: Verdict | null): boolean {
+    if (verdict === null) return false;
+    return !this.#rules.some((rule) => rule.negated && overrides(rule, verdict) && rule.reachesBelow(folder));
+  }
+}
+
+function overrides(negation: IgnoreRule, inherited: Verdict | null): boolean {
+  return inherited === null || (negation.order > inherited.rule.order && (negation.anchored || !inherited.sealed));
+}

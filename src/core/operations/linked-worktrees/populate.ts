@@ -1,0 +1,41 @@
+import { dirname } from "node:path";
+import type { Workspace } from "../../context/operation-context.ts";
+import { listIfPresent, makeFolders, statIfPresent } from "../../disk/files.ts";
+import { checkPath, foldersAbove, isReservedName } from "../../disk/paths.ts";
+import { refusal } from "../../errors.ts";
+import type { Tree } from "../../model/tree.ts";
+
+export function requireVacant(path: string): void {
+  if (path.split("/").some(isReservedName)) {
+    throw refusal("unsafe-path", `${path} lies inside a .muse or .git folder.`, "Choose another place.");
+  }
+  const stats = statIfPresent(path);
+  const blocked = foldersAbove(path).some((folder) => statIfPresent(folder)?.isFile());
+  if (!blocked && (stats === undefined || (stats.isDirectory() && listIfPresent(path).length === 0))) return;
+  throw refusal("path-blocked", `Something is already at ${path}.`, "A worktree needs a new or empty folder.");
+}
+
+/** Writes these files of a tree below a folder that is no worktree yet. Nothing is overwritten or written through. */
+export function populate(
+  { repo, task }: Pick<Workspace, "repo" | "task">,
+  root: string,
+  tree: Tree,
+  paths: readonly string[],
+): void {
+  const { disk, objects } = repo;
+  for (const path of paths) checkPath(path);
+  for (const [done, path] of paths.entries()) {
+    task.progress("Writing files", done, paths.length);
+    const file = `${root}/${path}`;
+    if (!liesInPlainFolders(root, path) || statIfPresent(file) !== undefined) {
+      throw refusal("name-collision", `Cannot write ${path}: another file of that version is in its way.`);
+    }
+    makeFolders(dirname(file), disk.umask);
+    objects.copyTo(tree.files.get(path) ?? "", file, (tree.executable?.has(path) ? 0o777 : 0o666) & ~disk.umask, task);
+    disk.wrote(file);
+  }
+}
+
+export function liesInPlainFolders(root: string, path: string): boolean {
+  return foldersAbove(path).every((folder) => statIfPresent(`${root}/${folder}`)?.isDirectory() ?? true);
+}

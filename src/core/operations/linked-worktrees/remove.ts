@@ -1,0 +1,168 @@
+import { randomUUID } from "node:crypto";
+import { shortId } from "../../../common/abbreviate.ts";
+import type { Workspace } from "../../context/operation-context.ts";
+import { withLock } from "../../disk/lock.ts";
+import { isWithin, sortedPaths } from "../../disk/paths.ts";
+import { listPaths, MuseError, refusal } from "../../errors.ts";
+import { IgnoreRules } from "../../ignore/rules.ts";
+import { readInProgress } from "../../merge/pending.ts";
+import { ancestorsOf } from "../../model/graph.ts";
+import {
+  listRegistrations,
+  mainRootOf,
+  parseRegistration,
+  type Registration,
+  stateOf,
+} from "../../repository/linked-worktrees.ts";
+import { type Head, listBranches, listRemoteBranches, readBranch, readHead } from "../../repository/refs.ts";
+import { readStage } from "../../repository/stage.ts";
+import { listTags } from "../../repository/tags.ts";
+import { readOperation } from "../../transaction/operation-log.ts";
+import { unpackRecord } from "../../transaction/plan.ts";
+import type { Direction } from "../../transaction/reverse.ts";
+import { reverseLatest } from "../../transaction/reverse.ts";
+import { transact } from "../../transaction/transaction.ts";
+import { dirtyState } from "../../working-files/capture.ts";
+import { survey } from "../../working-files/walk.ts";
+import { describeLinked, holderOf, listWorktrees, realFolder, register } from "./registry.ts";
+import { purgeRetired, retire, revive } from "./trash.ts";
+
+/** Opens the worktree at a folder. */
+export type Open = (root: string) => Workspace;
+
+/** The entry goes first: a crash then leaves the folder whole and in its place, for `undo` or `repair` to list again. */
+export async function removeWorktree(
+  ws: Workspace,
+  open: Open,
+  { target, force }: { target: string; force?: boolean },
+) {
+  const { registration, described } = await transact(ws, "worktree remove", async (tx) => {
+    const found = findRegistration(ws, target);
+    tx.command = `worktree remove ${found.path}`;
+    await requireRemovable(ws, open, found, force === true);
+    register(tx, found.name, null);
+    return { registration: found, described: describeLinked(ws.repo, found) };
+  });
+  await followEntry(ws, "undo", () => takeAway(ws, registration));
+  return { action: "removed" as const, ...described };
+}
+
+/** The operation log holds only a worktree's entry, so where its folder cannot follow, the last operation is reversed. */
+async function followEntry(ws: Workspace, wayBack: Direction, moveFolder: () => Promise<void>): Promise<void> {
+  try {
+    await withLock(ws.repo.lockDir, { umask: ws.repo.disk.umask }, moveFolder);
+  } catch (error) {
+    // Even for a caller who has cancelled.
+    await reverseLatest(
+      { ...ws, task: { ...ws.task, signal: new AbortController().signal, checkpoint() {} } },
+      wayBack,
+      {},
+    );
+    throw error;
+  }
+}
+
+/** The files are those of the old commit, so a branch that has moved on cannot be checked out over them. */
+function resumedHead({ repo, task }: Workspace, { branch, commitId }: Head): Head {
+  const usable = branch === null || (readBranch(repo, branch) === commitId && holderOf(repo, branch) === undefined);
+  if (usable || commitId === null) return { branch, commitId };
+  task.warn(`"${branch}" has moved or is checked out elsewhere, so the worktree is detached at ${shortId(commitId)}.`);
+  return { branch: null, commitId };
+}
+
+function findRegistration(ws: Workspace, target: string): Registration {
+  const all = listWorktrees(ws);
+  const found =
+    all.find(({ branch, state }) => branch === target && (state === "linked" || state === "main")) ??
+    all.find(({ path }) => path === realFolder(ws.caller, target)) ??
+    all.find(({ branch, name }) => branch === target || name === target);
+  const registration = listRegistrations(ws.repo).find(({ name }) => name === found?.name);
+  if (registration !== undefined) return registration;
+  if (found?.is_main) throw refusal("main-worktree", `${found.path} is the main worktree, which cannot be removed.`);
+  throw refusal(
+    "unknown-worktree",
+    `No worktree has the branch or path "${target}".`,
+    "`muse worktree list` lists them.",
+  );
+}
+
+async function takeAway(ws: Workspace, registration: Registration): Promise<void> {
+  const { repo, task } = ws;
+  const { path, id = randomUUID() } = registration;
+  const state = stateOf(repo, registration);
+  if (state === "unlinked") task.warn(`${path} does not link to this repository, so its files were left in place.`);
+  if (state !== "linked") return;
+  purgeRetired(repo, "expired");
+  await retire(ws, path, id);
+}
+
+async function requireRemovable(ws: Workspace, open: Open, { path }: Registration, force: boolean): Promise<void> {
+  const { repo } = ws;
+  if (stateOf(repo, { path }) !== "linked") return;
+  if (path === repo.root) {
+    throw refusal("current-worktree", "A worktree cannot remove itself.", `Run the command in ${mainRootOf(repo)}.`);
+  }
+  const inner = listWorktrees(ws).find(
+    (one) => one.state !== "missing" && one.path !== path && isWithin(one.path, path),
+  );
+  if (inner !== undefined)
+    throw refusal("path-blocked", `${path} holds the worktree ${inner.path}.`, "Remove that first.");
+  const unsaved = force ? [] : await unsavedWork(open(path));
+  if (unsaved.length > 0) {
+    throw new MuseError({
+      code: "unsaved-work",
+      message: `The worktree at ${path} holds work that is not saved:${listPaths(unsaved)}`,
+      hints: ["Nothing was changed. Commit or stash that work. --force goes ahead, and can be taken back."],
+      data: { paths: unsaved },
+    });
+  }
+}
+
+async function unsavedWork(ws: Workspace): Promise<string[]> {
+  const { repo, task } = ws;
+  const { branch, commitId } = readHead(repo);
+  const { dirty } = await dirtyState(ws, commitId, "always");
+  const nested = survey(repo.root, new IgnoreRules([], []), task, true).filter(({ kind }) => kind === "repository");
+  const operation = readInProgress(repo, repo.root)?.operation;
+  const named = () => [
+    ...listBranches(repo).values(),
+    ...listRemoteBranches(repo).values(),
+    ...listTags(repo).map(({ commit_id }) => commit_id),
+  ];
+  const isAdrift = branch === null && commitId !== null && !ancestorsOf(repo.commits, named()).has(commitId);
+  return [
+    ...sortedPaths(new Set([...dirty.keys(), ...readStage(repo).keys()])),
+    ...nested.map(({ path }) => `${path}/, a repository of its own`),
+    ...(operation === undefined ? [] : [`a ${operation} in progress`]),
+    ...(isAdrift ? [`the commit ${shortId(commitId)}, which is on no branch`] : []),
+  ];
+}
+
+/** After `undo` or `redo` has changed a linked worktree's registration, removes or restores its folder to match. */
+export async function followRegistration(
+  ws: Workspace,
+  open: Open,
+  reversed: { readonly action: Direction; readonly operation: number; readonly command: string },
+  force: boolean,
+): Promise<void> {
+  const { repo } = ws;
+  const { action, operation, command } = reversed;
+  const records = /^worktree (add|remove) /.test(command) ? readOperation(repo, operation)?.records : [];
+  const record = records?.find(({ name }) => /^worktrees\/.*\.json$/s.test(name));
+  if (record === undefined) return;
+  const [now, was] = [record.before, record.after].map((value) => {
+    const text = unpackRecord(repo, value);
+    return text === null ? null : parseRegistration(text, record.name);
+  });
+  await followEntry(ws, action === "undo" ? "redo" : "undo", async () => {
+    if (ws.caller.confined) {
+      const cause = `This client may not ${action} "${command}", which is about another folder.`;
+      throw refusal("not-permitted", cause, `Run \`muse ${action}\` in a shell.`);
+    }
+    if (was) {
+      await requireRemovable(ws, open, was, force);
+      await takeAway(ws, was);
+    }
+    if (now?.id && stateOf(repo, now) !== "linked") await revive(ws, now, (head) => resumedHead(ws, head));
+  });
+}

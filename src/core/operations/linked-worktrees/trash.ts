@@ -1,0 +1,124 @@
+import { cpSync, renameSync, rmSync, statSync, unlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import * as z from "zod";
+import type { Workspace } from "../../context/operation-context.ts";
+import { formatJson, parseJson } from "../../disk/documents.ts";
+import {
+  filesBelow,
+  listIfPresent,
+  makeFolders,
+  pruneEmptyFolders,
+  readIfPresent,
+  statIfPresent,
+} from "../../disk/files.ts";
+import { hashFile } from "../../disk/hash-file.ts";
+import { isSafePath } from "../../disk/paths.ts";
+import { messageOf, refusal, systemCode } from "../../errors.ts";
+import { idSchema } from "../../model/ids.ts";
+import type { Tree } from "../../model/tree.ts";
+import { type Registration, writeLink } from "../../repository/linked-worktrees.ts";
+import { formatHead, type Head, readHead } from "../../repository/refs.ts";
+import { Repository } from "../../repository/repository.ts";
+import { liesInPlainFolders, populate, requireVacant } from "./populate.ts";
+
+// A removed worktree is moved under `.muse` and not deleted, so that `undo` can bring back even its ignored files.
+
+const KEPT_MS = 30 * 86_400_000;
+
+const noteSchema = z.object({
+  version: z.literal(1),
+  /** The inode of the `.muse` that it was made in. A note that came with someone's archive must not steer writes. */
+  owner: z.string(),
+  path: z.string(),
+  branch: z.string().nullable(),
+  commitId: idSchema.nullable(),
+  /** The files that were dropped, since the commit holds them. */
+  committed: z.array(z.string()),
+});
+
+const retiredFolder = (repo: Repository) => join(repo.sharedDir, "removed-worktrees");
+const ownerOf = (repo: Repository) => String(statSync(repo.sharedDir).ino);
+
+function placesOf(repo: Repository, id: string) {
+  const folder = join(retiredFolder(repo), id);
+  return { folder, note: join(folder, "note.json"), files: join(folder, "files") };
+}
+
+/** Takes a linked worktree's folder away. The caller holds the lock. */
+export async function retire({ repo, task }: Workspace, path: string, id: string): Promise<void> {
+  const head = readHead(new Repository(path));
+  const tree = repo.treeOf(head.commitId);
+  const { folder, note, files } = placesOf(repo, id);
+  const writeNote = (committed: readonly string[]) => {
+    repo.disk.write(note, formatJson({ version: 1, owner: ownerOf(repo), path, ...head, committed }));
+    return repo.disk.flush();
+  };
+  // What an interrupted move left is set aside to expire, since it may be the only copy of something.
+  if (statIfPresent(folder) !== undefined) renameSync(folder, `${folder}-${Date.now()}`);
+  await writeNote([]);
+  await moveFolder(repo, path, files);
+  try {
+    // Judged after the move, when no editor can save into the folder any more.
+    const committed = [...tree.files.keys()].filter((name) => isAsCommitted(files, tree, name));
+    await writeNote(committed);
+    for (const name of committed) {
+      unlinkSync(`${files}/${name}`);
+      pruneEmptyFolders(dirname(`${files}/${name}`), files);
+    }
+  } catch (error) {
+    task.warn(`Not all of the worktree's space could be freed yet: ${messageOf(error)}`);
+  }
+}
+
+function isAsCommitted(root: string, tree: Tree, path: string): boolean {
+  const file = `${root}/${path}`;
+  if (!isSafePath(path) || !liesInPlainFolders(root, path) || !statIfPresent(file)?.isFile()) return false;
+  const { id, executable } = hashFile(file);
+  return id === tree.files.get(path) && executable === (tree.executable?.has(path) ?? false);
+}
+
+/** Puts a removed worktree back, on the HEAD that `resume` picks for it. The caller holds the lock. */
+export async function revive(ws: Workspace, { path, id = "" }: Registration, resume: (was: Head) => Head) {
+  const { repo } = ws;
+  const { folder, note: noteFile, files } = placesOf(repo, id);
+  const text = statIfPresent(files)?.isDirectory() ? readIfPresent(noteFile)?.toString() : undefined;
+  const note = text === undefined ? null : parseJson(text, noteSchema, noteFile);
+  if (note?.owner !== ownerOf(repo) || note.path !== path || (note.commitId && !repo.commits.has(note.commitId))) {
+    const fate =
+      note === null ? "are no longer kept" : `cannot be put back. Those that no commit holds are in ${files}`;
+    ws.task.warn(`The files of ${path} ${fate}. \`muse worktree prune\` takes it off the list.`);
+    return;
+  }
+  requireVacant(path);
+  const dropped = note.committed.filter((name) => statIfPresent(`${files}/${name}`) === undefined);
+  populate(ws, files, repo.treeOf(note.commitId), dropped);
+  repo.disk.write(join(files, ".muse", "HEAD"), formatHead(resume(note)));
+  writeLink(repo, files, id);
+  await repo.disk.flush();
+  makeFolders(dirname(path), repo.disk.umask);
+  await moveFolder(repo, files, path);
+  rmSync(folder, { recursive: true });
+}
+
+/** Deletes what is kept of removed worktrees, and says of how many. */
+export function purgeRetired(repo: Repository, which: "all" | "expired", dryRun = false): number {
+  if (!statIfPresent(retiredFolder(repo))?.isDirectory()) return 0;
+  const due = listIfPresent(retiredFolder(repo))
+    .map(({ name }) => placesOf(repo, name))
+    .filter(({ note }) => which === "all" || Date.now() - (statIfPresent(note)?.mtimeMs ?? 0) > KEPT_MS);
+  if (!dryRun) for (const { folder } of due) rmSync(folder, { recursive: true, force: true });
+  return due.length;
+}
+
+async function moveFolder({ disk }: Repository, from: string, to: string): Promise<void> {
+  try {
+    renameSync(from, to);
+  } catch (error) {
+    if (systemCode(error) === "EBUSY") throw refusal("path-blocked", `${from} is a mount point.`, "Unmount it first.");
+    if (systemCode(error) !== "EXDEV") throw error;
+    cpSync(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
+    for (const file of filesBelow(to)) disk.wrote(join(to, file));
+    await disk.flush();
+    rmSync(from, { recursive: true });
+  }
+}

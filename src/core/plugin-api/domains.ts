@@ -1,0 +1,29 @@
+import { MuseError, messageOf } from "../errors.ts";
+import type { Blobs } from "../store/blobs.ts";
+import type { Bump, DomainPlugin } from "./contract.ts";
+
+/** The plugins, as the engine sees them. */
+export interface Domains {
+  /** The plugin that claims this type of file, loaded on first use. */
+  pluginFor(path: string): Promise<DomainPlugin | null>;
+  /** The plugin of the repository's own domain. */
+  ownPlugin(): Promise<DomainPlugin | null>;
+  /** The bump for adding or removing a file that no plugin claims; by default minor and major. */
+  readonly unclaimedBump?: Bump;
+}
+
+/** Plugins and the line diff hold whole files in memory. A larger file is compared and merged as a whole. */
+export const MAX_PARSED_BYTES = 32 << 20;
+
+export type Parsed = { readonly state: unknown } | { readonly unreadable: string };
+
+export async function parseBlob(plugin: DomainPlugin, blobs: Blobs, id: string, path: string): Promise<Parsed> {
+  if (blobs.size(id) > MAX_PARSED_BYTES) return { unreadable: "it is larger than the limit of 32 MiB" };
+  const bytes = blobs.read(id);
+  try {
+    return { state: await plugin.deserialize(bytes, path) };
+  } catch (error) {
+    if (error instanceof MuseError && (error.facts.exitCode === 3 || error.facts.code === "cancelled")) throw error;
+    return { unreadable: messageOf(error) };
+  }
+}

@@ -1,0 +1,60 @@
+import * as z from "zod";
+import { isSafePath } from "../disk/paths.ts";
+import { idSchema } from "../model/ids.ts";
+import { editSchema, entrySchema } from "../model/tree.ts";
+
+const version = entrySchema.nullable();
+
+export const conflictSchema = z.object({
+  path: z.string().refine(isSafePath),
+  kind: z.enum(["content", "add-add", "edit-delete", "rename-delete", "rename-rename", "file-folder", "manual"]),
+  description: z.string(),
+  base: version,
+  ours: version,
+  theirs: version,
+  /** Whether we wrote markers into the file. Only then does editing it resolve the conflict. */
+  markers: z.boolean(),
+  /** What the domain's plugin found, one for each place. */
+  clashes: z.array(z.object({ id: z.string(), dimension: z.string(), address: z.string(), description: z.string() })),
+  /** The sides picked so far, by clash id. */
+  choices: z.array(z.tuple([z.string(), z.enum(["ours", "theirs"])])),
+  /** Where the file of a file/folder clash was put. */
+  aside: z.string().refine(isSafePath).optional(),
+  resolved: z.boolean(),
+});
+
+export type Conflict = z.output<typeof conflictSchema>;
+
+export const MERGE_RECORD = "MERGE_STATE.json";
+export const PENDING_RECORD = "local/pending-merge.json";
+
+export const mergeStateSchema = z.object({
+  base_commit: z.string().nullish(),
+  ours_commit: idSchema,
+  theirs_commit: idSchema,
+  conflict_paths: z.array(z.string()).default([]),
+  other_branch: z.string().nullish(),
+});
+
+export type MergeState = z.output<typeof mergeStateSchema>;
+
+/** A three-way merge that stopped on conflicts: all that finishing or aborting it needs, beside Python's file. */
+export const pendingSchema = z.object({
+  version: z.literal(1),
+  operation: z.enum(["merge", "cherry-pick", "revert", "rebase", "stash"]),
+  base_commit: idSchema.nullable(),
+  /** The commit that the result goes on top of: HEAD, except in a rebase. */
+  ours_commit: idSchema,
+  theirs_commit: idSchema,
+  /** What the user called their side. */
+  label: z.string(),
+  message: z.string(),
+  /** From our commit to the result so far. */
+  result: z.array(editSchema),
+  conflicts: z.array(conflictSchema),
+  /** The working files and the stage as they were before the operation. */
+  restore: z.array(editSchema),
+  stage: z.string().nullable(),
+});
+
+export type Pending = z.output<typeof pendingSchema>;

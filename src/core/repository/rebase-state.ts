@@ -1,0 +1,20 @@
+import * as z from "zod";
+import { idSchema } from "../model/ids.ts";
+
+export const REBASE_RECORD = "REBASE_STATE.json";
+
+/** Python's record. HEAD stays on the branch, whose ref moves only when the rebase ends. */
+export const rebaseStateSchema = z.object({
+  original_branch: z.string(),
+  original_head: idSchema,
+  onto: idSchema,
+  /** Oldest first, starting with the one that conflicted. */
+  remaining: z.array(idSchema),
+  completed: z.array(idSchema),
+  squash: z.boolean().default(false),
+  /** Ours: what the user called the new base, and how many commits a squash stands for. */
+  onto_name: z.string().optional(),
+  squashed: z.int().optional(),
+});
+
+export type RebaseState = z.output<typeof rebaseStateSchema>;

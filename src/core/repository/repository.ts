@@ -1,0 +1,133 @@
+import { dirname, join, resolve } from "node:path";
+import * as z from "zod";
+import { DEFAULT_DOMAIN, DOMAIN_NAME } from "../../common/domain-name.ts";
+import { parseJson } from "../disk/documents.ts";
+import {
+  filesBelow,
+  PROCESS_UMASK,
+  readIfPresent,
+  readTextIfPresent,
+  realPathOf,
+  statIfPresent,
+} from "../disk/files.ts";
+import { DiskWriter } from "../disk/writer.ts";
+import { isMissing, refusal } from "../errors.ts";
+import { EMPTY_TREE, type Tree } from "../model/tree.ts";
+import { CommitStore } from "../store/commits.ts";
+import { ObjectStore } from "../store/objects.ts";
+import { SnapshotStore } from "../store/snapshots.ts";
+import { checkFormat } from "./format-gate.ts";
+
+const identitySchema = z.object({
+  repo_id: z.string().regex(/^\w[\w.-]*$/),
+  domain: z.union([z.literal(""), z.string().regex(DOMAIN_NAME)]).nullish(),
+  bare: z.boolean().optional(),
+});
+
+const anyRecord = z.looseObject({});
+
+/** `repository` is the root of the main worktree. */
+const linkSchema = z.object({ version: z.literal(1), repository: z.string() });
+
+/** The records that each worktree has of its own. All others are shared. */
+const PER_WORKTREE = /^(HEAD|logs\/HEAD|(MERGE|REBASE|BISECT)_STATE\.\w+|code\/stage\.json|local\/.*)$/s;
+
+/** The small files under `.muse/`, by name. A transaction is one too, and shows its own writes. */
+export interface Records {
+  readRecord(name: string): string | null;
+}
+
+/** One worktree's way into a repository. Cheap to open, and holds nothing that can go stale. */
+export class Repository implements Records {
+  readonly id: string;
+  readonly domain: string;
+  readonly bare: boolean;
+  /** This worktree's `.muse`. */
+  readonly ownDir: string;
+  /** The `.muse` that holds objects, history, branches and settings. */
+  readonly sharedDir: string;
+  readonly disk: DiskWriter;
+  readonly objects: ObjectStore;
+  readonly snapshots: SnapshotStore;
+  readonly commits: CommitStore;
+
+  constructor(
+    readonly root: string,
+    umask = PROCESS_UMASK,
+  ) {
+    this.ownDir = join(root, ".muse");
+    this.sharedDir = sharedDirOf(root);
+    const file = join(this.sharedDir, "repo.json");
+    const text = readIfPresent(file)?.toString();
+    if (text === undefined) {
+      throw refusal("not-a-repository", `${file} is missing.`, "If the repository moved, move it back.");
+    }
+    // First, since a newer format may hold the other fields in another shape.
+    checkFormat(parseJson(text, anyRecord, file), file);
+    const identity = parseJson(text, identitySchema, file);
+    this.id = identity.repo_id;
+    this.domain = identity.domain || DEFAULT_DOMAIN;
+    this.bare = identity.bare === true && this.ownDir === this.sharedDir;
+    this.disk = new DiskWriter(join(this.sharedDir, "drafts"), umask);
+    this.objects = new ObjectStore(this.sharedDir, this.disk);
+    this.snapshots = new SnapshotStore(join(this.sharedDir, "snapshots"), this.disk);
+    this.commits = new CommitStore(join(this.sharedDir, "commits"), this.disk);
+  }
+
+  get lockDir(): string {
+    return join(this.sharedDir, "locks");
+  }
+
+  recordPath(name: string): string {
+    return `${PER_WORKTREE.test(name) ? this.ownDir : this.sharedDir}/${name}`;
+  }
+
+  readRecord(name: string): string | null {
+    return readTextIfPresent(this.recordPath(name));
+  }
+
+  /** The names of the records below a folder such as `refs/heads`, relative to it. */
+  listRecords(folder: string): string[] {
+    return filesBelow(this.recordPath(`${folder}/`));
+  }
+
+  treeOf(commitId: string | null): Tree {
+    if (commitId === null) return EMPTY_TREE;
+    const { snapshotId, executable } = this.commits.node(commitId);
+    return { files: this.snapshots.read(snapshotId), executable };
+  }
+
+  requireWorktree(): void {
+    if (!this.bare) return;
+    throw refusal("bare-repository", `${this.root} is bare: it has no working tree.`, "Clone it, and work there.");
+  }
+}
+
+export function sharedDirOf(root: string): string {
+  const file = join(root, ".muse", "link.json");
+  const link = readIfPresent(file)?.toString();
+  return join(link === undefined ? root : resolve(root, parseJson(link, linkSchema, file).repository), ".muse");
+}
+
+export function isRepositoryRoot(folder: string): boolean {
+  return (statIfPresent(`${folder}/.muse/repo.json`) ?? statIfPresent(`${folder}/.muse/link.json`)) !== undefined;
+}
+
+/** The real path of the nearest worktree at or above a folder. */
+export function findRoot(cwd: string): string | null {
+  let folder: string;
+  try {
+    folder = realPathOf(cwd);
+  } catch (error) {
+    if (isMissing(error)) return null;
+    throw error;
+  }
+  for (; !isRepositoryRoot(folder); folder = dirname(folder)) if (folder === "/") return null;
+  return folder;
+}
+
+export function requireRoot(cwd: string): string {
+  const root = findRoot(cwd);
+  if (root !== null) return root;
+  throw refusal("not-a-repository", `${cwd} is not in a Muse repository.`, "Run `muse init` to start one here.");
+}

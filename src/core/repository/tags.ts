@@ -1,0 +1,29 @@
+import * as z from "zod";
+import { comparePaths } from "../disk/paths.ts";
+import { idSchema } from "../model/ids.ts";
+import { readRecordFolder } from "./record-folder.ts";
+import type { Repository } from "./repository.ts";
+
+export const tagSchema = z.looseObject({
+  tag_id: z.string().regex(/^[\w-]+$/),
+  repo_id: z.string(),
+  commit_id: idSchema,
+  /** Not unique: a label such as `emotion:hopeful` can mark many commits. */
+  tag: z.string(),
+  created_at: z.string(),
+  /** Ours. Python ignores it and keeps it. */
+  message: z.string().optional(),
+});
+
+export type Tag = z.output<typeof tagSchema>;
+
+export function tagRecord(repo: Repository, tagId: string): string {
+  return `tags/${repo.id}/${tagId}.json`;
+}
+
+/** By name, then oldest first. */
+export function listTags(repo: Repository): Tag[] {
+  return readRecordFolder(repo, `tags/${repo.id}`, tagSchema).sort(
+    (a, b) => comparePaths(a.tag, b.tag) || comparePaths(a.created_at, b.created_at),
+  );
+}

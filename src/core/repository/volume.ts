@@ -1,0 +1,19 @@
+import { statIfPresent } from "../disk/files.ts";
+import { isExecutable } from "../disk/read-stable.ts";
+import type { Repository } from "./repository.ts";
+
+export interface Volume {
+  /** False where every file shows as executable, as on FAT. */
+  readonly hasModes: boolean;
+  /** True where two spellings of a name can open one file, as on most Macs. */
+  readonly foldsNames: boolean;
+}
+
+/** Reads both traits off `HEAD`, which is always there and never executable, so the probe writes nothing. */
+export function probeVolume(repo: Repository): Volume {
+  const head = statIfPresent(`${repo.ownDir}/HEAD`);
+  return {
+    hasModes: head === undefined || !isExecutable(head),
+    foldsNames: statIfPresent(`${repo.ownDir}/head`) !== undefined,
+  };
+}

@@ -1,0 +1,273 @@
+import { isUtf8 } from "node:buffer";
+import { accessSync, constants, readdirSync, type Stats, statSync } from "node:fs";
+import { Pacer } from "../../common/pacer.ts";
+import { statIfPresent } from "../disk/files.ts";
+import { childOf, isReservedName, nameOf, parentOf } from "../disk/paths.ts";
+import { stampOf } from "../disk/read-stable.ts";
+import { isMissing, systemCode } from "../errors.ts";
+import type { IgnoreRules, Verdict } from "../ignore/rules.ts";
+import { isRepositoryRoot } from "../repository/repository.ts";
+import { HardLinks } from "./hard-links.ts";
+import { PathTable } from "./path-table.ts";
+import type { StatIndex } from "./stat-index.ts";
+import type { FolderStamps, StampsAhead } from "./stat-prefetch.ts";
+import type { LeftOut } from "./view.ts";
+
+export type SkipReason = "symlink" | "special file" | "repository" | "unreadable" | "name is not UTF-8";
+
+/** Told which folders hold tracked files, before they are listed, so that it can watch them. */
+export interface FolderObserver {
+  folderFound(path: string, isMountPoint: boolean): void;
+  folderLost(path: string): void;
+}
+
+/** Where to look. An event only ever says that; the disk decides. */
+export interface Marks {
+  readonly everything: boolean;
+  /** Folders to list, without what is below them. */
+  readonly folders: Iterable<string>;
+  /** Paths that an event named. A folder among them may have been replaced, and is read anew. */
+  readonly paths: Iterable<string>;
+}
+
+interface Folder {
+  readonly path: string;
+  readonly inode: number;
+  readonly device: number;
+  verdict: Verdict | null;
+  readonly children: Set<string>;
+}
+
+/** Reads the working tree into the index: all of it, or only the marked places. One scan runs at a time. */
+export class Scanner {
+  readonly #folders = new Map<string, Folder>();
+  readonly #skipped = new PathTable<SkipReason>();
+  /** What is ignored though the user did not ask for that. */
+  readonly #surprises = new PathTable<LeftOut>();
+  /** No event says when these can be entered again, so every scan looks at them. */
+  readonly #concealed = new Set<string>();
+  /** Folders with a `.muse` that is no repository yet. Nothing watches it become one. */
+  readonly #undecided = new Set<string>();
+  readonly #hardLinks = new HardLinks();
+  #queue: Folder[] = [];
+  #forgotten: string[] = [];
+
+  constructor(
+    private readonly root: string,
+    private readonly index: StatIndex,
+    private readonly observer: FolderObserver,
+    /** Replacing the rules calls for a scan of everything. */
+    public rules: IgnoreRules,
+  ) {}
+
+  knows(folder: string): boolean {
+    return this.#folders.has(folder);
+  }
+
+  skipped(): { path: string; reason: SkipReason }[] {
+    return this.#skipped.entries().map(([path, reason]) => ({ path, reason }));
+  }
+
+  /** All that a commit leaves out though the user did not ask for that. */
+  leftOut(): LeftOut[] {
+    return [...this.skipped(), ...this.#surprises.entries().map(([, entry]) => entry)];
+  }
+
+  async scan({ folders, paths, ...marks }: Marks, ahead?: StampsAhead): Promise<void> {
+    const pacer = new Pacer();
+    // A path in an unknown folder stands for that folder, which is then listed whole.
+    const examined = new Set([...paths, ...this.#concealed]);
+    for (const path of examined) {
+      if (path !== "" && !this.#folders.has(parentOf(path))) {
+        this.#reveal(path);
+        if (parentOf(path) !== "") examined.add(parentOf(path));
+        continue;
+      }
+      this.#examine(path);
+      if (pacer.due) await pacer.yield();
+    }
+    if (!this.#folders.has("")) this.#enter("", statSync(this.root), null);
+    const linked = this.#hardLinks.takeSuspects();
+    const everything = marks.everything || linked === "everything";
+    const listed = everything ? this.#folders.keys() : [...folders, ...this.#undecided, ...linked.map(parentOf)];
+    const queued = new Set(this.#queue);
+    for (const path of listed) {
+      const folder = this.#folders.get(path);
+      if (folder !== undefined) queued.add(folder);
+    }
+    // Parents come before their children, so each folder is listed under its new verdict.
+    this.#queue = [...queued].sort((a, b) => a.path.length - b.path.length);
+    // Only a look of its own shows the scan a file's other names.
+    const helper = linked === "everything" ? undefined : ahead;
+    let offered = 0;
+    for (const folder of this.#queue) {
+      for (const { path } of this.#queue.slice(offered)) helper?.offer(path);
+      offered = this.#queue.length;
+      if (this.#folders.get(folder.path) === folder) await this.#list(folder, pacer, helper?.claim(folder.path));
+    }
+    this.#queue = [];
+    for (const path of everything ? [...this.index.folders.keys()] : this.#forgotten) {
+      if (!this.#folders.has(path)) for (const name of this.#namesIn(path)) this.index.observeAbsent(path, name);
+    }
+    this.#forgotten = [];
+  }
+
+  #examine(path: string): void {
+    const parent = this.#folders.get(parentOf(path));
+    if (path === "" || parent === undefined) {
+      this.#forget(path);
+      return;
+    }
+    const name = nameOf(path);
+    // Only a listing can tell whether a name is real or stands for bytes that are not UTF-8.
+    if (name.includes("\ufffd") || name === ".muse") return void this.#queue.push(parent);
+    this.#forget(path);
+    try {
+      this.#visit(parent, name, true);
+    } catch (error) {
+      if (systemCode(error) !== "EACCES") throw error;
+      this.#queue.push(parent);
+    }
+  }
+
+  /** `stamped` stands in for the listing, and for a look at each file whose stamp is the known one. */
+  async #list(folder: Folder, pacer: Pacer, stamped?: FolderStamps): Promise<void> {
+    const { path } = folder;
+    this.#skipped.deleteFolder(path);
+    this.#surprises.deleteFolder(path);
+    this.#undecided.delete(path);
+    const seen = new Set<string>();
+    try {
+      const names = stamped?.names.split("/") ?? this.#readNames(path);
+      if (path !== "" && names.includes(".muse")) {
+        if (isRepositoryRoot(`${this.root}/${path}`)) return this.#conceal(path, "repository");
+        this.#undecided.add(path);
+      }
+      const files = this.index.folders.get(path);
+      for (const [at, name] of names.entries()) {
+        const stamp = stamped?.stamps[at];
+        if (stamp === undefined || !files?.isUnchanged(name, stamp)) this.#visit(folder, name, false);
+        seen.add(name);
+        if (seen.size % 16 === 1 && pacer.due) await pacer.yield();
+      }
+    } catch (error) {
+      if (path === "" || systemCode(error) === undefined) throw error;
+      return isMissing(error) ? this.#forget(path) : this.#conceal(path, "unreadable");
+    }
+    for (const name of this.#namesIn(path)) if (!seen.has(name)) this.index.observeAbsent(path, name);
+    for (const child of folder.children) if (!seen.has(nameOf(child))) this.#forget(child);
+  }
+
+  #readNames(path: string): string[] {
+    const absolute = `${this.root}/${path}`;
+    const names = readdirSync(absolute);
+    if (!names.some((name) => name.includes("\ufffd"))) return names;
+    const raw = readdirSync(absolute, "buffer");
+    for (const name of raw.filter((bytes) => !isUtf8(bytes))) {
+      const spelled = name.toString("latin1").replace(/[^ -~]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16)}`);
+      this.#skipped.set(path, spelled, "name is not UTF-8");
+    }
+    return raw.filter((bytes) => isUtf8(bytes)).map(String);
+  }
+
+  #visit(parent: Folder, name: string, touched: boolean): void {
+    if (isReservedName(name)) return;
+    const path = childOf(parent.path, name);
+    const stats = statIfPresent(`${this.root}/${path}`);
+    const files = this.index.folders.get(parent.path);
+    if (!touched && stats?.nlink === 1 && files?.isUnchanged(name, stampOf(stats))) return;
+    this.#skipped.delete(parent.path, name);
+    this.#surprises.delete(parent.path, name);
+    if (stats?.isDirectory()) {
+      this.index.observeAbsent(parent.path, name);
+      this.#visitFolder(parent, path, stats);
+      return;
+    }
+    if (stats !== undefined && stats.nlink > 1) this.#hardLinks.see(path, stats, touched);
+    if (parent.children.size > 0) this.#forget(path);
+    this.#reveal(path);
+    const inHead = files?.get(name)?.head;
+    const verdict = stats === undefined || inHead ? null : this.rules.judge(parent.path, parent.verdict, name, false);
+    if (verdict !== null) this.#noteIgnored(path, false, verdict);
+    const tracked = stats !== undefined && verdict === null;
+    if (tracked && stats.isFile()) {
+      this.index.observe(parent.path, name, stats, touched);
+      return;
+    }
+    if (tracked) this.#skipped.set(parent.path, name, stats.isSymbolicLink() ? "symlink" : "special file");
+    this.index.observeAbsent(parent.path, name);
+  }
+
+  #visitFolder(parent: Folder, path: string, stats: Stats): void {
+    const verdict = this.rules.judge(parent.path, parent.verdict, nameOf(path), true);
+    const wanted = this.index.headHasFolder(path) || !this.rules.prunes(path, verdict);
+    if (!wanted && verdict !== null) this.#noteIgnored(path, true, verdict);
+    const known = this.#folders.get(path);
+    if (wanted && known?.inode === stats.ino && known.device === stats.dev) {
+      known.verdict = verdict;
+      return;
+    }
+    this.#forget(path);
+    // Listing a folder finds a new obstacle. One that is known is checked first, so that no watch comes and goes.
+    const obstacle = wanted && this.#concealed.has(path) ? obstacleAt(`${this.root}/${path}`) : null;
+    if (obstacle !== null) {
+      this.#conceal(path, obstacle);
+      return;
+    }
+    this.#reveal(path);
+    if (wanted) this.#enter(path, stats, verdict);
+  }
+
+  #enter(path: string, { ino, dev }: Stats, verdict: Verdict | null): void {
+    const parent = path === "" ? undefined : this.#folders.get(parentOf(path));
+    const folder = { path, inode: ino, device: dev, verdict, children: new Set<string>() };
+    this.#folders.set(path, folder);
+    parent?.children.add(path);
+    this.#queue.push(folder);
+    this.observer.folderFound(path, parent !== undefined && parent.device !== dev);
+  }
+
+  /** The files stay in the index until the scan ends, so those that are found again keep their hashes. */
+  #forget(path: string): void {
+    const folder = this.#folders.get(path);
+    if (folder === undefined) return;
+    for (const child of folder.children) this.#forget(child);
+    this.#folders.delete(path);
+    this.#folders.get(parentOf(path))?.children.delete(path);
+    this.#skipped.deleteFolder(path);
+    this.#surprises.deleteFolder(path);
+    this.#undecided.delete(path);
+    this.#forgotten.push(path);
+    this.observer.folderLost(path);
+  }
+
+  #conceal(path: string, reason: SkipReason): void {
+    this.#forget(path);
+    this.#concealed.add(path);
+    this.index.setConcealed(path, true);
+    this.#skipped.set(parentOf(path), nameOf(path), reason);
+  }
+
+  #reveal(path: string): void {
+    if (this.#concealed.size > 0 && this.#concealed.delete(path)) this.index.setConcealed(path, false);
+  }
+
+  #noteIgnored(path: string, isFolder: boolean, verdict: Verdict): void {
+    const reason = this.rules.surprise(path, isFolder, verdict);
+    if (reason !== null)
+      this.#surprises.set(parentOf(path), nameOf(path), { path: isFolder ? `${path}/` : path, reason });
+  }
+
+  #namesIn(folder: string): Iterable<string> {
+    return this.index.folders.get(folder)?.names() ?? [];
+  }
+}
+
+function obstacleAt(folder: string): SkipReason | null {
+  try {
+    accessSync(folder, constants.R_OK | constants.X_OK);
+    return statIfPresent(`${folder}/.muse`) !== undefined && isRepositoryRoot(folder) ? "repository" : null;
+  } catch (error) {
+    return isMissing(error) ? null : "unreadable";
+  }
+}

@@ -1,0 +1,276 @@
+import { fdatasyncSync } from "node:fs";
+import { Pacer } from "../../common/pacer.ts";
+import { statIfPresent } from "../disk/files.ts";
+import { hashFile } from "../disk/hash-file.ts";
+import { childOf, isSafePath, nameOf, parentOf, sortedPaths } from "../disk/paths.ts";
+import { isSettled, readStable, stampOf } from "../disk/read-stable.ts";
+import type { IgnoreDefaults } from "../ignore/rules.ts";
+import { IgnoreRules } from "../ignore/rules.ts";
+import { EMPTY_ID, isId } from "../model/ids.ts";
+import { changedPaths } from "../model/tree.ts";
+import { type Head, readHead } from "../repository/refs.ts";
+import type { Repository } from "../repository/repository.ts";
+import { RULE_FILES } from "../repository/starters.ts";
+import { probeVolume } from "../repository/volume.ts";
+import { loadIndex, savedIndexBytes } from "./index-file.ts";
+import { type FolderObserver, type Marks, Scanner } from "./scanner.ts";
+import { type HeadUpdate, StatIndex } from "./stat-index.ts";
+import { type Stamper, StampsAhead } from "./stat-prefetch.ts";
+import type { Hashed, Omissions, WorktreeChanges } from "./view.ts";
+
+/** Up to this much is hashed in place, which is quicker than asking another thread. */
+const INLINE_FILES = 64;
+const INLINE_BYTES = 256 << 10;
+const RECHECK_BYTES = 32 << 20;
+
+/** From this size, a second thread saves a full scan more than it takes to start one. */
+const SHARED_SCAN_FILES = 30_000;
+const SHARED_SCAN_INDEX_BYTES = 2 << 20;
+
+/** How many new files are checked against the ignore patterns in another letter case, on the thread of the prompts. */
+const CHECKED_ADDITIONS = 200;
+const LIKE_A_RULE_FILE = /^\.muse(ignore|attributes)(\.txt|\.toml)?$/i;
+
+/** The work that is too heavy for the thread that owns the tracker. */
+export interface HeavyWork {
+  hashFiles(paths: readonly string[], flush?: boolean): Promise<Hashed[]>;
+  readonly stampFolders: Stamper;
+  headUpdate(fromSnapshot: string | null, commitId: string): Promise<HeadUpdate>;
+}
+
+/** Leaves out the files that cannot be read or keep changing. `flush` first has each written back to the disk. */
+export function hashFiles(root: string, paths: readonly string[], flush = false): Hashed[] {
+  return paths.flatMap((path): Hashed[] => {
+    try {
+      if (flush) readStable(`${root}/${path}`, (fd) => fdatasyncSync(fd));
+      const { stamp, id, settled } = hashFile(`${root}/${path}`);
+      return [[path, stamp, id, settled]];
+    } catch {
+      return [];
+    }
+  });
+}
+
+export function headUpdate(repo: Repository, fromSnapshot: string | null, commitId: string): HeadUpdate {
+  const { snapshotId, executable } = repo.commits.node(commitId);
+  const after = repo.snapshots.read(snapshotId);
+  const complete = fromSnapshot === null || !repo.snapshots.has(fromSnapshot);
+  const files = complete
+    ? [...after]
+    : changedPaths(repo.snapshots.read(fromSnapshot), after).map((path) => [path, after.get(path) ?? null] as const);
+  return { commitId, snapshotId, executable, complete, files };
+}
+
+const NO_COMMIT: HeadUpdate = { commitId: null, snapshotId: EMPTY_ID, executable: null, complete: true, files: [] };
+
+/** Keeps a worktree's index true to HEAD, the ignore rules and the disk. One update runs at a time. */
+export class Tracker {
+  readonly index: StatIndex;
+  readonly scanner: Scanner;
+  head: Head = { branch: null, commitId: null };
+  /** How many files have been hashed, for diagnosis. */
+  hashed = 0;
+  /** The stamps of the rule files that the ignore rules came from; null until they can be trusted. */
+  #ruleStamps: string | null = null;
+  #ignoreText: string | null = null;
+
+  constructor(
+    private readonly repo: Repository,
+    private readonly ignoreDefaults: IgnoreDefaults,
+    private readonly heavy: HeavyWork,
+    observer: FolderObserver & { pathChanged(path: string): void },
+  ) {
+    this.index = new StatIndex(probeVolume(repo).hasModes, (path) => observer.pathChanged(path));
+    this.scanner = new Scanner(repo.root, this.index, observer, new IgnoreRules([], []));
+  }
+
+  load(): Promise<void> {
+    // A scan of everything follows, and its helper can start meanwhile.
+    if (savedIndexBytes(this.repo) > SHARED_SCAN_INDEX_BYTES) this.heavy.stampFolders([]).catch(() => {});
+    return loadIndex(this.repo, this.index);
+  }
+
+  /** `idle` is a thread that is running already and has nothing to do, so that even a small scan gains by it. */
+  async update(marks: Marks, idle?: Stamper): Promise<void> {
+    const everything = this.#followRuleFiles() || marks.everything;
+    const head = readHead(this.repo);
+    const regrouped = head.commitId === this.index.head?.commitId ? [] : await this.#followHead(head.commitId);
+    if (!this.repo.bare) {
+      const { folders, paths } = everything ? { folders: [], paths: [] } : this.#placesOf(regrouped);
+      const places = { everything, folders: [...marks.folders, ...folders], paths: [...marks.paths, ...paths] };
+      const stamper = this.index.fileCount >= SHARED_SCAN_FILES ? this.heavy.stampFolders : undefined;
+      const helper = everything ? (idle ?? stamper) : undefined;
+      const ahead = helper && new StampsAhead(helper);
+      await this.scanner.scan(places, ahead).finally(() => ahead?.stop());
+    }
+    if (this.index.undecided.size > 0) await this.#decide();
+    await this.index.pack("worthwhile");
+    this.head = head;
+  }
+
+  /** A copy, which later updates leave as it is. */
+  changes(): WorktreeChanges {
+    const { dirty, executable, hasModes } = this.index;
+    return { head: this.head, dirty: new Map(dirty), executable: hasModes ? new Set(executable) : null };
+  }
+
+  omissions(): Omissions {
+    const { scanner, index } = this;
+    const leftOut = scanner.leftOut();
+    const added = [];
+    for (const [path, kind] of index.dirty) if (kind === "added" && added.push(path) === CHECKED_ADDITIONS) break;
+    const misplaced = [...added, ...leftOut.map(({ path }) => path)]
+      .filter((path) => LIKE_A_RULE_FILE.test(nameOf(path)) && !RULE_FILES.includes(path))
+      .map((path) => `${path} has no effect: rules are read from ${RULE_FILES.join(" and ")} at the root.`);
+    return { leftOut, warnings: [...scanner.rules.warnings, ...scanner.rules.written.nearMisses(added), ...misplaced] };
+  }
+
+  async learn(hashes: readonly Hashed[]): Promise<void> {
+    const pacer = new Pacer();
+    for (const hash of hashes) {
+      this.index.learn(...hash);
+      if (pacer.due) await pacer.yield();
+    }
+  }
+
+  /** Hashes again the files that changed last, as far as that is quick, for a command that must not miss a write. */
+  async recheckNewest(): Promise<void> {
+    let budget = RECHECK_BYTES;
+    const fits = (path: string) => {
+      const size = this.index.get(path)?.size ?? 0;
+      if (size > budget) return false;
+      budget -= size;
+      return true;
+    };
+    await this.#hash(this.#recentlyHashed().slice(0, INLINE_FILES).filter(fits));
+  }
+
+  /** Hashes again every file that changed lately. Once it is flushed, any further write to it moves its times. */
+  async recheckAll(): Promise<void> {
+    await this.learn(await this.#lastHashes(this.#recentlyHashed(), true));
+  }
+
+  /** The new hashes of the files that have been written back since they changed, for `learn`. May run beside an update. */
+  recheckWrittenBack(): Promise<Hashed[]> {
+    return this.#lastHashes(
+      this.#recentlyHashed().filter((path) => this.index.recent.isWrittenBack(path)),
+      false,
+    );
+  }
+
+  #recentlyHashed(): string[] {
+    return this.index.recent.newestFirst().filter((path) => this.index.get(path)?.id);
+  }
+
+  async #lastHashes(paths: readonly string[], flush: boolean): Promise<Hashed[]> {
+    for (const path of paths) this.index.recent.forget(path);
+    return paths.length === 0 ? [] : this.#hashesOf(paths, flush);
+  }
+
+  /** The content ids of tracked files, hashing those that are not known yet. */
+  async idsOf(paths: readonly string[]): Promise<(string | null)[]> {
+    await this.#hash(paths.filter((path) => this.index.get(path)?.stamp && this.index.get(path)?.id === null));
+    return paths.map((path) => this.index.get(path)?.id ?? null);
+  }
+
+  /** Pairs each deleted file with an added one of the same content. Only files of a matching size are hashed. */
+  async exactRenames(): Promise<Map<string, string>> {
+    const ofKind = (kind: string) =>
+      sortedPaths([...this.index.dirty].flatMap(([path, is]) => (is === kind ? path : [])));
+    const renames = new Map<string, string>();
+    const added = ofKind("added");
+    const deleted = new Map<string, string[]>();
+    for (const path of added.length === 0 ? [] : ofKind("deleted")) {
+      const id = this.index.get(path)?.head;
+      if (id && id !== EMPTY_ID) deleted.set(id, [...(deleted.get(id) ?? []), path]);
+    }
+    const sizes = new Set([...deleted.keys()].map((id) => this.#objectSize(id)));
+    const candidates = added.filter((path) => sizes.has(this.index.get(path)?.size));
+    for (const [at, id] of (await this.idsOf(candidates)).entries()) {
+      const from = id === null ? undefined : deleted.get(id)?.shift();
+      if (from !== undefined) renames.set(from, candidates[at] ?? "");
+    }
+    return renames;
+  }
+
+  /** True when the ignore rules changed. They depend on both files, since each is tracked once it is edited. */
+  #followRuleFiles(): boolean {
+    const files = RULE_FILES.map((name) => statIfPresent(`${this.repo.root}/${name}`));
+    const stamps = files.map((stats) => stats && stampOf(stats)).join();
+    if (stamps === this.#ruleStamps) return false;
+    // A link's own stamp says nothing of the file that it leads to.
+    const settled = files.every((stats) => stats === undefined || (stats.isFile() && isSettled(stats, Date.now())));
+    const rules = IgnoreRules.read(this.repo.root, this.repo.domain, this.ignoreDefaults);
+    this.#ruleStamps = settled ? stamps : null;
+    this.scanner.rules = rules;
+    const changed = rules.text !== this.#ignoreText;
+    this.#ignoreText = rules.text;
+    return changed;
+  }
+
+  /** Returns the paths that joined or left HEAD. */
+  async #followHead(commitId: string | null): Promise<string[]> {
+    const { index } = this;
+    const update =
+      commitId === null ? NO_COMMIT : await this.heavy.headUpdate(index.head?.snapshotId ?? null, commitId);
+    const stale: (readonly [string, null])[] = [];
+    if (update.complete && index.folders.size > 0) {
+      const kept = new Set(update.files.map(([path]) => path));
+      for (const [folder, files] of index.folders) {
+        for (const name of files.names()) {
+          const path = childOf(folder, name);
+          if (!kept.has(path) && files.get(name)?.head) stale.push([path, null]);
+        }
+      }
+    }
+    const regrouped = [];
+    const pacer = new Pacer();
+    for (const [path, id] of [...stale, ...update.files]) {
+      if (index.setHead(path, id)) regrouped.push(path);
+      if (pacer.due) await pacer.yield();
+    }
+    index.setHeadCommit(update);
+    return regrouped;
+  }
+
+  /** A file of HEAD is tracked whatever ignores it, so joining HEAD can uncover one and leaving can hide one. */
+  #placesOf(regrouped: readonly string[]): { folders: Set<string>; paths: Set<string> } {
+    const places = { folders: new Set<string>(), paths: new Set<string>() };
+    for (const path of regrouped) {
+      const facts = this.index.get(path);
+      if (facts === undefined || (facts.head !== null && facts.stamp !== 0) || !isSafePath(path)) continue;
+      if (this.scanner.knows(parentOf(path))) places.folders.add(parentOf(path));
+      else places.paths.add(parentOf(path));
+    }
+    return places;
+  }
+
+  async #decide(): Promise<void> {
+    const { index } = this;
+    const pacer = new Pacer();
+    for (const path of index.undecided) {
+      const facts = index.get(path);
+      const size = facts?.head ? this.#objectSize(facts.head) : undefined;
+      if (size !== undefined && size !== facts?.size) index.markModified(path);
+      if (pacer.due) await pacer.yield();
+    }
+    await this.#hash([...index.undecided]);
+    // What is left could not be read, or changed again. Either way it cannot be called clean.
+    for (const path of index.undecided) index.markModified(path);
+  }
+
+  async #hash(paths: readonly string[]): Promise<void> {
+    await this.learn(await this.#hashesOf(paths, false));
+  }
+
+  async #hashesOf(paths: readonly string[], flush: boolean): Promise<Hashed[]> {
+    const bytes = paths.reduce((sum, path) => sum + (this.index.get(path)?.size ?? 0), 0);
+    const inline = !flush && paths.length <= INLINE_FILES && bytes <= INLINE_BYTES;
+    this.hashed += paths.length;
+    return inline ? hashFiles(this.repo.root, paths) : this.heavy.hashFiles(paths, flush);
+  }
+
+  #objectSize(id: string): number | undefined {
+    return isId(id) ? statIfPresent(this.repo.objects.pathIn("objects", id))?.size : undefined;
+  }
+}

@@ -1,0 +1,38 @@
+import type { Head } from "../repository/refs.ts";
+import type { DirtyKind } from "./stat-index.ts";
+
+export interface WorktreeChanges {
+  /** What the working tree was compared with. */
+  readonly head: Head;
+  readonly dirty: ReadonlyMap<string, DirtyKind>;
+  /** Every tracked file that is executable, or null on a volume without modes. */
+  readonly executable: ReadonlySet<string> | null;
+}
+
+export type Hashed = readonly [path: string, stamp: number, id: string, settled: boolean];
+
+/** `small` scans the whole tree only where that is quick, to catch writes that raise no event. */
+export type Rescan = "never" | "small" | "always";
+
+export interface LeftOut {
+  /** Ends in a slash for a folder that is ignored whole. */
+  readonly path: string;
+  readonly reason: string;
+}
+
+export interface Omissions {
+  /** What a commit would leave out, though no rule of the user's says to. */
+  readonly leftOut: readonly LeftOut[];
+  /** About ignore rules that miss their mark. */
+  readonly warnings: readonly string[];
+}
+
+/** The hot state of a worktree, as an operation on another thread sees it. */
+export interface WorktreeView {
+  /** Covers every write that finished before the call. */
+  changes(rescan?: Rescan): Promise<WorktreeChanges>;
+  /** As of the last call of `changes`, or later. */
+  omissions(): Promise<Omissions>;
+  /** Hands over hashes that the operation had to compute anyway. */
+  learn(hashes: readonly Hashed[]): void;
+}

@@ -1,0 +1,52 @@
+import { BoundedCache } from "../../common/bounded-cache.ts";
+import { parseJson } from "../disk/documents.ts";
+import { readIfPresent, statIfPresent } from "../disk/files.ts";
+import { damaged } from "../errors.ts";
+import { EMPTY_ID } from "../model/ids.ts";
+import { type Manifest, PagedManifest } from "../model/manifest.ts";
+import type { SnapshotRecord } from "../model/snapshot.ts";
+import { snapshotIdOf, snapshotSchema } from "../model/snapshot.ts";
+import { timestamp } from "../time.ts";
+import { IdFolder } from "./id-folder.ts";
+
+const CACHED_ENTRIES = 600_000;
+/**
+ * A merge works on four manifests at once, so that many fit however large they are. Small ones are quick to read again,
+ * and every worker has this cache, so no more than 256 of those stay.
+ */
+const weightOf = ({ size }: Manifest) => Math.min(Math.max(size, CACHED_ENTRIES / 256), CACHED_ENTRIES / 4);
+const recent = new BoundedCache<Manifest>(CACHED_ENTRIES);
+
+export class SnapshotStore extends IdFolder {
+  read(id: string): Manifest {
+    if (id === EMPTY_ID) return new Map();
+    const cached = recent.get(this.pathOf(id));
+    if (cached !== undefined) return cached;
+    const { manifest } = this.readRecord(id);
+    return recent.set(this.pathOf(id), manifest, weightOf(manifest));
+  }
+
+  /** Always from the disk. */
+  readRecord(id: string): SnapshotRecord {
+    const path = this.pathOf(id);
+    const bytes = readIfPresent(path);
+    if (bytes === null) throw damaged(path, "the snapshot is missing");
+    return parseJson(bytes.toString(), snapshotSchema, path);
+  }
+
+  write(manifest: Manifest, createdAt = timestamp()): string {
+    const paged = PagedManifest.from(manifest);
+    const id = snapshotIdOf(paged);
+    const path = this.pathOf(id);
+    // An existing file stays, unless it is too short to hold the manifest, as after a power cut.
+    const shortest = paged.hashedBytes().reduce((sum, bytes) => sum + bytes.length, id.length);
+    if ((statIfPresent(path)?.size ?? 0) >= shortest) this.disk.wrote(path);
+    else {
+      const head = Buffer.from(`{"snapshot_id":"${id}","manifest":{`);
+      const tail = Buffer.from(`\n},"created_at":${JSON.stringify(createdAt)}}\n`);
+      this.disk.write(path, [head, ...paged.jsonBytes(), tail]);
+    }
+    recent.set(path, paged, weightOf(paged));
+    return id;
+  }
+}

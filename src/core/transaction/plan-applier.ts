@@ -1,0 +1,155 @@
+import { readdirSync, rmdirSync } from "node:fs";
+import { dirname } from "node:path";
+import { pruneEmptyFolders, removeIfPresent, statIfPresent } from "../disk/files.ts";
+import { hashFile } from "../disk/hash-file.ts";
+import { foldersAbove, isWithin } from "../disk/paths.ts";
+import { stampOf } from "../disk/read-stable.ts";
+import { MuseError, refusal } from "../errors.ts";
+import type { Repository } from "../repository/repository.ts";
+import type { Task } from "../task.ts";
+import { type FileStep, type Plan, unpackRecord } from "./plan.ts";
+
+interface RecordStep {
+  readonly name: string;
+  readonly before: string | null;
+  readonly after: string | null;
+}
+
+/** Refs move last, HEAD last of all; removals go first, since `a` may make way for `a/b`. */
+function rank({ name, after }: RecordStep): number {
+  return (name === "HEAD" ? 4 : name.startsWith("refs/") ? 2 : 0) + (after === null ? 0 : 1);
+}
+
+/**
+ * Carries out a plan in two stages: drafting, which needs disk space and changes nothing, and placing, which only
+ * renames. Placing skips what is already done, so it can be repeated after a crash, and run backwards.
+ */
+export class Application {
+  readonly #records: RecordStep[];
+  readonly #drafts = new Map<FileStep | RecordStep, string>();
+
+  constructor(
+    private readonly repo: Repository,
+    private readonly plan: Plan,
+  ) {
+    this.#records = plan.records
+      .map(({ name, before, after }) => ({
+        name,
+        before: unpackRecord(repo, before),
+        after: unpackRecord(repo, after),
+      }))
+      .sort((a, b) => rank(a) - rank(b));
+  }
+
+  draft(task?: Task): void {
+    const { disk, objects } = this.repo;
+    const add = (step: FileStep | RecordStep, draft: string) => {
+      this.#drafts.set(step, draft);
+      disk.wrote(draft);
+    };
+    for (const [done, step] of this.plan.files.entries()) {
+      task?.progress("Writing files", done, this.plan.files.length);
+      if (step.after === null) continue;
+      const draft = disk.draftPath();
+      objects.copyTo(step.after.id, draft, step.after.mode, task);
+      add(step, draft);
+    }
+    for (const step of this.#records) if (step.after !== null) add(step, disk.draft(step.after));
+  }
+
+  discardDrafts(): void {
+    for (const draft of this.#drafts.values()) removeIfPresent(draft);
+  }
+
+  /** Throws if another program has changed a record that the plan relies on. */
+  checkRecords(): void {
+    for (const step of this.#records) if (this.#stateOf(step) === "other") throw recordMoved(step.name);
+  }
+
+  /** Returns the paths that it left alone, because they hold newer work. `cwd` is never removed. */
+  placeFiles(stamps: ReadonlyMap<string, number> = new Map(), cwd = ""): string[] {
+    const { root, disk } = this.repo;
+    const left: string[] = [];
+    const removals = this.plan.files.filter(({ after }) => after === null);
+    for (const step of [...removals, ...this.plan.files.filter(({ after }) => after !== null)]) {
+      const file = `${root}/${step.path}`;
+      const state = this.#fileStateOf(step, stamps.get(step.path));
+      const draft = this.#drafts.get(step);
+      if (state === "other") left.push(step.path);
+      else if (draft === undefined) {
+        if (state === "before") disk.remove(file);
+        const emptied = foldersAbove(step.path).map((folder) => `${root}/${folder}`);
+        const top = emptied.findLast((folder) => isWithin(cwd, folder)) ?? root;
+        if (this.#isReachable(root, step.path)) pruneEmptyFolders(dirname(file), top);
+      } else if (state === "before") {
+        disk.place(draft, file);
+        this.#drafts.delete(step);
+      }
+    }
+    return left;
+  }
+
+  /** Compare-and-swap, since Python takes no lock. Going backwards, a record that others changed is let be. */
+  placeRecords(onMismatch: "throw" | "skip"): void {
+    const { disk } = this.repo;
+    for (const step of this.#records) {
+      const state = this.#stateOf(step);
+      if (state === "other" && onMismatch === "throw") throw recordMoved(step.name);
+      if (state !== "before") continue;
+      const file = this.repo.recordPath(step.name);
+      const top = file.slice(0, -step.name.length - 1);
+      if (!this.#isReachable(top, step.name)) throw refusal("path-blocked", `${file} lies behind a symlink or a file.`);
+      const draft = this.#drafts.get(step);
+      if (draft === undefined) {
+        disk.remove(file);
+        pruneEmptyFolders(dirname(file), step.name.startsWith("refs/") ? `${top}/refs/heads` : top);
+      } else {
+        if (statIfPresent(file)?.isDirectory()) removeEmptyTree(file);
+        disk.place(draft, file);
+        this.#drafts.delete(step);
+      }
+    }
+  }
+
+  #stateOf({ name, before, after }: RecordStep): "before" | "after" | "other" {
+    const text = this.repo.readRecord(name);
+    return text === after ? "after" : text === before ? "before" : "other";
+  }
+
+  #fileStateOf({ path, before, after }: FileStep, stamp?: number): "before" | "after" | "other" {
+    const file = `${this.repo.root}/${path}`;
+    if (!this.#isReachable(this.repo.root, path)) return after === null ? "after" : "other";
+    const stats = statIfPresent(file);
+    if (stats?.isFile()) {
+      if (stampOf(stats) === stamp) return "before";
+      const { id, mode } = hashFile(file);
+      if (id === after?.id && (id !== before?.id || mode === after.mode)) return "after";
+      return id === before?.id ? "before" : "other";
+    }
+    if (after === null) return "after";
+    const vacant = stats === undefined || (stats.isDirectory() && removeEmptyTree(file));
+    return vacant ? "before" : "other";
+  }
+
+  /** False if a link or a file stands where a folder above the path should be. */
+  #isReachable(top: string, path: string): boolean {
+    return foldersAbove(path).every((folder) => statIfPresent(`${top}/${folder}`)?.isDirectory() ?? true);
+  }
+}
+
+/** Removes a folder that holds only empty folders, and says whether it did. */
+function removeEmptyTree(folder: string): boolean {
+  const entries = readdirSync(folder, { withFileTypes: true });
+  if (!entries.every((entry) => entry.isDirectory() && removeEmptyTree(`${folder}/${entry.name}`))) return false;
+  rmdirSync(folder);
+  return true;
+}
+
+function recordMoved(name: string): MuseError {
+  return new MuseError({
+    code: "ref-moved",
+    message: `Another program changed .muse/${name} while this command ran.`,
+    hints: ["Nothing was changed. Run the command again."],
+    data: { record: name },
+  });
+}

@@ -1,0 +1,60 @@
+import * as z from "zod";
+import { sum } from "../../../common/sum.ts";
+import type { Repository } from "../../repository/repository.ts";
+import { readerOf } from "../../store/history-reader.ts";
+import type { RefUpdate, Traffic } from "../remote.ts";
+import { blobFrames } from "../wire/blob-stream.ts";
+import { encodeSteps, stepsOf } from "../wire/commit-deltas.ts";
+import { outgoing } from "./outgoing.ts";
+import { retrying } from "./retry.ts";
+import { explainRefusedPush, type Routes } from "./routes.ts";
+
+// The protocol between our own client and hub. Nothing in it has to fit in memory.
+
+/** Blobs, then commits, then the ref: the hub takes each only once it has all that it needs. */
+export async function pushStreamed(
+  routes: Routes,
+  repo: Repository,
+  { branch, from, to, force }: RefUpdate,
+  held: readonly string[],
+): Promise<Traffic> {
+  const { http } = routes;
+  const { commits, blobs } = to === null ? { commits: [], blobs: [] } : await outgoing(repo, to, held);
+  const sent = await uploadBlobs(routes, repo, blobs);
+  if (commits.length > 0) {
+    await retrying(http.asker, () => {
+      const frames = encodeSteps(stepsOf(readerOf(repo), commits));
+      return http.callOnce(routes.request("POST", "stream/put-history", { frames }), z.unknown());
+    });
+  }
+  const msgpack = { branch, from, to, force, domain: repo.domain };
+  await http
+    .call(routes.request("POST", "refs", { msgpack }), z.object({ ok: z.literal(true) }))
+    .catch((error: unknown) => Promise.reject(explainRefusedPush(error, branch)));
+  return { commits: commits.length, ...sent };
+}
+
+/** Each try asks what is still lacking, so it sends only the rest. */
+async function uploadBlobs(routes: Routes, repo: Repository, blobs: readonly string[]) {
+  const { http } = routes;
+  let first: { objects: number; bytes: number } | undefined;
+  let left = 0;
+  const upload = async () => {
+    const { ids = blobs, offsets = {} } = (await routes.lacking(blobs)) ?? {};
+    left = sum(ids.map((id) => repo.objects.size(id) - (offsets[id] ?? 0)));
+    first ??= { objects: ids.length, bytes: left };
+    const { bytes } = first;
+    async function* frames() {
+      let done = bytes - left;
+      for await (const chunk of blobFrames(repo.objects, ids, offsets)) {
+        http.asker.task.progress("Sending files", done, bytes);
+        done += chunk.length;
+        yield chunk;
+      }
+    }
+    if (ids.length > 0)
+      await http.callOnce(routes.request("POST", "stream/put-objects", { frames: frames() }), z.unknown());
+    return first;
+  };
+  return retrying(http.asker, upload, { progress: () => (first?.bytes ?? 0) - left });
+}

@@ -1,0 +1,65 @@
+import type { Release } from "../repository/releases.ts";
+import type { Repository } from "../repository/repository.ts";
+import type { BlobInbox } from "./wire/blob-inbox.ts";
+import type { Steps } from "./wire/commit-deltas.ts";
+import type { WireTag } from "./wire/records.ts";
+
+/** What a remote says that it has. All of it has been validated. */
+export interface Advertisement {
+  readonly repoId: string;
+  readonly domain: string;
+  readonly defaultBranch: string;
+  readonly heads: ReadonlyMap<string, string>;
+  /** Branches at a merge that MuseHub made itself. Such a commit has no files, so it cannot be fetched. */
+  readonly hubMerges: ReadonlyMap<string, string>;
+}
+
+export interface RefUpdate {
+  readonly branch: string;
+  /** Where the pusher saw the branch. A forced update happens only while it is still there. */
+  readonly from: string | null;
+  /** Null deletes the branch. */
+  readonly to: string | null;
+  readonly force: boolean;
+}
+
+/** How much travelled. */
+export interface Traffic {
+  readonly commits: number;
+  readonly objects: number;
+  readonly bytes: number;
+}
+
+export const NO_TRAFFIC: Traffic = { commits: 0, objects: 0, bytes: 0 };
+
+/** Where history can be had from. Nothing that it gives is trusted. */
+export interface Source {
+  /** Hands `take` the commits that `wants` have and `haves` do not, parents first. A retry calls it afresh. */
+  readHistory(wants: readonly string[], haves: readonly string[], take: (steps: Steps) => Promise<void>): Promise<void>;
+  /** Delivers as many of the blobs that the inbox awaits as it has. */
+  readBlobs(inbox: BlobInbox): Promise<void>;
+}
+
+export interface ReleaseFilter {
+  readonly channel?: string;
+  readonly include_drafts?: boolean;
+}
+
+/** Another copy of a repository, in a folder or on a hub. */
+export interface Remote extends Source {
+  /** `creating` makes the repository, with that default branch, where a hub needs that done before a push. */
+  advertise(creating?: { readonly branch: string }): Promise<Advertisement>;
+  /** `known` are local commits that the remote is likely to have. */
+  push(repo: Repository, update: RefUpdate, known: readonly string[]): Promise<Traffic>;
+  /** Null where tags cannot be read back. */
+  tags(): Promise<WireTag[] | null>;
+  /** Only a remote that gives its tags can remove any. */
+  changeTags(added: readonly WireTag[], removed: readonly WireTag[]): Promise<void>;
+  /** Null where it will not say. */
+  holds(commitId: string): Promise<boolean | null>;
+  releases(filter: ReleaseFilter): Promise<Release[]>;
+  /** Gives the id that the release has there. */
+  addRelease(release: Release): Promise<string>;
+  deleteRelease(tag: string): Promise<void>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,76 @@
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
+import * as z from "zod";
+import { Pacer } from "../../../common/pacer.ts";
+import { isPlainObject } from "../../../common/plain-object.ts";
+import { damaged, isMissing } from "../../errors.ts";
+import { idSchema, isId } from "../../model/ids.ts";
+import type { ObjectStore } from "../../store/objects.ts";
+import { CHUNK_BYTES } from "./frames.ts";
+
+/** Followed by the blob's bytes from `offset` to `size`. */
+export interface BlobHeader {
+  readonly id: string;
+  readonly size: number;
+  readonly offset: number;
+}
+
+const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && Number(value) >= 0;
+
+/** By hand, since there is one for every file and a schema's cost shows in a clone. */
+export function parseBlobHeader(value: unknown): BlobHeader | undefined {
+  const { id, size, offset } = isPlainObject(value) ? value : {};
+  const valid = typeof id === "string" && isId(id) && isCount(size) && isCount(offset) && offset <= size;
+  return valid ? { id, size, offset } : undefined;
+}
+
+/** How many bytes the receiver has already of blobs whose transfer was cut short. */
+export const offsetsSchema = z.record(idSchema, z.int().min(0));
+
+export type Offsets = Readonly<z.output<typeof offsetsSchema>>;
+
+function openBlob(objects: ObjectStore, id: string): number | null {
+  for (const area of ["objects", "kept"] as const) {
+    try {
+      return openSync(objects.pathIn(area, id), "r");
+    } catch (error) {
+      if (!isMissing(error)) throw error;
+    }
+  }
+  return null;
+}
+
+/** The frames of those blobs that the store has, in chunks of one size, however large or small the blobs are. */
+export async function* blobFrames(objects: ObjectStore, ids: Iterable<string>, offsets: Offsets) {
+  const pacer = new Pacer();
+  let chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+  let filled = 0;
+  async function* sendChunk() {
+    yield chunk.subarray(0, filled);
+    [chunk, filled] = [Buffer.allocUnsafe(CHUNK_BYTES), 0];
+    if (pacer.due) await pacer.yield();
+  }
+  for (const id of ids) {
+    const fd = openBlob(objects, id);
+    if (fd === null) continue;
+    try {
+      const { size } = fstatSync(fd);
+      const asked = offsets[id] ?? 0;
+      const offset = asked <= size ? asked : 0;
+      // As `frame` would spell it, at a fraction of the cost. An id needs no escapes.
+      const header = `{"id":"${id}","size":${size},"offset":${offset}}`;
+      if (filled + 4 + header.length > CHUNK_BYTES) yield* sendChunk();
+      filled = chunk.writeUInt32BE(header.length, filled);
+      filled += chunk.write(header, filled, "latin1");
+      for (let position = offset; position < size; ) {
+        if (filled === CHUNK_BYTES) yield* sendChunk();
+        const length = readSync(fd, chunk, filled, Math.min(CHUNK_BYTES - filled, size - position), position);
+        if (length === 0) throw damaged(objects.pathIn("objects", id), "it shrank while it was read");
+        filled += length;
+        position += length;
+      }
+    } finally {
+      closeSync(fd);
+    }
+  }
+  if (filled > 0) yield chunk.subarray(0, filled);
+}

@@ -1,0 +1,103 @@
+import { isPlainObject } from "../../../common/plain-object.ts";
+import { type Commit, parentsOf } from "../../model/commit.ts";
+import { EMPTY_ID, isId } from "../../model/ids.ts";
+import { type Manifest, PagedManifest } from "../../model/manifest.ts";
+import { snapshotIdOf } from "../../model/snapshot.ts";
+import { changedPaths } from "../../model/tree.ts";
+import type { HistoryReader } from "../../store/history-reader.ts";
+import { requireCommit, requireManifest } from "../../store/history-reader.ts";
+import { badData, checkCommit, checkManifest } from "../../validation/records.ts";
+import { FrameReader, frame } from "./frames.ts";
+
+/** A commit's files as changes to its first parent's, so that their size follows the change. Null removes a path. */
+type Changes = readonly (readonly [path: string, id: string | null])[];
+
+function isChange(value: unknown): value is Changes[number] {
+  const [path, id]: unknown[] = Array.isArray(value) ? value : [];
+  return typeof path === "string" && (id === null || (typeof id === "string" && isId(id)));
+}
+
+function parseStep(value: unknown): Step | undefined {
+  const { commit, changes } = isPlainObject(value) ? value : {};
+  return Array.isArray(changes) && changes.every(isChange) ? { commit, changes } : undefined;
+}
+
+/** A commit in transit. MuseHub's protocol sends whole manifests instead, and none where the receiver should have it. */
+export type Step =
+  | { readonly commit: unknown; readonly changes: Changes }
+  | { readonly commit: unknown; readonly manifest: Manifest | undefined };
+
+export type Steps = AsyncIterable<Step> | Iterable<Step>;
+
+async function baseOf(history: HistoryReader, commit: Commit): Promise<Manifest> {
+  const [parent] = parentsOf(commit);
+  return parent === undefined
+    ? new Map()
+    : requireManifest(history, (await requireCommit(history, parent)).snapshot_id);
+}
+
+function changesBetween(base: Manifest, manifest: Manifest): Changes {
+  return changedPaths(base, manifest).map((path) => [path, manifest.get(path) ?? null]);
+}
+
+/** The blobs that a commit needs beyond its first parent's. */
+export function blobsIn(changes: Changes): string[] {
+  return changes.flatMap(([, id]) => (id === null || id === EMPTY_ID ? [] : id));
+}
+
+export async function* stepsOf(history: HistoryReader, ids: Iterable<string>) {
+  for (const id of ids) {
+    const commit = await requireCommit(history, id);
+    const base = await baseOf(history, commit);
+    yield { commit, changes: changesBetween(base, await requireManifest(history, commit.snapshot_id)) };
+  }
+}
+
+export async function* encodeSteps(steps: Steps): AsyncGenerator<Buffer> {
+  for await (const step of steps) yield frame(step);
+}
+
+export function decodeSteps(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Step> {
+  return new FrameReader(chunks).headers(parseStep);
+}
+
+/** The steps of a bundle of MuseHub's protocol, whose commits come in any order. */
+export function stepsOfBundle(commits: readonly Commit[], manifests: ReadonlyMap<string, Manifest>) {
+  const waiting = new Map(commits.map((commit) => [commit.commit_id, commit]));
+  const steps: { commit: Commit; manifest: Manifest | undefined }[] = [];
+  // A commit's id covers its parents, so verified commits cannot form a cycle.
+  const stack = [...waiting.values()];
+  for (let commit = stack.pop(); commit !== undefined; commit = stack.pop()) {
+    const parents = parentsOf(commit).flatMap((id) => waiting.get(id) ?? []);
+    if (parents.length > 0) stack.push(commit, ...parents);
+    else if (waiting.delete(commit.commit_id)) steps.push({ commit, manifest: manifests.get(commit.snapshot_id) });
+  }
+  return steps;
+}
+
+export interface Version {
+  readonly commit: Commit;
+  readonly manifest: Manifest;
+  readonly blobs: readonly string[];
+}
+
+/**
+ * Proves a step: both ids, every path, and that `history` has its parents. So if `history` holds only whole history,
+ * the commit is whole too once its `blobs` are there.
+ */
+export async function verifyStep(history: HistoryReader, step: Step): Promise<Version> {
+  const commit = checkCommit(step.commit);
+  for (const parent of parentsOf(commit).slice(1)) await requireCommit(history, parent);
+  const base = await baseOf(history, commit);
+  const manifest =
+    "changes" in step
+      ? PagedManifest.from(base).edited(step.changes)
+      : (step.manifest ?? (await requireManifest(history, commit.snapshot_id)));
+  const changes = "changes" in step ? step.changes : changesBetween(base, manifest);
+  // Only a new path can make a manifest unsafe.
+  if (changes.some(([path]) => !base.has(path))) checkManifest(manifest);
+  if (snapshotIdOf(manifest) !== commit.snapshot_id) {
+    throw badData(`The files of the commit ${commit.commit_id} do not match its snapshot's id.`);
+  }
+  return { commit, manifest, blobs: blobsIn(changes) };
+}

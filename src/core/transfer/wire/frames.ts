@@ -1,0 +1,87 @@
+import { badData } from "../../validation/records.ts";
+import { Interruption } from "../failures.ts";
+
+// A stream is a run of frames: four bytes of length, a JSON header of that length, and any content that it announces.
+
+export const FRAMES_TYPE = "application/x-muse-frames";
+
+const MAX_HEADER_BYTES = 128 << 20;
+export const CHUNK_BYTES = 256 << 10;
+
+export function frame(header: object): Buffer {
+  const text = JSON.stringify(header);
+  const length = Buffer.byteLength(text);
+  const bytes = Buffer.allocUnsafe(4 + length);
+  bytes.writeUInt32BE(length);
+  bytes.write(text, 4);
+  return bytes;
+}
+
+export class FrameReader {
+  readonly #chunks: AsyncIterator<Uint8Array>;
+  #chunk: Buffer = Buffer.alloc(0);
+  #at = 0;
+
+  constructor(chunks: AsyncIterable<Uint8Array>) {
+    this.#chunks = chunks[Symbol.asyncIterator]();
+  }
+
+  /** Each header in turn. Whoever reads one that announces content must take that before asking for the next. */
+  async *headers<Header>(parse: (value: unknown) => Header | undefined): AsyncGenerator<Header> {
+    try {
+      while (this.#at < this.#chunk.length || (await this.#fill())) {
+        const length = (this.ready(4) ?? (await this.bytes(4))).readUInt32BE();
+        if (length > MAX_HEADER_BYTES) throw badData("A record in the stream is larger than the limit of 128 MiB.");
+        const header = parse(parseOrNull((this.ready(length) ?? (await this.bytes(length))).toString()));
+        if (header === undefined) throw badData("A record in the stream is malformed.");
+        yield header;
+      }
+    } finally {
+      await this.#chunks.return?.();
+    }
+  }
+
+  /** The next bytes, if they are here already. Most are, and an `await` for each shows in a clone. */
+  ready(length: number): Buffer | null {
+    return this.#at + length <= this.#chunk.length ? this.#take(length) : null;
+  }
+
+  async bytes(length: number): Promise<Buffer> {
+    const pieces = [];
+    for await (const piece of this.pieces(length)) pieces.push(piece);
+    return Buffer.concat(pieces);
+  }
+
+  async *pieces(length: number): AsyncGenerator<Buffer> {
+    for (let left = length; left > 0; ) {
+      if (!(await this.#fill())) throw new Interruption("The stream ended in the middle of a record.");
+      const piece = this.#take(Math.min(left, this.#chunk.length - this.#at));
+      left -= piece.length;
+      yield piece;
+    }
+  }
+
+  #take(length: number): Buffer {
+    this.#at += length;
+    return this.#chunk.subarray(this.#at - length, this.#at);
+  }
+
+  /** False at the end of the stream. */
+  async #fill(): Promise<boolean> {
+    while (this.#at === this.#chunk.length) {
+      const next = await this.#chunks.next();
+      if (next.done) return false;
+      this.#chunk = Buffer.from(next.value.buffer, next.value.byteOffset, next.value.length);
+      this.#at = 0;
+    }
+    return true;
+  }
+}
+
+function parseOrNull(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return null;
+  }
+}

@@ -1,0 +1,117 @@
+import { MuseError } from "../errors.ts";
+import { type Commit, parentsOf } from "../model/commit.ts";
+import { ancestorsOf } from "../model/graph.ts";
+import { EMPTY_ID } from "../model/ids.ts";
+import type { SnapshotRecord } from "../model/snapshot.ts";
+import { listBranches, listRemoteBranches } from "../repository/refs.ts";
+import type { Repository } from "../repository/repository.ts";
+
+export interface Lookup<Item> {
+  keys(): Iterable<string>;
+  get(id: string): Item | undefined;
+}
+
+/** History from outside that has passed the checks of `incoming.ts` and is not stored yet. Maps and sets fit. */
+export interface Arrivals {
+  readonly commits: Lookup<Commit>;
+  readonly snapshots: Lookup<SnapshotRecord>;
+  /** Objects that came too, and are not in the store yet. */
+  readonly objects?: { has(id: string): boolean };
+}
+
+export interface Gap {
+  readonly kind: "commit" | "snapshot" | "object";
+  readonly id: string;
+  /** What names it, in words. */
+  readonly neededBy: string;
+}
+
+/**
+ * What the tips need and neither the arrivals nor the repository has. Only history that a ref reaches is taken on
+ * trust: a stored commit that none reaches may be left from a transfer that was cut short.
+ */
+export function* gapsIn(repo: Repository | null, tips: Iterable<string>, arrivals: Arrivals): Generator<Gap> {
+  const isTrusted = repo === null ? () => false : reachedByRefs(repo);
+  const wanted = new Map([...tips].map((id) => [id, "a branch"]));
+  const snapshots = new Set([EMPTY_ID]);
+  const objects = new Set([EMPTY_ID]);
+  for (const [id, neededBy] of wanted) {
+    const stored = repo?.commits.has(id) === true;
+    if (stored && isTrusted(id)) continue;
+    const commit = arrivals.commits.get(id) ?? (stored ? repo?.commits.read(id) : undefined);
+    if (commit === undefined) {
+      yield { kind: "commit", id, neededBy };
+      continue;
+    }
+    for (const parent of parentsOf(commit)) if (!wanted.has(parent)) wanted.set(parent, `the commit ${id}`);
+    const { snapshot_id } = commit;
+    if (snapshots.has(snapshot_id)) continue;
+    snapshots.add(snapshot_id);
+    const manifest =
+      arrivals.snapshots.get(snapshot_id)?.manifest ??
+      (repo?.snapshots.has(snapshot_id) ? repo.snapshots.read(snapshot_id) : undefined);
+    if (manifest === undefined) yield { kind: "snapshot", id: snapshot_id, neededBy: `the commit ${id}` };
+    for (const [path, object] of manifest ?? []) {
+      if (objects.has(object)) continue;
+      objects.add(object);
+      if (arrivals.objects?.has(object) || repo?.objects.has(object)) continue;
+      yield { kind: "object", id: object, neededBy: `${JSON.stringify(path)} in the commit ${id}` };
+    }
+  }
+}
+
+function reachedByRefs(repo: Repository): (id: string) => boolean {
+  const tips = new Set([...listBranches(repo).values(), ...listRemoteBranches(repo).values()]);
+  let history: ReadonlySet<string> | undefined;
+  return (id) => {
+    if (tips.has(id)) return true;
+    try {
+      history ??= ancestorsOf(repo.commits, tips);
+    } catch (error) {
+      if (!(error instanceof MuseError)) throw error;
+      // The history here has a hole, which the arrivals may be meant to fill.
+      history = new Set();
+    }
+    return history.has(id);
+  };
+}
+
+export const describeGap = ({ kind, id, neededBy }: Gap) => `The ${kind} ${id} is missing; ${neededBy} needs it.`;
+
+/** Call this inside the transaction that moves the refs: the lock keeps `gc` from removing what it finds. */
+export function checkComplete(repo: Repository, tips: Iterable<string>, arrivals: Arrivals): void {
+  for (const gap of gapsIn(repo, tips, arrivals)) {
+    throw new MuseError({
+      code: "incomplete-history",
+      message: describeGap(gap),
+      hints: ["No branch was moved. Get the earlier history first, or ask its source for all of it."],
+      data: { kind: gap.kind, id: gap.id },
+    });
+  }
+}
+
+/**
+ * Stores the records that are new, and counts them. Their objects must be stored already. A commit that exists stays
+ * as it is, since no id covers its author, modes or annotations.
+ */
+export function storeArrivals(repo: Repository, arrivals: Arrivals): { commits: number; snapshots: number } {
+  const written = { commits: 0, snapshots: 0 };
+  const published = new Set<string>();
+  for (const id of arrivals.snapshots.keys()) {
+    const snapshot = arrivals.snapshots.get(id);
+    if (snapshot === undefined) continue;
+    for (const object of snapshot.manifest.values()) {
+      if (!published.has(object) && repo.objects.has(object)) repo.objects.publish(object);
+      published.add(object);
+    }
+    if (!repo.snapshots.has(id)) written.snapshots++;
+    repo.snapshots.write(snapshot.manifest, snapshot.created_at || undefined);
+  }
+  for (const id of arrivals.commits.keys()) {
+    const commit = repo.commits.has(id) ? undefined : arrivals.commits.get(id);
+    if (commit === undefined) continue;
+    repo.commits.write(commit);
+    written.commits++;
+  }
+  return written;
+}

@@ -1,0 +1,78 @@
+import type { Workspace } from "../context/operation-context.ts";
+import { statIfPresent } from "../disk/files.ts";
+import { type FileReading, hashFile } from "../disk/hash-file.ts";
+import { sortedPaths } from "../disk/paths.ts";
+import { isMissing, refusal } from "../errors.ts";
+import { type Change, entryOf, sameEntry, type Tree } from "../model/tree.ts";
+import type { Hashed, Rescan, WorktreeChanges } from "../stat-index/view.ts";
+
+/** More in one message would hold up the thread that answers prompts. */
+const HASHES_AT_ONCE = 500;
+
+export interface CaptureOptions {
+  /** False only hashes the files, for commands that must change nothing. */
+  readonly store: boolean;
+  readonly rescan?: Rescan;
+  readonly only?: (path: string) => boolean;
+}
+
+export interface Capture {
+  /** HEAD's tree. Where its modes are unknown, they are filled in from the disk. */
+  readonly base: Tree;
+  /** Sorted by path. */
+  readonly changes: readonly Change[];
+}
+
+/** Reads the dirty files of the working tree. `commitId` is the HEAD that the caller is working from. */
+export async function captureWorktree(
+  ws: Workspace,
+  commitId: string | null,
+  options: CaptureOptions,
+): Promise<Capture> {
+  const { repo, task } = ws;
+  const state = await dirtyState(ws, commitId, options.rescan);
+  const committed = repo.treeOf(commitId);
+  const paths = sortedPaths(state.dirty.keys()).filter(options.only ?? (() => true));
+  const changes: Change[] = [];
+  const hashes: Hashed[] = [];
+  for (const [done, path] of paths.entries()) {
+    task.progress("Reading files", done, paths.length);
+    const before = entryOf(committed, path);
+    const reading = state.dirty.get(path) === "deleted" ? null : read(ws, path, options.store);
+    const executable = state.executable === null ? (before?.executable ?? false) : reading?.executable === true;
+    const after = reading && { id: reading.id, executable };
+    if (reading?.settled) hashes.push([path, reading.stamp, reading.id, true]);
+    if (hashes.length === HASHES_AT_ONCE) ws.worktree.learn(hashes.splice(0));
+    if (!sameEntry(before, after)) changes.push({ path, before, after });
+  }
+  ws.worktree.learn(hashes);
+  return { base: withModesOf(state, committed), changes };
+}
+
+export async function dirtyState(ws: Workspace, commitId: string | null, rescan?: Rescan): Promise<WorktreeChanges> {
+  ws.repo.requireWorktree();
+  const state = await ws.worktree.changes(rescan);
+  if (state.head.commitId === commitId) return state;
+  throw refusal("ref-moved", "Another program moved HEAD while this command ran.", "Run the command again.");
+}
+
+/** A commit's tree, ready to build a new commit on: every commit of ours records modes. */
+export async function treeWithModes(ws: Workspace, commitId: string | null): Promise<Tree> {
+  const tree = ws.repo.treeOf(commitId);
+  return tree.executable === null ? withModesOf(await ws.worktree.changes(), tree) : tree;
+}
+
+function withModesOf({ executable }: WorktreeChanges, tree: Tree): Tree {
+  if (tree.executable !== null) return tree;
+  return { files: tree.files, executable: new Set([...(executable ?? [])].filter((path) => tree.files.has(path))) };
+}
+
+function read({ repo, task }: Workspace, path: string, store: boolean): FileReading | null {
+  const file = `${repo.root}/${path}`;
+  try {
+    return store ? repo.objects.storeFile(file, task) : hashFile(file, task);
+  } catch (error) {
+    if (isMissing(error) && statIfPresent(file) === undefined) return null;
+    throw error;
+  }
+}
