@@ -1,4 +1,4 @@
 import { parentPort } from "node:worker_threads";
-import { serveJobs } from "../daemon/workers/worker.ts";
+import { serveJobs } from "../daemon/worker-handlers/serve-jobs.ts";
 
 if (parentPort !== null) serveJobs(parentPort);

@@ -1,14 +1,14 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { CommandThreads } from "./command-line/command-threads.ts";
-import type { Standing } from "./inheritance.ts";
-import type { Log } from "./log.ts";
-import { MemoryTrimmer } from "./memory.ts";
-import type { Session } from "./session.ts";
-import { installation } from "./upgrade.ts";
+import type { Channel, Connection } from "./connection.ts";
+import { Worktrees } from "./hot-state/open-worktrees.ts";
+import { Subscriptions } from "./hot-state/subscriptions.ts";
+import type { Standing } from "./process/inheritance.ts";
+import type { Log } from "./process/log.ts";
+import { MemoryTrimmer } from "./process/memory.ts";
+import { installation } from "./process/upgrade.ts";
+import { CommandThreads } from "./threads/command-threads.ts";
+import { WorkerPool } from "./threads/worker-pool.ts";
 import { EventQueue } from "./watching/event-queue.ts";
-import { WorkerPool } from "./workers/pool.ts";
-import { Subscriptions } from "./worktrees/subscriptions.ts";
-import { Worktrees } from "./worktrees/worktrees.ts";
 
 const ROUND_MS = 3000;
 /** Time for last replies to leave, and for clients that were connecting to be told. */
@@ -31,7 +31,7 @@ export interface DaemonSettings {
 export class Daemon {
   readonly pool = new WorkerPool();
   readonly commandThreads = new CommandThreads();
-  readonly sessions = new Set<Session>();
+  readonly connections = new Set<Connection>();
   readonly worktrees: Worktrees;
   readonly subscriptions: Subscriptions;
   /** Resolves when the process may exit. */
@@ -51,6 +51,8 @@ export class Daemon {
   constructor(
     readonly settings: DaemonSettings,
     readonly log: Log,
+    /** Passed in because the methods depend on the daemon, and one of them opens a transport. */
+    private readonly openSession: (daemon: Daemon, channel: Channel) => Connection,
   ) {
     this.worktrees = new Worktrees({ pool: this.pool, log, queue: new EventQueue(), watch: settings.socket !== null });
     this.subscriptions = new Subscriptions(this.worktrees);
@@ -62,6 +64,11 @@ export class Daemon {
 
   get standing(): Standing {
     return { supervised: this.settings.supervised, indispensable: this.#reasonsToLive.size > 0 };
+  }
+
+  /** Starts serving a client that a transport has accepted. */
+  connect(channel: Channel): Connection {
+    return this.openSession(this, channel);
   }
 
   onRound(listener: () => void): void {
@@ -97,7 +104,7 @@ export class Daemon {
     this.log.info({ reason }, "stopping");
     try {
       for (const listener of this.#onStop) listener();
-      for (const session of this.sessions) session.cancelReads();
+      for (const connection of this.connections) connection.cancelReads();
       while (this.#inFlight.size > 0) await Promise.all(this.#inFlight);
       await this.worktrees.close();
       if (this.settings.socket !== null) await delay(FAREWELL_MS);
@@ -118,7 +125,7 @@ export class Daemon {
       // Parts are loaded on first use, and those of another build would not fit.
       this.upgraded = !this.stopping && installation() !== this.#installation;
       if (this.upgraded) return this.stop("Muse was upgraded or removed");
-      const unused = this.sessions.size + this.#reasonsToLive.size === 0 && !this.worktrees.hasListeners;
+      const unused = this.connections.size + this.#reasonsToLive.size === 0 && !this.worktrees.hasListeners;
       if (unused && performance.now() - this.#lastActive > idleMs) return this.stop("it was idle");
     }
   }

@@ -1,7 +1,7 @@
 import { messageOf } from "../core/errors.ts";
 import { type Environment, prepareSocketFolder, socketPath } from "../rpc/locations.ts";
-import { closeInheritedDescriptors } from "./inheritance.ts";
-import { claimSocket, killDaemon } from "./transports/socket-claim.ts";
+import { closeInheritedDescriptors } from "./process/inheritance.ts";
+import { claimSocket, killDaemon } from "./process/socket-claim.ts";
 
 /**
  * The daemon's process, which gives its exit code. The modes are `detached`, `foreground`, `private` and `kill`.

@@ -6,10 +6,11 @@ import { PROCESS_UMASK, statIfPresent } from "../core/disk/files.ts";
 import type { Lock } from "../core/disk/lock.ts";
 import { type Environment, logFile } from "../rpc/locations.ts";
 import { Daemon } from "./daemon.ts";
-import { openLog } from "./log.ts";
+import { openLog } from "./process/log.ts";
+import { startSuccessor } from "./process/upgrade.ts";
+import { Session } from "./rpc-server/session.ts";
 import { listenOnSocket } from "./transports/socket.ts";
 import { serveStream } from "./transports/stream.ts";
-import { startSuccessor } from "./upgrade.ts";
 
 const IDLE_SECONDS = 1800;
 const STOP_SIGNALS = ["SIGTERM", "SIGINT", "SIGHUP"];
@@ -37,7 +38,7 @@ export async function serve(
   // The main thread has its heap by now, and the size that it was started with would override the workers' own.
   setFlagsFromString("--max-semi-space-size=0");
   const log = openLog(settings.logFile, supervised);
-  const daemon = new Daemon(settings, log);
+  const daemon = new Daemon(settings, log, (owner, channel) => new Session(owner, channel));
   process.on("unhandledRejection", (error) => log.error({ err: error }, "unhandled rejection"));
   process.on("uncaughtException", (error) => {
     log.error({ err: error }, "uncaught exception");
@@ -56,7 +57,7 @@ export async function serve(
   // Someone who stays in their DAW runs no command that would start the new daemon.
   if (listening === null || !daemon.upgraded || !usesAutosave(daemon)) return 0;
   // This process may now wait for minutes. Its clients must know that it is gone, and a signal must end it.
-  for (const session of daemon.sessions) session.hangUp();
+  for (const connection of daemon.connections) connection.hangUp();
   for (const signal of STOP_SIGNALS) process.removeAllListeners(signal);
   return (await startSuccessor(listening.socket, log)) && supervised ? RESTART_SERVICE : 0;
 }
@@ -80,7 +81,7 @@ function resumeAutosave(daemon: Daemon): void {
   const look = async () => {
     if (resumed || !usesAutosave(daemon)) return;
     resumed = true;
-    (await import("./autosave/roster.ts")).rosterOf(daemon).follow();
+    (await import("./autosave/supervisor.ts")).rosterOf(daemon).follow();
   };
   daemon.onRound(() => void look());
   void look();

@@ -31,8 +31,12 @@ const NUMBERS: Readonly<Record<string, number>> = {
   cancelled: -32800,
 };
 
-export function toRpcError({ code, message, hints = [], data, exitCode = 1 }: ErrorFacts) {
-  return { code: NUMBERS[code] ?? -32000, message, data: { ...data, code, hints, exit_code: exitCode } };
+export function errorResponse(
+  id: string | number | null,
+  { code, message, hints = [], data, exitCode = 1 }: ErrorFacts,
+) {
+  const error = { code: NUMBERS[code] ?? -32000, message, data: { ...data, code, hints, exit_code: exitCode } };
+  return { jsonrpc: "2.0" as const, id, error };
 }
 
 /** A failure as a client sees it, whether the daemon reported it or the client met it itself. */

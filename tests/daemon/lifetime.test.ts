@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import { expect, test } from "vitest";
 import { isRunning } from "../../src/core/disk/process-identity.ts";
-import { openLog } from "../../src/daemon/log.ts";
+import { openLog } from "../../src/daemon/process/log.ts";
 import { MUSE, PROJECT, run } from "../support/sandbox.ts";
 import { startScenario } from "../support/scenario.ts";
 

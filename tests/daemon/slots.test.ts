@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Slots } from "../../src/daemon/workers/slots.ts";
+import { Slots } from "../../src/daemon/threads/slots.ts";
 
 test("further work starts only beside slow work, and never more than the most", async () => {
   vi.useFakeTimers();

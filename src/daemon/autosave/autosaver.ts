@@ -4,9 +4,9 @@ import { messageOf } from "../../core/errors.ts";
 import { autosaveMethods } from "../../rpc/methods/autosave.ts";
 import type { Result } from "../../rpc/methods/index.ts";
 import type { Daemon } from "../daemon.ts";
-import { requestOfDaemon, requireWorktree } from "../request.ts";
-import { runJob } from "../workers/run-job.ts";
-import type { LiveWorktree } from "../worktrees/live-worktree.ts";
+import type { LiveWorktree } from "../hot-state/live-worktree.ts";
+import { requestOfDaemon, requireWorktree } from "../requests/request.ts";
+import { runJob } from "../requests/run-job.ts";
 
 /** A file that is written without pause delays the checkpoint of the others by this many quiet times at most. */
 const LONGEST_WAIT = 5;

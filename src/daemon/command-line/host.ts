@@ -1,21 +1,14 @@
 import type { Host } from "../../cli/host.ts";
 import { TimeZone } from "../../cli/time-zone.ts";
 import { isPlainObject } from "../../common/plain-object.ts";
-import type { ErrorFacts } from "../../core/errors.ts";
 import { RpcError } from "../../rpc/protocol.ts";
-import type { Invocation } from "./procedures.ts";
+import type { Invocation, Outcome } from "../threads/command-procedures.ts";
 
 /** Null for a time zone that only the caller's own process can follow. */
 export function hostFor({ cwd, env, terminal, zone: name }: Invocation, io: Pick<Host, "call" | "write">): Host | null {
   const zone = name === null ? TimeZone.OF_PROCESS : TimeZone.named(name);
   return zone && { ...io, env, terminal, zone, local: null, currentFolder: () => cwd, checkArguments: () => [] };
 }
-
-/** How a call ended, as it is handed to a command. */
-export type Outcome = { readonly warnings: readonly string[] } & (
-  | { readonly result: unknown }
-  | { readonly error: ErrorFacts }
-);
 
 /** As on the wire, where warnings come with the error, or with a result that is an object. */
 export function resultOf(outcome: Outcome): unknown {

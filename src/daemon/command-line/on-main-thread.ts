@@ -1,10 +1,10 @@
 import { status } from "../../cli/commands/repository/status.ts";
 import { prompt } from "../../cli/commands/shell/prompt.ts";
 import { runCommandLine } from "../../cli/run.ts";
-import { encodeResult } from "../workers/encoded.ts";
-import type { CommandThreads } from "./command-threads.ts";
-import { hostFor, type Outcome, resultOf } from "./host.ts";
-import type { Invocation } from "./procedures.ts";
+import type { Invocation, Outcome } from "../threads/command-procedures.ts";
+import type { CommandThreads } from "../threads/command-threads.ts";
+import { encodeResult } from "../threads/encoded.ts";
+import { hostFor, resultOf } from "./host.ts";
 import type { RunningCommand } from "./running-command.ts";
 
 /** Each makes one call, which the main thread answers from the hot state, and shows no time of day. */

@@ -4,7 +4,7 @@ import { cancelled, factsOf } from "../../core/errors.ts";
 import type { Terminal } from "../../rpc/methods/cli.ts";
 import type { Params, Result } from "../../rpc/methods/index.ts";
 import { RpcError } from "../../rpc/protocol.ts";
-import type { Request } from "../request.ts";
+import type { Request } from "../requests/request.ts";
 import { callerZone } from "./caller-zone.ts";
 import { needsClient } from "./needs-client.ts";
 import { runOnMainThread, startsOnMainThread } from "./on-main-thread.ts";

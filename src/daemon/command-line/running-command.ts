@@ -3,15 +3,13 @@ import type { Write } from "../../cli/host.ts";
 import { Serial } from "../../common/serial.ts";
 import { factsOf } from "../../core/errors.ts";
 import { OUTPUT_CHUNK_BYTES } from "../../rpc/protocol.ts";
-import type { InnerCall, Request } from "../request.ts";
-import type { Outcome } from "./host.ts";
+import type { Request } from "../requests/request.ts";
+import type { CallStreams, CommandChannel, Outcome } from "../threads/command-procedures.ts";
 
-type Streams = Pick<InnerCall, "progress" | "output">;
-
-const NO_STREAMS: Streams = { progress() {}, output: async () => {} };
+const NO_STREAMS: CallStreams = { progress() {}, output: async () => {} };
 
 /** One command line, as the main thread sees it: it makes the command's calls, and sends on what it prints. */
-export class RunningCommand {
+export class RunningCommand implements CommandChannel {
   /** Whether it has called a method that changes anything. */
   hasWritten = false;
   /** Whether the client has been sent any output. */
@@ -25,7 +23,7 @@ export class RunningCommand {
   constructor(private readonly request: Request) {}
 
   /** Never rejects. */
-  async call(method: string, params: { readonly cwd: string }, streams: Streams = NO_STREAMS): Promise<Outcome> {
+  async call(method: string, params: { readonly cwd: string }, streams: CallStreams = NO_STREAMS): Promise<Outcome> {
     const { peer, caller, signal, daemon } = this.request;
     const warnings: string[] = [];
     const onWrite = () => {

@@ -4,10 +4,10 @@ import type { Host } from "../../cli/host.ts";
 import { runCommandLine } from "../../cli/run.ts";
 import type { ErrorFacts } from "../../core/errors.ts";
 import type { CallOptions } from "../../rpc/call-options.ts";
-import { decodeResult } from "../workers/encoded.ts";
-import { Link, lookUpIn } from "../workers/link.ts";
+import type { CommandHostProcedures, CommandProcedures } from "../threads/command-procedures.ts";
+import { decodeResult } from "../threads/encoded.ts";
+import { Link, lookUpIn } from "../threads/link.ts";
 import { hostFor, resultOf } from "./host.ts";
-import type { CommandHostProcedures, CommandProcedures } from "./procedures.ts";
 
 interface OpenCall {
   readonly options: CallOptions;

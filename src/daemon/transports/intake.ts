@@ -1,6 +1,6 @@
 import type { Writable } from "node:stream";
+import type { Channel, Connection } from "../connection.ts";
 import type { Daemon } from "../daemon.ts";
-import { type Channel, Session } from "../session.ts";
 
 /** Past any of these, a client's further requests wait in its socket, where they cost the daemon nothing. */
 const MAX_IN_FLIGHT = 64;
@@ -16,7 +16,7 @@ export interface Wire extends Pick<Channel, "transport" | "confinement" | "wants
 
 /** Feeds a client's messages to its session, no faster than the daemon answers and the client reads. */
 export class Intake {
-  readonly #session: Session;
+  readonly #connection: Connection;
   readonly #waiting: string[] = [];
   #waitingBytes = 0;
   #drainWaiters: (() => void)[] = [];
@@ -28,7 +28,7 @@ export class Intake {
     private readonly wire: Wire,
   ) {
     const { output } = wire;
-    this.#session = new Session(daemon, {
+    this.#connection = daemon.connect({
       transport: wire.transport,
       confinement: wire.confinement,
       get congested() {
@@ -57,19 +57,19 @@ export class Intake {
     this.#waitingBytes += message.length;
     this.#pump();
     // The calls that hold this one up may be the very ones that it cancels. It keeps its turn too, for a call that waits.
-    if (this.#waiting.length > 0 && isCancellation(message)) void this.#session.receive(message);
+    if (this.#waiting.length > 0 && isCancellation(message)) void this.#connection.receive(message);
   }
 
   /** A client may close its own side and still wait for answers. */
   end(): void {
     this.#ended = true;
-    this.#session.endInput();
+    this.#connection.endInput();
     this.#pump();
   }
 
   close(): void {
     this.#waiting.length = 0;
-    this.#session.close();
+    this.#connection.close();
     this.#wakeWriters();
   }
 
@@ -80,7 +80,7 @@ export class Intake {
       if (message === undefined) break;
       this.#waitingBytes -= message.length;
       this.#inFlight++;
-      void this.#session.receive(message).then(() => {
+      void this.#connection.receive(message).then(() => {
         this.#inFlight--;
         this.#pump();
       });

@@ -1,9 +1,8 @@
 import type { Readable, Writable } from "node:stream";
 import { FrameReader, FramingError, frame } from "../../rpc/framing.ts";
 import type { Transport } from "../../rpc/method.ts";
-import { MAX_REQUEST_BYTES } from "../../rpc/protocol.ts";
+import { errorResponse, MAX_REQUEST_BYTES } from "../../rpc/protocol.ts";
 import type { Daemon } from "../daemon.ts";
-import { errorResponse } from "../session.ts";
 import { Intake } from "./intake.ts";
 
 /** Serves one client over a pair of byte streams. Resolves when it has gone. */

@@ -10,7 +10,7 @@ import { checkTrusted } from "../../core/repository/trust.ts";
 import { logFile } from "../../rpc/locations.ts";
 import type { Params } from "../../rpc/methods/index.ts";
 import type { Daemon } from "../daemon.ts";
-import type { Request } from "../request.ts";
+import type { Request } from "../requests/request.ts";
 import { type Admission, LOOPBACK, type LoopbackListener, listenOnLoopback } from "./websocket.ts";
 
 const DEFAULT_NAME = "default";

@@ -1,5 +1,0 @@
-import { parentPort } from "node:worker_threads";
-import { stampFolders } from "../core/stat-index/stat-prefetch.ts";
-import { Link } from "../daemon/workers/link.ts";
-
-if (parentPort !== null) new Link(parentPort, () => stampFolders);

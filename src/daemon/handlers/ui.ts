@@ -1,8 +1,0 @@
-import { rollConflict, rollDiff } from "../../plugins/midi/views/roll-files.ts";
-import type { Areas } from "../../rpc/methods/index.ts";
-import { type Handlers, inWorkspace } from "./handler.ts";
-
-export const handlers: Handlers<Areas["ui"]> = {
-  "roll.diff": inWorkspace(rollDiff),
-  "roll.conflict": inWorkspace(rollConflict),
-};

@@ -1,0 +1,58 @@
+import { releaseClaimsOfThread } from "../../core/disk/lock.ts";
+import { cancelled, MuseError } from "../../core/errors.ts";
+import type { Stamper } from "../../core/stat-index/stat-prefetch.ts";
+import { hasJournal } from "../../core/transaction/journal.ts";
+import type { LiveWorktree } from "../hot-state/live-worktree.ts";
+import type { WorkerThread } from "../threads/worker-pool.ts";
+import type { Job } from "../threads/worker-procedures.ts";
+import type { Request } from "./request.ts";
+
+/** How long a cancelled command has to stop by itself. */
+const GRACE_MS = 2000;
+
+/** Runs a command on a thread, serving what it asks for and ending the thread if it will not stop. */
+export async function runJob(
+  thread: WorkerThread,
+  job: Omit<Job, "cancelFlag">,
+  request: Request,
+  worktree: LiveWorktree | null,
+): Promise<unknown> {
+  const { signal, daemon } = request;
+  if (signal.aborted) throw cancelled();
+  const cancelFlag = new Int32Array(new SharedArrayBuffer(4));
+  let deadline: NodeJS.Timeout | undefined;
+  let grace: NodeJS.Timeout | undefined;
+  const cancel = () => {
+    Atomics.store(cancelFlag, 0, 1);
+    thread.link.tell("cancel");
+    // A command that has its journal on disk is going to happen, so it is let finish and say so.
+    const placingFiles = () => worktree !== null && hasJournal(worktree.repo);
+    grace = setInterval(() => placingFiles() || void thread.end(cancelled()), GRACE_MS);
+  };
+  thread.host = {
+    changes(root, rescan) {
+      const live = daemon.worktrees.open(root);
+      const stamper: Stamper = (folders) => thread.link.call("stampFolders", root, folders);
+      return live.readUnderLock(() => live.tracker.changes(), rescan, stamper);
+    },
+    omissions: (root) => daemon.worktrees.open(root).tracker.omissions(),
+    learn: (root, hashes) => daemon.worktrees.open(root).learn(hashes),
+    progress: request.progress,
+    warn: (message) => request.warnings.push(message),
+    deadline(limit) {
+      clearTimeout(deadline);
+      if (limit !== null) deadline = setTimeout(() => void thread.end(new MuseError(limit.error)), limit.milliseconds);
+    },
+    output: request.output,
+    input: request.input,
+  };
+  signal.addEventListener("abort", cancel);
+  try {
+    return await thread.link.call("run", { ...job, cancelFlag });
+  } finally {
+    signal.removeEventListener("abort", cancel);
+    clearTimeout(deadline);
+    clearInterval(grace);
+    if (thread.ended && worktree !== null) releaseClaimsOfThread(worktree.repo.lockDir, thread.threadId);
+  }
+}
