@@ -1,9 +1,11 @@
-// Enforces which folder of `src` may import which, and what the engine and the CLI must stay clear of.
-import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join, relative, resolve } from "node:path";
+// Checks the structure of `src`: which folder may import which, and what some folders must not use.
+import { join } from "node:path";
+import { findCircles } from "./imports/circles.mjs";
+import { findLayerViolations } from "./imports/layers.mjs";
+import { readSources } from "./imports/sources.mjs";
 
-/** `types` may be imported with `import type` only. */
-const LAYERS = {
+/** What each top-level folder may import besides `common`. Those under `types` only with `import type`. */
+const TOP_LEVEL = {
   common: { values: [], types: [] },
   core: { values: [], types: [] },
   plugins: { values: ["core"], types: [] },
@@ -15,29 +17,52 @@ const LAYERS = {
   bin: { values: ["core", "plugins", "rpc", "cli", "daemon", "client", "hub"], types: [] },
 };
 
-const IMPORT = /\b(?:import|export)(\s+type\b)?[^;"']*?\bfrom\s+"(\.[^"]*)"|\bimport\s*\(?\s*"(\.[^"]*)"/g;
-const AMBIENT = /\bprocess\.(env|cwd|exit|stdin|stdout|stderr|argv)\b|\bconsole\./;
+/** Text that the listed top-level folders must not contain. */
+const FORBIDDEN = [
+  // This code runs in the daemon on behalf of many callers, so it must take nothing from its own process.
+  {
+    folders: ["common", "core", "plugins", "cli"],
+    pattern: /\bprocess\.(env|cwd|exit|stdin|stdout|stderr|argv)\b|\bconsole\./,
+  },
+  // The engine knows no domain. "code" is also an ordinary word, so it counts only as the value of a domain.
+  { folders: ["core"], pattern: /\b(midi|musicxml|scaffold)\b|\bdomain\W+"code"/i },
+];
+
+/** Only the first of each pair may import from the second, which implements an interface that all others use. */
+const HIDDEN = [["core/store/open.ts", "core/store/loose/"]];
 
 export function findViolations(source) {
-  const files = readdirSync(source, { recursive: true }).filter((file) => /\/.*\.ts$/.test(file));
-  return files.flatMap((file) => {
-    const layer = file.split("/")[0];
-    if (!(layer in LAYERS)) return [`${file}: ${layer} is not a layer`];
-    const text = readFileSync(join(source, file), "utf8");
-    const problems = [...text.matchAll(IMPORT)].flatMap(([, typeOnly, from, bare]) => {
-      const target = relative(source, resolve(source, dirname(file), from ?? bare)).split("/")[0];
-      const { values, types } = LAYERS[layer];
-      const allowed =
-        target === layer || target === "common" || values.includes(target) || (typeOnly && types.includes(target));
-      return allowed ? [] : [`${file}: ${layer} may not import ${target}`];
-    });
-    const ambient = ["core", "plugins", "cli"].includes(layer) && AMBIENT.exec(text);
-    return ambient ? [...problems, `${file}: ${layer} may not use ${ambient[0]}`] : problems;
+  return readSources(source).flatMap((file) => {
+    const folder = file.path.split("/")[0];
+    if (!(folder in TOP_LEVEL)) return [`${file.path}: ${folder} is not a layer`];
+    const problems = [...wrongImports(folder, file), ...forbiddenText(folder, file)];
+    return problems.map((problem) => `${file.path}: ${problem}`);
   });
 }
 
+function* wrongImports(folder, { path, imports }) {
+  const { values, types } = TOP_LEVEL[folder];
+  for (const { target, typeOnly } of imports) {
+    const other = target.split("/")[0];
+    const allowed = [folder, "common", ...values, ...(typeOnly ? types : [])];
+    if (!allowed.includes(other)) yield `${folder} may not import ${other}`;
+    for (const [entry, hidden] of HIDDEN) {
+      if (target.startsWith(hidden) && !path.startsWith(hidden) && path !== entry)
+        yield `only ${entry} may import ${hidden}`;
+    }
+  }
+}
+
+function* forbiddenText(folder, { text }) {
+  for (const { folders, pattern } of FORBIDDEN) {
+    const found = folders.includes(folder) && pattern.exec(text);
+    if (found) yield `${folder} may not use ${found[0]}`;
+  }
+}
+
 if (process.argv[1] === import.meta.filename) {
-  const violations = findViolations(join(import.meta.dirname, "../src"));
-  console.log(violations.join("\n") || "Imports go one way.");
-  process.exitCode = violations.length > 0 ? 1 : 0;
+  const source = join(import.meta.dirname, "../src");
+  const problems = [...findViolations(source), ...findLayerViolations(source), ...findCircles(source)];
+  console.log(problems.join("\n") || "Imports go one way.");
+  process.exitCode = problems.length > 0 ? 1 : 0;
 }
