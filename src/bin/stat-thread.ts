@@ -1,5 +1,5 @@
 import { parentPort } from "node:worker_threads";
-import { stampFolders } from "../core/stat-index/stat-prefetch.ts";
-import { Link } from "../daemon/threads/link.ts";
+import { statFolders } from "../core/stat-index/stat-prefetch.ts";
+import { ThreadLink } from "../daemon/threads/thread-link.ts";
 
-if (parentPort !== null) new Link(parentPort, () => stampFolders);
+if (parentPort !== null) new ThreadLink(parentPort, () => statFolders);

@@ -8,10 +8,10 @@ export interface Progress {
 
 /** The running request, as the engine sees it. */
 export interface Task {
-  /** For asynchronous waits. A synchronous loop never sees it fire, and calls `checkpoint` instead. */
+  /** For asynchronous waits. A synchronous loop never sees it fire, and calls `throwIfCancelled` instead. */
   readonly signal: AbortSignal;
   /** Throws once the caller has cancelled. */
-  checkpoint(): void;
+  throwIfCancelled(): void;
   /** Reports progress, and is a checkpoint too. Cheap enough to call for every item. */
   progress(title: string, done: number, total: number): void;
   /** Tells the user something that does not stop the command. */

@@ -1,8 +1,8 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { Channel, Connection } from "./connection.ts";
-import { Worktrees } from "./hot-state/open-worktrees.ts";
+import { OpenWorktrees } from "./hot-state/open-worktrees.ts";
 import { Subscriptions } from "./hot-state/subscriptions.ts";
-import type { Standing } from "./process/inheritance.ts";
+import type { DaemonRole } from "./process/inheritance.ts";
 import type { Log } from "./process/log.ts";
 import { MemoryTrimmer } from "./process/memory.ts";
 import { installation } from "./process/upgrade.ts";
@@ -10,9 +10,9 @@ import { CommandThreads } from "./threads/command-threads.ts";
 import { WorkerPool } from "./threads/worker-pool.ts";
 import { EventQueue } from "./watching/event-queue.ts";
 
-const ROUND_MS = 3000;
+const TICK_MS = 3000;
 /** Time for last replies to leave, and for clients that were connecting to be told. */
-const FAREWELL_MS = 20;
+const LINGER_MS = 20;
 
 export interface DaemonSettings {
   /** Null for a private daemon, which serves one client over stdio and does not watch. */
@@ -32,7 +32,7 @@ export class Daemon {
   readonly pool = new WorkerPool();
   readonly commandThreads = new CommandThreads();
   readonly connections = new Set<Connection>();
-  readonly worktrees: Worktrees;
+  readonly worktrees: OpenWorktrees;
   readonly subscriptions: Subscriptions;
   /** Resolves when the process may exit. */
   readonly stopped: Promise<void>;
@@ -40,9 +40,9 @@ export class Daemon {
   /** Set when it stops because its own files have changed. */
   upgraded = false;
   readonly #inFlight = new Set<Promise<unknown>>();
-  readonly #onRound: (() => void)[] = [];
+  readonly #onTick: (() => void)[] = [];
   readonly #onStop = new Set<() => void>();
-  readonly #reasonsToLive = new Set<object>();
+  readonly #keepAlives = new Set<object>();
   readonly #memory = new MemoryTrimmer();
   readonly #installation = installation();
   #lastActive = performance.now();
@@ -54,16 +54,21 @@ export class Daemon {
     /** Passed in because the methods depend on the daemon, and one of them opens a transport. */
     private readonly openSession: (daemon: Daemon, channel: Channel) => Connection,
   ) {
-    this.worktrees = new Worktrees({ pool: this.pool, log, queue: new EventQueue(), watch: settings.socket !== null });
+    this.worktrees = new OpenWorktrees({
+      pool: this.pool,
+      log,
+      queue: new EventQueue(),
+      watch: settings.socket !== null,
+    });
     this.subscriptions = new Subscriptions(this.worktrees);
     this.stopped = new Promise((resolve) => {
       this.#finish = resolve;
     });
-    void this.#makeRounds();
+    void this.#runTicks();
   }
 
-  get standing(): Standing {
-    return { supervised: this.settings.supervised, indispensable: this.#reasonsToLive.size > 0 };
+  get role(): DaemonRole {
+    return { supervised: this.settings.supervised, irreplaceable: this.#keepAlives.size > 0 };
   }
 
   /** Starts serving a client that a transport has accepted. */
@@ -71,8 +76,8 @@ export class Daemon {
     return this.openSession(this, channel);
   }
 
-  onRound(listener: () => void): void {
-    this.#onRound.push(listener);
+  onTick(listener: () => void): void {
+    this.#onTick.push(listener);
   }
 
   /** Returns the way to stop listening. */
@@ -84,8 +89,8 @@ export class Daemon {
   /** Keeps the daemon from exiting for being idle, until the returned function is called. */
   keepAlive(): () => void {
     const reason = {};
-    this.#reasonsToLive.add(reason);
-    return () => void this.#reasonsToLive.delete(reason);
+    this.#keepAlives.add(reason);
+    return () => void this.#keepAlives.delete(reason);
   }
 
   /** Keeps the daemon from exiting until the work is done. It must not reject. */
@@ -107,25 +112,25 @@ export class Daemon {
       for (const connection of this.connections) connection.cancelReads();
       while (this.#inFlight.size > 0) await Promise.all(this.#inFlight);
       await this.worktrees.close();
-      if (this.settings.socket !== null) await delay(FAREWELL_MS);
+      if (this.settings.socket !== null) await delay(LINGER_MS);
     } finally {
       this.#finish();
     }
   }
 
-  async #makeRounds(): Promise<void> {
+  async #runTicks(): Promise<void> {
     const { idleMs } = this.settings;
     for (;;) {
-      await delay(Math.min(ROUND_MS, idleMs / 2));
+      await delay(Math.min(TICK_MS, idleMs / 2));
       if (this.stopping) return;
-      for (const listener of this.#onRound) listener();
-      await this.worktrees.tend(idleMs);
+      for (const listener of this.#onTick) listener();
+      await this.worktrees.maintain(idleMs);
       if (this.#inFlight.size > 0) continue;
-      if (performance.now() - this.#lastActive > ROUND_MS) this.#memory.trim();
+      if (performance.now() - this.#lastActive > TICK_MS) this.#memory.trim();
       // Parts are loaded on first use, and those of another build would not fit.
       this.upgraded = !this.stopping && installation() !== this.#installation;
       if (this.upgraded) return this.stop("Muse was upgraded or removed");
-      const unused = this.connections.size + this.#reasonsToLive.size === 0 && !this.worktrees.hasListeners;
+      const unused = this.connections.size + this.#keepAlives.size === 0 && !this.worktrees.hasListeners;
       if (unused && performance.now() - this.#lastActive > idleMs) return this.stop("it was idle");
     }
   }

@@ -1,7 +1,7 @@
 import { homedir, userInfo } from "node:os";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
-import { rosterFile } from "../core/autosave/enabled-list.ts";
+import { enabledListFile } from "../core/autosave/enabled-list.ts";
 import { PROCESS_UMASK, statIfPresent } from "../core/disk/files.ts";
 import type { Lock } from "../core/disk/lock.ts";
 import { type Environment, logFile } from "../rpc/locations.ts";
@@ -63,7 +63,7 @@ export async function serve(
 }
 
 function usesAutosave({ settings }: Daemon): boolean {
-  return Boolean(statIfPresent(rosterFile(settings.configDir))?.size);
+  return Boolean(statIfPresent(enabledListFile(settings.configDir))?.size);
 }
 
 function loginName(): string {
@@ -81,8 +81,8 @@ function resumeAutosave(daemon: Daemon): void {
   const look = async () => {
     if (resumed || !usesAutosave(daemon)) return;
     resumed = true;
-    (await import("./autosave/supervisor.ts")).rosterOf(daemon).follow();
+    (await import("./autosave/supervisor.ts")).supervisorOf(daemon).follow();
   };
-  daemon.onRound(() => void look());
+  daemon.onTick(() => void look());
   void look();
 }

@@ -1,11 +1,11 @@
 import type { Listing, Settings } from "./catalog.ts";
 import { Hub } from "./hub.ts";
 import { parseFullName } from "./names.ts";
-import { openStorage, type Place } from "./storage/storage.ts";
+import { openStorage, type StorageLocation } from "./storage/storage.ts";
 
 /** Works on the storage itself, so it needs no token and no running server. */
-export async function administer(place: Place, { create = true } = {}) {
-  const hub = new Hub(await openStorage(place, { create }));
+export async function administer(location: StorageLocation, { create = true } = {}) {
+  const hub = new Hub(await openStorage(location, { create }));
   const { tokens, catalog } = hub;
   return {
     createToken: (user: string) => tokens.create(user),

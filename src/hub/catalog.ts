@@ -5,7 +5,7 @@ import { hashOf } from "../core/model/ids.ts";
 import { checkNewBranchName } from "../core/repository/refs.ts";
 import { timestamp } from "../core/time.ts";
 import { checkUser, fullName, type RepositoryName } from "./names.ts";
-import { type Records, Table } from "./storage/records.ts";
+import { type RecordStore, Table } from "./storage/records.ts";
 
 export const visibilitySchema = z.enum(["private", "public"]);
 
@@ -67,7 +67,7 @@ function existing(name: RepositoryName, listing: Listing | null): Listing {
 export class Catalog {
   readonly #table;
 
-  constructor(records: Records) {
+  constructor(records: RecordStore) {
     this.#table = new Table(records, "repositories", listingSchema);
   }
 

@@ -1,5 +1,5 @@
 import { BoundedCache } from "../common/bounded-cache.ts";
-import { Pacer } from "../common/pacer.ts";
+import { TimeSlicer } from "../common/time-slicer.ts";
 import { parseJson } from "../core/disk/documents.ts";
 import { type Commit, type CommitNode, commitSchema, parentsOf } from "../core/model/commit.ts";
 import { type CommitGraph, newestFirst } from "../core/model/graph.ts";
@@ -8,8 +8,8 @@ import { type Manifest, PagedManifest } from "../core/model/manifest.ts";
 import { manifestSchema } from "../core/model/snapshot.ts";
 import { type HistoryReader, incomplete, requireCommit } from "../core/store/history-reader.ts";
 import type { ObjectStore } from "../core/store/objects.ts";
-import { type Steps, verifyStep } from "../core/transfer/wire/commit-deltas.ts";
-import type { NewRecord, Records } from "./storage/records.ts";
+import { type CommitDeltas, verifyCommitDelta } from "../core/transfer/wire/commit-deltas.ts";
+import type { NewRecord, RecordStore } from "./storage/records.ts";
 
 const BATCH_RECORDS = 500;
 const BATCH_CHARACTERS = 8 << 20;
@@ -26,7 +26,7 @@ export class HostedHistory implements HistoryReader {
   readonly #snapshots: string;
 
   constructor(
-    private readonly records: Records,
+    private readonly records: RecordStore,
     private readonly cache: HistoryCache,
     private readonly repoId: string,
     private readonly objects: ObjectStore,
@@ -50,10 +50,10 @@ export class HostedHistory implements HistoryReader {
   /** Those of the ids that name a commit here. */
   async held(ids: readonly string[]): Promise<string[]> {
     const found = [];
-    const pacer = new Pacer();
+    const slicer = new TimeSlicer();
     for (const id of new Set(ids)) {
       if (this.cache.nodes.get(this.repoId + id) !== undefined || (await this.commit(id)) !== null) found.push(id);
-      if (pacer.due) await pacer.yield();
+      if (slicer.due) await slicer.yield();
     }
     return found;
   }
@@ -61,7 +61,7 @@ export class HostedHistory implements HistoryReader {
   /** The history of commits that are held, loaded so that the engine's walks can run on it. */
   async graph(tips: readonly string[]): Promise<CommitGraph> {
     const loaded = new Map<string, CommitNode>();
-    const pacer = new Pacer();
+    const slicer = new TimeSlicer();
     const queue = new Set(tips);
     for (const id of queue) {
       const node =
@@ -69,7 +69,7 @@ export class HostedHistory implements HistoryReader {
         this.cache.nodes.set(this.repoId + id, nodeOf(await requireCommit(this, id)), 1);
       loaded.set(id, node);
       for (const parent of node.parents) queue.add(parent);
-      if (pacer.due) await pacer.yield();
+      if (slicer.due) await slicer.yield();
     }
     return {
       node(id) {
@@ -87,7 +87,7 @@ export class HostedHistory implements HistoryReader {
   }
 
   /** Proves each step, and stores it. What was proved before a failure stays. Gives the number of commits. */
-  async receive(steps: Steps): Promise<number> {
+  async receive(deltas: CommitDeltas): Promise<number> {
     const commits = new Map<string, Commit>();
     const snapshots = new Map<string, Manifest>();
     let [batch, characters, count]: [NewRecord[], number, number] = [[], 0, 0];
@@ -106,10 +106,10 @@ export class HostedHistory implements HistoryReader {
       commits.clear();
       snapshots.clear();
     };
-    const pacer = new Pacer();
+    const slicer = new TimeSlicer();
     try {
-      for await (const step of steps) {
-        const { commit, manifest, blobs } = await verifyStep(history, step);
+      for await (const delta of deltas) {
+        const { commit, manifest, blobs } = await verifyCommitDelta(history, delta);
         for (const id of blobs) if (!this.objects.has(id)) throw incomplete(`the object ${id}`);
         if (!snapshots.has(commit.snapshot_id)) {
           add(this.#snapshots, commit.snapshot_id, `{${Buffer.concat(PagedManifest.from(manifest).jsonBytes())}}`);
@@ -119,7 +119,7 @@ export class HostedHistory implements HistoryReader {
         commits.set(commit.commit_id, commit);
         count++;
         if (batch.length >= BATCH_RECORDS || characters >= BATCH_CHARACTERS) await store();
-        if (pacer.due) await pacer.yield();
+        if (slicer.due) await slicer.yield();
       }
     } finally {
       await store();

@@ -9,7 +9,7 @@ import { checkNewBranchName } from "../core/repository/refs.ts";
 import { type Release, releaseSchema } from "../core/repository/releases.ts";
 import { requireCommit, requireManifest } from "../core/store/history-reader.ts";
 import { timestamp } from "../core/time.ts";
-import { type BlobHome, BlobInbox } from "../core/transfer/wire/blob-inbox.ts";
+import { type BlobHome, BlobReceiver } from "../core/transfer/wire/blob-receiver.ts";
 import { type TagPlace, tagKey, type WireTag, wireTagSchema } from "../core/transfer/wire/records.ts";
 import type { Catalog, Listing } from "./catalog.ts";
 import { type HistoryCache, HostedHistory } from "./hosted-history.ts";
@@ -52,8 +52,8 @@ export class HostedRepository {
     this.#releases = new Table(records, `releases/${id}`, releaseSchema);
   }
 
-  inbox(): BlobInbox {
-    return new BlobInbox(this.blobs, { flushFirst: true });
+  receiver(): BlobReceiver {
+    return new BlobReceiver(this.blobs, { flushFirst: true });
   }
 
   async heads(): Promise<Map<string, string>> {

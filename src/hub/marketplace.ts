@@ -5,7 +5,7 @@ import { comparePaths, sortedPaths } from "../core/disk/paths.ts";
 import { refusal } from "../core/errors.ts";
 import { hashOf } from "../core/model/ids.ts";
 import { timestamp } from "../core/time.ts";
-import { type Records, Table } from "./storage/records.ts";
+import { type RecordStore, Table } from "./storage/records.ts";
 
 export const publicationSchema = z.object({
   author_slug: z.string(),
@@ -40,7 +40,7 @@ function canonical(value: unknown): string {
 export class Marketplace {
   readonly #table;
 
-  constructor(records: Records) {
+  constructor(records: RecordStore) {
     this.#table = new Table(records, "domains", domainSchema);
   }
 

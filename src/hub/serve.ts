@@ -3,12 +3,12 @@ import { createSecureContext } from "node:tls";
 import { messageOf, refusal, systemCode } from "../core/errors.ts";
 import { createServer } from "./http/server.ts";
 import { Hub } from "./hub.ts";
-import { openStorage, type Place } from "./storage/storage.ts";
+import { openStorage, type StorageLocation } from "./storage/storage.ts";
 
 /** How long running requests get to finish. One that is cut off can be resumed. */
 const GRACE_MS = 5000;
 
-export interface ServeOptions extends Place {
+export interface ServeOptions extends StorageLocation {
   readonly host: string;
   readonly port: number;
   readonly tls?: { readonly cert: string; readonly key: string };
@@ -29,9 +29,9 @@ function readTls({ cert, key }: { readonly cert: string; readonly key: string })
   }
 }
 
-export async function serve({ host, port, tls: files, verbose, ...place }: ServeOptions) {
+export async function serve({ host, port, tls: files, verbose, ...location }: ServeOptions) {
   const tls = files && readTls(files);
-  const hub = new Hub(await openStorage(place, { create: true }));
+  const hub = new Hub(await openStorage(location, { create: true }));
   const app = createServer(hub, { tls, verbose });
   try {
     await app.listen({ host, port });

@@ -5,7 +5,7 @@ import { refusal } from "../core/errors.ts";
 import { hashOf } from "../core/model/ids.ts";
 import { timestamp } from "../core/time.ts";
 import { checkUser } from "./names.ts";
-import { type Records, Table } from "./storage/records.ts";
+import { type RecordStore, Table } from "./storage/records.ts";
 
 const tokenSchema = z.object({
   hash: z.string(),
@@ -20,7 +20,7 @@ const describe = ({ hash, ...facts }: z.output<typeof tokenSchema>) => ({ id: sh
 export class Tokens {
   readonly #table;
 
-  constructor(records: Records) {
+  constructor(records: RecordStore) {
     this.#table = new Table(records, "tokens", tokenSchema);
   }
 

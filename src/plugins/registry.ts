@@ -1,4 +1,4 @@
-import type { Asker, Workspace } from "../core/context/operation-context.ts";
+import type { OperationContext, Requester } from "../core/context/operation-context.ts";
 import { type DomainInfo, describePlugin, fileLevelInfo, membersOf } from "../core/plugin-api/capabilities.ts";
 import type { DomainPlugin } from "../core/plugin-api/contract.ts";
 import type { Domains } from "../core/plugin-api/domains.ts";
@@ -15,8 +15,8 @@ const PLUGINS: Readonly<Record<string, () => Promise<DomainPlugin>>> = {
 };
 
 /** The user's own domains, and then the built-in ones. */
-export function availableDomains(asker: Asker): Available[] {
-  return [...userDomains(asker).filter(({ name }) => !isBuiltIn(name)), ...BUILT_IN.map(builtIn)];
+export function availableDomains(requester: Requester): Available[] {
+  return [...userDomains(requester).filter(({ name }) => !isBuiltIn(name)), ...BUILT_IN.map(builtIn)];
 }
 
 function builtIn({ name, extensions }: DomainEntry): Available {
@@ -42,11 +42,11 @@ interface Claim {
 }
 
 /** The plugins for one request. Each file goes to the one that claims its type, whatever the repository's domain. */
-export function domainsFor(ws: Pick<Workspace, "repo" | "caller" | "task">): Domains {
+export function domainsFor(ctx: Pick<OperationContext, "repo" | "caller" | "task">): Domains {
   let claims: Claim[] | undefined;
   const started = new Map<Available, Promise<{ plugin: DomainPlugin | null }>>();
   const firstClaiming = async (wanted: (claim: Claim) => boolean, path: string | null) => {
-    claims ??= rankClaims(ws);
+    claims ??= rankClaims(ctx);
     const domain = claims.find(wanted)?.domain;
     if (domain === undefined) return null;
     const starting = started.get(domain) ?? domain.start(path);
@@ -54,24 +54,24 @@ export function domainsFor(ws: Pick<Workspace, "repo" | "caller" | "task">): Dom
     return (await starting).plugin;
   };
   return {
-    unclaimedBump: domainNamed(ws.repo.domain).unclaimedBump,
+    unclaimedBump: domainNamed(ctx.repo.domain).unclaimedBump,
     pluginFor(path) {
       const name = path.toLowerCase();
       return firstClaiming(({ extension }) => name.endsWith(extension), path);
     },
-    ownPlugin: () => firstClaiming(({ domain }) => domain.name === ws.repo.domain, null),
+    ownPlugin: () => firstClaiming(({ domain }) => domain.name === ctx.repo.domain, null),
   };
 }
 
 /** The longest ending wins; then the repository's own domain; then a user's plugin over a built-in one. */
-function rankClaims(ws: Pick<Workspace, "repo" | "caller" | "task">) {
-  const own = ws.repo.domain;
-  const domains = availableDomains(ws);
-  if (!domains.some(({ name }) => name === own)) ws.task.warn(unknownDomainNotice(own));
-  const skipped = ws.caller.env.MUSE_SKIP_PLUGINS?.split(/[\s,]+/) ?? [];
+function rankClaims(ctx: Pick<OperationContext, "repo" | "caller" | "task">) {
+  const own = ctx.repo.domain;
+  const domains = availableDomains(ctx);
+  if (!domains.some(({ name }) => name === own)) ctx.task.warn(unknownDomainNotice(own));
+  const skipped = ctx.caller.env.MUSE_SKIP_PLUGINS?.split(/[\s,]+/) ?? [];
   for (const { name, extensions } of domains) {
     if (extensions.length > 0 || isBuiltIn(name)) continue;
-    ws.task.warn(`The registration of the domain "${name}" cannot be read. \`muse domains\` tells why.`);
+    ctx.task.warn(`The registration of the domain "${name}" cannot be read. \`muse domains\` tells why.`);
   }
   return domains
     .filter(({ name }) => !skipped.includes(name))
@@ -83,7 +83,7 @@ function rankClaims(ws: Pick<Workspace, "repo" | "caller" | "task">) {
 }
 
 /** A domain's schema and capabilities, which loads its plugin. Null for a domain that this user does not have. */
-export async function domainInfo(name: string, asker: Asker): Promise<DomainInfo | null> {
-  const domain = availableDomains(asker).find((one) => one.name === name);
+export async function domainInfo(name: string, requester: Requester): Promise<DomainInfo | null> {
+  const domain = availableDomains(requester).find((one) => one.name === name);
   return domain === undefined ? null : (await domain.start(null)).info;
 }

@@ -6,7 +6,7 @@ import { IgnoreRules, parseIgnoreFile } from "../../src/core/ignore/rules.ts";
 import { needPrograms } from "../support/needs.ts";
 import { startScenario } from "../support/scenario.ts";
 
-const ignoredBy = (rules: IgnoreRules, paths: string[]) => paths.filter((path) => rules.judgePath(path) !== null);
+const ignoredBy = (rules: IgnoreRules, paths: string[]) => paths.filter((path) => rules.matchPath(path) !== null);
 
 test("patterns mean what they mean to git", async (context) => {
   needPrograms(context, "git");
@@ -78,7 +78,7 @@ test("a later ! reaches below an ignored folder, and only then is the folder rea
   const rules = new IgnoreRules([], ["out/", "tmp/", "!out/keep/*.mid"]);
   expect(ignoredBy(rules, ["out/a.mid", "out/keep/a.mid", "out/keep/a.wav"])).toEqual(["out/a.mid", "out/keep/a.wav"]);
   expect(
-    ["out", "out/keep", "out/other", "tmp"].map((folder) => rules.prunes(folder, rules.judgePath(folder, true))),
+    ["out", "out/keep", "out/other", "tmp"].map((folder) => rules.prunes(folder, rules.matchPath(folder, true))),
   ).toEqual([false, false, true, true]);
 });
 

@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { expect, test } from "vitest";
-import { stampOf } from "../../src/core/disk/read-stable.ts";
+import { statFingerprintOf } from "../../src/core/disk/read-stable.ts";
 import { FolderFiles } from "../../src/core/stat-index/folder-files.ts";
-import { StampsAhead } from "../../src/core/stat-index/stat-prefetch.ts";
+import { StatPrefetcher } from "../../src/core/stat-index/stat-prefetch.ts";
 import { seeded } from "../support/random.ts";
 import { startScenario } from "../support/scenario.ts";
 
@@ -17,39 +17,39 @@ test("a folder holds what a map would, however often it is packed", () => {
   let files = new FolderFiles();
   for (let step = 0; step < 3000; step++) {
     const name = random.pick(names);
-    const facts = {
-      stamp: random.pick([0, 0, 1, 2 ** 52]),
+    const entry = {
+      statFingerprint: random.pick([0, 0, 1, 2 ** 52]),
       size: random.pick([0, 2 ** 40]),
       executable: random.chance(0.5),
-      settled: random.chance(0.5),
+      racy: random.chance(0.5),
       id: random.pick(ids),
       head: random.pick(ids),
     };
-    Object.assign(files.edit(name), facts);
-    if (facts.stamp === 0 && facts.head === null) model.delete(name);
-    else model.set(name, facts);
+    Object.assign(files.edit(name), entry);
+    if (entry.statFingerprint === 0 && entry.head === null) model.delete(name);
+    else model.set(name, entry);
     if (random.chance(0.3)) files = new FolderFiles(files.pack());
 
     expect(files.names().sort()).toEqual([...model.keys()].sort());
     const asked = random.pick(names);
     const known = model.get(asked);
     expect(files.get(asked) && { ...files.get(asked) }).toEqual(known);
-    expect(files.isUnchanged(asked, 1)).toBe(known?.stamp === 1 && known.settled && known.head !== null);
+    expect(files.isUnchanged(asked, 1)).toBe(known?.statFingerprint === 1 && !known.racy && known.head !== null);
   }
 });
 
 test("stamps that were taken before a folder was replaced are not used", async () => {
   const answers = [];
-  const stamps = { names: "a", stamps: [1] };
-  const ahead = new StampsAhead((folders) => {
-    answers.push(Promise.resolve(new Map(folders.map((folder) => [folder, stamps]))));
+  const statFingerprints = { names: "a", statFingerprints: [1] };
+  const ahead = new StatPrefetcher((folders) => {
+    answers.push(Promise.resolve(new Map(folders.map((folder) => [folder, statFingerprints]))));
     return answers.at(-1);
   });
   for (let folder = 0; folder < 40; folder++) ahead.offer(`f${folder}`);
   expect(ahead.claim("f0")).toBeUndefined();
   ahead.offer("f39");
   await Promise.all(answers);
-  expect([ahead.claim("f38"), ahead.claim("f39")]).toEqual([stamps, undefined]);
+  expect([ahead.claim("f38"), ahead.claim("f39")]).toEqual([statFingerprints, undefined]);
 });
 
 test("a saved index spares a restart all hashing, in this version and in the first", async () => {
@@ -70,7 +70,7 @@ test("a saved index spares a restart all hashing, in this version and in the fir
 
   const row = (folder, name, head, id) => {
     const stats = fs.lstatSync(repo.path(`${folder}/${name}`.replace(/^\//, "")), { throwIfNoEntry: false });
-    return [name, stats ? stampOf(stats) : 0, stats?.size ?? 0, 0, head, id];
+    return [name, stats ? statFingerprintOf(stats) : 0, stats?.size ?? 0, 0, head, id];
   };
   const owner = String(fs.statSync(repo.path(".muse")).ino);
   const lines = [

@@ -20,9 +20,9 @@ function inDays<T>(days: number, work: () => T): T {
 
 /** Runs in this process, whose clock can be set. */
 function gcIn(days: number, repo: Scenario) {
-  const task = { signal: new AbortController().signal, checkpoint() {}, progress() {}, warn() {} };
-  const ws = { repo: new Repository(repo.root), caller: { cwd: repo.root, env: {} }, task };
-  return inDays(days, () => gc(ws, {}));
+  const task = { signal: new AbortController().signal, throwIfCancelled() {}, progress() {}, warn() {} };
+  const ctx = { repo: new Repository(repo.root), caller: { cwd: repo.root, env: {} }, task };
+  return inDays(days, () => gc(ctx, {}));
 }
 
 /** A commit that only the logs name. */

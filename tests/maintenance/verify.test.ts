@@ -25,7 +25,7 @@ const flipped = (bytes: Buffer, at: number, mask: number) => Buffer.from(bytes).
 
 test("a flip of any byte that an id covers is found, and of any byte at all if it breaks the encoding", async () => {
   const { store, ids, paths } = await history();
-  const task = { checkpoint() {}, progress() {} };
+  const task = { throwIfCancelled() {}, progress() {} };
   const covered = {
     object: /.+/gs,
     snapshot: /^.*"created_at"/gs,

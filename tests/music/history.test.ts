@@ -168,7 +168,7 @@ test("history commands read each blob once", async () => {
   const ws = {
     repo,
     caller: { cwd: scenario.root },
-    task: { checkpoint() {}, progress() {}, warn: expect.unreachable },
+    task: { throwIfCancelled() {}, progress() {}, warn: expect.unreachable },
   };
   const read = vi.spyOn(repo.objects, "read");
   for (const [run, params, blobs] of [

@@ -36,7 +36,7 @@ export function withBundle(path: string, bytes: Uint8Array, look) {
   writeFileSync(path, bytes);
   const fd = openSync(path, "r");
   try {
-    return look(new Bundle({ fd, name: "test.bundle" }, { checkpoint() {}, progress() {} }));
+    return look(new Bundle({ fd, name: "test.bundle" }, { throwIfCancelled() {}, progress() {} }));
   } finally {
     closeSync(fd);
   }

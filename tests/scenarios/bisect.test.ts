@@ -28,7 +28,7 @@ test("in random merged histories it finds the culprit in a logarithmic number of
     const graph = { node: (id) => nodes[id] };
     const culprit = random.pick([...ancestorsOf(graph, ["199"])].filter((id) => id !== "0"));
     const verdicts = { bad: "199", everBad: ["199"], good: ["0"], skipped: [] };
-    const step = () => bisect(graph, verdicts, { checkpoint() {} });
+    const step = () => bisect(graph, verdicts, { throwIfCancelled() {} });
     for (let { next } = step(); next !== null; { next } = step()) {
       if (ancestorsOf(graph, [next]).has(culprit)) Object.assign(verdicts, { bad: next }).everBad.push(next);
       else verdicts.good.push(next);

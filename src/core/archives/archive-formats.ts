@@ -1,7 +1,7 @@
 import { PassThrough, pipeline, Readable } from "node:stream";
 import { createGzip } from "node:zlib";
 import { refusal } from "../errors.ts";
-import { batched, type Chunks } from "./endpoints.ts";
+import { batched, type Chunks } from "./command-io.ts";
 
 export interface Member {
   readonly path: string;

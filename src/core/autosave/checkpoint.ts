@@ -3,7 +3,7 @@ import { byPath, isSafePath } from "../disk/paths.ts";
 import { idSchema } from "../model/ids.ts";
 import { type Change, entrySchema, sameEntry } from "../model/tree.ts";
 
-const fileNoteSchema = z.object({
+const checkpointEntrySchema = z.object({
   path: z.string().refine(isSafePath, "the path leads outside the working tree"),
   /** The file in HEAD, and on disk. Where they agree, the note says that the file is no longer dirty. */
   committed: entrySchema.nullable(),
@@ -22,10 +22,10 @@ export const checkpointSchema = z.object({
   at: z.iso.datetime(),
   branch: z.string().nullable(),
   head: idSchema.nullable(),
-  files: z.array(fileNoteSchema),
+  files: z.array(checkpointEntrySchema),
 });
 
-export type FileNote = Readonly<z.output<typeof fileNoteSchema>>;
+export type CheckpointEntry = Readonly<z.output<typeof checkpointEntrySchema>>;
 
 export interface Checkpoint extends Readonly<z.output<typeof checkpointSchema>> {
   /** Counts from 1, and keeps its meaning when others are thinned out. */
@@ -33,19 +33,19 @@ export interface Checkpoint extends Readonly<z.output<typeof checkpointSchema>> 
 }
 
 /** The dirty files at a checkpoint, by path. */
-export type Overlay = Map<string, FileNote>;
+export type Overlay = Map<string, CheckpointEntry>;
 
-export const isDirty = ({ committed, saved }: FileNote) => !sameEntry(committed, saved);
+export const isDirty = ({ committed, saved }: CheckpointEntry) => !sameEntry(committed, saved);
 
 /** Brings an overlay forward, and gives what was saved on the way. What a commit or a checkout did is no save. */
-export function advance(overlay: Overlay, notes: readonly FileNote[]): Change[] {
+export function applyToOverlay(overlay: Overlay, entries: readonly CheckpointEntry[]): Change[] {
   const changes: Change[] = [];
-  for (const note of notes) {
-    const { path, committed, saved } = note;
+  for (const entry of entries) {
+    const { path, committed, saved } = entry;
     const known = overlay.get(path);
     const before = known !== undefined && sameEntry(known.committed, committed) ? known.saved : committed;
     if (!sameEntry(before, saved)) changes.push({ path, before, after: saved });
-    if (isDirty(note)) overlay.set(path, note);
+    if (isDirty(entry)) overlay.set(path, entry);
     else overlay.delete(path);
   }
   return changes.sort(byPath);
@@ -55,16 +55,16 @@ export function advance(overlay: Overlay, notes: readonly FileNote[]): Change[] 
 export function overlayAfter(checkpoints: readonly Checkpoint[]): Overlay {
   const overlay: Overlay = new Map();
   for (const { files } of checkpoints) {
-    for (const note of files) {
-      if (isDirty(note)) overlay.set(note.path, note);
-      else overlay.delete(note.path);
+    for (const entry of files) {
+      if (isDirty(entry)) overlay.set(entry.path, entry);
+      else overlay.delete(entry.path);
     }
   }
   return overlay;
 }
 
 /** The later checkpoint, made to stand without those just before it. It means the same while they are still there. */
-export function absorb(earlier: readonly Checkpoint[], later: Checkpoint): Checkpoint {
-  const notes = [...earlier, later].flatMap(({ files }) => files);
-  return { ...later, files: [...new Map(notes.map((note) => [note.path, note])).values()] };
+export function squash(earlier: readonly Checkpoint[], later: Checkpoint): Checkpoint {
+  const entries = [...earlier, later].flatMap(({ files }) => files);
+  return { ...later, files: [...new Map(entries.map((entry) => [entry.path, entry])).values()] };
 }

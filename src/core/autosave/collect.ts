@@ -1,38 +1,38 @@
 import type { Stats } from "node:fs";
 import { dirname } from "node:path";
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { sortedPaths } from "../disk/paths.ts";
-import { stampOf } from "../disk/read-stable.ts";
+import { statFingerprintOf } from "../disk/read-stable.ts";
 import { factsOf, isMissing } from "../errors.ts";
 import { entryOf } from "../model/tree.ts";
 import type { WorktreeChanges } from "../stat-index/view.ts";
-import type { FileNote, Overlay } from "./checkpoint.ts";
+import type { CheckpointEntry, Overlay } from "./checkpoint.ts";
 import { openForWriting } from "./open-files.ts";
 import type { AutosaveSettings } from "./settings.ts";
 import type { AutosaveStore } from "./store.ts";
 
 /** Some programs never close a file. After this long without a write, it counts as saved all the same. */
-const OPEN_FILE_PATIENCE_MS = 300_000;
+const OPEN_FILE_TIMEOUT_MS = 300_000;
 
-export interface Survey {
+export interface CollectedChanges {
   /** How the working tree differs from the overlay. */
-  readonly notes: FileNote[];
+  readonly entries: CheckpointEntry[];
   /** Files that are still being written, and so keep their earlier version. */
   readonly waiting: string[];
   readonly skipped: { path: string; reason: string }[];
 }
 
 /** Stores the dirty files that have changed since the overlay, and have gone quiet. */
-export function survey(
-  ws: Workspace,
+export function collectChanges(
+  ctx: OperationContext,
   store: AutosaveStore,
   state: WorktreeChanges,
   overlay: Overlay,
   settings: AutosaveSettings,
-): Survey {
-  const { repo, task } = ws;
-  const found: Survey = { notes: [], waiting: [], skipped: [] };
+): CollectedChanges {
+  const { repo, task } = ctx;
+  const found: CollectedChanges = { entries: [], waiting: [], skipped: [] };
   if (state.dirty.size + overlay.size === 0) return found;
   const head = repo.treeOf(state.head.commitId);
   const now = Date.now();
@@ -49,21 +49,21 @@ export function survey(
       committed === null && writtenWithin(statIfPresent(dirname(`${repo.root}/${path}`)), settings.quiet_ms);
     if (state.dirty.has(path)) room -= overlay.get(path)?.size ?? 0;
     else if (midSave) found.waiting.push(path);
-    else found.notes.push({ path, committed, saved: committed, size: 0, stamp: 0 });
+    else found.entries.push({ path, committed, saved: committed, size: 0, stamp: 0 });
   }
   for (const path of sortedPaths(state.dirty.keys())) {
     const file = `${repo.root}/${path}`;
     const [known, committed] = [overlay.get(path), entryOf(head, path)];
     const stats = state.dirty.get(path) === "deleted" ? undefined : statIfPresent(file);
-    const unchanged = stats === undefined ? known?.saved === null : known?.stamp === stampOf(stats);
+    const unchanged = stats === undefined ? known?.saved === null : known?.stamp === statFingerprintOf(stats);
     if (known !== undefined && unchanged) {
-      if (known.committed?.id !== committed?.id) found.notes.push({ ...known, committed });
+      if (known.committed?.id !== committed?.id) found.entries.push({ ...known, committed });
     } else if (writtenWithin(stats ?? statIfPresent(dirname(file)), settings.quiet_ms)) found.waiting.push(path);
-    else if (stats === undefined) found.notes.push({ path, committed, saved: null, size: 0, stamp: 0 });
+    else if (stats === undefined) found.entries.push({ path, committed, saved: null, size: 0, stamp: 0 });
     else quiet.push({ path, file, stats });
   }
 
-  const recent = quiet.filter(({ stats }) => writtenWithin(stats, OPEN_FILE_PATIENCE_MS));
+  const recent = quiet.filter(({ stats }) => writtenWithin(stats, OPEN_FILE_TIMEOUT_MS));
   const open = openForWriting(new Set(recent.map(({ file }) => file)));
   // Small files first, so that one long recording does not take the room of all the rest.
   for (const [done, { path, file, stats }] of quiet.sort((a, b) => a.stats.size - b.stats.size).entries()) {
@@ -72,24 +72,24 @@ export function survey(
     if (open.has(file)) found.waiting.push(path);
     else if (growth > Math.max(room, 0)) found.skipped.push({ path, reason: "it does not fit under the size cap" });
     else {
-      const reading = storeIfUnchanged(ws, store, file, stats);
+      const reading = storeIfUnchanged(ctx, store, file, stats);
       if (reading === "changed") found.waiting.push(path);
       else if ("reason" in reading) found.skipped.push({ path, ...reading });
       else {
         room -= growth;
         const saved = { id: reading.id, executable: state.executable === null ? null : reading.executable };
-        const stamp = reading.settled ? reading.stamp : 0;
-        found.notes.push({ path, committed: entryOf(head, path), saved, size: stats.size, stamp });
+        const stamp = reading.racy ? 0 : reading.statFingerprint;
+        found.entries.push({ path, committed: entryOf(head, path), saved, size: stats.size, stamp });
       }
     }
   }
   return found;
 }
 
-function storeIfUnchanged({ task }: Workspace, store: AutosaveStore, file: string, stats: Stats) {
+function storeIfUnchanged({ task }: OperationContext, store: AutosaveStore, file: string, stats: Stats) {
   try {
     const reading = store.objects.storeFile(file, task);
-    return reading.stamp === stampOf(stats) ? reading : "changed";
+    return reading.statFingerprint === statFingerprintOf(stats) ? reading : "changed";
   } catch (error) {
     const { code, data } = factsOf(error);
     if (code === "file-busy" || isMissing(error)) return "changed";

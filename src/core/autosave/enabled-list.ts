@@ -5,17 +5,17 @@ import { refusal } from "../errors.ts";
 
 // Whether autosave is on is the user's setting and not the repository's, so that a copy from elsewhere starts nothing.
 
-export const rosterFile = (configDir: string) => join(configDir, "autosave");
+export const enabledListFile = (configDir: string) => join(configDir, "autosave");
 
 /** The roots of the worktrees that this user has turned autosave on for. */
-export function readRoster(configDir: string): string[] {
-  return (readSettingsText(rosterFile(configDir)) ?? "").split("\n").filter((line) => line.startsWith("/"));
+export function readEnabledList(configDir: string): string[] {
+  return (readSettingsText(enabledListFile(configDir)) ?? "").split("\n").filter((line) => line.startsWith("/"));
 }
 
-export function setOnRoster(configDir: string, root: string, on: boolean): void {
+export function setEnabled(configDir: string, root: string, on: boolean): void {
   if (/[\r\n]/.test(root))
     throw refusal("unsafe-path", "Autosave cannot remember a path with a line break.", "Rename it.");
-  const roots = [...readRoster(configDir).filter((other) => other !== root), ...(on ? [root] : [])];
+  const roots = [...readEnabledList(configDir).filter((other) => other !== root), ...(on ? [root] : [])];
   makeFolders(configDir, 0o077);
-  replaceFile(rosterFile(configDir), roots.map((line) => `${line}\n`).join(""), 0o600);
+  replaceFile(enabledListFile(configDir), roots.map((line) => `${line}\n`).join(""), 0o600);
 }

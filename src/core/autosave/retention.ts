@@ -1,5 +1,5 @@
 import { sameEntry } from "../model/tree.ts";
-import { absorb, type Checkpoint, isDirty } from "./checkpoint.ts";
+import { type Checkpoint, isDirty, squash } from "./checkpoint.ts";
 import { type AutosaveStore, bytesOf } from "./store.ts";
 
 const MINUTE = 60_000;
@@ -16,13 +16,13 @@ const TIERS = [
 
 /** What stays of these checkpoints. The newest always does, and each that stays gives the same tree as before. */
 export function retained(checkpoints: readonly Checkpoint[], now: number, maxBytes: number): Checkpoint[] {
-  const lastWords = lastVersionsOfLostWork(checkpoints);
+  const beforeLoss = lastVersionsOfLostWork(checkpoints);
   const thinned = keepOnly(checkpoints, (checkpoint, next) => {
     const time = Date.parse(checkpoint.at);
     const span = TIERS.find(({ age }) => now - time < age)?.span;
     if (span === undefined) return false;
     return (
-      span === 0 || lastWords.has(checkpoint) || Math.floor(time / span) !== Math.floor(Date.parse(next.at) / span)
+      span === 0 || beforeLoss.has(checkpoint) || Math.floor(time / span) !== Math.floor(Date.parse(next.at) / span)
     );
   });
   if (bytesOf(thinned) <= maxBytes) return thinned;
@@ -65,7 +65,7 @@ function keepOnly(
     const next = checkpoints[at + 1];
     if (next !== undefined && !stays(checkpoint, next, at)) dropped.push(checkpoint);
     else {
-      kept.push(dropped.length === 0 ? checkpoint : absorb(dropped, checkpoint));
+      kept.push(dropped.length === 0 ? checkpoint : squash(dropped, checkpoint));
       dropped = [];
     }
   }
@@ -77,12 +77,12 @@ function lastVersionsOfLostWork(checkpoints: readonly Checkpoint[]): Set<Checkpo
   const found = new Set<Checkpoint | undefined>();
   const latest = new Map<string, Checkpoint["files"][number]>();
   for (const [at, { files }] of checkpoints.entries()) {
-    for (const note of files) {
-      const old = latest.get(note.path);
+    for (const entry of files) {
+      const old = latest.get(entry.path);
       const wasWork = old !== undefined && old.saved !== null && isDirty(old);
-      if (wasWork && (note.saved === null || !isDirty(note)) && !sameEntry(old.saved, note.saved))
+      if (wasWork && (entry.saved === null || !isDirty(entry)) && !sameEntry(old.saved, entry.saved))
         found.add(checkpoints[at - 1]);
-      latest.set(note.path, note);
+      latest.set(entry.path, entry);
     }
   }
   return found;

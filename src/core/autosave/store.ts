@@ -2,7 +2,7 @@ import { BoundedCache } from "../../common/bounded-cache.ts";
 import { parseJson } from "../disk/documents.ts";
 import { filesBelow, listIfPresent, readIfPresent, removeIfPresent, statIfPresent } from "../disk/files.ts";
 import { withLock } from "../disk/lock.ts";
-import { stampOf } from "../disk/read-stable.ts";
+import { statFingerprintOf } from "../disk/read-stable.ts";
 import { factsOf } from "../errors.ts";
 import { isId } from "../model/ids.ts";
 import type { Repository } from "../repository/repository.ts";
@@ -45,10 +45,10 @@ export class AutosaveStore {
   /** Resolves once it would survive a power cut, which its content does first. */
   async write({ number, ...record }: Checkpoint): Promise<void> {
     const { disk } = this.repo;
-    const draft = disk.draft(JSON.stringify(record));
-    disk.wrote(draft);
+    const tempFile = disk.writeTemp(JSON.stringify(record));
+    disk.markForFlush(tempFile);
     await disk.flush();
-    disk.place(draft, this.#pathOf(number));
+    disk.renameInto(tempFile, this.#pathOf(number));
     await disk.flush();
   }
 
@@ -78,13 +78,13 @@ export class AutosaveStore {
   }
 
   /** Puts content where a transaction and `undo` look for it, checking it on the way. */
-  handOver(id: string): void {
+  copyToRepository(id: string): void {
     const { objects, disk } = this.repo;
     if (objects.has(id)) objects.keep(id);
     else {
-      const draft = disk.draftPath();
-      this.objects.copyTo(id, draft, disk.fileMode, this.task);
-      disk.place(draft, objects.pathIn("kept", id));
+      const tempFile = disk.tempPath();
+      this.objects.copyTo(id, tempFile, disk.fileMode, this.task);
+      disk.renameInto(tempFile, objects.pathIn("kept", id));
     }
   }
 
@@ -104,7 +104,7 @@ export class AutosaveStore {
     const path = this.#pathOf(number);
     const stats = statIfPresent(path);
     if (stats === undefined) return null;
-    const key = `${stampOf(stats)} ${path}`;
+    const key = `${statFingerprintOf(stats)} ${path}`;
     const known = parsed.get(key);
     if (known !== undefined) return known;
     const text = readIfPresent(path)?.toString() ?? "";
@@ -124,7 +124,7 @@ export class AutosaveStore {
 export function contentOf(checkpoints: readonly Checkpoint[]): Map<string, number> {
   const sizes = new Map<string, number>();
   for (const { files } of checkpoints) {
-    for (const note of files) if (note.saved !== null && isDirty(note)) sizes.set(note.saved.id, note.size);
+    for (const entry of files) if (entry.saved !== null && isDirty(entry)) sizes.set(entry.saved.id, entry.size);
   }
   return sizes;
 }

@@ -1,12 +1,12 @@
 import { shortId } from "../../common/abbreviate.ts";
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { refusal } from "../errors.ts";
 import { editTree, entryOf, sameEntry, type Tree } from "../model/tree.ts";
 import { readHead } from "../repository/refs.ts";
 import type { Repository } from "../repository/repository.ts";
 import { parseDate } from "../time.ts";
 import { captureWorktree } from "../working-files/capture.ts";
-import { advance, type Checkpoint, type Overlay, overlayAfter } from "./checkpoint.ts";
+import { applyToOverlay, type Checkpoint, type Overlay, overlayAfter } from "./checkpoint.ts";
 
 const SEE_LIST = "`muse autosave list` shows the checkpoints.";
 
@@ -31,7 +31,7 @@ export function chooseCheckpoint(
   if (typed !== undefined) return findCheckpoint(all, typed);
   const overlay: Overlay = new Map();
   const differing = all.filter(({ files }) =>
-    advance(overlay, files).some(
+    applyToOverlay(overlay, files).some(
       ({ path, after }) => selected(path) && after !== null && !sameEntry(after, entryOf(current, path)),
     ),
   );
@@ -55,15 +55,15 @@ export function treeAt(repo: Repository, all: readonly Checkpoint[], { number, h
       "Fetch that commit from another copy of the repository.",
     );
   }
-  const notes = overlayAfter(all.filter((checkpoint) => checkpoint.number <= number)).values();
+  const entries = overlayAfter(all.filter((checkpoint) => checkpoint.number <= number)).values();
   return editTree(
     repo.treeOf(head),
-    [...notes].map(({ path, saved }) => ({ path, after: saved })),
+    [...entries].map(({ path, saved }) => ({ path, after: saved })),
   );
 }
 
 /** The working tree now, true for the selected files. */
-export async function workingTree(ws: Workspace, selected: (path: string) => boolean) {
-  const { base, changes } = await captureWorktree(ws, readHead(ws.repo).commitId, { store: false, only: selected });
+export async function workingTree(ctx: OperationContext, selected: (path: string) => boolean) {
+  const { base, changes } = await captureWorktree(ctx, readHead(ctx.repo).commitId, { store: false, only: selected });
   return { base, changes, tree: editTree(base, changes) };
 }

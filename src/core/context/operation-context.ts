@@ -22,7 +22,7 @@ export interface Caller {
 }
 
 /** All that an operation needs to work in one worktree. */
-export interface Workspace {
+export interface OperationContext {
   readonly repo: Repository;
   readonly caller: Caller;
   readonly task: Task;
@@ -30,12 +30,12 @@ export interface Workspace {
   readonly worktree: WorktreeView;
 }
 
-export function authorOf({ repo, caller }: Pick<Workspace, "repo" | "caller">): string {
+export function authorOf({ repo, caller }: Pick<OperationContext, "repo" | "caller">): string {
   return caller.env.MUSE_AUTHOR || readConfig(repo).user.name || caller.env.USER || caller.env.LOGNAME || "";
 }
 
 /** Turns a path as the user typed it into one from the root, which is itself "". */
-export function pathFromRoot({ repo, caller }: Pick<Workspace, "repo" | "caller">, typed: string): string {
+export function pathFromRoot({ repo, caller }: Pick<OperationContext, "repo" | "caller">, typed: string): string {
   const outside = (path: string) => path === ".." || path.startsWith("../") || isAbsolute(path);
   const absolute = resolve(caller.cwd, typed);
   const path = relative(repo.root, absolute);
@@ -45,4 +45,4 @@ export function pathFromRoot({ repo, caller }: Pick<Workspace, "repo" | "caller"
   throw refusal("outside-repository", `${typed} is outside the repository at ${repo.root}.`, "Name a path inside it.");
 }
 
-export type Asker = Pick<Workspace, "caller" | "task">;
+export type Requester = Pick<OperationContext, "caller" | "task">;

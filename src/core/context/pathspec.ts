@@ -4,9 +4,9 @@ import { statIfPresent } from "../disk/files.ts";
 import { foldersAbove, isWithin } from "../disk/paths.ts";
 import { refusal } from "../errors.ts";
 import { readHead } from "../repository/refs.ts";
-import { pathFromRoot, type Workspace } from "./operation-context.ts";
+import { type OperationContext, pathFromRoot } from "./operation-context.ts";
 
-type Place = Pick<Workspace, "repo" | "caller">;
+type Place = Pick<OperationContext, "repo" | "caller">;
 
 /** git's prefixes: `:!` and `:^` exclude, `:/` counts from the root, and `:(...)` spells such things out. */
 const MAGIC = /^:(?:([!^/]+)|\(([^)]*)\))(.*)$/s;
@@ -15,12 +15,12 @@ const MAGIC = /^:(?:([!^/]+)|\(([^)]*)\))(.*)$/s;
  * Tests paths against what the user typed: files, folders or globs, from their folder. Where that only excludes, or is
  * nothing, `otherwise` says what is selected: by default everything.
  */
-export function pathspec(ws: Place, typed: readonly string[] = [], otherwise?: string): (path: string) => boolean {
-  const items = typed.map((text) => readMagic(ws, text));
+export function pathspec(ctx: Place, typed: readonly string[] = [], otherwise?: string): (path: string) => boolean {
+  const items = typed.map((text) => readMagic(ctx, text));
   const texts = (excludes: boolean) => items.filter((item) => item.excludes === excludes).map(({ text }) => text);
   const wanted = texts(false);
   if (wanted.length === 0 && otherwise !== undefined) wanted.push(otherwise);
-  const [included, excluded] = [anyOf(ws, wanted), anyOf(ws, texts(true))];
+  const [included, excluded] = [anyOf(ctx, wanted), anyOf(ctx, texts(true))];
   return (path) => (wanted.length === 0 || included(path)) && !excluded(path);
 }
 
@@ -41,21 +41,21 @@ function readMagic({ repo, caller }: Place, typed: string): { text: string; excl
   return { text, excludes: words.includes("exclude") };
 }
 
-function anyOf(ws: Place, typed: readonly string[]): (path: string) => boolean {
-  const specs = typed.map((text) => pathFromRoot(ws, text));
-  const globs = specs.filter((_, at) => /[*?[]/.test(typed[at] ?? "")).map((spec) => globOf(ws, spec));
+function anyOf(ctx: Place, typed: readonly string[]): (path: string) => boolean {
+  const specs = typed.map((text) => pathFromRoot(ctx, text));
+  const globs = specs.filter((_, at) => /[*?[]/.test(typed[at] ?? "")).map((spec) => globOf(ctx, spec));
   return (path) => specs.some((spec) => isWithin(path, spec)) || globs.some((glob) => fnmatch(glob, path));
 }
 
 /** The caller's own folders are names and not patterns, though they be called `Song [final]`. */
-function globOf(ws: Place, spec: string): string {
-  const here = `${relative(ws.repo.root, ws.caller.cwd)}/`;
+function globOf(ctx: Place, spec: string): string {
+  const here = `${relative(ctx.repo.root, ctx.caller.cwd)}/`;
   const shared = foldersAbove(here).findLast((folder) => isWithin(spec, folder)) ?? "";
   return shared.replace(/[*?[]/g, "[$&]") + spec.slice(shared.length);
 }
 
 /** Whether an operand that is no revision names something on disk or in HEAD, and so counts as a path, as in git. */
-export function namesAPath(ws: Place, typed: string): boolean {
-  if (statIfPresent(`${ws.repo.root}/${pathFromRoot(ws, typed)}`) !== undefined) return true;
-  return [...ws.repo.treeOf(readHead(ws.repo).commitId).files.keys()].some(pathspec(ws, [typed]));
+export function namesAPath(ctx: Place, typed: string): boolean {
+  if (statIfPresent(`${ctx.repo.root}/${pathFromRoot(ctx, typed)}`) !== undefined) return true;
+  return [...ctx.repo.treeOf(readHead(ctx.repo).commitId).files.keys()].some(pathspec(ctx, [typed]));
 }

@@ -1,4 +1,4 @@
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { sortedPaths } from "../disk/paths.ts";
 import type { Change, Entry } from "../model/tree.ts";
 import type { Bump, ChangedFile, Delta, DomainPlugin } from "../plugin-api/contract.ts";
@@ -47,7 +47,7 @@ export function followRenames(blobs: Blobs, changes: readonly Change[]): Followe
 }
 
 export async function describeChanges(
-  ws: Pick<Workspace, "domains" | "task">,
+  ctx: Pick<OperationContext, "domains" | "task">,
   blobs: Blobs,
   changes: readonly Change[],
   options: DescribeOptions,
@@ -58,9 +58,9 @@ export async function describeChanges(
   const together = new Map<string, { plugin: DomainPlugin; read: ChangedFile<unknown, unknown>[] }>();
   const claimed = new Set<string>();
   for (const [done, file] of files.entries()) {
-    ws.task.progress("Comparing files", done, files.length);
+    ctx.task.progress("Comparing files", done, files.length);
     const { path, oldPath, before, after } = file;
-    const plugin = before?.id === after?.id && oldPath === null ? null : await ws.domains.pluginFor(path);
+    const plugin = before?.id === after?.id && oldPath === null ? null : await ctx.domains.pluginFor(path);
     if (plugin === null) continue;
     claimed.add(path);
     const read = await readChange(plugin, blobs, file);
@@ -78,11 +78,11 @@ export async function describeChanges(
       deltas.set(path, { domain: plugin.name, delta: revised?.[at] ?? delta });
   }
   return files.map((file, done) => {
-    ws.task.progress("Comparing lines", done, files.length);
+    ctx.task.progress("Comparing lines", done, files.length);
     const meaning = deltas.get(file.path) ?? null;
     const lines = options.text ? compareLines(blobs, file, options.context) : null;
     const whole = file.before === null ? "minor" : file.after === null ? "major" : "patch";
-    const bump = meaning?.delta.bump ?? (claimed.has(file.path) ? whole : (ws.domains.unclaimedBump ?? whole));
+    const bump = meaning?.delta.bump ?? (claimed.has(file.path) ? whole : (ctx.domains.unclaimedBump ?? whole));
     return {
       ...file,
       meaning,

@@ -1,4 +1,4 @@
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { type Change, pathsByKind } from "../model/tree.ts";
 import type { Blobs } from "../store/blobs.ts";
 import { type Described, describeChanges, overallBump, statusOf, summaryOf } from "./describe.ts";
@@ -10,8 +10,13 @@ export interface ReportOptions {
 }
 
 /** A set of changes as `diff`, `show`, `log` and `stash show` give it. */
-export async function reportChanges(ws: Workspace, blobs: Blobs, changes: readonly Change[], options: ReportOptions) {
-  const files = await describeChanges(ws, blobs, changes, { text: true, context: options.context_lines });
+export async function reportChanges(
+  ctx: OperationContext,
+  blobs: Blobs,
+  changes: readonly Change[],
+  options: ReportOptions,
+) {
+  const files = await describeChanges(ctx, blobs, changes, { text: true, context: options.context_lines });
   const { bump, breaking } = overallBump(files);
   return {
     ...pathsByKind(changes),

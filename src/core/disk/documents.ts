@@ -103,7 +103,11 @@ export function keysInLowerCase(table: unknown): unknown {
 }
 
 /** Parses the record of an unfinished command. No backup holds one, so the way out of damage is to do without it. */
-export function parseProgress<Schema extends z.ZodType>(text: string, schema: Schema, file: string): z.output<Schema> {
+export function parseStateRecord<Schema extends z.ZodType>(
+  text: string,
+  schema: Schema,
+  file: string,
+): z.output<Schema> {
   try {
     return parseJson(text, schema, file);
   } catch (error) {

@@ -98,12 +98,12 @@ export function writeAll(fd: number, data: Content): void {
 
 /** Replaces a file outside any repository in one durable step. */
 export function replaceFile(path: string, data: Uint8Array | string, mode: number): void {
-  const draft = `${path}.${randomUUID()}`;
-  createFile(draft, mode, (fd) => {
+  const tempFile = `${path}.${randomUUID()}`;
+  createFile(tempFile, mode, (fd) => {
     writeAll(fd, data);
     fs.fsyncSync(fd);
   });
-  fs.renameSync(draft, path);
+  fs.renameSync(tempFile, path);
 }
 
 /** Refuses a path that leads through a name that is not UTF-8: its text would name another, look-alike folder. */

@@ -1,28 +1,26 @@
 import { createHash } from "node:crypto";
 import type * as fs from "node:fs";
 import type { Task } from "../task.ts";
-import { chunksOf, isExecutable, readStable, stampOf } from "./read-stable.ts";
+import { chunksOf, isExecutable, readStable, statFingerprintOf } from "./read-stable.ts";
 
 /** What reading a working file showed. */
 export interface FileReading {
   readonly id: string;
   readonly executable: boolean;
   readonly mode: number;
-  readonly stamp: number;
-  /** Whether the stamp can vouch for the id later on. */
-  readonly settled: boolean;
+  readonly statFingerprint: number;
+  /** If true, an unchanged fingerprint does not prove later that the content is unchanged. */
+  readonly racy: boolean;
 }
 
-export function readingOf({
-  value,
-  stats,
-  settled,
-}: {
-  value: string;
-  stats: fs.Stats;
-  settled: boolean;
-}): FileReading {
-  return { id: value, executable: isExecutable(stats), mode: stats.mode & 0o777, stamp: stampOf(stats), settled };
+export function readingOf({ value, stats, racy }: { value: string; stats: fs.Stats; racy: boolean }): FileReading {
+  return {
+    id: value,
+    executable: isExecutable(stats),
+    mode: stats.mode & 0o777,
+    statFingerprint: statFingerprintOf(stats),
+    racy,
+  };
 }
 
 export function digest(fd: number, each?: (chunk: Buffer) => void): string {
@@ -35,5 +33,5 @@ export function digest(fd: number, each?: (chunk: Buffer) => void): string {
 }
 
 export function hashFile(path: string, task?: Task): FileReading {
-  return readingOf(readStable(path, (fd) => digest(fd, () => task?.checkpoint())));
+  return readingOf(readStable(path, (fd) => digest(fd, () => task?.throwIfCancelled())));
 }

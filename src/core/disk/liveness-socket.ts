@@ -5,7 +5,7 @@ import { closeSync, fstatSync, openSync, readFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { systemCode } from "../errors.ts";
 
-export const WITNESS_NAME = /^[0-9a-f]{12}-([0-9a-f-]{36})\.sock$/;
+export const LIVENESS_SOCKET_NAME = /^[0-9a-f]{12}-([0-9a-f-]{36})\.sock$/;
 
 let bootId: string | null | undefined;
 
@@ -26,36 +26,36 @@ function locate(folder: string, claimId: string): { path: string; close(): void 
   if (bootId === undefined) bootId = readBootId();
   if (bootId === null) return null;
   const fd = openSync(folder, "r");
-  const place = createHash("sha256")
+  const socket = createHash("sha256")
     .update(`${bootId}${fstatSync(fd).dev}`)
     .digest("hex")
     .slice(0, 12);
-  return { path: `/proc/self/fd/${fd}/${place}-${claimId}.sock`, close: () => closeSync(fd) };
+  return { path: `/proc/self/fd/${fd}/${socket}-${claimId}.sock`, close: () => closeSync(fd) };
 }
 
 /** Listens at once, and gives the way to stop. On a volume without sockets, such as FAT, there is just no witness. */
-export function startWitness(folder: string, claimId: string): () => void {
-  const place = locate(folder, claimId);
-  if (place === null) return () => {};
+export function startLivenessSocket(folder: string, claimId: string): () => void {
+  const socket = locate(folder, claimId);
+  if (socket === null) return () => {};
   const server = createServer((connection) => connection.destroy()).on("error", () => {});
-  server.listen(place.path).unref();
+  server.listen(socket.path).unref();
   return () => {
     server.close();
-    place.close();
+    socket.close();
   };
 }
 
 /** Whether a claim's process is alive, or null where there is no witness to ask. */
-export async function askWitness(folder: string, claimId: string): Promise<boolean | null> {
-  const place = locate(folder, claimId);
-  if (place === null) return null;
+export async function probeLivenessSocket(folder: string, claimId: string): Promise<boolean | null> {
+  const socket = locate(folder, claimId);
+  if (socket === null) return null;
   return new Promise<boolean | null>((resolve) => {
-    const probe = connect(place.path, () => {
+    const probe = connect(socket.path, () => {
       probe.destroy();
       resolve(true);
     }).on("error", (error) => {
       const code = systemCode(error);
       resolve(code === "ECONNREFUSED" ? false : code === "EAGAIN" ? true : null);
     });
-  }).finally(place.close);
+  }).finally(socket.close);
 }

@@ -5,13 +5,13 @@ import { setTimeout as delay } from "node:timers/promises";
 import { threadId } from "node:worker_threads";
 import { MuseError } from "../errors.ts";
 import { listIfPresent, makeFolders, removeIfPresent, statIfPresent } from "./files.ts";
-import { askWitness, startWitness, WITNESS_NAME } from "./liveness-socket.ts";
+import { LIVENESS_SOCKET_NAME, probeLivenessSocket, startLivenessSocket } from "./liveness-socket.ts";
 import { isRunning, ownIdentity, type ProcessIdentity } from "./process-identity.ts";
 
 const HEARTBEAT_MS = 5000;
 /** A holder on another machine cannot be probed, so it counts as dead once its heartbeat is this old. */
 const FOREIGN_EXPIRY_MS = 60_000;
-const PATIENCE_MS = 120_000;
+const TIMEOUT_MS = 120_000;
 
 export interface Lock {
   release(): void;
@@ -35,7 +35,7 @@ export async function tryLock(folder: string, umask: number, local = false): Pro
   const claim = join(folder, `${host}.${pid}.${started}.${threadId}.${id}`);
   makeFolders(folder, umask);
   // The witness comes first and goes last, so a claim never has one that refuses while its process lives.
-  const stopWitness = startWitness(folder, id);
+  const stopLivenessSocket = startLivenessSocket(folder, id);
   const heartbeat = setInterval(() => utimes(claim, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
   let released = false;
   const release = () => {
@@ -45,7 +45,7 @@ export async function tryLock(folder: string, umask: number, local = false): Pro
     try {
       removeIfPresent(claim);
     } finally {
-      stopWitness();
+      stopLivenessSocket();
     }
   };
   let alone = false;
@@ -63,7 +63,7 @@ export async function withLock<T>(
   options: { readonly umask: number; readonly signal?: AbortSignal },
   work: () => T | Promise<T>,
 ): Promise<T> {
-  const deadline = Date.now() + PATIENCE_MS;
+  const deadline = Date.now() + TIMEOUT_MS;
   for (;;) {
     const lock = await tryLock(folder, options.umask);
     if (lock !== null) {
@@ -108,7 +108,7 @@ export async function liveClaims(folder: string, local = false): Promise<Claim[]
   for (const claim of claimsIn(folder, names)) {
     const isLive = isProbeable(claim, local)
       ? isRunning(claim)
-      : ((await askWitness(folder, claim.id)) ?? ageOf(claim.path) < FOREIGN_EXPIRY_MS);
+      : ((await probeLivenessSocket(folder, claim.id)) ?? ageOf(claim.path) < FOREIGN_EXPIRY_MS);
     if (isLive) live.push(claim);
     else {
       removeIfPresent(claim.path);
@@ -116,7 +116,7 @@ export async function liveClaims(folder: string, local = false): Promise<Claim[]
     }
   }
   for (const name of names) {
-    const id = WITNESS_NAME.exec(name)?.[1];
+    const id = LIVENESS_SOCKET_NAME.exec(name)?.[1];
     if (id === undefined || live.some((claim) => claim.id === id)) continue;
     // A young one without a claim belongs to a contender that is about to add it.
     if (dead.has(id) || ageOf(join(folder, name)) > FOREIGN_EXPIRY_MS) removeIfPresent(join(folder, name));

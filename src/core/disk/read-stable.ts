@@ -5,7 +5,7 @@ const CHUNK_BYTES = 1 << 20;
 const ATTEMPTS = 3;
 
 /** Folds all that a write can change in a file's stat data into one number, which is never 0. */
-export function stampOf({ size, mtimeMs, ctimeMs, ino, mode }: Stats): number {
+export function statFingerprintOf({ size, mtimeMs, ctimeMs, ino, mode }: Stats): number {
   fields[0] = size;
   fields[1] = mtimeMs;
   fields[2] = ctimeMs;
@@ -27,11 +27,12 @@ const fields = new Float64Array(5);
 const words = new Int32Array(fields.buffer);
 
 /**
- * Whether any later write is sure to change the stamp. A write in the same tick of the file system's clock may not;
- * whole-second times are the sign of a volume whose tick is as long as two seconds.
+ * Whether the file changed so recently that another write could leave its stat data as it is. git calls this "racy".
+ * Two writes within one tick of the file system's clock get the same times. A time in whole seconds is the sign of a
+ * volume whose tick is as long as two seconds.
  */
-export function isSettled({ ctimeMs }: Stats, now: number): boolean {
-  return now - ctimeMs > (ctimeMs % 1000 === 0 ? 2100 : 20);
+export function isRacy({ ctimeMs }: Stats, now: number): boolean {
+  return now - ctimeMs <= (ctimeMs % 1000 === 0 ? 2100 : 20);
 }
 
 export function isExecutable({ mode }: Stats): boolean {
@@ -55,7 +56,7 @@ export function* chunksOf(fd: number): Generator<Buffer> {
 export function readStable<T>(
   path: string,
   read: (fd: number, stats: Stats) => T,
-): { value: T; stats: Stats; settled: boolean } {
+): { value: T; stats: Stats; racy: boolean } {
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     // Without O_NONBLOCK, a pipe that took the file's place would block for ever.
     const fd = openSync(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
@@ -64,7 +65,8 @@ export function readStable<T>(
       const stats = fstatSync(fd);
       if (!stats.isFile()) break;
       const value = read(fd, stats);
-      if (stampOf(fstatSync(fd)) === stampOf(stats)) return { value, stats, settled: isSettled(stats, now) };
+      if (statFingerprintOf(fstatSync(fd)) === statFingerprintOf(stats))
+        return { value, stats, racy: isRacy(stats, now) };
     } finally {
       closeSync(fd);
     }

@@ -23,10 +23,10 @@ export class DiskWriter {
   readonly #unflushed = new Set<string>();
   readonly #started: Promise<Error | null>[] = [];
   readonly #prefix = randomUUID();
-  #drafts = 0;
+  #tempFiles = 0;
 
   constructor(
-    private readonly draftFolder: string,
+    private readonly tempFolder: string,
     readonly umask: number,
   ) {}
 
@@ -35,33 +35,33 @@ export class DiskWriter {
   }
 
   /** A path for a new file on the repository's volume. */
-  draftPath(): string {
-    if (this.#drafts === 0) makeFolders(this.draftFolder, this.umask);
-    return `${this.draftFolder}/${this.#prefix}-${this.#drafts++}`;
+  tempPath(): string {
+    if (this.#tempFiles === 0) makeFolders(this.tempFolder, this.umask);
+    return `${this.tempFolder}/${this.#prefix}-${this.#tempFiles++}`;
   }
 
-  draft(data: Content, mode = this.fileMode): string {
-    const path = this.draftPath();
+  writeTemp(data: Content, mode = this.fileMode): string {
+    const path = this.tempPath();
     createFile(path, mode, (fd) => writeAll(fd, data));
     return path;
   }
 
   /** Moves a draft into place, making the folders that it needs. */
-  place(draft: string, path: string): void {
+  renameInto(tempFile: string, path: string): void {
     try {
-      this.#rename(draft, path);
+      this.#rename(tempFile, path);
     } catch (error) {
       if (systemCode(error) !== "ENOENT") throw error;
       makeFolders(dirname(path), this.umask);
       this.#unflushed.add(dirname(dirname(path)));
-      this.#rename(draft, path);
+      this.#rename(tempFile, path);
     }
-    this.#unflushed.delete(draft);
-    this.wrote(path);
+    this.#unflushed.delete(tempFile);
+    this.markForFlush(path);
   }
 
   write(path: string, data: Content, mode = this.fileMode): void {
-    this.place(this.draft(data, mode), path);
+    this.renameInto(this.writeTemp(data, mode), path);
   }
 
   remove(path: string): void {
@@ -69,7 +69,7 @@ export class DiskWriter {
     this.#unflushed.add(dirname(path));
   }
 
-  wrote(path: string): void {
+  markForFlush(path: string): void {
     this.#unflushed.add(path).add(dirname(path));
   }
 
@@ -91,30 +91,30 @@ export class DiskWriter {
     this.#unflushed.clear();
     // The kernel reports a failed write only once, so an early flush may be the one that hears of it.
     for (const error of await Promise.all(this.#started.splice(0))) if (error !== null) throw error;
-    if (paths.length > MANY_FILES && (await flushVolume(this.draftFolder))) return;
+    if (paths.length > MANY_FILES && (await flushVolume(this.tempFolder))) return;
     for (let at = 0; at < paths.length; at += FLUSHES_AT_ONCE) {
       await Promise.all(paths.slice(at, at + FLUSHES_AT_ONCE).map(flushPath));
     }
   }
 
   /** Clears what killed commands left. Age decides, since a reader that holds no lock may be drafting too. */
-  removeAbandonedDrafts(): void {
-    for (const { name } of listIfPresent(this.draftFolder)) {
-      const path = `${this.draftFolder}/${name}`;
+  removeAbandonedTempFiles(): void {
+    for (const { name } of listIfPresent(this.tempFolder)) {
+      const path = `${this.tempFolder}/${name}`;
       const age = Date.now() - (statIfPresent(path)?.ctimeMs ?? Date.now());
       if (age > ABANDONED_AFTER_MS) fs.rmSync(path, { recursive: true, force: true });
     }
   }
 
-  #rename(draft: string, path: string): void {
+  #rename(tempFile: string, path: string): void {
     try {
-      fs.renameSync(draft, path);
+      fs.renameSync(tempFile, path);
     } catch (error) {
       if (systemCode(error) !== "EXDEV") throw error;
       const beside = `${dirname(path)}/.muse-${this.#prefix}`;
-      fs.copyFileSync(draft, beside, fs.constants.COPYFILE_EXCL);
+      fs.copyFileSync(tempFile, beside, fs.constants.COPYFILE_EXCL);
       fs.renameSync(beside, path);
-      fs.unlinkSync(draft);
+      fs.unlinkSync(tempFile);
     }
   }
 }

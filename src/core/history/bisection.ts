@@ -56,7 +56,7 @@ function ancestorCounts(graph: CommitGraph, ids: readonly string[], task: Task):
       continue;
     }
     // The two sides of a merge share history, so their counts cannot be added.
-    task.checkpoint();
+    task.throwIfCancelled();
     const reached = [at];
     for (const one of reached) {
       for (const parent of parents[one] ?? []) {

@@ -1,4 +1,4 @@
-import { authorOf, type Workspace } from "../context/operation-context.ts";
+import { authorOf, type OperationContext } from "../context/operation-context.ts";
 import { describeChanges, overallBump } from "../diff/describe.ts";
 import { storedDelta } from "../diff/stored-delta.ts";
 import { sortedPaths } from "../disk/paths.ts";
@@ -20,7 +20,7 @@ export interface Provenance {
   readonly metadata?: Readonly<Record<string, string>>;
 }
 
-export interface CommitDraft extends Provenance {
+export interface NewCommit extends Provenance {
   readonly tree: Tree;
   /** Ours first. */
   readonly parents: readonly string[];
@@ -31,42 +31,42 @@ export interface CommitDraft extends Provenance {
 }
 
 /** Stores a snapshot and a commit. It moves no ref. */
-export async function writeCommit(ws: Workspace, draft: CommitDraft): Promise<Commit> {
-  const { repo, caller } = ws;
-  const { tree } = draft;
-  const [parent = null, parent2 = null] = draft.parents;
-  const changes = draft.changes ?? diffTrees(repo.treeOf(parent), tree);
+export async function writeCommit(ctx: OperationContext, given: NewCommit): Promise<Commit> {
+  const { repo, caller } = ctx;
+  const { tree } = given;
+  const [parent = null, parent2 = null] = given.parents;
+  const changes = given.changes ?? diffTrees(repo.treeOf(parent), tree);
   for (const { after } of changes) if (after !== null) repo.objects.publish(after.id);
 
   // A first commit has no delta, so nothing in it is parsed.
-  const described = parent === null ? null : await describeChanges(ws, repo.objects, changes, { text: false });
+  const described = parent === null ? null : await describeChanges(ctx, repo.objects, changes, { text: false });
   const { bump, breaking } = described ? overallBump(described) : { bump: firstBump(changes), breaking: [] };
   const cut = (text = "") => [...text].slice(0, MAX_PROVENANCE).join("");
   const hashed = {
     snapshot_id: repo.snapshots.write(tree.files),
     // A lone surrogate has no UTF-8 form, and Python could not hash it.
-    message: Buffer.from(draft.message).toString(),
+    message: Buffer.from(given.message).toString(),
     committed_at: timestamp(),
     parent_commit_id: parent,
     parent2_commit_id: parent2,
   };
   const commit_id = commitIdOf(hashed);
-  const agent_id = cut(draft.agent_id ?? caller.env.MUSE_AGENT_ID);
+  const agent_id = cut(given.agent_id ?? caller.env.MUSE_AGENT_ID);
   const commit: Commit = {
     commit_id,
     repo_id: repo.id,
-    branch: draft.branch ?? "HEAD",
+    branch: given.branch ?? "HEAD",
     ...hashed,
-    author: draft.author ?? authorOf(ws),
-    metadata: { ...draft.metadata, executable: JSON.stringify(sortedPaths(tree.executable ?? [])) },
+    author: given.author ?? authorOf(ctx),
+    metadata: { ...given.metadata, executable: JSON.stringify(sortedPaths(tree.executable ?? [])) },
     structured_delta: described && storedDelta(repo.domain, described),
     sem_ver_bump: bump,
     breaking_changes: breaking,
     agent_id,
-    model_id: cut(draft.model_id ?? caller.env.MUSE_MODEL_ID),
-    toolchain_id: cut(draft.toolchain_id ?? caller.env.MUSE_TOOLCHAIN_ID),
-    prompt_hash: cut(draft.prompt_hash ?? caller.env.MUSE_PROMPT_HASH),
-    ...(draft.sign ? sign(ws, agent_id, commit_id) : UNSIGNED),
+    model_id: cut(given.model_id ?? caller.env.MUSE_MODEL_ID),
+    toolchain_id: cut(given.toolchain_id ?? caller.env.MUSE_TOOLCHAIN_ID),
+    prompt_hash: cut(given.prompt_hash ?? caller.env.MUSE_PROMPT_HASH),
+    ...(given.sign ? sign(ctx, agent_id, commit_id) : UNSIGNED),
     format_version: 5,
     reviewed_by: [],
     test_runs: 0,

@@ -1,5 +1,5 @@
 import { createHmac } from "node:crypto";
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { readIfPresent } from "../disk/files.ts";
 import { type Commit, commitIdOf } from "../model/commit.ts";
 import { hashOf } from "../model/ids.ts";
@@ -21,7 +21,11 @@ function signWithKeyOf(repo: Repository, agentId: string, commitId: string): Sig
 }
 
 /** Without a key the commit is still made, as in Python Muse, and the user is told. */
-export function sign({ repo, task }: Pick<Workspace, "repo" | "task">, agentId: string, commitId: string): Signature {
+export function sign(
+  { repo, task }: Pick<OperationContext, "repo" | "task">,
+  agentId: string,
+  commitId: string,
+): Signature {
   const signature = signWithKeyOf(repo, agentId, commitId);
   if (signature !== null) return signature;
   const cause =

@@ -3,7 +3,7 @@ import { MuseError, refusal } from "../errors.ts";
 import { isId } from "../model/ids.ts";
 import type { Tree } from "../model/tree.ts";
 import type { Repository } from "../repository/repository.ts";
-import { readCheckpoint } from "../repository/snapshot-notes.ts";
+import { readSnapshotNote } from "../repository/snapshot-notes.ts";
 import { isUnknownRevision, resolveRevision } from "./revision.ts";
 
 export interface NamedSnapshot {
@@ -42,8 +42,8 @@ export function resolveSnapshot(repo: Repository, name: string): NamedSnapshot {
 export function treeOfSnapshot(repo: Repository, { id, commitId }: NamedSnapshot): Tree {
   if (commitId !== null) return repo.treeOf(commitId);
   const files = repo.snapshots.read(id);
-  const checkpoint = readCheckpoint(repo, id);
-  if (checkpoint !== null) return { files, executable: new Set(checkpoint.executable) };
+  const snapshotNote = readSnapshotNote(repo, id);
+  if (snapshotNote !== null) return { files, executable: new Set(snapshotNote.executable) };
   const commits = repo.commits.ids().map((commit) => repo.commits.node(commit));
   const [latest] = commits.filter(({ snapshotId }) => snapshotId === id).sort((a, b) => b.time - a.time);
   return { files, executable: latest?.executable ?? null };

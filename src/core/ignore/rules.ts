@@ -10,11 +10,11 @@ import {
 } from "../repository/starters.ts";
 import { readIgnoreText } from "./ignore-file.ts";
 import { compilePattern, type IgnorePattern } from "./pattern.ts";
-import { WrittenPatterns } from "./user-patterns.ts";
+import { UserPatterns } from "./user-patterns.ts";
 
 /** Both lists are left out in every domain unless a `!` pattern asks for them. */
 const SECRETS = [".env", ".env.*", ".envrc", "*.pem", "*.key", "*.p12", "*.pfx"];
-const LITTER = [".DS_Store", "Thumbs.db"];
+const OS_FILES = [".DS_Store", "Thumbs.db"];
 
 export interface IgnoreRule extends IgnorePattern {
   readonly source: "built-in" | typeof IGNORE_FILE;
@@ -22,7 +22,7 @@ export interface IgnoreRule extends IgnorePattern {
 }
 
 /** Why a path is ignored. Null where it is not. */
-export interface Verdict {
+export interface IgnoreMatch {
   readonly rule: IgnoreRule;
   /**
    * Below a folder that the domain skips, only a `!` pattern with a slash counts. Otherwise `!.env.example` would
@@ -35,7 +35,7 @@ const compileAll = (lines: readonly string[]) => lines.flatMap((line) => compile
 
 const secretPatterns = compileAll(SECRETS);
 /** Nobody misses these, so a commit does not name them. */
-const litter = compileAll([...LITTER, "._*", "*.swp", "*.swo"]);
+const junkPatterns = compileAll([...OS_FILES, "._*", "*.swp", "*.swo"]);
 
 /** Whether a file is named like a key or a password, which is never deleted along with others. */
 export function isSecret(path: string): boolean {
@@ -59,7 +59,7 @@ export function parseIgnoreFile(text: string, domain: string, file: string): str
 export class IgnoreRules {
   /** Last first, since the last match wins. */
   readonly #rules: IgnoreRule[] = [];
-  readonly written: WrittenPatterns;
+  readonly written: UserPatterns;
   /** Equal for two sets of rules that mean the same. */
   readonly text: string;
   /** What is wrong with the file, short of being unreadable. */
@@ -73,7 +73,7 @@ export class IgnoreRules {
     add(builtIn, "built-in");
     add(own, IGNORE_FILE);
     const written = this.#rules.filter(({ source, text }) => source === IGNORE_FILE && !fromStarter.includes(text));
-    this.written = new WrittenPatterns(written.reverse());
+    this.written = new UserPatterns(written.reverse());
     this.text = JSON.stringify([this.#rules.map(({ text }) => text), written.length]);
   }
 
@@ -88,7 +88,7 @@ export class IgnoreRules {
       [
         ...defaults.skipped,
         ...SECRETS,
-        ...LITTER,
+        ...OS_FILES,
         ...(text === null ? starter : []),
         ...edited.map((name) => `!/${name}`),
       ],
@@ -100,21 +100,21 @@ export class IgnoreRules {
       if (isUntouchedStarter(root, IGNORE_FILE) || (forOthersToo && defaults.knownDomains.includes(other))) continue;
       rules.warnings.push(`In ${IGNORE_FILE}, [domain.${other}] has no effect: this repository's domain is ${domain}.`);
     }
-    rules.warnings.push(...rules.written.slips(root));
+    rules.warnings.push(...rules.written.likelyMistakes(root));
     return rules;
   }
 
   /** Why an ignored path's absence from a commit could surprise the user, or null if they asked for just that. */
-  surprise(path: string, isFolder: boolean, { rule }: Verdict): string | null {
+  implicitReason(path: string, isFolder: boolean, { rule }: IgnoreMatch): string | null {
     const nearly = this.written.nearlyIncluding(path, isFolder);
     if (nearly !== undefined) return `${nearly} differs in letter case`;
-    const isLitter = litter.some((pattern) => pattern.matches(path, nameOf(path), false));
-    const expected = isLitter || this.written.texts.has(rule.text) || RULE_FILES.includes(path);
+    const isJunk = junkPatterns.some((pattern) => pattern.matches(path, nameOf(path), false));
+    const expected = isJunk || this.written.texts.has(rule.text) || RULE_FILES.includes(path);
     return expected ? null : `ignored by the built-in rule ${rule.text}`;
   }
 
   /** Judges one name, given the verdict on its folder. */
-  judge(folder: string, inherited: Verdict | null, name: string, isFolder: boolean): Verdict | null {
+  matchName(folder: string, inherited: IgnoreMatch | null, name: string, isFolder: boolean): IgnoreMatch | null {
     const path = childOf(folder, name);
     const matches = (rule: IgnoreRule) => rule.matches(path, name, isFolder);
     const rule = this.#rules.find((rule) => (!rule.negated || overrides(rule, inherited)) && matches(rule));
@@ -125,23 +125,23 @@ export class IgnoreRules {
     return { rule: inherited !== null && inherited.rule.order > rule.order ? inherited.rule : rule, sealed };
   }
 
-  judgePath(path: string, isFolder = false): Verdict | null {
-    let verdict: Verdict | null = null;
+  matchPath(path: string, isFolder = false): IgnoreMatch | null {
+    let ignoredBy: IgnoreMatch | null = null;
     let parent = "";
     for (const folder of foldersAbove(path)) {
-      verdict = this.judge(parent, verdict, nameOf(folder), true);
+      ignoredBy = this.matchName(parent, ignoredBy, nameOf(folder), true);
       parent = folder;
     }
-    return this.judge(parent, verdict, nameOf(path), isFolder);
+    return this.matchName(parent, ignoredBy, nameOf(path), isFolder);
   }
 
   /** Whether nothing below this folder can be included, so that it need not be read or watched. */
-  prunes(folder: string, verdict: Verdict | null): boolean {
-    if (verdict === null) return false;
-    return !this.#rules.some((rule) => rule.negated && overrides(rule, verdict) && rule.reachesBelow(folder));
+  prunes(folder: string, ignoredBy: IgnoreMatch | null): boolean {
+    if (ignoredBy === null) return false;
+    return !this.#rules.some((rule) => rule.negated && overrides(rule, ignoredBy) && rule.reachesBelow(folder));
   }
 }
 
-function overrides(negation: IgnoreRule, inherited: Verdict | null): boolean {
+function overrides(negation: IgnoreRule, inherited: IgnoreMatch | null): boolean {
   return inherited === null || (negation.order > inherited.rule.order && (negation.anchored || !inherited.sealed));
 }

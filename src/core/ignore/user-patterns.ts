@@ -5,7 +5,7 @@ import { compilePattern, type IgnorePattern } from "./pattern.ts";
 const FROM_THE_ROOT = "Write the path from the root, as in /renders/";
 
 /** Ways to write a pattern that git and Muse accept, and that do not match what their writer meant. */
-const SLIPS: readonly (readonly [pattern: RegExp, advice: string])[] = [
+const COMMON_MISTAKES: readonly (readonly [pattern: RegExp, advice: string])[] = [
   [/(^!?|\/)\.\.?\/|^!?~\//, FROM_THE_ROOT],
   [/\w\\[\w*]|\\$/, "Write / between folders"],
   [/^\s/, "The space before it counts as part of the name"],
@@ -35,7 +35,7 @@ function nearlyMatches({ exact, folded }: Written, subject: Subject): boolean {
 }
 
 /** The ignore patterns that the user wrote, and the ways in which they miss what they were meant for. */
-export class WrittenPatterns {
+export class UserPatterns {
   readonly texts: ReadonlySet<string>;
   readonly #excluding: Written[] = [];
   readonly #negated: Written[] = [];
@@ -49,10 +49,10 @@ export class WrittenPatterns {
   }
 
   /** A warning for each pattern that is unlikely ever to match. */
-  slips(root: string): string[] {
+  likelyMistakes(root: string): string[] {
     return [...this.texts].flatMap((text) => {
       const isAbsolute = text.replace(/^!/, "").startsWith(`${root}/`);
-      const advice = isAbsolute ? FROM_THE_ROOT : SLIPS.find(([slip]) => slip.test(text))?.[1];
+      const advice = isAbsolute ? FROM_THE_ROOT : COMMON_MISTAKES.find(([slip]) => slip.test(text))?.[1];
       return advice === undefined ? [] : `In ${IGNORE_FILE}, the pattern ${text} is unlikely to match. ${advice}.`;
     });
   }

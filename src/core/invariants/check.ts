@@ -1,4 +1,4 @@
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { comparePaths } from "../disk/paths.ts";
 import { resolveRevision } from "../history/revision.ts";
 import type { Tree } from "../model/tree.ts";
@@ -14,7 +14,7 @@ export interface Finding {
 export interface Invariants<Subject> {
   readonly domain: string;
   readonly defaults: readonly Rule[];
-  read(ws: Workspace, tree: Tree): Awaitable<Subject>;
+  read(ctx: OperationContext, tree: Tree): Awaitable<Subject>;
   /** By `rule_type`. */
   readonly types: Readonly<Record<string, (subject: Subject, rule: Rule) => readonly Finding[]>>;
   /** How many times each rule counts in `rules_checked`; once by default. */
@@ -28,16 +28,20 @@ export interface CheckOptions {
 }
 
 /** Runs a domain's rules on a commit, by default HEAD. */
-export async function checkInvariants<Subject>(ws: Workspace, invariants: Invariants<Subject>, options: CheckOptions) {
-  const commitId = resolveRevision(ws.repo, options.commit ?? "HEAD");
-  const rules = readRules(ws, invariants.domain, invariants.defaults, options.rules);
-  const subject = await invariants.read(ws, ws.repo.treeOf(commitId));
+export async function checkInvariants<Subject>(
+  ctx: OperationContext,
+  invariants: Invariants<Subject>,
+  options: CheckOptions,
+) {
+  const commitId = resolveRevision(ctx.repo, options.commit ?? "HEAD");
+  const rules = readRules(ctx, invariants.domain, invariants.defaults, options.rules);
+  const subject = await invariants.read(ctx, ctx.repo.treeOf(commitId));
   const types = new Map(Object.entries(invariants.types));
   const violations = rules.flatMap((rule) => {
     const run = types.get(rule.rule_type);
     if (run === undefined) {
       const known = [...types.keys()].join(", ");
-      ws.task.warn(`Rule "${rule.name}" was skipped: its type "${rule.rule_type}" is none of ${known}.`);
+      ctx.task.warn(`Rule "${rule.name}" was skipped: its type "${rule.rule_type}" is none of ${known}.`);
     }
     return (run?.(subject, rule) ?? []).map((found) => ({ rule_name: rule.name, severity: rule.severity, ...found }));
   });

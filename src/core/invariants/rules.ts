@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import * as z from "zod";
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { badSettings, describeIssue, parseToml, readSettingsText } from "../disk/documents.ts";
 import { refusal } from "../errors.ts";
 
@@ -34,12 +34,12 @@ export interface Rule {
 
 /** The rules of the named file, else of `.muse/<domain>_invariants.toml`. Where that gives none, the defaults. */
 export function readRules(
-  ws: Pick<Workspace, "repo" | "caller">,
+  ctx: Pick<OperationContext, "repo" | "caller">,
   domain: string,
   defaults: readonly Rule[],
   named?: string,
 ): readonly Rule[] {
-  const file = named === undefined ? ws.repo.recordPath(`${domain}_invariants.toml`) : resolve(ws.caller.cwd, named);
+  const file = named === undefined ? ctx.repo.recordPath(`${domain}_invariants.toml`) : resolve(ctx.caller.cwd, named);
   const text = readSettingsText(file);
   if (text === null && named !== undefined) {
     throw refusal("no-such-file", `There is no rules file at ${named}.`, "Check the path, or leave out --rules.");

@@ -34,7 +34,7 @@ export class Audit {
   ) {}
 
   attempt<T>(kind: Failure["kind"], id: string, check: () => T): T | undefined {
-    this.task.checkpoint();
+    this.task.throwIfCancelled();
     try {
       return check();
     } catch (error) {

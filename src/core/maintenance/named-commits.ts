@@ -4,21 +4,21 @@ import { readHead, readRef } from "../repository/refs.ts";
 import { Repository } from "../repository/repository.ts";
 
 /** A name whose whole history must be present. */
-export interface Anchor {
+export interface NamedCommit {
   readonly name: string;
   /** Null before the first commit. Throws if the ref is broken. */
   read(): string | null;
 }
 
 /** The refs below `refs/heads` or `remotes`, broken ones included. */
-export function refsBelow(repo: Repository, folder: string): Anchor[] {
+export function refsBelow(repo: Repository, folder: string): NamedCommit[] {
   return sortedPaths(repo.listRecords(folder))
     .filter((name) => !name.startsWith("."))
     .map((name) => ({ name: `${folder}/${name}`, read: () => readRef(repo, `${folder}/${name}`) }));
 }
 
 /** A HEAD that is on a branch adds nothing to that branch. */
-export function detachedHead(worktree: Repository): Anchor {
+export function detachedHead(worktree: Repository): NamedCommit {
   return {
     name: worktree.recordPath("HEAD"),
     read() {

@@ -25,7 +25,7 @@ export class Reachable {
     const queue = [tip];
     for (const id of queue) {
       if (this.commits.has(id) || !(whole || commits.has(id))) continue;
-      this.task.checkpoint();
+      this.task.throwIfCancelled();
       const commit = commits.read(id);
       this.commits.add(id);
       queue.push(...parentsOf(commit));

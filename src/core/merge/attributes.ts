@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { fnmatch } from "../../common/fnmatch.ts";
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { keysInLowerCase, parseToml, readSettingsText } from "../disk/documents.ts";
 import type { DomainSchema, Strategy } from "../plugin-api/contract.ts";
 import { ATTRIBUTES_FILE } from "../repository/starters.ts";
@@ -72,7 +72,7 @@ function unknownKeys(table: object, { shape }: z.ZodObject, place: string): stri
 }
 
 /** The rules for a merge. Warns if they were written for another domain. */
-export function mergeRules({ repo, task }: Pick<Workspace, "repo" | "task">): Rule[] {
+export function mergeRules({ repo, task }: Pick<OperationContext, "repo" | "task">): Rule[] {
   const { domain, rules, warnings } = readAttributes(repo.root);
   for (const warning of warnings) task.warn(warning);
   if (domain !== undefined && domain !== repo.domain) {

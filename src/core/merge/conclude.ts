@@ -1,12 +1,12 @@
 import { subjectOf } from "../../common/abbreviate.ts";
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { foldersAbove } from "../disk/paths.ts";
 import { listPaths, refusal } from "../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../history/new-commit.ts";
 import type { Commit } from "../model/commit.ts";
 import { diffTrees, type Edit, type Entry, editTree, type Tree } from "../model/tree.ts";
-import { MERGE_RECORD, type Pending } from "../repository/merge-state.ts";
+import { MERGE_RECORD, type PendingMerge } from "../repository/merge-state.ts";
 import { readHead } from "../repository/refs.ts";
 import { readStage, STAGE_RECORD } from "../repository/stage.ts";
 import { probeVolume } from "../repository/volume.ts";
@@ -26,7 +26,7 @@ import { recordConflict } from "./rerere.ts";
 const BRING_IN = "To bring one in, run `muse undo` and `muse resolve PATH --done`, then continue again.";
 
 /** The operation in progress, which must be one of those named. */
-export function requireInProgress(tx: Transaction, ...operations: Pending["operation"][]): InProgress {
+export function requireInProgress(tx: Transaction, ...operations: PendingMerge["operation"][]): InProgress {
   const current = readInProgress(tx, tx.repo.root);
   if (current === null) {
     throw refusal(
@@ -40,7 +40,7 @@ export function requireInProgress(tx: Transaction, ...operations: Pending["opera
 }
 
 /** Stores a working file as it will be once the transaction is applied. */
-export function storeWorkingFile({ repo, task }: Workspace, tx: Transaction, path: string): Entry | null {
+export function storeWorkingFile({ repo, task }: OperationContext, tx: Transaction, path: string): Entry | null {
   const planned = tx.files.planned(path);
   if (planned !== undefined) return planned;
   const reachable = foldersAbove(path).every((folder) => statIfPresent(`${repo.root}/${folder}`)?.isDirectory());
@@ -50,22 +50,22 @@ export function storeWorkingFile({ repo, task }: Workspace, tx: Transaction, pat
 }
 
 /** The merge result with its resolutions, as the disk has them now. Refuses while a conflict is open. */
-export async function resolvedTree(ws: Workspace, tx: Transaction, pending: Pending): Promise<Tree> {
+export async function resolvedTree(ctx: OperationContext, tx: Transaction, pending: PendingMerge): Promise<Tree> {
   const open = stillOpen(tx, pending);
   if (open.length > 0) throw stillConflicted(open.map(({ path }) => path));
 
   const resolutions: Edit[] = [];
   for (const conflict of pending.conflicts) {
-    const after = storeWorkingFile(ws, tx, conflict.path);
+    const after = storeWorkingFile(ctx, tx, conflict.path);
     resolutions.push({ path: conflict.path, after });
     if (conflict.aside !== undefined)
-      resolutions.push({ path: conflict.aside, after: storeWorkingFile(ws, tx, conflict.aside) });
+      resolutions.push({ path: conflict.aside, after: storeWorkingFile(ctx, tx, conflict.aside) });
     if (after !== null) recordConflict(tx, conflict, after);
   }
   const edits = [...pending.result, ...resolutions];
-  const tree = editTree(await treeWithModes(ws, pending.ours_commit), edits);
-  settleStage(ws, tx, tree, resolutions);
-  await warnOfLaterEdits(ws, tx, tree);
+  const tree = editTree(await treeWithModes(ctx, pending.ours_commit), edits);
+  settleStage(ctx, tx, tree, resolutions);
+  await warnOfLaterEdits(ctx, tx, tree);
   // A file that won against a folder takes the folder's place.
   const winners = resolutions.filter(
     ({ path, after }) => after && pending.conflicts.some((c) => c.aside && c.path === path),
@@ -78,7 +78,7 @@ export async function resolvedTree(ws: Workspace, tx: Transaction, pending: Pend
 }
 
 /** Unstages what the result holds. Git would commit the rest too, so the user is told that it is left out. */
-function settleStage({ task }: Workspace, tx: Transaction, result: Tree, resolutions: readonly Edit[]): void {
+function settleStage({ task }: OperationContext, tx: Transaction, result: Tree, resolutions: readonly Edit[]): void {
   const resolved = new Set(resolutions.map(({ path }) => path));
   const stage = readStage(tx);
   const left = [...stage].filter(
@@ -90,13 +90,13 @@ function settleStage({ task }: Workspace, tx: Transaction, result: Tree, resolut
 }
 
 /** Names the files that were edited after the operation stopped, and are no part of its result. */
-async function warnOfLaterEdits(ws: Workspace, tx: Transaction, result: Tree): Promise<void> {
-  const { repo, task } = ws;
+async function warnOfLaterEdits(ctx: OperationContext, tx: Transaction, result: Tree): Promise<void> {
+  const { repo, task } = ctx;
   const stoppedAt = statIfPresent(repo.recordPath(MERGE_RECORD))?.mtimeMs ?? 0;
   const isOlder = (path: string) => (statIfPresent(`${repo.root}/${path}`)?.ctimeMs ?? stoppedAt) < stoppedAt;
   const stage = readStage(tx);
   const counts = (path: string) => !stage.has(path) && tx.files.planned(path) === undefined && !isOlder(path);
-  const { base, changes } = await captureWorktree(ws, readHead(tx).commitId, { store: false, only: counts });
+  const { base, changes } = await captureWorktree(ctx, readHead(tx).commitId, { store: false, only: counts });
   const edited = diffTrees(result, editTree(base, changes))
     .map(({ path }) => path)
     .filter(counts);
@@ -106,19 +106,19 @@ async function warnOfLaterEdits(ws: Workspace, tx: Transaction, result: Tree): P
 
 /** Commits a merge, cherry-pick or revert whose conflicts are resolved. */
 export async function concludePending(
-  ws: Workspace,
+  ctx: OperationContext,
   tx: Transaction,
   current: InProgress,
   options: Provenance & { readonly message?: string },
-): Promise<{ commit: Commit; pending: Pending }> {
-  const pending = await pendingOf(ws, tx, current);
+): Promise<{ commit: Commit; pending: PendingMerge }> {
+  const pending = await pendingOf(ctx, tx, current);
   const { operation, ours_commit, theirs_commit, label } = pending;
   const { branch } = readHead(tx);
   const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
-  const commit = await writeCommit(ws, {
-    ...(operation === "cherry-pick" && provenanceOf(ws.repo.commits.read(theirs_commit))),
+  const commit = await writeCommit(ctx, {
+    ...(operation === "cherry-pick" && provenanceOf(ctx.repo.commits.read(theirs_commit))),
     ...given,
-    tree: await resolvedTree(ws, tx, pending),
+    tree: await resolvedTree(ctx, tx, pending),
     parents: operation === "merge" ? [ours_commit, theirs_commit] : [ours_commit],
     branch,
     message: options.message || pending.message,

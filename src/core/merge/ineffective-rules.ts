@@ -1,6 +1,6 @@
 // A merge rule that can never apply does harm in silence: the merge that it was meant to hold back goes through.
 
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { foldersAbove, foldName, nameOf } from "../disk/paths.ts";
 import type { Tree } from "../model/tree.ts";
 import type { DomainPlugin } from "../plugin-api/contract.ts";
@@ -12,25 +12,29 @@ import { matchesPath, type Rule, readAttributes } from "./attributes.ts";
 /** A rebase merges many times by one set of rules. */
 const checked = new WeakSet<readonly Rule[]>();
 
-export async function warnOfIdleRules(ws: Workspace, rules: readonly Rule[], trees: readonly Tree[]): Promise<void> {
+export async function warnOfIneffectiveRules(
+  ctx: OperationContext,
+  rules: readonly Rule[],
+  trees: readonly Tree[],
+): Promise<void> {
   if (rules.length === 0 || checked.has(rules)) return;
   checked.add(rules);
   const paths = trees.flatMap(({ files }) => [...files.keys()]);
-  for (const warning of await idleRules(ws, rules, paths)) ws.task.warn(warning);
+  for (const warning of await ineffectiveRules(ctx, rules, paths)) ctx.task.warn(warning);
 }
 
 /** The rules of the worktree, with every warning about them, judged by the files of HEAD and the new ones. */
-export async function examineAttributes(ws: Workspace) {
-  const { repo, worktree } = ws;
+export async function examineAttributes(ctx: OperationContext) {
+  const { repo, worktree } = ctx;
   const { warnings, ...attributes } = readAttributes(repo.root);
   if (attributes.rules.length === 0) return { attributes, warnings };
   const { dirty } = await worktree.changes();
   const paths = [...repo.treeOf(readHead(repo).commitId).files.keys(), ...dirty.keys()];
-  return { attributes, warnings: [...warnings, ...(await idleRules(ws, attributes.rules, paths))] };
+  return { attributes, warnings: [...warnings, ...(await ineffectiveRules(ctx, attributes.rules, paths))] };
 }
 
-async function idleRules(
-  { repo, domains }: Workspace,
+async function ineffectiveRules(
+  { repo, domains }: OperationContext,
   rules: readonly Rule[],
   paths: readonly string[],
 ): Promise<string[]> {

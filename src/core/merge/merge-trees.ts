@@ -34,7 +34,7 @@ export async function mergeTrees(context: MergeContext, base: Tree, ours: Tree, 
   const conflicts = new Map<string, Conflict>();
   const settled = [];
 
-  const { files, vacated, disputes } = lineUp(context, { base, ours, theirs }, ourChanges, theirChanges);
+  const { files, vacated, disputes } = matchVersions(context, { base, ours, theirs }, ourChanges, theirChanges);
   for (const path of vacated) result.set(path, null);
   for (const conflict of disputes) {
     result.set(conflict.path, conflict.ours ?? conflict.theirs);
@@ -68,7 +68,7 @@ export async function mergeTrees(context: MergeContext, base: Tree, ours: Tree, 
 }
 
 /** Finds the three versions of each file that their side changed, following renames on either side. */
-function lineUp(
+function matchVersions(
   { blobs, labels, task }: MergeContext,
   trees: Readonly<Record<"base" | "ours" | "theirs", Tree>>,
   ourChanges: readonly Change[],

@@ -1,10 +1,10 @@
 import type * as z from "zod";
-import { formatJson, parseProgress } from "../disk/documents.ts";
+import { formatJson, parseStateRecord } from "../disk/documents.ts";
 import { readIfPresent, statIfPresent } from "../disk/files.ts";
 import { sortedPaths } from "../disk/paths.ts";
 import { listPaths, MuseError } from "../errors.ts";
 import { MAX_PARSED_BYTES } from "../plugin-api/domains.ts";
-import type { MergeState, Pending } from "../repository/merge-state.ts";
+import type { MergeState, PendingMerge } from "../repository/merge-state.ts";
 import {
   type Conflict,
   MERGE_RECORD,
@@ -19,7 +19,7 @@ import { hasConflictMarkers } from "../text/merge-text.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 
 export type InProgress =
-  | { readonly operation: Pending["operation"]; readonly pending: Pending }
+  | { readonly operation: PendingMerge["operation"]; readonly pending: PendingMerge }
   /** Stopped by Python Muse, which records no result and leaves the working tree alone. */
   | {
       readonly operation: "merge" | "cherry-pick" | "rebase";
@@ -29,7 +29,7 @@ export type InProgress =
 
 function readOptional<Schema extends z.ZodType>(records: Records, name: string, schema: Schema) {
   const text = records.readRecord(name);
-  return text?.trim() ? parseProgress(text, schema, `.muse/${name}`) : null;
+  return text?.trim() ? parseStateRecord(text, schema, `.muse/${name}`) : null;
 }
 
 /** The operation that is waiting for the user. Records that HEAD has moved on from are stale, and count as none. */
@@ -50,14 +50,14 @@ export function readInProgress(records: Records, root: string, head: Head = read
 }
 
 /** The conflicts that still need the user. One with markers is resolved once they are gone from the file. */
-export function unresolved(root: string, { conflicts }: Pending): Conflict[] {
+export function unresolved(root: string, { conflicts }: PendingMerge): Conflict[] {
   return conflicts.filter(
     ({ path, resolved, markers }) => !resolved && (!markers || mayHoldMarkers(`${root}/${path}`)),
   );
 }
 
 /** The same inside a transaction, which may be about to write markers that the disk does not show yet. */
-export function stillOpen(tx: Transaction, pending: Pending): Conflict[] {
+export function stillOpen(tx: Transaction, pending: PendingMerge): Conflict[] {
   const open = new Set(unresolved(tx.repo.root, pending));
   const rewritten = ({ path, resolved }: Conflict) => !resolved && tx.files.planned(path) !== undefined;
   return pending.conflicts.filter((conflict) => open.has(conflict) || rewritten(conflict));
@@ -81,7 +81,7 @@ export function unresolvedPaths(root: string, current: InProgress | null): strin
     : unresolved(root, current.pending).map(({ path }) => path);
 }
 
-export function savePending(tx: Transaction, pending: Pending): void {
+export function savePending(tx: Transaction, pending: PendingMerge): void {
   for (const { after } of [...pending.result, ...pending.restore]) if (after !== null) tx.repo.objects.keep(after.id);
   tx.writeRecord(PENDING_RECORD, formatJson(pending));
   if (pending.operation === "stash") return;
@@ -108,7 +108,7 @@ export function requireIdle(tx: Transaction): void {
   clearPending(tx);
 }
 
-export function stillInProgress(operation: Pending["operation"]): MuseError {
+export function stillInProgress(operation: PendingMerge["operation"]): MuseError {
   const hint =
     operation === "stash"
       ? "Resolve its conflicts, or give it up with `muse stash pop --abort`."

@@ -1,5 +1,5 @@
 import { shortId } from "../../common/abbreviate.ts";
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { hashFile } from "../disk/hash-file.ts";
 import { isSafePath } from "../disk/paths.ts";
@@ -7,7 +7,7 @@ import { refusal } from "../errors.ts";
 import { mergeBases } from "../model/graph.ts";
 import { isId } from "../model/ids.ts";
 import { diffTrees, editTree, entryOf } from "../model/tree.ts";
-import type { Pending } from "../repository/merge-state.ts";
+import type { PendingMerge } from "../repository/merge-state.ts";
 import { readHead } from "../repository/refs.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { treeWithModes } from "../working-files/capture.ts";
@@ -21,9 +21,9 @@ import { mergeContext, stopOnConflicts, threeWay } from "./three-way.ts";
  * The pending merge of an operation in progress. Python stops without applying anything, so for one of its merges
  * this computes the result and plans the other side's clean changes. Its conflicts stay conflicts until resolved.
  */
-export async function pendingOf(ws: Workspace, tx: Transaction, current: InProgress): Promise<Pending> {
+export async function pendingOf(ctx: OperationContext, tx: Transaction, current: InProgress): Promise<PendingMerge> {
   if (current.pending !== null) return current.pending;
-  const { repo } = ws;
+  const { repo } = ctx;
   const { state, operation } = current;
   if (state === null) {
     throw refusal("no-operation", "The rebase has no record of where it stopped.", "Run `muse rebase --abort`.");
@@ -31,16 +31,16 @@ export async function pendingOf(ws: Workspace, tx: Transaction, current: InProgr
   const { ours_commit, theirs_commit } = state;
   const base_commit = state.base_commit && isId(state.base_commit) ? state.base_commit : null;
   const label = state.other_branch ?? shortId(theirs_commit);
-  const context = mergeContext(ws, label, { guardsIncoming: operation === "merge" });
+  const context = mergeContext(ctx, label, { guardsIncoming: operation === "merge" });
   const trees = {
     base:
       operation === "merge"
         ? await baseTree(context, repo, mergeBases(repo.commits, [ours_commit], theirs_commit))
         : repo.treeOf(base_commit),
-    ours: await treeWithModes(ws, ours_commit),
+    ours: await treeWithModes(ctx, ours_commit),
     theirs: repo.treeOf(theirs_commit),
   };
-  const outcome = await threeWay(ws, context, trees, false);
+  const outcome = await threeWay(ctx, context, trees, false);
 
   const conflicts = new Map(outcome.conflicts.map((conflict) => [conflict.path, conflict]));
   for (const path of pythonConflictPaths(state).filter((path) => isSafePath(path) && !conflicts.has(path))) {

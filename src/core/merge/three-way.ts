@@ -1,14 +1,14 @@
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { byPath } from "../disk/paths.ts";
 import { type Change, entryOf, type Tree } from "../model/tree.ts";
-import type { Pending } from "../repository/merge-state.ts";
+import type { PendingMerge } from "../repository/merge-state.ts";
 import { STAGE_RECORD } from "../repository/stage.ts";
 import type { Blobs } from "../store/blobs.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { updateFiles } from "../working-files/update.ts";
 import { mergeRules } from "./attributes.ts";
 import { reportConflicts } from "./conflict.ts";
-import { warnOfIdleRules } from "./ineffective-rules.ts";
+import { warnOfIneffectiveRules } from "./ineffective-rules.ts";
 import type { MergeContext } from "./merge-file.ts";
 import { mergeTrees, type TreeMerge } from "./merge-trees.ts";
 import { savePending } from "./pending.ts";
@@ -17,44 +17,44 @@ import { recordConflict, recordedResolution } from "./rerere.ts";
 // What merge, rebase, cherry-pick, revert and stash pop share around the engine.
 
 export function mergeContext(
-  ws: Workspace,
+  ctx: OperationContext,
   theirs: string,
   options: { guardsIncoming?: boolean; blobs?: Blobs } = {},
 ): MergeContext {
   return {
-    blobs: options.blobs ?? ws.repo.objects,
-    domains: ws.domains,
-    task: ws.task,
-    rules: mergeRules(ws),
+    blobs: options.blobs ?? ctx.repo.objects,
+    domains: ctx.domains,
+    task: ctx.task,
+    rules: mergeRules(ctx),
     labels: { ours: "HEAD", theirs },
     guardsIncoming: options.guardsIncoming ?? false,
   };
 }
 
-export interface Outcome extends TreeMerge {
+export interface MergeOutcome extends TreeMerge {
   /** The conflicts that a recorded resolution settled. */
   readonly reused: readonly string[];
 }
 
-export const NOTHING_MERGED: Outcome = { changes: [], conflicts: [], settled: [], reused: [] };
+export const NOTHING_MERGED: MergeOutcome = { changes: [], conflicts: [], settled: [], reused: [] };
 
 /**
  * Merges, then settles the conflicts that the user has resolved before. Unless `reuse` says to or not to, a person at a
  * terminal gets to check those first: they stay among the conflicts, as resolved ones, so that the command stops.
  */
 export async function threeWay(
-  ws: Workspace,
+  ctx: OperationContext,
   context: MergeContext,
   { base, ours, theirs }: Readonly<Record<"base" | "ours" | "theirs", Tree>>,
   reuse?: boolean,
-): Promise<Outcome> {
-  await warnOfIdleRules(ws, context.rules, [ours, theirs]);
+): Promise<MergeOutcome> {
+  await warnOfIneffectiveRules(ctx, context.rules, [ours, theirs]);
   const merged = await mergeTrees(context, base, ours, theirs);
   const changes = new Map(merged.changes.map((change) => [change.path, change]));
   const reused = new Set<string>();
   for (const conflict of merged.conflicts) {
     const { path, kind } = conflict;
-    const resolution = reuse !== false && kind !== "manual" ? recordedResolution(ws.repo, conflict) : null;
+    const resolution = reuse !== false && kind !== "manual" ? recordedResolution(ctx.repo, conflict) : null;
     if (resolution === null) continue;
     const before = entryOf(ours, path);
     const executable = (changes.get(path)?.after ?? before)?.executable ?? null;
@@ -62,7 +62,7 @@ export async function threeWay(
     else changes.set(path, { path, before, after: { id: resolution.id, executable } });
     reused.add(path);
   }
-  const waits = reuse === undefined && ws.caller.interactive === true;
+  const waits = reuse === undefined && ctx.caller.interactive === true;
   return {
     changes: [...changes.values()].sort(byPath),
     conflicts: merged.conflicts.flatMap((conflict) =>
@@ -81,7 +81,7 @@ export function applyOutcome(
   tx: Transaction,
   current: Tree,
   changes: readonly Change[],
-  outcome: Outcome,
+  outcome: MergeOutcome,
   force = false,
 ): void {
   const changed = new Set(changes.map(({ path }) => path));
@@ -91,12 +91,20 @@ export function applyOutcome(
   updateFiles(tx, [...changes, ...untouched], force);
 }
 
-export type Stop = Pick<Pending, "operation" | "base_commit" | "ours_commit" | "theirs_commit" | "label" | "message">;
+export type Stop = Pick<
+  PendingMerge,
+  "operation" | "base_commit" | "ours_commit" | "theirs_commit" | "label" | "message"
+>;
 
 /** Leaves an applied outcome waiting for the user. `earlier` is the previous stop of the same rebase. */
-export function stopOnConflicts(tx: Transaction, stop: Stop, outcome: Outcome, earlier?: Pending): Pending {
+export function stopOnConflicts(
+  tx: Transaction,
+  stop: Stop,
+  outcome: MergeOutcome,
+  earlier?: PendingMerge,
+): PendingMerge {
   const restore = new Map([...tx.files.displaced(), ...(earlier?.restore ?? [])].map((edit) => [edit.path, edit]));
-  const pending: Pending = {
+  const pending: PendingMerge = {
     version: 1,
     ...stop,
     result: outcome.changes.map(({ path, after }) => ({ path, after })),
@@ -109,7 +117,7 @@ export function stopOnConflicts(tx: Transaction, stop: Stop, outcome: Outcome, e
   return pending;
 }
 
-export function reportOutcome({ conflicts, settled, reused }: Outcome) {
+export function reportOutcome({ conflicts, settled, reused }: MergeOutcome) {
   const open = conflicts.filter(({ resolved }) => !resolved);
   return { ...reportConflicts(open), settled: [...settled], reused: [...reused] };
 }

@@ -57,4 +57,4 @@ export const pendingSchema = z.object({
   stage: z.string().nullable(),
 });
 
-export type Pending = z.output<typeof pendingSchema>;
+export type PendingMerge = z.output<typeof pendingSchema>;

@@ -5,7 +5,7 @@ import { readRecordFolder } from "./record-folder.ts";
 import type { Records, Repository } from "./repository.ts";
 
 /** Marks a snapshot that was made on purpose, and holds what a snapshot file has no room for. */
-const checkpointSchema = z.object({
+const snapshotNoteSchema = z.object({
   version: z.literal(1),
   snapshot_id: idSchema,
   /** Oldest first. The same tree has the same id, so one snapshot can be taken many times. */
@@ -14,14 +14,14 @@ const checkpointSchema = z.object({
   executable: z.array(z.string()),
 });
 
-export type Checkpoint = z.output<typeof checkpointSchema>;
+export type SnapshotNote = z.output<typeof snapshotNoteSchema>;
 
-export const checkpointRecord = (snapshotId: string) => `checkpoints/${checkId(snapshotId)}.json`;
+export const snapshotNoteRecord = (snapshotId: string) => `checkpoints/${checkId(snapshotId)}.json`;
 
-export function readCheckpoint(records: Records, snapshotId: string): Checkpoint | null {
-  const name = checkpointRecord(snapshotId);
+export function readSnapshotNote(records: Records, snapshotId: string): SnapshotNote | null {
+  const name = snapshotNoteRecord(snapshotId);
   const text = records.readRecord(name);
-  return text === null ? null : parseJson(text, checkpointSchema, `.muse/${name}`);
+  return text === null ? null : parseJson(text, snapshotNoteSchema, `.muse/${name}`);
 }
 
-export const listCheckpoints = (repo: Repository) => readRecordFolder(repo, "checkpoints", checkpointSchema);
+export const listSnapshotNotes = (repo: Repository) => readRecordFolder(repo, "checkpoints", snapshotNoteSchema);

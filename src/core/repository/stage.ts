@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { isPlainObject } from "../../common/plain-object.ts";
-import { formatJson, parseProgress } from "../disk/documents.ts";
+import { formatJson, parseStateRecord } from "../disk/documents.ts";
 import { idSchema } from "../model/ids.ts";
 import type { Edit } from "../model/tree.ts";
 import type { Records } from "./repository.ts";
@@ -24,7 +24,7 @@ const stageSchema = z.object({
 
 export function readStage(records: Records): Stage {
   const text = records.readRecord(STAGE_RECORD);
-  return new Map(text === null ? [] : parseProgress(text, stageSchema, `.muse/${STAGE_RECORD}`).entries);
+  return new Map(text === null ? [] : parseStateRecord(text, stageSchema, `.muse/${STAGE_RECORD}`).entries);
 }
 
 /** Null for an empty stage, which has no file. */

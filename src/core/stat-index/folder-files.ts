@@ -1,19 +1,19 @@
 /** What is known of one path, on disk and in HEAD. */
-export class FileFacts {
+export class IndexEntry {
   /** 0 where there is no tracked file. */
-  stamp = 0;
+  statFingerprint = 0;
   size = 0;
   executable = false;
   /** The content's id, once it has been hashed. */
   id: string | null = null;
-  /** Whether an unchanged stamp proves that `id` still holds. */
-  settled = false;
+  /** If true, an unchanged fingerprint does not prove that `id` still holds. */
+  racy = true;
   head: string | null = null;
 }
 
 // A packed folder is a row for each file, sorted by name, and then the content ids that differ from HEAD's.
 // These are the offsets in a row. Numbers are little-endian.
-const STAMP = 0;
+const FINGERPRINT = 0;
 const SIZE = 8;
 /** Where the file's name ends in the folder's names, which are joined with nothing between. */
 const NAME_END = 16;
@@ -23,7 +23,7 @@ const ID_BYTES = 32;
 const ROW_BYTES = HEAD_ID + ID_BYTES;
 
 const EXECUTABLE = 1;
-const SETTLED = 2;
+const NOT_RACY = 2;
 const IN_HEAD = 4;
 const SAME_AS_HEAD = 8;
 /** The bits above these flags count from 1 into the ids after the rows, and are 0 for a file that has none there. */
@@ -38,7 +38,7 @@ export interface PackedFolder {
 
 const NOTHING: PackedFolder = { count: 0, names: "", rows: Buffer.alloc(0) };
 
-const isKnown = ({ stamp, head }: FileFacts) => stamp !== 0 || head !== null;
+const isKnown = ({ statFingerprint, head }: IndexEntry) => statFingerprint !== 0 || head !== null;
 
 /**
  * The files of one folder. Most lie packed, at 56 bytes and a name each. One that changes is copied out to an object,
@@ -47,7 +47,7 @@ const isKnown = ({ stamp, head }: FileFacts) => stamp !== 0 || head !== null;
 export class FolderFiles {
   #packed: PackedFolder;
   /** These hide the rows of the same names. One with neither a stamp nor a place in HEAD counts as absent. */
-  #loose: Map<string, FileFacts> | null = null;
+  #unpacked: Map<string, IndexEntry> | null = null;
   /** Where the last search ended. A scan asks for the names in order. */
   #lastRow = -1;
 
@@ -60,51 +60,52 @@ export class FolderFiles {
     return fits && rows.readUInt32LE((count - 1) * ROW_BYTES + NAME_END) === names.length;
   }
 
-  get(name: string): Readonly<FileFacts> | undefined {
-    const loose = this.#loose?.get(name);
-    if (loose !== undefined) return isKnown(loose) ? loose : undefined;
+  get(name: string): Readonly<IndexEntry> | undefined {
+    const unpacked = this.#unpacked?.get(name);
+    if (unpacked !== undefined) return isKnown(unpacked) ? unpacked : undefined;
     const row = this.#find(name);
     return row === -1 ? undefined : this.#unpack(row);
   }
 
   /** The facts to change, made if need be. They are valid until `pack`. */
-  edit(name: string): FileFacts {
-    this.#loose ??= new Map();
-    let facts = this.#loose.get(name);
-    if (facts === undefined) {
+  edit(name: string): IndexEntry {
+    this.#unpacked ??= new Map();
+    let entry = this.#unpacked.get(name);
+    if (entry === undefined) {
       const row = this.#find(name);
-      facts = row === -1 ? new FileFacts() : this.#unpack(row);
-      this.#loose.set(name, facts);
+      entry = row === -1 ? new IndexEntry() : this.#unpack(row);
+      this.#unpacked.set(name, entry);
     }
-    return facts;
+    return entry;
   }
 
   /** Whether this stamp proves that a file of HEAD is as it was last seen. */
-  isUnchanged(name: string, stamp: number): boolean {
-    const loose = this.#loose?.get(name);
-    if (loose !== undefined) return loose.settled && loose.head !== null && loose.stamp === stamp;
+  isUnchanged(name: string, statFingerprint: number): boolean {
+    const unpacked = this.#unpacked?.get(name);
+    if (unpacked !== undefined)
+      return !unpacked.racy && unpacked.head !== null && unpacked.statFingerprint === statFingerprint;
     const row = this.#find(name);
-    if (row === -1 || this.#packed.rows.readDoubleLE(row * ROW_BYTES + STAMP) !== stamp) return false;
-    return (this.#flagsAt(row) & (SETTLED | IN_HEAD)) === (SETTLED | IN_HEAD);
+    if (row === -1 || this.#packed.rows.readDoubleLE(row * ROW_BYTES + FINGERPRINT) !== statFingerprint) return false;
+    return (this.#flagsAt(row) & (NOT_RACY | IN_HEAD)) === (NOT_RACY | IN_HEAD);
   }
 
   names(): string[] {
     const names = [];
     for (let row = 0; row < this.#packed.count; row++) {
       const name = this.#nameAt(row);
-      if (!this.#loose?.has(name)) names.push(name);
+      if (!this.#unpacked?.has(name)) names.push(name);
     }
-    for (const [name, facts] of this.#loose ?? []) if (isKnown(facts)) names.push(name);
+    for (const [name, entry] of this.#unpacked ?? []) if (isKnown(entry)) names.push(name);
     return names;
   }
 
   /** Sums up the packed rows. `notable` names those that are not plain files equal to HEAD's. */
-  survey(): { onDisk: number; inHead: number; notable: string[] } {
+  summarise(): { onDisk: number; inHead: number; notable: string[] } {
     let [onDisk, inHead] = [0, 0];
     const notable = [];
     for (let row = 0; row < this.#packed.count; row++) {
       const flags = this.#flagsAt(row);
-      if (this.#packed.rows.readDoubleLE(row * ROW_BYTES + STAMP) !== 0) onDisk++;
+      if (this.#packed.rows.readDoubleLE(row * ROW_BYTES + FINGERPRINT) !== 0) onDisk++;
       if (flags & IN_HEAD) inHead++;
       if ((flags & (SAME_AS_HEAD | EXECUTABLE)) !== SAME_AS_HEAD) notable.push(this.#nameAt(row));
     }
@@ -112,33 +113,33 @@ export class FolderFiles {
   }
 
   pack(): PackedFolder {
-    const loose = this.#loose;
-    if (loose === null) return this.#packed;
+    const unpacked = this.#unpacked;
+    if (unpacked === null) return this.#packed;
     const names = this.names().sort();
-    const entries = names.map((name) => ({ name, facts: loose.get(name) ?? this.#unpack(this.#find(name)) }));
-    const differing = entries.filter(({ facts }) => facts.id !== null && facts.id !== facts.head).length;
+    const entries = names.map((name) => ({ name, entry: unpacked.get(name) ?? this.#unpack(this.#find(name)) }));
+    const differing = entries.filter(({ entry }) => entry.id !== null && entry.id !== entry.head).length;
     const rows = Buffer.alloc(names.length * ROW_BYTES + differing * ID_BYTES);
     let [nameEnd, ownIds] = [0, 0];
-    for (const [row, { name, facts }] of entries.entries()) {
+    for (const [row, { name, entry }] of entries.entries()) {
       const at = row * ROW_BYTES;
-      let flags = (facts.executable ? EXECUTABLE : 0) | (facts.settled ? SETTLED : 0);
-      if (facts.head !== null) {
+      let flags = (entry.executable ? EXECUTABLE : 0) | (entry.racy ? 0 : NOT_RACY);
+      if (entry.head !== null) {
         flags |= IN_HEAD;
-        rows.write(facts.head, at + HEAD_ID, ID_BYTES, "hex");
+        rows.write(entry.head, at + HEAD_ID, ID_BYTES, "hex");
       }
-      if (facts.id !== null && facts.id === facts.head) flags |= SAME_AS_HEAD;
-      else if (facts.id !== null) {
-        rows.write(facts.id, names.length * ROW_BYTES + ownIds * ID_BYTES, ID_BYTES, "hex");
+      if (entry.id !== null && entry.id === entry.head) flags |= SAME_AS_HEAD;
+      else if (entry.id !== null) {
+        rows.write(entry.id, names.length * ROW_BYTES + ownIds * ID_BYTES, ID_BYTES, "hex");
         flags |= ++ownIds << FLAG_BITS;
       }
       nameEnd += name.length;
-      rows.writeDoubleLE(facts.stamp, at + STAMP);
-      rows.writeDoubleLE(facts.size, at + SIZE);
+      rows.writeDoubleLE(entry.statFingerprint, at + FINGERPRINT);
+      rows.writeDoubleLE(entry.size, at + SIZE);
       rows.writeUInt32LE(nameEnd, at + NAME_END);
       rows.writeUInt32LE(flags, at + FLAGS);
     }
     this.#packed = { count: names.length, names: names.join(""), rows };
-    this.#loose = null;
+    this.#unpacked = null;
     return this.#packed;
   }
 
@@ -170,20 +171,20 @@ export class FolderFiles {
     return this.#packed.rows.readUInt32LE(row * ROW_BYTES + FLAGS);
   }
 
-  #unpack(row: number): FileFacts {
+  #unpack(row: number): IndexEntry {
     const { count, rows } = this.#packed;
     const idAt = (offset: number) => rows.toString("hex", offset, offset + ID_BYTES);
     const at = row * ROW_BYTES;
     const flags = this.#flagsAt(row);
     const ownId = flags >>> FLAG_BITS;
-    const facts = new FileFacts();
-    facts.stamp = rows.readDoubleLE(at + STAMP);
-    facts.size = rows.readDoubleLE(at + SIZE);
-    facts.executable = (flags & EXECUTABLE) !== 0;
-    facts.settled = (flags & SETTLED) !== 0;
-    if (flags & IN_HEAD) facts.head = idAt(at + HEAD_ID);
-    if (flags & SAME_AS_HEAD) facts.id = facts.head;
-    else if (ownId !== 0) facts.id = idAt(count * ROW_BYTES + (ownId - 1) * ID_BYTES);
-    return facts;
+    const entry = new IndexEntry();
+    entry.statFingerprint = rows.readDoubleLE(at + FINGERPRINT);
+    entry.size = rows.readDoubleLE(at + SIZE);
+    entry.executable = (flags & EXECUTABLE) !== 0;
+    entry.racy = (flags & NOT_RACY) === 0;
+    if (flags & IN_HEAD) entry.head = idAt(at + HEAD_ID);
+    if (flags & SAME_AS_HEAD) entry.id = entry.head;
+    else if (ownId !== 0) entry.id = idAt(count * ROW_BYTES + (ownId - 1) * ID_BYTES);
+    return entry;
   }
 }

@@ -36,13 +36,13 @@ function parseFolder(row: readonly unknown[]): FolderFiles {
   const files = new FolderFiles();
   const idOrNull = (value: unknown) => (typeof value === "string" && isId(value) ? value : null);
   for (let at = 0; at < row.length; at += FIELDS) {
-    const facts = files.edit(String(row[at]));
-    facts.stamp = Number(row[at + 1]);
-    facts.size = Number(row[at + 2]);
-    facts.executable = row[at + 3] === 1;
-    facts.head = idOrNull(row[at + 4]);
-    facts.id = row[at + 5] === AS_HEAD ? facts.head : idOrNull(row[at + 5]);
-    facts.settled = facts.id !== null;
+    const entry = files.edit(String(row[at]));
+    entry.statFingerprint = Number(row[at + 1]);
+    entry.size = Number(row[at + 2]);
+    entry.executable = row[at + 3] === 1;
+    entry.head = idOrNull(row[at + 4]);
+    entry.id = row[at + 5] === AS_HEAD ? entry.head : idOrNull(row[at + 5]);
+    entry.racy = entry.id === null;
   }
   files.pack();
   return files;

@@ -3,7 +3,7 @@ import { statSync } from "node:fs";
 import { mkdir, open, rename, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import * as z from "zod";
-import { Pacer } from "../../common/pacer.ts";
+import { TimeSlicer } from "../../common/time-slicer.ts";
 import { readIfPresent, statIfPresent } from "../disk/files.ts";
 import type { Repository } from "../repository/repository.ts";
 import { FolderFiles } from "./folder-files.ts";
@@ -49,8 +49,8 @@ export async function saveIndex(repo: Repository, index: StatIndex): Promise<voi
     executable: executable && [...executable],
     recent: index.recent.entries(),
   };
-  const draft = `${fileOf(repo)}.${randomUUID()}`;
-  const file = await open(draft, "wx");
+  const tempFile = `${fileOf(repo)}.${randomUUID()}`;
+  const file = await open(tempFile, "wx");
   try {
     const hash = createHash("sha256");
     for (const bytes of inChunks(header, index)) {
@@ -58,11 +58,11 @@ export async function saveIndex(repo: Repository, index: StatIndex): Promise<voi
       await file.writeFile(bytes);
     }
     await file.writeFile(hash.digest());
-    await rename(draft, fileOf(repo));
+    await rename(tempFile, fileOf(repo));
     index.unsaved = 0;
   } finally {
     await file.close();
-    await rm(draft, { force: true });
+    await rm(tempFile, { force: true });
   }
 }
 
@@ -97,10 +97,10 @@ export async function loadIndex(repo: Repository, index: StatIndex): Promise<voi
   const contents = isCurrent ? await readVersion2(bytes) : readVersion1(bytes);
   const header = headerSchema.safeParse(contents?.header).data;
   if (contents === null || header?.owner !== ownerOf(repo)) return;
-  const pacer = new Pacer();
+  const slicer = new TimeSlicer();
   for (const [path, files] of contents.folders) {
     index.restore(path, files);
-    if (pacer.due) await pacer.yield();
+    if (slicer.due) await slicer.yield();
   }
   for (const [path, changedAt] of header.recent) index.recent.restore(path, changedAt);
   index.setHeadCommit({ ...header, executable: header.executable && new Set(header.executable) });
@@ -110,10 +110,10 @@ export async function loadIndex(repo: Repository, index: StatIndex): Promise<voi
 async function readVersion2(bytes: Buffer): Promise<Contents | null> {
   const body = bytes.subarray(0, -HASH_BYTES);
   const hash = createHash("sha256");
-  const pacer = new Pacer();
+  const slicer = new TimeSlicer();
   for (let at = 0; at < body.length; at += WRITE_BYTES) {
     hash.update(body.subarray(at, at + WRITE_BYTES));
-    if (pacer.due) await pacer.yield();
+    if (slicer.due) await slicer.yield();
   }
   if (!hash.digest().equals(bytes.subarray(-HASH_BYTES))) return null;
 
@@ -133,7 +133,7 @@ async function readVersion2(bytes: Buffer): Promise<Contents | null> {
     const packed = { count, names, rows: nextBlock() };
     if (!FolderFiles.isWellFormed(packed)) return null;
     folders.push([path, new FolderFiles(packed)]);
-    if (pacer.due) await pacer.yield();
+    if (slicer.due) await slicer.yield();
   }
   return { header, folders };
 }

@@ -1,16 +1,16 @@
 import { isUtf8 } from "node:buffer";
 import { accessSync, constants, readdirSync, type Stats, statSync } from "node:fs";
-import { Pacer } from "../../common/pacer.ts";
+import { TimeSlicer } from "../../common/time-slicer.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { childOf, isReservedName, nameOf, parentOf } from "../disk/paths.ts";
-import { stampOf } from "../disk/read-stable.ts";
+import { statFingerprintOf } from "../disk/read-stable.ts";
 import { isMissing, systemCode } from "../errors.ts";
-import type { IgnoreRules, Verdict } from "../ignore/rules.ts";
+import type { IgnoreMatch, IgnoreRules } from "../ignore/rules.ts";
 import { isRepositoryRoot } from "../repository/repository.ts";
 import { HardLinks } from "./hard-links.ts";
 import { PathTable } from "./path-table.ts";
 import type { StatIndex } from "./stat-index.ts";
-import type { FolderStamps, StampsAhead } from "./stat-prefetch.ts";
+import type { FolderStats, StatPrefetcher } from "./stat-prefetch.ts";
 import type { LeftOut } from "./view.ts";
 
 export type SkipReason = "symlink" | "special file" | "repository" | "unreadable" | "name is not UTF-8";
@@ -22,7 +22,7 @@ export interface FolderObserver {
 }
 
 /** Where to look. An event only ever says that; the disk decides. */
-export interface Marks {
+export interface ScanRequest {
   readonly everything: boolean;
   /** Folders to list, without what is below them. */
   readonly folders: Iterable<string>;
@@ -34,7 +34,7 @@ interface Folder {
   readonly path: string;
   readonly inode: number;
   readonly device: number;
-  verdict: Verdict | null;
+  ignoredBy: IgnoreMatch | null;
   readonly children: Set<string>;
 }
 
@@ -43,9 +43,9 @@ export class Scanner {
   readonly #folders = new Map<string, Folder>();
   readonly #skipped = new PathTable<SkipReason>();
   /** What is ignored though the user did not ask for that. */
-  readonly #surprises = new PathTable<LeftOut>();
+  readonly #implicitlyIgnored = new PathTable<LeftOut>();
   /** No event says when these can be entered again, so every scan looks at them. */
-  readonly #concealed = new Set<string>();
+  readonly #opaque = new Set<string>();
   /** Folders with a `.muse` that is no repository yet. Nothing watches it become one. */
   readonly #undecided = new Set<string>();
   readonly #hardLinks = new HardLinks();
@@ -70,21 +70,21 @@ export class Scanner {
 
   /** All that a commit leaves out though the user did not ask for that. */
   leftOut(): LeftOut[] {
-    return [...this.skipped(), ...this.#surprises.entries().map(([, entry]) => entry)];
+    return [...this.skipped(), ...this.#implicitlyIgnored.entries().map(([, entry]) => entry)];
   }
 
-  async scan({ folders, paths, ...marks }: Marks, ahead?: StampsAhead): Promise<void> {
-    const pacer = new Pacer();
+  async scan({ folders, paths, ...marks }: ScanRequest, prefetcher?: StatPrefetcher): Promise<void> {
+    const slicer = new TimeSlicer();
     // A path in an unknown folder stands for that folder, which is then listed whole.
-    const examined = new Set([...paths, ...this.#concealed]);
+    const examined = new Set([...paths, ...this.#opaque]);
     for (const path of examined) {
       if (path !== "" && !this.#folders.has(parentOf(path))) {
-        this.#reveal(path);
+        this.#clearOpaque(path);
         if (parentOf(path) !== "") examined.add(parentOf(path));
         continue;
       }
       this.#examine(path);
-      if (pacer.due) await pacer.yield();
+      if (slicer.due) await slicer.yield();
     }
     if (!this.#folders.has("")) this.#enter("", statSync(this.root), null);
     const linked = this.#hardLinks.takeSuspects();
@@ -98,12 +98,12 @@ export class Scanner {
     // Parents come before their children, so each folder is listed under its new verdict.
     this.#queue = [...queued].sort((a, b) => a.path.length - b.path.length);
     // Only a look of its own shows the scan a file's other names.
-    const helper = linked === "everything" ? undefined : ahead;
+    const helper = linked === "everything" ? undefined : prefetcher;
     let offered = 0;
     for (const folder of this.#queue) {
       for (const { path } of this.#queue.slice(offered)) helper?.offer(path);
       offered = this.#queue.length;
-      if (this.#folders.get(folder.path) === folder) await this.#list(folder, pacer, helper?.claim(folder.path));
+      if (this.#folders.get(folder.path) === folder) await this.#list(folder, slicer, helper?.claim(folder.path));
     }
     this.#queue = [];
     for (const path of everything ? [...this.index.folders.keys()] : this.#forgotten) {
@@ -130,29 +130,30 @@ export class Scanner {
     }
   }
 
-  /** `stamped` stands in for the listing, and for a look at each file whose stamp is the known one. */
-  async #list(folder: Folder, pacer: Pacer, stamped?: FolderStamps): Promise<void> {
+  /** `prefetched` stands in for the listing, and for a look at each file whose stamp is the known one. */
+  async #list(folder: Folder, slicer: TimeSlicer, prefetched?: FolderStats): Promise<void> {
     const { path } = folder;
     this.#skipped.deleteFolder(path);
-    this.#surprises.deleteFolder(path);
+    this.#implicitlyIgnored.deleteFolder(path);
     this.#undecided.delete(path);
     const seen = new Set<string>();
     try {
-      const names = stamped?.names.split("/") ?? this.#readNames(path);
+      const names = prefetched?.names.split("/") ?? this.#readNames(path);
       if (path !== "" && names.includes(".muse")) {
-        if (isRepositoryRoot(`${this.root}/${path}`)) return this.#conceal(path, "repository");
+        if (isRepositoryRoot(`${this.root}/${path}`)) return this.#markOpaque(path, "repository");
         this.#undecided.add(path);
       }
       const files = this.index.folders.get(path);
       for (const [at, name] of names.entries()) {
-        const stamp = stamped?.stamps[at];
-        if (stamp === undefined || !files?.isUnchanged(name, stamp)) this.#visit(folder, name, false);
+        const statFingerprint = prefetched?.statFingerprints[at];
+        if (statFingerprint === undefined || !files?.isUnchanged(name, statFingerprint))
+          this.#visit(folder, name, false);
         seen.add(name);
-        if (seen.size % 16 === 1 && pacer.due) await pacer.yield();
+        if (seen.size % 16 === 1 && slicer.due) await slicer.yield();
       }
     } catch (error) {
       if (path === "" || systemCode(error) === undefined) throw error;
-      return isMissing(error) ? this.#forget(path) : this.#conceal(path, "unreadable");
+      return isMissing(error) ? this.#forget(path) : this.#markOpaque(path, "unreadable");
     }
     for (const name of this.#namesIn(path)) if (!seen.has(name)) this.index.observeAbsent(path, name);
     for (const child of folder.children) if (!seen.has(nameOf(child))) this.#forget(child);
@@ -175,9 +176,9 @@ export class Scanner {
     const path = childOf(parent.path, name);
     const stats = statIfPresent(`${this.root}/${path}`);
     const files = this.index.folders.get(parent.path);
-    if (!touched && stats?.nlink === 1 && files?.isUnchanged(name, stampOf(stats))) return;
+    if (!touched && stats?.nlink === 1 && files?.isUnchanged(name, statFingerprintOf(stats))) return;
     this.#skipped.delete(parent.path, name);
-    this.#surprises.delete(parent.path, name);
+    this.#implicitlyIgnored.delete(parent.path, name);
     if (stats?.isDirectory()) {
       this.index.observeAbsent(parent.path, name);
       this.#visitFolder(parent, path, stats);
@@ -185,11 +186,12 @@ export class Scanner {
     }
     if (stats !== undefined && stats.nlink > 1) this.#hardLinks.see(path, stats, touched);
     if (parent.children.size > 0) this.#forget(path);
-    this.#reveal(path);
+    this.#clearOpaque(path);
     const inHead = files?.get(name)?.head;
-    const verdict = stats === undefined || inHead ? null : this.rules.judge(parent.path, parent.verdict, name, false);
-    if (verdict !== null) this.#noteIgnored(path, false, verdict);
-    const tracked = stats !== undefined && verdict === null;
+    const ignoredBy =
+      stats === undefined || inHead ? null : this.rules.matchName(parent.path, parent.ignoredBy, name, false);
+    if (ignoredBy !== null) this.#noteIgnored(path, false, ignoredBy);
+    const tracked = stats !== undefined && ignoredBy === null;
     if (tracked && stats.isFile()) {
       this.index.observe(parent.path, name, stats, touched);
       return;
@@ -199,28 +201,28 @@ export class Scanner {
   }
 
   #visitFolder(parent: Folder, path: string, stats: Stats): void {
-    const verdict = this.rules.judge(parent.path, parent.verdict, nameOf(path), true);
-    const wanted = this.index.headHasFolder(path) || !this.rules.prunes(path, verdict);
-    if (!wanted && verdict !== null) this.#noteIgnored(path, true, verdict);
+    const ignoredBy = this.rules.matchName(parent.path, parent.ignoredBy, nameOf(path), true);
+    const wanted = this.index.headHasFolder(path) || !this.rules.prunes(path, ignoredBy);
+    if (!wanted && ignoredBy !== null) this.#noteIgnored(path, true, ignoredBy);
     const known = this.#folders.get(path);
     if (wanted && known?.inode === stats.ino && known.device === stats.dev) {
-      known.verdict = verdict;
+      known.ignoredBy = ignoredBy;
       return;
     }
     this.#forget(path);
     // Listing a folder finds a new obstacle. One that is known is checked first, so that no watch comes and goes.
-    const obstacle = wanted && this.#concealed.has(path) ? obstacleAt(`${this.root}/${path}`) : null;
+    const obstacle = wanted && this.#opaque.has(path) ? obstacleAt(`${this.root}/${path}`) : null;
     if (obstacle !== null) {
-      this.#conceal(path, obstacle);
+      this.#markOpaque(path, obstacle);
       return;
     }
-    this.#reveal(path);
-    if (wanted) this.#enter(path, stats, verdict);
+    this.#clearOpaque(path);
+    if (wanted) this.#enter(path, stats, ignoredBy);
   }
 
-  #enter(path: string, { ino, dev }: Stats, verdict: Verdict | null): void {
+  #enter(path: string, { ino, dev }: Stats, ignoredBy: IgnoreMatch | null): void {
     const parent = path === "" ? undefined : this.#folders.get(parentOf(path));
-    const folder = { path, inode: ino, device: dev, verdict, children: new Set<string>() };
+    const folder = { path, inode: ino, device: dev, ignoredBy, children: new Set<string>() };
     this.#folders.set(path, folder);
     parent?.children.add(path);
     this.#queue.push(folder);
@@ -235,27 +237,27 @@ export class Scanner {
     this.#folders.delete(path);
     this.#folders.get(parentOf(path))?.children.delete(path);
     this.#skipped.deleteFolder(path);
-    this.#surprises.deleteFolder(path);
+    this.#implicitlyIgnored.deleteFolder(path);
     this.#undecided.delete(path);
     this.#forgotten.push(path);
     this.observer.folderLost(path);
   }
 
-  #conceal(path: string, reason: SkipReason): void {
+  #markOpaque(path: string, reason: SkipReason): void {
     this.#forget(path);
-    this.#concealed.add(path);
-    this.index.setConcealed(path, true);
+    this.#opaque.add(path);
+    this.index.setOpaque(path, true);
     this.#skipped.set(parentOf(path), nameOf(path), reason);
   }
 
-  #reveal(path: string): void {
-    if (this.#concealed.size > 0 && this.#concealed.delete(path)) this.index.setConcealed(path, false);
+  #clearOpaque(path: string): void {
+    if (this.#opaque.size > 0 && this.#opaque.delete(path)) this.index.setOpaque(path, false);
   }
 
-  #noteIgnored(path: string, isFolder: boolean, verdict: Verdict): void {
-    const reason = this.rules.surprise(path, isFolder, verdict);
+  #noteIgnored(path: string, isFolder: boolean, ignoredBy: IgnoreMatch): void {
+    const reason = this.rules.implicitReason(path, isFolder, ignoredBy);
     if (reason !== null)
-      this.#surprises.set(parentOf(path), nameOf(path), { path: isFolder ? `${path}/` : path, reason });
+      this.#implicitlyIgnored.set(parentOf(path), nameOf(path), { path: isFolder ? `${path}/` : path, reason });
   }
 
   #namesIn(folder: string): Iterable<string> {

@@ -1,14 +1,14 @@
 import type { Stats } from "node:fs";
-import { Pacer } from "../../common/pacer.ts";
+import { TimeSlicer } from "../../common/time-slicer.ts";
 import { childOf, foldersAbove, isWithin, nameOf, parentOf } from "../disk/paths.ts";
-import { isExecutable, stampOf } from "../disk/read-stable.ts";
-import { type FileFacts, FolderFiles } from "./folder-files.ts";
+import { isExecutable, statFingerprintOf } from "../disk/read-stable.ts";
+import { FolderFiles, type IndexEntry } from "./folder-files.ts";
 import { RecentWrites } from "./recent-writes.ts";
 
 export type DirtyKind = "added" | "modified" | "deleted";
 
 /** With more changed files than this, they are packed without waiting for the next save. */
-const MAX_LOOSE_EDITS = 8192;
+const MAX_UNPACKED_EDITS = 8192;
 
 /** How to bring the index from one HEAD to another. */
 export interface HeadUpdate {
@@ -35,12 +35,12 @@ export class StatIndex {
   /** Counts the changes since the index was last saved. */
   unsaved = 0;
   /** Folders that cannot or must not be looked into. What HEAD has there counts as unchanged. */
-  readonly #concealed = new Set<string>();
+  readonly #opaque = new Set<string>();
   /** For each folder, the files of HEAD directly in it plus the sub-folders that hold any. */
   readonly #headCounts = new Map<string, number>();
   /** The folders that have changed since they were packed. */
-  readonly #loose = new Set<string>();
-  #looseEdits = 0;
+  readonly #unpacked = new Set<string>();
+  #unpackedEdits = 0;
 
   constructor(
     /** False on a volume such as FAT, where every file shows the same mode. */
@@ -48,7 +48,7 @@ export class StatIndex {
     private readonly onChange: (path: string) => void,
   ) {}
 
-  get(path: string): Readonly<FileFacts> | undefined {
+  get(path: string): Readonly<IndexEntry> | undefined {
     return this.folders.get(parentOf(path))?.get(nameOf(path));
   }
 
@@ -59,42 +59,42 @@ export class StatIndex {
   /** `touched` says that an event named the file, which casts doubt on it whatever its stamp. */
   observe(folder: string, name: string, stats: Stats, touched: boolean): void {
     const known = this.folders.get(folder)?.get(name);
-    const stamp = stampOf(stats);
-    const same = stamp === known?.stamp;
-    if (same && !touched && (known.settled || known.id === null)) return;
-    const facts = this.#edit(folder, name);
+    const statFingerprint = statFingerprintOf(stats);
+    const same = statFingerprint === known?.statFingerprint;
+    if (same && !touched && (!known.racy || known.id === null)) return;
+    const entry = this.#edit(folder, name);
     const path = childOf(folder, name);
-    if (facts.stamp === 0) this.fileCount++;
-    facts.stamp = stamp;
-    facts.size = stats.size;
-    facts.executable = this.hasModes && isExecutable(stats);
-    facts.id = null;
-    facts.settled = false;
+    if (entry.statFingerprint === 0) this.fileCount++;
+    entry.statFingerprint = statFingerprint;
+    entry.size = stats.size;
+    entry.executable = this.hasModes && isExecutable(stats);
+    entry.id = null;
+    entry.racy = true;
     if (!same) this.recent.note(path, stats.ctimeMs);
     if (!same || touched) this.onChange(path);
-    this.#judge(path, facts);
+    this.#classify(path, entry);
   }
 
   observeAbsent(folder: string, name: string): void {
-    if (!this.folders.get(folder)?.get(name)?.stamp) return;
-    const facts = this.#edit(folder, name);
+    if (!this.folders.get(folder)?.get(name)?.statFingerprint) return;
+    const entry = this.#edit(folder, name);
     this.recent.forget(childOf(folder, name));
     this.fileCount--;
-    facts.stamp = 0;
-    facts.executable = false;
-    facts.id = null;
+    entry.statFingerprint = 0;
+    entry.executable = false;
+    entry.id = null;
     this.onChange(childOf(folder, name));
-    this.#judge(childOf(folder, name), facts);
+    this.#classify(childOf(folder, name), entry);
   }
 
   /** Takes a hash only if the file is still as it was when it was read. */
-  learn(path: string, stamp: number, id: string, settled: boolean): void {
-    if (this.get(path)?.stamp !== stamp) return;
-    const facts = this.#edit(parentOf(path), nameOf(path));
-    if (facts.id !== null && facts.id !== id) this.onChange(path);
-    facts.id = id;
-    facts.settled = settled;
-    this.#judge(path, facts);
+  recordHash(path: string, statFingerprint: number, id: string, racy: boolean): void {
+    if (this.get(path)?.statFingerprint !== statFingerprint) return;
+    const entry = this.#edit(parentOf(path), nameOf(path));
+    if (entry.id !== null && entry.id !== id) this.onChange(path);
+    entry.id = id;
+    entry.racy = racy;
+    this.#classify(path, entry);
   }
 
   /** Settles an undecided file without its hash. */
@@ -106,11 +106,11 @@ export class StatIndex {
   /** Returns true where the path joined or left HEAD, since ignore rules then apply to it differently. */
   setHead(path: string, id: string | null): boolean {
     const folder = parentOf(path);
-    const facts = this.#edit(folder, nameOf(path));
-    const step = Number(id !== null) - Number(facts.head !== null);
-    facts.head = id;
+    const entry = this.#edit(folder, nameOf(path));
+    const step = Number(id !== null) - Number(entry.head !== null);
+    entry.head = id;
     if (step !== 0) this.#countHead(folder, step);
-    this.#judge(path, facts);
+    this.#classify(path, entry);
     return step !== 0;
   }
 
@@ -118,53 +118,53 @@ export class StatIndex {
     const affected = new Set([...this.executable, ...(this.head?.executable ?? []), ...(executable ?? [])]);
     this.head = { commitId, snapshotId, executable };
     this.unsaved++;
-    for (const path of affected) this.#judgeAgain(path);
+    for (const path of affected) this.#reclassify(path);
   }
 
   /** Fills in one folder from a saved index. */
   restore(folder: string, files: FolderFiles): void {
     this.folders.set(folder, files);
-    const { onDisk, inHead, notable } = files.survey();
+    const { onDisk, inHead, notable } = files.summarise();
     this.fileCount += onDisk;
     if (inHead > 0) this.#countHead(folder, inHead);
-    for (const name of notable) this.#judgeAgain(childOf(folder, name));
+    for (const name of notable) this.#reclassify(childOf(folder, name));
   }
 
   /** Packs the folders that have changed, and drops those that are empty now. The index must not change meanwhile. */
   async pack(when: "always" | "worthwhile"): Promise<void> {
-    if (when === "worthwhile" && this.#looseEdits <= MAX_LOOSE_EDITS) return;
-    const pacer = new Pacer();
-    for (const folder of this.#loose) {
+    if (when === "worthwhile" && this.#unpackedEdits <= MAX_UNPACKED_EDITS) return;
+    const slicer = new TimeSlicer();
+    for (const folder of this.#unpacked) {
       if (this.folders.get(folder)?.pack().count === 0) this.folders.delete(folder);
-      if (pacer.due) await pacer.yield();
+      if (slicer.due) await slicer.yield();
     }
-    this.#loose.clear();
-    this.#looseEdits = 0;
+    this.#unpacked.clear();
+    this.#unpackedEdits = 0;
   }
 
-  setConcealed(folder: string, concealed: boolean): void {
-    if (this.#concealed.has(folder) === concealed) return;
-    if (concealed) this.#concealed.add(folder);
-    else this.#concealed.delete(folder);
+  setOpaque(folder: string, opaque: boolean): void {
+    if (this.#opaque.has(folder) === opaque) return;
+    if (opaque) this.#opaque.add(folder);
+    else this.#opaque.delete(folder);
     for (const [below, files] of this.folders) {
-      if (isWithin(below, folder)) for (const name of files.names()) this.#judgeAgain(childOf(below, name));
+      if (isWithin(below, folder)) for (const name of files.names()) this.#reclassify(childOf(below, name));
     }
   }
 
-  #edit(folder: string, name: string): FileFacts {
+  #edit(folder: string, name: string): IndexEntry {
     let files = this.folders.get(folder);
     if (files === undefined) {
       files = new FolderFiles();
       this.folders.set(folder, files);
     }
-    this.#loose.add(folder);
-    this.#looseEdits++;
+    this.#unpacked.add(folder);
+    this.#unpackedEdits++;
     return files.edit(name);
   }
 
-  #judgeAgain(path: string): void {
-    const facts = this.get(path);
-    if (facts !== undefined) this.#judge(path, facts);
+  #reclassify(path: string): void {
+    const entry = this.get(path);
+    if (entry !== undefined) this.#classify(path, entry);
   }
 
   #countHead(folder: string, step: number): void {
@@ -174,27 +174,27 @@ export class StatIndex {
     if (folder !== "" && (before === 0 || before + step === 0)) this.#countHead(parentOf(folder), Math.sign(step));
   }
 
-  #judge(path: string, facts: Readonly<FileFacts>): void {
+  #classify(path: string, entry: Readonly<IndexEntry>): void {
     this.unsaved++;
     this.undecided.delete(path);
-    if (facts.executable) this.executable.add(path);
+    if (entry.executable) this.executable.add(path);
     else this.executable.delete(path);
 
-    const kind = this.#kindOf(path, facts);
+    const kind = this.#kindOf(path, entry);
     if (kind === "undecided") this.undecided.add(path);
     else this.#setDirty(path, kind);
   }
 
-  #kindOf(path: string, facts: Readonly<FileFacts>): DirtyKind | "undecided" | null {
-    if (facts.head === null) return facts.stamp === 0 ? null : "added";
-    if (facts.stamp === 0) {
-      const concealed = this.#concealed.size > 0 && foldersAbove(path).some((folder) => this.#concealed.has(folder));
-      return concealed ? null : "deleted";
+  #kindOf(path: string, entry: Readonly<IndexEntry>): DirtyKind | "undecided" | null {
+    if (entry.head === null) return entry.statFingerprint === 0 ? null : "added";
+    if (entry.statFingerprint === 0) {
+      const opaque = this.#opaque.size > 0 && foldersAbove(path).some((folder) => this.#opaque.has(folder));
+      return opaque ? null : "deleted";
     }
     const modes = this.hasModes ? this.head?.executable : null;
-    if (modes && modes.has(path) !== facts.executable) return "modified";
-    if (facts.id === null) return "undecided";
-    return facts.id === facts.head ? null : "modified";
+    if (modes && modes.has(path) !== entry.executable) return "modified";
+    if (entry.id === null) return "undecided";
+    return entry.id === entry.head ? null : "modified";
   }
 
   #setDirty(path: string, kind: DirtyKind | null): void {

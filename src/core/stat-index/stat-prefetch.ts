@@ -1,22 +1,22 @@
 import { lstatSync, readdirSync } from "node:fs";
-import { stampOf } from "../disk/read-stable.ts";
+import { statFingerprintOf } from "../disk/read-stable.ts";
 
 const FOLDERS_AT_ONCE = 32;
 /** With further batches waiting there, the other thread never stands still while this one is busy. */
 const BATCHES_AT_ONCE = 3;
 
-export type Stamper = (folders: readonly string[]) => Promise<ReadonlyMap<string, FolderStamps>>;
+export type FolderStatter = (folders: readonly string[]) => Promise<ReadonlyMap<string, FolderStats>>;
 
 /** Has another thread take stamps during a scan. It starts from the other end, and neither waits for the other. */
-export class StampsAhead {
+export class StatPrefetcher {
   /** In the order in which the scan will come to them. */
   readonly #offered: string[] = [];
   /** The folders that the scan has yet to claim, with their stamps once those have come. */
-  readonly #unclaimed = new Map<string, FolderStamps | undefined>();
+  readonly #unclaimed = new Map<string, FolderStats | undefined>();
   readonly #everOffered = new Set<string>();
   #batches = 0;
 
-  constructor(private readonly stamp: Stamper) {}
+  constructor(private readonly statFingerprint: FolderStatter) {}
 
   /** Offer a folder only once it is watched, so that any write after its stamps raises an event. */
   offer(folder: string): void {
@@ -28,11 +28,11 @@ export class StampsAhead {
   }
 
   /** Undefined if they have not come yet, in which case the folder is the scan's to read. */
-  claim(folder: string): FolderStamps | undefined {
-    const stamps = this.#unclaimed.get(folder);
+  claim(folder: string): FolderStats | undefined {
+    const statFingerprints = this.#unclaimed.get(folder);
     this.#unclaimed.delete(folder);
     this.#feed();
-    return stamps;
+    return statFingerprints;
   }
 
   stop(): void {
@@ -46,35 +46,36 @@ export class StampsAhead {
       if (batch.length === 0) continue;
       this.#batches++;
       // If the other thread fails, its place stays taken, and the scan does the rest itself.
-      this.stamp(batch.reverse()).then(
+      this.statFingerprint(batch.reverse()).then(
         (taken) => this.#take(taken),
         () => {},
       );
     }
   }
 
-  #take(taken: ReadonlyMap<string, FolderStamps>): void {
-    for (const [folder, stamps] of taken) if (this.#unclaimed.has(folder)) this.#unclaimed.set(folder, stamps);
+  #take(taken: ReadonlyMap<string, FolderStats>): void {
+    for (const [folder, statFingerprints] of taken)
+      if (this.#unclaimed.has(folder)) this.#unclaimed.set(folder, statFingerprints);
     this.#batches--;
     this.#feed();
   }
 }
 
-export interface FolderStamps {
+export interface FolderStats {
   /** Joined by slashes, which cross threads far more quickly than a list. */
   readonly names: string;
-  readonly stamps: readonly number[];
+  readonly statFingerprints: readonly number[];
 }
 
-export function stampFolders(root: string, folders: readonly string[]): Map<string, FolderStamps> {
-  const found = new Map<string, FolderStamps>();
+export function statFolders(root: string, folders: readonly string[]): Map<string, FolderStats> {
+  const found = new Map<string, FolderStats>();
   for (const folder of folders) {
     try {
       const names = readdirSync(`${root}/${folder}`);
       // Only the scan can tell whether such a name is real, or stands for bytes that are not UTF-8.
       if (names.length === 0 || names.some((name) => name.includes("\ufffd"))) continue;
-      const stamps = names.map((name) => stampOf(lstatSync(`${root}/${folder}/${name}`)));
-      found.set(folder, { names: names.join("/"), stamps });
+      const statFingerprints = names.map((name) => statFingerprintOf(lstatSync(`${root}/${folder}/${name}`)));
+      found.set(folder, { names: names.join("/"), statFingerprints });
     } catch {
       // It is gone, unreadable or changing, which the scan will find out for itself.
     }

@@ -1,9 +1,9 @@
 import { fdatasyncSync } from "node:fs";
-import { Pacer } from "../../common/pacer.ts";
+import { TimeSlicer } from "../../common/time-slicer.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { hashFile } from "../disk/hash-file.ts";
 import { childOf, isSafePath, nameOf, parentOf, sortedPaths } from "../disk/paths.ts";
-import { isSettled, readStable, stampOf } from "../disk/read-stable.ts";
+import { isRacy, readStable, statFingerprintOf } from "../disk/read-stable.ts";
 import type { IgnoreDefaults } from "../ignore/rules.ts";
 import { IgnoreRules } from "../ignore/rules.ts";
 import { EMPTY_ID, isId } from "../model/ids.ts";
@@ -13,10 +13,10 @@ import type { Repository } from "../repository/repository.ts";
 import { RULE_FILES } from "../repository/starters.ts";
 import { probeVolume } from "../repository/volume.ts";
 import { loadIndex, savedIndexBytes } from "./index-file.ts";
-import { type FolderObserver, type Marks, Scanner } from "./scanner.ts";
+import { type FolderObserver, Scanner, type ScanRequest } from "./scanner.ts";
 import { type HeadUpdate, StatIndex } from "./stat-index.ts";
-import { type Stamper, StampsAhead } from "./stat-prefetch.ts";
-import type { Hashed, Omissions, WorktreeChanges } from "./view.ts";
+import { type FolderStatter, StatPrefetcher } from "./stat-prefetch.ts";
+import type { FileHash, Omissions, WorktreeChanges } from "./view.ts";
 
 /** Up to this much is hashed in place, which is quicker than asking another thread. */
 const INLINE_FILES = 64;
@@ -32,19 +32,19 @@ const CHECKED_ADDITIONS = 200;
 const LIKE_A_RULE_FILE = /^\.muse(ignore|attributes)(\.txt|\.toml)?$/i;
 
 /** The work that is too heavy for the thread that owns the tracker. */
-export interface HeavyWork {
-  hashFiles(paths: readonly string[], flush?: boolean): Promise<Hashed[]>;
-  readonly stampFolders: Stamper;
+export interface OffThreadWork {
+  hashFiles(paths: readonly string[], flush?: boolean): Promise<FileHash[]>;
+  readonly statFolders: FolderStatter;
   headUpdate(fromSnapshot: string | null, commitId: string): Promise<HeadUpdate>;
 }
 
 /** Leaves out the files that cannot be read or keep changing. `flush` first has each written back to the disk. */
-export function hashFiles(root: string, paths: readonly string[], flush = false): Hashed[] {
-  return paths.flatMap((path): Hashed[] => {
+export function hashFiles(root: string, paths: readonly string[], flush = false): FileHash[] {
+  return paths.flatMap((path): FileHash[] => {
     try {
       if (flush) readStable(`${root}/${path}`, (fd) => fdatasyncSync(fd));
-      const { stamp, id, settled } = hashFile(`${root}/${path}`);
-      return [[path, stamp, id, settled]];
+      const { statFingerprint, id, racy } = hashFile(`${root}/${path}`);
+      return [[path, statFingerprint, id, racy]];
     } catch {
       return [];
     }
@@ -71,13 +71,13 @@ export class Tracker {
   /** How many files have been hashed, for diagnosis. */
   hashed = 0;
   /** The stamps of the rule files that the ignore rules came from; null until they can be trusted. */
-  #ruleStamps: string | null = null;
+  #ruleFingerprints: string | null = null;
   #ignoreText: string | null = null;
 
   constructor(
     private readonly repo: Repository,
     private readonly ignoreDefaults: IgnoreDefaults,
-    private readonly heavy: HeavyWork,
+    private readonly offThread: OffThreadWork,
     observer: FolderObserver & { pathChanged(path: string): void },
   ) {
     this.index = new StatIndex(probeVolume(repo).hasModes, (path) => observer.pathChanged(path));
@@ -86,22 +86,22 @@ export class Tracker {
 
   load(): Promise<void> {
     // A scan of everything follows, and its helper can start meanwhile.
-    if (savedIndexBytes(this.repo) > SHARED_SCAN_INDEX_BYTES) this.heavy.stampFolders([]).catch(() => {});
+    if (savedIndexBytes(this.repo) > SHARED_SCAN_INDEX_BYTES) this.offThread.statFolders([]).catch(() => {});
     return loadIndex(this.repo, this.index);
   }
 
   /** `idle` is a thread that is running already and has nothing to do, so that even a small scan gains by it. */
-  async update(marks: Marks, idle?: Stamper): Promise<void> {
+  async update(marks: ScanRequest, idle?: FolderStatter): Promise<void> {
     const everything = this.#followRuleFiles() || marks.everything;
     const head = readHead(this.repo);
-    const regrouped = head.commitId === this.index.head?.commitId ? [] : await this.#followHead(head.commitId);
+    const joinedOrLeft = head.commitId === this.index.head?.commitId ? [] : await this.#followHead(head.commitId);
     if (!this.repo.bare) {
-      const { folders, paths } = everything ? { folders: [], paths: [] } : this.#placesOf(regrouped);
+      const { folders, paths } = everything ? { folders: [], paths: [] } : this.#placesOf(joinedOrLeft);
       const places = { everything, folders: [...marks.folders, ...folders], paths: [...marks.paths, ...paths] };
-      const stamper = this.index.fileCount >= SHARED_SCAN_FILES ? this.heavy.stampFolders : undefined;
-      const helper = everything ? (idle ?? stamper) : undefined;
-      const ahead = helper && new StampsAhead(helper);
-      await this.scanner.scan(places, ahead).finally(() => ahead?.stop());
+      const statter = this.index.fileCount >= SHARED_SCAN_FILES ? this.offThread.statFolders : undefined;
+      const helper = everything ? (idle ?? statter) : undefined;
+      const prefetcher = helper && new StatPrefetcher(helper);
+      await this.scanner.scan(places, prefetcher).finally(() => prefetcher?.stop());
     }
     if (this.index.undecided.size > 0) await this.#decide();
     await this.index.pack("worthwhile");
@@ -125,11 +125,11 @@ export class Tracker {
     return { leftOut, warnings: [...scanner.rules.warnings, ...scanner.rules.written.nearMisses(added), ...misplaced] };
   }
 
-  async learn(hashes: readonly Hashed[]): Promise<void> {
-    const pacer = new Pacer();
+  async recordHashes(hashes: readonly FileHash[]): Promise<void> {
+    const slicer = new TimeSlicer();
     for (const hash of hashes) {
-      this.index.learn(...hash);
-      if (pacer.due) await pacer.yield();
+      this.index.recordHash(...hash);
+      if (slicer.due) await slicer.yield();
     }
   }
 
@@ -147,11 +147,11 @@ export class Tracker {
 
   /** Hashes again every file that changed lately. Once it is flushed, any further write to it moves its times. */
   async recheckAll(): Promise<void> {
-    await this.learn(await this.#lastHashes(this.#recentlyHashed(), true));
+    await this.recordHashes(await this.#lastHashes(this.#recentlyHashed(), true));
   }
 
-  /** The new hashes of the files that have been written back since they changed, for `learn`. May run beside an update. */
-  recheckWrittenBack(): Promise<Hashed[]> {
+  /** The new hashes of the files that have been written back since they changed, for `recordHashes`. May run beside an update. */
+  recheckWrittenBack(): Promise<FileHash[]> {
     return this.#lastHashes(
       this.#recentlyHashed().filter((path) => this.index.recent.isWrittenBack(path)),
       false,
@@ -162,14 +162,16 @@ export class Tracker {
     return this.index.recent.newestFirst().filter((path) => this.index.get(path)?.id);
   }
 
-  async #lastHashes(paths: readonly string[], flush: boolean): Promise<Hashed[]> {
+  async #lastHashes(paths: readonly string[], flush: boolean): Promise<FileHash[]> {
     for (const path of paths) this.index.recent.forget(path);
     return paths.length === 0 ? [] : this.#hashesOf(paths, flush);
   }
 
   /** The content ids of tracked files, hashing those that are not known yet. */
   async idsOf(paths: readonly string[]): Promise<(string | null)[]> {
-    await this.#hash(paths.filter((path) => this.index.get(path)?.stamp && this.index.get(path)?.id === null));
+    await this.#hash(
+      paths.filter((path) => this.index.get(path)?.statFingerprint && this.index.get(path)?.id === null),
+    );
     return paths.map((path) => this.index.get(path)?.id ?? null);
   }
 
@@ -196,12 +198,12 @@ export class Tracker {
   /** True when the ignore rules changed. They depend on both files, since each is tracked once it is edited. */
   #followRuleFiles(): boolean {
     const files = RULE_FILES.map((name) => statIfPresent(`${this.repo.root}/${name}`));
-    const stamps = files.map((stats) => stats && stampOf(stats)).join();
-    if (stamps === this.#ruleStamps) return false;
+    const statFingerprints = files.map((stats) => stats && statFingerprintOf(stats)).join();
+    if (statFingerprints === this.#ruleFingerprints) return false;
     // A link's own stamp says nothing of the file that it leads to.
-    const settled = files.every((stats) => stats === undefined || (stats.isFile() && isSettled(stats, Date.now())));
+    const unreliable = files.some((stats) => stats !== undefined && (!stats.isFile() || isRacy(stats, Date.now())));
     const rules = IgnoreRules.read(this.repo.root, this.repo.domain, this.ignoreDefaults);
-    this.#ruleStamps = settled ? stamps : null;
+    this.#ruleFingerprints = unreliable ? null : statFingerprints;
     this.scanner.rules = rules;
     const changed = rules.text !== this.#ignoreText;
     this.#ignoreText = rules.text;
@@ -212,7 +214,7 @@ export class Tracker {
   async #followHead(commitId: string | null): Promise<string[]> {
     const { index } = this;
     const update =
-      commitId === null ? NO_COMMIT : await this.heavy.headUpdate(index.head?.snapshotId ?? null, commitId);
+      commitId === null ? NO_COMMIT : await this.offThread.headUpdate(index.head?.snapshotId ?? null, commitId);
     const stale: (readonly [string, null])[] = [];
     if (update.complete && index.folders.size > 0) {
       const kept = new Set(update.files.map(([path]) => path));
@@ -223,22 +225,22 @@ export class Tracker {
         }
       }
     }
-    const regrouped = [];
-    const pacer = new Pacer();
+    const joinedOrLeft = [];
+    const slicer = new TimeSlicer();
     for (const [path, id] of [...stale, ...update.files]) {
-      if (index.setHead(path, id)) regrouped.push(path);
-      if (pacer.due) await pacer.yield();
+      if (index.setHead(path, id)) joinedOrLeft.push(path);
+      if (slicer.due) await slicer.yield();
     }
     index.setHeadCommit(update);
-    return regrouped;
+    return joinedOrLeft;
   }
 
   /** A file of HEAD is tracked whatever ignores it, so joining HEAD can uncover one and leaving can hide one. */
-  #placesOf(regrouped: readonly string[]): { folders: Set<string>; paths: Set<string> } {
+  #placesOf(joinedOrLeft: readonly string[]): { folders: Set<string>; paths: Set<string> } {
     const places = { folders: new Set<string>(), paths: new Set<string>() };
-    for (const path of regrouped) {
-      const facts = this.index.get(path);
-      if (facts === undefined || (facts.head !== null && facts.stamp !== 0) || !isSafePath(path)) continue;
+    for (const path of joinedOrLeft) {
+      const entry = this.index.get(path);
+      if (entry === undefined || (entry.head !== null && entry.statFingerprint !== 0) || !isSafePath(path)) continue;
       if (this.scanner.knows(parentOf(path))) places.folders.add(parentOf(path));
       else places.paths.add(parentOf(path));
     }
@@ -247,12 +249,12 @@ export class Tracker {
 
   async #decide(): Promise<void> {
     const { index } = this;
-    const pacer = new Pacer();
+    const slicer = new TimeSlicer();
     for (const path of index.undecided) {
-      const facts = index.get(path);
-      const size = facts?.head ? this.#objectSize(facts.head) : undefined;
-      if (size !== undefined && size !== facts?.size) index.markModified(path);
-      if (pacer.due) await pacer.yield();
+      const entry = index.get(path);
+      const size = entry?.head ? this.#objectSize(entry.head) : undefined;
+      if (size !== undefined && size !== entry?.size) index.markModified(path);
+      if (slicer.due) await slicer.yield();
     }
     await this.#hash([...index.undecided]);
     // What is left could not be read, or changed again. Either way it cannot be called clean.
@@ -260,14 +262,14 @@ export class Tracker {
   }
 
   async #hash(paths: readonly string[]): Promise<void> {
-    await this.learn(await this.#hashesOf(paths, false));
+    await this.recordHashes(await this.#hashesOf(paths, false));
   }
 
-  async #hashesOf(paths: readonly string[], flush: boolean): Promise<Hashed[]> {
+  async #hashesOf(paths: readonly string[], flush: boolean): Promise<FileHash[]> {
     const bytes = paths.reduce((sum, path) => sum + (this.index.get(path)?.size ?? 0), 0);
     const inline = !flush && paths.length <= INLINE_FILES && bytes <= INLINE_BYTES;
     this.hashed += paths.length;
-    return inline ? hashFiles(this.repo.root, paths) : this.heavy.hashFiles(paths, flush);
+    return inline ? hashFiles(this.repo.root, paths) : this.offThread.hashFiles(paths, flush);
   }
 
   #objectSize(id: string): number | undefined {

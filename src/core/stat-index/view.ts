@@ -9,7 +9,7 @@ export interface WorktreeChanges {
   readonly executable: ReadonlySet<string> | null;
 }
 
-export type Hashed = readonly [path: string, stamp: number, id: string, settled: boolean];
+export type FileHash = readonly [path: string, statFingerprint: number, id: string, racy: boolean];
 
 /** `small` scans the whole tree only where that is quick, to catch writes that raise no event. */
 export type Rescan = "never" | "small" | "always";
@@ -34,5 +34,5 @@ export interface WorktreeView {
   /** As of the last call of `changes`, or later. */
   omissions(): Promise<Omissions>;
   /** Hands over hashes that the operation had to compute anyway. */
-  learn(hashes: readonly Hashed[]): void;
+  recordHashes(hashes: readonly FileHash[]): void;
 }

@@ -100,18 +100,18 @@ export class ObjectStore implements Blobs {
   }
 
   async writeStream(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): Promise<string> {
-    const draft = this.disk.draftPath();
+    const tempFile = this.disk.tempPath();
     const hash = createHash("sha256");
-    const fd = fs.openSync(draft, "wx", this.disk.fileMode);
+    const fd = fs.openSync(tempFile, "wx", this.disk.fileMode);
     try {
       fs.fchmodSync(fd, this.disk.fileMode);
       for await (const chunk of chunks) {
         hash.update(chunk);
         writeAll(fd, chunk);
       }
-      return this.#adopt(draft, hash.digest("hex"));
+      return this.#adopt(tempFile, hash.digest("hex"));
     } catch (error) {
-      removeIfPresent(draft);
+      removeIfPresent(tempFile);
       throw error;
     } finally {
       fs.closeSync(fd);
@@ -125,17 +125,17 @@ export class ObjectStore implements Blobs {
       const objectMode = (mode & 0o777) | 0o600;
       const [first = Buffer.alloc(0)] = chunksOf(fd);
       if (first.length === size) return this.write(first, objectMode);
-      const draft = this.disk.draftPath();
+      const tempFile = this.disk.tempPath();
       let done = 0;
-      const id = createFile(draft, objectMode, (out) =>
+      const id = createFile(tempFile, objectMode, (out) =>
         digest(fd, (chunk) => {
           writeAll(out, chunk);
           done += chunk.length;
-          if (done % EARLY_FLUSH_BYTES === 0) this.disk.startFlushing(draft);
+          if (done % EARLY_FLUSH_BYTES === 0) this.disk.startFlushing(tempFile);
           task?.progress("Storing a large file", done, size);
         }),
       );
-      return this.#adopt(draft, id);
+      return this.#adopt(tempFile, id);
     };
     return readingOf(readStable(path, store));
   }
@@ -148,7 +148,7 @@ export class ObjectStore implements Blobs {
       const fd = fs.openSync(path, "r");
       try {
         const found = digest(fd, (chunk) => {
-          task?.checkpoint();
+          task?.throwIfCancelled();
           writeAll(out, chunk);
         });
         if (found !== id) throw corrupt(path);
@@ -175,19 +175,19 @@ export class ObjectStore implements Blobs {
     makeFolders(dirname(target), this.disk.umask);
     try {
       fs.linkSync(path, target);
-      this.disk.wrote(target);
+      this.disk.markForFlush(target);
     } catch (error) {
       if (systemCode(error) === "EEXIST") return;
       // FAT and some network volumes have no hard links.
-      const draft = this.disk.draftPath();
-      this.copyTo(id, draft, this.disk.fileMode);
-      this.disk.place(draft, target);
+      const tempFile = this.disk.tempPath();
+      this.copyTo(id, tempFile, this.disk.fileMode);
+      this.disk.renameInto(tempFile, target);
     }
   }
 
-  #adopt(draft: string, id: string): string {
-    if (this.#holds(id, fs.statSync(draft).size)) fs.unlinkSync(draft);
-    else this.disk.place(draft, this.pathIn("objects", id));
+  #adopt(tempFile: string, id: string): string {
+    if (this.#holds(id, fs.statSync(tempFile).size)) fs.unlinkSync(tempFile);
+    else this.disk.renameInto(tempFile, this.pathIn("objects", id));
     return id;
   }
 
@@ -196,7 +196,7 @@ export class ObjectStore implements Blobs {
     const path = this.pathIn("objects", id);
     const stats = statIfPresent(path);
     if (stats?.size !== size || !freshen(path, stats)) return false;
-    this.disk.wrote(path);
+    this.disk.markForFlush(path);
     return true;
   }
 

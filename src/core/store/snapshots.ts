@@ -40,7 +40,7 @@ export class SnapshotStore extends IdFolder {
     const path = this.pathOf(id);
     // An existing file stays, unless it is too short to hold the manifest, as after a power cut.
     const shortest = paged.hashedBytes().reduce((sum, bytes) => sum + bytes.length, id.length);
-    if ((statIfPresent(path)?.size ?? 0) >= shortest) this.disk.wrote(path);
+    if ((statIfPresent(path)?.size ?? 0) >= shortest) this.disk.markForFlush(path);
     else {
       const head = Buffer.from(`{"snapshot_id":"${id}","manifest":{`);
       const tail = Buffer.from(`\n},"created_at":${JSON.stringify(createdAt)}}\n`);

@@ -25,7 +25,7 @@ export function entryOfState(state: FileState): Entry | null {
 export class FilePlanner {
   readonly #steps = new Map<string, FileStep>();
   /** The stamps of files as they were inspected, which spares hashing them again before they are replaced. */
-  readonly stamps = new Map<string, number>();
+  readonly statFingerprints = new Map<string, number>();
   readonly #volume: Volume;
   /** On a folding volume, the planned paths by folded name. */
   readonly #spellings = new Map<string, string>();
@@ -83,8 +83,12 @@ export class FilePlanner {
   #inspect({ path, before, after, force }: FileChange): FileState {
     if (!this.#stat(path)?.isFile()) return null;
     const replaceable = force || (before === null && isUntouchedStarter(this.repo.root, path));
-    const { id, mode, stamp, settled } = this.#read(path, (id) => id === before?.id || id === after?.id, replaceable);
-    if (settled) this.stamps.set(path, stamp);
+    const { id, mode, statFingerprint, racy } = this.#read(
+      path,
+      (id) => id === before?.id || id === after?.id,
+      replaceable,
+    );
+    if (!racy) this.statFingerprints.set(path, statFingerprint);
     return { id, mode };
   }
 

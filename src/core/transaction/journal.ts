@@ -1,6 +1,6 @@
 import { closeSync, constants, fstatSync, openSync, readSync, realpathSync, renameSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { parseProgress } from "../disk/documents.ts";
+import { parseStateRecord } from "../disk/documents.ts";
 import { makeFolders, readIfPresent, removeIfPresent, statIfPresent, writeAll } from "../disk/files.ts";
 import { foldersAbove } from "../disk/paths.ts";
 import { listPaths, messageOf } from "../errors.ts";
@@ -8,7 +8,7 @@ import type { Repository } from "../repository/repository.ts";
 import type { Task } from "../task.ts";
 import { operationNumbers, operationPath, operationsFolder } from "./operation-log.ts";
 import { type Plan, planSchema, reversed } from "./plan.ts";
-import { Application } from "./plan-applier.ts";
+import { PlanApplier } from "./plan-applier.ts";
 
 // The caller holds the repository lock for everything in this file but `hasJournal`.
 
@@ -21,27 +21,31 @@ export function hasJournal(repo: Repository): boolean {
 
 export interface RunOptions {
   readonly task: Task;
-  readonly stamps: ReadonlyMap<string, number>;
+  readonly statFingerprints: ReadonlyMap<string, number>;
   readonly cwd: string;
 }
 
 /** Makes a plan happen wholly or not at all. The journal's arrival on disk is the point of no return. */
-export async function runPlan(repo: Repository, plan: Plan, { task, stamps, cwd }: RunOptions): Promise<void> {
-  const application = new Application(repo, plan);
+export async function runPlan(
+  repo: Repository,
+  plan: Plan,
+  { task, statFingerprints, cwd }: RunOptions,
+): Promise<void> {
+  const applier = new PlanApplier(repo, plan);
   let journal: string | undefined;
   try {
-    application.draft(task);
+    applier.prepare(task);
     makeFolders(operationsFolder(repo), repo.disk.umask);
-    journal = repo.disk.draft(JSON.stringify(plan));
-    repo.disk.wrote(journal);
+    journal = repo.disk.writeTemp(JSON.stringify(plan));
+    repo.disk.markForFlush(journal);
     await repo.disk.flush();
-    task.checkpoint();
-    application.checkRecords();
+    task.throwIfCancelled();
+    applier.checkRecords();
     try {
-      repo.disk.place(journal, journalPath(repo));
+      repo.disk.renameInto(journal, journalPath(repo));
       await repo.disk.flush();
-      const left = application.placeFiles(stamps, cwd);
-      application.placeRecords("throw");
+      const left = applier.applyFiles(statFingerprints, cwd);
+      applier.applyRecords("throw");
       await repo.disk.flush();
       if (left.length > 0) task.warn(leftInPlace(left));
     } catch (error) {
@@ -51,7 +55,7 @@ export async function runPlan(repo: Repository, plan: Plan, { task, stamps, cwd 
     }
     for (const warning of close(repo, plan)) task.warn(warning);
   } finally {
-    application.discardDrafts();
+    applier.removeTempFiles();
     if (journal !== undefined) removeIfPresent(journal);
   }
 }
@@ -60,40 +64,40 @@ export async function runPlan(repo: Repository, plan: Plan, { task, stamps, cwd 
 export async function recover(repo: Repository): Promise<string[]> {
   const text = readIfPresent(journalPath(repo))?.toString();
   if (text === undefined) return [];
-  const plan = parseProgress(text, planSchema, journalPath(repo));
-  const application = new Application(repo, plan);
+  const plan = parseStateRecord(text, planSchema, journalPath(repo));
+  const applier = new PlanApplier(repo, plan);
   const report = (outcome: string, left: readonly string[]) => [
     `"${plan.command}" was interrupted, and has now been ${outcome}.`,
     ...(left.length > 0 ? [leftInPlace(left)] : []),
   ];
   try {
-    application.checkRecords();
-    application.draft();
+    applier.checkRecords();
+    applier.prepare();
     await repo.disk.flush();
-    const left = application.placeFiles();
-    application.placeRecords("throw");
+    const left = applier.applyFiles();
+    applier.applyRecords("throw");
     await repo.disk.flush();
     return [...report("finished", left), ...close(repo, plan)];
   } catch {
     return report("rolled back", await rollBack(repo, plan));
   } finally {
-    application.discardDrafts();
-    repo.disk.removeAbandonedDrafts();
+    applier.removeTempFiles();
+    repo.disk.removeAbandonedTempFiles();
   }
 }
 
 async function rollBack(repo: Repository, plan: Plan): Promise<string[]> {
-  const application = new Application(repo, reversed(plan));
+  const applier = new PlanApplier(repo, reversed(plan));
   try {
-    application.draft();
+    applier.prepare();
     await repo.disk.flush();
-    const left = application.placeFiles();
-    application.placeRecords("skip");
+    const left = applier.applyFiles();
+    applier.applyRecords("skip");
     await repo.disk.flush();
     removeIfPresent(journalPath(repo));
     return left;
   } finally {
-    application.discardDrafts();
+    applier.removeTempFiles();
   }
 }
 

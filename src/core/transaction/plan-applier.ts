@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { pruneEmptyFolders, removeIfPresent, statIfPresent } from "../disk/files.ts";
 import { hashFile } from "../disk/hash-file.ts";
 import { foldersAbove, isWithin } from "../disk/paths.ts";
-import { stampOf } from "../disk/read-stable.ts";
+import { statFingerprintOf } from "../disk/read-stable.ts";
 import { MuseError, refusal } from "../errors.ts";
 import type { Repository } from "../repository/repository.ts";
 import type { Task } from "../task.ts";
@@ -24,9 +24,9 @@ function rank({ name, after }: RecordStep): number {
  * Carries out a plan in two stages: drafting, which needs disk space and changes nothing, and placing, which only
  * renames. Placing skips what is already done, so it can be repeated after a crash, and run backwards.
  */
-export class Application {
+export class PlanApplier {
   readonly #records: RecordStep[];
-  readonly #drafts = new Map<FileStep | RecordStep, string>();
+  readonly #tempFiles = new Map<FileStep | RecordStep, string>();
 
   constructor(
     private readonly repo: Repository,
@@ -41,24 +41,24 @@ export class Application {
       .sort((a, b) => rank(a) - rank(b));
   }
 
-  draft(task?: Task): void {
+  prepare(task?: Task): void {
     const { disk, objects } = this.repo;
-    const add = (step: FileStep | RecordStep, draft: string) => {
-      this.#drafts.set(step, draft);
-      disk.wrote(draft);
+    const add = (step: FileStep | RecordStep, tempFile: string) => {
+      this.#tempFiles.set(step, tempFile);
+      disk.markForFlush(tempFile);
     };
     for (const [done, step] of this.plan.files.entries()) {
       task?.progress("Writing files", done, this.plan.files.length);
       if (step.after === null) continue;
-      const draft = disk.draftPath();
-      objects.copyTo(step.after.id, draft, step.after.mode, task);
-      add(step, draft);
+      const tempFile = disk.tempPath();
+      objects.copyTo(step.after.id, tempFile, step.after.mode, task);
+      add(step, tempFile);
     }
-    for (const step of this.#records) if (step.after !== null) add(step, disk.draft(step.after));
+    for (const step of this.#records) if (step.after !== null) add(step, disk.writeTemp(step.after));
   }
 
-  discardDrafts(): void {
-    for (const draft of this.#drafts.values()) removeIfPresent(draft);
+  removeTempFiles(): void {
+    for (const tempFile of this.#tempFiles.values()) removeIfPresent(tempFile);
   }
 
   /** Throws if another program has changed a record that the plan relies on. */
@@ -67,30 +67,30 @@ export class Application {
   }
 
   /** Returns the paths that it left alone, because they hold newer work. `cwd` is never removed. */
-  placeFiles(stamps: ReadonlyMap<string, number> = new Map(), cwd = ""): string[] {
+  applyFiles(statFingerprints: ReadonlyMap<string, number> = new Map(), cwd = ""): string[] {
     const { root, disk } = this.repo;
     const left: string[] = [];
     const removals = this.plan.files.filter(({ after }) => after === null);
     for (const step of [...removals, ...this.plan.files.filter(({ after }) => after !== null)]) {
       const file = `${root}/${step.path}`;
-      const state = this.#fileStateOf(step, stamps.get(step.path));
-      const draft = this.#drafts.get(step);
+      const state = this.#fileStateOf(step, statFingerprints.get(step.path));
+      const tempFile = this.#tempFiles.get(step);
       if (state === "other") left.push(step.path);
-      else if (draft === undefined) {
+      else if (tempFile === undefined) {
         if (state === "before") disk.remove(file);
         const emptied = foldersAbove(step.path).map((folder) => `${root}/${folder}`);
         const top = emptied.findLast((folder) => isWithin(cwd, folder)) ?? root;
         if (this.#isReachable(root, step.path)) pruneEmptyFolders(dirname(file), top);
       } else if (state === "before") {
-        disk.place(draft, file);
-        this.#drafts.delete(step);
+        disk.renameInto(tempFile, file);
+        this.#tempFiles.delete(step);
       }
     }
     return left;
   }
 
   /** Compare-and-swap, since Python takes no lock. Going backwards, a record that others changed is let be. */
-  placeRecords(onMismatch: "throw" | "skip"): void {
+  applyRecords(onMismatch: "throw" | "skip"): void {
     const { disk } = this.repo;
     for (const step of this.#records) {
       const state = this.#stateOf(step);
@@ -99,14 +99,14 @@ export class Application {
       const file = this.repo.recordPath(step.name);
       const top = file.slice(0, -step.name.length - 1);
       if (!this.#isReachable(top, step.name)) throw refusal("path-blocked", `${file} lies behind a symlink or a file.`);
-      const draft = this.#drafts.get(step);
-      if (draft === undefined) {
+      const tempFile = this.#tempFiles.get(step);
+      if (tempFile === undefined) {
         disk.remove(file);
         pruneEmptyFolders(dirname(file), step.name.startsWith("refs/") ? `${top}/refs/heads` : top);
       } else {
         if (statIfPresent(file)?.isDirectory()) removeEmptyTree(file);
-        disk.place(draft, file);
-        this.#drafts.delete(step);
+        disk.renameInto(tempFile, file);
+        this.#tempFiles.delete(step);
       }
     }
   }
@@ -116,12 +116,12 @@ export class Application {
     return text === after ? "after" : text === before ? "before" : "other";
   }
 
-  #fileStateOf({ path, before, after }: FileStep, stamp?: number): "before" | "after" | "other" {
+  #fileStateOf({ path, before, after }: FileStep, statFingerprint?: number): "before" | "after" | "other" {
     const file = `${this.repo.root}/${path}`;
     if (!this.#isReachable(this.repo.root, path)) return after === null ? "after" : "other";
     const stats = statIfPresent(file);
     if (stats?.isFile()) {
-      if (stampOf(stats) === stamp) return "before";
+      if (statFingerprintOf(stats) === statFingerprint) return "before";
       const { id, mode } = hashFile(file);
       if (id === after?.id && (id !== before?.id || mode === after.mode)) return "after";
       return id === before?.id ? "before" : "other";

@@ -1,5 +1,5 @@
 import { subjectOf } from "../../common/abbreviate.ts";
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { listPaths, MuseError, refusal } from "../errors.ts";
 import { isId } from "../model/ids.ts";
 import { branchInHead, readHead } from "../repository/refs.ts";
@@ -12,9 +12,9 @@ import { type Transaction, transact } from "./transaction.ts";
 export type Direction = "undo" | "redo";
 
 /** Takes back the latest operation, or for `redo` the latest undo. Either is itself an operation in the log. */
-export function reverseLatest(ws: Workspace, direction: Direction, { force }: { readonly force?: boolean }) {
-  return transact(ws, direction, (tx) => {
-    const target = latestReversible(ws.repo, direction);
+export function reverseLatest(ctx: OperationContext, direction: Direction, { force }: { readonly force?: boolean }) {
+  return transact(ctx, direction, (tx) => {
+    const target = latestReversible(ctx.repo, direction);
     if (target === null)
       throw refusal(
         `nothing-to-${direction}`,

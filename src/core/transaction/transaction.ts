@@ -1,4 +1,4 @@
-import { authorOf, type Workspace } from "../context/operation-context.ts";
+import { authorOf, type OperationContext } from "../context/operation-context.ts";
 import { withLock } from "../disk/lock.ts";
 import { foldersAbove } from "../disk/paths.ts";
 import { refusal } from "../errors.ts";
@@ -18,18 +18,18 @@ import { isRecordName, type Plan, packRecord } from "./plan.ts";
  * then happens wholly or not at all, and `muse undo` can take it back. `command` is its name in the operation log.
  */
 export function transact<T>(
-  ws: Pick<Workspace, "repo" | "caller" | "task">,
+  ctx: Pick<OperationContext, "repo" | "caller" | "task">,
   command: string,
   work: (tx: Transaction) => T | Promise<T>,
 ): Promise<T> {
-  const { repo, task } = ws;
+  const { repo, task } = ctx;
   return withLock(repo.lockDir, { umask: repo.disk.umask, signal: task.signal }, async () => {
     for (const warning of await recover(repo)) task.warn(warning);
-    const tx = new Transaction(repo, task, authorOf(ws), command);
+    const tx = new Transaction(repo, task, authorOf(ctx), command);
     const result = await work(tx);
     const plan = tx.toPlan();
     if (plan.files.length + plan.records.length === 0) await repo.disk.flush();
-    else await runPlan(repo, plan, { task, stamps: tx.files.stamps, cwd: ws.caller.cwd });
+    else await runPlan(repo, plan, { task, statFingerprints: tx.files.statFingerprints, cwd: ctx.caller.cwd });
     return result;
   });
 }

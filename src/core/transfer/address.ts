@@ -15,7 +15,7 @@ export function isConfidential(url: URL): boolean {
 }
 
 /** Without the closing slash, ready for a route to be added. */
-export function spell(url: URL): string {
+export function formatUrl(url: URL): string {
   return url.origin + url.pathname.replace(/\/+$/, "");
 }
 
@@ -54,7 +54,7 @@ export function parseAddress(typed: string, base: string): URL | string {
 /** The address as it is kept in settings, where it has to mean the same from every folder. */
 export function storedAddress(typed: string, cwd: string): string {
   const address = parseAddress(typed, cwd);
-  if (address instanceof URL) return spell(address);
+  if (address instanceof URL) return formatUrl(address);
   return /^file:\/\/\//i.test(typed) ? typed : address;
 }
 
@@ -67,7 +67,7 @@ export function requireConfidential(url: URL): URL {
   if (isConfidential(url)) return url;
   throw refusal(
     "insecure-url",
-    `${spell(url)} is not encrypted, so others could read a token that is sent to it.`,
+    `${formatUrl(url)} is not encrypted, so others could read a token that is sent to it.`,
     `Use https://${url.host}. Plain http:// is only for this machine.`,
   );
 }

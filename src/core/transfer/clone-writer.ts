@@ -5,7 +5,7 @@ import { pruneEmptyFolders, removeIfPresent } from "../disk/files.ts";
 import { MuseError } from "../errors.ts";
 import type { Manifest } from "../model/manifest.ts";
 import type { Repository } from "../repository/repository.ts";
-import type { Version } from "./wire/commit-deltas.ts";
+import type { VerifiedCommit } from "./wire/commit-deltas.ts";
 
 const BATCH_BYTES = 128 << 10;
 /** Creating files is most of the work, and from this many on a second thread repays its start. */
@@ -18,7 +18,7 @@ const FILES_PER_FLUSH = 6000;
  * journal would cost more than the rest, and have nothing to protect here: the folder was empty, no file is ever
  * replaced, and a clone that is cut short checks every file again when it carries on.
  */
-export class FirstFill {
+export class CloneWriter {
   readonly #written: string[] = [];
   /** The working files that still await each blob. */
   readonly #unwritten = new Map<string, string[]>();
@@ -39,7 +39,7 @@ export class FirstFill {
     private readonly tip: string | null,
   ) {}
 
-  expect({ commit, manifest }: Version): void {
+  expect({ commit, manifest }: VerifiedCommit): void {
     if (commit.commit_id !== this.tip) return;
     if (manifest.size >= FILES_FOR_THREAD) this.#thread ??= new FileThread(this.#note.bind(this));
     this.#manifest = manifest;
@@ -111,7 +111,7 @@ export class FirstFill {
     const left = new Set(skipped);
     for (const [at, [file]] of files.entries()) {
       if (left.has(at)) continue;
-      disk.wrote(file);
+      disk.markForFlush(file);
       this.#written.push(file);
     }
     if (this.#written.length < (this.#flushes.length + 1) * FILES_PER_FLUSH) return;

@@ -5,31 +5,31 @@ import { listBranches, listRemoteBranches } from "../repository/refs.ts";
 import type { Repository } from "../repository/repository.ts";
 import { type HistoryReader, incomplete, readerOf } from "../store/history-reader.ts";
 import type { Task } from "../task.ts";
-import type { FirstFill } from "./clone-writer.ts";
-import type { Source, Traffic } from "./remote.ts";
-import { BlobInbox } from "./wire/blob-inbox.ts";
-import { verifyStep } from "./wire/commit-deltas.ts";
+import type { CloneWriter } from "./clone-writer.ts";
+import type { HistorySource, TransferCounts } from "./remote.ts";
+import { BlobReceiver } from "./wire/blob-receiver.ts";
+import { verifyCommitDelta } from "./wire/commit-deltas.ts";
 
 /** MuseHub takes no more. */
 const MAX_HAVES = 1000;
 
-export interface Delivery {
-  readonly traffic: Traffic;
+export interface FetchResult {
+  readonly counts: TransferCounts;
   /** Stores the commits. Call it in the transaction that moves the refs, whose lock keeps `gc` away. */
   store(): void;
 }
 
 /**
  * Brings over all that `wants` need, and proves it, without taking the lock. Only history that a ref reaches is taken
- * on trust: anything else may be left from a transfer that was cut short. `fill` is for a repository that is new.
+ * on trust: anything else may be left from a transfer that was cut short. `cloneWriter` is for a repository that is new.
  */
 export async function download(
   repo: Repository,
-  source: Source,
+  source: HistorySource,
   wants: Iterable<string>,
   task: Task,
-  fill?: FirstFill,
-): Promise<Delivery> {
+  cloneWriter?: CloneWriter,
+): Promise<FetchResult> {
   const tips = [...listRemoteBranches(repo).values(), ...listBranches(repo).values()].filter((id) =>
     repo.commits.has(id),
   );
@@ -43,13 +43,13 @@ export async function download(
     manifest: stored.manifest,
   };
   if (wanted.length > 0) {
-    await source.readHistory(wanted, [...trusted].slice(0, MAX_HAVES), async (steps) => {
-      for await (const step of steps) {
+    await source.readHistory(wanted, [...trusted].slice(0, MAX_HAVES), async (deltas) => {
+      for await (const delta of deltas) {
         task.progress("Receiving history", commits.size, 0);
-        const version = await verifyStep(history, step);
-        const { commit, manifest, blobs } = version;
+        const verified = await verifyCommitDelta(history, delta);
+        const { commit, manifest, blobs } = verified;
         if (trusted.has(commit.commit_id)) continue;
-        fill?.expect(version);
+        cloneWriter?.expect(verified);
         repo.snapshots.write(manifest);
         commits.set(commit.commit_id, commit);
         for (const id of blobs) needed.add(id);
@@ -59,17 +59,17 @@ export async function download(
   const absent = wanted.find((id) => !commits.has(id));
   if (absent !== undefined) throw incomplete(`the commit ${absent}`);
 
-  const awaited = new Set([...needed].filter((id) => fill !== undefined || !holdsIntact(repo, id, task)));
+  const awaited = new Set([...needed].filter((id) => cloneWriter !== undefined || !holdsIntact(repo, id, task)));
   const total = awaited.size;
   const onProgress = (done: number) => task.progress("Receiving files", done, total);
-  const inbox = new BlobInbox(repo, { awaited, onProgress, write: fill?.write.bind(fill) });
-  if (total > 0) await source.readBlobs(inbox);
+  const receiver = new BlobReceiver(repo, { awaited, onProgress, write: cloneWriter?.write.bind(cloneWriter) });
+  if (total > 0) await source.readBlobs(receiver);
   for (const id of awaited) throw incomplete(`the object ${id}`);
   return {
-    traffic: { commits: commits.size, objects: inbox.stored, bytes: inbox.bytes },
+    counts: { commits: commits.size, objects: receiver.stored, bytes: receiver.bytes },
     store() {
       // This throws for an object that has gone. Nothing runs `gc` in a clone that has yet to be finished.
-      if (fill === undefined) for (const id of needed) repo.objects.publish(id);
+      if (cloneWriter === undefined) for (const id of needed) repo.objects.publish(id);
       for (const commit of commits.values()) {
         if (!repo.snapshots.has(commit.snapshot_id)) throw incomplete(`the snapshot ${commit.snapshot_id}`);
         // No id covers a commit's annotations, so one that is here already stays as it is.
@@ -84,6 +84,6 @@ function holdsIntact(repo: Repository, id: string, task: Task): boolean {
   if (!repo.objects.has(id)) return false;
   repo.objects.publish(id);
   const path = repo.objects.pathIn("objects", id);
-  repo.disk.wrote(path);
+  repo.disk.markForFlush(path);
   return hashFile(path, task).id === id;
 }

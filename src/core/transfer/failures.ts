@@ -17,7 +17,7 @@ export function staleLease(branch: string): MuseError {
 }
 
 /** A failure that may well pass if the request is made again. */
-export class Interruption extends MuseError {
+export class RetryableError extends MuseError {
   constructor(
     message: string,
     /** Set where the server turned the request away untouched: how long it asked for, if it did. */

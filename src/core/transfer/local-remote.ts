@@ -16,20 +16,20 @@ import type { Task } from "../task.ts";
 import { type Transaction, transact } from "../transaction/transaction.ts";
 import { download } from "./download.ts";
 import { notFastForward, staleLease } from "./failures.ts";
-import type { Advertisement, RefUpdate, ReleaseFilter, Remote, Source } from "./remote.ts";
+import type { Advertisement, HistorySource, RefUpdate, ReleaseFilter, Remote } from "./remote.ts";
 import { sendableTags, writeTags } from "./tags.ts";
 import { blobFrames } from "./wire/blob-stream.ts";
-import { stepsOf } from "./wire/commit-deltas.ts";
+import { commitDeltasOf } from "./wire/commit-deltas.ts";
 import type { WireTag } from "./wire/records.ts";
 
-function sourceOf(repo: Repository): Source {
+function sourceOf(repo: Repository): HistorySource {
   return {
     readHistory(wants, haves, take) {
       const held = (ids: readonly string[]) => ids.filter((id) => repo.commits.has(id));
       const ids = [...newestFirst(repo.commits, held(wants), held(haves))].map(({ id }) => id);
-      return take(stepsOf(readerOf(repo), ids.reverse()));
+      return take(commitDeltasOf(readerOf(repo), ids.reverse()));
     },
-    readBlobs: (inbox) => inbox.receive(blobFrames(repo.objects, inbox.awaited, inbox.offsets())),
+    readBlobs: (receiver) => receiver.receive(blobFrames(repo.objects, receiver.awaited, receiver.offsets())),
   };
 }
 
@@ -43,8 +43,8 @@ function learnDomain(tx: Transaction, domain: string): void {
 
 /** A repository in a folder. A push is a download in the other direction, with all the same checks. */
 export class LocalRemote implements Remote {
-  readonly readHistory: Source["readHistory"];
-  readonly readBlobs: Source["readBlobs"];
+  readonly readHistory: HistorySource["readHistory"];
+  readonly readBlobs: HistorySource["readBlobs"];
   readonly #repo: Repository;
 
   constructor(
@@ -74,11 +74,11 @@ export class LocalRemote implements Remote {
     const repo = this.#repo;
     checkTrusted(repo.root, this.caller.configDir);
     this.#checkNotCheckedOut(readHead(repo).branch, branch, to);
-    const delivery = await download(repo, sourceOf(source), to === null ? [] : [to], this.task);
+    const fetched = await download(repo, sourceOf(source), to === null ? [] : [to], this.task);
     await this.#change(`push ${branch} from ${source.root}`, (tx) => {
       const head = readHead(tx);
       this.#checkNotCheckedOut(head.branch, branch, to);
-      delivery.store();
+      fetched.store();
       const current = readBranch(tx, branch);
       if (force && current !== from) throw staleLease(branch);
       if (!force && current !== null && (to === null || !isAncestor(repo.commits, current, to))) {
@@ -91,7 +91,7 @@ export class LocalRemote implements Remote {
       }
       tx.setBranch(branch, to, force ? "push: forced update" : "push");
     });
-    return delivery.traffic;
+    return fetched.counts;
   }
 
   /** The transaction guards the branches of linked worktrees. */

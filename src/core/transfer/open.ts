@@ -1,9 +1,9 @@
-import type { Asker } from "../context/operation-context.ts";
+import type { Requester } from "../context/operation-context.ts";
 import { refusal } from "../errors.ts";
 import { readConfig, upstreamOf } from "../repository/config.ts";
 import { readHead } from "../repository/refs.ts";
 import { isRepositoryRoot, type Repository } from "../repository/repository.ts";
-import { parseAddress, spell } from "./address.ts";
+import { formatUrl, parseAddress } from "./address.ts";
 import { LocalRemote } from "./local-remote.ts";
 import type { Remote } from "./remote.ts";
 
@@ -17,7 +17,7 @@ export interface Target {
 
 export function targetAt(typed: string, base: string, name: string | null = null): Target {
   const address = parseAddress(typed, base);
-  return { name, address, url: address instanceof URL ? spell(address) : address };
+  return { name, address, url: address instanceof URL ? formatUrl(address) : address };
 }
 
 /** By default the upstream of the branch, which is by default the current one; then `origin`; then the only remote. */
@@ -38,7 +38,11 @@ export function unknownRemote(name: string) {
   return refusal("unknown-remote", `There is no remote "${name}".`, `Add it with \`muse remote add ${name} URL\`.`);
 }
 
-export async function withRemote<T>({ caller, task }: Asker, { address }: Target, use: (remote: Remote) => Promise<T>) {
+export async function withRemote<T>(
+  { caller, task }: Requester,
+  { address }: Target,
+  use: (remote: Remote) => Promise<T>,
+) {
   const remote =
     address instanceof URL
       ? new (await import("./http/http-remote.ts")).HttpRemote(address, caller, task)

@@ -1,7 +1,7 @@
 import type { Release } from "../repository/releases.ts";
 import type { Repository } from "../repository/repository.ts";
-import type { BlobInbox } from "./wire/blob-inbox.ts";
-import type { Steps } from "./wire/commit-deltas.ts";
+import type { BlobReceiver } from "./wire/blob-receiver.ts";
+import type { CommitDeltas } from "./wire/commit-deltas.ts";
 import type { WireTag } from "./wire/records.ts";
 
 /** What a remote says that it has. All of it has been validated. */
@@ -24,20 +24,24 @@ export interface RefUpdate {
 }
 
 /** How much travelled. */
-export interface Traffic {
+export interface TransferCounts {
   readonly commits: number;
   readonly objects: number;
   readonly bytes: number;
 }
 
-export const NO_TRAFFIC: Traffic = { commits: 0, objects: 0, bytes: 0 };
+export const NOTHING_TRANSFERRED: TransferCounts = { commits: 0, objects: 0, bytes: 0 };
 
 /** Where history can be had from. Nothing that it gives is trusted. */
-export interface Source {
+export interface HistorySource {
   /** Hands `take` the commits that `wants` have and `haves` do not, parents first. A retry calls it afresh. */
-  readHistory(wants: readonly string[], haves: readonly string[], take: (steps: Steps) => Promise<void>): Promise<void>;
+  readHistory(
+    wants: readonly string[],
+    haves: readonly string[],
+    take: (deltas: CommitDeltas) => Promise<void>,
+  ): Promise<void>;
   /** Delivers as many of the blobs that the inbox awaits as it has. */
-  readBlobs(inbox: BlobInbox): Promise<void>;
+  readBlobs(receiver: BlobReceiver): Promise<void>;
 }
 
 export interface ReleaseFilter {
@@ -46,11 +50,11 @@ export interface ReleaseFilter {
 }
 
 /** Another copy of a repository, in a folder or on a hub. */
-export interface Remote extends Source {
+export interface Remote extends HistorySource {
   /** `creating` makes the repository, with that default branch, where a hub needs that done before a push. */
   advertise(creating?: { readonly branch: string }): Promise<Advertisement>;
   /** `known` are local commits that the remote is likely to have. */
-  push(repo: Repository, update: RefUpdate, known: readonly string[]): Promise<Traffic>;
+  push(repo: Repository, update: RefUpdate, known: readonly string[]): Promise<TransferCounts>;
   /** Null where tags cannot be read back. */
   tags(): Promise<WireTag[] | null>;
   /** Only a remote that gives its tags can remove any. */

@@ -24,7 +24,7 @@ const sharedSchema = z.object({ version: z.literal(1), tags: z.array(z.string())
 const sharedRecord = (url: string) => `shared-tags/${hashOf(url)}.json`;
 
 /** With its time, so that a tag which is made again in the same place counts as new. */
-const stampOf = ({ commit_id, created_at, tag }: WireTag) => `${commit_id} ${created_at} ${tag}`;
+const identityOf = ({ commit_id, created_at, tag }: WireTag) => `${commit_id} ${created_at} ${tag}`;
 
 function readShared(records: Records, url: string): Set<string> {
   const text = records.readRecord(sharedRecord(url));
@@ -33,8 +33,8 @@ function readShared(records: Records, url: string): Set<string> {
 
 export function noteSharedTags(tx: Transaction, url: string, tags: readonly WireTag[]): void {
   if (tags.length === 0) return;
-  const stamps = new Set([...readShared(tx, url), ...tags.map(stampOf)]);
-  tx.writeRecord(sharedRecord(url), formatJson({ version: 1, url, tags: [...stamps] }));
+  const identities = new Set([...readShared(tx, url), ...tags.map(identityOf)]);
+  tx.writeRecord(sharedRecord(url), formatJson({ version: 1, url, tags: [...identities] }));
 }
 
 export function sendableTags(repo: Repository): WireTag[] {
@@ -52,10 +52,12 @@ function compare(
   { again = false, fits }: { again?: boolean; fits: (commitId: string) => boolean },
 ) {
   const [inSource, inTarget] = [new Set(source.map(tagKey)), new Set(target.map(tagKey))];
-  const lacking = source.filter((tag) => !inTarget.has(tagKey(tag)) && (again || !shared.has(stampOf(tag))));
+  const lacking = source.filter((tag) => !inTarget.has(tagKey(tag)) && (again || !shared.has(identityOf(tag))));
   const added = [...new Map(lacking.map((tag) => [tagKey(tag), tag])).values()].filter((tag) => fits(tag.commit_id));
   const names = new Set(added.map(({ tag }) => tag));
-  const removed = target.filter((tag) => names.has(tag.tag) && !inSource.has(tagKey(tag)) && shared.has(stampOf(tag)));
+  const removed = target.filter(
+    (tag) => names.has(tag.tag) && !inSource.has(tagKey(tag)) && shared.has(identityOf(tag)),
+  );
   const common = [...source, ...target].filter((tag) => inSource.has(tagKey(tag)) && inTarget.has(tagKey(tag)));
   const changes = { tags: added.map(({ tag }) => tag), removed_tags: removed.map(({ tag }) => tag) };
   return { added, removed, changes, shared: [...common, ...added] };

@@ -12,7 +12,7 @@ export interface Lookup<Item> {
 }
 
 /** History from outside that has passed the checks of `incoming.ts` and is not stored yet. Maps and sets fit. */
-export interface Arrivals {
+export interface IncomingHistory {
   readonly commits: Lookup<Commit>;
   readonly snapshots: Lookup<SnapshotRecord>;
   /** Objects that came too, and are not in the store yet. */
@@ -30,7 +30,7 @@ export interface Gap {
  * What the tips need and neither the arrivals nor the repository has. Only history that a ref reaches is taken on
  * trust: a stored commit that none reaches may be left from a transfer that was cut short.
  */
-export function* gapsIn(repo: Repository | null, tips: Iterable<string>, arrivals: Arrivals): Generator<Gap> {
+export function* gapsIn(repo: Repository | null, tips: Iterable<string>, incoming: IncomingHistory): Generator<Gap> {
   const isTrusted = repo === null ? () => false : reachedByRefs(repo);
   const wanted = new Map([...tips].map((id) => [id, "a branch"]));
   const snapshots = new Set([EMPTY_ID]);
@@ -38,7 +38,7 @@ export function* gapsIn(repo: Repository | null, tips: Iterable<string>, arrival
   for (const [id, neededBy] of wanted) {
     const stored = repo?.commits.has(id) === true;
     if (stored && isTrusted(id)) continue;
-    const commit = arrivals.commits.get(id) ?? (stored ? repo?.commits.read(id) : undefined);
+    const commit = incoming.commits.get(id) ?? (stored ? repo?.commits.read(id) : undefined);
     if (commit === undefined) {
       yield { kind: "commit", id, neededBy };
       continue;
@@ -48,13 +48,13 @@ export function* gapsIn(repo: Repository | null, tips: Iterable<string>, arrival
     if (snapshots.has(snapshot_id)) continue;
     snapshots.add(snapshot_id);
     const manifest =
-      arrivals.snapshots.get(snapshot_id)?.manifest ??
+      incoming.snapshots.get(snapshot_id)?.manifest ??
       (repo?.snapshots.has(snapshot_id) ? repo.snapshots.read(snapshot_id) : undefined);
     if (manifest === undefined) yield { kind: "snapshot", id: snapshot_id, neededBy: `the commit ${id}` };
     for (const [path, object] of manifest ?? []) {
       if (objects.has(object)) continue;
       objects.add(object);
-      if (arrivals.objects?.has(object) || repo?.objects.has(object)) continue;
+      if (incoming.objects?.has(object) || repo?.objects.has(object)) continue;
       yield { kind: "object", id: object, neededBy: `${JSON.stringify(path)} in the commit ${id}` };
     }
   }
@@ -79,8 +79,8 @@ function reachedByRefs(repo: Repository): (id: string) => boolean {
 export const describeGap = ({ kind, id, neededBy }: Gap) => `The ${kind} ${id} is missing; ${neededBy} needs it.`;
 
 /** Call this inside the transaction that moves the refs: the lock keeps `gc` from removing what it finds. */
-export function checkComplete(repo: Repository, tips: Iterable<string>, arrivals: Arrivals): void {
-  for (const gap of gapsIn(repo, tips, arrivals)) {
+export function checkComplete(repo: Repository, tips: Iterable<string>, incoming: IncomingHistory): void {
+  for (const gap of gapsIn(repo, tips, incoming)) {
     throw new MuseError({
       code: "incomplete-history",
       message: describeGap(gap),
@@ -94,11 +94,11 @@ export function checkComplete(repo: Repository, tips: Iterable<string>, arrivals
  * Stores the records that are new, and counts them. Their objects must be stored already. A commit that exists stays
  * as it is, since no id covers its author, modes or annotations.
  */
-export function storeArrivals(repo: Repository, arrivals: Arrivals): { commits: number; snapshots: number } {
+export function storeIncoming(repo: Repository, incoming: IncomingHistory): { commits: number; snapshots: number } {
   const written = { commits: 0, snapshots: 0 };
   const published = new Set<string>();
-  for (const id of arrivals.snapshots.keys()) {
-    const snapshot = arrivals.snapshots.get(id);
+  for (const id of incoming.snapshots.keys()) {
+    const snapshot = incoming.snapshots.get(id);
     if (snapshot === undefined) continue;
     for (const object of snapshot.manifest.values()) {
       if (!published.has(object) && repo.objects.has(object)) repo.objects.publish(object);
@@ -107,8 +107,8 @@ export function storeArrivals(repo: Repository, arrivals: Arrivals): { commits: 
     if (!repo.snapshots.has(id)) written.snapshots++;
     repo.snapshots.write(snapshot.manifest, snapshot.created_at || undefined);
   }
-  for (const id of arrivals.commits.keys()) {
-    const commit = repo.commits.has(id) ? undefined : arrivals.commits.get(id);
+  for (const id of incoming.commits.keys()) {
+    const commit = repo.commits.has(id) ? undefined : incoming.commits.get(id);
     if (commit === undefined) continue;
     repo.commits.write(commit);
     written.commits++;

@@ -1,10 +1,10 @@
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { type FileReading, hashFile } from "../disk/hash-file.ts";
 import { sortedPaths } from "../disk/paths.ts";
 import { isMissing, refusal } from "../errors.ts";
 import { type Change, entryOf, sameEntry, type Tree } from "../model/tree.ts";
-import type { Hashed, Rescan, WorktreeChanges } from "../stat-index/view.ts";
+import type { FileHash, Rescan, WorktreeChanges } from "../stat-index/view.ts";
 
 /** More in one message would hold up the thread that answers prompts. */
 const HASHES_AT_ONCE = 500;
@@ -25,41 +25,45 @@ export interface Capture {
 
 /** Reads the dirty files of the working tree. `commitId` is the HEAD that the caller is working from. */
 export async function captureWorktree(
-  ws: Workspace,
+  ctx: OperationContext,
   commitId: string | null,
   options: CaptureOptions,
 ): Promise<Capture> {
-  const { repo, task } = ws;
-  const state = await dirtyState(ws, commitId, options.rescan);
+  const { repo, task } = ctx;
+  const state = await dirtyState(ctx, commitId, options.rescan);
   const committed = repo.treeOf(commitId);
   const paths = sortedPaths(state.dirty.keys()).filter(options.only ?? (() => true));
   const changes: Change[] = [];
-  const hashes: Hashed[] = [];
+  const hashes: FileHash[] = [];
   for (const [done, path] of paths.entries()) {
     task.progress("Reading files", done, paths.length);
     const before = entryOf(committed, path);
-    const reading = state.dirty.get(path) === "deleted" ? null : read(ws, path, options.store);
+    const reading = state.dirty.get(path) === "deleted" ? null : read(ctx, path, options.store);
     const executable = state.executable === null ? (before?.executable ?? false) : reading?.executable === true;
     const after = reading && { id: reading.id, executable };
-    if (reading?.settled) hashes.push([path, reading.stamp, reading.id, true]);
-    if (hashes.length === HASHES_AT_ONCE) ws.worktree.learn(hashes.splice(0));
+    if (reading !== null && !reading.racy) hashes.push([path, reading.statFingerprint, reading.id, false]);
+    if (hashes.length === HASHES_AT_ONCE) ctx.worktree.recordHashes(hashes.splice(0));
     if (!sameEntry(before, after)) changes.push({ path, before, after });
   }
-  ws.worktree.learn(hashes);
+  ctx.worktree.recordHashes(hashes);
   return { base: withModesOf(state, committed), changes };
 }
 
-export async function dirtyState(ws: Workspace, commitId: string | null, rescan?: Rescan): Promise<WorktreeChanges> {
-  ws.repo.requireWorktree();
-  const state = await ws.worktree.changes(rescan);
+export async function dirtyState(
+  ctx: OperationContext,
+  commitId: string | null,
+  rescan?: Rescan,
+): Promise<WorktreeChanges> {
+  ctx.repo.requireWorktree();
+  const state = await ctx.worktree.changes(rescan);
   if (state.head.commitId === commitId) return state;
   throw refusal("ref-moved", "Another program moved HEAD while this command ran.", "Run the command again.");
 }
 
 /** A commit's tree, ready to build a new commit on: every commit of ours records modes. */
-export async function treeWithModes(ws: Workspace, commitId: string | null): Promise<Tree> {
-  const tree = ws.repo.treeOf(commitId);
-  return tree.executable === null ? withModesOf(await ws.worktree.changes(), tree) : tree;
+export async function treeWithModes(ctx: OperationContext, commitId: string | null): Promise<Tree> {
+  const tree = ctx.repo.treeOf(commitId);
+  return tree.executable === null ? withModesOf(await ctx.worktree.changes(), tree) : tree;
 }
 
 function withModesOf({ executable }: WorktreeChanges, tree: Tree): Tree {
@@ -67,7 +71,7 @@ function withModesOf({ executable }: WorktreeChanges, tree: Tree): Tree {
   return { files: tree.files, executable: new Set([...(executable ?? [])].filter((path) => tree.files.has(path))) };
 }
 
-function read({ repo, task }: Workspace, path: string, store: boolean): FileReading | null {
+function read({ repo, task }: OperationContext, path: string, store: boolean): FileReading | null {
   const file = `${repo.root}/${path}`;
   try {
     return store ? repo.objects.storeFile(file, task) : hashFile(file, task);

@@ -1,7 +1,7 @@
 // A commit names what it leaves out without having been told to. It does so once, or people would stop reading.
 import * as z from "zod";
 import { groupBy } from "../../common/group-by.ts";
-import type { Workspace } from "../context/operation-context.ts";
+import type { OperationContext } from "../context/operation-context.ts";
 import { formatJson } from "../disk/documents.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { byPath, foldersAbove } from "../disk/paths.ts";
@@ -16,13 +16,13 @@ const PATHS_A_LINE = 8;
 const MAX_PROBES = 5000;
 
 /** Warns of what a commit of the working tree newly leaves out, and of ignore rules that miss their mark. */
-export async function nameLeftOut(ws: Workspace, tx: Transaction, changes: readonly Change[]): Promise<void> {
-  const { leftOut, warnings } = await ws.worktree.omissions();
-  for (const warning of warnings) ws.task.warn(warning);
+export async function nameLeftOut(ctx: OperationContext, tx: Transaction, changes: readonly Change[]): Promise<void> {
+  const { leftOut, warnings } = await ctx.worktree.omissions();
+  for (const warning of warnings) ctx.task.warn(warning);
   const named = readNamed(tx);
   const known = leftOut.filter(({ path }) => named.has(path));
-  const fresh = [...leftOut.filter(({ path }) => !named.has(path)), ...movedInto(ws.repo.root, known, changes)];
-  if (fresh.length > 0) ws.task.warn(describe(fresh.sort(byPath)));
+  const fresh = [...leftOut.filter(({ path }) => !named.has(path)), ...movedInto(ctx.repo.root, known, changes)];
+  if (fresh.length > 0) ctx.task.warn(describe(fresh.sort(byPath)));
   const paths = leftOut.map(({ path }) => path).sort();
   tx.writeRecord(NAMED_RECORD, paths.length === 0 ? null : formatJson({ version: 1, paths }));
 }

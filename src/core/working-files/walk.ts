@@ -2,32 +2,36 @@ import type { Dirent } from "node:fs";
 import { listIfPresent } from "../disk/files.ts";
 import { childOf, isReservedName } from "../disk/paths.ts";
 import { systemCode } from "../errors.ts";
-import type { IgnoreRules, Verdict } from "../ignore/rules.ts";
+import type { IgnoreMatch, IgnoreRules } from "../ignore/rules.ts";
 import type { Task } from "../task.ts";
 
-export interface Sighting {
+export interface WalkEntry {
   readonly path: string;
   /** A `repository` is a folder that holds a `.muse` or a `.git`, and is not entered. */
   readonly kind: "file" | "folder" | "repository" | "other";
   /** Null unless it is ignored. */
-  readonly verdict: Verdict | null;
+  readonly ignoredBy: IgnoreMatch | null;
 }
 
 /** All that is in a working tree, tracked or not, with each folder after its contents. Links are not followed. */
-export function survey(root: string, rules: IgnoreRules, task: Task, enterIgnored: boolean): Sighting[] {
-  const found: Sighting[] = [];
-  const visit = (folder: string, inherited: Verdict | null): Sighting["kind"] => {
-    task.checkpoint();
+export function walkWorktree(root: string, rules: IgnoreRules, task: Task, enterIgnored: boolean): WalkEntry[] {
+  const found: WalkEntry[] = [];
+  const visit = (folder: string, inherited: IgnoreMatch | null): WalkEntry["kind"] => {
+    task.throwIfCancelled();
     const entries = listIfReadable(`${root}/${folder}`);
     if (entries === null) return "other";
     if (folder !== "" && entries.some(({ name }) => isReservedName(name))) return "repository";
     for (const entry of entries.filter(({ name }) => !isReservedName(name))) {
       const path = childOf(folder, entry.name);
-      const verdict = rules.judge(folder, inherited, entry.name, entry.isDirectory());
+      const ignoredBy = rules.matchName(folder, inherited, entry.name, entry.isDirectory());
       // A name that is not UTF-8 cannot be opened under the spelling that it is listed with.
       const usable = !entry.name.includes("\ufffd");
-      const entered = usable && entry.isDirectory() && (enterIgnored || !rules.prunes(path, verdict));
-      found.push({ path, verdict, kind: entered ? visit(path, verdict) : usable && entry.isFile() ? "file" : "other" });
+      const entered = usable && entry.isDirectory() && (enterIgnored || !rules.prunes(path, ignoredBy));
+      found.push({
+        path,
+        ignoredBy,
+        kind: entered ? visit(path, ignoredBy) : usable && entry.isFile() ? "file" : "other",
+      });
     }
     return "folder";
   };

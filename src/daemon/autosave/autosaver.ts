@@ -96,7 +96,7 @@ export class Autosaver {
     const request = requestOfDaemon(daemon, caller, this.#abort.signal);
     const worktree = requireWorktree(request);
     if (worktree.writes.busy) return null;
-    await worktree.settleJournal();
+    await worktree.recoverJournal();
     const job = { area: "autosave", method: "autosave.now", params: { only_quiet: true }, caller };
     return outcomeSchema.parse(
       await daemon.pool.command(caller.cwd, (thread) => runJob(thread, job, request, worktree)),

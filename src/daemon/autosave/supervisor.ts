@@ -1,4 +1,4 @@
-import { readRoster, setOnRoster } from "../../core/autosave/enabled-list.ts";
+import { readEnabledList, setEnabled } from "../../core/autosave/enabled-list.ts";
 import { changeAutosaveSettings } from "../../core/autosave/settings.ts";
 import type { Caller } from "../../core/context/operation-context.ts";
 import { messageOf } from "../../core/errors.ts";
@@ -9,7 +9,7 @@ import { callerOf, type Request, requireWorktree } from "../requests/request.ts"
 import { Autosaver } from "./autosaver.ts";
 
 /** Keeps an autosaver at work on each worktree that the user's list names, for as long as the worktree is there. */
-export class Roster {
+export class AutosaveSupervisor {
   /** Whose lists to follow, by settings folder: the daemon's user, and any caller who keeps settings elsewhere. */
   readonly #users = new Map<string, Caller>();
   readonly #savers = new Map<string, Autosaver>();
@@ -21,7 +21,7 @@ export class Roster {
     daemon.onStop(() => {
       for (const saver of this.#savers.values()) saver.stop();
     });
-    daemon.onRound(() => this.follow());
+    daemon.onTick(() => this.follow());
   }
 
   /** A worktree that is absent, as on a drive that is unplugged, stays on the list but does not keep the daemon alive. */
@@ -29,7 +29,7 @@ export class Roster {
     if (this.daemon.stopping || this.daemon.settings.socket === null) return;
     const wanted = new Map<string, Caller>();
     for (const [configDir, user] of this.#users) {
-      const roots = this.#attempt(configDir, () => readRoster(configDir)) ?? [...this.#savers.keys()];
+      const roots = this.#attempt(configDir, () => readEnabledList(configDir)) ?? [...this.#savers.keys()];
       for (const root of roots) wanted.set(root, { ...user, cwd: root });
     }
     for (const root of this.#savers.keys()) if (!wanted.has(root)) this.#drop(root);
@@ -56,7 +56,7 @@ export class Roster {
 
   status(request: Request) {
     const { root } = requireWorktree(request).repo;
-    const worktrees = readRoster(request.caller.configDir);
+    const worktrees = readEnabledList(request.caller.configDir);
     const saver = this.#savers.get(root);
     const { waiting = [], skipped = [] } = saver?.latest ?? {};
     const failure = saver?.failure ?? this.#failures.get(root) ?? null;
@@ -65,7 +65,7 @@ export class Roster {
 
   #turn(on: boolean, root: string, request: Request) {
     const { caller } = request;
-    setOnRoster(caller.configDir, root, on);
+    setEnabled(caller.configDir, root, on);
     this.#users.set(caller.configDir, { ...caller, env: {} });
     this.#drop(root);
     this.follow();
@@ -91,9 +91,9 @@ export class Roster {
   }
 }
 
-let roster: Roster | undefined;
+let supervisor: AutosaveSupervisor | undefined;
 
-export function rosterOf(daemon: Daemon): Roster {
-  roster ??= new Roster(daemon);
-  return roster;
+export function supervisorOf(daemon: Daemon): AutosaveSupervisor {
+  supervisor ??= new AutosaveSupervisor(daemon);
+  return supervisor;
 }

@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { Write } from "../../cli/host.ts";
-import { Serial } from "../../common/serial.ts";
+import { SerialQueue } from "../../common/serial-queue.ts";
 import { factsOf } from "../../core/errors.ts";
 import { OUTPUT_CHUNK_BYTES } from "../../rpc/protocol.ts";
 import type { Request } from "../requests/request.ts";
@@ -18,7 +18,7 @@ export class RunningCommand implements CommandChannel {
   wasCutShort = false;
   /** Set when the daemon's stopping cancelled it before it had begun. The client can then run it elsewhere. */
   isWithdrawn = false;
-  readonly #writes = new Serial();
+  readonly #writes = new SerialQueue();
 
   constructor(private readonly request: Request) {}
 

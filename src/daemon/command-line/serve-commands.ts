@@ -6,7 +6,7 @@ import type { ErrorFacts } from "../../core/errors.ts";
 import type { CallOptions } from "../../rpc/call-options.ts";
 import type { CommandHostProcedures, CommandProcedures } from "../threads/command-procedures.ts";
 import { decodeResult } from "../threads/encoded.ts";
-import { Link, lookUpIn } from "../threads/link.ts";
+import { lookUpIn, ThreadLink } from "../threads/thread-link.ts";
 import { hostFor, resultOf } from "./host.ts";
 
 interface OpenCall {
@@ -56,7 +56,7 @@ export function serveCommands(port: MessagePort): void {
       await calls.get(id)?.options.onOutput?.(Buffer.from(bytes));
     },
   };
-  const main: Link<CommandHostProcedures> = new Link(
+  const main: ThreadLink<CommandHostProcedures> = new ThreadLink(
     port,
     lookUpIn(() => procedures),
   );

@@ -1,5 +1,5 @@
 import type { FSWatcher } from "node:fs";
-import { Serial } from "../../common/serial.ts";
+import { SerialQueue } from "../../common/serial-queue.ts";
 import { statIfPresent } from "../../core/disk/files.ts";
 import { withLock } from "../../core/disk/lock.ts";
 import { messageOf } from "../../core/errors.ts";
@@ -8,9 +8,9 @@ import { readConfig, upstreamOf } from "../../core/repository/config.ts";
 import { readRemoteBranch } from "../../core/repository/refs.ts";
 import type { Repository } from "../../core/repository/repository.ts";
 import { saveIndex } from "../../core/stat-index/index-file.ts";
-import type { Stamper } from "../../core/stat-index/stat-prefetch.ts";
+import type { FolderStatter } from "../../core/stat-index/stat-prefetch.ts";
 import { Tracker } from "../../core/stat-index/tracker.ts";
-import type { Hashed, Rescan } from "../../core/stat-index/view.ts";
+import type { FileHash, Rescan } from "../../core/stat-index/view.ts";
 import { hasJournal } from "../../core/transaction/journal.ts";
 import { ignoreDefaultsOf } from "../../plugins/built-in.ts";
 import type { Log } from "../process/log.ts";
@@ -23,11 +23,11 @@ import { ChangeLog } from "./change-log.ts";
 
 const SMALL_TREE_FILES = 10_000;
 /** How many folders each patrol lists, to find writes that raise no event. */
-const PATROL_FOLDERS = 16;
+const ROLLING_SCAN_FOLDERS = 16;
 const RETRY_WATCHING_MS = 600_000;
 const RETRY_COOKIE_MS = 30_000;
 
-export interface Surroundings {
+export interface Services {
   readonly pool: WorkerPool;
   readonly log: Log;
   readonly queue: EventQueue;
@@ -52,23 +52,23 @@ export class LiveWorktree {
   readonly watcher: TreeWatcher;
   readonly changeLog = new ChangeLog();
   /** Commands that write, in the order that they came. */
-  readonly writes = new Serial();
+  readonly writes = new SerialQueue();
   lastUsed = performance.now();
   lastRescan: { at: string; reason: string } | null = null;
   /** What recovery found, until a status has told the user. */
   readonly notices: string[] = [];
-  readonly #updates = new Serial();
+  readonly #updates = new SerialQueue();
   #loaded = false;
   #queued: Promise<void> | null = null;
   /** The most that any caller of the queued update has asked for. */
   #rescan: Rescan = "never";
   /** An idle thread that a caller of the queued update has offered for the scan. */
-  #stamper: Stamper | undefined;
+  #statter: FolderStatter | undefined;
   /** When the last update ended, and how long it took. */
   #lastUpdate = { endedAt: 0, milliseconds: 0 };
   #rootWatch: FSWatcher | null = null;
-  #patrol: string[] = [];
-  #patrolled: string[] = [];
+  #rollingScanQueue: string[] = [];
+  #rollingScanBatch: string[] = [];
   /** Why the settings last said not to watch; undefined until they are read. */
   #policy: string | null | undefined;
   #distance = { between: "", ahead: 0, behind: 0 };
@@ -76,19 +76,20 @@ export class LiveWorktree {
 
   constructor(
     readonly repo: Repository,
-    private readonly surroundings: Surroundings,
+    private readonly services: Services,
     private readonly wake: () => void,
   ) {
-    const { pool, queue } = surroundings;
+    const { pool, queue } = services;
     const { root } = repo;
     this.watcher = new TreeWatcher(repo, queue, wake);
     this.tracker = new Tracker(
       repo,
       ignoreDefaultsOf(repo.domain),
       {
-        hashFiles: (paths, flush) => pool.chore(root, (worker) => worker.call("hashFiles", root, paths, flush)),
-        stampFolders: (folders) => pool.stampFolders(root, folders),
-        headUpdate: (from, commitId) => pool.chore(root, (worker) => worker.call("headUpdate", root, from, commitId)),
+        hashFiles: (paths, flush) => pool.backgroundJob(root, (worker) => worker.call("hashFiles", root, paths, flush)),
+        statFolders: (folders) => pool.statFolders(root, folders),
+        headUpdate: (from, commitId) =>
+          pool.backgroundJob(root, (worker) => worker.call("headUpdate", root, from, commitId)),
       },
       {
         folderFound: (folder, isMountPoint) => this.watcher.folderFound(folder, isMountPoint),
@@ -101,12 +102,12 @@ export class LiveWorktree {
   }
 
   /** Brings the state up to date with every write that finished before this call. Callers that meet share one update. */
-  refresh(rescan: Rescan = "never", stamper?: Stamper): Promise<void> {
-    if (rescan !== "never") this.#stamper ??= stamper;
+  refresh(rescan: Rescan = "never", statter?: FolderStatter): Promise<void> {
+    if (rescan !== "never") this.#statter ??= statter;
     if (rescan !== "never" && this.#rescan !== "always") this.#rescan = rescan;
     this.#queued ??= this.#updates.run(() => {
-      const [asked, offered] = [this.#rescan, this.#stamper];
-      this.#stamper = undefined;
+      const [asked, offered] = [this.#rescan, this.#statter];
+      this.#statter = undefined;
       this.#queued = null;
       this.#rescan = "never";
       return this.#update(true, asked, offered);
@@ -119,7 +120,7 @@ export class LiveWorktree {
    * worktree sees no write that a sync tool would pick up. An event that is still on its way wakes the worktree again.
    */
   async readInBackground<T>(reader: () => T | Promise<T>): Promise<T> {
-    await this.settleJournal();
+    await this.recoverJournal();
     return this.#updates.run(() => this.#update(false, "never").then(reader));
   }
 
@@ -136,13 +137,13 @@ export class LiveWorktree {
 
   /** Reads the state, up to date and with no update running. Waits for a command that is placing files. */
   async read<T>(reader: () => T | Promise<T>, rescan?: Rescan): Promise<T> {
-    await this.settleJournal();
+    await this.recoverJournal();
     return this.readUnderLock(reader, rescan);
   }
 
   /** The same for the command that holds the lock itself. Its thread waits meanwhile, and can help with a scan. */
-  readUnderLock<T>(reader: () => T | Promise<T>, rescan?: Rescan, stamper?: Stamper): Promise<T> {
-    const fresh = this.refresh(rescan, stamper);
+  readUnderLock<T>(reader: () => T | Promise<T>, rescan?: Rescan, statter?: FolderStatter): Promise<T> {
+    const fresh = this.refresh(rescan, statter);
     // Queued at once, or it would also wait for any update that is asked for while this one runs.
     return this.#updates.run(() => fresh.then(reader));
   }
@@ -163,13 +164,13 @@ export class LiveWorktree {
   }
 
   /** A journal that is still there once the lock is free belongs to a command that was killed. */
-  async settleJournal(): Promise<void> {
-    const { repo, surroundings } = this;
+  async recoverJournal(): Promise<void> {
+    const { repo, services } = this;
     if (!hasJournal(repo)) return;
     await withLock(repo.lockDir, { umask: repo.disk.umask }, async () => {
       if (!hasJournal(repo)) return;
-      const notices = await surroundings.pool.chore(repo.root, (worker) => worker.call("recover", repo.root));
-      surroundings.log.warn({ root: repo.root, notices }, "recovered a journal");
+      const notices = await services.pool.backgroundJob(repo.root, (worker) => worker.call("recover", repo.root));
+      services.log.warn({ root: repo.root, notices }, "recovered a journal");
       this.notices.push(...notices);
     });
   }
@@ -190,23 +191,23 @@ export class LiveWorktree {
     return { ...state, dirty: index.dirty.size, clock: this.changeLog.clock };
   }
 
-  learn(hashes: readonly Hashed[]): void {
-    void this.#updates.run(() => this.tracker.learn(hashes));
+  recordHashes(hashes: readonly FileHash[]): void {
+    void this.#updates.run(() => this.tracker.recordHashes(hashes));
   }
 
   /** Has the next update list a few more folders, so that in time it covers the whole tree. */
-  advancePatrol(): void {
-    if (this.#patrol.length === 0) this.#patrol = [...this.watcher.folders];
-    this.#patrolled = this.#patrol.splice(-PATROL_FOLDERS);
+  advanceRollingScan(): void {
+    if (this.#rollingScanQueue.length === 0) this.#rollingScanQueue = [...this.watcher.folders];
+    this.#rollingScanBatch = this.#rollingScanQueue.splice(-ROLLING_SCAN_FOLDERS);
     this.tracker.recheckWrittenBack().then(
-      (hashes) => this.learn(hashes),
+      (hashes) => this.recordHashes(hashes),
       (error) => this.#warn("could not hash files again", error),
     );
   }
 
   /** Starts or stops watching as the settings say, and now and then tries again after a failure. */
   followWatchPolicy(): void {
-    const reason = this.surroundings.watch
+    const reason = this.services.watch
       ? reasonNotToWatch(this.repo)
       : "the daemon is private, under MUSE_NO_DAEMON or in a sandbox";
     const { failure, failedAt } = this.watcher;
@@ -235,16 +236,16 @@ export class LiveWorktree {
       .catch((error) => this.#warn("the index was not saved", error));
   }
 
-  async #update(exact: boolean, rescan: Rescan, stamper?: Stamper): Promise<void> {
+  async #update(exact: boolean, rescan: Rescan, statter?: FolderStatter): Promise<void> {
     const startedAt = performance.now();
     if (!this.#loaded) await this.#load();
-    const marks = await this.watcher.takeMarks(exact);
+    const marks = await this.watcher.takeScanRequest(exact);
     const forced = rescan === "always" || (rescan === "small" && this.tracker.index.fileCount <= SMALL_TREE_FILES);
     const reason = marks.reason ?? (forced ? "a command asked for it" : null);
-    const folders = [...marks.folders, ...this.#patrolled];
-    this.#patrolled = [];
+    const folders = [...marks.folders, ...this.#rollingScanBatch];
+    this.#rollingScanBatch = [];
     try {
-      await this.tracker.update({ everything: reason !== null, folders, paths: marks.paths }, stamper);
+      await this.tracker.update({ everything: reason !== null, folders, paths: marks.paths }, statter);
       if (rescan === "always") await this.tracker.recheckAll();
       if (rescan === "small") await this.tracker.recheckNewest();
       if (reason !== null) this.lastRescan = { at: new Date().toISOString(), reason };
@@ -262,7 +263,7 @@ export class LiveWorktree {
   }
 
   async #aheadBehind(): Promise<{ ahead: number; behind: number }> {
-    const { repo, surroundings } = this;
+    const { repo, services } = this;
     const { branch, commitId } = this.tracker.head;
     const mayTrack = branch !== null && statIfPresent(`${repo.sharedDir}/remotes`) !== undefined;
     const remote = mayTrack ? upstreamOf(readConfig(repo), branch) : null;
@@ -271,7 +272,7 @@ export class LiveWorktree {
       return { ahead: 0, behind: 0 };
     const between = commitId + upstream;
     if (this.#distance.between !== between) {
-      const counts = await surroundings.pool.chore(repo.root, (worker) =>
+      const counts = await services.pool.backgroundJob(repo.root, (worker) =>
         worker.call("aheadBehind", repo.root, commitId, upstream),
       );
       this.#distance = { between, ...counts };
@@ -280,6 +281,6 @@ export class LiveWorktree {
   }
 
   #warn(what: string, error: unknown): void {
-    this.surroundings.log.warn({ root: this.repo.root, cause: messageOf(error) }, what);
+    this.services.log.warn({ root: this.repo.root, cause: messageOf(error) }, what);
   }
 }

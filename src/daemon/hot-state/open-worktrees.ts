@@ -1,8 +1,8 @@
 import { statIfPresent } from "../../core/disk/files.ts";
-import { stampOf } from "../../core/disk/read-stable.ts";
+import { statFingerprintOf } from "../../core/disk/read-stable.ts";
 import { messageOf } from "../../core/errors.ts";
 import { isRepositoryRoot, Repository, sharedDirOf } from "../../core/repository/repository.ts";
-import { LiveWorktree, type Surroundings } from "./live-worktree.ts";
+import { LiveWorktree, type Services } from "./live-worktree.ts";
 
 /** Events come in groups, as when an editor saves in several steps. */
 const WAKE_DELAY_MS = 4;
@@ -25,12 +25,12 @@ interface Held {
 }
 
 /** The worktrees that the daemon holds, by root. */
-export class Worktrees {
+export class OpenWorktrees {
   readonly #held = new Map<string, Held>();
   /** Kept by root, so that listeners outlast a worktree that is replaced. */
   readonly #listeners = new Map<string, Set<WorktreeListener>>();
 
-  constructor(private readonly surroundings: Surroundings) {}
+  constructor(private readonly services: Services) {}
 
   all(): LiveWorktree[] {
     return [...this.#held.values()].map(({ worktree }) => worktree);
@@ -72,12 +72,12 @@ export class Worktrees {
   }
 
   /** The slow round: releases what is idle or gone, patrols the rest, and saves indexes. */
-  async tend(idleMs: number): Promise<void> {
+  async maintain(idleMs: number): Promise<void> {
     for (const root of new Set([...this.#held.keys(), ...this.#listeners.keys()])) {
       try {
-        await this.#tendOne(root, idleMs);
+        await this.#maintainOne(root, idleMs);
       } catch (error) {
-        this.surroundings.log.warn({ root, cause: messageOf(error) }, "could not tend a worktree");
+        this.services.log.warn({ root, cause: messageOf(error) }, "could not tend a worktree");
       }
     }
   }
@@ -86,13 +86,13 @@ export class Worktrees {
     await Promise.all([...this.#held.keys()].map((root) => this.#release(root)?.save("changed")));
   }
 
-  async #tendOne(root: string, idleMs: number): Promise<void> {
+  async #maintainOne(root: string, idleMs: number): Promise<void> {
     const heard = this.#listeners.has(root);
     const worktree = (this.#current(root) ?? (heard && isRepositoryRoot(root) ? this.#hold(root) : null))?.worktree;
     if (worktree === undefined || worktree.writes.busy) return;
     if (!heard && performance.now() - worktree.lastUsed > idleMs) return this.#release(root)?.save("changed");
     worktree.followWatchPolicy();
-    worktree.advancePatrol();
+    worktree.advanceRollingScan();
     const due = worktree.restBeforeScan(IDLE_SCAN_SHARE) === 0;
     if (due && (heard || worktree.watcher.scanningBecause === null)) this.wake(root);
     await worktree.save("worthwhile");
@@ -111,7 +111,7 @@ export class Worktrees {
         await Promise.all(listeners.map((listener) => listener(worktree)));
       } else if (worktree.wantsBackgroundScan) await worktree.readInBackground(() => {});
     } catch (error) {
-      this.surroundings.log.warn({ root, cause: messageOf(error) }, "could not update a worktree");
+      this.services.log.warn({ root, cause: messageOf(error) }, "could not update a worktree");
     }
     held.notifying = false;
     if (held.wokenMeanwhile) this.wake(root);
@@ -126,10 +126,10 @@ export class Worktrees {
 
   #hold(root: string): Held {
     const identity = identityOf(root, sharedDirOf(root));
-    const worktree = new LiveWorktree(new Repository(root), this.surroundings, () => this.wake(root));
+    const worktree = new LiveWorktree(new Repository(root), this.services, () => this.wake(root));
     const held = { worktree, identity, timer: null, notifying: false, wokenMeanwhile: false };
     this.#held.set(root, held);
-    this.surroundings.log.info({ root }, "opened a worktree");
+    this.services.log.info({ root }, "opened a worktree");
     this.wake(root);
     return held;
   }
@@ -139,7 +139,7 @@ export class Worktrees {
     this.#held.delete(root);
     clearTimeout(held?.timer ?? undefined);
     held?.worktree.close();
-    this.surroundings.log.info({ root }, "released a worktree");
+    this.services.log.info({ root }, "released a worktree");
     return held?.worktree;
   }
 }
@@ -149,5 +149,5 @@ function identityOf(root: string, sharedDir: string): string {
   const folder = statIfPresent(root);
   // A linked worktree takes its format and its domain from the repository that it links to.
   const marks = [`${sharedDir}/repo.json`, `${root}/.muse/link.json`].map(statIfPresent);
-  return `${folder?.dev} ${folder?.ino} ${marks.map((mark) => mark && stampOf(mark))}`;
+  return `${folder?.dev} ${folder?.ino} ${marks.map((mark) => mark && statFingerprintOf(mark))}`;
 }

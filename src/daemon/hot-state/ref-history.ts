@@ -1,6 +1,6 @@
 import { BoundedCache } from "../../common/bounded-cache.ts";
 import { statIfPresent } from "../../core/disk/files.ts";
-import { isSettled, stampOf } from "../../core/disk/read-stable.ts";
+import { isRacy, statFingerprintOf } from "../../core/disk/read-stable.ts";
 import { changedPaths } from "../../core/model/tree.ts";
 import { listBranches, listRemoteBranches } from "../../core/repository/refs.ts";
 import { listTags } from "../../core/repository/tags.ts";
@@ -15,7 +15,7 @@ export type Refs = ReadonlyMap<string, string>;
 export class RefHistory {
   readonly #byClock = new BoundedCache<Refs>(REMEMBERED_CLOCKS);
   #latest: Refs | null = null;
-  #tags: { stamp: number; refs: Refs } = { stamp: Number.NaN, refs: new Map() };
+  #tags: { statFingerprint: number; refs: Refs } = { statFingerprint: Number.NaN, refs: new Map() };
 
   constructor(private readonly worktree: LiveWorktree) {}
 
@@ -41,9 +41,9 @@ export class RefHistory {
   #readTags(): Refs {
     const { repo } = this.worktree;
     const folder = statIfPresent(repo.recordPath(`tags/${repo.id}`));
-    const stamp = folder === undefined ? 0 : stampOf(folder);
-    if (stamp === this.#tags.stamp) return this.#tags.refs;
-    const settled = folder === undefined || isSettled(folder, Date.now());
+    const statFingerprint = folder === undefined ? 0 : statFingerprintOf(folder);
+    if (statFingerprint === this.#tags.statFingerprint) return this.#tags.refs;
+    const racy = folder !== undefined && isRacy(folder, Date.now());
     const refs = new Map<string, string>();
     try {
       // One label can mark many commits.
@@ -53,7 +53,7 @@ export class RefHistory {
       // A tag that is damaged, or that Python is writing, must not silence every subscriber.
       return this.#tags.refs;
     }
-    this.#tags = { stamp: settled ? stamp : Number.NaN, refs };
+    this.#tags = { statFingerprint: racy ? Number.NaN : statFingerprint, refs };
     return refs;
   }
 }

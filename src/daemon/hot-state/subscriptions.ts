@@ -3,7 +3,7 @@ import { changedPaths } from "../../core/model/tree.ts";
 import type { Changed } from "../../rpc/methods/daemon.ts";
 import type { Peer } from "../connection.ts";
 import type { LiveWorktree, WorktreeSummary } from "./live-worktree.ts";
-import type { Worktrees } from "./open-worktrees.ts";
+import type { OpenWorktrees } from "./open-worktrees.ts";
 import { RefHistory, type Refs } from "./ref-history.ts";
 
 interface Subscription {
@@ -26,7 +26,7 @@ export class Subscriptions {
   readonly #histories = new WeakMap<LiveWorktree, RefHistory>();
   #count = 0;
 
-  constructor(private readonly worktrees: Worktrees) {}
+  constructor(private readonly worktrees: OpenWorktrees) {}
 
   async add(worktree: LiveWorktree, peer: Peer, selected: Subscription["selected"], since?: string) {
     const { root } = worktree.repo;

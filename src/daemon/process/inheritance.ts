@@ -39,18 +39,18 @@ export function closeInheritedDescriptors(): void {
   }
 }
 
-export interface Standing {
+export interface DaemonRole {
   /** Whether it runs in the foreground. */
   readonly supervised: boolean;
   /** Whether stopping it would cut off something that cannot reconnect, such as a page. */
-  readonly indispensable: boolean;
+  readonly irreplaceable: boolean;
 }
 
 /** Throws if this daemon would not do the call as the client's own process would. */
-export function checkSuitable({ cwd, context }: CommonParams, { supervised, indispensable }: Standing): void {
+export function checkSuitable({ cwd, context }: CommonParams, { supervised, irreplaceable }: DaemonRole): void {
   const client = context?.process;
   const own = client && recentTraits();
-  const replaceable = (cause: string) => (indispensable ? elsewhere(cause) : unsuitable(cause));
+  const replaceable = (cause: string) => (irreplaceable ? elsewhere(cause) : unsuitable(cause));
   if (client && own && client.namespaces !== own.namespaces) {
     const cause = "it runs in another sandbox or container";
     throw !supervised && hasOutlivedItsSandbox(own) ? replaceable(cause) : elsewhere(cause);

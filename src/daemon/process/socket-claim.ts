@@ -3,13 +3,13 @@ import { setTimeout as delay } from "node:timers/promises";
 import { type Lock, liveClaims, tryLock } from "../../core/disk/lock.ts";
 import { isRunning, ownIdentity } from "../../core/disk/process-identity.ts";
 
-const PATIENCE_MS = 20_000;
+const TIMEOUT_MS = 20_000;
 
 const lockFolder = (socket: string) => `${socket}.lock`;
 
 /** The right to serve a socket, held for as long as it is served. Null if another daemon answers there. */
 export async function claimSocket(socket: string): Promise<Lock | null> {
-  for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; await delay(10 + Math.random() * 40)) {
+  for (const deadline = Date.now() + TIMEOUT_MS; Date.now() < deadline; await delay(10 + Math.random() * 40)) {
     const lock = await tryLock(lockFolder(socket), 0o077, true);
     if (await answers(socket)) {
       lock?.release();

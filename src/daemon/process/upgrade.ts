@@ -6,7 +6,7 @@ import { answers } from "./socket-claim.ts";
 
 const DAEMON_SCRIPT = `${import.meta.dirname}/daemon.cjs`;
 /** An installer removes the old files well before the new ones and their dependencies are all there. */
-const INSTALL_PATIENCE_MS = 300_000;
+const INSTALL_TIMEOUT_MS = 300_000;
 const RETRY_MS = 1000;
 
 /** Changes when Muse is upgraded or removed. */
@@ -19,7 +19,7 @@ export function installation(): string {
 export async function startSuccessor(socket: string, log: Log): Promise<boolean> {
   let starting = false;
   let nextTry = 0;
-  for (const deadline = Date.now() + INSTALL_PATIENCE_MS; Date.now() < deadline; await delay(100)) {
+  for (const deadline = Date.now() + INSTALL_TIMEOUT_MS; Date.now() < deadline; await delay(100)) {
     if (await answers(socket)) return true;
     if (statIfPresent(`${socket}.lock`) === undefined) break;
     if (starting || Date.now() < nextTry || statIfPresent(DAEMON_SCRIPT) === undefined) continue;

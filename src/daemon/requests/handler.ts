@@ -1,4 +1,4 @@
-import type { Caller, Workspace } from "../../core/context/operation-context.ts";
+import type { Caller, OperationContext } from "../../core/context/operation-context.ts";
 import type { Task } from "../../core/task.ts";
 import type { MethodTable, OwnParams, ResultOf } from "../../rpc/method.ts";
 
@@ -7,7 +7,7 @@ export interface Call {
   readonly caller: Caller;
   readonly task: Task;
   /** Opens the worktree at or above a folder, by default the caller's. */
-  workspace(cwd?: string): Workspace;
+  openContext(cwd?: string): OperationContext;
   /** Sends bytes to the client, and resolves when there is room for more. */
   output(bytes: Uint8Array): Promise<void>;
   /** The bytes that the client sends, asked for a chunk at a time. */
@@ -23,8 +23,8 @@ export type Handlers<Table extends MethodTable, With = Call> = {
 };
 
 /** The usual handler: an operation of the engine, run in the caller's worktree. */
-export function inWorkspace<Params, Result>(operation: (ws: Workspace, params: Params) => Result) {
-  return (params: Params, call: Call) => operation(call.workspace(), params);
+export function inWorktree<Params, Result>(operation: (ctx: OperationContext, params: Params) => Result) {
+  return (params: Params, call: Call) => operation(call.openContext(), params);
 }
 
 /** Finds a handler by name. The params that it is given have passed the schema that its type comes from. */

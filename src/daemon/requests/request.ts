@@ -25,7 +25,7 @@ export interface Request {
   input(): Promise<Uint8Array | null>;
 }
 
-type Asker = Pick<Request, "daemon" | "caller">;
+type Requester = Pick<Request, "daemon" | "caller">;
 
 /** For work that the daemon takes up by itself, where no client hears of progress or sends bytes. */
 export function requestOfDaemon(daemon: Daemon, caller: Caller, signal: AbortSignal): Request {
@@ -40,16 +40,16 @@ export function requestOfDaemon(daemon: Daemon, caller: Caller, signal: AbortSig
   return { daemon, peer, caller, signal, warnings: [], progress() {}, output: async () => {}, input: async () => null };
 }
 
-export function requireWorktree(request: Asker): LiveWorktree {
+export function requireWorktree(request: Requester): LiveWorktree {
   return openTrusted(request, requireRoot(request.caller.cwd));
 }
 
-export function findWorktree(request: Asker): LiveWorktree | null {
+export function findWorktree(request: Requester): LiveWorktree | null {
   const root = findRoot(request.caller.cwd);
   return root === null ? null : openTrusted(request, root);
 }
 
-function openTrusted({ daemon, caller }: Asker, root: string): LiveWorktree {
+function openTrusted({ daemon, caller }: Requester, root: string): LiveWorktree {
   checkTrusted(root, caller.configDir);
   return daemon.worktrees.open(root);
 }

@@ -1,6 +1,6 @@
 import { releaseClaimsOfThread } from "../../core/disk/lock.ts";
 import { cancelled, MuseError } from "../../core/errors.ts";
-import type { Stamper } from "../../core/stat-index/stat-prefetch.ts";
+import type { FolderStatter } from "../../core/stat-index/stat-prefetch.ts";
 import { hasJournal } from "../../core/transaction/journal.ts";
 import type { LiveWorktree } from "../hot-state/live-worktree.ts";
 import type { WorkerThread } from "../threads/worker-pool.ts";
@@ -32,11 +32,11 @@ export async function runJob(
   thread.host = {
     changes(root, rescan) {
       const live = daemon.worktrees.open(root);
-      const stamper: Stamper = (folders) => thread.link.call("stampFolders", root, folders);
-      return live.readUnderLock(() => live.tracker.changes(), rescan, stamper);
+      const statter: FolderStatter = (folders) => thread.link.call("statFolders", root, folders);
+      return live.readUnderLock(() => live.tracker.changes(), rescan, statter);
     },
     omissions: (root) => daemon.worktrees.open(root).tracker.omissions(),
-    learn: (root, hashes) => daemon.worktrees.open(root).learn(hashes),
+    recordHashes: (root, hashes) => daemon.worktrees.open(root).recordHashes(hashes),
     progress: request.progress,
     warn: (message) => request.warnings.push(message),
     deadline(limit) {

@@ -33,7 +33,7 @@ export interface ValidCall {
 export function checkClient(daemon: Daemon, name: string, raw: unknown): void {
   const common = parse(commonSchema, name, raw);
   // First, since a client in a sandbox must not replace the daemon, however new its build.
-  if (daemon.settings.socket !== null && !name.startsWith("daemon.")) checkSuitable(common, daemon.standing);
+  if (daemon.settings.socket !== null && !name.startsWith("daemon.")) checkSuitable(common, daemon.role);
   if (common.context?.build !== undefined && !name.startsWith("daemon.") && isNewer(common.context.build, MUSE_BUILD)) {
     throw new MuseError({
       code: "daemon-outdated",

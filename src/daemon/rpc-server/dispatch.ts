@@ -16,7 +16,7 @@ export async function dispatch({ route, params, encoded }: ValidCall, request: R
   const worktree = worktreeIfAny(request);
   const root = worktree?.repo.root ?? null;
   const run = async () => {
-    await worktree?.settleJournal();
+    await worktree?.recoverJournal();
     request.warnings.push(...(worktree?.notices.splice(0) ?? []));
     return daemon.pool.command(root, (thread) =>
       runJob(thread, { area, method: name, params, caller, encoded }, request, worktree),

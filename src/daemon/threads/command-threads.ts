@@ -2,7 +2,7 @@ import { Worker } from "node:worker_threads";
 import { messageOf } from "../../core/errors.ts";
 import type { CommandChannel, CommandHostProcedures, CommandProcedures, Invocation } from "./command-procedures.ts";
 import { encodeResult } from "./encoded.ts";
-import { Link, lookUpIn } from "./link.ts";
+import { lookUpIn, ThreadLink } from "./thread-link.ts";
 import { LONG_IDLE_MS, SHORT_IDLE_MS, threadDied } from "./worker-pool.ts";
 
 const MAX_THREADS = 3;
@@ -23,7 +23,7 @@ class CommandThread {
     env: {},
     resourceLimits: { maxYoungGenerationSizeMb: YOUNG_HEAP_MB },
   });
-  readonly #link: Link<CommandProcedures>;
+  readonly #link: ThreadLink<CommandProcedures>;
   #count = 0;
 
   constructor() {
@@ -31,7 +31,7 @@ class CommandThread {
       call: (...args) => void this.#call(...args),
       write: async (id, fd, page, bytes) => this.#commands.get(id)?.write({ fd, page, bytes: new Uint8Array(bytes) }),
     };
-    this.#link = new Link(
+    this.#link = new ThreadLink(
       this.#worker,
       lookUpIn(() => procedures),
     );

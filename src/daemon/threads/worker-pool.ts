@@ -1,14 +1,14 @@
 import { Worker } from "node:worker_threads";
 import { MuseError, messageOf } from "../../core/errors.ts";
-import type { FolderStamps } from "../../core/stat-index/stat-prefetch.ts";
-import { Link, lookUpIn } from "./link.ts";
-import { Slots } from "./slots.ts";
-import { StampThread } from "./stat-thread.ts";
+import type { FolderStats } from "../../core/stat-index/stat-prefetch.ts";
+import { ConcurrencyLimiter } from "./concurrency-limiter.ts";
+import { StatThread } from "./stat-thread.ts";
+import { lookUpIn, ThreadLink } from "./thread-link.ts";
 import type { HostProcedures, WorkerProcedures } from "./worker-procedures.ts";
 
 const COMMAND_THREADS = { quick: 3, most: 8 };
 /** The threads for the daemon's own work, such as hashing. */
-const CHORE_THREADS = { quick: 1, most: 3 };
+const BACKGROUND_THREADS = { quick: 1, most: 3 };
 /** A worker that holds large manifests gives its memory back soon. One light worker stays, to keep commands quick. */
 const HEAVY_HEAP_BYTES = 32 << 20;
 /**
@@ -21,7 +21,7 @@ export const SHORT_IDLE_MS = 8000;
 export const LONG_IDLE_MS = 300_000;
 
 export class WorkerThread {
-  readonly link: Link<WorkerProcedures>;
+  readonly link: ThreadLink<WorkerProcedures>;
   readonly threadId: number;
   /** Serves the requests of the job that is running. */
   host: HostProcedures | null = null;
@@ -37,7 +37,7 @@ export class WorkerThread {
       resourceLimits: { maxYoungGenerationSizeMb },
     });
     this.threadId = this.#worker.threadId;
-    this.link = new Link(
+    this.link = new ThreadLink(
       this.#worker,
       lookUpIn(() => this.host),
     );
@@ -70,9 +70,9 @@ export class WorkerPool {
   /** Most recently used last. */
   #idle: WorkerThread[] = [];
   #busy = 0;
-  readonly #commands = new Slots(COMMAND_THREADS);
-  readonly #chores = new Slots(CHORE_THREADS);
-  readonly #stamps = new StampThread();
+  readonly #commands = new ConcurrencyLimiter(COMMAND_THREADS);
+  readonly #backgroundJobs = new ConcurrencyLimiter(BACKGROUND_THREADS);
+  readonly #statThread = new StatThread();
 
   get size(): number {
     return this.#busy + this.#idle.length;
@@ -83,12 +83,12 @@ export class WorkerPool {
   }
 
   /** Never queues behind commands: a running one may be waiting for this very chore. A chore must wait for nothing. */
-  chore<T>(root: string, use: (worker: Link<WorkerProcedures>) => Promise<T>): Promise<T> {
-    return this.#chores.run(() => this.#lend(root, ({ link }) => use(link)));
+  backgroundJob<T>(root: string, use: (worker: ThreadLink<WorkerProcedures>) => Promise<T>): Promise<T> {
+    return this.#backgroundJobs.run(() => this.#lend(root, ({ link }) => use(link)));
   }
 
-  stampFolders(root: string, folders: readonly string[]): Promise<Map<string, FolderStamps>> {
-    return this.#stamps.stampFolders(root, folders);
+  statFolders(root: string, folders: readonly string[]): Promise<Map<string, FolderStats>> {
+    return this.#statThread.statFolders(root, folders);
   }
 
   async #lend<T>(root: string | null, use: (thread: WorkerThread) => Promise<T>): Promise<T> {

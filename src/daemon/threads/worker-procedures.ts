@@ -1,8 +1,8 @@
 import type { Caller } from "../../core/context/operation-context.ts";
 import type { ErrorFacts } from "../../core/errors.ts";
 import type { HeadUpdate } from "../../core/stat-index/stat-index.ts";
-import type { FolderStamps } from "../../core/stat-index/stat-prefetch.ts";
-import type { Hashed, Omissions, Rescan, WorktreeChanges } from "../../core/stat-index/view.ts";
+import type { FolderStats } from "../../core/stat-index/stat-prefetch.ts";
+import type { FileHash, Omissions, Rescan, WorktreeChanges } from "../../core/stat-index/view.ts";
 import type { Progress } from "../../core/task.ts";
 
 export interface Job {
@@ -21,8 +21,8 @@ export interface Job {
 export interface WorkerProcedures {
   run(job: Job): Promise<unknown>;
   cancel(): void;
-  hashFiles(root: string, paths: readonly string[], flush?: boolean): Hashed[];
-  stampFolders(root: string, folders: readonly string[]): Map<string, FolderStamps>;
+  hashFiles(root: string, paths: readonly string[], flush?: boolean): FileHash[];
+  statFolders(root: string, folders: readonly string[]): Map<string, FolderStats>;
   headUpdate(root: string, fromSnapshot: string | null, commitId: string): HeadUpdate;
   aheadBehind(root: string, local: string, upstream: string): { ahead: number; behind: number };
   /** The caller holds the repository lock. */
@@ -36,7 +36,7 @@ export interface WorkerProcedures {
 export interface HostProcedures {
   changes(root: string, rescan?: Rescan): Promise<WorktreeChanges>;
   omissions(root: string): Omissions;
-  learn(root: string, hashes: readonly Hashed[]): void;
+  recordHashes(root: string, hashes: readonly FileHash[]): void;
   progress(progress: Progress): void;
   warn(message: string): void;
   /** Null lifts the deadline. */

@@ -21,7 +21,7 @@ export async function listenOnSocket(daemon: Daemon, socket: string, claim: Lock
   renameSync(bound, socket);
 
   const isOurs = () => statIfPresent(socket)?.ino === inode;
-  daemon.onRound(() => void (isOurs() || daemon.stop("its socket is gone")));
+  daemon.onTick(() => void (isOurs() || daemon.stop("its socket is gone")));
   // The server keeps accepting, so a client that was already connecting is told to try again and is not cut off.
   daemon.onStop(() => {
     if (isOurs()) removeIfPresent(socket);

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { dirname, join, resolve } from "node:path";
-import { Serial } from "../../common/serial.ts";
+import { SerialQueue } from "../../common/serial-queue.ts";
 import type { Caller } from "../../core/context/operation-context.ts";
 import { makeFolders, readIfPresent, removeIfPresent, replaceFile } from "../../core/disk/files.ts";
 import { messageOf, refusal } from "../../core/errors.ts";
@@ -11,23 +11,23 @@ import { logFile } from "../../rpc/locations.ts";
 import type { Params } from "../../rpc/methods/index.ts";
 import type { Daemon } from "../daemon.ts";
 import type { Request } from "../requests/request.ts";
-import { type Admission, LOOPBACK, type LoopbackListener, listenOnLoopback } from "./websocket.ts";
+import { LOOPBACK, type LoopbackListener, listenOnLoopback, type TokenGrant } from "./websocket.ts";
 
 const DEFAULT_NAME = "default";
 
-interface Token extends Admission {
+interface Token extends TokenGrant {
   readonly name: string | null;
   /** Null for a temporary token. */
   readonly file: string | null;
   readonly secret: string;
-  readonly letDaemonGo: () => void;
+  readonly releaseKeepAlive: () => void;
 }
 
 /** The tokens that open the WebSocket. The listener is there while one of them is. */
 export class Tokens {
   /** By hash, so that the time that a look-up takes says nothing of a secret. */
   readonly #tokens = new Map<string, Token>();
-  readonly #changes = new Serial();
+  readonly #changes = new SerialQueue();
   #listener: LoopbackListener | null = null;
 
   constructor(private readonly daemon: Daemon) {
@@ -53,7 +53,7 @@ export class Tokens {
         confinement: { transport: "websocket", roots, readOnly: params.read_only === true, host: caller },
         origins,
         clients: new Set(),
-        letDaemonGo: this.daemon.keepAlive(),
+        releaseKeepAlive: this.daemon.keepAlive(),
       };
       const replaced = this.#savedAs(token.file);
       this.#tokens.set(hashOf(token.secret), token);
@@ -113,7 +113,7 @@ export class Tokens {
   #revoke(token: Token): void {
     if (!this.#tokens.delete(hashOf(token.secret))) return;
     for (const hangUp of token.clients) hangUp();
-    token.letDaemonGo();
+    token.releaseKeepAlive();
     this.#removeFile(token);
     if (this.#tokens.size > 0) return;
     this.#listener?.close();

@@ -6,14 +6,14 @@ import { messageOf, refusal } from "../../core/errors.ts";
 import { MAX_REQUEST_BYTES } from "../../rpc/protocol.ts";
 import type { Confinement } from "../confinement.ts";
 import type { Daemon } from "../daemon.ts";
-import { Intake } from "./intake.ts";
 import { PAGES_FOLDER, servePage } from "./pages.ts";
+import { RequestQueue } from "./request-queue.ts";
 
 export const LOOPBACK = "127.0.0.1";
 const MAX_CONNECTIONS = 512;
 
 /** What a token opens. */
-export interface Admission {
+export interface TokenGrant {
   readonly confinement: Confinement;
   /** The sites that may use it, beside the daemon's own pages. */
   readonly origins: readonly string[];
@@ -30,7 +30,7 @@ export interface LoopbackListener {
 export async function listenOnLoopback(
   daemon: Daemon,
   wanted: number,
-  admit: (token: string) => Admission | undefined,
+  admit: (token: string) => TokenGrant | undefined,
 ): Promise<LoopbackListener> {
   const sockets = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: MAX_REQUEST_BYTES });
   const server = createServer((request, response) => {
@@ -42,17 +42,17 @@ export async function listenOnLoopback(
   server.on("upgrade", (request, socket, head) => {
     socket.on("error", () => socket.destroy());
     if (!hasOwnHost(request)) return turnAway(socket, 403, "The Host header does not name this listener.");
-    const admission = admit(tokenOf(request));
-    if (admission === undefined) return turnAway(socket, 401, "The token is missing, wrong or revoked.");
+    const grant = admit(tokenOf(request));
+    if (grant === undefined) return turnAway(socket, 401, "The token is missing, wrong or revoked.");
     // Only browsers send an Origin, and a page cannot forge it.
     const { origin, host } = request.headers;
-    if (origin !== undefined && origin !== `http://${host?.toLowerCase()}` && !admission.origins.includes(origin)) {
+    if (origin !== undefined && origin !== `http://${host?.toLowerCase()}` && !grant.origins.includes(origin)) {
       return turnAway(socket, 403, "The token was not made for this Origin.");
     }
     sockets.handleUpgrade(request, socket, head, (client) => {
-      const intake = new Intake(daemon, {
+      const requests = new RequestQueue(daemon, {
         transport: "websocket",
-        confinement: admission.confinement,
+        confinement: grant.confinement,
         wantsProgress: false,
         send: (message) => client.send(message),
         input: client,
@@ -61,12 +61,12 @@ export async function listenOnLoopback(
       let admitted = true;
       const hangUp = () => {
         admitted = false;
-        admission.clients.delete(hangUp);
-        intake.close();
+        grant.clients.delete(hangUp);
+        requests.close();
         client.close(1001, "The token was revoked.");
       };
-      admission.clients.add(hangUp);
-      client.on("message", (data) => admitted && intake.take(data.toString()));
+      grant.clients.add(hangUp);
+      client.on("message", (data) => admitted && requests.take(data.toString()));
       client.on("close", hangUp).on("error", hangUp);
     });
   });

@@ -1,10 +1,10 @@
 import { setImmediate } from "node:timers/promises";
-import { Pacer } from "../../common/pacer.ts";
+import { TimeSlicer } from "../../common/time-slicer.ts";
 import { parentOf } from "../../core/disk/paths.ts";
 import { isMissing } from "../../core/errors.ts";
 import type { Repository } from "../../core/repository/repository.ts";
 import { probeVolume } from "../../core/repository/volume.ts";
-import type { FolderObserver, Marks } from "../../core/stat-index/scanner.ts";
+import type { FolderObserver, ScanRequest } from "../../core/stat-index/scanner.ts";
 import { Cookie } from "./cookie.ts";
 import type { EventQueue } from "./event-queue.ts";
 import { FolderWatches } from "./folder-watches.ts";
@@ -114,7 +114,7 @@ export class TreeWatcher implements FolderObserver {
    * Every place where a write that finished before this call may have landed. `reason` says why that is all of them.
    * Unless `exact`, a write whose event is still on its way is left for the next call.
    */
-  async takeMarks(exact: boolean): Promise<Marks & { readonly reason: string | null }> {
+  async takeScanRequest(exact: boolean): Promise<ScanRequest & { readonly reason: string | null }> {
     this.queue.checkClock();
     if (!this.#attached) await this.#attach();
     const watches = this.#watches;
@@ -131,7 +131,7 @@ export class TreeWatcher implements FolderObserver {
   }
 
   /** Hands back marks that could not be dealt with. */
-  putBack({ paths }: Marks): void {
+  putBack({ paths }: ScanRequest): void {
     for (const path of paths) this.#paths.add(path);
     this.#rescanReason = "the last scan failed";
   }
@@ -144,11 +144,11 @@ export class TreeWatcher implements FolderObserver {
     // The kernel's queue may be full, and would drop the new watches' events. Two turns of the loop see it drained.
     await setImmediate();
     await setImmediate();
-    const pacer = new Pacer();
+    const slicer = new TimeSlicer();
     for (const folder of this.folders) {
       if (this.#watches !== watches) return;
       if (!this.#silent.has(folder)) watches.folders.add(folder);
-      if (pacer.due) await pacer.yield();
+      if (slicer.due) await slicer.yield();
     }
     this.#attached = this.#watches === watches;
   }

@@ -3,15 +3,15 @@ import { checkout } from "../../core/operations/branching/checkout.ts";
 import { reset } from "../../core/operations/branching/reset.ts";
 import { createTag, deleteTag, showTag, tagList } from "../../core/operations/branching/tag.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import { type Handlers, inWorkspace } from "../requests/handler.ts";
+import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["branching"]> = {
-  branch: inWorkspace(branch),
-  checkout: inWorkspace(checkout),
-  reset: inWorkspace(reset),
-  tag: inWorkspace((ws, params) => createTag(ws, params, true)),
-  "tag.add": inWorkspace((ws, params) => createTag(ws, params, false)),
-  "tag.list": inWorkspace(tagList),
-  "tag.show": inWorkspace(showTag),
-  "tag.delete": inWorkspace(deleteTag),
+  branch: inWorktree(branch),
+  checkout: inWorktree(checkout),
+  reset: inWorktree(reset),
+  tag: inWorktree((ctx, params) => createTag(ctx, params, true)),
+  "tag.add": inWorktree((ctx, params) => createTag(ctx, params, false)),
+  "tag.list": inWorktree(tagList),
+  "tag.show": inWorktree(showTag),
+  "tag.delete": inWorktree(deleteTag),
 };

@@ -9,24 +9,24 @@ import { apiSurface, grep, listSymbols } from "../../plugins/code/analysis/listi
 import { cat } from "../../plugins/code/analysis/lookup.ts";
 import { dead, workingChanges } from "../../plugins/code/analysis/references.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import { type Handlers, inWorkspace } from "../requests/handler.ts";
+import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["code"]> = {
-  "code.add": inWorkspace((ws, { picks, ...options }) => {
-    if (picks === undefined) return add(ws, options);
+  "code.add": inWorktree((ctx, { picks, ...options }) => {
+    if (picks === undefined) return add(ctx, options);
     if (options.dry_run) throw refusal("usage", "Picking hunks has no dry run.", "Leave out one of the two.");
-    return addHunks(ws, picks);
+    return addHunks(ctx, picks);
   }),
-  "code.hunks": inWorkspace(listHunks),
-  "code.reset": inWorkspace(unstage),
-  "code.changes": inWorkspace(workingChanges),
-  cat: inWorkspace(cat),
-  "code.symbols": inWorkspace(listSymbols),
-  "code.grep": inWorkspace(grep),
-  "code.blame": inWorkspace(blame),
-  "code.symbol-log": inWorkspace(symbolLog),
-  "code.api-surface": inWorkspace(apiSurface),
-  "code.dead": inWorkspace(dead),
-  "code.hotspots": inWorkspace(hotspots),
-  "code.check": inWorkspace((ws, params) => checkInvariants(ws, codeInvariants, params)),
+  "code.hunks": inWorktree(listHunks),
+  "code.reset": inWorktree(unstage),
+  "code.changes": inWorktree(workingChanges),
+  cat: inWorktree(cat),
+  "code.symbols": inWorktree(listSymbols),
+  "code.grep": inWorktree(grep),
+  "code.blame": inWorktree(blame),
+  "code.symbol-log": inWorktree(symbolLog),
+  "code.api-surface": inWorktree(apiSurface),
+  "code.dead": inWorktree(dead),
+  "code.hotspots": inWorktree(hotspots),
+  "code.check": inWorktree((ctx, params) => checkInvariants(ctx, codeInvariants, params)),
 };

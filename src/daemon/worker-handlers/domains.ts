@@ -7,7 +7,7 @@ import type { Handlers } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["domains"]> = {
   domains: ({ name }, call) =>
-    listDomains(call, findRoot(call.caller.cwd) === null ? null : call.workspace().repo.domain, name),
+    listDomains(call, findRoot(call.caller.cwd) === null ? null : call.openContext().repo.domain, name),
   "domains.new": ({ name, directory }, { caller }) => newPlugin(caller, name, directory),
   "domains.add": ({ path }, call) => addDomain(call, path),
   "domains.remove": ({ name }, call) => removeDomain(call, name),

@@ -5,12 +5,12 @@ import { deleteRemoteRelease, listRemoteReleases, pushRelease } from "../../core
 import { findRoot } from "../../core/repository/repository.ts";
 import { domainInfo } from "../../plugins/registry.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import { type Call, type Handlers, inWorkspace } from "../requests/handler.ts";
+import { type Call, type Handlers, inWorktree } from "../requests/handler.ts";
 
 /** For an operation that works outside a repository too. */
 function anywhere<Params, Result>(operation: (visitor: Visitor, params: Params) => Result) {
-  return (params: Params, { caller, task, workspace }: Call) =>
-    operation({ caller, task, repo: findRoot(caller.cwd) === null ? null : workspace().repo }, params);
+  return (params: Params, { caller, task, openContext }: Call) =>
+    operation({ caller, task, repo: findRoot(caller.cwd) === null ? null : openContext().repo }, params);
 }
 
 export const handlers: Handlers<Areas["hub"]> = {
@@ -18,13 +18,13 @@ export const handlers: Handlers<Areas["hub"]> = {
   "auth.whoami": anywhere(whoami),
   whoami: anywhere(whoami),
   "auth.logout": anywhere(logout),
-  "hub.connect": inWorkspace(connect),
-  "hub.status": inWorkspace(hubStatus),
-  "hub.disconnect": inWorkspace(disconnect),
+  "hub.connect": inWorktree(connect),
+  "hub.status": inWorktree(hubStatus),
+  "hub.disconnect": inWorktree(disconnect),
   "hub.ping": anywhere(ping),
-  "release.push": inWorkspace(pushRelease),
-  "release.remote-list": inWorkspace(listRemoteReleases),
-  "release.remote-delete": inWorkspace(deleteRemoteRelease),
+  "release.push": inWorktree(pushRelease),
+  "release.remote-list": inWorktree(listRemoteReleases),
+  "release.remote-delete": inWorktree(deleteRemoteRelease),
   "domains.publish": anywhere((visitor, params) =>
     publishDomain(visitor, params, async () => visitor.repo && domainInfo(visitor.repo.domain, visitor)),
   ),

@@ -12,20 +12,20 @@ import { describe } from "../../core/operations/inspection/describe.ts";
 import { examineRepository } from "../../core/operations/inspection/doctor.ts";
 import { shortlog } from "../../core/operations/inspection/shortlog.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import { type Handlers, inWorkspace } from "../requests/handler.ts";
+import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["inspection"]> = {
-  blame: inWorkspace(blame),
-  describe: inWorkspace(describe),
-  shortlog: inWorkspace(shortlog),
-  annotate: inWorkspace(annotate),
-  "content-grep": inWorkspace(contentGrep),
-  "bisect.start": inWorkspace(startBisect),
-  "bisect.bad": inWorkspace((ws, params) => markCommits(ws, "bad", params)),
-  "bisect.good": inWorkspace((ws, params) => markCommits(ws, "good", params)),
-  "bisect.skip": inWorkspace((ws, params) => markCommits(ws, "skip", params)),
-  "bisect.next": inWorkspace(checkOutNext),
-  "bisect.log": inWorkspace(bisectLog),
-  "bisect.reset": inWorkspace(resetBisect),
-  doctor: inWorkspace(examineRepository),
+  blame: inWorktree(blame),
+  describe: inWorktree(describe),
+  shortlog: inWorktree(shortlog),
+  annotate: inWorktree(annotate),
+  "content-grep": inWorktree(contentGrep),
+  "bisect.start": inWorktree(startBisect),
+  "bisect.bad": inWorktree((ctx, params) => markCommits(ctx, "bad", params)),
+  "bisect.good": inWorktree((ctx, params) => markCommits(ctx, "good", params)),
+  "bisect.skip": inWorktree((ctx, params) => markCommits(ctx, "skip", params)),
+  "bisect.next": inWorktree(checkOutNext),
+  "bisect.log": inWorktree(bisectLog),
+  "bisect.reset": inWorktree(resetBisect),
+  doctor: inWorktree(examineRepository),
 };

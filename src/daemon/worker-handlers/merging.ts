@@ -6,27 +6,27 @@ import * as rerere from "../../core/operations/merging/rerere.ts";
 import { resolve } from "../../core/operations/merging/resolve.ts";
 import * as stash from "../../core/operations/merging/stash.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import { type Handlers, inWorkspace } from "../requests/handler.ts";
+import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["merging"]> = {
-  merge: inWorkspace(merge),
-  rebase: inWorkspace(rebase),
-  "cherry-pick": inWorkspace(cherryPick),
-  revert: inWorkspace(revert),
-  resolve: inWorkspace(resolve),
-  "resolve.export": (params, call) => exportSide(call.workspace(), params, (bytes) => call.output(bytes)),
-  "stash.push": inWorkspace(stash.stashPush),
-  "stash.list": inWorkspace(stash.stashList),
-  "stash.show": inWorkspace(stash.stashShow),
-  "stash.pop": inWorkspace((ws, params) => stash.stashApply(ws, "pop", params)),
-  "stash.apply": inWorkspace((ws, params) => stash.stashApply(ws, "apply", params)),
-  "stash.drop": inWorkspace(stash.stashDrop),
-  "stash.clear": inWorkspace(stash.stashClear),
-  "rerere.list": inWorkspace(rerere.rerereList),
-  "rerere.status": inWorkspace(rerere.rerereStatus),
-  "rerere.apply": inWorkspace(rerere.rerereApply),
-  "rerere.record": inWorkspace(rerere.rerereRecord),
-  "rerere.forget": inWorkspace(rerere.rerereForget),
-  "rerere.clear": inWorkspace(rerere.rerereClear),
-  "rerere.gc": inWorkspace(rerere.rerereGc),
+  merge: inWorktree(merge),
+  rebase: inWorktree(rebase),
+  "cherry-pick": inWorktree(cherryPick),
+  revert: inWorktree(revert),
+  resolve: inWorktree(resolve),
+  "resolve.export": (params, call) => exportSide(call.openContext(), params, (bytes) => call.output(bytes)),
+  "stash.push": inWorktree(stash.stashPush),
+  "stash.list": inWorktree(stash.stashList),
+  "stash.show": inWorktree(stash.stashShow),
+  "stash.pop": inWorktree((ctx, params) => stash.stashApply(ctx, "pop", params)),
+  "stash.apply": inWorktree((ctx, params) => stash.stashApply(ctx, "apply", params)),
+  "stash.drop": inWorktree(stash.stashDrop),
+  "stash.clear": inWorktree(stash.stashClear),
+  "rerere.list": inWorktree(rerere.rerereList),
+  "rerere.status": inWorktree(rerere.rerereStatus),
+  "rerere.apply": inWorktree(rerere.rerereApply),
+  "rerere.record": inWorktree(rerere.rerereRecord),
+  "rerere.forget": inWorktree(rerere.rerereForget),
+  "rerere.clear": inWorktree(rerere.rerereClear),
+  "rerere.gc": inWorktree(rerere.rerereGc),
 };

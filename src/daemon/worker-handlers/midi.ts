@@ -4,12 +4,12 @@ import { noteLog } from "../../plugins/midi/views/note-log.ts";
 import { listNotes } from "../../plugins/midi/views/notes.ts";
 import { pianoRoll } from "../../plugins/midi/views/piano-roll.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import { type Handlers, inWorkspace } from "../requests/handler.ts";
+import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["midi"]> = {
-  "midi.notes": inWorkspace(listNotes),
-  "midi.piano-roll": inWorkspace(pianoRoll),
-  "midi.note-log": inWorkspace(noteLog),
-  "midi.note-blame": inWorkspace(noteBlame),
-  "midi.note-hotspots": inWorkspace(noteHotspots),
+  "midi.notes": inWorktree(listNotes),
+  "midi.piano-roll": inWorktree(pianoRoll),
+  "midi.note-log": inWorktree(noteLog),
+  "midi.note-blame": inWorktree(noteBlame),
+  "midi.note-hotspots": inWorktree(noteHotspots),
 };

@@ -5,18 +5,18 @@ import { createSnapshot, deleteSnapshot, listSnapshots, showSnapshot } from "../
 import { unbundle } from "../../core/operations/packing/unbundle.ts";
 import { findRoot } from "../../core/repository/repository.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import { type Handlers, inWorkspace } from "../requests/handler.ts";
+import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["packing"]> = {
-  archive: (params, call) => archive(call.workspace(), call, params),
-  "snapshot.create": inWorkspace(createSnapshot),
-  "snapshot.list": inWorkspace(listSnapshots),
-  "snapshot.show": inWorkspace(showSnapshot),
-  "snapshot.export": (params, call) => exportSnapshot(call.workspace(), call, params),
-  "snapshot.delete": inWorkspace(deleteSnapshot),
-  "bundle.create": (params, call) => createBundle(call.workspace(), call, params),
-  "bundle.unbundle": (params, call) => unbundle(call.workspace(), call, params),
+  archive: (params, call) => archive(call.openContext(), call, params),
+  "snapshot.create": inWorktree(createSnapshot),
+  "snapshot.list": inWorktree(listSnapshots),
+  "snapshot.show": inWorktree(showSnapshot),
+  "snapshot.export": (params, call) => exportSnapshot(call.openContext(), call, params),
+  "snapshot.delete": inWorktree(deleteSnapshot),
+  "bundle.create": (params, call) => createBundle(call.openContext(), call, params),
+  "bundle.unbundle": (params, call) => unbundle(call.openContext(), call, params),
   "bundle.verify": ({ file }, call) =>
-    verifyBundle(findRoot(call.caller.cwd) === null ? null : call.workspace().repo, call, file),
+    verifyBundle(findRoot(call.caller.cwd) === null ? null : call.openContext().repo, call, file),
   "bundle.list-heads": ({ file }, call) => listHeads(call, file),
 };

@@ -1,4 +1,4 @@
-import { STREAM } from "../../core/archives/endpoints.ts";
+import { STREAM } from "../../core/archives/command-io.ts";
 import { resolveRevision } from "../../core/history/revision.ts";
 import { packObjects } from "../../core/operations/packing/bundle-create.ts";
 import { verifyPack } from "../../core/operations/packing/bundle-verify.ts";
@@ -18,48 +18,49 @@ import { checkAttributes, checkIgnore, describeDomain } from "../../core/operati
 import { domainNamed } from "../../plugins/built-in.ts";
 import { availableDomains, domainInfo } from "../../plugins/registry.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import { type Handlers, inWorkspace } from "../requests/handler.ts";
+import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["plumbing"]> = {
-  "plumbing.hash-object": ({ file, write }, call) => hashObject(write ? call.workspace().repo : null, call, file),
-  "plumbing.cat-object": (params, call) => catObject(call.workspace(), call, params),
-  "plumbing.verify-object": inWorkspace(verifyObjects),
-  "plumbing.read-commit": inWorkspace(({ repo }, { commit }) => repo.commits.read(resolveRevision(repo, commit))),
-  "plumbing.read-snapshot": inWorkspace((ws, params) => {
-    const { snapshot_id, created_at, file_count, manifest } = showSnapshot(ws, params);
+  "plumbing.hash-object": ({ file, write }, call) => hashObject(write ? call.openContext().repo : null, call, file),
+  "plumbing.cat-object": (params, call) => catObject(call.openContext(), call, params),
+  "plumbing.verify-object": inWorktree(verifyObjects),
+  "plumbing.read-commit": inWorktree(({ repo }, { commit }) => repo.commits.read(resolveRevision(repo, commit))),
+  "plumbing.read-snapshot": inWorktree((ctx, params) => {
+    const { snapshot_id, created_at, file_count, manifest } = showSnapshot(ctx, params);
     return { snapshot_id, created_at, file_count, manifest };
   }),
-  "plumbing.ls-files": inWorkspace(listFiles),
-  "plumbing.snapshot-diff": inWorkspace(snapshotDiff),
-  "plumbing.commit-tree": inWorkspace(commitTree),
-  "plumbing.rev-parse": inWorkspace(({ repo }, { ref }) => ({ ref, commit_id: resolveRevision(repo, ref) })),
-  "plumbing.update-ref": inWorkspace(updateRef),
-  "plumbing.symbolic-ref": inWorkspace(symbolicRef),
-  "plumbing.show-ref": inWorkspace(showRef),
-  "plumbing.for-each-ref": inWorkspace(forEachRef),
-  "plumbing.name-rev": inWorkspace(nameRev),
-  "plumbing.merge-base": inWorkspace(mergeBase),
-  "plumbing.commit-graph": inWorkspace(commitGraph),
+  "plumbing.ls-files": inWorktree(listFiles),
+  "plumbing.snapshot-diff": inWorktree(snapshotDiff),
+  "plumbing.commit-tree": inWorktree(commitTree),
+  "plumbing.rev-parse": inWorktree(({ repo }, { ref }) => ({ ref, commit_id: resolveRevision(repo, ref) })),
+  "plumbing.update-ref": inWorktree(updateRef),
+  "plumbing.symbolic-ref": inWorktree(symbolicRef),
+  "plumbing.show-ref": inWorktree(showRef),
+  "plumbing.for-each-ref": inWorktree(forEachRef),
+  "plumbing.name-rev": inWorktree(nameRev),
+  "plumbing.merge-base": inWorktree(mergeBase),
+  "plumbing.commit-graph": inWorktree(commitGraph),
   "plumbing.check-ref-format": checkRefFormat,
-  "plumbing.pack-objects": (params, call) => packObjects(call.workspace(), call, params),
+  "plumbing.pack-objects": (params, call) => packObjects(call.openContext(), call, params),
   async "plumbing.unpack-objects"(_, call) {
-    const { branches: _none, ...counts } = await unbundle(call.workspace(), call, {
+    const { branches: _none, ...counts } = await unbundle(call.openContext(), call, {
       file: STREAM,
       no_update_refs: true,
     });
     return counts;
   },
-  "plumbing.verify-pack": ({ file, no_local }, call) => verifyPack(no_local ? null : call.workspace().repo, call, file),
-  "plumbing.check-ignore": inWorkspace((ws, params) =>
-    checkIgnore(ws, params, domainNamed(ws.repo.domain).suggestedIgnores),
+  "plumbing.verify-pack": ({ file, no_local }, call) =>
+    verifyPack(no_local ? null : call.openContext().repo, call, file),
+  "plumbing.check-ignore": inWorktree((ctx, params) =>
+    checkIgnore(ctx, params, domainNamed(ctx.repo.domain).suggestedIgnores),
   ),
-  "plumbing.check-attr": inWorkspace(checkAttributes),
+  "plumbing.check-attr": inWorktree(checkAttributes),
   async "plumbing.domain-info"({ all_domains }, call) {
     const registered_domains = availableDomains(call)
       .map(({ name }) => name)
       .sort();
     if (all_domains) return { registered_domains };
-    const { domain } = call.workspace().repo;
+    const { domain } = call.openContext().repo;
     return { ...describeDomain(domain, await domainInfo(domain, call)), registered_domains };
   },
 };

@@ -8,28 +8,28 @@ import { addUntrackedStarters } from "../../core/operations/repository/init.ts";
 import { findRoot, Repository } from "../../core/repository/repository.ts";
 import { ignoreDefaultsOf } from "../../plugins/built-in.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import { type Handlers, inWorkspace } from "../requests/handler.ts";
+import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["remotes"]> = {
-  remote: inWorkspace(listRemotes),
-  "remote.add": inWorkspace((ws, params) => setRemote(ws, params, "add")),
-  "remote.remove": inWorkspace((ws, { name }) => moveRemote(ws, name, null)),
-  "remote.rename": inWorkspace((ws, { name, new_name }) => moveRemote(ws, name, new_name)),
-  "remote.set-url": inWorkspace((ws, params) => setRemote(ws, params, "set-url")),
-  "remote.get-url": inWorkspace(remoteUrl),
+  remote: inWorktree(listRemotes),
+  "remote.add": inWorktree((ctx, params) => setRemote(ctx, params, "add")),
+  "remote.remove": inWorktree((ctx, { name }) => moveRemote(ctx, name, null)),
+  "remote.rename": inWorktree((ctx, { name, new_name }) => moveRemote(ctx, name, new_name)),
+  "remote.set-url": inWorktree((ctx, params) => setRemote(ctx, params, "set-url")),
+  "remote.get-url": inWorktree(remoteUrl),
   async clone(params, call) {
     const made = await clone(call, params);
     addUntrackedStarters(new Repository(made.root, call.caller.umask), ignoreDefaultsOf(made.domain));
     return made;
   },
-  fetch: inWorkspace(fetch),
-  pull: inWorkspace(pull),
-  push: inWorkspace(push),
+  fetch: inWorktree(fetch),
+  pull: inWorktree(pull),
+  push: inWorktree(push),
   "plumbing.ls-remote": ({ remote }, call) =>
-    lsRemote(call, findRoot(call.caller.cwd) === null ? null : call.workspace().repo, remote),
-  "workspace.add": inWorkspace(addMember),
-  "workspace.remove": inWorkspace(removeMember),
-  "workspace.list": (params, call) => memberStates(call.workspace(), call.workspace, params),
-  "workspace.status": (params, call) => memberStates(call.workspace(), call.workspace, params),
-  "workspace.sync": (params, call) => syncMembers(call.workspace(), call.workspace, params),
+    lsRemote(call, findRoot(call.caller.cwd) === null ? null : call.openContext().repo, remote),
+  "workspace.add": inWorktree(addMember),
+  "workspace.remove": inWorktree(removeMember),
+  "workspace.list": (params, call) => memberStates(call.openContext(), call.openContext, params),
+  "workspace.status": (params, call) => memberStates(call.openContext(), call.openContext, params),
+  "workspace.sync": (params, call) => syncMembers(call.openContext(), call.openContext, params),
 };

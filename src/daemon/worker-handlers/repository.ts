@@ -6,7 +6,7 @@ import { requireRoot } from "../../core/repository/repository.ts";
 import { setTrust } from "../../core/repository/trust.ts";
 import { domainNamed } from "../../plugins/built-in.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import { type Handlers, inWorkspace } from "../requests/handler.ts";
+import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["repository"]> = {
   init: (params, { caller }) => init(caller, params, (domain) => domainNamed(domain).suggestedIgnores),
@@ -15,14 +15,14 @@ export const handlers: Handlers<Areas["repository"]> = {
     setTrust(root, caller.configDir, !revoke);
     return { root, trusted: !revoke };
   },
-  "config.show": inWorkspace(showConfig),
-  "config.get": inWorkspace(getConfig),
-  "config.set": inWorkspace(setConfig<string>),
-  "config.unset": inWorkspace((ws, { key }) => setConfig(ws, { key, value: null })),
-  "config.edit": inWorkspace(({ repo }) => ({ path: repo.recordPath(CONFIG_RECORD) })),
-  attributes: inWorkspace(async (ws) => {
-    const { attributes, warnings } = await examineAttributes(ws);
-    for (const warning of warnings) ws.task.warn(warning);
+  "config.show": inWorktree(showConfig),
+  "config.get": inWorktree(getConfig),
+  "config.set": inWorktree(setConfig<string>),
+  "config.unset": inWorktree((ctx, { key }) => setConfig(ctx, { key, value: null })),
+  "config.edit": inWorktree(({ repo }) => ({ path: repo.recordPath(CONFIG_RECORD) })),
+  attributes: inWorktree(async (ctx) => {
+    const { attributes, warnings } = await examineAttributes(ctx);
+    for (const warning of warnings) ctx.task.warn(warning);
     return attributes;
   }),
 };

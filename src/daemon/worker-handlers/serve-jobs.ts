@@ -5,7 +5,7 @@ import { cancelled } from "../../core/errors.ts";
 import { aheadBehind } from "../../core/model/graph.ts";
 import { Repository, requireRoot } from "../../core/repository/repository.ts";
 import { checkTrusted } from "../../core/repository/trust.ts";
-import { stampFolders } from "../../core/stat-index/stat-prefetch.ts";
+import { statFolders } from "../../core/stat-index/stat-prefetch.ts";
 import { hashFiles, headUpdate } from "../../core/stat-index/tracker.ts";
 import type { Task } from "../../core/task.ts";
 import { recover } from "../../core/transaction/journal.ts";
@@ -13,7 +13,7 @@ import { domainsFor } from "../../plugins/registry.ts";
 import { MemoryTrimmer } from "../process/memory.ts";
 import type { Call } from "../requests/handler.ts";
 import { encodeResult } from "../threads/encoded.ts";
-import { Link, lookUpIn } from "../threads/link.ts";
+import { lookUpIn, ThreadLink } from "../threads/thread-link.ts";
 import type { HostProcedures, Job, WorkerProcedures } from "../threads/worker-procedures.ts";
 import { loadHandler } from "./index.ts";
 
@@ -36,7 +36,7 @@ export function serveJobs(port: MessagePort): void {
     },
     cancel: () => running.abort(),
     hashFiles,
-    stampFolders,
+    statFolders,
     headUpdate: (root, from, commitId) => headUpdate(new Repository(root), from, commitId),
     aheadBehind: (root, local, upstream) => aheadBehind(new Repository(root).commits, local, upstream),
     recover: (root) => recover(new Repository(root)),
@@ -46,22 +46,22 @@ export function serveJobs(port: MessagePort): void {
       return total_heap_size + Math.max(process.memoryUsage().arrayBuffers, external_memory - PARSER_RESERVE_BYTES);
     },
   };
-  const host: Link<HostProcedures> = new Link(
+  const host: ThreadLink<HostProcedures> = new ThreadLink(
     port,
     lookUpIn(() => procedures),
   );
 }
 
-function taskFor({ cancelFlag }: Job, host: Link<HostProcedures>, signal: AbortSignal): Task {
+function taskFor({ cancelFlag }: Job, host: ThreadLink<HostProcedures>, signal: AbortSignal): Task {
   let nextReport = performance.now() + FIRST_PROGRESS_MS;
-  const checkpoint = () => {
+  const throwIfCancelled = () => {
     if (Atomics.load(cancelFlag, 0) === 1) throw cancelled();
   };
   return {
     signal,
-    checkpoint,
+    throwIfCancelled,
     progress(title, done, total) {
-      checkpoint();
+      throwIfCancelled();
       if (performance.now() < nextReport) return;
       nextReport = performance.now() + PROGRESS_INTERVAL_MS;
       host.tell("progress", { title, done, total });
@@ -78,11 +78,11 @@ function taskFor({ cancelFlag }: Job, host: Link<HostProcedures>, signal: AbortS
   };
 }
 
-function callFor({ caller }: Job, task: Task, host: Link<HostProcedures>): Call {
+function callFor({ caller }: Job, task: Task, host: ThreadLink<HostProcedures>): Call {
   return {
     caller,
     task,
-    workspace(cwd = caller.cwd) {
+    openContext(cwd = caller.cwd) {
       const root = requireRoot(cwd);
       checkTrusted(root, caller.configDir);
       const repo = new Repository(root, caller.umask);
@@ -94,7 +94,7 @@ function callFor({ caller }: Job, task: Task, host: Link<HostProcedures>): Call 
         worktree: {
           changes: (rescan) => host.call("changes", root, rescan),
           omissions: () => host.call("omissions", root),
-          learn: (hashes) => host.tell("learn", root, hashes),
+          recordHashes: (hashes) => host.tell("recordHashes", root, hashes),
         },
       };
     },

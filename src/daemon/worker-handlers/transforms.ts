@@ -5,16 +5,16 @@ import { transform } from "../../plugins/midi/transforms/save.ts";
 import { shard } from "../../plugins/midi/transforms/shard.ts";
 import { arpeggiate, humanize, quantize } from "../../plugins/midi/transforms/timing.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import { type Handlers, inWorkspace } from "../requests/handler.ts";
+import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["transforms"]> = {
-  "midi.transpose": inWorkspace(transform("transpose", transpose)),
-  "midi.invert": inWorkspace(transform("invert", invert)),
-  "midi.retrograde": inWorkspace(transform("retrograde", retrograde)),
-  "midi.quantize": inWorkspace(transform("quantize", quantize)),
-  "midi.humanize": inWorkspace(transform("humanize", humanize)),
-  "midi.arpeggiate": inWorkspace(transform("arpeggiate", arpeggiate)),
-  "midi.normalize": inWorkspace(transform("normalize", normalize)),
-  "midi.mix": inWorkspace(mix),
-  "midi.shard": inWorkspace(shard),
+  "midi.transpose": inWorktree(transform("transpose", transpose)),
+  "midi.invert": inWorktree(transform("invert", invert)),
+  "midi.retrograde": inWorktree(transform("retrograde", retrograde)),
+  "midi.quantize": inWorktree(transform("quantize", quantize)),
+  "midi.humanize": inWorktree(transform("humanize", humanize)),
+  "midi.arpeggiate": inWorktree(transform("arpeggiate", arpeggiate)),
+  "midi.normalize": inWorktree(transform("normalize", normalize)),
+  "midi.mix": inWorktree(mix),
+  "midi.shard": inWorktree(shard),
 };

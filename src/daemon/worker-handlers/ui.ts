@@ -1,8 +1,8 @@
 import { rollConflict, rollDiff } from "../../plugins/midi/views/roll-files.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
-import { type Handlers, inWorkspace } from "../requests/handler.ts";
+import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["ui"]> = {
-  "roll.diff": inWorkspace(rollDiff),
-  "roll.conflict": inWorkspace(rollConflict),
+  "roll.diff": inWorktree(rollDiff),
+  "roll.conflict": inWorktree(rollConflict),
 };

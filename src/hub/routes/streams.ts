@@ -2,7 +2,7 @@ import * as z from "zod";
 import { DOMAIN_NAME } from "../../common/domain-name.ts";
 import { idSchema } from "../../core/model/ids.ts";
 import { blobFrames, offsetsSchema } from "../../core/transfer/wire/blob-stream.ts";
-import { decodeSteps, encodeSteps, stepsOf } from "../../core/transfer/wire/commit-deltas.ts";
+import { commitDeltasOf, decodeCommitDeltas, encodeCommitDeltas } from "../../core/transfer/wire/commit-deltas.ts";
 import type { RepositoryRoute } from "../http/route.ts";
 import { objectIdsSchema, wantsSchema } from "./sync.ts";
 
@@ -22,7 +22,9 @@ export const streamRoutes: readonly RepositoryRoute[] = [
     access: "read",
     async handle(exchange, { history }) {
       const { want, have } = exchange.body(wantsSchema);
-      return exchange.frames(encodeSteps(stepsOf(history, (await history.between(want, have)).reverse())));
+      return exchange.frames(
+        encodeCommitDeltas(commitDeltasOf(history, (await history.between(want, have)).reverse())),
+      );
     },
   },
   {
@@ -39,9 +41,9 @@ export const streamRoutes: readonly RepositoryRoute[] = [
     path: "/stream/put-objects",
     access: "push",
     async handle(exchange, repo) {
-      const inbox = repo.inbox();
-      await inbox.receive(exchange.incomingFrames());
-      return { stored: inbox.stored };
+      const receiver = repo.receiver();
+      await receiver.receive(exchange.incomingFrames());
+      return { stored: receiver.stored };
     },
   },
   {
@@ -49,7 +51,7 @@ export const streamRoutes: readonly RepositoryRoute[] = [
     path: "/stream/put-history",
     access: "push",
     handle: async (exchange, { history }) => ({
-      stored: await history.receive(decodeSteps(exchange.incomingFrames())),
+      stored: await history.receive(decodeCommitDeltas(exchange.incomingFrames())),
     }),
   },
   {

@@ -1,12 +1,12 @@
 import * as z from "zod";
 import { DEFAULT_DOMAIN } from "../../common/domain-name.ts";
-import { Pacer } from "../../common/pacer.ts";
+import { TimeSlicer } from "../../common/time-slicer.ts";
 import { refusal } from "../../core/errors.ts";
 import { parentsOf } from "../../core/model/commit.ts";
 import { ancestorsOf } from "../../core/model/graph.ts";
 import { idSchema } from "../../core/model/ids.ts";
 import { requireCommit, requireManifest } from "../../core/store/history-reader.ts";
-import { stepsOfBundle } from "../../core/transfer/wire/commit-deltas.ts";
+import { commitDeltasOfBundle } from "../../core/transfer/wire/commit-deltas.ts";
 import { MSGPACK_TYPE } from "../../core/transfer/wire/msgpack.ts";
 import {
   bundleSchema,
@@ -54,7 +54,7 @@ async function fetch(exchange: Exchange, repo: HostedRepository) {
   const commits = [];
   const snapshots = new Map<string, object>();
   const objectIds = new Set<string>();
-  const pacer = new Pacer();
+  const slicer = new TimeSlicer();
   let bytes = 0;
   for (const id of await history.between(want, have)) {
     const commit = await requireCommit(history, id);
@@ -70,7 +70,7 @@ async function fetch(exchange: Exchange, repo: HostedRepository) {
     }
     if (bytes > MAX_FETCH_BYTES)
       throw refusal("too-large", "That is over 128 MiB, which only Muse 0.2 or later can fetch");
-    if (pacer.due) await pacer.yield();
+    if (slicer.due) await slicer.yield();
   }
   const objects = [...objectIds].map((id) => ({ object_id: id, content: blobs.objects.read(id), path: "" }));
   return { commits, snapshots: [...snapshots.values()], objects, branch_heads: await headsOf(repo) };
@@ -78,12 +78,12 @@ async function fetch(exchange: Exchange, repo: HostedRepository) {
 
 async function filterObjects(exchange: Exchange, repo: HostedRepository) {
   const missing = [];
-  const pacer = new Pacer();
+  const slicer = new TimeSlicer();
   for (const id of exchange.body(objectIdsSchema).object_ids) {
     if (!repo.blobs.objects.has(id)) missing.push(id);
-    if (pacer.due) await pacer.yield();
+    if (slicer.due) await slicer.yield();
   }
-  return { missing, offsets: repo.inbox().offsets() };
+  return { missing, offsets: repo.receiver().offsets() };
 }
 
 /** Always declined: blobs travel through the hub itself. */
@@ -96,14 +96,14 @@ function presign(exchange: Exchange, { listing }: HostedRepository) {
 }
 
 async function storeObjects(repo: HostedRepository, objects: z.output<typeof objectsSchema>) {
-  const inbox = repo.inbox();
+  const receiver = repo.receiver();
   try {
     for (const { object_id, content } of objects)
-      if (!repo.blobs.objects.has(object_id)) await inbox.add(object_id, content);
+      if (!repo.blobs.objects.has(object_id)) await receiver.add(object_id, content);
   } finally {
-    await inbox.settle();
+    await receiver.settle();
   }
-  return { stored: inbox.stored, skipped: objects.length - inbox.stored };
+  return { stored: receiver.stored, skipped: objects.length - receiver.stored };
 }
 
 const pushSchema = z.object({
@@ -120,9 +120,9 @@ async function push(exchange: Exchange, repo: HostedRepository) {
   const parents = new Set(commits.flatMap(parentsOf));
   const [to, other] = new Set(commits.map(({ commit_id }) => commit_id).filter((id) => !parents.has(id)));
   if (to === undefined || other !== undefined) throw refusal("invalid", "The bundle must have exactly one tip");
-  const steps = stepsOfBundle(commits, manifestsOf(bundle.snapshots));
+  const deltas = commitDeltasOfBundle(commits, manifestsOf(bundle.snapshots));
   await storeObjects(repo, bundle.objects);
-  await repo.history.receive(steps);
+  await repo.history.receive(deltas);
   await repo.moveBranch({ branch, to, force });
   const message = `pushed ${commits.length} commit(s) to '${branch}'`;
   return { ok: true, message, branch_heads: await headsOf(repo), remote_head: to };

@@ -2,15 +2,15 @@ import { join } from "node:path";
 import { listIfPresent, readIfPresent, statIfPresent } from "../../core/disk/files.ts";
 import { withLock } from "../../core/disk/lock.ts";
 import { DiskWriter } from "../../core/disk/writer.ts";
-import type { NewRecord, Records } from "./records.ts";
+import type { NewRecord, RecordStore } from "./records.ts";
 
 /** A file for each record. The lock holds across processes, so `muse hub token` can run beside the server. */
-export class DiskRecords implements Records {
+export class DiskRecords implements RecordStore {
   constructor(
     private readonly folder: string,
     private readonly umask: number,
   ) {
-    this.#writer().removeAbandonedDrafts();
+    this.#writer().removeAbandonedTempFiles();
   }
 
   async get(collection: string, key: string): Promise<string | null> {
@@ -46,12 +46,12 @@ export class DiskRecords implements Records {
   /** Flushed before they are named, so that a power cut leaves no short record. */
   async #write(records: readonly NewRecord[]): Promise<void> {
     const disk = this.#writer();
-    const drafts = records.map(
-      ({ collection, key, text }) => [disk.draft(text), this.#pathOf(collection, key)] as const,
+    const tempFiles = records.map(
+      ({ collection, key, text }) => [disk.writeTemp(text), this.#pathOf(collection, key)] as const,
     );
-    for (const [draft] of drafts) disk.wrote(draft);
+    for (const [tempFile] of tempFiles) disk.markForFlush(tempFile);
     await disk.flush();
-    for (const [draft, path] of drafts) disk.place(draft, path);
+    for (const [tempFile, path] of tempFiles) disk.renameInto(tempFile, path);
     await disk.flush();
   }
 

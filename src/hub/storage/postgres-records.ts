@@ -1,6 +1,6 @@
 import pg from "pg";
 import { MuseError, messageOf, systemCode } from "../../core/errors.ts";
-import type { NewRecord, Records } from "./records.ts";
+import type { NewRecord, RecordStore } from "./records.ts";
 
 const CONNECT_TIMEOUT_MS = 10_000;
 
@@ -19,7 +19,7 @@ const SET_UP = `
 const ROW = "collection = $1 AND key = $2";
 
 /** Each write is one statement, so the database's own row locks make it atomic among any number of hubs. */
-export class PostgresRecords implements Records {
+export class PostgresRecords implements RecordStore {
   private constructor(private readonly pool: pg.Pool) {}
 
   static async open(connectionString: string): Promise<PostgresRecords> {

@@ -12,7 +12,7 @@ export interface NewRecord {
  * All that a hub keeps besides blobs: texts by collection and key, both safe as file names. A write has reached the
  * disk when it resolves, and every process on the same storage sees it from then on.
  */
-export interface Records {
+export interface RecordStore {
   get(collection: string, key: string): Promise<string | null>;
   list(collection: string): Promise<string[]>;
   /** Compare-and-swap, where null is no record. False if the record is not `before`. */
@@ -25,7 +25,7 @@ export interface Records {
 /** A collection of typed records, under any names. */
 export class Table<Row> {
   constructor(
-    private readonly records: Records,
+    private readonly records: RecordStore,
     private readonly collection: string,
     private readonly schema: z.ZodType<Row>,
   ) {}

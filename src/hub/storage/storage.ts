@@ -3,27 +3,30 @@ import * as z from "zod";
 import { DiskWriter } from "../../core/disk/writer.ts";
 import { refusal } from "../../core/errors.ts";
 import { ObjectStore } from "../../core/store/objects.ts";
-import type { BlobHome } from "../../core/transfer/wire/blob-inbox.ts";
+import type { BlobHome } from "../../core/transfer/wire/blob-receiver.ts";
 import { DiskRecords } from "./disk-records.ts";
 import { createMarker, type Marker, readMarker } from "./marker.ts";
-import { type Records, Table } from "./records.ts";
+import { type RecordStore, Table } from "./records.ts";
 
 /** Private repositories are private from the machine's other users too. */
 const UMASK = 0o077;
 
-export interface Place {
+export interface StorageLocation {
   readonly data: string;
   readonly database?: string;
 }
 
 export interface Storage {
-  readonly records: Records;
+  readonly records: RecordStore;
   /** Each repository has blobs of its own, so that knowing an id gives no way into another's. */
   blobsOf(repoId: string): BlobHome;
 }
 
 /** Without `create`, a folder that holds no hub is refused. */
-export async function openStorage({ data, database }: Place, { create }: { create: boolean }): Promise<Storage> {
+export async function openStorage(
+  { data, database }: StorageLocation,
+  { create }: { create: boolean },
+): Promise<Storage> {
   if (database !== undefined && !/^postgres(ql)?:\/\//.test(database)) {
     throw refusal("bad-url", "The database's address cannot be used.", "Give one that starts with postgres://.");
   }
@@ -33,7 +36,7 @@ export async function openStorage({ data, database }: Place, { create }: { creat
   }
   const records = await (database === undefined ? onDisk(data, marker) : inDatabase(data, marker, database));
   const writer = () => new DiskWriter(join(data, "blobs", "drafts"), UMASK);
-  writer().removeAbandonedDrafts();
+  writer().removeAbandonedTempFiles();
   return {
     records,
     blobsOf(repoId) {
@@ -55,12 +58,12 @@ function requireKind(data: string, marker: Marker, kind: Marker["records"]): Mar
       );
 }
 
-async function onDisk(data: string, marker: Marker | null): Promise<Records> {
+async function onDisk(data: string, marker: Marker | null): Promise<RecordStore> {
   requireKind(data, marker ?? (await createMarker(data, "disk", UMASK)), "disk");
   return new DiskRecords(join(data, "records"), UMASK);
 }
 
-async function inDatabase(data: string, marker: Marker | null, database: string): Promise<Records> {
+async function inDatabase(data: string, marker: Marker | null, database: string): Promise<RecordStore> {
   if (marker !== null) requireKind(data, marker, "postgres");
   const records = await (await import("./postgres-records.ts")).PostgresRecords.open(database);
   try {
@@ -76,7 +79,7 @@ async function inDatabase(data: string, marker: Marker | null, database: string)
  * A database belongs to one folder. A hub on another, such as the bare mount point of a shared volume, would
  * acknowledge pushes whose blobs no other hub can find.
  */
-async function pair(data: string, records: Records): Promise<void> {
+async function pair(data: string, records: RecordStore): Promise<void> {
   const table = new Table(records, "hub", z.object({ id: z.string() }));
   // The marker is written before the row, so it is read after it.
   const isTaken = (await table.get("folder")) !== null;

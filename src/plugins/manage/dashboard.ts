@@ -1,4 +1,4 @@
-import type { Asker } from "../../core/context/operation-context.ts";
+import type { Requester } from "../../core/context/operation-context.ts";
 import { factsOf } from "../../core/errors.ts";
 import { type DomainInfo, fileLevelInfo } from "../../core/plugin-api/capabilities.ts";
 import { isBuiltIn } from "../built-in.ts";
@@ -6,8 +6,8 @@ import type { Available } from "../domain-entry.ts";
 import { availableDomains, unknownDomainNotice } from "../registry.ts";
 
 /** Every domain by name, or just `only`. The repository's own domain is listed even where the user lacks it. */
-export async function listDomains(asker: Asker, active: string | null, only?: string) {
-  const available = availableDomains(asker);
+export async function listDomains(requester: Requester, active: string | null, only?: string) {
+  const available = availableDomains(requester);
   const names = only === undefined ? [...available.map(({ name }) => name), active ?? []].flat() : [only];
   const row = async (name: string) => {
     const domain = available.find((one) => one.name === name);

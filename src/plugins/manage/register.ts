@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import type { Asker } from "../../core/context/operation-context.ts";
+import type { Requester } from "../../core/context/operation-context.ts";
 import { refusal } from "../../core/errors.ts";
 import { findRoot } from "../../core/repository/repository.ts";
 import { isBuiltIn } from "../built-in.ts";
@@ -14,21 +14,21 @@ export function refuseBuiltIn(name: string, hint: string): void {
 }
 
 /** Registers the plugin in a folder, or beside a file, once it has shown that it loads. */
-export async function addDomain(asker: Asker, path: string) {
-  const { caller, task } = asker;
+export async function addDomain(requester: Requester, path: string) {
+  const { caller, task } = requester;
   const given = resolve(caller.cwd, path);
   if (!existsSync(given)) throw refusal("not-found", `${given} does not exist.`, "Name the folder of a plugin.");
   const folder = realpathSync.native(statSync(given).isDirectory() ? given : dirname(given));
   const manifest = readManifest(folder);
   const { domain: name, extensions } = manifest;
   refuseBuiltIn(name, `Choose another name in ${join(folder, "package.json")}.`);
-  const domains = availableDomains(asker);
+  const domains = availableDomains(requester);
   const earlier = domains.find((domain) => domain.name === name)?.folder ?? folder;
   if (earlier !== folder && existsSync(join(earlier, "package.json"))) {
     const hint = `Run \`muse domains remove ${name}\` first.`;
     throw refusal("domain-exists", `The domain "${name}" is registered already, from ${earlier}.`, hint);
   }
-  const { info } = await startPlugin(manifest, asker, null);
+  const { info } = await startPlugin(manifest, requester, null);
   writeRegistration(caller.configDir, name, { version: 1, folder, extensions: [...extensions] });
 
   for (const other of domains.filter((domain) => domain.name !== name)) {
@@ -45,7 +45,7 @@ export async function addDomain(asker: Asker, path: string) {
 }
 
 /** Forgets a plugin, and leaves its folder alone. */
-export function removeDomain({ caller }: Asker, name: string) {
+export function removeDomain({ caller }: Requester, name: string) {
   if (!registeredNames(caller.configDir).includes(name)) {
     refuseBuiltIn(name, `Set MUSE_SKIP_PLUGINS=${name} to work without it.`);
     throw refusal("not-found", `No domain "${name}" is registered.`, "`muse domains` lists them.");

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { shortId } from "../../common/abbreviate.ts";
 import { BoundedCache } from "../../common/bounded-cache.ts";
-import { pathFromRoot, type Workspace } from "../../core/context/operation-context.ts";
+import { type OperationContext, pathFromRoot } from "../../core/context/operation-context.ts";
 import { statIfPresent } from "../../core/disk/files.ts";
 import { foldersAbove, isSafePath } from "../../core/disk/paths.ts";
 import { readStable } from "../../core/disk/read-stable.ts";
@@ -31,23 +31,23 @@ export function isMidiPath(path: string): boolean {
 
 export const isMusicPath = (path: string) => isMidiPath(path) || isMusicXmlPath(path);
 
-type Place = Pick<Workspace, "repo" | "caller">;
+type Place = Pick<OperationContext, "repo" | "caller">;
 
 /** Reads the file that the user named, from a revision or else the working tree. Refuses with the reason. */
-export function loadMidi(ws: Place, typed: string, revision?: string): LoadedMidi {
-  const { bytes, ...source } = loadBytes(ws, typed, revision);
+export function loadMidi(ctx: Place, typed: string, revision?: string): LoadedMidi {
+  const { bytes, ...source } = loadBytes(ctx, typed, revision);
   return { ...source, file: parseMidi(bytes, source.path) };
 }
 
 /** The same for a command that only looks, and so can take MusicXML too. */
-export async function loadMusic(ws: Place, typed: string, revision?: string): Promise<LoadedMidi> {
-  const { bytes, ...source } = loadBytes(ws, typed, revision);
+export async function loadMusic(ctx: Place, typed: string, revision?: string): Promise<LoadedMidi> {
+  const { bytes, ...source } = loadBytes(ctx, typed, revision);
   return { ...source, file: await parseMusic(bytes, source.path) };
 }
 
-function loadBytes(ws: Place, typed: string, revision: string | undefined) {
-  const { repo } = ws;
-  const path = pathFromRoot(ws, typed);
+function loadBytes(ctx: Place, typed: string, revision: string | undefined) {
+  const { repo } = ctx;
+  const path = pathFromRoot(ctx, typed);
   if (revision === undefined) {
     const bytes = readWorkingFile(repo, path, typed);
     return { path, commitId: null, id: hashOf(bytes), bytes };

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import type { Asker } from "../../core/context/operation-context.ts";
+import type { Requester } from "../../core/context/operation-context.ts";
 import { describeIssue } from "../../core/disk/documents.ts";
 import { refusal } from "../../core/errors.ts";
 import { type DomainInfo, describePlugin } from "../../core/plugin-api/capabilities.ts";
@@ -13,7 +13,7 @@ import { PluginThread } from "./thread.ts";
 const DEFAULT_SECONDS = 10;
 const MAX_SECONDS = 86_400;
 
-function timeLimit({ caller }: Asker): number {
+function timeLimit({ caller }: Requester): number {
   const typed = caller.env.MUSE_PLUGIN_SECONDS;
   const seconds = typed ? Number(typed) : DEFAULT_SECONDS;
   if (seconds > 0 && seconds <= MAX_SECONDS) return seconds;
@@ -27,11 +27,11 @@ function timeLimit({ caller }: Asker): number {
  */
 export async function startPlugin(
   { domain, entry, extensions }: Manifest,
-  asker: Asker,
+  requester: Requester,
   firstPath: string | null,
 ): Promise<{ plugin: DomainPlugin<FileState>; info: DomainInfo }> {
   const load = { call: "load", entry } as const;
-  const thread = new PluginThread(load, timeLimit(asker), asker.task.signal);
+  const thread = new PluginThread(load, timeLimit(requester), requester.task.signal);
   async function ask<Value>(message: PluginCall, path: string | null, schema: z.ZodType<Value>): Promise<Value> {
     const outcome = await thread.ask(message);
     const failed = (cause: string, ...hints: string[]) => pluginFailed(domain, message.call, path, cause, ...hints);

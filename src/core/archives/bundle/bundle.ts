@@ -5,9 +5,9 @@ import { hashOfChunks, isId } from "../../model/ids.ts";
 import type { SnapshotRecord } from "../../model/snapshot.ts";
 import { checkNewBranchName } from "../../repository/refs.ts";
 import type { Task } from "../../task.ts";
-import type { Arrivals, Lookup } from "../../validation/completeness.ts";
+import type { IncomingHistory, Lookup } from "../../validation/completeness.ts";
 import { badData, checkCommit, checkSnapshot, claimedId } from "../../validation/records.ts";
-import type { Source } from "../endpoints.ts";
+import type { InputFile } from "../command-io.ts";
 import { Cursor, type Syntax } from "./cursor.ts";
 import { JsonSyntax } from "./json-syntax.ts";
 import { MsgpackSyntax, opensMap } from "./msgpack-syntax.ts";
@@ -26,7 +26,7 @@ export interface Fault {
  * A bundle file, checked from end to end as it is opened. Only the positions of its entries are held, so its size does
  * not matter; a record is checked again whenever it is read, in case the file has changed.
  */
-export class Bundle implements Arrivals {
+export class Bundle implements IncomingHistory {
   /** Commit ids by branch. */
   readonly heads = new Map<string, string>();
   /** The entries that failed their check, and so are left out of all else here. */
@@ -40,7 +40,7 @@ export class Bundle implements Arrivals {
   readonly #syntax: Syntax;
 
   constructor(
-    source: Source,
+    source: InputFile,
     private readonly task: Task,
   ) {
     this.#cursor = new Cursor(source);
@@ -65,7 +65,7 @@ export class Bundle implements Arrivals {
     else if (key === "objects") this.#readList(key, () => this.#readObject());
     else if (key === "branch_heads") this.#readHeads();
     else {
-      this.task.checkpoint();
+      this.task.throwIfCancelled();
       this.#syntax.value();
       return false;
     }
@@ -149,7 +149,7 @@ export class Bundle implements Arrivals {
       get: (id) => {
         const position = positions.get(id);
         if (position === undefined) return undefined;
-        this.task.checkpoint();
+        this.task.throwIfCancelled();
         this.#cursor.position = position;
         const value = this.#syntax.value();
         if (claimedId(kind, value) !== id) throw this.#cursor.malformed("it changed while it was read");

@@ -1,6 +1,6 @@
 import { fstatSync, readSync } from "node:fs";
 import { type MuseError, refusal } from "../../errors.ts";
-import type { Source } from "../endpoints.ts";
+import type { InputFile } from "../command-io.ts";
 
 const WINDOW_BYTES = 1 << 16;
 
@@ -26,7 +26,7 @@ export class Cursor {
   #window = Buffer.alloc(0);
   #start = 0;
 
-  constructor(private readonly source: Source) {
+  constructor(private readonly source: InputFile) {
     this.size = fstatSync(source.fd).size;
   }
 

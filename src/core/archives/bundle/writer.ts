@@ -15,7 +15,7 @@ export interface Contents {
 }
 
 /** How an encoding spells the parts of a bundle. */
-interface Spelling {
+interface BundleEncoder {
   open(sections: number): Uint8Array;
   key(name: string, first: boolean): Uint8Array;
   list(length: number, item: (at: number) => Iterable<Uint8Array>): Iterable<Uint8Array>;
@@ -25,7 +25,7 @@ interface Spelling {
 }
 
 /** One entry a line, so that `grep` and `less` are of use on it. */
-const json: Spelling = {
+const json: BundleEncoder = {
   open: () => Buffer.from("{"),
   key: (name, first) => Buffer.from(`${first ? "" : ","}\n"${name}":`),
   *list(length, item) {
@@ -51,7 +51,7 @@ const json: Spelling = {
   close: Buffer.from("\n}\n"),
 };
 
-async function msgpack(): Promise<Spelling> {
+async function msgpack(): Promise<BundleEncoder> {
   const encoder = new (await import("@msgpack/msgpack")).Encoder({ ignoreUndefined: true });
   const value = (item: unknown) => encoder.encode(item);
   const sized = (type: number, size: number) => {
@@ -80,10 +80,10 @@ async function msgpack(): Promise<Spelling> {
 
 /** The bytes of a bundle. All of it is checked on the way, so damage is found here and not by whoever receives it. */
 export async function encodeBundle(repo: Repository, task: Task, contents: Contents, encoding: Encoding) {
-  const spelling = encoding === "json" ? json : await msgpack();
+  const format = encoding === "json" ? json : await msgpack();
   const { commits, snapshots, objects, heads } = contents;
   const section = (name: string, ids: readonly string[], entry: (id: string) => Iterable<Uint8Array>) =>
-    spelling.list(ids.length, (at) => {
+    format.list(ids.length, (at) => {
       task.progress(`Packing ${name}`, at, ids.length);
       return entry(ids[at] ?? "");
     });
@@ -94,15 +94,15 @@ export async function encodeBundle(repo: Repository, task: Task, contents: Conte
     return record;
   };
   function* chunks() {
-    yield spelling.open(heads === undefined ? 3 : 4);
-    yield spelling.key("commits", true);
-    yield* section("commits", commits, (id) => [spelling.value(checkCommit(repo.commits.read(id)))]);
-    yield spelling.key("snapshots", false);
-    yield* section("snapshots", snapshots, (id) => [spelling.value(snapshotRecord(id))]);
-    yield spelling.key("objects", false);
-    yield* section("objects", objects, (id) => spelling.object(id, repo.objects.size(id), repo.objects.chunks(id)));
-    if (heads !== undefined) yield* [spelling.key("branch_heads", false), spelling.value(Object.fromEntries(heads))];
-    yield spelling.close;
+    yield format.open(heads === undefined ? 3 : 4);
+    yield format.key("commits", true);
+    yield* section("commits", commits, (id) => [format.value(checkCommit(repo.commits.read(id)))]);
+    yield format.key("snapshots", false);
+    yield* section("snapshots", snapshots, (id) => [format.value(snapshotRecord(id))]);
+    yield format.key("objects", false);
+    yield* section("objects", objects, (id) => format.object(id, repo.objects.size(id), repo.objects.chunks(id)));
+    if (heads !== undefined) yield* [format.key("branch_heads", false), format.value(Object.fromEntries(heads))];
+    yield format.close;
   }
   return chunks();
 }

@@ -1,7 +1,7 @@
-import { advance, type Overlay } from "../../autosave/checkpoint.ts";
+import { applyToOverlay, type Overlay } from "../../autosave/checkpoint.ts";
 import { AutosaveStore } from "../../autosave/store.ts";
 import { chooseCheckpoint, findCheckpoint, treeAt, workingTree } from "../../autosave/versions.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { describeChanges, statusOf, summaryOf } from "../../diff/describe.ts";
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
@@ -21,18 +21,18 @@ interface ListOptions {
 }
 
 /** Newest first, each with what it saved. */
-export function listCheckpoints(ws: Workspace, { paths, since, until, limit = 20 }: ListOptions) {
-  const selected = pathspec(ws, paths);
+export function listCheckpoints(ctx: OperationContext, { paths, since, until, limit = 20 }: ListOptions) {
+  const selected = pathspec(ctx, paths);
   const first = since === undefined ? Number.NEGATIVE_INFINITY : parseDate(since).first;
   const last = until === undefined ? Number.POSITIVE_INFINITY : parseDate(until).last;
-  const store = new AutosaveStore(ws.repo, ws.task);
+  const store = new AutosaveStore(ctx.repo, ctx.task);
   return store.locked(async () => {
     const overlay: Overlay = new Map();
     const matching = store
       .checkpoints()
       .map((checkpoint) => ({
         ...checkpoint,
-        changes: advance(overlay, checkpoint.files).filter(({ path }) => selected(path)),
+        changes: applyToOverlay(overlay, checkpoint.files).filter(({ path }) => selected(path)),
       }))
       .filter(
         ({ at, changes }) =>
@@ -45,17 +45,17 @@ export function listCheckpoints(ws: Workspace, { paths, since, until, limit = 20
         at,
         branch,
         head,
-        ...(await summarise(ws, store.blobsOver(ws.repo.objects), changes)),
+        ...(await summarise(ctx, store.blobsOver(ctx.repo.objects), changes)),
       });
     }
     return listed;
   });
 }
 
-async function summarise(ws: Workspace, blobs: Blobs, changes: readonly Change[]) {
+async function summarise(ctx: OperationContext, blobs: Blobs, changes: readonly Change[]) {
   const described =
     changes.length <= MAX_DESCRIBED
-      ? await describeChanges(ws, blobs, changes, { text: false })
+      ? await describeChanges(ctx, blobs, changes, { text: false })
       : changes.map((change) => ({ ...change, oldPath: null, meaning: null, hunks: null, notice: null }));
   const files = described.map((file) => ({
     path: file.path,
@@ -73,19 +73,19 @@ interface DiffOptions extends ReportOptions {
 }
 
 /** From a checkpoint to another, or to the working tree. */
-export function diffCheckpoints(ws: Workspace, options: DiffOptions) {
-  const { repo } = ws;
-  const selected = pathspec(ws, options.paths);
-  const store = new AutosaveStore(repo, ws.task);
+export function diffCheckpoints(ctx: OperationContext, options: DiffOptions) {
+  const { repo } = ctx;
+  const selected = pathspec(ctx, options.paths);
+  const store = new AutosaveStore(repo, ctx.task);
   return store.locked(async () => {
     const all = store.checkpoints();
     const to = options.to === undefined ? null : findCheckpoint(all, options.to);
-    const working = await workingTree(ws, (path) => to === null && selected(path));
+    const working = await workingTree(ctx, (path) => to === null && selected(path));
     const newer = to === null ? working.tree : treeAt(repo, all, to);
     const candidates = all.filter(({ number }) => to === null || options.from !== undefined || number < to.number);
     const from = chooseCheckpoint(candidates, options.from, options.paths ?? [], selected, newer);
     const changes = diffTrees(treeAt(repo, all, from), newer).filter(({ path }) => selected(path));
     const blobs = store.blobsOver(new WorkingBlobs(repo, working.changes));
-    return { from: from.number, to: to?.number ?? null, ...(await reportChanges(ws, blobs, changes, options)) };
+    return { from: from.number, to: to?.number ?? null, ...(await reportChanges(ctx, blobs, changes, options)) };
   });
 }

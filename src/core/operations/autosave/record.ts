@@ -1,19 +1,19 @@
-import { advance, overlayAfter } from "../../autosave/checkpoint.ts";
-import { survey } from "../../autosave/collect.ts";
+import { applyToOverlay, overlayAfter } from "../../autosave/checkpoint.ts";
+import { collectChanges } from "../../autosave/collect.ts";
 import { prune } from "../../autosave/retention.ts";
 import { readAutosaveSettings } from "../../autosave/settings.ts";
 import { AutosaveStore } from "../../autosave/store.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { readHead } from "../../repository/refs.ts";
 import { hasJournal } from "../../transaction/journal.ts";
 
 /** Records a checkpoint, if anything has been saved since the last. */
-export function recordCheckpoint(ws: Workspace, { only_quiet = false }: { readonly only_quiet?: boolean }) {
-  ws.repo.requireWorktree();
-  const store = new AutosaveStore(ws.repo, ws.task);
+export function recordCheckpoint(ctx: OperationContext, { only_quiet = false }: { readonly only_quiet?: boolean }) {
+  ctx.repo.requireWorktree();
+  const store = new AutosaveStore(ctx.repo, ctx.task);
   return store.locked(async () => {
-    const outcome = await record(ws, store, only_quiet);
-    await prune(store, Date.now(), readAutosaveSettings(ws.repo).max_bytes);
+    const outcome = await record(ctx, store, only_quiet);
+    await prune(store, Date.now(), readAutosaveSettings(ctx.repo).max_bytes);
     // What was stored for a checkpoint that did not come about must not count against the cap for ever.
     if (outcome.checkpoint === null) store.sweep(store.checkpoints());
     return outcome;
@@ -21,15 +21,15 @@ export function recordCheckpoint(ws: Workspace, { only_quiet = false }: { readon
 }
 
 /** The caller holds the store's lock. */
-export async function record(ws: Workspace, store: AutosaveStore, onlyQuiet: boolean) {
-  const { repo } = ws;
+export async function record(ctx: OperationContext, store: AutosaveStore, onlyQuiet: boolean) {
+  const { repo } = ctx;
   const settings = readAutosaveSettings(repo);
   const earlier = store.checkpoints();
   const overlay = overlayAfter(earlier);
-  const state = await ws.worktree.changes();
+  const state = await ctx.worktree.changes();
   const { branch, commitId: head } = state.head;
-  const { notes, waiting, skipped } = survey(
-    ws,
+  const { entries, waiting, skipped } = collectChanges(
+    ctx,
     store,
     state,
     overlay,
@@ -37,11 +37,11 @@ export async function record(ws: Workspace, store: AutosaveStore, onlyQuiet: boo
   );
   // A command that was placing files meanwhile may have shown half of its work.
   if (hasJournal(repo) || readHead(repo).commitId !== head) {
-    return { checkpoint: null, paths: [], waiting: [...waiting, ...notes.map(({ path }) => path)], skipped };
+    return { checkpoint: null, paths: [], waiting: [...waiting, ...entries.map(({ path }) => path)], skipped };
   }
-  const paths = advance(overlay, notes).map(({ path }) => path);
+  const paths = applyToOverlay(overlay, entries).map(({ path }) => path);
   if (paths.length === 0) return { checkpoint: null, paths, waiting, skipped };
   const number = store.nextNumber;
-  await store.write({ version: 1, number, at: new Date().toISOString(), branch, head, files: notes });
+  await store.write({ version: 1, number, at: new Date().toISOString(), branch, head, files: entries });
   return { checkpoint: number, paths, waiting, skipped };
 }

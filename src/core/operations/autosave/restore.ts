@@ -1,6 +1,6 @@
 import { AutosaveStore } from "../../autosave/store.ts";
 import { chooseCheckpoint, treeAt, workingTree } from "../../autosave/versions.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { foldersAbove } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
@@ -15,18 +15,18 @@ interface RestoreOptions {
 }
 
 /** Makes working files as they were at a checkpoint. HEAD and the stage stay, and so do new files that were never committed. */
-export function restoreCheckpoint(ws: Workspace, { checkpoint: typed, paths = [] }: RestoreOptions) {
-  const { repo } = ws;
-  const selected = pathspec(ws, paths);
-  const store = new AutosaveStore(repo, ws.task);
+export function restoreCheckpoint(ctx: OperationContext, { checkpoint: typed, paths = [] }: RestoreOptions) {
+  const { repo } = ctx;
+  const selected = pathspec(ctx, paths);
+  const store = new AutosaveStore(repo, ctx.task);
   return store.locked(() =>
-    transact(ws, "autosave restore", async (tx) => {
+    transact(ctx, "autosave restore", async (tx) => {
       const all = store.checkpoints();
-      const working = await workingTree(ws, selected);
+      const working = await workingTree(ctx, selected);
       const checkpoint = chooseCheckpoint(all, typed, paths, selected, working.tree);
       const target = treeAt(repo, all, checkpoint);
       const known = [...target.files.keys(), ...working.base.files.keys()];
-      const unmatched = paths.find((text) => !known.some(pathspec(ws, [text])));
+      const unmatched = paths.find((text) => !known.some(pathspec(ctx, [text])));
       if (unmatched !== undefined) {
         const hint = "`muse autosave list PATH` shows the checkpoints that saved a file.";
         throw refusal("unknown-path", `${unmatched} is not in checkpoint ${checkpoint.number}.`, hint);
@@ -39,13 +39,13 @@ export function restoreCheckpoint(ws: Workspace, { checkpoint: typed, paths = []
 
       if (changes.length > 0 && checkpoint.branch !== readHead(tx).branch) {
         const place = checkpoint.branch === null ? "a detached HEAD" : `the branch "${checkpoint.branch}"`;
-        ws.task.warn(
+        ctx.task.warn(
           `Checkpoint ${checkpoint.number} was made on ${place}, so these are the files as they were there.`,
         );
       }
       // `undo` would bring back what this overwrites, but a checkpoint can be found long after.
-      if (changes.length > 0) await record(ws, store, false);
-      for (const { after } of changes) if (after !== null) store.handOver(after.id);
+      if (changes.length > 0) await record(ctx, store, false);
+      for (const { after } of changes) if (after !== null) store.copyToRepository(after.id);
       tx.command = `autosave restore ${[checkpoint.number, ...paths].join(" ")}`;
       tx.files.add(changes.map((change) => ({ ...change, before: null, force: true })));
       return {

@@ -1,8 +1,8 @@
 import { readAutosaveSettings } from "../../autosave/settings.ts";
 import { AutosaveStore, bytesOf } from "../../autosave/store.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 
-export function autosaveUsage({ repo, task }: Workspace) {
+export function autosaveUsage({ repo, task }: OperationContext) {
   const store = new AutosaveStore(repo, task);
   const { quiet_ms, max_bytes } = readAutosaveSettings(repo);
   const all = store.checkpoints();

@@ -1,5 +1,5 @@
 import { shortId, subjectOf } from "../../../common/abbreviate.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { readInProgress, stillInProgress } from "../../merge/pending.ts";
@@ -28,14 +28,14 @@ export interface BranchOptions {
   readonly contains?: string;
 }
 
-export function branch(ws: Workspace, options: BranchOptions) {
+export function branch(ctx: OperationContext, options: BranchOptions) {
   const { names = [], force = false } = options;
   const [first, second] = names;
   const modes = [options.delete, options.move, options.copy].filter(Boolean).length;
   if (modes > 1 || (modes === 1 && first === undefined) || (!options.delete && names.length > 2)) {
     throw refusal("usage", "Those flags and names do not go together.", "See `muse branch --help`.");
   }
-  if (first === undefined) return list(ws, options);
+  if (first === undefined) return list(ctx, options);
   const { remotes, all, merged, no_merged, contains } = options;
   if (remotes || all || (merged ?? no_merged ?? contains) !== undefined) {
     const hint = options.delete
@@ -44,15 +44,15 @@ export function branch(ws: Workspace, options: BranchOptions) {
     throw refusal("usage", "The options that list branches take no branch name.", hint);
   }
   if (options.delete)
-    return transact(ws, `branch --delete ${names.join(" ")}`, (tx) => remove(tx, first, names, force));
-  if (modes === 0) return transact(ws, `branch ${first}`, (tx) => create(tx, first, second, force));
+    return transact(ctx, `branch --delete ${names.join(" ")}`, (tx) => remove(tx, first, names, force));
+  if (modes === 0) return transact(ctx, `branch ${first}`, (tx) => create(tx, first, second, force));
   const action = options.move ? "renamed" : "copied";
-  return transact(ws, `branch --${options.move ? "move" : "copy"} ${names.join(" ")}`, (tx) =>
+  return transact(ctx, `branch --${options.move ? "move" : "copy"} ${names.join(" ")}`, (tx) =>
     duplicate(tx, action, second === undefined ? readHead(tx).branch : first, second ?? first, force),
   );
 }
 
-function list({ repo }: Workspace, { remotes, all, merged, no_merged, contains }: BranchOptions) {
+function list({ repo }: OperationContext, { remotes, all, merged, no_merged, contains }: BranchOptions) {
   const head = readHead(repo);
   const config = readConfig(repo);
   const [into, notInto, held] = [merged, no_merged, contains].map((name) => name && resolveRevision(repo, name));

@@ -1,5 +1,5 @@
 import { shortId } from "../../../common/abbreviate.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { refusal } from "../../errors.ts";
 import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
@@ -8,7 +8,7 @@ import { readInProgress, requireIdle, savePending } from "../../merge/pending.ts
 import { newestFirst } from "../../model/graph.ts";
 import { diffTrees, editTree, entryOf } from "../../model/tree.ts";
 import { CONFIG_RECORD, configWith, readConfig, trackingSettings } from "../../repository/config.ts";
-import type { Pending } from "../../repository/merge-state.ts";
+import type { PendingMerge } from "../../repository/merge-state.ts";
 import { readReflog } from "../../repository/reflog.ts";
 import { type Head, listRemoteBranches, readBranch, readHead } from "../../repository/refs.ts";
 import { readStage, stagedEdits } from "../../repository/stage.ts";
@@ -27,25 +27,31 @@ export interface CheckoutOptions {
   readonly paths?: readonly string[];
 }
 
-export function checkout(ws: Workspace, options: CheckoutOptions) {
+export function checkout(ctx: OperationContext, options: CheckoutOptions) {
   const { target = options.detach || options.force ? "HEAD" : undefined, paths = [] } = options;
-  if (paths.length > 0 && !options.create) return restore(ws, options.target, paths);
+  if (paths.length > 0 && !options.create) return restore(ctx, options.target, paths);
   if (target === undefined || paths.length > 0 || (options.start !== undefined && !options.create)) {
     throw refusal("usage", "Name one branch or commit to switch to.", "To restore files, put -- before their paths.");
   }
-  return transact(ws, `checkout ${target}`, async (tx) => {
+  return transact(ctx, `checkout ${target}`, async (tx) => {
     const from = readHead(tx);
     const { action, head } = destination(tx, from, target === "-" ? previousBranch(tx) : target, options);
-    if (action !== "already_on" || options.force) await switchTo(ws, tx, from, head, options.force === true);
-    warnIfLeftBehind(ws, from, head);
+    if (action !== "already_on" || options.force) await switchTo(ctx, tx, from, head, options.force === true);
+    warnIfLeftBehind(ctx, from, head);
     return { action, branch: head.branch, commit_id: head.commitId };
   });
 }
 
 /** Moves HEAD and the files that differ. Edits to other files come along, unless `force` throws them away. */
-export async function switchTo(ws: Workspace, tx: Transaction, from: Head, to: Head, force: boolean): Promise<void> {
-  const { repo } = ws;
-  if (force) await discardAndSwitch(ws, tx, repo.treeOf(to.commitId), true);
+export async function switchTo(
+  ctx: OperationContext,
+  tx: Transaction,
+  from: Head,
+  to: Head,
+  force: boolean,
+): Promise<void> {
+  const { repo } = ctx;
+  if (force) await discardAndSwitch(ctx, tx, repo.treeOf(to.commitId), true);
   else {
     requireIdle(tx);
     if (from.commitId !== to.commitId) updateFiles(tx, diffTrees(repo.treeOf(from.commitId), repo.treeOf(to.commitId)));
@@ -56,7 +62,7 @@ export async function switchTo(ws: Workspace, tx: Transaction, from: Head, to: H
 }
 
 /** Commits made on a detached HEAD have no name once it moves away. */
-function warnIfLeftBehind({ repo, task }: Workspace, from: Head, to: Head): void {
+function warnIfLeftBehind({ repo, task }: OperationContext, from: Head, to: Head): void {
   if (from.branch !== null || from.commitId === null || from.commitId === to.commitId) return;
   const named = [to.commitId, ...namedCommits(repo)];
   const tips = named.flatMap((id) => (id !== null && repo.commits.has(id) ? id : []));
@@ -112,16 +118,16 @@ function previousBranch(tx: Transaction): string {
  * Overwrites files with their version in a commit, or by default with what is staged or in HEAD. While a merge is
  * stopped its result stands in for HEAD, whose version would pass for a resolution and drop the other side.
  */
-function restore(ws: Workspace, revision: string | undefined, typed: readonly string[]) {
-  return transact(ws, `checkout ${revision ? `${revision} ` : ""}-- ${typed.join(" ")}`, (tx) => {
-    const { repo } = ws;
+function restore(ctx: OperationContext, revision: string | undefined, typed: readonly string[]) {
+  return transact(ctx, `checkout ${revision ? `${revision} ` : ""}-- ${typed.join(" ")}`, (tx) => {
+    const { repo } = ctx;
     const head = readHead(tx);
     const commitId = revision === undefined ? head.commitId : resolveRevision(repo, revision);
     const pending = revision === undefined ? readInProgress(tx, repo.root, head)?.pending : null;
     const saved = pending ? editTree(repo.treeOf(pending.ours_commit), pending.result) : repo.treeOf(commitId);
     const source = editTree(saved, revision === undefined ? stagedEdits(readStage(tx)) : []);
     const known = [...source.files.keys()];
-    const unmatched = typed.find((text) => !known.some(pathspec(ws, [text])));
+    const unmatched = typed.find((text) => !known.some(pathspec(ctx, [text])));
     if (unmatched !== undefined) {
       throw refusal(
         "unknown-path",
@@ -131,7 +137,7 @@ function restore(ws: Workspace, revision: string | undefined, typed: readonly st
     }
     const current = repo.treeOf(head.commitId);
     const changes = known
-      .filter(pathspec(ws, typed))
+      .filter(pathspec(ctx, typed))
       .map((path) => ({ path, before: entryOf(current, path), after: entryOf(source, path), force: true }));
     if (revision === undefined) tx.files.add(changes);
     else updateFiles(tx, changes);
@@ -149,7 +155,7 @@ function restore(ws: Workspace, revision: string | undefined, typed: readonly st
 }
 
 /** A resolution that was thrown away resolves nothing. */
-function reopenRestored(tx: Transaction, pending: Pending): void {
+function reopenRestored(tx: Transaction, pending: PendingMerge): void {
   const restored = new Set(tx.files.steps().map(({ path }) => path));
   const reopened = pending.conflicts.filter(({ path, resolved }) => resolved && restored.has(path));
   for (const conflict of reopened) conflict.resolved = false;

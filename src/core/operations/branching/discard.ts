@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { clearPending, readInProgress, stillInProgress } from "../../merge/pending.ts";
 import { diffTrees, entryOf, type Tree } from "../../model/tree.ts";
 import { readHead } from "../../repository/refs.ts";
@@ -10,16 +10,16 @@ import { dirtyState } from "../../working-files/capture.ts";
  * for `undo`. Untracked files stay; one that is in the way is overwritten only with `overwriteUntracked`.
  */
 export async function discardAndSwitch(
-  ws: Workspace,
+  ctx: OperationContext,
   tx: Transaction,
   target: Tree,
   overwriteUntracked: boolean,
 ): Promise<void> {
-  const current = readInProgress(tx, ws.repo.root);
+  const current = readInProgress(tx, ctx.repo.root);
   if (current?.operation === "rebase") throw stillInProgress("rebase");
   const { commitId } = readHead(tx);
-  const { dirty } = await dirtyState(ws, commitId, "small");
-  const head = ws.repo.treeOf(commitId);
+  const { dirty } = await dirtyState(ctx, commitId, "small");
+  const head = ctx.repo.treeOf(commitId);
   // A file that was untracked before the merge touched it is still the user's own.
   const untracked = new Set(
     current?.pending?.restore.filter(({ path, after }) => after && !head.files.has(path)).map(({ path }) => path),

@@ -1,5 +1,5 @@
 import { shortId } from "../../../common/abbreviate.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { namesAPath } from "../../context/pathspec.ts";
 import { refusal } from "../../errors.ts";
 import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
@@ -19,31 +19,31 @@ export interface ResetOptions {
   readonly force?: boolean;
 }
 
-export function reset(ws: Workspace, { ref = "HEAD", hard = false, soft, mixed, force = false }: ResetOptions) {
+export function reset(ctx: OperationContext, { ref = "HEAD", hard = false, soft, mixed, force = false }: ResetOptions) {
   if ([hard, soft, mixed].filter(Boolean).length > 1) throw refusal("usage", "Give one of soft, mixed and hard.");
   const mode = hard ? "hard" : mixed ? "mixed" : "soft";
-  return transact(ws, `reset ${hard ? "--hard " : ""}${ref}`, async (tx) => {
-    const { repo } = ws;
+  return transact(ctx, `reset ${hard ? "--hard " : ""}${ref}`, async (tx) => {
+    const { repo } = ctx;
     const { branch, commitId } = readHead(tx);
-    const target = resolveTarget(ws, ref);
+    const target = resolveTarget(ctx, ref);
     const stage = readStage(tx);
-    if (hard) await discardAndSwitch(ws, tx, repo.treeOf(target), force);
+    if (hard) await discardAndSwitch(ctx, tx, repo.treeOf(target), force);
     else requireIdle(tx);
     if (mixed) tx.writeStage(new Map());
     if (mode === "soft" && stage.size > 0 && target !== commitId) {
       tx.writeStage(restaged(stage, repo.treeOf(commitId), repo.treeOf(target)));
-      if (!soft) ws.task.warn("A reset is soft by default, so the stage is kept. `muse reset --mixed` unstages.");
+      if (!soft) ctx.task.warn("A reset is soft by default, so the stage is kept. `muse reset --mixed` unstages.");
     }
     tx.advanceHead(target, `reset (${mode}): moving to ${shortId(target)}`);
     return { action: "reset" as const, branch, previous_commit: commitId, new_commit: target, hard };
   });
 }
 
-function resolveTarget(ws: Workspace, ref: string): string {
+function resolveTarget(ctx: OperationContext, ref: string): string {
   try {
-    return resolveRevision(ws.repo, ref);
+    return resolveRevision(ctx.repo, ref);
   } catch (error) {
-    if (!isUnknownRevision(error) || !namesAPath(ws, ref)) throw error;
+    if (!isUnknownRevision(error) || !namesAPath(ctx, ref)) throw error;
     const hint = "`muse code reset PATH` unstages a file, and `muse checkout -- PATH` throws away its edits.";
     throw refusal("unknown-revision", `"${ref}" is a path, not a commit.`, hint);
   }

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { subjectOf } from "../../../common/abbreviate.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
@@ -26,12 +26,16 @@ const report = ({ tag, tag_id, commit_id, created_at, message = "" }: Tag) => ({
 });
 
 /** A `unique` tag names one commit. Otherwise it is a label, which may mark many, as Python's tags do. */
-export function createTag(ws: Workspace, { name, commit = "HEAD", message, force }: TagOptions, unique: boolean) {
+export function createTag(
+  ctx: OperationContext,
+  { name, commit = "HEAD", message, force }: TagOptions,
+  unique: boolean,
+) {
   if (name.trim() === "" || name.length > 255 || /\p{Cc}/u.test(name)) {
     throw refusal("bad-tag-name", `${JSON.stringify(name)} cannot name a tag.`, "Use 1 to 255 printable characters.");
   }
-  return transact(ws, `tag ${name}`, (tx) => {
-    const { repo } = ws;
+  return transact(ctx, `tag ${name}`, (tx) => {
+    const { repo } = ctx;
     const commit_id = resolveRevision(repo, commit);
     const rivals = listTags(repo).filter((tag) => tag.tag === name && (unique || tag.commit_id === commit_id));
     if (rivals.length > 0 && unique && !force) {
@@ -48,21 +52,21 @@ export function createTag(ws: Workspace, { name, commit = "HEAD", message, force
   });
 }
 
-export function tagList({ repo }: Workspace, { commit }: { readonly commit?: string }) {
+export function tagList({ repo }: OperationContext, { commit }: { readonly commit?: string }) {
   return tagsOn(repo, commit).map(report);
 }
 
-export function showTag({ repo }: Workspace, { name }: { readonly name: string }) {
+export function showTag({ repo }: OperationContext, { name }: { readonly name: string }) {
   const { latest, all } = requireTags(repo, name);
   const subject = repo.commits.has(latest.commit_id) ? subjectOf(repo.commits.read(latest.commit_id).message) : "";
   return { ...report(latest), subject, commit_ids: [...new Set(all.map(({ commit_id }) => commit_id))] };
 }
 
 /** Removes the name from one commit, or from all that it marks. */
-export function deleteTag(ws: Workspace, { name, commit }: TagOptions) {
-  return transact(ws, `tag delete ${name}`, (tx) => {
-    const { latest, all } = requireTags(ws.repo, name, commit);
-    for (const { tag_id } of all) tx.writeRecord(tagRecord(ws.repo, tag_id), null);
+export function deleteTag(ctx: OperationContext, { name, commit }: TagOptions) {
+  return transact(ctx, `tag delete ${name}`, (tx) => {
+    const { latest, all } = requireTags(ctx.repo, name, commit);
+    for (const { tag_id } of all) tx.writeRecord(tagRecord(ctx.repo, tag_id), null);
     return { action: "deleted" as const, ...report(latest), removed: all.length };
   });
 }

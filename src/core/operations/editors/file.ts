@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { pathFromRoot, type Workspace } from "../../context/operation-context.ts";
+import { type OperationContext, pathFromRoot } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { MAX_PARSED_BYTES } from "../../plugin-api/domains.ts";
@@ -13,9 +13,9 @@ interface Place {
   readonly ref?: string;
 }
 
-export function readFile(ws: Workspace, { path: typed, ref = "HEAD" }: Place) {
-  const { repo } = ws;
-  const path = pathFromRoot(ws, typed);
+export function readFile(ctx: OperationContext, { path: typed, ref = "HEAD" }: Place) {
+  const { repo } = ctx;
+  const path = pathFromRoot(ctx, typed);
   const commitId = resolveRevision(repo, ref);
   const id = repo.treeOf(commitId).files.get(path);
   if (id === undefined) {
@@ -30,11 +30,11 @@ export function readFile(ws: Workspace, { path: typed, ref = "HEAD" }: Place) {
 
 /** An editor holds characters, so the stored file is compared as characters too, whatever its encoding. */
 export function bufferHunks(
-  ws: Workspace,
+  ctx: OperationContext,
   options: Place & { readonly text: string; readonly context_lines?: number },
 ) {
-  const { repo } = ws;
-  const path = pathFromRoot(ws, options.path);
+  const { repo } = ctx;
+  const path = pathFromRoot(ctx, options.path);
   const { ref = "HEAD", context_lines = 0 } = options;
   const commitId = ref === "HEAD" ? readHead(repo).commitId : resolveRevision(repo, ref);
   const id = repo.treeOf(commitId).files.get(path) ?? null;

@@ -1,5 +1,5 @@
 import { subjectOf } from "../../../common/abbreviate.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { byPath, checkPath } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../../history/new-commit.ts";
@@ -25,11 +25,11 @@ export interface CommitOptions extends Omit<Provenance, "metadata"> {
 }
 
 /** Records the stage if it holds anything, and otherwise the working tree. In a merge, it concludes the merge. */
-export function commit(ws: Workspace, options: CommitOptions) {
+export function commit(ctx: OperationContext, options: CommitOptions) {
   const { amend, allow_empty } = options;
   const verb = amend ? "commit (amend)" : "commit";
-  return transact(ws, verb, async (tx) => {
-    const { repo } = ws;
+  return transact(ctx, verb, async (tx) => {
+    const { repo } = ctx;
     const head = readHead(tx);
     const replaced = amend ? repo.commits.read(requireHeadCommit(tx).commitId) : null;
     const provenance = provenanceFor(options, replaced);
@@ -40,16 +40,16 @@ export function commit(ws: Workspace, options: CommitOptions) {
     if (current !== null) {
       if (amend || current.operation === "rebase" || current.operation === "stash")
         throw stillInProgress(current.operation);
-      const { commit } = await concludePending(ws, tx, current, { ...provenance, message });
+      const { commit } = await concludePending(ctx, tx, current, { ...provenance, message });
       return report(commit, head.branch, diffTrees(repo.treeOf(head.commitId), repo.treeOf(commit.commit_id)));
     }
 
     const stage = readStage(tx);
     const { base, changes } =
       stage.size > 0
-        ? await captureStage(ws, head.commitId, stage)
-        : await captureWorktree(ws, head.commitId, { store: true, rescan: "small" });
-    if (stage.size === 0) await nameLeftOut(ws, tx, changes);
+        ? await captureStage(ctx, head.commitId, stage)
+        : await captureWorktree(ctx, head.commitId, { store: true, rescan: "small" });
+    if (stage.size === 0) await nameLeftOut(ctx, tx, changes);
     if (changes.length === 0 && !allow_empty && !amend) {
       const cause = stage.size > 0 ? "what is staged matches HEAD" : "the working tree is clean";
       throw refusal("nothing-to-commit", `Nothing to commit: ${cause}.`, "Use --allow-empty to commit all the same.");
@@ -57,7 +57,7 @@ export function commit(ws: Workspace, options: CommitOptions) {
     const parents = replaced ? parentsOf(replaced) : head.commitId === null ? [] : [head.commitId];
     const tree = editTree(base, changes);
     const whole = replaced ? diffTrees(repo.treeOf(parents[0] ?? null), tree) : changes;
-    const made = await writeCommit(ws, { ...provenance, tree, parents, branch: head.branch, message, changes: whole });
+    const made = await writeCommit(ctx, { ...provenance, tree, parents, branch: head.branch, message, changes: whole });
     tx.advanceHead(made.commit_id, tx.command);
     tx.writeStage(new Map());
     clearPending(tx);
@@ -83,9 +83,9 @@ function provenanceFor(options: CommitOptions, replaced: Commit | null): Provena
 }
 
 /** The stage holds no modes, so a staged file takes the one that it has on disk. */
-async function captureStage(ws: Workspace, commitId: string | null, stage: Stage): Promise<Capture> {
-  const { executable, dirty } = await dirtyState(ws, commitId);
-  const base = await treeWithModes(ws, commitId);
+async function captureStage(ctx: OperationContext, commitId: string | null, stage: Stage): Promise<Capture> {
+  const { executable, dirty } = await dirtyState(ctx, commitId);
+  const base = await treeWithModes(ctx, commitId);
   const changes = stagedEdits(stage).map(({ path, after }) => {
     const before = entryOf(base, checkPath(path));
     const mode =

@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { namesAPath, pathspec } from "../../context/pathspec.ts";
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
 import { refusal } from "../../errors.ts";
@@ -21,19 +21,19 @@ export interface Comparison {
   readonly unstaged?: boolean;
 }
 
-export async function diff(ws: Workspace, options: Comparison & ReportOptions) {
-  const { from, to, blobs, changes } = await compare(ws, options);
-  const report = await reportChanges(ws, blobs, changes, options);
+export async function diff(ctx: OperationContext, options: Comparison & ReportOptions) {
+  const { from, to, blobs, changes } = await compare(ctx, options);
+  const report = await reportChanges(ctx, blobs, changes, options);
   return { from, to, ...report, deleted: report.removed };
 }
 
 /** The changes between two commits, or a commit and the stage or working tree, for which `to` is null. */
 export async function compare(
-  ws: Workspace,
+  ctx: OperationContext,
   options: Comparison,
 ): Promise<{ from: string | null; to: string | null; blobs: Blobs; changes: Change[] }> {
-  const { repo } = ws;
-  const { revisions, paths } = sortOperands(ws, options.operands ?? []);
+  const { repo } = ctx;
+  const { revisions, paths } = sortOperands(ctx, options.operands ?? []);
   const named = (revision?: string) => (revision === undefined ? revisions.shift() : resolveRevision(repo, revision));
   const head = readHead(repo).commitId;
   const from = named(options.from) ?? head;
@@ -45,14 +45,14 @@ export async function compare(
   ) {
     throw refusal("usage", "That names more than two things to compare.", "See `muse diff --help`.");
   }
-  const selected = pathspec(ws, [...paths, ...(options.paths ?? [])]);
+  const selected = pathspec(ctx, [...paths, ...(options.paths ?? [])]);
   const between = (a: Tree, b: Tree) => diffTrees(a, b).filter(({ path }) => selected(path));
   if (to !== null) return { from, to, blobs: repo.objects, changes: between(repo.treeOf(from), repo.treeOf(to)) };
 
   const edits = options.staged || options.unstaged ? stagedEdits(readStage(repo)) : [];
   const staged = editTree(repo.treeOf(head), edits);
   if (options.staged) return { from, to, blobs: repo.objects, changes: between(repo.treeOf(from), staged) };
-  const { base, changes } = await captureWorktree(ws, head, { store: false, only: selected });
+  const { base, changes } = await captureWorktree(ctx, head, { store: false, only: selected });
   const blobs = new WorkingBlobs(repo, changes);
   if (edits.length > 0) {
     const touched = new Set([...edits, ...changes].map(({ path }) => path).filter(selected));
@@ -67,8 +67,8 @@ export async function compare(
 }
 
 /** As in git, an operand that is no revision is a path, provided that it names something. */
-function sortOperands(ws: Workspace, operands: readonly string[]): { revisions: string[]; paths: string[] } {
-  const { repo } = ws;
+function sortOperands(ctx: OperationContext, operands: readonly string[]): { revisions: string[]; paths: string[] } {
+  const { repo } = ctx;
   const revisions: string[] = [];
   for (const [at, operand] of operands.entries()) {
     try {
@@ -77,7 +77,7 @@ function sortOperands(ws: Workspace, operands: readonly string[]): { revisions: 
       const [from = "", to = ""] = ends;
       revisions.push(...(range?.symmetric ? [mergeBases(repo.commits, [from], to)[0] ?? from, to] : ends));
     } catch (error) {
-      if (!isUnknownRevision(error) || !namesAPath(ws, operand)) throw error;
+      if (!isUnknownRevision(error) || !namesAPath(ctx, operand)) throw error;
       return { revisions, paths: operands.slice(at) };
     }
   }

@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { namesAPath, pathspec } from "../../context/pathspec.ts";
 import { reportChanges } from "../../diff/report.ts";
 import { isUnknownRevision } from "../../history/revision.ts";
@@ -24,26 +24,26 @@ export interface LogOptions extends Selection {
   readonly paths?: readonly string[];
 }
 
-export async function log(ws: Workspace, options: LogOptions) {
+export async function log(ctx: OperationContext, options: LogOptions) {
   try {
-    return await entriesOf(ws, options);
+    return await entriesOf(ctx, options);
   } catch (error) {
     const { branch, paths = [] } = options;
-    if (!isUnknownRevision(error) || branch === undefined || !namesAPath(ws, branch)) throw error;
-    return entriesOf(ws, { ...options, branch: undefined, paths: [branch, ...paths] });
+    if (!isUnknownRevision(error) || branch === undefined || !namesAPath(ctx, branch)) throw error;
+    return entriesOf(ctx, { ...options, branch: undefined, paths: [branch, ...paths] });
   }
 }
 
-async function entriesOf(ws: Workspace, options: LogOptions) {
-  const { repo } = ws;
+async function entriesOf(ctx: OperationContext, options: LogOptions) {
+  const { repo } = ctx;
   const { limit = 50, stat, patch, paths = [] } = options;
   const wanted = filterOf(options);
-  const selected = pathspec(ws, paths);
+  const selected = pathspec(ctx, paths);
   const names = refNames(repo);
   const entries = [];
   for (const { id, parents } of commitsToSearch(repo, options)) {
     if (entries.length >= limit) break;
-    ws.task.checkpoint();
+    ctx.task.throwIfCancelled();
     const commit = repo.commits.read(id);
     if (!wanted(commit)) continue;
     const compared = stat || patch || paths.length > 0;
@@ -58,7 +58,7 @@ async function entriesOf(ws: Workspace, options: LogOptions) {
     entries.push({
       ...summarise(commit),
       refs: names.get(id) ?? [],
-      ...((stat || patch) && { changes: await reportChanges(ws, repo.objects, changes, { stat: !patch }) }),
+      ...((stat || patch) && { changes: await reportChanges(ctx, repo.objects, changes, { stat: !patch }) }),
     });
   }
   return entries;

@@ -1,9 +1,12 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { sortedPaths } from "../../disk/paths.ts";
 import { readReflog } from "../../repository/reflog.ts";
 import { formatTimestamp } from "../../time.ts";
 
-export function reflog({ repo }: Workspace, { branch = "HEAD", limit = 50 }: { branch?: string; limit?: number }) {
+export function reflog(
+  { repo }: OperationContext,
+  { branch = "HEAD", limit = 50 }: { branch?: string; limit?: number },
+) {
   const entries = readReflog(repo, branch === "HEAD" ? null : branch).slice(0, limit);
   return entries.map(({ oldId, newId, author, seconds, operation }, index) => ({
     index,
@@ -18,7 +21,7 @@ export function reflog({ repo }: Workspace, { branch = "HEAD", limit = 50 }: { b
 }
 
 /** The refs that have a log, deleted branches among them. */
-export function reflogRefs({ repo }: Workspace): string[] {
+export function reflogRefs({ repo }: OperationContext): string[] {
   const head = repo.readRecord("logs/HEAD") === null ? [] : ["HEAD"];
   return [...head, ...sortedPaths(repo.listRecords("logs/refs/heads")).map((name) => `refs/heads/${name}`)];
 }

@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
 import { resolveRevision } from "../../history/revision.ts";
@@ -8,15 +8,15 @@ import { diffTrees } from "../../model/tree.ts";
 
 /** A commit's record, and its change from its first parent. */
 export async function show(
-  ws: Workspace,
+  ctx: OperationContext,
   options: ReportOptions & { readonly ref?: string; readonly paths?: readonly string[] },
 ) {
-  const { repo } = ws;
+  const { repo } = ctx;
   const id = resolveRevision(repo, options.ref ?? "HEAD");
   const commit = repo.commits.read(id);
-  const selected = pathspec(ws, options.paths);
+  const selected = pathspec(ctx, options.paths);
   const changes = diffTrees(repo.treeOf(commit.parent_commit_id), repo.treeOf(id)).filter(({ path }) => selected(path));
-  const delta = await reportChanges(ws, repo.objects, changes, options);
+  const delta = await reportChanges(ctx, repo.objects, changes, options);
   return {
     ...commit,
     ...summarise(commit),

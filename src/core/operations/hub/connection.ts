@@ -1,16 +1,16 @@
-import type { Asker, Workspace } from "../../context/operation-context.ts";
+import type { OperationContext, Requester } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { CONFIG_RECORD, configWith, readConfig } from "../../repository/config.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { parseHubAddress, requireConfidential, spell } from "../../transfer/address.ts";
+import { formatUrl, parseHubAddress, requireConfidential } from "../../transfer/address.ts";
 import { identityFor } from "../../transfer/credentials.ts";
 import type { HttpClient } from "../../transfer/http/http-client.ts";
 
 const PING_TIMEOUT_MS = 8000;
 
 /** For commands that work outside a repository too, where `repo` is null. */
-export interface Visitor extends Asker {
+export interface Visitor extends Requester {
   readonly repo: Repository | null;
 }
 
@@ -30,12 +30,12 @@ export function requireHub(visitor: Visitor, typed?: string): URL {
 
 /** `use` gets the path that the hub's routes start with. */
 export async function withHub<T>(
-  asker: Asker,
+  requester: Requester,
   url: URL,
   use: (http: HttpClient, root: string) => Promise<T>,
   options?: { readonly anonymous: boolean },
 ): Promise<T> {
-  const http = new (await import("../../transfer/http/http-client.ts")).HttpClient(url, asker, options);
+  const http = new (await import("../../transfer/http/http-client.ts")).HttpClient(url, requester, options);
   try {
     return await use(http, url.pathname.replace(/\/+$/, ""));
   } finally {
@@ -46,7 +46,7 @@ export async function withHub<T>(
 function describeHub(home: string, url: URL) {
   const identity = identityFor(home, url);
   return {
-    hub_url: spell(url),
+    hub_url: formatUrl(url),
     hostname: url.host,
     authenticated: Boolean(identity?.token),
     ...(identity && {
@@ -58,27 +58,27 @@ function describeHub(home: string, url: URL) {
   };
 }
 
-export function hubStatus(ws: Workspace) {
-  return describeHub(ws.caller.home, requireHub(ws));
+export function hubStatus(ctx: OperationContext) {
+  return describeHub(ctx.caller.home, requireHub(ctx));
 }
 
-function setHub(ws: Workspace, command: string, value: string | null): Promise<string | null> {
-  return transact(ws, command, (tx) => {
-    const previous = connectedUrl(ws.repo);
-    if (previous !== value) tx.writeRecord(CONFIG_RECORD, configWith(ws.repo, [{ key: ["hub", "url"], value }]));
+function setHub(ctx: OperationContext, command: string, value: string | null): Promise<string | null> {
+  return transact(ctx, command, (tx) => {
+    const previous = connectedUrl(ctx.repo);
+    if (previous !== value) tx.writeRecord(CONFIG_RECORD, configWith(ctx.repo, [{ key: ["hub", "url"], value }]));
     return previous;
   });
 }
 
-export async function connect(ws: Workspace, { url }: { readonly url: string }) {
-  const hub = describeHub(ws.caller.home, requireConfidential(parseHubAddress(url)));
-  const previous = await setHub(ws, `hub connect ${hub.hub_url}`, hub.hub_url);
-  if (previous !== null && previous !== hub.hub_url) ws.task.warn(`This replaces the connection to ${previous}.`);
+export async function connect(ctx: OperationContext, { url }: { readonly url: string }) {
+  const hub = describeHub(ctx.caller.home, requireConfidential(parseHubAddress(url)));
+  const previous = await setHub(ctx, `hub connect ${hub.hub_url}`, hub.hub_url);
+  if (previous !== null && previous !== hub.hub_url) ctx.task.warn(`This replaces the connection to ${previous}.`);
   return hub;
 }
 
-export async function disconnect(ws: Workspace) {
-  return { hub_url: await setHub(ws, "hub disconnect", null) };
+export async function disconnect(ctx: OperationContext) {
+  return { hub_url: await setHub(ctx, "hub disconnect", null) };
 }
 
 export function ping(visitor: Visitor, { hub }: { readonly hub?: string }) {
@@ -92,7 +92,7 @@ export function ping(visitor: Visitor, { hub }: { readonly hub?: string }) {
       accept: "*/*",
       timeoutMs: PING_TIMEOUT_MS,
     });
-    return { hub_url: spell(url), status, milliseconds: Math.round(performance.now() - start) };
+    return { hub_url: formatUrl(url), status, milliseconds: Math.round(performance.now() - start) };
   };
   return withHub(visitor, url, check, { anonymous: true });
 }

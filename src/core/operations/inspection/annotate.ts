@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { shortId } from "../../../common/abbreviate.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { formatJson, parseJson } from "../../disk/documents.ts";
 import { sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
@@ -15,8 +15,11 @@ export interface AnnotateOptions {
 }
 
 /** Adds to the two fields of a commit that its id does not cover, or with nothing to add, reads them. */
-export function annotate(ws: Workspace, { commit = "HEAD", reviewed_by: typed = [], test_run }: AnnotateOptions) {
-  const { repo } = ws;
+export function annotate(
+  ctx: OperationContext,
+  { commit = "HEAD", reviewed_by: typed = [], test_run }: AnnotateOptions,
+) {
+  const { repo } = ctx;
   const commit_id = resolveRevision(repo, commit);
   const names = typed.flatMap((list) => list.split(",").map((name) => name.trim())).filter(Boolean);
   if ((typed.length > 0 && names.length === 0) || names.some((name) => name.length > 256 || /\p{Cc}/u.test(name))) {
@@ -27,7 +30,7 @@ export function annotate(ws: Workspace, { commit = "HEAD", reviewed_by: typed = 
     return { reviewed_by: sortedPaths(new Set([...reviewed_by, ...names])), test_runs: test_runs + (test_run ? 1 : 0) };
   };
   if (names.length === 0 && !test_run) return { commit_id, ...annotated() };
-  return transact(ws, `annotate ${shortId(commit_id)}`, (tx) => {
+  return transact(ctx, `annotate ${shortId(commit_id)}`, (tx) => {
     const record = `commits/${commit_id}.json`;
     // The record as it is stored, so that no other field is normalised on the way.
     const stored = parseJson(tx.readRecord(record) ?? "", z.looseObject({}), repo.recordPath(record));

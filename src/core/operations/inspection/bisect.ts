@@ -1,6 +1,6 @@
 import { stringify } from "smol-toml";
 import { shortId, subjectOf } from "../../../common/abbreviate.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
 import { refusal } from "../../errors.ts";
 import { bisect } from "../../history/bisection.ts";
@@ -25,47 +25,47 @@ import { timestamp } from "../../time.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 import { switchTo } from "../branching/checkout.ts";
 
-export function startBisect(ws: Workspace, { bad, good = [] }: { bad?: string; good?: readonly string[] }) {
-  return transact(ws, "bisect start", (tx) => {
-    ws.repo.requireWorktree();
+export function startBisect(ctx: OperationContext, { bad, good = [] }: { bad?: string; good?: readonly string[] }) {
+  return transact(ctx, "bisect start", (tx) => {
+    ctx.repo.requireWorktree();
     if (tx.readRecord(BISECT_RECORD) !== null) {
       throw refusal("operation-in-progress", "A bisect is in progress.", "End it with `muse bisect reset`.");
     }
     requireIdle(tx);
     const state = newBisectState(requireHeadCommit(tx));
-    if (bad !== undefined) judge(ws.repo, state, "bad", [bad]);
-    judge(ws.repo, state, "good", good);
-    return advance(ws, tx, state);
+    if (bad !== undefined) judge(ctx.repo, state, "bad", [bad]);
+    judge(ctx.repo, state, "good", good);
+    return advance(ctx, tx, state);
   });
 }
 
-export function markCommits(ws: Workspace, verdict: Verdict, { refs = [] }: { refs?: readonly string[] }) {
-  return transact(ws, ["bisect", verdict, ...refs].join(" "), (tx) => {
+export function markCommits(ctx: OperationContext, verdict: Verdict, { refs = [] }: { refs?: readonly string[] }) {
+  return transact(ctx, ["bisect", verdict, ...refs].join(" "), (tx) => {
     const state = requireSession(tx);
-    judge(ws.repo, state, verdict, refs.length > 0 ? refs : ["HEAD"]);
-    return advance(ws, tx, state);
+    judge(ctx.repo, state, verdict, refs.length > 0 ? refs : ["HEAD"]);
+    return advance(ctx, tx, state);
   });
 }
 
 /** Returns to the commit under test, after the user has looked elsewhere or Python has run the session. */
-export function checkOutNext(ws: Workspace) {
-  return transact(ws, "bisect next", (tx) => advance(ws, tx, requireSession(tx)));
+export function checkOutNext(ctx: OperationContext) {
+  return transact(ctx, "bisect next", (tx) => advance(ctx, tx, requireSession(tx)));
 }
 
-export function bisectLog(ws: Workspace) {
-  const state = readBisectState(ws.repo);
+export function bisectLog(ctx: OperationContext) {
+  const state = readBisectState(ctx.repo);
   return state === null
-    ? { ...report(ws.repo, null, null), status: "none" as const }
-    : report(ws.repo, state, search(ws, state));
+    ? { ...report(ctx.repo, null, null), status: "none" as const }
+    : report(ctx.repo, state, search(ctx, state));
 }
 
-export function resetBisect(ws: Workspace, { ref }: { ref?: string }) {
-  return transact(ws, "bisect reset", async (tx) => {
+export function resetBisect(ctx: OperationContext, { ref }: { ref?: string }) {
+  return transact(ctx, "bisect reset", async (tx) => {
     const from = readHead(tx);
     const active = tx.readRecord(BISECT_RECORD) !== null;
     const to = active ? wayBack(tx, ref) : from;
     writeBisectState(tx, null);
-    if (to.branch !== from.branch || to.commitId !== from.commitId) await switchTo(ws, tx, from, to, false);
+    if (to.branch !== from.branch || to.commitId !== from.commitId) await switchTo(ctx, tx, from, to, false);
     return { action: active ? ("reset" as const) : ("none" as const), branch: to.branch, commit_id: to.commitId };
   });
 }
@@ -109,7 +109,7 @@ function judge(repo: Repository, state: BisectState, verdict: Verdict, refs: rea
 }
 
 /** Null until both a good and a bad commit are known. */
-function search({ repo, task }: Workspace, state: BisectState) {
+function search({ repo, task }: OperationContext, state: BisectState) {
   const { bad_id: bad, good_ids: good, skipped_ids: skipped } = state;
   if (bad === "" || good.length === 0) return null;
   const logged = verdictsIn(state).flatMap(({ commit_id, verdict }) => (verdict === "bad" ? commit_id : []));
@@ -118,11 +118,11 @@ function search({ repo, task }: Workspace, state: BisectState) {
   return { suspects, next, remaining: suspects.filter((id) => !passedOver.has(id)) };
 }
 
-async function advance(ws: Workspace, tx: Transaction, state: BisectState) {
-  const found = search(ws, state);
+async function advance(ctx: OperationContext, tx: Transaction, state: BisectState) {
+  const found = search(ctx, state);
   writeBisectState(tx, { ...state, remaining: found?.remaining ?? [] });
-  if (found?.next) await switchTo(ws, tx, readHead(tx), { branch: null, commitId: found.next }, false);
-  return report(ws.repo, state, found);
+  if (found?.next) await switchTo(ctx, tx, readHead(tx), { branch: null, commitId: found.next }, false);
+  return report(ctx.repo, state, found);
 }
 
 function report(repo: Repository, state: BisectState | null, found: ReturnType<typeof search>) {

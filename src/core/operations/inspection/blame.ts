@@ -1,5 +1,5 @@
 import { subjectOf } from "../../../common/abbreviate.ts";
-import { pathFromRoot, type Workspace } from "../../context/operation-context.ts";
+import { type OperationContext, pathFromRoot } from "../../context/operation-context.ts";
 import { MuseError, refusal } from "../../errors.ts";
 import { bareLines, findOrigins, traceBack } from "../../history/blame.ts";
 import { resolveRevision } from "../../history/revision.ts";
@@ -18,11 +18,11 @@ export interface BlameOptions {
 
 const UNCOMMITTED = { commit_id: "0".repeat(64), author: "", committed_at: "", message: "Not committed yet" };
 
-export function blame(ws: Workspace, options: BlameOptions) {
-  const { repo } = ws;
+export function blame(ctx: OperationContext, options: BlameOptions) {
+  const { repo } = ctx;
   const { ref = "HEAD", start_line = 1, end_line = Number.POSITIVE_INFINITY, contents } = options;
   const commitId = resolveRevision(repo, ref);
-  const path = pathFromRoot(ws, options.path);
+  const path = pathFromRoot(ctx, options.path);
   const objectId = repo.treeOf(commitId).files.get(path);
   if (objectId === undefined) {
     const hint = "Name a committed file; the path counts from your folder.";
@@ -39,7 +39,7 @@ export function blame(ws: Workspace, options: BlameOptions) {
 
   const wanted = text.map((_, at) => ({ target: at, at })).slice(start_line - 1, end_line);
   const traced = text === committed ? wanted : traceBack(committed, text, wanted).inherited;
-  const origins = findOrigins(repo, ws.task, { version: { commitId, path, objectId }, text: committed, traced });
+  const origins = findOrigins(repo, ctx.task, { version: { commitId, path, objectId }, text: committed, traced });
   const commits = new Map<string, Commit>();
   for (const { version } of origins.values()) {
     if (!commits.has(version.commitId)) commits.set(version.commitId, repo.commits.read(version.commitId));

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
@@ -38,11 +38,11 @@ interface Searched {
   isText: boolean;
 }
 
-export async function contentGrep(ws: Workspace, options: GrepOptions): Promise<FileMatches[]> {
-  const { repo, task } = ws;
+export async function contentGrep(ctx: OperationContext, options: GrepOptions): Promise<FileMatches[]> {
+  const { repo, task } = ctx;
   const regex = compilePythonRegex(options.pattern, options.ignore_case === true);
   const { files } = repo.treeOf(resolveRevision(repo, options.ref ?? "HEAD"));
-  const paths = sortedPaths(files.keys()).filter(pathspec(ws, options.paths));
+  const paths = sortedPaths(files.keys()).filter(pathspec(ctx, options.paths));
   const matched = new Set<Searched>();
   let batch: [Searched, string][] = [];
   let [batchSize, resultSize] = [0, 0];
@@ -74,7 +74,7 @@ export async function contentGrep(ws: Workspace, options: GrepOptions): Promise<
     const file: Searched = { found: { path, object_id, match_count: 0, matches: [] }, lines: 0, isText: true };
     let isFirst = true;
     for await (const block of blocksOf(repo.objects, object_id)) {
-      task.checkpoint();
+      task.throwIfCancelled();
       file.isText = block.length <= MAX_PARSED_BYTES && !block.includes(0) && isUtf8(block);
       if (!file.isText) break;
       batch.push([file, isFirst ? block.toString().replace(/^\ufeff/, "") : block.toString()]);

@@ -1,6 +1,6 @@
 import { shortId } from "../../../common/abbreviate.ts";
 import { fnmatch } from "../../../common/fnmatch.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { listReleases } from "../../repository/releases.ts";
@@ -15,10 +15,10 @@ export interface DescribeOptions {
 }
 
 /** Names a commit after the tag or published release that the fewest hops, through either parent, lead to. */
-export function describe(ws: Workspace, { ref = "HEAD", long, require_tag, match }: DescribeOptions) {
-  const commit_id = resolveRevision(ws.repo, ref);
+export function describe(ctx: OperationContext, { ref = "HEAD", long, require_tag, match }: DescribeOptions) {
+  const commit_id = resolveRevision(ctx.repo, ref);
   const short_sha = shortId(commit_id);
-  const nearest = nearestTag(ws, commit_id, tagsByCommit(ws.repo, match));
+  const nearest = nearestTag(ctx, commit_id, tagsByCommit(ctx.repo, match));
   if (nearest === null) {
     if (require_tag) throw refusal("no-tag", `No tag lies behind ${ref}.`, "Make one with `muse tag NAME`.");
     return { commit_id, tag: null, distance: 0, short_sha, name: short_sha };
@@ -37,11 +37,11 @@ function tagsByCommit(repo: Repository, match = "*"): Map<string, string> {
   return new Map(tags.map(({ commit_id, tag }) => [commit_id, tag]));
 }
 
-function nearestTag({ repo, task }: Workspace, start: string, tags: ReadonlyMap<string, string>) {
+function nearestTag({ repo, task }: OperationContext, start: string, tags: ReadonlyMap<string, string>) {
   if (tags.size === 0) return null;
   const distances = new Map([[start, 0]]);
   for (const [id, distance] of distances) {
-    task.checkpoint();
+    task.throwIfCancelled();
     const tag = tags.get(id);
     if (tag !== undefined) return { tag, distance };
     for (const parent of repo.commits.node(id).parents) if (!distances.has(parent)) distances.set(parent, distance + 1);

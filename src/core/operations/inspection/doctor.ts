@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { factsOf } from "../../errors.ts";
 import { IgnoreRules } from "../../ignore/rules.ts";
 import { readAttributes } from "../../merge/attributes.ts";
@@ -16,8 +16,8 @@ interface Finding {
 }
 
 /** The checks of one repository that are quick enough to run on a hunch. `verify` reads all of its content. */
-export async function examineRepository(ws: Workspace) {
-  const { repo } = ws;
+export async function examineRepository(ctx: OperationContext) {
+  const { repo } = ctx;
   const unreadable = (check: string, ...reads: (() => unknown)[]) => reads.flatMap((read) => failureOf(check, read));
   const orAllWell = (check: string, message: string, found: Finding[]): Finding[] =>
     found.length > 0 ? found : [{ check, level: "ok", message, fix: null }];
@@ -28,7 +28,7 @@ export async function examineRepository(ws: Workspace) {
     () => IgnoreRules.read(repo.root, repo.domain, { skipped: [], suggested: [], knownDomains: [] }),
     () => readAttributes(repo.root),
   );
-  if (head.length + settings.length === 0) settings.push(...(await ruleFindings(ws)));
+  if (head.length + settings.length === 0) settings.push(...(await ruleFindings(ctx)));
   const list = unreadable("links", () => listWorktrees({ repo }));
   return {
     findings: [
@@ -39,9 +39,9 @@ export async function examineRepository(ws: Workspace) {
   };
 }
 
-async function ruleFindings(ws: Workspace): Promise<Finding[]> {
-  await ws.worktree.changes();
-  const warnings = [...(await ws.worktree.omissions()).warnings, ...(await examineAttributes(ws)).warnings];
+async function ruleFindings(ctx: OperationContext): Promise<Finding[]> {
+  await ctx.worktree.changes();
+  const warnings = [...(await ctx.worktree.omissions()).warnings, ...(await examineAttributes(ctx)).warnings];
   return warnings.map((message) => ({ check: "settings", level: "warning", message, fix: "Correct that file." }));
 }
 

@@ -1,5 +1,5 @@
 import { subjectOf } from "../../../common/abbreviate.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { comparePaths } from "../../disk/paths.ts";
 import { commitsIn } from "../../history/selection.ts";
 import type { Commit } from "../../model/commit.ts";
@@ -13,13 +13,13 @@ export interface ShortlogOptions {
 }
 
 /** Commits by who made them, merged work included. */
-export function shortlog({ repo, task }: Workspace, options: ShortlogOptions) {
+export function shortlog({ repo, task }: OperationContext, options: ShortlogOptions) {
   const { branch, all, numbered, email = false, limit = Number.POSITIVE_INFINITY } = options;
   const groups = new Map<string, Pick<Commit, "commit_id" | "message" | "committed_at">[]>();
   let walked = 0;
   for (const { id } of commitsIn(repo, { branch, all, graph: true })) {
     if (walked++ >= limit) break;
-    task.checkpoint();
+    task.throwIfCancelled();
     const commit = repo.commits.read(id);
     const name = contributor(commit, email);
     const commits = groups.get(name) ?? [];

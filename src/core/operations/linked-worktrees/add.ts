@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { rmSync } from "node:fs";
 import { basename, join } from "node:path";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { listIfPresent, makeFolders, readIfPresent, statIfPresent } from "../../disk/files.ts";
 import { refusal } from "../../errors.ts";
 import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
@@ -24,19 +24,19 @@ export interface AddOptions {
   readonly detach?: boolean;
 }
 
-export async function addWorktree(ws: Workspace, rules: IgnoreRules, options: AddOptions) {
-  const { repo } = ws;
-  const path = realFolder(ws.caller, options.path);
+export async function addWorktree(ctx: OperationContext, rules: IgnoreRules, options: AddOptions) {
+  const { repo } = ctx;
+  const path = realFolder(ctx.caller, options.path);
   requireVacant(path);
-  const target = await prepareTarget(ws, basename(path), options);
+  const target = await prepareTarget(ctx, basename(path), options);
   let takeBack = () => {};
   try {
-    const registration = await transact(ws, `worktree add ${path}`, (tx) => {
+    const registration = await transact(ctx, `worktree add ${path}`, (tx) => {
       const head = headFor(repo, target, options.detach);
       requireVacant(path);
-      takeBack = emptier(path);
+      takeBack = cleanUpFor(path);
       const id = randomUUID();
-      build(ws, rules, path, head);
+      build(ctx, rules, path, head);
       // Last, so that a folder which was left half written is no worktree.
       writeLink(repo, path, id);
       const stale = listRegistrations(repo).find((one) => one.path === path);
@@ -52,28 +52,28 @@ export async function addWorktree(ws: Workspace, rules: IgnoreRules, options: Ad
 }
 
 /** A new branch is an operation of its own, since `undo` cannot delete a branch while it is checked out. */
-async function prepareTarget(ws: Workspace, folderName: string, { branch, create, detach }: AddOptions) {
+async function prepareTarget(ctx: OperationContext, folderName: string, { branch, create, detach }: AddOptions) {
   if (create !== undefined && detach) throw refusal("usage", "Give --create or --detach, not both.");
-  if (create === undefined && branch !== undefined && !detach && readBranch(ws.repo, branch) === null)
-    await trackIfOnlyRemote(ws, branch);
+  if (create === undefined && branch !== undefined && !detach && readBranch(ctx.repo, branch) === null)
+    await trackIfOnlyRemote(ctx, branch);
   if (create === undefined && (branch !== undefined || detach)) return branch ?? "HEAD";
   const name = create ?? folderName;
-  if (create !== undefined || readBranch(ws.repo, name) === null) {
-    await createBranch(ws, { names: [name, branch ?? "HEAD"] });
+  if (create !== undefined || readBranch(ctx.repo, name) === null) {
+    await createBranch(ctx, { names: [name, branch ?? "HEAD"] });
   }
   return name;
 }
 
 /** As with `checkout`, a name that only one remote's branch has is made here, and tracks it. */
-async function trackIfOnlyRemote(ws: Workspace, branch: string): Promise<void> {
-  const { repo } = ws;
+async function trackIfOnlyRemote(ctx: OperationContext, branch: string): Promise<void> {
+  const { repo } = ctx;
   try {
     resolveRevision(repo, branch);
   } catch (error) {
     const tips = listRemoteBranches(repo);
     const [remote, other] = [...readConfig(repo).remotes.keys()].filter((name) => tips.has(`${name}/${branch}`));
     if (!isUnknownRevision(error) || remote === undefined || other !== undefined) throw error;
-    await transact(ws, `branch ${branch}`, (tx) => {
+    await transact(ctx, `branch ${branch}`, (tx) => {
       requireFreeName(tx, branch);
       tx.writeRecord(CONFIG_RECORD, configWith(repo, trackingSettings(readConfig(repo), branch, remote)));
       tx.setBranch(branch, tips.get(`${remote}/${branch}`) ?? null, `branch: created from ${remote}/${branch}`);
@@ -90,21 +90,21 @@ function headFor(repo: Repository, target: string, detach = false): Head {
   throw refusal("branch-in-use", `The branch "${target}" is checked out at ${holder}.`, hint);
 }
 
-function build(ws: Workspace, rules: IgnoreRules, root: string, head: Head): void {
-  const { repo } = ws;
+function build(ctx: OperationContext, rules: IgnoreRules, root: string, head: Head): void {
+  const { repo } = ctx;
   const tree = repo.treeOf(head.commitId);
   makeFolders(root, repo.disk.umask);
-  populate(ws, root, tree, [...tree.files.keys()]);
+  populate(ctx, root, tree, [...tree.files.keys()]);
   // A starter that the domain leaves out of commits would otherwise be missing from the new worktree.
   for (const name of RULE_FILES) {
-    const bytes = tree.files.has(name) || rules.judgePath(name) === null ? null : readIfPresent(join(repo.root, name));
+    const bytes = tree.files.has(name) || rules.matchPath(name) === null ? null : readIfPresent(join(repo.root, name));
     if (bytes !== null) repo.disk.write(join(root, name), bytes);
   }
   repo.disk.write(join(root, ".muse", "HEAD"), formatHead(head));
 }
 
 /** The way to make a vacant place as it is now. */
-function emptier(path: string): () => void {
+function cleanUpFor(path: string): () => void {
   const existed = statIfPresent(path) !== undefined;
   return () => {
     const made = existed ? listIfPresent(path).map(({ name }) => join(path, name)) : [path];

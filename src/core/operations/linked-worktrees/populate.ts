@@ -1,5 +1,5 @@
 import { dirname } from "node:path";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { listIfPresent, makeFolders, statIfPresent } from "../../disk/files.ts";
 import { checkPath, foldersAbove, isReservedName } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
@@ -17,7 +17,7 @@ export function requireVacant(path: string): void {
 
 /** Writes these files of a tree below a folder that is no worktree yet. Nothing is overwritten or written through. */
 export function populate(
-  { repo, task }: Pick<Workspace, "repo" | "task">,
+  { repo, task }: Pick<OperationContext, "repo" | "task">,
   root: string,
   tree: Tree,
   paths: readonly string[],
@@ -32,7 +32,7 @@ export function populate(
     }
     makeFolders(dirname(file), disk.umask);
     objects.copyTo(tree.files.get(path) ?? "", file, (tree.executable?.has(path) ? 0o777 : 0o666) & ~disk.umask, task);
-    disk.wrote(file);
+    disk.markForFlush(file);
   }
 }
 

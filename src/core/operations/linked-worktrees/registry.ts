@@ -1,5 +1,5 @@
 import { basename, resolve } from "node:path";
-import type { Caller, Workspace } from "../../context/operation-context.ts";
+import type { Caller, OperationContext } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
 import { realPathOf, realPathOfParent, statIfPresent } from "../../disk/files.ts";
 import { byPath } from "../../disk/paths.ts";
@@ -16,7 +16,7 @@ import {
 import { readBranch, readHead } from "../../repository/refs.ts";
 import { isRepositoryRoot, Repository } from "../../repository/repository.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import { purgeRetired } from "./trash.ts";
+import { emptyTrash } from "./trash.ts";
 
 /** A folder as the user typed it, spelled as the daemon knows roots: without links. */
 export function realFolder({ cwd }: Caller, typed: string): string {
@@ -57,7 +57,7 @@ export function describeLinked(repo: Repository, registration: Registration) {
   return { path, branch, is_main: false, name, head_commit: commitId, is_current: path === repo.root, state };
 }
 
-export function listWorktrees({ repo }: Pick<Workspace, "repo">) {
+export function listWorktrees({ repo }: Pick<OperationContext, "repo">) {
   const main = new Repository(mainRootOf(repo));
   const { branch, commitId } = readHead(main);
   return [
@@ -76,21 +76,24 @@ export function listWorktrees({ repo }: Pick<Workspace, "repo">) {
   ];
 }
 
-export function pruneWorktrees(ws: Workspace, { dry_run = false, purge }: { dry_run?: boolean; purge?: boolean }) {
-  return transact(ws, "worktree prune", (tx) => {
-    const gone = listRegistrations(ws.repo).filter((one) => stateOf(ws.repo, one) === "missing");
+export function pruneWorktrees(
+  ctx: OperationContext,
+  { dry_run = false, purge }: { dry_run?: boolean; purge?: boolean },
+) {
+  return transact(ctx, "worktree prune", (tx) => {
+    const gone = listRegistrations(ctx.repo).filter((one) => stateOf(ctx.repo, one) === "missing");
     if (!dry_run) for (const { name } of gone) register(tx, name, null);
-    const purged = purgeRetired(ws.repo, purge ? "all" : "expired", dry_run);
+    const purged = emptyTrash(ctx.repo, purge ? "all" : "expired", dry_run);
     return { pruned: gone.map(({ name, path }) => ({ name, path })), purged, dry_run };
   });
 }
 
 /** Makes the list and the links agree again, after a worktree or the repository itself was moved. */
-export function repairWorktrees(ws: Workspace, { paths = [] }: { paths?: readonly string[] }) {
-  return transact(ws, "worktree repair", (tx) => {
-    const { repo } = ws;
+export function repairWorktrees(ctx: OperationContext, { paths = [] }: { paths?: readonly string[] }) {
+  return transact(ctx, "worktree repair", (tx) => {
+    const { repo } = ctx;
     const registrations = listRegistrations(repo);
-    const named = paths.map((typed) => realFolder(ws.caller, typed));
+    const named = paths.map((typed) => realFolder(ctx.caller, typed));
     const repaired = [];
     for (const path of new Set([...named, repo.root, ...registrations.map((one) => one.path)])) {
       const link = readLink(path);

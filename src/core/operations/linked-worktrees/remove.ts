@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { shortId } from "../../../common/abbreviate.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { withLock } from "../../disk/lock.ts";
 import { isWithin, sortedPaths } from "../../disk/paths.ts";
 import { listPaths, MuseError, refusal } from "../../errors.ts";
@@ -23,38 +23,38 @@ import type { Direction } from "../../transaction/reverse.ts";
 import { reverseLatest } from "../../transaction/reverse.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { dirtyState } from "../../working-files/capture.ts";
-import { survey } from "../../working-files/walk.ts";
+import { walkWorktree } from "../../working-files/walk.ts";
 import { describeLinked, holderOf, listWorktrees, realFolder, register } from "./registry.ts";
-import { purgeRetired, retire, revive } from "./trash.ts";
+import { emptyTrash, moveToTrash, restoreFromTrash } from "./trash.ts";
 
 /** Opens the worktree at a folder. */
-export type Open = (root: string) => Workspace;
+export type Open = (root: string) => OperationContext;
 
 /** The entry goes first: a crash then leaves the folder whole and in its place, for `undo` or `repair` to list again. */
 export async function removeWorktree(
-  ws: Workspace,
+  ctx: OperationContext,
   open: Open,
   { target, force }: { target: string; force?: boolean },
 ) {
-  const { registration, described } = await transact(ws, "worktree remove", async (tx) => {
-    const found = findRegistration(ws, target);
+  const { registration, described } = await transact(ctx, "worktree remove", async (tx) => {
+    const found = findRegistration(ctx, target);
     tx.command = `worktree remove ${found.path}`;
-    await requireRemovable(ws, open, found, force === true);
+    await requireRemovable(ctx, open, found, force === true);
     register(tx, found.name, null);
-    return { registration: found, described: describeLinked(ws.repo, found) };
+    return { registration: found, described: describeLinked(ctx.repo, found) };
   });
-  await followEntry(ws, "undo", () => takeAway(ws, registration));
+  await followEntry(ctx, "undo", () => takeAway(ctx, registration));
   return { action: "removed" as const, ...described };
 }
 
 /** The operation log holds only a worktree's entry, so where its folder cannot follow, the last operation is reversed. */
-async function followEntry(ws: Workspace, wayBack: Direction, moveFolder: () => Promise<void>): Promise<void> {
+async function followEntry(ctx: OperationContext, wayBack: Direction, moveFolder: () => Promise<void>): Promise<void> {
   try {
-    await withLock(ws.repo.lockDir, { umask: ws.repo.disk.umask }, moveFolder);
+    await withLock(ctx.repo.lockDir, { umask: ctx.repo.disk.umask }, moveFolder);
   } catch (error) {
     // Even for a caller who has cancelled.
     await reverseLatest(
-      { ...ws, task: { ...ws.task, signal: new AbortController().signal, checkpoint() {} } },
+      { ...ctx, task: { ...ctx.task, signal: new AbortController().signal, throwIfCancelled() {} } },
       wayBack,
       {},
     );
@@ -63,20 +63,20 @@ async function followEntry(ws: Workspace, wayBack: Direction, moveFolder: () => 
 }
 
 /** The files are those of the old commit, so a branch that has moved on cannot be checked out over them. */
-function resumedHead({ repo, task }: Workspace, { branch, commitId }: Head): Head {
+function resumedHead({ repo, task }: OperationContext, { branch, commitId }: Head): Head {
   const usable = branch === null || (readBranch(repo, branch) === commitId && holderOf(repo, branch) === undefined);
   if (usable || commitId === null) return { branch, commitId };
   task.warn(`"${branch}" has moved or is checked out elsewhere, so the worktree is detached at ${shortId(commitId)}.`);
   return { branch: null, commitId };
 }
 
-function findRegistration(ws: Workspace, target: string): Registration {
-  const all = listWorktrees(ws);
+function findRegistration(ctx: OperationContext, target: string): Registration {
+  const all = listWorktrees(ctx);
   const found =
     all.find(({ branch, state }) => branch === target && (state === "linked" || state === "main")) ??
-    all.find(({ path }) => path === realFolder(ws.caller, target)) ??
+    all.find(({ path }) => path === realFolder(ctx.caller, target)) ??
     all.find(({ branch, name }) => branch === target || name === target);
-  const registration = listRegistrations(ws.repo).find(({ name }) => name === found?.name);
+  const registration = listRegistrations(ctx.repo).find(({ name }) => name === found?.name);
   if (registration !== undefined) return registration;
   if (found?.is_main) throw refusal("main-worktree", `${found.path} is the main worktree, which cannot be removed.`);
   throw refusal(
@@ -86,23 +86,28 @@ function findRegistration(ws: Workspace, target: string): Registration {
   );
 }
 
-async function takeAway(ws: Workspace, registration: Registration): Promise<void> {
-  const { repo, task } = ws;
+async function takeAway(ctx: OperationContext, registration: Registration): Promise<void> {
+  const { repo, task } = ctx;
   const { path, id = randomUUID() } = registration;
   const state = stateOf(repo, registration);
   if (state === "unlinked") task.warn(`${path} does not link to this repository, so its files were left in place.`);
   if (state !== "linked") return;
-  purgeRetired(repo, "expired");
-  await retire(ws, path, id);
+  emptyTrash(repo, "expired");
+  await moveToTrash(ctx, path, id);
 }
 
-async function requireRemovable(ws: Workspace, open: Open, { path }: Registration, force: boolean): Promise<void> {
-  const { repo } = ws;
+async function requireRemovable(
+  ctx: OperationContext,
+  open: Open,
+  { path }: Registration,
+  force: boolean,
+): Promise<void> {
+  const { repo } = ctx;
   if (stateOf(repo, { path }) !== "linked") return;
   if (path === repo.root) {
     throw refusal("current-worktree", "A worktree cannot remove itself.", `Run the command in ${mainRootOf(repo)}.`);
   }
-  const inner = listWorktrees(ws).find(
+  const inner = listWorktrees(ctx).find(
     (one) => one.state !== "missing" && one.path !== path && isWithin(one.path, path),
   );
   if (inner !== undefined)
@@ -118,11 +123,13 @@ async function requireRemovable(ws: Workspace, open: Open, { path }: Registratio
   }
 }
 
-async function unsavedWork(ws: Workspace): Promise<string[]> {
-  const { repo, task } = ws;
+async function unsavedWork(ctx: OperationContext): Promise<string[]> {
+  const { repo, task } = ctx;
   const { branch, commitId } = readHead(repo);
-  const { dirty } = await dirtyState(ws, commitId, "always");
-  const nested = survey(repo.root, new IgnoreRules([], []), task, true).filter(({ kind }) => kind === "repository");
+  const { dirty } = await dirtyState(ctx, commitId, "always");
+  const nested = walkWorktree(repo.root, new IgnoreRules([], []), task, true).filter(
+    ({ kind }) => kind === "repository",
+  );
   const operation = readInProgress(repo, repo.root)?.operation;
   const named = () => [
     ...listBranches(repo).values(),
@@ -140,12 +147,12 @@ async function unsavedWork(ws: Workspace): Promise<string[]> {
 
 /** After `undo` or `redo` has changed a linked worktree's registration, removes or restores its folder to match. */
 export async function followRegistration(
-  ws: Workspace,
+  ctx: OperationContext,
   open: Open,
   reversed: { readonly action: Direction; readonly operation: number; readonly command: string },
   force: boolean,
 ): Promise<void> {
-  const { repo } = ws;
+  const { repo } = ctx;
   const { action, operation, command } = reversed;
   const records = /^worktree (add|remove) /.test(command) ? readOperation(repo, operation)?.records : [];
   const record = records?.find(({ name }) => /^worktrees\/.*\.json$/s.test(name));
@@ -154,15 +161,15 @@ export async function followRegistration(
     const text = unpackRecord(repo, value);
     return text === null ? null : parseRegistration(text, record.name);
   });
-  await followEntry(ws, action === "undo" ? "redo" : "undo", async () => {
-    if (ws.caller.confined) {
+  await followEntry(ctx, action === "undo" ? "redo" : "undo", async () => {
+    if (ctx.caller.confined) {
       const cause = `This client may not ${action} "${command}", which is about another folder.`;
       throw refusal("not-permitted", cause, `Run \`muse ${action}\` in a shell.`);
     }
     if (was) {
-      await requireRemovable(ws, open, was, force);
-      await takeAway(ws, was);
+      await requireRemovable(ctx, open, was, force);
+      await takeAway(ctx, was);
     }
-    if (now?.id && stateOf(repo, now) !== "linked") await revive(ws, now, (head) => resumedHead(ws, head));
+    if (now?.id && stateOf(repo, now) !== "linked") await restoreFromTrash(ctx, now, (head) => resumedHead(ctx, head));
   });
 }

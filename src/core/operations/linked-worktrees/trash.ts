@@ -1,7 +1,7 @@
 import { cpSync, renameSync, rmSync, statSync, unlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import * as z from "zod";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { formatJson, parseJson } from "../../disk/documents.ts";
 import {
   filesBelow,
@@ -36,19 +36,19 @@ const noteSchema = z.object({
   committed: z.array(z.string()),
 });
 
-const retiredFolder = (repo: Repository) => join(repo.sharedDir, "removed-worktrees");
+const trashFolder = (repo: Repository) => join(repo.sharedDir, "removed-worktrees");
 const ownerOf = (repo: Repository) => String(statSync(repo.sharedDir).ino);
 
-function placesOf(repo: Repository, id: string) {
-  const folder = join(retiredFolder(repo), id);
+function trashPathsOf(repo: Repository, id: string) {
+  const folder = join(trashFolder(repo), id);
   return { folder, note: join(folder, "note.json"), files: join(folder, "files") };
 }
 
 /** Takes a linked worktree's folder away. The caller holds the lock. */
-export async function retire({ repo, task }: Workspace, path: string, id: string): Promise<void> {
+export async function moveToTrash({ repo, task }: OperationContext, path: string, id: string): Promise<void> {
   const head = readHead(new Repository(path));
   const tree = repo.treeOf(head.commitId);
-  const { folder, note, files } = placesOf(repo, id);
+  const { folder, note, files } = trashPathsOf(repo, id);
   const writeNote = (committed: readonly string[]) => {
     repo.disk.write(note, formatJson({ version: 1, owner: ownerOf(repo), path, ...head, committed }));
     return repo.disk.flush();
@@ -78,20 +78,24 @@ function isAsCommitted(root: string, tree: Tree, path: string): boolean {
 }
 
 /** Puts a removed worktree back, on the HEAD that `resume` picks for it. The caller holds the lock. */
-export async function revive(ws: Workspace, { path, id = "" }: Registration, resume: (was: Head) => Head) {
-  const { repo } = ws;
-  const { folder, note: noteFile, files } = placesOf(repo, id);
+export async function restoreFromTrash(
+  ctx: OperationContext,
+  { path, id = "" }: Registration,
+  resume: (was: Head) => Head,
+) {
+  const { repo } = ctx;
+  const { folder, note: noteFile, files } = trashPathsOf(repo, id);
   const text = statIfPresent(files)?.isDirectory() ? readIfPresent(noteFile)?.toString() : undefined;
   const note = text === undefined ? null : parseJson(text, noteSchema, noteFile);
   if (note?.owner !== ownerOf(repo) || note.path !== path || (note.commitId && !repo.commits.has(note.commitId))) {
     const fate =
       note === null ? "are no longer kept" : `cannot be put back. Those that no commit holds are in ${files}`;
-    ws.task.warn(`The files of ${path} ${fate}. \`muse worktree prune\` takes it off the list.`);
+    ctx.task.warn(`The files of ${path} ${fate}. \`muse worktree prune\` takes it off the list.`);
     return;
   }
   requireVacant(path);
   const dropped = note.committed.filter((name) => statIfPresent(`${files}/${name}`) === undefined);
-  populate(ws, files, repo.treeOf(note.commitId), dropped);
+  populate(ctx, files, repo.treeOf(note.commitId), dropped);
   repo.disk.write(join(files, ".muse", "HEAD"), formatHead(resume(note)));
   writeLink(repo, files, id);
   await repo.disk.flush();
@@ -101,10 +105,10 @@ export async function revive(ws: Workspace, { path, id = "" }: Registration, res
 }
 
 /** Deletes what is kept of removed worktrees, and says of how many. */
-export function purgeRetired(repo: Repository, which: "all" | "expired", dryRun = false): number {
-  if (!statIfPresent(retiredFolder(repo))?.isDirectory()) return 0;
-  const due = listIfPresent(retiredFolder(repo))
-    .map(({ name }) => placesOf(repo, name))
+export function emptyTrash(repo: Repository, which: "all" | "expired", dryRun = false): number {
+  if (!statIfPresent(trashFolder(repo))?.isDirectory()) return 0;
+  const due = listIfPresent(trashFolder(repo))
+    .map(({ name }) => trashPathsOf(repo, name))
     .filter(({ note }) => which === "all" || Date.now() - (statIfPresent(note)?.mtimeMs ?? 0) > KEPT_MS);
   if (!dryRun) for (const { folder } of due) rmSync(folder, { recursive: true, force: true });
   return due.length;
@@ -117,7 +121,7 @@ async function moveFolder({ disk }: Repository, from: string, to: string): Promi
     if (systemCode(error) === "EBUSY") throw refusal("path-blocked", `${from} is a mount point.`, "Unmount it first.");
     if (systemCode(error) !== "EXDEV") throw error;
     cpSync(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true });
-    for (const file of filesBelow(to)) disk.wrote(join(to, file));
+    for (const file of filesBelow(to)) disk.markForFlush(join(to, file));
     await disk.flush();
     rmSync(from, { recursive: true });
   }

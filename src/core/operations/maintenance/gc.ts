@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { readIfPresent, statIfPresent } from "../../disk/files.ts";
 import { MuseError } from "../../errors.ts";
 import { type Expiry, operationExpiry, reflogExpiries } from "../../maintenance/expiry.ts";
@@ -9,7 +9,7 @@ import { listRegistrations, stateOf } from "../../repository/linked-worktrees.ts
 import type { Repository } from "../../repository/repository.ts";
 import { OBJECT_AREAS } from "../../store/objects.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { purgeRetired } from "../linked-worktrees/trash.ts";
+import { emptyTrash } from "../linked-worktrees/trash.ts";
 
 const DAY = 86_400_000;
 /** The grace period covers writers that take no lock: Python Muse, and a download under way. */
@@ -23,14 +23,14 @@ interface Stored {
   readonly paths: readonly string[];
 }
 
-export function gc(ws: Workspace, { dry_run = false, prune_now }: { dry_run?: boolean; prune_now?: boolean }) {
+export function gc(ctx: OperationContext, { dry_run = false, prune_now }: { dry_run?: boolean; prune_now?: boolean }) {
   const cutoff = (kind: keyof Cutoffs) => (prune_now ? Infinity : Date.now() - KEPT_FOR[kind]);
   const cutoffs = { unreachable: cutoff("unreachable"), operations: cutoff("operations"), reflog: cutoff("reflog") };
-  const { repo, task } = ws;
+  const { repo, task } = ctx;
   const reachable = new Reachable(repo, task);
   // The long walk needs no lock, as history never changes. Under the lock, only what is new is left to read.
   explainingDamage(() => markRefs(repo, reachable));
-  return transact(ws, "gc", async () => {
+  return transact(ctx, "gc", async () => {
     const worktrees = allWorktrees(repo);
     const stored = listStored(repo);
     const astray = worktreesOutOfReach(repo);
@@ -40,9 +40,9 @@ export function gc(ws: Workspace, { dry_run = false, prune_now }: { dry_run?: bo
       stored[kind].filter((one) => astray.length === 0 && !reachable[kind].has(one.id) && !isYoung(one, cutoffs));
     const [commits, snapshots, objects] = [garbage("commits"), garbage("snapshots"), garbage("objects")];
     const bytes_freed = [...commits, ...snapshots, ...objects].reduce((sum, one) => sum + sizeOf(one), 0);
-    task.checkpoint();
+    task.throwIfCancelled();
     // Whatever names a thing goes before the thing does, so that a crash leaves no entry that cannot be used.
-    const worktrees_purged = purgeRetired(repo, prune_now ? "all" : "expired", dry_run);
+    const worktrees_purged = emptyTrash(repo, prune_now ? "all" : "expired", dry_run);
     if (!dry_run) {
       for (const log of [...logs.operations, ...logs.reflogs]) log.apply();
       for (const { disk } of [repo, ...worktrees]) await disk.flush();
@@ -50,7 +50,7 @@ export function gc(ws: Workspace, { dry_run = false, prune_now }: { dry_run?: bo
         for (const path of batch.flatMap(({ paths }) => paths)) repo.disk.remove(path);
         await repo.disk.flush();
       }
-      repo.disk.removeAbandonedDrafts();
+      repo.disk.removeAbandonedTempFiles();
     }
     const expired = (list: readonly Expiry[]) => list.reduce((sum, log) => sum + log.expired, 0);
     const ids = (list: readonly Stored[]) => list.map(({ id }) => id).sort();

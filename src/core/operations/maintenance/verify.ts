@@ -1,16 +1,16 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { Audit } from "../../maintenance/audit.ts";
 import { allWorktrees, detachedHead, refsBelow } from "../../maintenance/named-commits.ts";
 import { listReleases } from "../../repository/releases.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { listCheckpoints } from "../../repository/snapshot-notes.ts";
+import { listSnapshotNotes } from "../../repository/snapshot-notes.ts";
 import { readStage, STAGE_RECORD, stagedEdits } from "../../repository/stage.ts";
 import { readSidecar, readStash, STASH_RECORD, stashedTree } from "../../repository/stash.ts";
 import { listTags } from "../../repository/tags.ts";
 import { OBJECT_AREAS } from "../../store/objects.ts";
 
 /** All that has a name must be present and intact. All else that is stored must be intact. */
-export function verify({ repo, task }: Workspace, { no_objects }: { readonly no_objects?: boolean }) {
+export function verify({ repo, task }: OperationContext, { no_objects }: { readonly no_objects?: boolean }) {
   const audit = new Audit(repo, task);
   const total = () => audit.commits.size + audit.snapshots.size + audit.objects.size;
   const branches = refsBelow(repo, "refs/heads");
@@ -45,7 +45,7 @@ function auditOtherNames(repo: Repository, audit: Audit): void {
     const marks = listed<{ tag: string; commit_id: string }>(folder, () => list(repo));
     for (const { tag, commit_id } of marks) audit.ref(`${folder}/${tag}`, () => commit_id);
   }
-  for (const { snapshot_id } of listed("checkpoints", () => listCheckpoints(repo))) audit.tree(snapshot_id);
+  for (const { snapshot_id } of listed("checkpoints", () => listSnapshotNotes(repo))) audit.tree(snapshot_id);
   audit.attempt("ref", STASH_RECORD, () => {
     for (const [index, entry] of readStash(repo).entries()) {
       audit.files(stashedTree(entry, readSidecar(repo, entry)).files, `the stash entry ${index}`);

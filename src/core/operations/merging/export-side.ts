@@ -1,5 +1,5 @@
 import type { Readable } from "node:stream";
-import { pathFromRoot, type Workspace } from "../../context/operation-context.ts";
+import { type OperationContext, pathFromRoot } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { conflictAt } from "../../merge/conflict.ts";
 import { mergeFile } from "../../merge/merge-file.ts";
@@ -17,19 +17,23 @@ export interface ExportOptions {
 }
 
 /** Gives the bytes that `resolve` would write with the same options, and changes nothing. */
-export async function exportSide(ws: Workspace, options: ExportOptions, send: (bytes: Uint8Array) => Promise<void>) {
-  const { repo } = ws;
+export async function exportSide(
+  ctx: OperationContext,
+  options: ExportOptions,
+  send: (bytes: Uint8Array) => Promise<void>,
+) {
+  const { repo } = ctx;
   const { take } = options;
   const current = readInProgress(repo, repo.root);
   if (current === null)
     throw refusal("no-operation", "There is no merge in progress.", "`muse status` shows the state.");
-  const path = pathFromRoot(ws, options.path);
-  const conflict = conflictsOf(ws, current).find((one) => one.path === path);
+  const path = pathFromRoot(ctx, options.path);
+  const conflict = conflictsOf(ctx, current).find((one) => one.path === path);
   if (conflict === undefined) {
     throw refusal("unknown-path", `${options.path} has no conflict.`, "`muse status` lists the files that do.");
   }
   const blobs = new ScratchBlobs(repo.objects);
-  const context = () => mergeContext(ws, current.pending?.label ?? "theirs", { blobs });
+  const context = () => mergeContext(ctx, current.pending?.label ?? "theirs", { blobs });
   const entry =
     options.conflict === undefined
       ? conflict[take]
@@ -44,7 +48,7 @@ export async function exportSide(ws: Workspace, options: ExportOptions, send: (b
 }
 
 /** Python Muse records only the paths and the two commits. */
-function conflictsOf({ repo }: Workspace, current: InProgress) {
+function conflictsOf({ repo }: OperationContext, current: InProgress) {
   if (current.pending !== null) return current.pending.conflicts;
   const { state } = current;
   return pythonConflictPaths(state).map((path) => {

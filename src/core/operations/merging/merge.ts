@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { describeChanges, overallBump } from "../../diff/describe.ts";
 import { refusal } from "../../errors.ts";
 import { writeCommit } from "../../history/new-commit.ts";
@@ -9,9 +9,9 @@ import { requireIdle } from "../../merge/pending.ts";
 import { mergeMessage } from "../../merge/python-merge.ts";
 import {
   applyOutcome,
+  type MergeOutcome,
   mergeContext,
   NOTHING_MERGED,
-  type Outcome,
   reportOutcome,
   stopOnConflicts,
   threeWay,
@@ -42,7 +42,7 @@ export interface Incoming {
   readonly label: string;
 }
 
-export function merge(ws: Workspace, options: MergeOptions) {
+export function merge(ctx: OperationContext, options: MergeOptions) {
   const { branch: label, abort } = options;
   if ([label, abort, options.continue].filter(Boolean).length !== 1 || (options.dry_run && label === undefined)) {
     throw refusal(
@@ -52,10 +52,10 @@ export function merge(ws: Workspace, options: MergeOptions) {
     );
   }
   if (label === undefined)
-    return transact(ws, `merge --${abort ? "abort" : "continue"}`, (tx) => resume(ws, tx, options));
-  const incoming = () => ({ label, commitId: resolveRevision(ws.repo, label) });
-  if (options.dry_run) return preview(ws, incoming(), options);
-  return transact(ws, `merge ${label}`, (tx) => mergeInto(ws, tx, incoming(), options));
+    return transact(ctx, `merge --${abort ? "abort" : "continue"}`, (tx) => resume(ctx, tx, options));
+  const incoming = () => ({ label, commitId: resolveRevision(ctx.repo, label) });
+  if (options.dry_run) return preview(ctx, incoming(), options);
+  return transact(ctx, `merge ${label}`, (tx) => mergeInto(ctx, tx, incoming(), options));
 }
 
 type Status = "merged" | "fast_forward" | "up_to_date" | "conflict" | "aborted";
@@ -64,7 +64,7 @@ function report(
   status: Status,
   head: Head,
   label: string,
-  outcome: Outcome,
+  outcome: MergeOutcome,
   commit?: Pick<Commit, "commit_id" | "message" | "sem_ver_bump" | "breaking_changes">,
 ) {
   return {
@@ -83,10 +83,16 @@ function report(
 }
 
 /** Works out what merging would give, writing only to `blobs`. */
-async function compute(ws: Workspace, head: Head, { commitId, label }: Incoming, options: MergeOptions, blobs: Blobs) {
-  const { repo } = ws;
+async function compute(
+  ctx: OperationContext,
+  head: Head,
+  { commitId, label }: Incoming,
+  options: MergeOptions,
+  blobs: Blobs,
+) {
+  const { repo } = ctx;
   const bases = head.commitId === null ? [] : mergeBases(repo.commits, [head.commitId], commitId);
-  const ours = await treeWithModes(ws, head.commitId);
+  const ours = await treeWithModes(ctx, head.commitId);
   if (bases[0] === commitId) return { status: "up_to_date" as const, bases, ours, outcome: NOTHING_MERGED };
   const theirs = repo.treeOf(commitId);
   if (head.commitId === null || (bases[0] === head.commitId && !options.no_ff)) {
@@ -96,24 +102,24 @@ async function compute(ws: Workspace, head: Head, { commitId, label }: Incoming,
   if (options.ff_only) {
     throw refusal("not-fast-forward", `HEAD and ${label} have both moved on.`, "Merge without --ff-only, or rebase.");
   }
-  const context = mergeContext(ws, label, { guardsIncoming: true, blobs });
+  const context = mergeContext(ctx, label, { guardsIncoming: true, blobs });
   const base = await baseTree(context, repo, bases);
-  const outcome = await threeWay(ws, context, { base, ours, theirs }, options.rerere_autoupdate);
+  const outcome = await threeWay(ctx, context, { base, ours, theirs }, options.rerere_autoupdate);
   return { status: outcome.conflicts.length > 0 ? ("conflict" as const) : ("merged" as const), bases, ours, outcome };
 }
 
 /** Merges a commit into HEAD as part of a transaction. */
-export async function mergeInto(ws: Workspace, tx: Transaction, incoming: Incoming, options: MergeOptions) {
+export async function mergeInto(ctx: OperationContext, tx: Transaction, incoming: Incoming, options: MergeOptions) {
   requireIdle(tx);
   const { commitId: theirs, label } = incoming;
   const head = readHead(tx);
   const into = head.branch ?? "HEAD";
-  const { status, bases, ours, outcome } = await compute(ws, head, incoming, options, ws.repo.objects);
+  const { status, bases, ours, outcome } = await compute(ctx, head, incoming, options, ctx.repo.objects);
   if (status === "up_to_date") return report(status, head, label, outcome);
   applyOutcome(tx, ours, outcome.changes, outcome, options.force);
   if (status === "fast_forward" || head.commitId === null) {
     tx.advanceHead(theirs, `merge: fast-forward ${label} → ${into}`);
-    return report(status, head, label, outcome, ws.repo.commits.read(theirs));
+    return report(status, head, label, outcome, ctx.repo.commits.read(theirs));
   }
   const message = options.message ?? mergeMessage(label, head.branch);
   if (status === "conflict") {
@@ -122,7 +128,7 @@ export async function mergeInto(ws: Workspace, tx: Transaction, incoming: Incomi
     return report(status, head, label, outcome);
   }
   const { changes } = outcome;
-  const commit = await writeCommit(ws, {
+  const commit = await writeCommit(ctx, {
     tree: editTree(ours, changes),
     parents: [head.commitId, theirs],
     branch: head.branch,
@@ -133,15 +139,15 @@ export async function mergeInto(ws: Workspace, tx: Transaction, incoming: Incomi
   return report(status, head, label, outcome, commit);
 }
 
-async function preview(ws: Workspace, incoming: Incoming, options: MergeOptions) {
-  const head = readHead(ws.repo);
-  const blobs = new ScratchBlobs(ws.repo.objects);
-  const { status, outcome } = await compute(ws, head, incoming, { rerere_autoupdate: true, ...options }, blobs);
+async function preview(ctx: OperationContext, incoming: Incoming, options: MergeOptions) {
+  const head = readHead(ctx.repo);
+  const blobs = new ScratchBlobs(ctx.repo.objects);
+  const { status, outcome } = await compute(ctx, head, incoming, { rerere_autoupdate: true, ...options }, blobs);
   // A file with markers means nothing, so a conflicted one is judged by what their side did to it.
   const changes = new Map(outcome.changes.map((change) => [change.path, change]));
   for (const { path, base, theirs } of outcome.conflicts) changes.set(path, { path, before: base, after: theirs });
   const real = [...changes.values()].filter(({ before, after }) => !sameEntry(before, after));
-  const { bump, breaking } = overallBump(await describeChanges(ws, blobs, real, { text: false }));
+  const { bump, breaking } = overallBump(await describeChanges(ctx, blobs, real, { text: false }));
   return {
     ...report(status, head, incoming.label, outcome),
     commit_id: null,
@@ -151,7 +157,7 @@ async function preview(ws: Workspace, incoming: Incoming, options: MergeOptions)
   };
 }
 
-async function resume(ws: Workspace, tx: Transaction, { abort, message }: MergeOptions) {
+async function resume(ctx: OperationContext, tx: Transaction, { abort, message }: MergeOptions) {
   const current = requireInProgress(tx, "merge", "cherry-pick", "revert");
   const head = readHead(tx);
   if (abort) {
@@ -163,7 +169,7 @@ async function resume(ws: Workspace, tx: Transaction, { abort, message }: MergeO
       NOTHING_MERGED,
     );
   }
-  const { commit, pending } = await concludePending(ws, tx, current, { message });
-  const changes = diffTrees(ws.repo.treeOf(head.commitId), ws.repo.treeOf(commit.commit_id));
+  const { commit, pending } = await concludePending(ctx, tx, current, { message });
+  const changes = diffTrees(ctx.repo.treeOf(head.commitId), ctx.repo.treeOf(commit.commit_id));
   return report("merged", head, pending.label, { ...NOTHING_MERGED, changes }, commit);
 }

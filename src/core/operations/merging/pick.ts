@@ -1,5 +1,5 @@
 import { shortId, subjectOf } from "../../../common/abbreviate.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { parseRange, resolveRevision } from "../../history/revision.ts";
@@ -7,9 +7,9 @@ import { abortPending, concludePending, requireInProgress } from "../../merge/co
 import { requireIdle } from "../../merge/pending.ts";
 import {
   applyOutcome,
+  type MergeOutcome,
   mergeContext,
   NOTHING_MERGED,
-  type Outcome,
   reportOutcome,
   stopOnConflicts,
   threeWay,
@@ -35,30 +35,30 @@ export interface PickOptions {
 
 type Kind = "cherry-pick" | "revert";
 
-export async function cherryPick(ws: Workspace, options: PickOptions) {
-  const { action, source, ...rest } = await pick(ws, "cherry-pick", options);
+export async function cherryPick(ctx: OperationContext, options: PickOptions) {
+  const { action, source, ...rest } = await pick(ctx, "cherry-pick", options);
   return { action: action ?? ("cherry_picked" as const), source_commit: source, ...rest };
 }
 
-export async function revert(ws: Workspace, options: PickOptions) {
-  const { action, source, ...rest } = await pick(ws, "revert", options);
+export async function revert(ctx: OperationContext, options: PickOptions) {
+  const { action, source, ...rest } = await pick(ctx, "revert", options);
   return { action: action ?? ("reverted" as const), reverted_commit: source, ...rest };
 }
 
-function pick(ws: Workspace, kind: Kind, options: PickOptions) {
+function pick(ctx: OperationContext, kind: Kind, options: PickOptions) {
   const { ref, abort } = options;
   if ([ref, abort, options.continue].filter(Boolean).length !== 1) {
     throw refusal("usage", "Name a commit, or give one of --continue and --abort.", `See \`muse ${kind} --help\`.`);
   }
-  return transact(ws, `${kind} ${ref ?? (abort ? "--abort" : "--continue")}`, (tx) =>
-    ref === undefined ? resume(ws, tx, kind, options) : start(ws, tx, kind, ref, options),
+  return transact(ctx, `${kind} ${ref ?? (abort ? "--abort" : "--continue")}`, (tx) =>
+    ref === undefined ? resume(ctx, tx, kind, options) : start(ctx, tx, kind, ref, options),
   );
 }
 
 function report(
   tx: Transaction,
   source: string | null,
-  outcome: Outcome,
+  outcome: MergeOutcome,
   end: Commit | "conflict" | "applied" | "aborted",
 ) {
   const commit = typeof end === "string" ? null : end;
@@ -72,8 +72,8 @@ function report(
   };
 }
 
-async function start(ws: Workspace, tx: Transaction, kind: Kind, ref: string, options: PickOptions) {
-  const { repo } = ws;
+async function start(ctx: OperationContext, tx: Transaction, kind: Kind, ref: string, options: PickOptions) {
+  const { repo } = ctx;
   requireIdle(tx);
   const head = requireHeadCommit(tx);
   if (parseRange(ref) !== null) {
@@ -93,8 +93,8 @@ async function start(ws: Workspace, tx: Transaction, kind: Kind, ref: string, op
   const [base, theirs] = kind === "revert" ? [id, parent] : [parent, id];
   const label = kind === "revert" ? `before ${shortId(id)}` : shortId(id);
   const message = options.message ?? (kind === "revert" ? `Revert "${subjectOf(source.message)}"` : source.message);
-  const ours = await treeWithModes(ws, head.commitId);
-  const outcome = await threeWay(ws, mergeContext(ws, label), {
+  const ours = await treeWithModes(ctx, head.commitId);
+  const outcome = await threeWay(ctx, mergeContext(ctx, label), {
     base: repo.treeOf(base),
     ours,
     theirs: repo.treeOf(theirs),
@@ -121,7 +121,7 @@ async function start(ws: Workspace, tx: Transaction, kind: Kind, ref: string, op
     return report(tx, id, outcome, "applied");
   }
   const inherited = kind === "cherry-pick" ? provenanceOf(source) : {};
-  const commit = await writeCommit(ws, {
+  const commit = await writeCommit(ctx, {
     ...inherited,
     tree: editTree(ours, changes),
     parents: [head.commitId],
@@ -133,12 +133,12 @@ async function start(ws: Workspace, tx: Transaction, kind: Kind, ref: string, op
   return report(tx, id, outcome, commit);
 }
 
-async function resume(ws: Workspace, tx: Transaction, kind: Kind, { abort, message }: PickOptions) {
+async function resume(ctx: OperationContext, tx: Transaction, kind: Kind, { abort, message }: PickOptions) {
   const current = requireInProgress(tx, kind);
   if (abort) {
     abortPending(tx, current);
     return report(tx, current.pending?.theirs_commit ?? null, NOTHING_MERGED, "aborted");
   }
-  const { commit, pending } = await concludePending(ws, tx, current, { message });
+  const { commit, pending } = await concludePending(ctx, tx, current, { message });
   return report(tx, pending.theirs_commit, NOTHING_MERGED, commit);
 }

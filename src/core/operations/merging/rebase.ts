@@ -1,6 +1,6 @@
 import { shortId, subjectOf } from "../../../common/abbreviate.ts";
-import type { Workspace } from "../../context/operation-context.ts";
-import { formatJson, parseProgress } from "../../disk/documents.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
+import { formatJson, parseStateRecord } from "../../disk/documents.ts";
 import { listPaths, refusal } from "../../errors.ts";
 import { provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { resolveRevision } from "../../history/revision.ts";
@@ -10,16 +10,16 @@ import { clearPending, requireIdle } from "../../merge/pending.ts";
 import { pendingOf } from "../../merge/python-merge.ts";
 import {
   applyOutcome,
+  type MergeOutcome,
   mergeContext,
   NOTHING_MERGED,
-  type Outcome,
   reportOutcome,
   stopOnConflicts,
   threeWay,
 } from "../../merge/three-way.ts";
 import { ancestorsOf, isAncestor, mergeBases, newestFirst } from "../../model/graph.ts";
 import { diffTrees, editTree, entryOf, type Tree } from "../../model/tree.ts";
-import type { Pending } from "../../repository/merge-state.ts";
+import type { PendingMerge } from "../../repository/merge-state.ts";
 import type { RebaseState } from "../../repository/rebase-state.ts";
 import { REBASE_RECORD, rebaseStateSchema } from "../../repository/rebase-state.ts";
 import { readHead, requireHeadCommit } from "../../repository/refs.ts";
@@ -37,7 +37,7 @@ export interface RebaseOptions {
   readonly skip?: boolean;
 }
 
-export function rebase(ws: Workspace, options: RebaseOptions) {
+export function rebase(ctx: OperationContext, options: RebaseOptions) {
   const { upstream, abort, skip } = options;
   const step = abort ? "abort" : skip ? "skip" : "continue";
   if ([upstream, abort, skip, options.continue].filter(Boolean).length !== 1) {
@@ -47,10 +47,10 @@ export function rebase(ws: Workspace, options: RebaseOptions) {
       "See `muse rebase --help`.",
     );
   }
-  return transact(ws, `rebase ${upstream ?? `--${step}`}`, (tx) =>
+  return transact(ctx, `rebase ${upstream ?? `--${step}`}`, (tx) =>
     upstream === undefined
-      ? resume(ws, tx, step)
-      : startRebase(ws, tx, resolveRevision(ws.repo, upstream), upstream, options),
+      ? resume(ctx, tx, step)
+      : startRebase(ctx, tx, resolveRevision(ctx.repo, upstream), upstream, options),
   );
 }
 
@@ -59,14 +59,14 @@ export function rebase(ws: Workspace, options: RebaseOptions) {
  * the user's own, though a forced push has taken it away since.
  */
 export async function startRebase(
-  ws: Workspace,
+  ctx: OperationContext,
   tx: Transaction,
   upstream: string,
   label: string,
   options: RebaseOptions,
   pastTips: readonly string[] = [],
 ) {
-  const { repo } = ws;
+  const { repo } = ctx;
   requireIdle(tx);
   const head = requireHeadCommit(tx);
   const onto = options.onto === undefined ? upstream : resolveRevision(repo, options.onto);
@@ -76,7 +76,7 @@ export async function startRebase(
   const withdrawn = ahead.filter(({ id }) => onceUpstream.has(id));
   if (withdrawn.length > 0) {
     const lines = withdrawn.map(({ id }) => `${shortId(id)} ${subjectOf(repo.commits.read(id).message)}`);
-    ws.task.warn(
+    ctx.task.warn(
       `A forced push took these commits off ${label}, so they are not replayed:${listPaths(lines)}\n` +
         "`muse cherry-pick ID` brings one back.",
     );
@@ -95,12 +95,12 @@ export async function startRebase(
   if (!squash && withdrawn.length === 0 && onto === upstream && isAncestor(repo.commits, onto, head.commitId))
     return report(tx, state, "up_to_date");
   if (!squash && state.remaining.length < own.length) {
-    ws.task.warn("Merge commits are not replayed, so edits made only in them are left out. --squash keeps those.");
+    ctx.task.warn("Merge commits are not replayed, so edits made only in them are left out. --squash keeps those.");
   }
   const squashed = squash
     ? { bases: mergeBases(repo.commits, [head.commitId], upstream), message: options.message }
     : undefined;
-  return replay(ws, tx, state, repo.treeOf(head.commitId), { squashed });
+  return replay(ctx, tx, state, repo.treeOf(head.commitId), { squashed });
 }
 
 /**
@@ -108,24 +108,24 @@ export async function startRebase(
  * first conflict. `onDisk` is the tree that the disk is taken to hold.
  */
 async function replay(
-  ws: Workspace,
+  ctx: OperationContext,
   tx: Transaction,
   state: RebaseState,
   onDisk: Tree,
-  { earlier, squashed }: { earlier?: Pending; squashed?: { bases: readonly string[]; message?: string } },
+  { earlier, squashed }: { earlier?: PendingMerge; squashed?: { bases: readonly string[]; message?: string } },
 ) {
-  const { repo } = ws;
-  const shared = mergeContext(ws, "");
+  const { repo } = ctx;
+  const shared = mergeContext(ctx, "");
   let total = NOTHING_MERGED;
   for (const id of [...state.remaining]) {
-    ws.task.progress("Replaying commits", state.completed.length, state.completed.length + state.remaining.length);
+    ctx.task.progress("Replaying commits", state.completed.length, state.completed.length + state.remaining.length);
     const tip = state.completed.at(-1) ?? state.onto;
     const source = repo.commits.read(id);
     const label = shortId(id);
     const context = { ...shared, labels: { ours: state.onto_name ?? shortId(state.onto), theirs: label } };
     const base = squashed ? await baseTree(context, repo, squashed.bases) : repo.treeOf(source.parent_commit_id);
-    const ours = await treeWithModes(ws, tip);
-    const outcome = await threeWay(ws, context, { base, ours, theirs: repo.treeOf(id) });
+    const ours = await treeWithModes(ctx, tip);
+    const outcome = await threeWay(ctx, context, { base, ours, theirs: repo.treeOf(id) });
     const tree = editTree(ours, outcome.changes);
     const message = squashed?.message ?? source.message;
     total = {
@@ -145,7 +145,7 @@ async function replay(
       tx.writeRecord(REBASE_RECORD, formatJson(state));
       return report(tx, state, "conflict", total);
     }
-    await finishStep(ws, state, tree, message);
+    await finishStep(ctx, state, tree, message);
   }
   const tip = state.completed.at(-1) ?? state.onto;
   updateFiles(tx, diffTrees(onDisk, repo.treeOf(tip)));
@@ -159,8 +159,8 @@ async function replay(
 }
 
 /** Commits the first remaining step. As in git, one that the new base has made empty is dropped. */
-async function finishStep(ws: Workspace, state: RebaseState, tree: Tree, message: string): Promise<void> {
-  const { repo } = ws;
+async function finishStep(ctx: OperationContext, state: RebaseState, tree: Tree, message: string): Promise<void> {
+  const { repo } = ctx;
   const id = state.remaining.shift();
   if (id === undefined) return;
   const source = repo.commits.read(id);
@@ -172,17 +172,17 @@ async function finishStep(ws: Workspace, state: RebaseState, tree: Tree, message
     diffTrees(repo.treeOf(source.parent_commit_id), repo.treeOf(id)).length === 0;
   if (changes.length === 0 && !bornEmpty) return;
   const branch = state.original_branch || null;
-  const commit = await writeCommit(ws, { ...provenanceOf(source), tree, parents: [tip], branch, message, changes });
+  const commit = await writeCommit(ctx, { ...provenanceOf(source), tree, parents: [tip], branch, message, changes });
   state.completed.push(commit.commit_id);
 }
 
-async function resume(ws: Workspace, tx: Transaction, step: "abort" | "skip" | "continue") {
+async function resume(ctx: OperationContext, tx: Transaction, step: "abort" | "skip" | "continue") {
   const current = requireInProgress(tx, "rebase");
-  const state = parseProgress(tx.readRecord(REBASE_RECORD) ?? "", rebaseStateSchema, `.muse/${REBASE_RECORD}`);
+  const state = parseStateRecord(tx.readRecord(REBASE_RECORD) ?? "", rebaseStateSchema, `.muse/${REBASE_RECORD}`);
   if (step === "abort") {
     // Python may have written the commits that it replayed, and has no record of the files that it changed.
     const written = current.pending === null && state.completed.length > 0;
-    if (written) await takeBackReplayed(ws, tx, state);
+    if (written) await takeBackReplayed(ctx, tx, state);
     abortPending(tx, current);
     tx.writeRecord(REBASE_RECORD, null);
     return report(tx, state, "aborted");
@@ -194,12 +194,12 @@ async function resume(ws: Workspace, tx: Transaction, step: "abort" | "skip" | "
       "Run `muse rebase --abort`.",
     );
   }
-  const pending = await pendingOf(ws, tx, current);
-  const ours = await treeWithModes(ws, pending.ours_commit);
+  const pending = await pendingOf(ctx, tx, current);
+  const ours = await treeWithModes(ctx, pending.ours_commit);
   if (step === "continue") {
-    const tree = await resolvedTree(ws, tx, pending);
-    await finishStep(ws, state, tree, pending.message);
-    return replay(ws, tx, state, tree, { earlier: pending });
+    const tree = await resolvedTree(ctx, tx, pending);
+    await finishStep(ctx, state, tree, pending.message);
+    return replay(ctx, tx, state, tree, { earlier: pending });
   }
   const touched = new Set([...pending.result, ...pending.conflicts].map(({ path }) => path));
   updateFiles(
@@ -208,13 +208,13 @@ async function resume(ws: Workspace, tx: Transaction, step: "abort" | "skip" | "
     true,
   );
   state.remaining.shift();
-  return replay(ws, tx, state, ours, { earlier: pending });
+  return replay(ctx, tx, state, ours, { earlier: pending });
 }
 
 /** Restores the files that still hold just what the last replayed commit has. */
-async function takeBackReplayed(ws: Workspace, tx: Transaction, state: RebaseState): Promise<void> {
-  const replayed = ws.repo.treeOf(state.completed.at(-1) ?? state.onto);
-  const { changes } = await captureWorktree(ws, readHead(tx).commitId, { store: false });
+async function takeBackReplayed(ctx: OperationContext, tx: Transaction, state: RebaseState): Promise<void> {
+  const replayed = ctx.repo.treeOf(state.completed.at(-1) ?? state.onto);
+  const { changes } = await captureWorktree(ctx, readHead(tx).commitId, { store: false });
   const written = changes.filter(({ path, after }) => after?.id === replayed.files.get(path));
   tx.files.add(written.map(({ path, before, after }) => ({ path, before: after, after: before })));
 }
@@ -223,7 +223,7 @@ function report(
   tx: Transaction,
   state: RebaseState,
   action: "rebase" | "squash_rebase" | "up_to_date" | "conflict" | "aborted",
-  outcome: Outcome = NOTHING_MERGED,
+  outcome: MergeOutcome = NOTHING_MERGED,
 ) {
   const { branch, commitId } = readHead(tx);
   const tip = action === "conflict" ? null : commitId;

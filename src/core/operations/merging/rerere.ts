@@ -1,4 +1,4 @@
-import { pathFromRoot, type Workspace } from "../../context/operation-context.ts";
+import { type OperationContext, pathFromRoot } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { requireInProgress, storeWorkingFile } from "../../merge/conclude.ts";
 import type { Versions } from "../../merge/conflict.ts";
@@ -12,7 +12,7 @@ import { writeResolution } from "./resolve.ts";
 
 const UNRESOLVED_DAYS = 60;
 
-export function rerereList({ repo }: Workspace) {
+export function rerereList({ repo }: OperationContext) {
   return listRerere(repo).map(({ base_id: _, ...entry }) => ({
     ...entry,
     has_resolution: entry.resolution_id !== null,
@@ -20,7 +20,7 @@ export function rerereList({ repo }: Workspace) {
 }
 
 /** The open conflicts, and whether each has a recorded resolution. */
-export function rerereStatus({ repo }: Workspace) {
+export function rerereStatus({ repo }: OperationContext) {
   const current = readInProgress(repo, repo.root);
   let open: Versions[] = current?.pending ? unresolved(repo.root, current.pending) : [];
   if (current?.pending === null && current.state !== null) {
@@ -40,8 +40,8 @@ export function rerereStatus({ repo }: Workspace) {
   }));
 }
 
-export async function rerereApply(ws: Workspace, { dry_run = false }: { readonly dry_run?: boolean }) {
-  const open = rerereStatus(ws);
+export async function rerereApply(ctx: OperationContext, { dry_run = false }: { readonly dry_run?: boolean }) {
+  const open = rerereStatus(ctx);
   const applied = open.filter(({ has_resolution }) => has_resolution).map(({ path }) => path);
   if (applied.length === 0) {
     throw refusal(
@@ -52,10 +52,10 @@ export async function rerereApply(ws: Workspace, { dry_run = false }: { readonly
   }
   if (dry_run)
     return { applied, conflicts: open.map(({ path }) => path).filter((path) => !applied.includes(path)), dry_run };
-  return transact(ws, "rerere apply", async (tx) => {
-    const pending = await pendingOf(ws, tx, requireInProgress(tx));
+  return transact(ctx, "rerere apply", async (tx) => {
+    const pending = await pendingOf(ctx, tx, requireInProgress(tx));
     for (const conflict of pending.conflicts.filter(({ path }) => applied.includes(path))) {
-      const after = recordedResolution(ws.repo, conflict);
+      const after = recordedResolution(ctx.repo, conflict);
       if (after === null) continue;
       writeResolution(tx, pending, [{ path: conflict.path, after }]);
       conflict.resolved = true;
@@ -66,20 +66,24 @@ export async function rerereApply(ws: Workspace, { dry_run = false }: { readonly
 }
 
 /** Notes the current conflicts, with the resolutions of those that are settled, before the merge is concluded. */
-export function rerereRecord(ws: Workspace) {
-  return transact(ws, "rerere record", async (tx) => {
-    const pending = await pendingOf(ws, tx, requireInProgress(tx));
+export function rerereRecord(ctx: OperationContext) {
+  return transact(ctx, "rerere record", async (tx) => {
+    const pending = await pendingOf(ctx, tx, requireInProgress(tx));
     const open = stillOpen(tx, pending);
     const recordable = pending.conflicts.filter((conflict) => fingerprintFor(conflict) !== null);
     for (const conflict of recordable)
-      recordConflict(tx, conflict, open.includes(conflict) ? null : storeWorkingFile(ws, tx, conflict.path));
+      recordConflict(tx, conflict, open.includes(conflict) ? null : storeWorkingFile(ctx, tx, conflict.path));
     return { recorded: recordable.map(({ path }) => path) };
   });
 }
 
-function forgetWhere(ws: Workspace, command: string, test: (entry: ReturnType<typeof listRerere>[number]) => boolean) {
-  return transact(ws, `rerere ${command}`, (tx) => {
-    const forgotten = listRerere(ws.repo)
+function forgetWhere(
+  ctx: OperationContext,
+  command: string,
+  test: (entry: ReturnType<typeof listRerere>[number]) => boolean,
+) {
+  return transact(ctx, `rerere ${command}`, (tx) => {
+    const forgotten = listRerere(ctx.repo)
       .filter(test)
       .map(({ fingerprint }) => fingerprint);
     for (const fingerprint of forgotten) forgetRecord(tx, fingerprint);
@@ -88,25 +92,25 @@ function forgetWhere(ws: Workspace, command: string, test: (entry: ReturnType<ty
 }
 
 /** Each target is a path, or four or more digits of a fingerprint. */
-export function rerereForget(ws: Workspace, { targets }: { readonly targets: readonly string[] }) {
-  const entries = listRerere(ws.repo);
+export function rerereForget(ctx: OperationContext, { targets }: { readonly targets: readonly string[] }) {
+  const entries = listRerere(ctx.repo);
   // A merge prints paths from the root, and the user may paste one in another folder.
   const pathOf = (target: string) =>
-    entries.some(({ path }) => path === pathFromRoot(ws, target)) ? pathFromRoot(ws, target) : target;
+    entries.some(({ path }) => path === pathFromRoot(ctx, target)) ? pathFromRoot(ctx, target) : target;
   const named = (target: string) => (entry: { fingerprint: string; path: string }) =>
     (target.length >= 4 && entry.fingerprint.startsWith(target)) || entry.path === pathOf(target);
   const unknown = targets.find((target) => !entries.some(named(target)));
   if (unknown !== undefined)
     throw refusal("no-resolution", `Nothing is recorded for "${unknown}".`, "`muse rerere list` lists the records.");
-  return forgetWhere(ws, `forget ${targets.join(" ")}`, (entry) => targets.some((target) => named(target)(entry)));
+  return forgetWhere(ctx, `forget ${targets.join(" ")}`, (entry) => targets.some((target) => named(target)(entry)));
 }
 
-export const rerereClear = (ws: Workspace) => forgetWhere(ws, "clear", () => true);
+export const rerereClear = (ctx: OperationContext) => forgetWhere(ctx, "clear", () => true);
 
-export function rerereGc(ws: Workspace) {
+export function rerereGc(ctx: OperationContext) {
   const cutoff = Date.now() - UNRESOLVED_DAYS * 86_400_000;
   return forgetWhere(
-    ws,
+    ctx,
     "gc",
     ({ resolution_id, recorded_at }) => resolution_id === null && Date.parse(recorded_at) < cutoff,
   );

@@ -1,4 +1,4 @@
-import { pathFromRoot, type Workspace } from "../../context/operation-context.ts";
+import { type OperationContext, pathFromRoot } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { isSafePath, isWithin } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
@@ -10,7 +10,7 @@ import { pendingOf } from "../../merge/python-merge.ts";
 import { mergeContext } from "../../merge/three-way.ts";
 import { type Edit, editTree } from "../../model/tree.ts";
 import type { Side } from "../../plugin-api/contract.ts";
-import type { Conflict, Pending } from "../../repository/merge-state.ts";
+import type { Conflict, PendingMerge } from "../../repository/merge-state.ts";
 import { hasConflictMarkers } from "../../text/merge-text.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 
@@ -22,23 +22,23 @@ export interface ResolveOptions {
   readonly force?: boolean;
 }
 
-export function resolve(ws: Workspace, options: ResolveOptions) {
+export function resolve(ctx: OperationContext, options: ResolveOptions) {
   const { take, paths } = options;
   if (take === "done" && options.conflict !== undefined) throw refusal("usage", "--conflict needs --ours or --theirs.");
-  return transact(ws, `resolve ${paths.join(" ")} --${take}`, async (tx) => {
-    const pending = await pendingOf(ws, tx, requireInProgress(tx));
+  return transact(ctx, `resolve ${paths.join(" ")} --${take}`, async (tx) => {
+    const pending = await pendingOf(ctx, tx, requireInProgress(tx));
     const chosen = new Set<Conflict>();
     const extra = [];
     for (const typed of paths) {
-      const selected = pathspec(ws, [typed]);
+      const selected = pathspec(ctx, [typed]);
       const matches = pending.conflicts.filter(({ path, aside = path }) => selected(path) || selected(aside));
       for (const conflict of matches) chosen.add(conflict);
-      if (matches.length === 0) extra.push(includeFile(ws, tx, pending, typed, take));
+      if (matches.length === 0) extra.push(includeFile(ctx, tx, pending, typed, take));
     }
     for (const conflict of chosen) {
-      if (take === "done") acceptAsIs(ws, tx, pending, conflict, options.force === true);
-      else if (options.conflict === undefined) takeVersion(ws, tx, pending, conflict, take);
-      else await takeClash(ws, tx, pending, conflict, take, options.conflict);
+      if (take === "done") acceptAsIs(ctx, tx, pending, conflict, options.force === true);
+      else if (options.conflict === undefined) takeVersion(ctx, tx, pending, conflict, take);
+      else await takeClash(ctx, tx, pending, conflict, take, options.conflict);
     }
     savePending(tx, pending);
     const resolved = [...[...chosen].filter(({ resolved }) => resolved).map(({ path }) => path), ...extra];
@@ -47,18 +47,24 @@ export function resolve(ws: Workspace, options: ResolveOptions) {
 }
 
 /** Sets files in both the working tree and the merge result. What they held is kept for `undo`. */
-export function writeResolution(tx: Transaction, pending: Pending, edits: readonly Edit[]): void {
+export function writeResolution(tx: Transaction, pending: PendingMerge, edits: readonly Edit[]): void {
   tx.files.add(edits.map((edit) => ({ ...edit, before: null, force: true })));
   const byPath = (list: readonly Edit[]) => [...new Map(list.map((edit) => [edit.path, edit])).values()];
   pending.result = byPath([...pending.result, ...edits]);
   pending.restore = byPath([...tx.files.displaced(), ...pending.restore]);
 }
 
-function takeVersion(ws: Workspace, tx: Transaction, pending: Pending, conflict: Conflict, side: Side): void {
+function takeVersion(
+  ctx: OperationContext,
+  tx: Transaction,
+  pending: PendingMerge,
+  conflict: Conflict,
+  side: Side,
+): void {
   const { path, aside } = conflict;
   const edits = [{ path, after: conflict[side] }];
   if (aside !== undefined) {
-    const result = editTree(ws.repo.treeOf(pending.ours_commit), pending.result);
+    const result = editTree(ctx.repo.treeOf(pending.ours_commit), pending.result);
     const buried =
       conflict[side] === null
         ? []
@@ -85,32 +91,38 @@ export function choicesWith(conflict: Conflict, side: Side, id: string): Conflic
 }
 
 async function takeClash(
-  ws: Workspace,
+  ctx: OperationContext,
   tx: Transaction,
-  pending: Pending,
+  pending: PendingMerge,
   conflict: Conflict,
   side: Side,
   id: string,
 ): Promise<void> {
   const choices = choicesWith(conflict, side, id);
   const written = pending.result.find(({ path }) => path === conflict.path)?.after ?? conflict.ours;
-  if (storeWorkingFile(ws, tx, conflict.path)?.id !== written?.id) {
-    ws.task.warn(`Your edits to ${conflict.path} since the merge were replaced. \`muse undo\` brings them back.`);
+  if (storeWorkingFile(ctx, tx, conflict.path)?.id !== written?.id) {
+    ctx.task.warn(`Your edits to ${conflict.path} since the merge were replaced. \`muse undo\` brings them back.`);
   }
   conflict.choices = choices;
-  const outcome = await mergeFile(mergeContext(ws, pending.label), conflict, conflict.choices);
+  const outcome = await mergeFile(mergeContext(ctx, pending.label), conflict, conflict.choices);
   writeResolution(tx, pending, [{ path: conflict.path, after: outcome.entry }]);
   conflict.clashes = outcome.conflict?.clashes ?? [];
   conflict.markers = outcome.conflict?.markers ?? false;
   conflict.resolved = outcome.conflict === undefined;
 }
 
-function acceptAsIs(ws: Workspace, tx: Transaction, pending: Pending, conflict: Conflict, force: boolean): void {
+function acceptAsIs(
+  ctx: OperationContext,
+  tx: Transaction,
+  pending: PendingMerge,
+  conflict: Conflict,
+  force: boolean,
+): void {
   // Taking over from Python plans markers that the user has not seen; they mean the file that is on disk.
   const onDisk = conflict.markers ? tx.files.displaced().filter(({ path }) => path === conflict.path) : [];
   if (onDisk.length > 0) writeResolution(tx, pending, onDisk);
-  const entry = conflict.markers && !force ? storeWorkingFile(ws, tx, conflict.path) : null;
-  if (entry !== null && hasConflictMarkers(ws.repo.objects.read(entry.id))) {
+  const entry = conflict.markers && !force ? storeWorkingFile(ctx, tx, conflict.path) : null;
+  if (entry !== null && hasConflictMarkers(ctx.repo.objects.read(entry.id))) {
     throw refusal(
       "unresolved-conflicts",
       `${conflict.path} still has conflict markers.`,
@@ -122,15 +134,15 @@ function acceptAsIs(ws: Workspace, tx: Transaction, pending: Pending, conflict: 
 
 /** `--done` on a file with no conflict makes its edits part of the merge, for fixes that the merge calls for. */
 function includeFile(
-  ws: Workspace,
+  ctx: OperationContext,
   tx: Transaction,
-  pending: Pending,
+  pending: PendingMerge,
   typed: string,
   take: ResolveOptions["take"],
 ): string {
-  const path = pathFromRoot(ws, typed);
-  const after = take === "done" && isSafePath(path) ? storeWorkingFile(ws, tx, path) : null;
-  const result = editTree(ws.repo.treeOf(pending.ours_commit), pending.result);
+  const path = pathFromRoot(ctx, typed);
+  const after = take === "done" && isSafePath(path) ? storeWorkingFile(ctx, tx, path) : null;
+  const result = editTree(ctx.repo.treeOf(pending.ours_commit), pending.result);
   if (take !== "done" || (after === null && !result.files.has(path))) {
     throw refusal("unknown-path", `${typed} has no conflict.`, "`muse status` lists the files that do.");
   }

@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
 import { checkPath, sortedPaths } from "../../disk/paths.ts";
@@ -54,19 +54,19 @@ function select(records: Records, index = 0): StashEntry {
 }
 
 export function stashPush(
-  ws: Workspace,
+  ctx: OperationContext,
   options: { readonly message?: string; readonly tracked_only?: boolean; readonly paths?: readonly string[] },
 ) {
-  return transact(ws, "stash push", async (tx) => {
-    const { repo } = ws;
+  return transact(ctx, "stash push", async (tx) => {
+    const { repo } = ctx;
     requireIdle(tx);
     const head = requireHeadCommit(tx);
-    const selected = pathspec(ws, options.paths);
+    const selected = pathspec(ctx, options.paths);
     const stage = [...readStage(tx)];
     const staged = new Map(stage.filter(([path]) => selected(path)));
     const { files } = repo.treeOf(head.commitId);
     const only = (path: string) => selected(path) && (!options.tracked_only || files.has(path) || staged.has(path));
-    const { base, changes } = await captureWorktree(ws, head.commitId, { store: true, rescan: "small", only });
+    const { base, changes } = await captureWorktree(ctx, head.commitId, { store: true, rescan: "small", only });
     if (changes.length + staged.size === 0)
       throw refusal("nothing-to-stash", "There are no changes to stash.", "`muse status` shows the state.");
     for (const { after } of changes) if (after !== null) repo.objects.keep(after.id);
@@ -89,7 +89,7 @@ export function stashPush(
     };
     const text = formatStash([entry, ...readStash(tx)]);
     if (text.length > PYTHON_LIMIT_BYTES)
-      ws.task.warn("The stash is now over 64 MiB. Python Muse takes it for empty, and would overwrite it.");
+      ctx.task.warn("The stash is now over 64 MiB. Python Muse takes it for empty, and would overwrite it.");
     tx.writeRecord(STASH_RECORD, text);
     tx.writeRecord(sidecarRecord(entry), formatSidecar(sidecar));
     tx.writeStage(new Map(stage.filter(([path]) => !staged.has(path))));
@@ -99,12 +99,12 @@ export function stashPush(
   });
 }
 
-export function stashList({ repo }: Workspace) {
+export function stashList({ repo }: OperationContext) {
   return readStash(repo).map((entry, index) => describe(repo, entry, index));
 }
 
-export async function stashShow(ws: Workspace, options: Selection & ReportOptions) {
-  const { repo } = ws;
+export async function stashShow(ctx: OperationContext, options: Selection & ReportOptions) {
+  const { repo } = ctx;
   const entry = select(repo, options.index);
   const sidecar = readSidecar(repo, entry);
   const base = stashBase(repo, entry, sidecar) ?? readHead(repo).commitId;
@@ -112,20 +112,20 @@ export async function stashShow(ws: Workspace, options: Selection & ReportOption
   return {
     ...describe(repo, entry, options.index ?? 0),
     base_commit: base,
-    ...(await reportChanges(ws, repo.objects, changes, options)),
+    ...(await reportChanges(ctx, repo.objects, changes, options)),
   };
 }
 
-export function stashDrop(ws: Workspace, { index = 0 }: Selection) {
-  return transact(ws, `stash drop ${index}`, (tx) => {
+export function stashDrop(ctx: OperationContext, { index = 0 }: Selection) {
+  return transact(ctx, `stash drop ${index}`, (tx) => {
     // This ends a pop whose conflicts are resolved. Its record would reopen them if such a file were later removed.
-    if (readInProgress(tx, ws.repo.root) === null) clearPending(tx);
+    if (readInProgress(tx, ctx.repo.root) === null) clearPending(tx);
     return { action: "dropped" as const, ...drop(tx, index) };
   });
 }
 
-export function stashClear(ws: Workspace) {
-  return transact(ws, "stash clear", (tx) => ({ dropped: readStash(tx).map(() => drop(tx, 0)).length }));
+export function stashClear(ctx: OperationContext) {
+  return transact(ctx, "stash clear", (tx) => ({ dropped: readStash(tx).map(() => drop(tx, 0)).length }));
 }
 
 function drop(tx: Transaction, index: number) {
@@ -144,12 +144,12 @@ function drop(tx: Transaction, index: number) {
 
 /** Merges an entry into the working tree as it is, edits and all. A pop drops the entry unless there are conflicts. */
 export function stashApply(
-  ws: Workspace,
+  ctx: OperationContext,
   verb: "pop" | "apply",
   { index = 0, abort }: Selection & { readonly abort?: boolean },
 ) {
-  return transact(ws, `stash ${verb} ${abort ? "--abort" : index}`, async (tx) => {
-    const { repo } = ws;
+  return transact(ctx, `stash ${verb} ${abort ? "--abort" : index}`, async (tx) => {
+    const { repo } = ctx;
     if (abort) {
       abortPending(tx, requireInProgress(tx, "stash"));
       return { action: "aborted" as const, stash: null, paths: [], ...reportOutcome(NOTHING_MERGED) };
@@ -164,10 +164,10 @@ export function stashApply(
     const base = repo.treeOf(baseId ?? head.commitId);
 
     const touched = new Set(diffTrees(base, theirs).map(({ path }) => path));
-    const dirty = await captureWorktree(ws, head.commitId, { store: true, only: (path) => touched.has(path) });
+    const dirty = await captureWorktree(ctx, head.commitId, { store: true, only: (path) => touched.has(path) });
     for (const { after } of dirty.changes) if (after !== null) repo.objects.keep(after.id);
     const ours = editTree(dirty.base, dirty.changes);
-    const context = mergeContext(ws, "stash");
+    const context = mergeContext(ctx, "stash");
     // With no base there is no telling a stashed edit from a later commit, so every difference is the user's to settle.
     const everyPath = {
       path_pattern: "*",
@@ -178,7 +178,7 @@ export function stashApply(
       source_index: 0,
     };
     const outcome = await threeWay(
-      ws,
+      ctx,
       baseId === null ? { ...context, rules: [everyPath], guardsIncoming: true } : context,
       { base, ours, theirs },
       // Nothing is committed here, so a reused resolution is in the working tree to be checked.
@@ -191,7 +191,7 @@ export function stashApply(
       ...outcome.changes,
       ...named.map(({ path }) => ({ path, before: entryOf(ours, path), after: entryOf(ours, path) })),
     ]);
-    const staged = restoreStage(ws, tx, sidecar, base, dirty.base);
+    const staged = restoreStage(ctx, tx, sidecar, base, dirty.base);
     const paths = sortedPaths(new Set([...outcome.changes.map(({ path }) => path), ...staged]));
     const result = { stash, paths, ...reportOutcome(outcome) };
     if (outcome.conflicts.length > 0) {
@@ -208,11 +208,17 @@ export function stashApply(
  * Returns the paths that it staged. Staging a file that HEAD has changed since would undo that change at the next
  * commit, so such a file is not staged.
  */
-function restoreStage(ws: Workspace, tx: Transaction, sidecar: Sidecar | null, base: Tree, head: Tree): string[] {
+function restoreStage(
+  ctx: OperationContext,
+  tx: Transaction,
+  sidecar: Sidecar | null,
+  base: Tree,
+  head: Tree,
+): string[] {
   const stage = readStage(tx);
   const restored = (sidecar?.stage ?? []).filter(([path]) => {
     const changed = stage.has(checkPath(path)) || base.files.get(path) !== head.files.get(path);
-    if (changed) ws.task.warn(`${path} was staged in the stash, but has changed since, so it is not staged now.`);
+    if (changed) ctx.task.warn(`${path} was staged in the stash, but has changed since, so it is not staged now.`);
     return !changed;
   });
   if (restored.length > 0) tx.writeStage(new Map([...stage, ...restored]));

@@ -1,7 +1,7 @@
 import { shortId } from "../../../common/abbreviate.ts";
 import { ARCHIVE_FORMATS, type ArchiveFormat } from "../../archives/archive-formats.ts";
-import { deliver, type Endpoints, type OutputKind } from "../../archives/endpoints.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import { type CommandIo, type OutputKind, writeOutput } from "../../archives/command-io.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { isSafePath, sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
@@ -18,28 +18,32 @@ interface ArchiveOptions {
   readonly prefix?: string;
 }
 
-export async function archive(ws: Workspace, ends: Endpoints, options: ArchiveOptions & { readonly ref?: string }) {
-  const { repo } = ws;
+export async function archive(
+  ctx: OperationContext,
+  io: CommandIo,
+  options: ArchiveOptions & { readonly ref?: string },
+) {
+  const { repo } = ctx;
   const commit_id = resolveRevision(repo, options.ref ?? "HEAD");
   const { snapshotId, time } = repo.commits.node(commit_id);
-  const written = await writeArchive(ws, ends, { id: commit_id, tree: repo.treeOf(commit_id), time }, options);
+  const written = await writeArchive(ctx, io, { id: commit_id, tree: repo.treeOf(commit_id), time }, options);
   return { commit_id, snapshot_id: snapshotId, ...written };
 }
 
 export async function exportSnapshot(
-  ws: Workspace,
-  ends: Endpoints,
+  ctx: OperationContext,
+  io: CommandIo,
   options: ArchiveOptions & { readonly snapshot: string },
 ) {
-  const named = resolveSnapshot(ws.repo, options.snapshot);
-  const tree = treeOfSnapshot(ws.repo, named);
-  const time = Date.parse(ws.repo.snapshots.readRecord(named.id).created_at) || 0;
-  return { snapshot_id: named.id, ...(await writeArchive(ws, ends, { id: named.id, tree, time }, options)) };
+  const named = resolveSnapshot(ctx.repo, options.snapshot);
+  const tree = treeOfSnapshot(ctx.repo, named);
+  const time = Date.parse(ctx.repo.snapshots.readRecord(named.id).created_at) || 0;
+  return { snapshot_id: named.id, ...(await writeArchive(ctx, io, { id: named.id, tree, time }, options)) };
 }
 
 async function writeArchive(
-  { repo, task }: Workspace,
-  ends: Endpoints,
+  { repo, task }: OperationContext,
+  io: CommandIo,
   { id, tree, time }: { id: string; tree: Tree; time: number },
   { output, prefix = "", format = /\.zip$/i.test(output ?? "") ? "zip" : "tar.gz" }: ArchiveOptions,
 ) {
@@ -58,7 +62,7 @@ async function writeArchive(
     };
   });
   const chunks = await ARCHIVE_FORMATS[format](members, new Date(time));
-  const written = await deliver(ends, output ?? `${shortId(id)}.${format}`, chunks, ARCHIVE);
+  const written = await writeOutput(io, output ?? `${shortId(id)}.${format}`, chunks, ARCHIVE);
   return { format, file_count: members.length, ...written };
 }
 

@@ -1,6 +1,6 @@
 import { type Contents, type Encoding, encodeBundle } from "../../archives/bundle/writer.ts";
-import { deliver, type Endpoints, type OutputKind, STREAM } from "../../archives/endpoints.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import { type CommandIo, type OutputKind, STREAM, writeOutput } from "../../archives/command-io.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { ancestorsOf } from "../../model/graph.ts";
 import { EMPTY_ID } from "../../model/ids.ts";
@@ -19,24 +19,34 @@ interface PackOptions {
   readonly encoding?: Encoding;
 }
 
-export async function createBundle(ws: Workspace, ends: Endpoints, options: PackOptions & { readonly file: string }) {
-  const contents = select(ws, options);
-  const written = await write(ws, ends, options.file, contents, options.encoding);
+export async function createBundle(
+  ctx: OperationContext,
+  io: CommandIo,
+  options: PackOptions & { readonly file: string },
+) {
+  const contents = select(ctx, options);
+  const written = await write(ctx, io, options.file, contents, options.encoding);
   return { ...written, branch_heads: Object.fromEntries(contents.heads) };
 }
 
 /** A pack is a bundle that names no branches. */
-export function packObjects(ws: Workspace, ends: Endpoints, options: PackOptions) {
-  return write(ws, ends, STREAM, { ...select(ws, options), heads: undefined }, options.encoding);
+export function packObjects(ctx: OperationContext, io: CommandIo, options: PackOptions) {
+  return write(ctx, io, STREAM, { ...select(ctx, options), heads: undefined }, options.encoding);
 }
 
-async function write(ws: Workspace, ends: Endpoints, file: string, contents: Contents, encoding: Encoding = "json") {
-  const written = await deliver(ends, file, await encodeBundle(ws.repo, ws.task, contents, encoding), BUNDLE);
+async function write(
+  ctx: OperationContext,
+  io: CommandIo,
+  file: string,
+  contents: Contents,
+  encoding: Encoding = "json",
+) {
+  const written = await writeOutput(io, file, await encodeBundle(ctx.repo, ctx.task, contents, encoding), BUNDLE);
   const { commits, snapshots, objects } = contents;
   return { ...written, encoding, commits: commits.length, snapshots: snapshots.length, objects: objects.length };
 }
 
-function select({ repo, task }: Workspace, { refs = [], have = [], all }: PackOptions) {
+function select({ repo, task }: OperationContext, { refs = [], have = [], all }: PackOptions) {
   const resolve = (revision: string) => resolveRevision(repo, revision);
   const branches = listBranches(repo);
   const named = [...refs.map(resolve), ...(all ? branches.values() : [])];

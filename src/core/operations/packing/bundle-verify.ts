@@ -1,13 +1,13 @@
 import { Bundle, type Fault, MAX_FAULTS } from "../../archives/bundle/bundle.ts";
-import { type Endpoints, withSource } from "../../archives/endpoints.ts";
+import { type CommandIo, withInputFile } from "../../archives/command-io.ts";
 import { EMPTY_ID } from "../../model/ids.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { describeGap, type Gap, gapsIn } from "../../validation/completeness.ts";
 
 /** Opens a bundle, and refuses it whole if any entry is damaged or unsafe. */
-export function withSoundBundle<T>(ends: Endpoints, file: string, work: (bundle: Bundle) => T | Promise<T>) {
-  return withSource(ends, file, (source) => {
-    const bundle = new Bundle(source, ends.task);
+export function withVerifiedBundle<T>(io: CommandIo, file: string, work: (bundle: Bundle) => T | Promise<T>) {
+  return withInputFile(io, file, (source) => {
+    const bundle = new Bundle(source, io.task);
     for (const { error } of bundle.faults) throw error;
     return work(bundle);
   });
@@ -15,14 +15,14 @@ export function withSoundBundle<T>(ends: Endpoints, file: string, work: (bundle:
 
 export const tipsOf = (bundle: Bundle) => [...bundle.heads.values(), ...bundle.commits.keys()];
 
-export function listHeads(ends: Endpoints, file: string) {
-  return withSoundBundle(ends, file, ({ heads }) => Object.fromEntries(heads));
+export function listHeads(io: CommandIo, file: string) {
+  return withVerifiedBundle(io, file, ({ heads }) => Object.fromEntries(heads));
 }
 
 /** Whether the bundle is sound and, given a repository, could be imported there. */
-export function verifyBundle(repo: Repository | null, ends: Endpoints, file: string) {
-  return withSource(ends, file, (source) => {
-    const bundle = new Bundle(source, ends.task);
+export function verifyBundle(repo: Repository | null, io: CommandIo, file: string) {
+  return withInputFile(io, file, (source) => {
+    const bundle = new Bundle(source, io.task);
     const gaps = gapsOf(repo, bundle);
     const { failures, ...counts } = report(bundle, repo === null ? gaps.filter(({ kind }) => kind !== "commit") : gaps);
     return {
@@ -34,9 +34,9 @@ export function verifyBundle(repo: Repository | null, ends: Endpoints, file: str
 }
 
 /** A pack may be any slice of history, so its parents are not looked for. */
-export function verifyPack(repo: Repository | null, ends: Endpoints, file: string) {
-  return withSource(ends, file, (source) => {
-    const bundle = new Bundle(source, ends.task);
+export function verifyPack(repo: Repository | null, io: CommandIo, file: string) {
+  return withInputFile(io, file, (source) => {
+    const bundle = new Bundle(source, io.task);
     const matters = ({ kind }: Gap) => kind === "object" || (kind === "snapshot" && repo !== null);
     return report(bundle, gapsOf(repo, bundle).filter(matters));
   });

@@ -1,5 +1,5 @@
 import { shortId, subjectOf } from "../../../common/abbreviate.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
 import { statIfPresent } from "../../disk/files.ts";
 import { sortedPaths } from "../../disk/paths.ts";
@@ -9,70 +9,80 @@ import type { Manifest } from "../../model/manifest.ts";
 import { editTree } from "../../model/tree.ts";
 import { readHead } from "../../repository/refs.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { type Checkpoint, checkpointRecord, listCheckpoints, readCheckpoint } from "../../repository/snapshot-notes.ts";
+import {
+  listSnapshotNotes,
+  readSnapshotNote,
+  type SnapshotNote,
+  snapshotNoteRecord,
+} from "../../repository/snapshot-notes.ts";
 import { timestamp } from "../../time.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { captureWorktree } from "../../working-files/capture.ts";
 
 /** Records the working tree without making a commit. */
-export function createSnapshot(ws: Workspace, { note = "" }: { readonly note?: string }) {
-  return transact(ws, `snapshot create${note && `: ${subjectOf(note)}`}`, async (tx) => {
-    const { repo } = ws;
-    const { base, changes } = await captureWorktree(ws, readHead(tx).commitId, { store: true, rescan: "small" });
+export function createSnapshot(ctx: OperationContext, { note = "" }: { readonly note?: string }) {
+  return transact(ctx, `snapshot create${note && `: ${subjectOf(note)}`}`, async (tx) => {
+    const { repo } = ctx;
+    const { base, changes } = await captureWorktree(ctx, readHead(tx).commitId, { store: true, rescan: "small" });
     for (const { after } of changes) if (after !== null) repo.objects.keep(after.id);
     const { files, executable } = editTree(base, changes);
     const created_at = timestamp();
     const snapshot_id = repo.snapshots.write(files, created_at);
-    const earlier = readCheckpoint(tx, snapshot_id)?.notes.filter((other) => other !== note) ?? [];
+    const earlier = readSnapshotNote(tx, snapshot_id)?.notes.filter((other) => other !== note) ?? [];
     const notes = note === "" ? earlier : [...earlier, note];
-    const checkpoint: Checkpoint = {
+    const snapshotNote: SnapshotNote = {
       version: 1,
       snapshot_id,
       notes,
       created_at,
       executable: sortedPaths(executable ?? []),
     };
-    tx.writeRecord(checkpointRecord(snapshot_id), formatJson(checkpoint));
-    return describe(snapshot_id, { manifest: files, created_at }, checkpoint);
+    tx.writeRecord(snapshotNoteRecord(snapshot_id), formatJson(snapshotNote));
+    return describe(snapshot_id, { manifest: files, created_at }, snapshotNote);
   });
 }
 
 /** Newest first. The files' own times choose which to read, since one manifest can be megabytes long. */
-export function listSnapshots({ repo }: Workspace, { limit = 20, explicit }: { limit?: number; explicit?: boolean }) {
-  const checkpoints = new Map(listCheckpoints(repo).map((checkpoint) => [checkpoint.snapshot_id, checkpoint]));
+export function listSnapshots(
+  { repo }: OperationContext,
+  { limit = 20, explicit }: { limit?: number; explicit?: boolean },
+) {
+  const snapshotNotes = new Map(
+    listSnapshotNotes(repo).map((snapshotNote) => [snapshotNote.snapshot_id, snapshotNote]),
+  );
   const timeOf = (id: string) =>
-    Date.parse(checkpoints.get(id)?.created_at ?? "") || (statIfPresent(repo.snapshots.pathOf(id))?.mtimeMs ?? 0);
+    Date.parse(snapshotNotes.get(id)?.created_at ?? "") || (statIfPresent(repo.snapshots.pathOf(id))?.mtimeMs ?? 0);
   return repo.snapshots
     .ids()
-    .filter((id) => !explicit || checkpoints.has(id))
+    .filter((id) => !explicit || snapshotNotes.has(id))
     .map((id) => ({ id, time: timeOf(id) }))
     .sort((a, b) => b.time - a.time)
     .slice(0, limit)
-    .map(({ id }) => describe(id, repo.snapshots.readRecord(id), checkpoints.get(id) ?? null))
+    .map(({ id }) => describe(id, repo.snapshots.readRecord(id), snapshotNotes.get(id) ?? null))
     .sort((a, b) => Number(a.created_at < b.created_at) - Number(a.created_at > b.created_at));
 }
 
-export function showSnapshot({ repo }: Workspace, { snapshot }: { readonly snapshot: string }) {
+export function showSnapshot({ repo }: OperationContext, { snapshot }: { readonly snapshot: string }) {
   const { id } = resolveSnapshot(repo, snapshot);
   const record = repo.snapshots.readRecord(id);
   const manifest = Object.fromEntries(
     sortedPaths(record.manifest.keys()).map((path) => [path, record.manifest.get(path) ?? ""]),
   );
-  return { ...describe(id, record, readCheckpoint(repo, id)), manifest };
+  return { ...describe(id, record, readSnapshotNote(repo, id)), manifest };
 }
 
 /** Takes away the mark that keeps a snapshot from `gc`. */
-export function deleteSnapshot(ws: Workspace, { snapshot }: { readonly snapshot: string }) {
-  const snapshot_id = requireCheckpoint(ws.repo, snapshot);
-  return transact(ws, `snapshot delete ${shortId(snapshot_id)}`, (tx) => {
-    tx.writeRecord(checkpointRecord(snapshot_id), null);
+export function deleteSnapshot(ctx: OperationContext, { snapshot }: { readonly snapshot: string }) {
+  const snapshot_id = requireExplicit(ctx.repo, snapshot);
+  return transact(ctx, `snapshot delete ${shortId(snapshot_id)}`, (tx) => {
+    tx.writeRecord(snapshotNoteRecord(snapshot_id), null);
     return { action: "deleted" as const, snapshot_id };
   });
 }
 
-function requireCheckpoint(repo: Repository, name: string): string {
+function requireExplicit(repo: Repository, name: string): string {
   const { id } = resolveSnapshot(repo, name);
-  if (readCheckpoint(repo, id) !== null) return id;
+  if (readSnapshotNote(repo, id) !== null) return id;
   throw refusal(
     "unknown-snapshot",
     `The snapshot ${shortId(id)} was not made by \`muse snapshot create\`.`,
@@ -80,7 +90,7 @@ function requireCheckpoint(repo: Repository, name: string): string {
   );
 }
 
-function describe(snapshot_id: string, record: { manifest: Manifest; created_at: string }, mark: Checkpoint | null) {
+function describe(snapshot_id: string, record: { manifest: Manifest; created_at: string }, mark: SnapshotNote | null) {
   return {
     snapshot_id,
     file_count: record.manifest.size,

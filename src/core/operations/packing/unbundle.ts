@@ -1,6 +1,6 @@
 import type { Bundle } from "../../archives/bundle/bundle.ts";
-import type { Endpoints } from "../../archives/endpoints.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { CommandIo } from "../../archives/command-io.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { readInProgress } from "../../merge/pending.ts";
 import { isAncestor } from "../../model/graph.ts";
 import { diffTrees } from "../../model/tree.ts";
@@ -8,10 +8,10 @@ import { branchesCheckedOutElsewhere } from "../../repository/linked-worktrees.t
 import { readBranch, readHead, remoteBranchRecord } from "../../repository/refs.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import { checkComplete, describeGap, gapsIn, storeArrivals } from "../../validation/completeness.ts";
+import { checkComplete, describeGap, gapsIn, storeIncoming } from "../../validation/completeness.ts";
 import { badData } from "../../validation/records.ts";
 import { updateFiles } from "../../working-files/update.ts";
-import { tipsOf, withSoundBundle } from "./bundle-verify.ts";
+import { tipsOf, withVerifiedBundle } from "./bundle-verify.ts";
 
 interface UnbundleOptions {
   readonly file: string;
@@ -20,16 +20,20 @@ interface UnbundleOptions {
 }
 
 /** Stores a bundle's history, then creates or fast-forwards its branches. */
-export function unbundle(ws: Workspace, ends: Endpoints, { file, no_update_refs, force = false }: UnbundleOptions) {
-  const { repo, task } = ws;
-  return withSoundBundle(ends, file, (bundle) =>
-    transact(ws, `bundle unbundle ${file}`, async (tx) => {
+export function unbundle(
+  ctx: OperationContext,
+  io: CommandIo,
+  { file, no_update_refs, force = false }: UnbundleOptions,
+) {
+  const { repo, task } = ctx;
+  return withVerifiedBundle(io, file, (bundle) =>
+    transact(ctx, `bundle unbundle ${file}`, async (tx) => {
       if (no_update_refs) {
         const [gap] = gapsIn(repo, tipsOf(bundle), bundle);
         if (gap !== undefined) task.warn(describeGap(gap));
       } else checkComplete(repo, tipsOf(bundle), bundle);
       const objects_written = await storeObjects(repo, bundle);
-      const { commits, snapshots } = storeArrivals(repo, bundle);
+      const { commits, snapshots } = storeIncoming(repo, bundle);
       const branches = [...(no_update_refs ? [] : bundle.heads)].map(([branch, id]) => adopt(tx, branch, id, force));
       return {
         commits_written: commits,

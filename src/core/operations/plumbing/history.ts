@@ -1,18 +1,18 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { mergeBases } from "../../model/graph.ts";
 import { isId } from "../../model/ids.ts";
 import { listBranches } from "../../repository/refs.ts";
 
-export function mergeBase({ repo }: Workspace, { a, b }: { readonly a: string; readonly b: string }) {
+export function mergeBase({ repo }: OperationContext, { a, b }: { readonly a: string; readonly b: string }) {
   const [commit_a, commit_b] = [resolveRevision(repo, a), resolveRevision(repo, b)];
   const [merge_base = null] = mergeBases(repo.commits, [commit_a], commit_b);
   return { commit_a, commit_b, merge_base, ...(merge_base === null && { error: "no common ancestor" }) };
 }
 
 /** Names each commit by the nearest branch. One breadth-first walk from all tips, in name order, settles ties too. */
-export function nameRev({ repo }: Workspace, { commits }: { readonly commits: readonly string[] }) {
+export function nameRev({ repo }: OperationContext, { commits }: { readonly commits: readonly string[] }) {
   const ids = commits.map((name) => (isId(name) ? name : resolveRevision(repo, name)));
   const nearest = new Map<string, { branch: string; distance: number }>();
   for (const [branch, id] of listBranches(repo)) if (!nearest.has(id)) nearest.set(id, { branch, distance: 0 });
@@ -41,7 +41,7 @@ interface GraphOptions {
 }
 
 /** Breadth-first from the tip, neither listing nor passing through `stop_at`. */
-export function commitGraph({ repo }: Workspace, { max = 10_000, ancestry_path, ...options }: GraphOptions) {
+export function commitGraph({ repo }: OperationContext, { max = 10_000, ancestry_path, ...options }: GraphOptions) {
   const tip = resolveRevision(repo, options.tip ?? "HEAD");
   const stop = options.stop_at === undefined ? null : resolveRevision(repo, options.stop_at);
   if (ancestry_path && stop === null) {

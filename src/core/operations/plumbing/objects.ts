@@ -1,5 +1,5 @@
-import { deliver, type Endpoints, STREAM, withSource } from "../../archives/endpoints.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import { type CommandIo, STREAM, withInputFile, writeOutput } from "../../archives/command-io.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { sortedPaths } from "../../disk/paths.ts";
 import { chunksOf } from "../../disk/read-stable.ts";
 import { factsOf, refusal } from "../../errors.ts";
@@ -14,8 +14,8 @@ import { transact } from "../../transaction/transaction.ts";
 import { checkManifest } from "../../validation/records.ts";
 
 /** Stores the file too, if given a repository. */
-export function hashObject(repo: Repository | null, ends: Endpoints, file: string) {
-  return withSource(ends, file, async ({ fd }) => {
+export function hashObject(repo: Repository | null, io: CommandIo, file: string) {
+  return withInputFile(io, file, async ({ fd }) => {
     const object_id = hashOfChunks(chunksOf(fd));
     if (repo === null) return { object_id, stored: false };
     const stored = !repo.objects.isPublished(object_id);
@@ -25,21 +25,28 @@ export function hashObject(repo: Repository | null, ends: Endpoints, file: strin
   });
 }
 
-export async function catObject({ repo }: Workspace, ends: Endpoints, options: { object_id: string; info?: boolean }) {
+export async function catObject(
+  { repo }: OperationContext,
+  io: CommandIo,
+  options: { object_id: string; info?: boolean },
+) {
   const object_id = checkId(options.object_id);
   const present = repo.objects.has(object_id);
   if (!options.info) {
     if (!present) {
       throw refusal("unknown-object", `There is no object ${object_id}.`, "`muse plumbing ls-files` lists some.");
     }
-    await deliver(ends, STREAM, repo.objects.chunks(object_id));
+    await writeOutput(io, STREAM, repo.objects.chunks(object_id));
   }
   return { object_id, present, size_bytes: present ? repo.objects.size(object_id) : 0 };
 }
 
-export function verifyObjects({ repo, task }: Workspace, { object_ids }: { readonly object_ids: readonly string[] }) {
+export function verifyObjects(
+  { repo, task }: OperationContext,
+  { object_ids }: { readonly object_ids: readonly string[] },
+) {
   const results = object_ids.map((object_id) => {
-    task.checkpoint();
+    task.throwIfCancelled();
     let size_bytes: number | null = null;
     try {
       size_bytes = repo.objects.size(object_id);
@@ -53,7 +60,7 @@ export function verifyObjects({ repo, task }: Workspace, { object_ids }: { reado
   return { results, all_ok: failed === 0, checked: results.length, failed };
 }
 
-export function listFiles({ repo }: Workspace, { commit = "HEAD" }: { readonly commit?: string }) {
+export function listFiles({ repo }: OperationContext, { commit = "HEAD" }: { readonly commit?: string }) {
   const commit_id = resolveRevision(repo, commit);
   const { files } = repo.treeOf(commit_id);
   return {
@@ -64,7 +71,7 @@ export function listFiles({ repo }: Workspace, { commit = "HEAD" }: { readonly c
   };
 }
 
-export function snapshotDiff({ repo }: Workspace, { a, b }: { readonly a: string; readonly b: string }) {
+export function snapshotDiff({ repo }: OperationContext, { a, b }: { readonly a: string; readonly b: string }) {
   const [snapshot_a, snapshot_b] = [resolveSnapshot(repo, a).id, resolveSnapshot(repo, b).id];
   const contentOf = (id: string) => ({ files: repo.snapshots.read(id), executable: null });
   const changes = diffTrees(contentOf(snapshot_a), contentOf(snapshot_b));
@@ -89,10 +96,10 @@ interface CommitTreeOptions {
 }
 
 /** Makes a commit of a stored snapshot. It moves no ref. */
-export function commitTree(ws: Workspace, options: CommitTreeOptions) {
-  const { repo } = ws;
+export function commitTree(ctx: OperationContext, options: CommitTreeOptions) {
+  const { repo } = ctx;
   const { snapshot, message = "", author } = options;
-  return transact(ws, "plumbing commit-tree", async (tx) => {
+  return transact(ctx, "plumbing commit-tree", async (tx) => {
     const parents = [...new Set(options.parents?.map((parent) => resolveRevision(repo, parent)))];
     if (parents.length > 2) throw refusal("usage", "A commit has at most two parents.", "Give --parent once or twice.");
     const { files, executable } = treeOfSnapshot(repo, resolveSnapshot(repo, snapshot));
@@ -100,7 +107,7 @@ export function commitTree(ws: Workspace, options: CommitTreeOptions) {
     const inherited = [...(repo.treeOf(parents[0] ?? null).executable ?? [])].filter((path) => files.has(path));
     const branch = options.branch === undefined ? readHead(tx).branch : checkBranchName(options.branch);
     const tree = { files, executable: executable ?? new Set(inherited) };
-    const { commit_id } = await writeCommit(ws, { tree, parents, branch, message, author });
+    const { commit_id } = await writeCommit(ctx, { tree, parents, branch, message, author });
     return { commit_id };
   });
 }

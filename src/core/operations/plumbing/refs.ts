@@ -1,5 +1,5 @@
 import { fnmatch } from "../../../common/fnmatch.ts";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { comparePaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
@@ -32,12 +32,12 @@ interface UpdateOptions {
 }
 
 /** Leaves the working tree alone. */
-export function updateRef(ws: Workspace, { commit, no_verify, ...options }: UpdateOptions) {
+export function updateRef(ctx: OperationContext, { commit, no_verify, ...options }: UpdateOptions) {
   if ((commit === undefined) !== (options.delete === true)) {
     throw refusal("usage", "Give either a commit or --delete.", "See `muse plumbing update-ref --help`.");
   }
   const branch = branchIn(options.branch);
-  return transact(ws, `plumbing update-ref ${branch}`, (tx) => {
+  return transact(ctx, `plumbing update-ref ${branch}`, (tx) => {
     const record = branchRecord(branch);
     const text = tx.readRecord(record)?.trim();
     // This is the command that mends a broken ref, so one must not stop it.
@@ -49,14 +49,17 @@ export function updateRef(ws: Workspace, { commit, no_verify, ...options }: Upda
       return { branch, deleted: true as const };
     }
     if (text === undefined) checkNewBranchName(branch);
-    const commit_id = no_verify && isId(commit) ? commit : resolveRevision(ws.repo, commit);
-    if (!no_verify) checkComplete(ws.repo, [commit_id], { commits: new Map(), snapshots: new Map() });
+    const commit_id = no_verify && isId(commit) ? commit : resolveRevision(ctx.repo, commit);
+    if (!no_verify) checkComplete(ctx.repo, [commit_id], { commits: new Map(), snapshots: new Map() });
     tx.setBranch(branch, commit_id, "update-ref: moved");
     return { branch, commit_id, previous };
   });
 }
 
-export function symbolicRef(ws: Workspace, { ref = "HEAD", set }: { readonly ref?: string; readonly set?: string }) {
+export function symbolicRef(
+  ctx: OperationContext,
+  { ref = "HEAD", set }: { readonly ref?: string; readonly set?: string },
+) {
   if (ref.toUpperCase() !== "HEAD") {
     throw refusal("usage", `"${ref}" is not a symbolic ref: only HEAD is.`, "To move HEAD, use --set BRANCH.");
   }
@@ -64,9 +67,9 @@ export function symbolicRef(ws: Workspace, { ref = "HEAD", set }: { readonly ref
     const { branch, commitId } = readHead(records);
     return { ref: "HEAD" as const, symbolic_target: branch && branchRecord(branch), branch, commit_id: commitId };
   };
-  if (set === undefined) return report(ws.repo);
+  if (set === undefined) return report(ctx.repo);
   const branch = branchIn(set);
-  return transact(ws, `plumbing symbolic-ref --set ${branch}`, (tx) => {
+  return transact(ctx, `plumbing symbolic-ref --set ${branch}`, (tx) => {
     tx.switchHead({ branch, commitId: requireBranch(tx, branch) }, `symbolic-ref: moving to ${branch}`);
     return report(tx);
   });
@@ -78,7 +81,7 @@ function matchingRefs(repo: Repository, pattern = "*") {
     .filter(({ ref }) => fnmatch(pattern || "*", ref));
 }
 
-export function showRef({ repo }: Workspace, options: { pattern?: string; head?: boolean; verify?: string }) {
+export function showRef({ repo }: OperationContext, options: { pattern?: string; head?: boolean; verify?: string }) {
   if (options.verify !== undefined) {
     return { ref: options.verify, exists: matchingRefs(repo).some(({ ref }) => ref === options.verify) };
   }
@@ -96,7 +99,7 @@ interface EachOptions {
   readonly count?: number;
 }
 
-export function forEachRef({ repo }: Workspace, { pattern, sort = "ref", desc, count }: EachOptions) {
+export function forEachRef({ repo }: OperationContext, { pattern, sort = "ref", desc, count }: EachOptions) {
   const refs = matchingRefs(repo, pattern)
     .map((ref) => {
       const { author, message, committed_at, snapshot_id } = repo.commits.read(ref.commit_id);

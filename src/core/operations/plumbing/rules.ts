@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { readSettingsText } from "../../disk/documents.ts";
 import { statIfPresent } from "../../disk/files.ts";
 import { isSafePath } from "../../disk/paths.ts";
@@ -12,7 +12,7 @@ import { IGNORE_FILE, starterPatterns } from "../../repository/starters.ts";
 
 /** Consults only `.museignore` or else its starter, not what the domain leaves out by itself. Paths count from the root. */
 export function checkIgnore(
-  { repo }: Workspace,
+  { repo }: OperationContext,
   { paths }: { readonly paths: readonly string[] },
   suggested: readonly string[],
 ) {
@@ -24,8 +24,8 @@ export function checkIgnore(
     const plain = posix.normalize(path).replace(/\/$/, "");
     const isFolder =
       path.endsWith("/") || (isSafePath(plain) && statIfPresent(`${repo.root}/${plain}`)?.isDirectory() === true);
-    const verdict = rules.judgePath(plain, isFolder);
-    return { path, ignored: verdict !== null, matching_pattern: verdict?.rule.text ?? null };
+    const ignoredBy = rules.matchPath(plain, isFolder);
+    return { path, ignored: ignoredBy !== null, matching_pattern: ignoredBy?.rule.text ?? null };
   });
   return { domain: repo.domain, patterns_loaded: lines.filter((line) => compilePattern(line)).length, results };
 }
@@ -37,7 +37,7 @@ interface AttributeOptions {
 }
 
 /** The dimension `*` stands for the whole file, which the rules of every dimension speak of. */
-export async function checkAttributes({ repo, domains }: Workspace, options: AttributeOptions) {
+export async function checkAttributes({ repo, domains }: OperationContext, options: AttributeOptions) {
   const dimension = options.dimension?.trim().toLowerCase() || "*";
   const { rules } = readAttributes(repo.root);
   const results = [];

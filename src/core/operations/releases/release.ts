@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
@@ -31,10 +31,13 @@ interface AddOptions {
   readonly ref?: string;
 }
 
-export function addRelease(ws: Workspace, { tag, title = "", body = "", channel, draft, ref = "HEAD" }: AddOptions) {
+export function addRelease(
+  ctx: OperationContext,
+  { tag, title = "", body = "", channel, draft, ref = "HEAD" }: AddOptions,
+) {
   const semver = parseVersion(tag);
-  return transact(ws, `release add ${tag}`, (tx) => {
-    const { repo } = ws;
+  return transact(ctx, `release add ${tag}`, (tx) => {
+    const { repo } = ctx;
     const releases = listReleases(repo);
     if (releases.some((other) => other.tag === tag)) {
       throw refusal("release-exists", `There is already a release "${tag}".`, "Choose another version, or delete it.");
@@ -62,16 +65,16 @@ export function addRelease(ws: Workspace, { tag, title = "", body = "", channel,
   });
 }
 
-export function releaseList({ repo }: Workspace, options: { channel?: Channel; include_drafts?: boolean }) {
+export function releaseList({ repo }: OperationContext, options: { channel?: Channel; include_drafts?: boolean }) {
   return listReleases(repo).filter(
     ({ channel, is_draft }) => channel === (options.channel ?? channel) && (options.include_drafts || !is_draft),
   );
 }
 
-export function deleteRelease(ws: Workspace, { tag }: { readonly tag: string }) {
-  return transact(ws, `release delete ${tag}`, (tx) => {
-    const { release_id, commit_id } = requireRelease(ws.repo, tag);
-    tx.writeRecord(releaseRecord(ws.repo, release_id), null);
+export function deleteRelease(ctx: OperationContext, { tag }: { readonly tag: string }) {
+  return transact(ctx, `release delete ${tag}`, (tx) => {
+    const { release_id, commit_id } = requireRelease(ctx.repo, tag);
+    tx.writeRecord(releaseRecord(ctx.repo, release_id), null);
     return { action: "deleted" as const, tag, release_id, commit_id };
   });
 }

@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import * as z from "zod";
 import { DOMAIN_NAME, EXAMPLE_DOMAINS } from "../../../common/domain-name.ts";
-import type { Asker } from "../../context/operation-context.ts";
+import type { Requester } from "../../context/operation-context.ts";
 import { formatJson, parseJson } from "../../disk/documents.ts";
 import {
   filesBelow,
@@ -25,7 +25,7 @@ import { isRepositoryRoot, Repository } from "../../repository/repository.ts";
 import { operationsFolder } from "../../transaction/operation-log.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 import { storedAddress } from "../../transfer/address.ts";
-import { FirstFill } from "../../transfer/clone-writer.ts";
+import { CloneWriter } from "../../transfer/clone-writer.ts";
 import { download } from "../../transfer/download.ts";
 import { type Target, targetAt, withRemote } from "../../transfer/open.ts";
 import { takeTags } from "../../transfer/tags.ts";
@@ -69,8 +69,8 @@ function checkRoom(folder: string, url: string): void {
   throw refusal("folder-not-empty", `${folder} exists and is not an empty folder.`, "Name another folder.");
 }
 
-export async function clone(asker: Asker, options: CloneOptions) {
-  const { caller, task } = asker;
+export async function clone(requester: Requester, options: CloneOptions) {
+  const { caller, task } = requester;
   const { umask } = caller;
   const url = storedAddress(options.url, caller.cwd);
   const target = targetAt(url, caller.cwd);
@@ -80,7 +80,7 @@ export async function clone(asker: Asker, options: CloneOptions) {
   }
   checkRoom(folder, url);
 
-  return withRemote(asker, target, async (remote) => {
+  return withRemote(requester, target, async (remote) => {
     const advertised = await remote.advertise();
     const heads = usableHeads(advertised, ORIGIN, task);
     if (options.branch !== undefined && !heads.has(options.branch)) throw noSuchBranch(advertised, options.branch);
@@ -98,13 +98,13 @@ export async function clone(asker: Asker, options: CloneOptions) {
     if (!isRepositoryRoot(root)) createRepository(root, settings);
     const repo = new Repository(root, umask);
     const tip = heads.get(branch) ?? null;
-    const fill = isNew ? new FirstFill(repo, repo.bare ? null : tip) : undefined;
+    const cloneWriter = isNew ? new CloneWriter(repo, repo.bare ? null : tip) : undefined;
     try {
-      const delivery = await download(repo, remote, heads.values(), task, fill);
+      const fetched = await download(repo, remote, heads.values(), task, cloneWriter);
       const tags = await remote.tags();
-      const unwritten = await fill?.finish();
+      const unwritten = await cloneWriter?.finish();
       await transact({ repo, caller, task }, `clone ${url}`, (tx) => {
-        delivery.store();
+        fetched.store();
         takeTags(tx, target.url, tags ?? []);
         for (const [name, id] of heads) setTracking(tx, ORIGIN, name, id);
         const origin = Object.entries({ url, branch }).map(([key, value]) => ({
@@ -121,15 +121,15 @@ export async function clone(asker: Asker, options: CloneOptions) {
       // Undo has no earlier state to go back to.
       if (isNew) rmSync(operationsFolder(repo), { recursive: true, force: true });
       removeIfPresent(markerIn(root));
-      return { root, url, repo_id: repo.id, domain: repo.domain, branch, commit_id: tip, ...delivery.traffic };
+      return { root, url, repo_id: repo.id, domain: repo.domain, branch, commit_id: tip, ...fetched.counts };
     } catch (error) {
-      await fill?.stop();
+      await cloneWriter?.stop();
       const facts = factsOf(error);
-      if (fill === undefined || RESUMABLE.includes(facts.code)) {
+      if (cloneWriter === undefined || RESUMABLE.includes(facts.code)) {
         const hint = `${root} holds the unfinished clone. The same command carries on there; or remove the folder.`;
         throw facts.code === "internal" ? error : new MuseError({ ...facts, hints: [...facts.hints, hint] });
       }
-      fill.takeBack();
+      cloneWriter.takeBack();
       rmSync(repo.ownDir, { recursive: true, force: true });
       if (!existed) pruneEmptyFolders(root, dirname(root));
       throw error;

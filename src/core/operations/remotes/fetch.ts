@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { foldersAbove } from "../../disk/paths.ts";
 import { type MuseError, messageOf, refusal } from "../../errors.ts";
 import { isAncestor } from "../../model/graph.ts";
@@ -8,7 +8,7 @@ import type { Task } from "../../task.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { download } from "../../transfer/download.ts";
 import { findTarget, type Target, withRemote } from "../../transfer/open.ts";
-import { type Advertisement, NO_TRAFFIC } from "../../transfer/remote.ts";
+import { type Advertisement, NOTHING_TRANSFERRED } from "../../transfer/remote.ts";
 import { NO_TAGS, takeTags } from "../../transfer/tags.ts";
 import { setTracking, trackingBranches } from "./remote.ts";
 
@@ -52,8 +52,8 @@ export function noSuchBranch({ heads, hubMerges }: Advertisement, branch: string
   return refusal("unknown-branch", `The remote has no branch "${branch}".`, hint);
 }
 
-export async function fetch(ws: Workspace, options: FetchOptions) {
-  const { repo, caller } = ws;
+export async function fetch(ctx: OperationContext, options: FetchOptions) {
+  const { repo, caller } = ctx;
   if (options.all && options.remote !== undefined) {
     throw refusal("usage", "--all takes no remote.", "See `muse fetch --help`.");
   }
@@ -61,12 +61,12 @@ export async function fetch(ws: Workspace, options: FetchOptions) {
   const failures: unknown[] = [];
   for (const name of options.all ? readConfig(repo).remotes.keys() : [options.remote]) {
     try {
-      const { heads: _, ...report } = await fetchFrom(ws, findTarget(repo, caller.cwd, name), options);
+      const { heads: _, ...report } = await fetchFrom(ctx, findTarget(repo, caller.cwd, name), options);
       remotes.push(report);
     } catch (error) {
       // One remote that fails does not keep the others from being fetched.
-      ws.task.checkpoint();
-      if (failures.push(error) > 1) ws.task.warn(`${name}: ${messageOf(error)}`);
+      ctx.task.throwIfCancelled();
+      if (failures.push(error) > 1) ctx.task.warn(`${name}: ${messageOf(error)}`);
     }
   }
   if (failures.length > 0) throw failures[0];
@@ -74,10 +74,10 @@ export async function fetch(ws: Workspace, options: FetchOptions) {
 }
 
 /** The lock is taken only once all has arrived and been proved. */
-export function fetchFrom(ws: Workspace, target: Target, { branch: only, prune, dry_run, tags }: FetchOptions) {
-  const { repo, task } = ws;
+export function fetchFrom(ctx: OperationContext, target: Target, { branch: only, prune, dry_run, tags }: FetchOptions) {
+  const { repo, task } = ctx;
   const { name, url } = target;
-  return withRemote(ws, target, async (remote) => {
+  return withRemote(ctx, target, async (remote) => {
     const before = name === null ? new Map<string, string>() : trackingBranches(repo, name);
     const advertised = await remote.advertise();
     const usable = usableHeads(advertised, name ?? "origin", task);
@@ -89,7 +89,7 @@ export function fetchFrom(ws: Workspace, target: Target, { branch: only, prune, 
       moved.some(([branch]) => branch.startsWith(`${old}/`) || old.startsWith(`${branch}/`));
     const isGone = (old: string) => !advertised.heads.has(old) && !advertised.hubMerges.has(old);
     const pruned = [...before.keys()].filter((old) => (prune && isGone(old)) || blocks(old));
-    const report = (traffic = NO_TRAFFIC, taken = NO_TAGS) => {
+    const report = (counts = NOTHING_TRANSFERRED, taken = NO_TAGS) => {
       const updated = moved.map(([branch, to]) => {
         const from = before.get(branch) ?? null;
         return {
@@ -99,21 +99,21 @@ export function fetchFrom(ws: Workspace, target: Target, { branch: only, prune, 
           forced: from !== null && repo.commits.has(to) && !isAncestor(repo.commits, from, to),
         };
       });
-      return { remote: name, url, heads, updated, pruned, ...taken, ...traffic };
+      return { remote: name, url, heads, updated, pruned, ...taken, ...counts };
     };
     if (dry_run) return report();
 
-    const delivery = await download(repo, remote, heads.values(), task);
+    const fetched = await download(repo, remote, heads.values(), task);
     const offered = tags === false ? null : await remote.tags();
-    return transact(ws, `fetch ${name ?? url}`, (tx) => {
-      delivery.store();
+    return transact(ctx, `fetch ${name ?? url}`, (tx) => {
+      fetched.store();
       if (name !== null) {
         const now = trackingBranches(repo, name);
         for (const branch of pruned) setTracking(tx, name, branch, null);
         // A push or another fetch that finished meanwhile knows better.
         for (const [branch, id] of moved) if (now.get(branch) === before.get(branch)) setTracking(tx, name, branch, id);
       }
-      return report(delivery.traffic, offered === null ? NO_TAGS : takeTags(tx, url, offered, tags));
+      return report(fetched.counts, offered === null ? NO_TAGS : takeTags(tx, url, offered, tags));
     });
   });
 }

@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { readInProgress, stillInProgress } from "../../merge/pending.ts";
 import { pastTrackingTips } from "../../repository/reflog.ts";
@@ -20,8 +20,8 @@ export interface PullOptions {
 }
 
 /** Two transactions, so that what was fetched stays when the merge is refused or undone. */
-export async function pull(ws: Workspace, options: PullOptions) {
-  const { repo } = ws;
+export async function pull(ctx: OperationContext, options: PullOptions) {
+  const { repo } = ctx;
   if ([options.no_merge, options.rebase, options.ff_only, options.no_ff].filter(Boolean).length > 1) {
     throw refusal("usage", "Give only one of --no-merge, --rebase, --ff-only and --no-ff.", "See `muse pull --help`.");
   }
@@ -34,21 +34,21 @@ export async function pull(ws: Workspace, options: PullOptions) {
     const pending = readInProgress(repo, repo.root);
     if (pending !== null) throw stillInProgress(pending.operation);
   }
-  const target = findTarget(repo, ws.caller.cwd, options.remote);
-  const { heads, ...fetched } = await fetchFrom(ws, target, { branch });
+  const target = findTarget(repo, ctx.caller.cwd, options.remote);
+  const { heads, ...fetched } = await fetchFrom(ctx, target, { branch });
   const commitId = heads.get(branch);
   if (options.no_merge || commitId === undefined) return { action: "fetched" as const, fetched };
   const label = target.name === null ? `${branch} of ${target.url}` : `${target.name}/${branch}`;
-  return transact(ws, `pull ${label}`, async (tx) => {
+  return transact(ctx, `pull ${label}`, async (tx) => {
     const head = readHead(tx);
     if (head.branch !== current) {
       throw refusal("ref-moved", "Another branch was checked out during the pull.", "Nothing was merged. Pull again.");
     }
     if (options.rebase && head.commitId !== null) {
       const pastTips = target.name === null ? [] : pastTrackingTips(tx, label).filter((id) => repo.commits.has(id));
-      return { ...(await startRebase(ws, tx, commitId, label, {}, pastTips)), fetched };
+      return { ...(await startRebase(ctx, tx, commitId, label, {}, pastTips)), fetched };
     }
     const { ff_only, no_ff, message = `Merge ${label} into ${current ?? "HEAD"}` } = options;
-    return { ...(await mergeInto(ws, tx, { commitId, label }, { message, ff_only, no_ff })), fetched };
+    return { ...(await mergeInto(ctx, tx, { commitId, label }, { message, ff_only, no_ff })), fetched };
   });
 }

@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { isAncestor } from "../../model/graph.ts";
@@ -10,7 +10,7 @@ import { listTags } from "../../repository/tags.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { notFastForward, staleLease } from "../../transfer/failures.ts";
 import { findTarget, withRemote } from "../../transfer/open.ts";
-import { NO_TRAFFIC } from "../../transfer/remote.ts";
+import { NOTHING_TRANSFERRED } from "../../transfer/remote.ts";
 import { NO_TAGS, noteSharedTags, type SentTags, sendTags, withdrawTag } from "../../transfer/tags.ts";
 import type { WireTag } from "../../transfer/wire/records.ts";
 import { noSuchBranch } from "./fetch.ts";
@@ -55,11 +55,11 @@ function parseRefspec(repo: Repository, { branch: typed, delete: remove }: PushO
   return { local, branch, to: resolveRevision(repo, source) };
 }
 
-export function push(ws: Workspace, options: PushOptions) {
-  const { repo } = ws;
+export function push(ctx: OperationContext, options: PushOptions) {
+  const { repo } = ctx;
   const { local, branch, to } = parseRefspec(repo, options);
   if (to !== null) checkNewBranchName(branch);
-  const target = findTarget(repo, ws.caller.cwd, options.remote, local ?? undefined);
+  const target = findTarget(repo, ctx.caller.cwd, options.remote, local ?? undefined);
   const { name, url } = target;
   if (options.set_upstream && (name === null || local !== branch)) {
     throw refusal("usage", "A branch can track only its namesake on a named remote.", "Leave out -u.");
@@ -70,14 +70,14 @@ export function push(ws: Workspace, options: PushOptions) {
   const leased = covered && (options.force_with_lease || expect !== undefined);
   const expected = expect === undefined ? (tracking.get(branch) ?? null) : expectedCommit(repo, expect);
 
-  return withRemote(ws, target, async (remote) => {
+  return withRemote(ctx, target, async (remote) => {
     const advertised = await remote.advertise(to === null || dry_run ? undefined : { branch });
     const from = advertised.heads.get(branch) ?? advertised.hubMerges.get(branch) ?? null;
-    const report = { remote: name, url, from, to, upstream_set: false, dry_run, ...NO_TAGS, ...NO_TRAFFIC };
+    const report = { remote: name, url, from, to, upstream_set: false, dry_run, ...NO_TAGS, ...NOTHING_TRANSFERRED };
     if (from === null && to === null) {
       const withdrawn = await withdrawTag(repo, remote, branch, dry_run);
       if (withdrawn === null) throw noSuchBranch(advertised, branch);
-      await transact(ws, `push ${name ?? url} --delete ${branch}`, (tx) => noteSharedTags(tx, url, withdrawn));
+      await transact(ctx, `push ${name ?? url} --delete ${branch}`, (tx) => noteSharedTags(tx, url, withdrawn));
       return { ...report, branch: null, status: "deleted" as const, removed_tags: [branch] };
     }
     const status = statusOf(repo, from, to);
@@ -86,9 +86,10 @@ export function push(ws: Workspace, options: PushOptions) {
     if (dry_run) return { ...report, branch, status };
 
     const update = { branch, from, to, force: status === "forced" || status === "deleted" };
-    const traffic = status === "up_to_date" ? NO_TRAFFIC : await remote.push(repo, update, [...tracking.values()]);
+    const counts =
+      status === "up_to_date" ? NOTHING_TRANSFERRED : await remote.push(repo, update, [...tracking.values()]);
     const record = (shared: readonly WireTag[]) =>
-      transact(ws, `push ${name ?? url} ${branch}`, (tx) => {
+      transact(ctx, `push ${name ?? url} ${branch}`, (tx) => {
         noteSharedTags(tx, url, shared);
         if (name === null) return;
         // The remote took this name, so it no longer has a branch that the name would clash with.
@@ -109,7 +110,7 @@ export function push(ws: Workspace, options: PushOptions) {
       // The branch has moved, whatever became of the tags.
       if (name !== null || sent?.shared.length) await record(sent?.shared ?? []);
     }
-    return { ...report, branch, status, upstream_set: options.set_upstream === true, ...sent?.changes, ...traffic };
+    return { ...report, branch, status, upstream_set: options.set_upstream === true, ...sent?.changes, ...counts };
   });
 }
 

@@ -1,4 +1,4 @@
-import type { Asker, Workspace } from "../../context/operation-context.ts";
+import type { OperationContext, Requester } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { isId } from "../../model/ids.ts";
 import { CONFIG_RECORD, configWith, type RemoteSettings, readConfig, type Setting } from "../../repository/config.ts";
@@ -49,35 +49,35 @@ function requireFreeName(repo: Repository, name: string): void {
   }
 }
 
-export function listRemotes({ repo }: Workspace) {
+export function listRemotes({ repo }: OperationContext) {
   const { branch } = readHead(repo);
   return [...readConfig(repo).remotes]
     .map(([name, { url }]) => ({ name, url, head: trackingBranches(repo, name).get(branch ?? "") ?? null }))
     .sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
-export function remoteUrl({ repo }: Workspace, { name }: Named) {
+export function remoteUrl({ repo }: OperationContext, { name }: Named) {
   return { name, url: requireRemote(repo, name).url };
 }
 
 export function setRemote(
-  ws: Workspace,
+  ctx: OperationContext,
   { name, url: typed }: Named & { readonly url: string },
   verb: "add" | "set-url",
 ) {
-  const url = storedAddress(typed, ws.caller.cwd);
-  return transact(ws, `remote ${verb} ${name}`, (tx) => {
-    if (verb === "add") requireFreeName(ws.repo, name);
-    else requireRemote(ws.repo, name);
-    tx.writeRecord(CONFIG_RECORD, configWith(ws.repo, [{ key: ["remotes", name, "url"], value: url }]));
+  const url = storedAddress(typed, ctx.caller.cwd);
+  return transact(ctx, `remote ${verb} ${name}`, (tx) => {
+    if (verb === "add") requireFreeName(ctx.repo, name);
+    else requireRemote(ctx.repo, name);
+    tx.writeRecord(CONFIG_RECORD, configWith(ctx.repo, [{ key: ["remotes", name, "url"], value: url }]));
     return { name, url };
   });
 }
 
 /** Its tracking branches and upstream settings follow it. A null `to` removes it. */
-export function moveRemote(ws: Workspace, name: string, to: string | null) {
-  const { repo } = ws;
-  return transact(ws, to === null ? `remote remove ${name}` : `remote rename ${name} ${to}`, (tx) => {
+export function moveRemote(ctx: OperationContext, name: string, to: string | null) {
+  const { repo } = ctx;
+  return transact(ctx, to === null ? `remote remove ${name}` : `remote rename ${name} ${to}`, (tx) => {
     const { url } = requireRemote(repo, name);
     if (to !== null) requireFreeName(repo, to);
     const settings: Setting[] = [{ key: ["remotes", name], value: null }];
@@ -99,8 +99,8 @@ export function moveRemote(ws: Workspace, name: string, to: string | null) {
 }
 
 /** `repo` is null outside a repository, where only an address can be asked about. */
-export function lsRemote(asker: Asker, repo: Repository | null, typed: string | undefined) {
-  return withRemote(asker, findTarget(repo, asker.caller.cwd, typed), async (remote) => {
+export function lsRemote(requester: Requester, repo: Repository | null, typed: string | undefined) {
+  return withRemote(requester, findTarget(repo, requester.caller.cwd, typed), async (remote) => {
     const { repoId, domain, defaultBranch, heads, hubMerges } = await remote.advertise();
     const branches = Object.fromEntries([...heads, ...hubMerges].sort(([a], [b]) => (a < b ? -1 : 1)));
     return { repo_id: repoId, domain, default_branch: defaultBranch, branches };

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { stringify } from "smol-toml";
 import * as z from "zod";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { parseToml, readSettingsText } from "../../disk/documents.ts";
 import { statIfPresent } from "../../disk/files.ts";
 import { checkPath, foldersAbove, isSafePath, isWithin } from "../../disk/paths.ts";
@@ -32,7 +32,7 @@ const fileSchema = z.looseObject({ members: z.array(memberSchema).default(() => 
 type Member = z.output<typeof memberSchema>;
 
 /** Opens the worktree of a member. */
-export type OpenMember = (root: string) => Workspace;
+export type OpenMember = (root: string) => OperationContext;
 
 function readFile(repo: Repository) {
   const path = repo.recordPath(MEMBERS_RECORD);
@@ -64,7 +64,10 @@ function rootOf(repo: Repository, member: Member): string {
   throw refusal("path-blocked", `${link} is a symlink.`, "Give the member a path inside the workspace.");
 }
 
-export function addMember(ws: Workspace, options: { name: string; url: string; path?: string; branch?: string }) {
+export function addMember(
+  ctx: OperationContext,
+  options: { name: string; url: string; path?: string; branch?: string },
+) {
   const { name } = options;
   const path = tidy(options.path ?? `repos/${name}`);
   if (!/^[\p{L}\p{N}_][\p{L}\p{N}_.-]{0,99}$/u.test(name)) {
@@ -77,10 +80,10 @@ export function addMember(ws: Workspace, options: { name: string; url: string; p
   if (!isSafePath(path)) {
     throw refusal("unsafe-path", `${JSON.stringify(path)} is not inside the workspace.`, "Give a path from its root.");
   }
-  const url = storedAddress(options.url, ws.caller.cwd);
+  const url = storedAddress(options.url, ctx.caller.cwd);
   const member = { name, url, path, branch: checkNewBranchName(options.branch ?? "main") };
-  return transact(ws, `workspace add ${name}`, (tx) => {
-    const { members } = readFile(ws.repo);
+  return transact(ctx, `workspace add ${name}`, (tx) => {
+    const { members } = readFile(ctx.repo);
     const rival = members.find((one) => one.name === name || isWithin(one.path, path) || isWithin(path, one.path));
     if (rival !== undefined) {
       throw refusal(
@@ -94,12 +97,12 @@ export function addMember(ws: Workspace, options: { name: string; url: string; p
   });
 }
 
-export function removeMember(ws: Workspace, { name }: { readonly name: string }) {
-  return transact(ws, `workspace remove ${name}`, (tx) => {
-    const member = requireMember(ws.repo, name);
+export function removeMember(ctx: OperationContext, { name }: { readonly name: string }) {
+  return transact(ctx, `workspace remove ${name}`, (tx) => {
+    const member = requireMember(ctx.repo, name);
     writeMembers(
       tx,
-      readFile(ws.repo).members.filter((one) => one.name !== name),
+      readFile(ctx.repo).members.filter((one) => one.name !== name),
     );
     return describe(member);
   });
@@ -118,7 +121,7 @@ async function inParallel<Result>(members: readonly Member[], work: (member: Mem
 const isCloned = (root: string) => isRepositoryRoot(root) && !isUnfinishedClone(root);
 
 /** One member's failure is its own, and does not hide the others. */
-export function memberStates(ws: Workspace, open: OpenMember, { name }: { readonly name?: string }) {
+export function memberStates(ctx: OperationContext, open: OpenMember, { name }: { readonly name?: string }) {
   const absent = {
     present: false,
     head: null,
@@ -128,9 +131,9 @@ export function memberStates(ws: Workspace, open: OpenMember, { name }: { readon
     behind: null,
     error: null,
   };
-  return inParallel(chosen(ws.repo, name), async (member) => {
+  return inParallel(chosen(ctx.repo, name), async (member) => {
     try {
-      const root = rootOf(ws.repo, member);
+      const root = rootOf(ctx.repo, member);
       if (!isCloned(root)) return { ...describe(member), ...absent };
       const { repo, worktree } = open(root);
       const { head, dirty } = await worktree.changes();
@@ -144,16 +147,16 @@ export function memberStates(ws: Workspace, open: OpenMember, { name }: { readon
   });
 }
 
-export async function syncMembers(ws: Workspace, open: OpenMember, { name }: { readonly name?: string }) {
-  const members = chosen(ws.repo, name);
+export async function syncMembers(ctx: OperationContext, open: OpenMember, { name }: { readonly name?: string }) {
+  const members = chosen(ctx.repo, name);
   let done = 0;
-  const progress = () => ws.task.progress("Syncing members", done, members.length);
+  const progress = () => ctx.task.progress("Syncing members", done, members.length);
   return inParallel(members, async (member) => {
-    const task = { ...ws.task, progress, warn: (message: string) => ws.task.warn(`${member.name}: ${message}`) };
+    const task = { ...ctx.task, progress, warn: (message: string) => ctx.task.warn(`${member.name}: ${message}`) };
     try {
-      return { ...describe(member), ...(await syncMember({ ...ws, task }, open, member)) };
+      return { ...describe(member), ...(await syncMember({ ...ctx, task }, open, member)) };
     } catch (error) {
-      ws.task.checkpoint();
+      ctx.task.throwIfCancelled();
       return { ...describe(member), status: "failed" as const, detail: factsOf(error).message };
     } finally {
       done++;
@@ -161,23 +164,23 @@ export async function syncMembers(ws: Workspace, open: OpenMember, { name }: { r
   });
 }
 
-async function syncMember(outer: Workspace, open: OpenMember, member: Member) {
+async function syncMember(outer: OperationContext, open: OpenMember, member: Member) {
   const { branch } = member;
   const root = rootOf(outer.repo, member);
   if (!isCloned(root)) {
     await clone(outer, { url: storedAddress(member.url, outer.repo.root), directory: root, branch });
     return { status: "cloned" as const, detail: "" };
   }
-  const ws = { ...open(root), task: outer.task };
-  const origin = findTarget(ws.repo, root, "origin");
+  const ctx = { ...open(root), task: outer.task };
+  const origin = findTarget(ctx.repo, root, "origin");
   if (origin.url !== targetAt(member.url, outer.repo.root).url) {
     throw refusal("member-differs", `Its origin is ${origin.url}. \`muse remote set-url\` there changes that.`);
   }
-  if (readHead(ws.repo).branch !== branch) {
-    await fetchFrom(ws, origin, { branch });
+  if (readHead(ctx.repo).branch !== branch) {
+    await fetchFrom(ctx, origin, { branch });
     return { status: "fetched" as const, detail: `${branch} is not checked out there, so nothing was merged.` };
   }
-  const { action } = await pull(ws, { remote: "origin", branch });
+  const { action } = await pull(ctx, { remote: "origin", branch });
   if (action === "conflict") return { status: action, detail: `Resolve the conflicts in ${member.path}.` };
   return { status: action === "up_to_date" ? action : ("pulled" as const), detail: "" };
 }

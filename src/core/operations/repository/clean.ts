@@ -1,5 +1,5 @@
 import { chmodSync, mkdirSync } from "node:fs";
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { pruneEmptyFolders, statIfPresent } from "../../disk/files.ts";
 import { foldersAbove, isWithin, parentOf, sortedPaths } from "../../disk/paths.ts";
@@ -11,7 +11,7 @@ import type { Repository } from "../../repository/repository.ts";
 import { readStage } from "../../repository/stage.ts";
 import { ATTRIBUTES_FILE, IGNORE_FILE } from "../../repository/starters.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { survey } from "../../working-files/walk.ts";
+import { walkWorktree } from "../../working-files/walk.ts";
 
 export interface CleanOptions {
   readonly dry_run?: boolean;
@@ -22,17 +22,17 @@ export interface CleanOptions {
 }
 
 /** Removes untracked files, having stored them for `undo`. */
-export async function clean(ws: Workspace, rules: IgnoreRules, options: CleanOptions) {
-  const { repo } = ws;
+export async function clean(ctx: OperationContext, rules: IgnoreRules, options: CleanOptions) {
+  const { repo } = ctx;
   const { dry_run = false, force, directories } = options;
   repo.requireWorktree();
-  const report = ({ files, folders }: ReturnType<typeof findLitter>) => ({
+  const report = ({ files, folders }: ReturnType<typeof findUntracked>) => ({
     dry_run,
     removed: files,
     removed_directories: directories ? folders : [],
   });
   if (dry_run || !force) {
-    const result = report(findLitter(ws, rules, options));
+    const result = report(findUntracked(ctx, rules, options));
     const paths = [...result.removed, ...result.removed_directories.map((folder) => `${folder}/`)];
     if (dry_run || paths.length === 0) return result;
     throw new MuseError({
@@ -44,24 +44,24 @@ export async function clean(ws: Workspace, rules: IgnoreRules, options: CleanOpt
   }
 
   const modes = new Map<string, number | undefined>();
-  const litter = await transact(ws, "clean", (tx) => {
-    const found = findLitter(ws, rules, options);
+  const untracked = await transact(ctx, "clean", (tx) => {
+    const found = findUntracked(ctx, rules, options);
     tx.files.add(found.files.map((path) => ({ path, before: null, after: null, force: true })));
     for (const folder of new Set(found.files.flatMap(foldersAbove))) {
       modes.set(folder, statIfPresent(`${repo.root}/${folder}`)?.mode);
     }
     return found;
   });
-  if (!directories && !options.paths?.length) warnOfNewFolders(ws, litter);
+  if (!directories && !options.paths?.length) warnOfNewFolders(ctx, untracked);
   if (!directories) restoreFolders(repo.root, modes);
-  for (const folder of directories ? litter.folders.toReversed() : []) {
+  for (const folder of directories ? untracked.folders.toReversed() : []) {
     pruneEmptyFolders(`${repo.root}/${folder}`, `${repo.root}/${parentOf(folder)}`);
   }
-  return report(litter);
+  return report(untracked);
 }
 
 /** Without -d, git would not have looked into these. */
-function warnOfNewFolders({ task }: Workspace, { files, folders }: ReturnType<typeof findLitter>): void {
+function warnOfNewFolders({ task }: OperationContext, { files, folders }: ReturnType<typeof findUntracked>): void {
   const emptied = new Set(files.map(parentOf));
   const named = folders.filter((folder) => emptied.has(folder)).map((folder) => `${folder}/`);
   if (named.length > 0) task.warn(`Unlike git, Muse also cleans inside untracked folders:${listPaths(named)}`);
@@ -77,15 +77,15 @@ function restoreFolders(root: string, modes: ReadonlyMap<string, number | undefi
 }
 
 /** The untracked files, and the untracked folders that hold nothing else. */
-function findLitter(ws: Workspace, rules: IgnoreRules, { include_ignored = false, paths }: CleanOptions) {
-  const { repo, caller, task } = ws;
-  const selected = pathspec(ws, paths, ".");
+function findUntracked(ctx: OperationContext, rules: IgnoreRules, { include_ignored = false, paths }: CleanOptions) {
+  const { repo, caller, task } = ctx;
+  const selected = pathspec(ctx, paths, ".");
   const tracked = trackedPaths(repo);
   const needed = new Set([...tracked].flatMap(foldersAbove));
   const files = [];
   const folders = [];
-  for (const { path, kind, verdict } of survey(repo.root, rules, task, include_ignored)) {
-    const unwanted = selected(path) && (verdict === null || (include_ignored && !isSecret(path)));
+  for (const { path, kind, ignoredBy } of walkWorktree(repo.root, rules, task, include_ignored)) {
+    const unwanted = selected(path) && (ignoredBy === null || (include_ignored && !isSecret(path)));
     if (unwanted && kind === "file" && !tracked.has(path)) files.push(path);
     else if (unwanted && kind === "folder" && !needed.has(path) && !isWithin(caller.cwd, `${repo.root}/${path}`)) {
       folders.push(path);

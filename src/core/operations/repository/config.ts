@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { CONFIG_RECORD, configWith, readConfig } from "../../repository/config.ts";
 import { transact } from "../../transaction/transaction.ts";
@@ -27,7 +27,7 @@ const CHECKS = new Map<string, (value: string) => string | null>([
   [WATCH_KEY, oneOf("auto", "always", "never")],
 ]);
 
-export function showConfig({ repo }: Workspace) {
+export function showConfig({ repo }: OperationContext) {
   const { user, remotes, values } = readConfig(repo);
   const section = (name: string) =>
     Object.fromEntries(
@@ -42,7 +42,7 @@ export function showConfig({ repo }: Workspace) {
   };
 }
 
-export function getConfig({ repo }: Workspace, { key }: { key: string }) {
+export function getConfig({ repo }: OperationContext, { key }: { key: string }) {
   const { user, values } = readConfig(repo);
   const value = (ALIASES.get(key) ?? key) === "user.name" ? user.name : values.get(key);
   if (value === undefined || (value === "" && !key.startsWith("domain."))) {
@@ -52,7 +52,10 @@ export function getConfig({ repo }: Workspace, { key }: { key: string }) {
 }
 
 /** A null value removes the key. */
-export function setConfig<Value extends string | null>(ws: Workspace, { key, value }: { key: string; value: Value }) {
+export function setConfig<Value extends string | null>(
+  ctx: OperationContext,
+  { key, value }: { key: string; value: Value },
+) {
   const stored = ALIASES.get(key) ?? key;
   const dot = stored.indexOf(".");
   if (/^(auth|remotes)\./.test(stored)) {
@@ -71,10 +74,10 @@ export function setConfig<Value extends string | null>(ws: Workspace, { key, val
   const aliases = [...ALIASES]
     .filter(([, target]) => target === stored)
     .map(([alias]) => ({ key: alias.split("."), value: null }));
-  return transact(ws, `config ${value === null ? "unset" : "set"} ${key}`, (tx) => {
+  return transact(ctx, `config ${value === null ? "unset" : "set"} ${key}`, (tx) => {
     tx.writeRecord(
       CONFIG_RECORD,
-      configWith(ws.repo, [...aliases, { key: [stored.slice(0, dot), stored.slice(dot + 1)], value }]),
+      configWith(ctx.repo, [...aliases, { key: [stored.slice(0, dot), stored.slice(dot + 1)], value }]),
     );
     return { key, value };
   });

@@ -78,7 +78,7 @@ export function addUntrackedStarters(repo: Repository, { skipped, suggested }: I
   addStarters(
     repo,
     suggested,
-    RULE_FILES.filter((name) => rules.judgePath(name) !== null),
+    RULE_FILES.filter((name) => rules.matchPath(name) !== null),
   );
 }
 

@@ -1,4 +1,4 @@
-import { pathFromRoot, type Workspace } from "../../context/operation-context.ts";
+import { type OperationContext, pathFromRoot } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { statIfPresent } from "../../disk/files.ts";
 import { foldersAbove, isWithin, sortedPaths } from "../../disk/paths.ts";
@@ -24,29 +24,29 @@ export interface Unstaged extends Edit {
   readonly stagedId: string | null;
 }
 
-export function add(ws: Workspace, options: AddOptions) {
+export function add(ctx: OperationContext, options: AddOptions) {
   const plan = async (records: Records, store: boolean) => {
-    const { head, stage, files } = await findUnstaged(ws, records, options, store);
+    const { head, stage, files } = await findUnstaged(ctx, records, options, store);
     const next = restage(stage, head, files);
     return { stage: next, report: { ...reportStaging(next, files), dry_run: !store } };
   };
-  if (options.dry_run) return plan(ws.repo, false).then(({ report }) => report);
-  return transact(ws, "code add", async (tx) => {
+  if (options.dry_run) return plan(ctx.repo, false).then(({ report }) => report);
+  return transact(ctx, "code add", async (tx) => {
     const { stage, report } = await plan(tx, true);
     tx.writeStage(stage);
     return report;
   });
 }
 
-export async function findUnstaged(ws: Workspace, records: Records, options: AddOptions, store: boolean) {
+export async function findUnstaged(ctx: OperationContext, records: Records, options: AddOptions, store: boolean) {
   const { commitId } = readHead(records);
-  const head = ws.repo.treeOf(commitId);
+  const head = ctx.repo.treeOf(commitId);
   const stage = readStage(records);
-  const selected = pathspec(ws, options.paths);
-  const { dirty } = await dirtyState(ws, commitId, "small");
-  requireMatches(ws, options.paths ?? [], () => [...dirty.keys(), ...stage.keys(), ...head.files.keys()]);
+  const selected = pathspec(ctx, options.paths);
+  const { dirty } = await dirtyState(ctx, commitId, "small");
+  requireMatches(ctx, options.paths ?? [], () => [...dirty.keys(), ...stage.keys(), ...head.files.keys()]);
   const only = (path: string) => selected(path) && (!options.update || head.files.has(path) || stage.has(path));
-  const { changes } = await captureWorktree(ws, commitId, { store, only });
+  const { changes } = await captureWorktree(ctx, commitId, { store, only });
   const working = new Map(changes.map(({ path, after }) => [path, after]));
   const staged = new Map(stagedEdits(stage).map(({ path, after }) => [path, after?.id ?? null]));
   const files = sortedPaths(new Set([...working.keys(), ...[...stage.keys()].filter(only)])).flatMap(
@@ -94,11 +94,11 @@ export function reportStaging(stage: Stage, edits: readonly Edit[]) {
   };
 }
 
-function requireMatches(ws: Workspace, typed: readonly string[], listKnown: () => string[]): void {
+function requireMatches(ctx: OperationContext, typed: readonly string[], listKnown: () => string[]): void {
   const known = typed.length === 0 ? [] : listKnown();
   const exact = new Set(known);
-  const unmatched = typed.filter((one) => !exact.has(pathFromRoot(ws, one)) && !known.some(pathspec(ws, [one])));
-  const onDisk = (one: string) => statIfPresent(`${ws.repo.root}/${pathFromRoot(ws, one)}`);
+  const unmatched = typed.filter((one) => !exact.has(pathFromRoot(ctx, one)) && !known.some(pathspec(ctx, [one])));
+  const onDisk = (one: string) => statIfPresent(`${ctx.repo.root}/${pathFromRoot(ctx, one)}`);
   const missing = unmatched.filter((one) => onDisk(one) === undefined);
   if (missing.length > 0) {
     throw refusal(
@@ -107,7 +107,7 @@ function requireMatches(ws: Workspace, typed: readonly string[], listKnown: () =
       "Check the spelling; paths count from this folder.",
     );
   }
-  const ignored = unmatched.filter((one) => !onDisk(one)?.isDirectory() || isWithin(pathFromRoot(ws, one), ".muse"));
+  const ignored = unmatched.filter((one) => !onDisk(one)?.isDirectory() || isWithin(pathFromRoot(ctx, one), ".muse"));
   if (ignored.length > 0) {
     const hint = "`muse status --ignored` names the rule. A `!pattern` in .museignore includes a file all the same.";
     throw refusal("ignored-path", `These are not versioned:${listPaths(ignored)}`, hint);

@@ -1,4 +1,4 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { fileBusy } from "../../disk/read-stable.ts";
 import { refusal } from "../../errors.ts";
 import { MAX_PARSED_BYTES } from "../../plugin-api/domains.ts";
@@ -19,9 +19,9 @@ export interface HunkChoice {
   readonly hunks: readonly number[];
 }
 
-async function unstagedWithBlobs(ws: Workspace, records: Records, options: AddOptions) {
-  const found = await findUnstaged(ws, records, options, false);
-  return { ...found, blobs: new WorkingBlobs(ws.repo, found.changes) };
+async function unstagedWithBlobs(ctx: OperationContext, records: Records, options: AddOptions) {
+  const found = await findUnstaged(ctx, records, options, false);
+  return { ...found, blobs: new WorkingBlobs(ctx.repo, found.changes) };
 }
 
 /** Null for a file that can only be staged whole: deleted, binary or too large. */
@@ -35,8 +35,8 @@ function compare(blobs: Blobs, { stagedId, after }: Unstaged) {
 }
 
 /** What `code add -p` offers. */
-export async function listHunks(ws: Workspace, options: AddOptions) {
-  const { files, blobs } = await unstagedWithBlobs(ws, ws.repo, options);
+export async function listHunks(ctx: OperationContext, options: AddOptions) {
+  const { files, blobs } = await unstagedWithBlobs(ctx, ctx.repo, options);
   return {
     files: files.map((file) => ({
       path: file.path,
@@ -47,9 +47,9 @@ export async function listHunks(ws: Workspace, options: AddOptions) {
   };
 }
 
-export function addHunks(ws: Workspace, picks: readonly HunkChoice[]) {
-  return transact(ws, "code add --patch", async (tx) => {
-    const { head, stage, files, blobs } = await unstagedWithBlobs(ws, tx, {});
+export function addHunks(ctx: OperationContext, picks: readonly HunkChoice[]) {
+  return transact(ctx, "code add --patch", async (tx) => {
+    const { head, stage, files, blobs } = await unstagedWithBlobs(ctx, tx, {});
     const byPath = new Map(files.map((file) => [file.path, file]));
     const edits = picks.map((pick) => {
       const file = byPath.get(pick.path);
@@ -66,11 +66,11 @@ export function addHunks(ws: Workspace, picks: readonly HunkChoice[]) {
       if (unknown !== undefined) throw refusal("usage", `${pick.path} has no hunk ${unknown}.`, "They count from 0.");
       const chosen = hunks.filter((_, at) => pick.hunks.includes(at));
       if (!texts || chosen.length === hunks.length) {
-        if (file.after !== null && !ws.repo.objects.has(file.after.id)) storeAsListed(ws, file.path, file.after.id);
+        if (file.after !== null && !ctx.repo.objects.has(file.after.id)) storeAsListed(ctx, file.path, file.after.id);
         return file;
       }
       const lines = withHunks(texts.older.lines, texts.newer.lines, chosen);
-      const id = ws.repo.objects.write(encodeText({ lines, encoding: texts.newer.encoding }));
+      const id = ctx.repo.objects.write(encodeText({ lines, encoding: texts.newer.encoding }));
       return { path: file.path, after: { id, executable: null } };
     });
     const next = restage(stage, head, edits);
@@ -79,7 +79,7 @@ export function addHunks(ws: Workspace, picks: readonly HunkChoice[]) {
   });
 }
 
-function storeAsListed({ repo, task }: Workspace, path: string, id: string): void {
+function storeAsListed({ repo, task }: OperationContext, path: string, id: string): void {
   if (repo.objects.storeFile(`${repo.root}/${path}`, task).id !== id) throw fileBusy(path);
 }
 

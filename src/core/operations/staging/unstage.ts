@@ -1,15 +1,15 @@
-import type { Workspace } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { foldersAbove, sortedPaths } from "../../disk/paths.ts";
 import { readStage } from "../../repository/stage.ts";
 import { transact } from "../../transaction/transaction.ts";
 
 /** Drops entries from the stage, or all of them, and leaves the working tree alone. */
-export function unstage(ws: Workspace, { paths = [] }: { readonly paths?: readonly string[] }) {
-  ws.repo.requireWorktree();
-  return transact(ws, "code reset", (tx) => {
+export function unstage(ctx: OperationContext, { paths = [] }: { readonly paths?: readonly string[] }) {
+  ctx.repo.requireWorktree();
+  return transact(ctx, "code reset", (tx) => {
     const stage = readStage(tx);
-    const named = [...stage.keys()].filter(pathspec(ws, paths));
+    const named = [...stage.keys()].filter(pathspec(ctx, paths));
     // A file that is no longer to be deleted leaves no room for a folder of its name, and the other way round.
     const back = new Set(named.filter((path) => stage.get(path)?.mode === "D"));
     const folders = new Set([...back].flatMap(foldersAbove));

@@ -1,12 +1,12 @@
 import { Readable } from "node:stream";
 import type { Dispatcher } from "undici";
 import * as z from "zod";
-import type { Asker } from "../../context/operation-context.ts";
+import type { Requester } from "../../context/operation-context.ts";
 import { describeIssue } from "../../disk/documents.ts";
 import { cancelled, MuseError, messageOf, systemCode } from "../../errors.ts";
 import { isConfidential } from "../address.ts";
 import { checkToken, identityFor } from "../credentials.ts";
-import { Interruption } from "../failures.ts";
+import { RetryableError } from "../failures.ts";
 import { FRAMES_TYPE } from "../wire/frames.ts";
 import { decodeBody, encodeMsgpack, MSGPACK_TYPE } from "../wire/msgpack.ts";
 import { agentFor } from "./agent.ts";
@@ -49,13 +49,13 @@ export class HttpClient {
 
   constructor(
     readonly url: URL,
-    readonly asker: Asker,
+    readonly requester: Requester,
     { anonymous = false } = {},
   ) {
-    const token = anonymous || !isConfidential(url) ? undefined : identityFor(asker.caller.home, url)?.token;
+    const token = anonymous || !isConfidential(url) ? undefined : identityFor(requester.caller.home, url)?.token;
     this.#token = token ? checkToken(token, url.host) : null;
     // A proxy could read a token that is not encrypted.
-    this.#agent = agentFor(asker.caller, this.#token !== null && url.protocol === "http:");
+    this.#agent = agentFor(requester.caller, this.#token !== null && url.protocol === "http:");
   }
 
   get hasToken(): boolean {
@@ -64,7 +64,7 @@ export class HttpClient {
 
   /** Makes a request with retries, and parses the reply by its own content type. */
   call<Reply>(request: HttpRequest, schema: z.ZodType<Reply>, options?: RetryOptions): Promise<Reply> {
-    return retrying(this.asker, () => this.callOnce(request, schema), options);
+    return retrying(this.requester, () => this.callOnce(request, schema), options);
   }
 
   async callOnce<Reply>(request: HttpRequest, schema: z.ZodType<Reply>): Promise<Reply> {
@@ -92,7 +92,7 @@ export class HttpClient {
       ...(type && { "content-type": type }),
       ...(this.#token && { authorization: `Bearer ${this.#token}` }),
     };
-    const { signal } = this.asker.task;
+    const { signal } = this.requester.task;
     const reply = await this.#agent
       .request({ origin: this.url.origin, method, path, headers, body: content, signal, headersTimeout: timeoutMs })
       .catch((error: unknown) => Promise.reject(this.#failure(error)));
@@ -114,18 +114,18 @@ export class HttpClient {
       yield* body;
     } catch (error) {
       const failure = this.#failure(error);
-      throw failure.facts.code === "remote-unreachable" ? new Interruption(failure.message) : failure;
+      throw failure.facts.code === "remote-unreachable" ? new RetryableError(failure.message) : failure;
     }
   }
 
   #failure(error: unknown): MuseError {
     if (error instanceof MuseError) return error;
-    if (this.asker.task.signal.aborted) return cancelled();
+    if (this.requester.task.signal.aborted) return cancelled();
     const code = systemCode(error) ?? "";
     const cause = this.#clean(messageOf(error) || code);
     // A host that has answered and now refuses is probably restarting.
     if (BROKEN.test(code) || (this.#answered && code === "ECONNREFUSED")) {
-      return new Interruption(`The connection to ${this.url.host} broke: ${cause}.`);
+      return new RetryableError(`The connection to ${this.url.host} broke: ${cause}.`);
     }
     const hint = /CERT|SIGNATURE/.test(code)
       ? "If you trust its issuer, name that certificate's file in NODE_EXTRA_CA_CERTS."
@@ -140,9 +140,9 @@ export class HttpClient {
     if (status === 429 || status === 503) {
       const waitMs = parseRetryAfter(headers["retry-after"]);
       const asked = waitMs ? ` (it asks for a pause of ${Math.ceil(waitMs / 1000)} s)` : "";
-      return new Interruption(message + asked, { waitMs, rateLimit: status === 429 });
+      return new RetryableError(message + asked, { waitMs, rateLimit: status === 429 });
     }
-    if ([408, 502, 504].includes(status)) return new Interruption(message);
+    if ([408, 502, 504].includes(status)) return new RetryableError(message);
     const login = isConfidential(this.url)
       ? `\`muse auth login --hub ${origin}\` stores a token.`
       : "A token is sent only over https://.";

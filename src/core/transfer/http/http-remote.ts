@@ -10,11 +10,11 @@ import type { Release } from "../../repository/releases.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Task } from "../../task.ts";
 import { staleLease } from "../failures.ts";
-import type { Advertisement, RefUpdate, ReleaseFilter, Remote, Source } from "../remote.ts";
+import type { Advertisement, HistorySource, RefUpdate, ReleaseFilter, Remote } from "../remote.ts";
 import { STREAMS_EXTENSION, tagsSchema, type WireTag, wireRelease, wireReleaseSchema } from "../wire/records.ts";
 import { HttpClient, HttpRefusal } from "./http-client.ts";
-import { plainSource } from "./musehub-download.ts";
-import { pushPlain } from "./musehub-upload.ts";
+import { museHubSource } from "./musehub-download.ts";
+import { pushToMuseHub } from "./musehub-upload.ts";
 import { batchesOf, Routes } from "./routes.ts";
 import { streamedSource } from "./stream-download.ts";
 import { pushStreamed } from "./stream-upload.ts";
@@ -48,7 +48,7 @@ const refsSchema = z.object({
 export class HttpRemote implements Remote {
   readonly #http: HttpClient;
   readonly #routes: Routes;
-  #source: Source;
+  #source: HistorySource;
   #streams = false;
   /** As last advertised, with the ids that are no hashes. */
   #heads: ReadonlyMap<string, string> = new Map();
@@ -56,7 +56,7 @@ export class HttpRemote implements Remote {
   constructor(url: URL, caller: Caller, task: Task) {
     this.#http = new HttpClient(url, { caller, task });
     this.#routes = new Routes(this.#http);
-    this.#source = plainSource(this.#routes);
+    this.#source = museHubSource(this.#routes);
   }
 
   async advertise(creating?: { readonly branch: string }): Promise<Advertisement> {
@@ -93,12 +93,12 @@ export class HttpRemote implements Remote {
       if (error instanceof HttpRefusal) return false;
       throw error;
     }
-    this.#http.asker.task.warn(`The hub had no repository ${owner}/${name}, so a private one was made.`);
+    this.#http.requester.task.warn(`The hub had no repository ${owner}/${name}, so a private one was made.`);
     return true;
   }
 
-  readHistory: Source["readHistory"] = (...asked) => this.#source.readHistory(...asked);
-  readBlobs: Source["readBlobs"] = (inbox) => this.#source.readBlobs(inbox);
+  readHistory: HistorySource["readHistory"] = (...asked) => this.#source.readHistory(...asked);
+  readBlobs: HistorySource["readBlobs"] = (receiver) => this.#source.readBlobs(receiver);
 
   async push(repo: Repository, update: RefUpdate, known: readonly string[]) {
     const { branch, to } = update;
@@ -114,7 +114,7 @@ export class HttpRemote implements Remote {
       if ((await this.#readRefs()).branch_heads.get(branch) !== seen) throw staleLease(branch);
     };
     const force = update.force || PLACEHOLDER.test(seen ?? "");
-    return pushPlain(this.#routes, repo, { ...update, to, force, checkLease }, held);
+    return pushToMuseHub(this.#routes, repo, { ...update, to, force, checkLease }, held);
   }
 
   async tags(): Promise<WireTag[] | null> {

@@ -1,15 +1,15 @@
 import { isPlainObject } from "../../../common/plain-object.ts";
 import { refusal } from "../../errors.ts";
 import { checkCommit } from "../../validation/records.ts";
-import type { Source } from "../remote.ts";
-import { stepsOfBundle } from "../wire/commit-deltas.ts";
+import type { HistorySource } from "../remote.ts";
+import { commitDeltasOfBundle } from "../wire/commit-deltas.ts";
 import { bundleSchema, manifestsOf } from "../wire/records.ts";
 import { batchesOf, type Routes } from "./routes.ts";
 
 const MAX_WANTS = 1000;
 
 /** MuseHub's `fetch`, whose one reply holds the commits and every blob that they name. */
-export function plainSource(routes: Routes): Source {
+export function museHubSource(routes: Routes): HistorySource {
   const blobs = new Map<string, Uint8Array>();
   return {
     async readHistory(wants, have, take) {
@@ -26,15 +26,15 @@ export function plainSource(routes: Routes): Source {
             "Fetch another branch with --branch, or have its owner push a history without that commit.",
           );
         }
-        await take(stepsOfBundle(bundle.commits.map(checkCommit), manifestsOf(bundle.snapshots)));
+        await take(commitDeltasOfBundle(bundle.commits.map(checkCommit), manifestsOf(bundle.snapshots)));
       }
     },
-    async readBlobs(inbox) {
-      for (const id of inbox.awaited) {
+    async readBlobs(receiver) {
+      for (const id of receiver.awaited) {
         const content = blobs.get(id);
-        if (content !== undefined) await inbox.add(id, content);
+        if (content !== undefined) await receiver.add(id, content);
       }
-      await inbox.settle();
+      await receiver.settle();
     },
   };
 }

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { MuseError, refusal } from "../../errors.ts";
 import { ancestorsOf, firstParents } from "../../model/graph.ts";
 import type { Repository } from "../../repository/repository.ts";
-import type { RefUpdate, Traffic } from "../remote.ts";
+import type { RefUpdate, TransferCounts } from "../remote.ts";
 import { wireSnapshot } from "../wire/records.ts";
 import { outgoing } from "./outgoing.ts";
 import { explainRefusedPush, type Routes } from "./routes.ts";
@@ -22,7 +22,11 @@ function tooLarge(message: string): MuseError {
 }
 
 /** Runs of items, each within the limits, unless it is a single item. */
-function pack<Item>(items: readonly Item[], limit: number, measure: (item: Item) => { bytes: number; count: number }) {
+function batchWithinLimits<Item>(
+  items: readonly Item[],
+  limit: number,
+  measure: (item: Item) => { bytes: number; count: number },
+) {
   const runs: Item[][] = [];
   let [bytes, count] = [0, 0];
   for (const item of items) {
@@ -37,21 +41,21 @@ function pack<Item>(items: readonly Item[], limit: number, measure: (item: Item)
   return runs;
 }
 
-export interface PlainPush extends RefUpdate {
+export interface MuseHubPush extends RefUpdate {
   readonly to: string;
   /** Runs just before a forced update. The protocol cannot name the old head, so this is as near as it gets. */
   checkLease(): Promise<void>;
 }
 
-export async function pushPlain(
+export async function pushToMuseHub(
   routes: Routes,
   repo: Repository,
-  update: PlainPush,
+  update: MuseHubPush,
   held: readonly string[],
-): Promise<Traffic> {
+): Promise<TransferCounts> {
   const { commits, blobs } = await outgoing(repo, update.to, held);
-  const stages = new Stages(repo, new Set(commits));
-  const planned = stages.plan(update, held);
+  const batches = new PushBatches(repo, new Set(commits));
+  const planned = batches.plan(update, held);
   const sent = await uploadBlobs(routes, repo, blobs);
   const { branch } = update;
   const send = async (ids: readonly string[], snapshotIds: readonly string[], force: boolean) => {
@@ -65,14 +69,14 @@ export async function pushPlain(
       .catch((error: unknown) => Promise.reject(explainRefusedPush(error, branch)));
     if (!reply.ok) throw refusal("remote-refused", `The hub refused the push: ${reply.message.slice(0, 400)}`);
   };
-  for (const [at, stage] of planned.entries()) {
-    routes.http.asker.task.progress("Sending history", at, planned.length);
-    const { ahead, along } = stages.snapshotsOf(stage);
+  for (const [at, batch] of planned.entries()) {
+    routes.http.requester.task.progress("Sending history", at, planned.length);
+    const { before, along } = batches.snapshotsOf(batch);
     // Without commits a push moves nothing, and only a forced one is accepted.
-    for (const snapshotIds of ahead) await send([], snapshotIds, true);
+    for (const snapshotIds of before) await send([], snapshotIds, true);
     const force = update.force && at === 0;
     if (force) await update.checkLease();
-    await send(stage, along, force);
+    await send(batch, along, force);
   }
   if ((await routes.held([update.to]))?.length === 0) throw notKept(`the commit ${update.to}`);
   return { commits: commits.length, ...sent };
@@ -82,7 +86,7 @@ export async function pushPlain(
  * MuseHub takes a bundle's one childless commit for the new tip, and looks for the old head only among the bundle's
  * parents. So a push follows one unbroken chain from the old head to the tip, and is cut into stages along it.
  */
-class Stages {
+class PushBatches {
   readonly #snapshotBytes = new Map<string, number>();
 
   constructor(
@@ -91,7 +95,7 @@ class Stages {
   ) {}
 
   /** The commits of each stage, oldest stage first. */
-  plan({ from, to }: PlainPush, held: readonly string[]): string[][] {
+  plan({ from, to }: MuseHubPush, held: readonly string[]): string[][] {
     const { commits } = this.repo;
     const covered = ancestorsOf(commits, held);
     const links = this.#chain(from, to).map((link) => {
@@ -106,15 +110,18 @@ class Stages {
       count: ids.length,
       bytes: this.#snapshotIds(ids).reduce((sum, id) => sum + this.#bytesOf(id), this.#commitBytes(ids)),
     });
-    return pack(links, RECORDS_PER_PUSH, measure).map((stage) => stage.reverse().flat());
+    return batchWithinLimits(links, RECORDS_PER_PUSH, measure).map((batch) => batch.reverse().flat());
   }
 
   /** A merge of many commits cannot be cut, so its snapshots may have to go ahead of it. */
-  snapshotsOf(stage: readonly string[]): { ahead: string[][]; along: string[] } {
-    const ids = this.#snapshotIds(stage);
-    const bytes = ids.reduce((sum, id) => sum + this.#bytesOf(id), this.#commitBytes(stage));
-    if (bytes <= REQUEST_BYTES) return { ahead: [], along: ids };
-    return { ahead: pack(ids, RECORDS_PER_PUSH, (id) => ({ count: 1, bytes: this.#bytesOf(id) })), along: [] };
+  snapshotsOf(batch: readonly string[]): { before: string[][]; along: string[] } {
+    const ids = this.#snapshotIds(batch);
+    const bytes = ids.reduce((sum, id) => sum + this.#bytesOf(id), this.#commitBytes(batch));
+    if (bytes <= REQUEST_BYTES) return { before: [], along: ids };
+    return {
+      before: batchWithinLimits(ids, RECORDS_PER_PUSH, (id) => ({ count: 1, bytes: this.#bytesOf(id) })),
+      along: [],
+    };
   }
 
   /** Oldest first, ending with the tip. */
@@ -162,8 +169,11 @@ async function uploadBlobs(routes: Routes, repo: Repository, blobs: readonly str
     if (size > MAX_OBJECT_BYTES) throw tooLarge(`The object ${id} has ${size} bytes, and this hub takes 38,000,000.`);
   }
   let done = 0;
-  for (const run of pack(ids, OBJECTS_PER_REQUEST, (id) => ({ count: 1, bytes: (sizes.get(id) ?? 0) + 100 }))) {
-    routes.http.asker.task.progress("Sending files", done, ids.length);
+  for (const run of batchWithinLimits(ids, OBJECTS_PER_REQUEST, (id) => ({
+    count: 1,
+    bytes: (sizes.get(id) ?? 0) + 100,
+  }))) {
+    routes.http.requester.task.progress("Sending files", done, ids.length);
     const objects = run.map((id) => ({ object_id: id, content: repo.objects.read(id) }));
     await routes.http.call(routes.request("POST", "push/objects", { msgpack: { objects } }), z.unknown());
     done += run.length;

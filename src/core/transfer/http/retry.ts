@@ -1,6 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
-import type { Asker } from "../../context/operation-context.ts";
-import { Interruption } from "../failures.ts";
+import type { Requester } from "../../context/operation-context.ts";
+import { RetryableError } from "../failures.ts";
 
 const RETRIES = 5;
 /** A rate limit counts by the minute, and this many more tries outlast one. */
@@ -16,7 +16,7 @@ export interface RetryOptions {
   readonly progress?: () => number;
 }
 
-export async function retrying<T>({ caller, task }: Asker, work: () => Promise<T>, options: RetryOptions = {}) {
+export async function retrying<T>({ caller, task }: Requester, work: () => Promise<T>, options: RetryOptions = {}) {
   const setting = caller.env.MUSE_RETRIES ?? "";
   const retries = /^\d{1,3}$/.test(setting) ? Number(setting) : RETRIES;
   let best = options.progress?.() ?? 0;
@@ -24,7 +24,7 @@ export async function retrying<T>({ caller, task }: Asker, work: () => Promise<T
     try {
       return await work();
     } catch (error) {
-      if (!(error instanceof Interruption) || retries === 0 || (options.once && !error.deferred)) throw error;
+      if (!(error instanceof RetryableError) || retries === 0 || (options.once && !error.deferred)) throw error;
       const reached = options.progress?.() ?? 0;
       if (reached > best) [best, failures] = [reached, 0];
       const backOff = Math.min(LONGEST_BACK_OFF_MS, FIRST_WAIT_MS * 2 ** failures) * (0.75 + Math.random() / 2);

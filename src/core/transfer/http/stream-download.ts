@@ -1,26 +1,28 @@
 import { sum } from "../../../common/sum.ts";
-import type { Source } from "../remote.ts";
-import { decodeSteps } from "../wire/commit-deltas.ts";
+import type { HistorySource } from "../remote.ts";
+import { decodeCommitDeltas } from "../wire/commit-deltas.ts";
 import { FRAMES_TYPE } from "../wire/frames.ts";
 import { retrying } from "./retry.ts";
 import { batchesOf, type Routes } from "./routes.ts";
 
 const IDS_PER_REQUEST = 50_000;
 
-export function streamedSource(routes: Routes): Source {
+export function streamedSource(routes: Routes): HistorySource {
   const { http } = routes;
   const open = async (route: string, json: object) =>
     (await http.open(routes.request("POST", route, { json, accept: FRAMES_TYPE }))).body;
   return {
     readHistory: (want, have, take) =>
-      retrying(http.asker, async () => take(decodeSteps(await open("stream/get-history", { want, have })))),
-    readBlobs(inbox) {
+      retrying(http.requester, async () => take(decodeCommitDeltas(await open("stream/get-history", { want, have })))),
+    readBlobs(receiver) {
       const read = async () => {
-        for (const object_ids of batchesOf(inbox.awaited, IDS_PER_REQUEST)) {
-          await inbox.receive(await open("stream/get-objects", { object_ids, offsets: inbox.offsets() }));
+        for (const object_ids of batchesOf(receiver.awaited, IDS_PER_REQUEST)) {
+          await receiver.receive(await open("stream/get-objects", { object_ids, offsets: receiver.offsets() }));
         }
       };
-      return retrying(http.asker, read, { progress: () => inbox.stored + sum(Object.values(inbox.offsets())) });
+      return retrying(http.requester, read, {
+        progress: () => receiver.stored + sum(Object.values(receiver.offsets())),
+      });
     },
   };
 }

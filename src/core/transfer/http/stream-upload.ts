@@ -2,9 +2,9 @@ import * as z from "zod";
 import { sum } from "../../../common/sum.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { readerOf } from "../../store/history-reader.ts";
-import type { RefUpdate, Traffic } from "../remote.ts";
+import type { RefUpdate, TransferCounts } from "../remote.ts";
 import { blobFrames } from "../wire/blob-stream.ts";
-import { encodeSteps, stepsOf } from "../wire/commit-deltas.ts";
+import { commitDeltasOf, encodeCommitDeltas } from "../wire/commit-deltas.ts";
 import { outgoing } from "./outgoing.ts";
 import { retrying } from "./retry.ts";
 import { explainRefusedPush, type Routes } from "./routes.ts";
@@ -17,13 +17,13 @@ export async function pushStreamed(
   repo: Repository,
   { branch, from, to, force }: RefUpdate,
   held: readonly string[],
-): Promise<Traffic> {
+): Promise<TransferCounts> {
   const { http } = routes;
   const { commits, blobs } = to === null ? { commits: [], blobs: [] } : await outgoing(repo, to, held);
   const sent = await uploadBlobs(routes, repo, blobs);
   if (commits.length > 0) {
-    await retrying(http.asker, () => {
-      const frames = encodeSteps(stepsOf(readerOf(repo), commits));
+    await retrying(http.requester, () => {
+      const frames = encodeCommitDeltas(commitDeltasOf(readerOf(repo), commits));
       return http.callOnce(routes.request("POST", "stream/put-history", { frames }), z.unknown());
     });
   }
@@ -47,7 +47,7 @@ async function uploadBlobs(routes: Routes, repo: Repository, blobs: readonly str
     async function* frames() {
       let done = bytes - left;
       for await (const chunk of blobFrames(repo.objects, ids, offsets)) {
-        http.asker.task.progress("Sending files", done, bytes);
+        http.requester.task.progress("Sending files", done, bytes);
         done += chunk.length;
         yield chunk;
       }
@@ -56,5 +56,5 @@ async function uploadBlobs(routes: Routes, repo: Repository, blobs: readonly str
       await http.callOnce(routes.request("POST", "stream/put-objects", { frames: frames() }), z.unknown());
     return first;
   };
-  return retrying(http.asker, upload, { progress: () => (first?.bytes ?? 0) - left });
+  return retrying(http.requester, upload, { progress: () => (first?.bytes ?? 0) - left });
 }

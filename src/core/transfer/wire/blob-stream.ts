@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import * as z from "zod";
-import { Pacer } from "../../../common/pacer.ts";
 import { isPlainObject } from "../../../common/plain-object.ts";
+import { TimeSlicer } from "../../../common/time-slicer.ts";
 import { damaged, isMissing } from "../../errors.ts";
 import { idSchema, isId } from "../../model/ids.ts";
 import type { ObjectStore } from "../../store/objects.ts";
@@ -41,13 +41,13 @@ function openBlob(objects: ObjectStore, id: string): number | null {
 
 /** The frames of those blobs that the store has, in chunks of one size, however large or small the blobs are. */
 export async function* blobFrames(objects: ObjectStore, ids: Iterable<string>, offsets: Offsets) {
-  const pacer = new Pacer();
+  const slicer = new TimeSlicer();
   let chunk = Buffer.allocUnsafe(CHUNK_BYTES);
   let filled = 0;
   async function* sendChunk() {
     yield chunk.subarray(0, filled);
     [chunk, filled] = [Buffer.allocUnsafe(CHUNK_BYTES), 0];
-    if (pacer.due) await pacer.yield();
+    if (slicer.due) await slicer.yield();
   }
   for (const id of ids) {
     const fd = openBlob(objects, id);

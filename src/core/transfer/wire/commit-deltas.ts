@@ -17,17 +17,17 @@ function isChange(value: unknown): value is Changes[number] {
   return typeof path === "string" && (id === null || (typeof id === "string" && isId(id)));
 }
 
-function parseStep(value: unknown): Step | undefined {
+function parseCommitDelta(value: unknown): CommitDelta | undefined {
   const { commit, changes } = isPlainObject(value) ? value : {};
   return Array.isArray(changes) && changes.every(isChange) ? { commit, changes } : undefined;
 }
 
 /** A commit in transit. MuseHub's protocol sends whole manifests instead, and none where the receiver should have it. */
-export type Step =
+export type CommitDelta =
   | { readonly commit: unknown; readonly changes: Changes }
   | { readonly commit: unknown; readonly manifest: Manifest | undefined };
 
-export type Steps = AsyncIterable<Step> | Iterable<Step>;
+export type CommitDeltas = AsyncIterable<CommitDelta> | Iterable<CommitDelta>;
 
 async function baseOf(history: HistoryReader, commit: Commit): Promise<Manifest> {
   const [parent] = parentsOf(commit);
@@ -45,7 +45,7 @@ export function blobsIn(changes: Changes): string[] {
   return changes.flatMap(([, id]) => (id === null || id === EMPTY_ID ? [] : id));
 }
 
-export async function* stepsOf(history: HistoryReader, ids: Iterable<string>) {
+export async function* commitDeltasOf(history: HistoryReader, ids: Iterable<string>) {
   for (const id of ids) {
     const commit = await requireCommit(history, id);
     const base = await baseOf(history, commit);
@@ -53,29 +53,29 @@ export async function* stepsOf(history: HistoryReader, ids: Iterable<string>) {
   }
 }
 
-export async function* encodeSteps(steps: Steps): AsyncGenerator<Buffer> {
-  for await (const step of steps) yield frame(step);
+export async function* encodeCommitDeltas(deltas: CommitDeltas): AsyncGenerator<Buffer> {
+  for await (const delta of deltas) yield frame(delta);
 }
 
-export function decodeSteps(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Step> {
-  return new FrameReader(chunks).headers(parseStep);
+export function decodeCommitDeltas(chunks: AsyncIterable<Uint8Array>): AsyncIterable<CommitDelta> {
+  return new FrameReader(chunks).headers(parseCommitDelta);
 }
 
 /** The steps of a bundle of MuseHub's protocol, whose commits come in any order. */
-export function stepsOfBundle(commits: readonly Commit[], manifests: ReadonlyMap<string, Manifest>) {
+export function commitDeltasOfBundle(commits: readonly Commit[], manifests: ReadonlyMap<string, Manifest>) {
   const waiting = new Map(commits.map((commit) => [commit.commit_id, commit]));
-  const steps: { commit: Commit; manifest: Manifest | undefined }[] = [];
+  const deltas: { commit: Commit; manifest: Manifest | undefined }[] = [];
   // A commit's id covers its parents, so verified commits cannot form a cycle.
   const stack = [...waiting.values()];
   for (let commit = stack.pop(); commit !== undefined; commit = stack.pop()) {
     const parents = parentsOf(commit).flatMap((id) => waiting.get(id) ?? []);
     if (parents.length > 0) stack.push(commit, ...parents);
-    else if (waiting.delete(commit.commit_id)) steps.push({ commit, manifest: manifests.get(commit.snapshot_id) });
+    else if (waiting.delete(commit.commit_id)) deltas.push({ commit, manifest: manifests.get(commit.snapshot_id) });
   }
-  return steps;
+  return deltas;
 }
 
-export interface Version {
+export interface VerifiedCommit {
   readonly commit: Commit;
   readonly manifest: Manifest;
   readonly blobs: readonly string[];
@@ -85,15 +85,15 @@ export interface Version {
  * Proves a step: both ids, every path, and that `history` has its parents. So if `history` holds only whole history,
  * the commit is whole too once its `blobs` are there.
  */
-export async function verifyStep(history: HistoryReader, step: Step): Promise<Version> {
-  const commit = checkCommit(step.commit);
+export async function verifyCommitDelta(history: HistoryReader, delta: CommitDelta): Promise<VerifiedCommit> {
+  const commit = checkCommit(delta.commit);
   for (const parent of parentsOf(commit).slice(1)) await requireCommit(history, parent);
   const base = await baseOf(history, commit);
   const manifest =
-    "changes" in step
-      ? PagedManifest.from(base).edited(step.changes)
-      : (step.manifest ?? (await requireManifest(history, commit.snapshot_id)));
-  const changes = "changes" in step ? step.changes : changesBetween(base, manifest);
+    "changes" in delta
+      ? PagedManifest.from(base).edited(delta.changes)
+      : (delta.manifest ?? (await requireManifest(history, commit.snapshot_id)));
+  const changes = "changes" in delta ? delta.changes : changesBetween(base, manifest);
   // Only a new path can make a manifest unsafe.
   if (changes.some(([path]) => !base.has(path))) checkManifest(manifest);
   if (snapshotIdOf(manifest) !== commit.snapshot_id) {

@@ -1,5 +1,5 @@
 import { badData } from "../../validation/records.ts";
-import { Interruption } from "../failures.ts";
+import { RetryableError } from "../failures.ts";
 
 // A stream is a run of frames: four bytes of length, a JSON header of that length, and any content that it announces.
 
@@ -47,17 +47,17 @@ export class FrameReader {
   }
 
   async bytes(length: number): Promise<Buffer> {
-    const pieces = [];
-    for await (const piece of this.pieces(length)) pieces.push(piece);
-    return Buffer.concat(pieces);
+    const parts = [];
+    for await (const chunk of this.chunksOf(length)) parts.push(chunk);
+    return Buffer.concat(parts);
   }
 
-  async *pieces(length: number): AsyncGenerator<Buffer> {
+  async *chunksOf(length: number): AsyncGenerator<Buffer> {
     for (let left = length; left > 0; ) {
-      if (!(await this.#fill())) throw new Interruption("The stream ended in the middle of a record.");
-      const piece = this.#take(Math.min(left, this.#chunk.length - this.#at));
-      left -= piece.length;
-      yield piece;
+      if (!(await this.#fill())) throw new RetryableError("The stream ended in the middle of a record.");
+      const chunk = this.#take(Math.min(left, this.#chunk.length - this.#at));
+      left -= chunk.length;
+      yield chunk;
     }
   }
 

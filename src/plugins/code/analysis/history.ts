@@ -1,4 +1,4 @@
-import type { Workspace } from "../../../core/context/operation-context.ts";
+import type { OperationContext } from "../../../core/context/operation-context.ts";
 import { comparePaths } from "../../../core/disk/paths.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
 import type { CommitNode } from "../../../core/model/commit.ts";
@@ -26,8 +26,8 @@ const parentsOf = ({ parents }: CommitNode) => (parents.length > 0 ? parents : [
 const spotOf = ({ file, symbol }: Placed): Spot => ({ path: file.path, key: symbol.key });
 const spell = ({ path, key }: Spot) => `${path}::${key}`;
 
-async function stepBack(ws: Workspace, id: string, parent: string | null, spot: Spot): Promise<Step> {
-  const { repo } = ws;
+async function stepBack(ctx: OperationContext, id: string, parent: string | null, spot: Spot): Promise<Step> {
+  const { repo } = ctx;
   const [older, newer] = [repo.treeOf(parent), repo.treeOf(id)];
   const { path, key } = spot;
   if (older.files.get(path) === newer.files.get(path)) return { from: spot, changes: [] };
@@ -40,7 +40,7 @@ async function stepBack(ws: Workspace, id: string, parent: string | null, spot: 
   if (!pairs.find(isIt)?.before && (before.outline.errorLines.length > 0 || !pairs.some(isIt)))
     return { from: spot, changes: [] };
   if (!pairs.find(isIt)?.before && parent !== null) {
-    const related = pairSymbols((await changedSources(ws, repo.objects, diffTrees(older, newer))).files);
+    const related = pairSymbols((await changedSources(ctx, repo.objects, diffTrees(older, newer))).files);
     if (related.some(isIt)) pairs = related;
   }
   const pair = pairs.find(isIt);
@@ -68,11 +68,11 @@ export interface LogOptions {
  * The commits that changed a symbol, newest first, through renames, moves and merged branches. A merge counts only
  * where its version is that of no parent. A symbol that is gone is followed from the commit that removed it.
  */
-export async function symbolLog(ws: Workspace, { address, from = "HEAD", max = 500 }: LogOptions) {
-  const { repo, task } = ws;
+export async function symbolLog(ctx: OperationContext, { address, from = "HEAD", max = 500 }: LogOptions) {
+  const { repo, task } = ctx;
   const tip = resolveRevision(repo, from);
-  const { path, name } = splitAddress(ws, address, (known) => repo.treeOf(tip).files.has(known));
-  const find = async (id: string) => (await symbolsNamed(ws, repo.treeOf(id), path, name)).map(spotOf);
+  const { path, name } = splitAddress(ctx, address, (known) => repo.treeOf(tip).files.has(known));
+  const find = async (id: string) => (await symbolsNamed(ctx, repo.treeOf(id), path, name)).map(spotOf);
   const history = [...newestFirst(repo.commits, [tip])];
   const spots = new Map([[tip, await find(tip)]]);
   const events = [];
@@ -95,7 +95,7 @@ export async function symbolLog(ws: Workspace, { address, from = "HEAD", max = 5
     }
     for (const spot of spots.get(node.id) ?? []) {
       const steps = [];
-      for (const parent of parentsOf(node)) steps.push({ parent, ...(await stepBack(ws, node.id, parent, spot)) });
+      for (const parent of parentsOf(node)) steps.push({ parent, ...(await stepBack(ctx, node.id, parent, spot)) });
       const same = steps.find(({ changes }) => changes.length === 0);
       const told = steps.find(({ from }) => from !== null) ?? steps[0];
       if (same === undefined && told !== undefined) events.push(note(told.changes, spot, told.from));
@@ -111,20 +111,27 @@ export async function symbolLog(ws: Workspace, { address, from = "HEAD", max = 5
 }
 
 /** The last commit that changed a symbol, or with `all` every one. */
-export function blame(ws: Workspace, { all, ...options }: Omit<LogOptions, "max"> & { readonly all?: boolean }) {
-  return symbolLog(ws, { ...options, max: all ? Number.POSITIVE_INFINITY : 1 });
+export function blame(
+  ctx: OperationContext,
+  { all, ...options }: Omit<LogOptions, "max"> & { readonly all?: boolean },
+) {
+  return symbolLog(ctx, { ...options, max: all ? Number.POSITIVE_INFINITY : 1 });
 }
 
 /** What a commit itself did to symbols: for a merge, only what differs from every parent. */
-async function editsOf(ws: Workspace, node: CommitNode, wantsPath: (path: string) => boolean): Promise<SymbolEdit[]> {
-  const { repo } = ws;
+async function editsOf(
+  ctx: OperationContext,
+  node: CommitNode,
+  wantsPath: (path: string) => boolean,
+): Promise<SymbolEdit[]> {
+  const { repo } = ctx;
   const tree = repo.treeOf(node.id);
   const trees = node.parents.map((parent) => repo.treeOf(parent));
   const isOwn = ({ path, after }: Change) =>
     wantsPath(path) && trees.every(({ files }) => files.get(path) !== after?.id);
   const byParent = [];
   for (const parent of trees) {
-    const { files } = await changedSources(ws, repo.objects, diffTrees(parent, tree).filter(isOwn));
+    const { files } = await changedSources(ctx, repo.objects, diffTrees(parent, tree).filter(isOwn));
     byParent.push(editedPairs(files).map(({ edit }) => edit));
   }
   const [first = [], ...others] = byParent;
@@ -135,11 +142,11 @@ const UNCOUNTED = new Set<Aspect>(["added", "moved", "comments", "layout"]);
 
 /** Symbols by the number of commits that changed them. */
 export async function hotspots(
-  ws: Workspace,
+  ctx: OperationContext,
   options: Omit<Selection, "commit"> & { readonly from?: string; readonly to?: string; readonly top?: number },
 ) {
-  const { repo, task } = ws;
-  const { wantsPath, wantsKind } = filtersOf(ws, options);
+  const { repo, task } = ctx;
+  const { wantsPath, wantsKind } = filtersOf(ctx, options);
   const excluded = options.from === undefined ? [] : [resolveRevision(repo, options.from)];
   const history = [...newestFirst(repo.commits, [resolveRevision(repo, options.to ?? "HEAD")], excluded)];
   const counts = new Map<
@@ -150,7 +157,7 @@ export async function hotspots(
   const laterAddress = new Map<string, string | null>();
   for (const [done, node] of history.entries()) {
     task.progress("Reading history", done, history.length);
-    const edits = (await editsOf(ws, node, wantsPath)).filter(wantsKind);
+    const edits = (await editsOf(ctx, node, wantsPath)).filter(wantsKind);
     const latest = edits.map(({ address }) =>
       laterAddress.has(address) ? (laterAddress.get(address) ?? null) : address,
     );

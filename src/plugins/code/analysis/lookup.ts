@@ -1,4 +1,4 @@
-import { pathFromRoot, type Workspace } from "../../../core/context/operation-context.ts";
+import { type OperationContext, pathFromRoot } from "../../../core/context/operation-context.ts";
 import { listPaths, refusal } from "../../../core/errors.ts";
 import type { Tree } from "../../../core/model/tree.ts";
 import type { Placed } from "../diff/pairing.ts";
@@ -7,7 +7,7 @@ import { addressOf, sourceOf } from "../parsing/source-file.ts";
 import { loadSource, reportSymbol, treeAt } from "./sources.ts";
 
 /** The path from the root, and the name. A path that is not found from this folder counts from the root. */
-export function splitAddress(ws: Workspace, address: string, isKnown: (path: string) => boolean) {
+export function splitAddress(ctx: OperationContext, address: string, isKnown: (path: string) => boolean) {
   const at = address.indexOf("::");
   if (at < 1 || at + 2 === address.length) {
     throw refusal(
@@ -17,14 +17,14 @@ export function splitAddress(ws: Workspace, address: string, isKnown: (path: str
     );
   }
   const typed = address.slice(0, at);
-  const path = pathFromRoot(ws, typed);
+  const path = pathFromRoot(ctx, typed);
   return { path: !isKnown(path) && isKnown(typed) ? typed : path, name: address.slice(at + 2) };
 }
 
 /** All that the name fits, by the first of these that fits any: key, qualified name, bare name. */
-export async function symbolsNamed(ws: Workspace, tree: Tree, path: string, name: string): Promise<Placed[]> {
+export async function symbolsNamed(ctx: OperationContext, tree: Tree, path: string, name: string): Promise<Placed[]> {
   if (!tree.files.has(path)) return [];
-  const file = await loadSource(ws.repo.objects, path, tree.files.get(path));
+  const file = await loadSource(ctx.repo.objects, path, tree.files.get(path));
   if (typeof file === "string")
     throw refusal("unreadable-source", `${path} has no symbols: ${file}.`, "`muse show` gives its lines.");
   const spellings = [
@@ -52,10 +52,13 @@ export function noSuchSymbol(path: string, name: string, where: string) {
 }
 
 /** The committed source of a symbol. Overloads and accessors that share the name all come. */
-export async function cat(ws: Workspace, { address, at = "HEAD" }: { readonly address: string; readonly at?: string }) {
-  const { commitId, tree } = treeAt(ws, at);
-  const { path, name } = splitAddress(ws, address, (known) => tree.files.has(known));
-  const found = await symbolsNamed(ws, tree, path, name);
+export async function cat(
+  ctx: OperationContext,
+  { address, at = "HEAD" }: { readonly address: string; readonly at?: string },
+) {
+  const { commitId, tree } = treeAt(ctx, at);
+  const { path, name } = splitAddress(ctx, address, (known) => tree.files.has(known));
+  const found = await symbolsNamed(ctx, tree, path, name);
   if (found.length === 0) throw noSuchSymbol(path, name, at);
   return {
     commit_id: commitId,

@@ -1,4 +1,4 @@
-import type { Workspace } from "../../../core/context/operation-context.ts";
+import type { OperationContext } from "../../../core/context/operation-context.ts";
 import { byPath } from "../../../core/disk/paths.ts";
 import { MAX_PARSED_BYTES } from "../../../core/plugin-api/domains.ts";
 import { readHead } from "../../../core/repository/refs.ts";
@@ -56,12 +56,12 @@ function symbolsNeedingReference(files: readonly SourceFile[]): Placed[] {
 
 /** The symbols of a commit that nothing in it mentions. */
 export async function dead(
-  ws: Workspace,
+  ctx: OperationContext,
   options: Selection & { readonly exclude_tests?: boolean; readonly private?: boolean },
 ) {
-  const { wantsPath, wantsKind } = filtersOf(ws, options);
-  const { commitId, tree } = treeAt(ws, options.commit);
-  const files = await allSources(ws, tree);
+  const { wantsPath, wantsKind } = filtersOf(ctx, options);
+  const { commitId, tree } = treeAt(ctx, options.commit);
+  const files = await allSources(ctx, tree);
   const used = namesUsedIn(files);
   const listed = files.filter(({ path }) => wantsPath(path) && !(options.exclude_tests && isTestFile(path)));
   const unused = symbolsNeedingReference(listed).filter(
@@ -72,14 +72,14 @@ export async function dead(
 }
 
 /** The symbols that differ between HEAD and the working tree, and those whose last reference that took away. */
-export async function workingChanges(ws: Workspace) {
-  const { commitId } = readHead(ws.repo);
-  const { base, changes } = await captureWorktree(ws, commitId, {
+export async function workingChanges(ctx: OperationContext) {
+  const { commitId } = readHead(ctx.repo);
+  const { base, changes } = await captureWorktree(ctx, commitId, {
     store: false,
     only: (path) => languageOf(path) !== undefined,
   });
-  const blobs = new WorkingBlobs(ws.repo, changes);
-  const { files, unreadable } = await changedSources(ws, blobs, changes);
+  const blobs = new WorkingBlobs(ctx.repo, changes);
+  const { files, unreadable } = await changedSources(ctx, blobs, changes);
   const edited = files.map(({ after }) => after);
   const stillUsed = namesUsedIn(edited);
   const lost = new Set([...namesUsedIn(files.map(({ before }) => before))].filter((name) => !stillUsed.has(name)));
@@ -98,7 +98,7 @@ export async function workingChanges(ws: Workspace) {
     lost.size > FEW_NAMES
       ? wordsIn(text).some((word) => lost.has(word))
       : [...lost].some((name) => hasWord(text, name));
-  for await (const file of sourcesIn({ ...ws, task: { ...ws.task, warn() {} } }, base, isClean, mentionsLost)) {
+  for await (const file of sourcesIn({ ...ctx, task: { ...ctx.task, warn() {} } }, base, isClean, mentionsLost)) {
     mentioning.push(file);
     for (const name of usesIn(file).keys()) lost.delete(name);
     if (lost.size === 0) break;

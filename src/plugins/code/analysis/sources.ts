@@ -1,4 +1,4 @@
-import type { Workspace } from "../../../core/context/operation-context.ts";
+import type { OperationContext } from "../../../core/context/operation-context.ts";
 import { pathspec } from "../../../core/context/pathspec.ts";
 import { followRenames } from "../../../core/diff/describe.ts";
 import { sortedPaths } from "../../../core/disk/paths.ts";
@@ -38,10 +38,10 @@ function oneOf(typed: string | undefined, known: readonly string[], what: string
 }
 
 /** The tests that a selection stands for. */
-export function filtersOf(ws: Workspace, selection: Selection) {
+export function filtersOf(ctx: OperationContext, selection: Selection) {
   const kind = oneOf(selection.kind, KINDS, "kind");
   const language = oneOf(selection.language, LANGUAGE_NAMES, "language");
-  const selected = pathspec(ws, selection.paths);
+  const selected = pathspec(ctx, selection.paths);
   return {
     wantsPath: (path: string) => selected(path) && (language === undefined || languageOf(path) === language),
     /** Imports come only when they are asked for. */
@@ -50,7 +50,7 @@ export function filtersOf(ws: Workspace, selection: Selection) {
   };
 }
 
-export function treeAt({ repo }: Workspace, revision = "HEAD") {
+export function treeAt({ repo }: OperationContext, revision = "HEAD") {
   const commitId = resolveRevision(repo, revision);
   return { commitId, tree: repo.treeOf(commitId) };
 }
@@ -68,7 +68,7 @@ export async function loadSource(blobs: Blobs, path: string, id: string | undefi
 
 /** The source files of a tree, by path. `worthParsing` sees each file's text first. */
 export async function* sourcesIn(
-  { repo, task }: Workspace,
+  { repo, task }: OperationContext,
   tree: Tree,
   wanted: (path: string) => boolean,
   worthParsing?: (text: string) => boolean,
@@ -91,14 +91,18 @@ export async function* sourcesIn(
   if (doubtful.length > 0) task.warn(`Symbols may be missing from:${listPaths(doubtful)}`);
 }
 
-export async function allSources(ws: Workspace, tree: Tree): Promise<SourceFile[]> {
+export async function allSources(ctx: OperationContext, tree: Tree): Promise<SourceFile[]> {
   const files = [];
-  for await (const file of sourcesIn(ws, tree, () => true)) files.push(file);
+  for await (const file of sourcesIn(ctx, tree, () => true)) files.push(file);
   return files;
 }
 
 /** Both versions of each changed source file, following renames, and apart from them those that do not parse. */
-export async function changedSources({ task }: Pick<Workspace, "task">, blobs: Blobs, changes: readonly Change[]) {
+export async function changedSources(
+  { task }: Pick<OperationContext, "task">,
+  blobs: Blobs,
+  changes: readonly Change[],
+) {
   const files: Versions[] = [];
   const unreadable: { path: string; reason: string }[] = [];
   const load = (path: string, entry: Entry | null) => loadSource(blobs, path, entry?.id);
@@ -106,7 +110,7 @@ export async function changedSources({ task }: Pick<Workspace, "task">, blobs: B
     blobs,
     changes.filter(({ path }) => languageOf(path) !== undefined),
   )) {
-    task.checkpoint();
+    task.throwIfCancelled();
     const { path, oldPath } = change;
     const [before, after] = [await load(oldPath ?? path, change.before), await load(path, change.after)];
     if (typeof after === "string") unreadable.push({ path, reason: after });

@@ -1,7 +1,7 @@
 import { ChordType } from "tonal";
 import { PITCH_CLASSES } from "../../../common/pitch-name.ts";
 import type { Note } from "../model/notes.ts";
-import { type Key, keyFor, nameOfKey, pitchClass, spellingIn, stepsOf } from "./key.ts";
+import { commitDeltasOf, type Key, keyFor, nameOfKey, pitchClass, spellingIn } from "./key.ts";
 import { endOfNote, type FilledBar, type Piece } from "./piece.ts";
 import { tally } from "./statistics.ts";
 
@@ -28,7 +28,7 @@ const QUALITIES = [
 ] as const;
 
 const TEMPLATES = QUALITIES.map(([quality, symbol]) => {
-  const steps = stepsOf(ChordType.get(symbol).chroma);
+  const steps = commitDeltasOf(ChordType.get(symbol).chroma);
   return { quality, steps, thirdless: !steps.includes(3) && !steps.includes(4) };
 });
 

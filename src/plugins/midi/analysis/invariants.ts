@@ -2,12 +2,12 @@ import { ScaleType } from "tonal";
 import * as z from "zod";
 import { groupBy } from "../../../common/group-by.ts";
 import { pitchName } from "../../../common/pitch-name.ts";
-import type { Workspace } from "../../../core/context/operation-context.ts";
+import type { OperationContext } from "../../../core/context/operation-context.ts";
 import { type CheckOptions, checkInvariants, type Finding, type Invariants } from "../../../core/invariants/check.ts";
 import { paramsOf, type Rule } from "../../../core/invariants/rules.ts";
 import { musicIn, type Scope, scopeIn } from "../evolution/versions.ts";
 import type { Note } from "../model/notes.ts";
-import { keyFor, nameOfKey, pitchClass, stepsOf } from "./key.ts";
+import { commitDeltasOf, keyFor, nameOfKey, pitchClass } from "./key.ts";
 import { endOfNote, type Piece } from "./piece.ts";
 import { Digests } from "./source.ts";
 import { best } from "./statistics.ts";
@@ -65,7 +65,7 @@ const keyConsistency: RuleType = (rule) => {
     if (key === null) return [];
     // A minor key has its raised sixth and seventh as well.
     const scales = key.mode === "major" ? ["major"] : ["minor", "melodic minor"];
-    const steps = new Set(scales.flatMap((name) => stepsOf(ScaleType.get(name).chroma)));
+    const steps = new Set(scales.flatMap((name) => commitDeltasOf(ScaleType.get(name).chroma)));
     const notes = piece.pitched.filter(({ pitch }) => !steps.has(pitchClass(pitch - key.tonic)));
     if (notes.length <= piece.pitched.length * params.threshold) return [];
     const description = `the first of ${notes.length} notes outside ${nameOfKey(key)}, out of ${piece.pitched.length}`;
@@ -111,9 +111,9 @@ export function midiInvariants(scope: Scope = {}): Invariants<Files> {
       severity: "warning",
       params: {},
     })),
-    async read(ws, tree) {
-      const { selects, selection, requireNotes } = scopeIn(ws, scope, [tree]);
-      const pieces = new Digests(ws, selection, (piece) => piece);
+    async read(ctx, tree) {
+      const { selects, selection, requireNotes } = scopeIn(ctx, scope, [tree]);
+      const pieces = new Digests(ctx, selection, (piece) => piece);
       const files = [];
       for (const [path, id] of musicIn(tree, selects)) {
         const piece = await pieces.of(id, path);
@@ -132,8 +132,8 @@ export function midiInvariants(scope: Scope = {}): Invariants<Files> {
   };
 }
 
-export async function checkMidi(ws: Workspace, options: CheckOptions & Scope) {
-  const { violations, ...report } = await checkInvariants(ws, midiInvariants(options), options);
+export async function checkMidi(ctx: OperationContext, options: CheckOptions & Scope) {
+  const { violations, ...report } = await checkInvariants(ctx, midiInvariants(options), options);
   return {
     ...report,
     violations: violations.map(({ address, ...rest }) => ({ ...rest, track: address, ...placeSchema.parse(rest) })),

@@ -65,4 +65,4 @@ export function spellingIn(key: Key | null): (pitch: number) => string {
 }
 
 /** The semitones above the root in one of tonal's twelve-digit sets. */
-export const stepsOf = (chroma: string) => [...chroma].flatMap((digit, step) => (digit === "1" ? step : []));
+export const commitDeltasOf = (chroma: string) => [...chroma].flatMap((digit, step) => (digit === "1" ? step : []));

@@ -22,11 +22,11 @@ function fingerprintsOf({ bars, beat }: Piece): Map<number, string> {
 }
 
 /** Each bar passes to a parent that has it unchanged, so a merge credits the branch that wrote it. */
-export async function agentMap(ws: Reader, params: Subject & { depth?: number }) {
-  const { repo } = ws;
+export async function agentMap(ctx: Reader, params: Subject & { depth?: number }) {
+  const { repo } = ctx;
   const { commit = "HEAD", depth = DEFAULT_DEPTH } = params;
-  const { piece, id, origin } = await loadPiece(ws, { ...params, commit });
-  const digests = new Digests(ws, params, fingerprintsOf);
+  const { piece, id, origin } = await loadPiece(ctx, { ...params, commit });
+  const digests = new Digests(ctx, params, fingerprintsOf);
   const prints = digests.add(id, piece);
   const attributions = [];
   const pending = [{ commitId: origin.commit, path: piece.path, bars: [...prints.keys()], seen: 1 }];

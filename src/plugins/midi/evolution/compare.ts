@@ -6,9 +6,9 @@ import { tempoOf } from "../analysis/tempo.ts";
 import { meanVelocity } from "../analysis/velocity.ts";
 import { rounded } from "../model/meter.ts";
 
-export async function compareVersions(ws: Reader, params: Subject & { ref_a: string; ref_b?: string }) {
+export async function compareVersions(ctx: Reader, params: Subject & { ref_a: string; ref_b?: string }) {
   const sideAt = async (commit?: string) => {
-    const { piece, commitId } = await loadPiece(ws, { ...params, commit });
+    const { piece, commitId } = await loadPiece(ctx, { ...params, commit });
     const side = {
       ref: commit ?? "working tree",
       sha: commitId,

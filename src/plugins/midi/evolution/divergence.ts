@@ -82,18 +82,18 @@ const DISTANCES: Readonly<Record<Dimension, (a: Traits, b: Traits) => number>> =
 };
 
 export async function divergence(
-  ws: Reader,
+  ctx: Reader,
   params: Scope & { a: string; b?: string; since?: string; dimensions?: Dimension[] },
 ) {
-  const { repo } = ws;
+  const { repo } = ctx;
   const { a, b = "HEAD", since } = params;
   const [tipA, tipB] = [resolveRevision(repo, a), resolveRevision(repo, b)];
   const base = since === undefined ? (mergeBases(repo.commits, [tipA], tipB)[0] ?? null) : resolveRevision(repo, since);
   const [treeA, treeB] = [repo.treeOf(tipA), repo.treeOf(tipB)];
-  const { selects, selection, requireNotes } = scopeIn(ws, params, [treeA, treeB]);
+  const { selects, selection, requireNotes } = scopeIn(ctx, params, [treeA, treeB]);
   const changed = [treeA, treeB].flatMap(({ files }) => changedPaths(repo.treeOf(base).files, files).filter(selects));
   const wanted = DIMENSIONS.filter((name) => !params.dimensions?.length || params.dimensions.includes(name));
-  const traits = new Digests(ws, selection, traitsOf);
+  const traits = new Digests(ctx, selection, traitsOf);
   const files: { track: string; scores: Record<string, number> }[] = [];
   for (const path of sortedPaths(new Set(changed))) {
     const [one, other] = [await traits.of(treeA.files.get(path), path), await traits.of(treeB.files.get(path), path)];

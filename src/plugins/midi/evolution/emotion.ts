@@ -39,12 +39,12 @@ export function emotionOf(piece: Piece) {
   };
 }
 
-export async function emotionDiff(ws: Reader, params: Scope & { a?: string; b?: string }) {
-  const { repo } = ws;
+export async function emotionDiff(ctx: Reader, params: Scope & { a?: string; b?: string }) {
+  const { repo } = ctx;
   const { a = "HEAD~1", b = "HEAD" } = params;
   const [commitA, commitB] = [resolveRevision(repo, a), resolveRevision(repo, b)];
-  const { selects, selection, requireNotes } = scopeIn(ws, params, [repo.treeOf(commitA), repo.treeOf(commitB)]);
-  const emotions = new Digests(ws, selection, emotionOf);
+  const { selects, selection, requireNotes } = scopeIn(ctx, params, [repo.treeOf(commitA), repo.treeOf(commitB)]);
+  const emotions = new Digests(ctx, selection, emotionOf);
   const vectorAt = async (commitId: string, ref: string) => {
     const files: ReturnType<typeof emotionOf>[] = [];
     for (const [path, id] of musicIn(repo.treeOf(commitId), selects)) {

@@ -24,7 +24,7 @@ interface Steps {
   readonly paces: readonly number[];
 }
 
-function stepsOf(line: readonly Note[]): Steps {
+function commitDeltasOf(line: readonly Note[]): Steps {
   const gaps = line.slice(1).map(({ start }, at) => Math.max(1, start - (line[at]?.start ?? 0)));
   return { intervals: intervalsOf(line), paces: gaps.map((gap, at) => Math.log2(gap / (gaps[at - 1] ?? gap))) };
 }
@@ -83,8 +83,8 @@ function linesOf({ pitched, beat }: Piece): Note[][] {
 
 /** Where a piece comes nearest to a phrase. Null if it has no pitched notes. */
 export function nearestPassage(piece: Piece, phrase: readonly Note[]) {
-  const steps = stepsOf(phrase);
-  const fits = linesOf(piece).map((line) => ({ line, ...align(steps, stepsOf(line)) }));
+  const steps = commitDeltasOf(phrase);
+  const fits = linesOf(piece).map((line) => ({ line, ...align(steps, commitDeltasOf(line)) }));
   const fit = best(fits, ({ cost }) => -cost);
   const first = fit?.line[fit.start];
   if (fit === undefined || first === undefined) return null;
@@ -107,12 +107,12 @@ interface FindOptions extends Scope {
   readonly top?: number;
 }
 
-export async function findPhrase(ws: Reader, params: FindOptions) {
-  const { repo } = ws;
+export async function findPhrase(ctx: Reader, params: FindOptions) {
+  const { repo } = ctx;
   const { query, query_base64, min_score = 0.5, top = 20 } = params;
   const tune = phraseOf(
     query_base64 === undefined
-      ? (await loadPiece(ws, { path: query })).piece
+      ? (await loadPiece(ctx, { path: query })).piece
       : new Piece(await parseMusic(Buffer.from(query_base64, "base64"), query), query),
   );
   if (tune.length < MIN_NOTES) {
@@ -120,15 +120,15 @@ export async function findPhrase(ws: Reader, params: FindOptions) {
     throw refusal("phrase-too-short", `${query} has too few notes to search for.`, hint);
   }
   if (tune.length > MAX_NOTES)
-    ws.task.warn(`Searching for the first ${MAX_NOTES} of the ${tune.length} notes in ${query}.`);
+    ctx.task.warn(`Searching for the first ${MAX_NOTES} of the ${tune.length} notes in ${query}.`);
 
   const commits = recentCommits(repo, resolveRevision(repo, params.commit ?? "HEAD"), params.depth ?? DEFAULT_DEPTH);
-  const { selects, selection, requireNotes } = scopeIn(ws, params, treesOf(repo, commits));
-  const passages = new Digests(ws, selection, (piece) => nearestPassage(piece, tune.slice(0, MAX_NOTES)));
-  const versions = versionsIn(ws, commits, selects, true);
+  const { selects, selection, requireNotes } = scopeIn(ctx, params, treesOf(repo, commits));
+  const passages = new Digests(ctx, selection, (piece) => nearestPassage(piece, tune.slice(0, MAX_NOTES)));
+  const versions = versionsIn(ctx, commits, selects, true);
   const found = [];
   for (const [done, version] of versions.entries()) {
-    ws.task.progress("Searching", done, versions.length);
+    ctx.task.progress("Searching", done, versions.length);
     const passage = await passages.of(version.id, version.path);
     if (passage !== null) found.push({ version, passage });
   }

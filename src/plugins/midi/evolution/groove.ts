@@ -51,15 +51,15 @@ function shiftBetween(before: Timing, after: Timing): number {
 
 const fine = (beats: number) => Math.round(beats * 1e5) / 1e5;
 
-export async function grooveCheck(ws: Reader, params: Scope & { range?: string; threshold?: number }) {
-  const { repo } = ws;
+export async function grooveCheck(ctx: Reader, params: Scope & { range?: string; threshold?: number }) {
+  const { repo } = ctx;
   const { range = "HEAD", threshold = DEFAULT_THRESHOLD } = params;
   const commits =
     parseRange(range) === null
       ? recentCommits(repo, resolveRevision(repo, range), DEFAULT_COMMITS)
       : [...commitsIn(repo, { branch: range })];
-  const { selects, selection, requireNotes } = scopeIn(ws, params, treesOf(repo, commits));
-  const timings = new Digests(ws, selection, timingOf);
+  const { selects, selection, requireNotes } = scopeIn(ctx, params, treesOf(repo, commits));
+  const timings = new Digests(ctx, selection, timingOf);
   const grooveAt = async (commitId: string | null) => {
     const files = new Map<string, Timing>();
     for (const [path, id] of musicIn(repo.treeOf(commitId), selects)) {
@@ -72,7 +72,7 @@ export async function grooveCheck(ws: Reader, params: Scope & { range?: string; 
 
   const entries = [];
   for (const { id, parents } of commits.toReversed()) {
-    ws.task.progress("Measuring timing", entries.length, commits.length);
+    ctx.task.progress("Measuring timing", entries.length, commits.length);
     const [before, now] = [await grooveAt(parents[0] ?? null), await grooveAt(id)];
     const shifts = [...now.files].flatMap(([path, timing]) => {
       const old = before.files.get(path);

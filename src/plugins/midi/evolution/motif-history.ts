@@ -6,18 +6,18 @@ import { creditFor, DEFAULT_DEPTH, recentCommits, versionsIn } from "./versions.
 const MAX_LOST_MOTIFS = 8;
 
 /** With `history`, follows the motifs through the file's versions, and adds those that it has since lost. */
-export async function motif(ws: Reader, params: Subject & MotifOptions & { history?: boolean; depth?: number }) {
-  const { piece, id, commitId, origin } = await loadPiece(ws, params);
+export async function motif(ctx: Reader, params: Subject & MotifOptions & { history?: boolean; depth?: number }) {
+  const { piece, id, commitId, origin } = await loadPiece(ctx, params);
   if (!params.history) return { ...origin, ...motifsOf(piece, params) };
 
-  const digests = new Digests(ws, params, (version) => {
+  const digests = new Digests(ctx, params, (version) => {
     const line = stepsIn(version);
     return { steps: Int16Array.from(line.steps), ...motifsOf(version, params, line) };
   });
   const current = digests.add(id, piece);
-  const commits = recentCommits(ws.repo, commitId ?? resolveRevision(ws.repo, "HEAD"), params.depth ?? DEFAULT_DEPTH);
+  const commits = recentCommits(ctx.repo, commitId ?? resolveRevision(ctx.repo, "HEAD"), params.depth ?? DEFAULT_DEPTH);
   const versions = [];
-  for (const version of versionsIn(ws, commits, (path) => path === piece.path, true)) {
+  for (const version of versionsIn(ctx, commits, (path) => path === piece.path, true)) {
     const digest = await digests.of(version.id, version.path);
     if (digest !== null) versions.push({ ...digest, commitId: version.commitId });
   }
@@ -31,7 +31,7 @@ export async function motif(ws: Reader, params: Subject & MotifOptions & { histo
   }
 
   const history = versions.toReversed().map(({ commitId, steps }) => ({
-    ...creditFor(ws.repo, commitId),
+    ...creditFor(ctx.repo, commitId),
     motifs: motifs.map(({ id, interval_pattern: pattern }) => {
       const inversion = pattern.map((step) => -step);
       const countOf = (form: number[]) => (form.join() === pattern.join() ? 0 : occurrencesOf(steps, form));

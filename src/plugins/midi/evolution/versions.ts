@@ -25,9 +25,9 @@ export interface Version {
 export const DEFAULT_DEPTH = 50;
 
 /** `trees` are searched, in order, only until a file fits `track`. */
-export function scopeIn(ws: Reader, scope: Scope, trees: Iterable<Tree>) {
+export function scopeIn(ctx: Reader, scope: Scope, trees: Iterable<Tree>) {
   const { track, part, channel, section } = scope;
-  const fits = pathspec(ws, track === undefined ? [] : [track]);
+  const fits = pathspec(ctx, track === undefined ? [] : [track]);
   const selects = (path: string) => isMusicPath(path) && fits(path);
   const hasFile = () => {
     for (const { files } of trees) for (const path of files.keys()) if (selects(path)) return true;
@@ -69,15 +69,15 @@ export function recentCommits(repo: Repository, tip: string, depth: number): Com
 
 /** The versions of files that each commit brought in. With `whole`, the oldest commit stands for all that it holds. */
 export function versionsIn(
-  ws: Reader,
+  ctx: Reader,
   commits: readonly CommitNode[],
   selects: (path: string) => boolean,
   whole: boolean,
 ) {
   return commits.flatMap(({ id: commitId, parents: [parent = null] }, at): Version[] => {
-    ws.task.progress("Reading history", at, commits.length);
-    const { files } = ws.repo.treeOf(commitId);
-    const before = ws.repo.treeOf(whole && at === commits.length - 1 ? null : parent).files;
+    ctx.task.progress("Reading history", at, commits.length);
+    const { files } = ctx.repo.treeOf(commitId);
+    const before = ctx.repo.treeOf(whole && at === commits.length - 1 ? null : parent).files;
     return changedPaths(before, files)
       .filter(selects)
       .sort(comparePaths)

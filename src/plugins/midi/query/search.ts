@@ -50,21 +50,21 @@ export function matchingBars(piece: Piece, query: Query, path: string, commit: C
   return matches;
 }
 
-export async function searchHistory(ws: Reader, params: SearchOptions) {
-  const { repo } = ws;
+export async function searchHistory(ctx: Reader, params: SearchOptions) {
+  const { repo } = ctx;
   const { expression, max_results = 100 } = params;
   const query = parseQuery(expression);
   const commits = commitsBetween(repo, params.from, params.to);
-  const { selects, selection, requireNotes } = scopeIn(ws, params, treesOf(repo, commits));
-  const versions = versionsIn(ws, commits, selects, false).map((version, rank) => ({ ...version, rank }));
+  const { selects, selection, requireNotes } = scopeIn(ctx, params, treesOf(repo, commits));
+  const versions = versionsIn(ctx, commits, selects, false).map((version, rank) => ({ ...version, rank }));
   const found = [];
   let hasNotes = versions.length === 0;
   // A blob is searched at once for every commit that brought it in, so that it is parsed once and never kept.
   for (const [id, uses] of groupBy(versions, (version) => version.id)) {
     const [first] = uses;
     if (first === undefined || (found[max_results - 1]?.rank ?? Infinity) < first.rank) break;
-    ws.task.progress("Searching", first.rank, versions.length);
-    const piece = await storedPiece(ws, id, first.path, selection);
+    ctx.task.progress("Searching", first.rank, versions.length);
+    const piece = await storedPiece(ctx, id, first.path, selection);
     if (piece === null) continue;
     hasNotes ||= piece.notes.length > 0;
     for (const { commitId, path, rank } of uses) {

@@ -1,4 +1,4 @@
-import { pathFromRoot, type Workspace } from "../../../core/context/operation-context.ts";
+import { type OperationContext, pathFromRoot } from "../../../core/context/operation-context.ts";
 import { refusal } from "../../../core/errors.ts";
 import { isPitched } from "../analysis/piece.ts";
 import { tracksNamed } from "../analysis/selection.ts";
@@ -69,12 +69,12 @@ function layerOf({ file, path }: LoadedMidi, division: number, part?: string, ch
 const channelsOf = ({ tracks }: MidiFile) =>
   new Set(tracks.flatMap(({ events }) => events.filter(isChannelEvent).map(({ channel }) => channel)));
 
-export async function mix(ws: Workspace, params: MixOptions) {
-  const path = pathFromRoot(ws, params.output);
+export async function mix(ctx: OperationContext, params: MixOptions) {
+  const path = pathFromRoot(ctx, params.output);
   if (!isMidiPath(path))
     throw refusal("not-midi", `${params.output} is not the name of a MIDI file.`, "End it in .mid.");
-  const a = loadSource(ws, params.a, params.commit, { part: params.part_a });
-  const b = loadSource(ws, params.b, params.commit, { part: params.part_b });
+  const a = loadSource(ctx, params.a, params.commit, { part: params.part_a });
+  const b = loadSource(ctx, params.b, params.commit, { part: params.part_b });
   if (a.file.division !== b.file.division && (isSmpte(a.file) || isSmpte(b.file))) {
     const message = `${a.path} and ${b.path} count time differently: SMPTE frames cannot be turned into beats.`;
     throw refusal("cannot-mix", message, "Export both with the same timing.");
@@ -87,19 +87,19 @@ export async function mix(ws: Workspace, params: MixOptions) {
     if (ours.length === 0) continue;
     const agrees = (event: MidiEvent, at: number) =>
       ours[at]?.tick === event.tick && compareMessages(event, ours[at]) === 0;
-    if (!theirs.every(agrees)) ws.task.warn(`The ${name} of ${b.path} differs, and that of ${a.path} is kept.`);
+    if (!theirs.every(agrees)) ctx.task.warn(`The ${name} of ${b.path} differs, and that of ${a.path} is kept.`);
     second = keeping(second, (event) => !isMeta(event, code));
   }
   const taken = channelsOf(first);
   const shared = [...channelsOf(second)].filter((channel) => taken.has(channel) && isPitched({ channel }));
   if (shared.length > 0) {
-    ws.task.warn(
+    ctx.task.warn(
       `Both use channel ${shared.join(", ")}, and so share its instrument and controllers. --channel-b moves ${b.path}.`,
     );
   }
   const file = { ...first, tracks: [...first.tracks, ...second.tracks] };
   const replaces = [a, b].find((source) => source.path === path && source.commitId === null)?.id;
-  await save(ws, "midi mix", [{ path, file, replaces }], params);
+  await save(ctx, "midi mix", [{ path, file, replaces }], params);
   const notes = sum(file.tracks, ({ events }) => events.filter(isNoteOn).length);
   return {
     output: path,

@@ -1,6 +1,6 @@
 // How transforms read their file and put their result in the working tree.
 
-import type { Workspace } from "../../../core/context/operation-context.ts";
+import type { OperationContext } from "../../../core/context/operation-context.ts";
 import { checkPath } from "../../../core/disk/paths.ts";
 import { refusal } from "../../../core/errors.ts";
 import { hashOf } from "../../../core/model/ids.ts";
@@ -38,12 +38,17 @@ interface Output {
   readonly replaces?: string;
 }
 
-export function loadSource(ws: Workspace, typed: string, commit: string | undefined, selection: Selection): LoadedMidi {
+export function loadSource(
+  ctx: OperationContext,
+  typed: string,
+  commit: string | undefined,
+  selection: Selection,
+): LoadedMidi {
   if (isMusicXmlPath(typed)) {
     const hint = "Make the change in your notation program, or export the score as MIDI.";
     throw refusal("not-midi", `${typed} is MusicXML, which Muse never rewrites.`, hint);
   }
-  const source = loadMidi(ws, typed, commit);
+  const source = loadMidi(ctx, typed, commit);
   checkSelection(source.file, source.path, selection);
   return source;
 }
@@ -58,8 +63,8 @@ function bytesOf({ file, path }: Output): Uint8Array {
 }
 
 /** Writes all the files or none, as one step for `undo`. A dry run meets the same refusals. */
-export async function save(ws: Workspace, command: string, outputs: readonly Output[], options: WriteOptions) {
-  const { repo } = ws;
+export async function save(ctx: OperationContext, command: string, outputs: readonly Output[], options: WriteOptions) {
+  const { repo } = ctx;
   const encoded = outputs.map((output) => ({ ...output, path: checkPath(output.path), bytes: bytesOf(output) }));
   const changesOf = (some: typeof encoded, store: (bytes: Uint8Array) => string) => {
     const head = repo.treeOf(readHead(repo).commitId);
@@ -71,10 +76,10 @@ export async function save(ws: Workspace, command: string, outputs: readonly Out
     }));
   };
   if (!options.dry_run) {
-    await transact(ws, command, (tx) => tx.files.add(changesOf(encoded, (bytes) => repo.objects.write(bytes))));
+    await transact(ctx, command, (tx) => tx.files.add(changesOf(encoded, (bytes) => repo.objects.write(bytes))));
   } else if (!options.force) {
     const others = encoded.filter(({ replaces }) => replaces === undefined);
-    new FilePlanner(repo, ws.task).add(changesOf(others, hashOf));
+    new FilePlanner(repo, ctx.task).add(changesOf(others, hashOf));
   }
 }
 
@@ -83,13 +88,13 @@ export function transform<Options, Result extends Edited>(
   name: string,
   edit: (file: MidiFile, selects: Selects, options: Options, warn: (message: string) => void) => Result,
 ) {
-  return async (ws: Workspace, params: Target & Options) => {
-    const source = loadSource(ws, params.path, params.commit, params);
-    const warn = (message: string) => ws.task.warn(message);
+  return async (ctx: OperationContext, params: Target & Options) => {
+    const source = loadSource(ctx, params.path, params.commit, params);
+    const warn = (message: string) => ctx.task.warn(message);
     const { file, selected, changed, ...facts } = edit(source.file, selector(source.file, params), params, warn);
     const output = { path: source.path, file: changed > 0 ? file : source.file };
-    if (source.commitId !== null) await save(ws, `midi ${name}`, [output], params);
-    else if (changed > 0) await save(ws, `midi ${name}`, [{ ...output, replaces: source.id }], params);
+    if (source.commitId !== null) await save(ctx, `midi ${name}`, [output], params);
+    else if (changed > 0) await save(ctx, `midi ${name}`, [{ ...output, replaces: source.id }], params);
     return { ...originOf(source), notes: selected, changed, dry_run: params.dry_run === true, ...facts };
   };
 }

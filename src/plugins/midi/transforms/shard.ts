@@ -1,4 +1,4 @@
-import { pathFromRoot, type Workspace } from "../../../core/context/operation-context.ts";
+import { type OperationContext, pathFromRoot } from "../../../core/context/operation-context.ts";
 import { childOf, nameOf } from "../../../core/disk/paths.ts";
 import { refusal } from "../../../core/errors.ts";
 import { selector, tracksNamed } from "../analysis/selection.ts";
@@ -66,13 +66,13 @@ function joinCuts(file: MidiFile, cuts: readonly ReturnType<ReturnType<typeof cu
 }
 
 export async function shard(
-  ws: Workspace,
+  ctx: OperationContext,
   params: Target & { shards?: number; bars_per_shard?: number; output_dir?: string },
 ) {
   if (params.shards !== undefined && params.bars_per_shard !== undefined) {
     throw refusal("usage", "--shards and --bars-per-shard both set the size of a shard.", "Give one of them.");
   }
-  const source = loadSource(ws, params.path, params.commit, params);
+  const source = loadSource(ctx, params.path, params.commit, params);
   const { file } = source;
   const chosen = tracksNamed(file, params.part);
   if (file.format === 2 && chosen.length > 1) {
@@ -107,17 +107,17 @@ export async function shard(
   }
   const firstBarOf = (at: number) =>
     Math.min(last + 1, first + Math.ceil(size === undefined ? (at * bars) / count : at * size));
-  const folder = pathFromRoot(ws, params.output_dir ?? "shards");
+  const folder = pathFromRoot(ctx, params.output_dir ?? "shards");
   const stem = nameOf(source.path).replace(/\.[^.]*$/, "");
   const outputs = Array.from({ length: count }, (_, at) => {
-    ws.task.progress("Splitting", at, count);
+    ctx.task.progress("Splitting", at, count);
     const from = Math.ceil(meter.bar(firstBarOf(at)).start);
     const to =
       at === count - 1 && params.section === undefined ? Infinity : Math.ceil(meter.bar(firstBarOf(at + 1)).start);
     const cuts = parts.map(({ cut }) => cut(from, to));
     return { path: childOf(folder, `${stem}_shard_${at}.mid`), file: joinCuts(file, cuts, from) };
   });
-  await save(ws, "midi shard", outputs, params);
+  await save(ctx, "midi shard", outputs, params);
   return {
     ...originOf(source),
     shards: outputs.map(({ path, file: { tracks } }, at) => ({

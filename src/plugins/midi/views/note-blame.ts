@@ -1,4 +1,4 @@
-import type { Workspace } from "../../../core/context/operation-context.ts";
+import type { OperationContext } from "../../../core/context/operation-context.ts";
 import { newestFirst } from "../../../core/model/graph.ts";
 import { checkSelection, type Selection } from "../analysis/selection.ts";
 import { matchFiles } from "../compare/match.ts";
@@ -17,11 +17,11 @@ const placeOf = ({ track, on }: Note) => `${track} ${on}`;
 
 /** Credits each note to the commit that last added or changed it, through merges, renames and re-saves. */
 export function noteBlame(
-  ws: Workspace,
+  ctx: OperationContext,
   options: Selection & { readonly path: string; readonly from?: string; readonly bar?: number },
 ) {
-  const { repo, task } = ws;
-  const { path, id, file, commitId: tip } = loadMidi(ws, options.path, options.from ?? "HEAD");
+  const { repo, task } = ctx;
+  const { path, id, file, commitId: tip } = loadMidi(ctx, options.path, options.from ?? "HEAD");
   checkSelection(file, path, options);
   const history = new MidiHistory(repo);
   const wanted = selectNotes(file, options);

@@ -1,4 +1,4 @@
-import type { Workspace } from "../../../core/context/operation-context.ts";
+import type { OperationContext } from "../../../core/context/operation-context.ts";
 import { pathspec } from "../../../core/context/pathspec.ts";
 import { comparePaths } from "../../../core/disk/paths.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
@@ -17,16 +17,16 @@ export interface HotspotOptions {
 }
 
 /** Counts the notes added, removed or changed in each bar. The notes that a file arrives with are not counted. */
-export function noteHotspots(ws: Workspace, { top = 20, track, from, to = "HEAD" }: HotspotOptions) {
-  const { repo, task } = ws;
+export function noteHotspots(ctx: OperationContext, { top = 20, track, from, to = "HEAD" }: HotspotOptions) {
+  const { repo, task } = ctx;
   const history = new MidiHistory(repo);
-  const selected = pathspec(ws, track === undefined ? [] : [track]);
+  const selected = pathspec(ctx, track === undefined ? [] : [track]);
   const excluded = ancestorsOf(repo.commits, from === undefined ? [] : [resolveRevision(repo, from)]);
   const spots = new Map<string, { track: string; bar: number; changes: number }>();
   let commits = 0;
   for (const { id, parents } of firstParents(repo.commits, resolveRevision(repo, to))) {
     if (excluded.has(id)) break;
-    task.checkpoint();
+    task.throwIfCancelled();
     commits++;
     for (const { path, before, after } of diffTrees(repo.treeOf(parents[0] ?? null), repo.treeOf(id))) {
       if (!before || !after || !isMidiPath(path) || !selected(path)) continue;

@@ -1,4 +1,4 @@
-import { pathFromRoot, type Workspace } from "../../../core/context/operation-context.ts";
+import { type OperationContext, pathFromRoot } from "../../../core/context/operation-context.ts";
 import { refusal } from "../../../core/errors.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
 import { firstParents } from "../../../core/model/graph.ts";
@@ -12,18 +12,18 @@ import { type FileVersion, MidiHistory, versionInParent } from "./history.ts";
 
 /** Compares the files themselves, since a merge or a commit by Python Muse may have stored no notes. */
 export function noteLog(
-  ws: Workspace,
+  ctx: OperationContext,
   options: { readonly path: string; readonly from?: string; readonly max?: number },
 ) {
-  const { repo, task } = ws;
+  const { repo, task } = ctx;
   const { from = "HEAD", max = 50 } = options;
   const history = new MidiHistory(repo);
-  const track = pathFromRoot(ws, options.path);
+  const track = pathFromRoot(ctx, options.path);
   const events = [];
   let path = track;
   let found = false;
   for (const { id: commitId, parents } of firstParents(repo.commits, resolveRevision(repo, from))) {
-    task.checkpoint();
+    task.throwIfCancelled();
     const id = repo.treeOf(commitId).files.get(path);
     if (!found && id !== undefined) readStoredMidi(repo, id, path);
     found ||= id !== undefined;

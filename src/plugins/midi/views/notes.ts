@@ -1,5 +1,5 @@
 import { pitchName } from "../../../common/pitch-name.ts";
-import type { Workspace } from "../../../core/context/operation-context.ts";
+import type { OperationContext } from "../../../core/context/operation-context.ts";
 import { type Selection, selector } from "../analysis/selection.ts";
 import { loadSubject, type Subject } from "../analysis/source.ts";
 import { originOf } from "../load.ts";
@@ -39,8 +39,8 @@ export function selectNotes(file: MidiFile, { bar, ...selection }: Selection & {
   );
 }
 
-export async function listNotes(ws: Workspace, options: Subject & { readonly bar?: number }) {
-  const loaded = await loadSubject(ws, options);
+export async function listNotes(ctx: OperationContext, options: Subject & { readonly bar?: number }) {
+  const loaded = await loadSubject(ctx, options);
   const { file } = loaded;
   const { instrumentsOf, TempoMap } = await import("../model/playback.ts");
   const [report, instrumentOf] = [noteReporter(file), instrumentsOf(file)];

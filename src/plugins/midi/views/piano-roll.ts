@@ -1,5 +1,5 @@
 import { pitchName } from "../../../common/pitch-name.ts";
-import type { Workspace } from "../../../core/context/operation-context.ts";
+import type { OperationContext } from "../../../core/context/operation-context.ts";
 import { refusal } from "../../../core/errors.ts";
 import { loadSubject, type Subject } from "../analysis/source.ts";
 import { originOf } from "../load.ts";
@@ -15,9 +15,9 @@ export interface PianoRollOptions extends Subject {
 }
 
 /** A row for each pitch, and in it a string for each bar: `#` where a note starts, `=` while it lasts. */
-export async function pianoRoll(ws: Workspace, options: PianoRollOptions) {
+export async function pianoRoll(ctx: OperationContext, options: PianoRollOptions) {
   const { resolution = 2 } = options;
-  const loaded = await loadSubject(ws, options);
+  const loaded = await loadSubject(ctx, options);
   const notes = selectNotes(loaded.file, options);
   const meter = new Meter(loaded.file, notes[0]?.track);
   const opening = options.section === undefined ? 1 : meter.locate(notes[0]?.start ?? 0).bar;

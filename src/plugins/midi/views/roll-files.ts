@@ -1,4 +1,4 @@
-import { pathFromRoot, type Workspace } from "../../../core/context/operation-context.ts";
+import { type OperationContext, pathFromRoot } from "../../../core/context/operation-context.ts";
 import { pathspec } from "../../../core/context/pathspec.ts";
 import { followRenames } from "../../../core/diff/describe.ts";
 import { MuseError } from "../../../core/errors.ts";
@@ -20,9 +20,9 @@ import { rollOf } from "./roll.ts";
 /** For one answer, however many files it has. */
 const MAX_NOTES = 200_000;
 
-export async function rollDiff(ws: Workspace, options: Comparison & { readonly commit?: string }) {
+export async function rollDiff(ctx: OperationContext, options: Comparison & { readonly commit?: string }) {
   const { blobs, changes } =
-    options.commit === undefined ? await compare(ws, options) : changesOfCommit(ws, options.commit, options.paths);
+    options.commit === undefined ? await compare(ctx, options) : changesOfCommit(ctx, options.commit, options.paths);
   const read = (entry: Entry | null) => entry && parse(blobs.size(entry.id), () => blobs.read(entry.id));
   const budget = { notes: MAX_NOTES };
   const songs = changes.filter(({ path }) => isMidiPath(path));
@@ -33,21 +33,24 @@ export async function rollDiff(ws: Workspace, options: Comparison & { readonly c
   };
 }
 
-function changesOfCommit(ws: Workspace, revision: string, paths?: readonly string[]) {
-  const { repo } = ws;
+function changesOfCommit(ctx: OperationContext, revision: string, paths?: readonly string[]) {
+  const { repo } = ctx;
   const id = resolveRevision(repo, revision);
-  const selected = pathspec(ws, paths);
+  const selected = pathspec(ctx, paths);
   const changes = diffTrees(repo.treeOf(repo.commits.read(id).parent_commit_id), repo.treeOf(id));
   return { blobs: repo.objects, changes: changes.filter(({ path }) => selected(path)) };
 }
 
-export async function rollConflict(ws: Workspace, options: { readonly path: string; readonly conflict?: string }) {
-  const path = pathFromRoot(ws, options.path);
+export async function rollConflict(
+  ctx: OperationContext,
+  options: { readonly path: string; readonly conflict?: string },
+) {
+  const path = pathFromRoot(ctx, options.path);
   if (!isMidiPath(path)) return { path, summary: "Not a MIDI file", roll: null };
   const sideOf = async (take: "ours" | "theirs") => {
     const chunks: Uint8Array[] = [];
     let size = 0;
-    await exportSide(ws, { ...options, take }, async (chunk) => {
+    await exportSide(ctx, { ...options, take }, async (chunk) => {
       size += chunk.length;
       if (size <= MAX_PARSED_BYTES) chunks.push(chunk);
     });

@@ -6,7 +6,7 @@ const SLOW_MS = 250;
  * ones gains nothing from more threads than `quick`, and each thread takes memory. Slow ones must not hold up the
  * rest, so they count only towards `most`.
  */
-export class Slots {
+export class ConcurrencyLimiter {
   readonly #waiting: (() => void)[] = [];
   #running = 0;
   #slow = 0;

@@ -1,5 +1,5 @@
 /** Runs pieces of work one after another, in the order given. */
-export class Serial {
+export class SerialQueue {
   #tail: Promise<unknown> = Promise.resolve();
   #pending = 0;
 

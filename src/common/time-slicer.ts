@@ -3,7 +3,7 @@ import { setImmediate } from "node:timers/promises";
 const SLICE_MS = 2;
 
 /** Cuts long work on a shared thread into slices, so that other requests wait for one slice at most. */
-export class Pacer {
+export class TimeSlicer {
   #sliceStart = performance.now();
 
   get due(): boolean {

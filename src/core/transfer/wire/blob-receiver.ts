@@ -7,7 +7,7 @@ import type { DiskWriter } from "../../disk/writer.ts";
 import { isId } from "../../model/ids.ts";
 import type { ObjectStore } from "../../store/objects.ts";
 import { badData } from "../../validation/records.ts";
-import { Interruption } from "../failures.ts";
+import { RetryableError } from "../failures.ts";
 import { type BlobHeader, type Offsets, parseBlobHeader } from "./blob-stream.ts";
 import { FrameReader } from "./frames.ts";
 
@@ -23,7 +23,7 @@ export interface BlobHome {
   readonly sharedDir: string;
 }
 
-export interface InboxOptions {
+export interface ReceiverOptions {
   /** The blobs to take, each removed as it arrives. Without it, any blob is taken. */
   readonly awaited?: Set<string>;
   /** For a store whose files are believed unread: none gets its name before it would survive a power cut. */
@@ -34,16 +34,16 @@ export interface InboxOptions {
 }
 
 /** Takes blobs from outside into a store. None is stored under an id that its bytes do not hash to. */
-export class BlobInbox {
+export class BlobReceiver {
   stored = 0;
   bytes = 0;
   readonly #partials: string;
-  #batch: { draft: string; id: string }[] = [];
+  #batch: { tempFile: string; id: string }[] = [];
   #batchBytes = 0;
 
   constructor(
     private readonly home: BlobHome,
-    private readonly options: InboxOptions = {},
+    private readonly options: ReceiverOptions = {},
   ) {
     this.#partials = join(home.sharedDir, "incoming", "v1");
   }
@@ -72,7 +72,7 @@ export class BlobInbox {
       for await (const header of reader.headers(parseBlobHeader)) {
         const { id, size, offset } = header;
         if (this.options.awaited?.has(id) === false) throw badData(`The object ${id} was not asked for.`);
-        if (offset > 0 || size > SMALL_BYTES) await this.#addLarge(header, reader.pieces(size - offset));
+        if (offset > 0 || size > SMALL_BYTES) await this.#addLarge(header, reader.chunksOf(size - offset));
         else this.#addSmall(id, reader.ready(size) ?? (await reader.bytes(size)));
         if (this.#isFull) await this.settle();
       }
@@ -91,9 +91,9 @@ export class BlobInbox {
     const batch = this.#batch;
     [this.#batch, this.#batchBytes] = [[], 0];
     if (!this.options.flushFirst) return;
-    for (const { draft } of batch) this.home.disk.wrote(draft);
+    for (const { tempFile } of batch) this.home.disk.markForFlush(tempFile);
     await this.home.disk.flush();
-    for (const { draft, id } of batch) this.#place(draft, id);
+    for (const { tempFile, id } of batch) this.#place(tempFile, id);
     await this.home.disk.flush();
   }
 
@@ -109,25 +109,25 @@ export class BlobInbox {
       this.#count(id);
     } else if (this.options.flushFirst) {
       this.#batchBytes += bytes.length;
-      this.#batch.push({ draft: this.home.disk.draft(bytes), id });
-    } else this.#place(this.home.disk.draft(bytes), id);
+      this.#batch.push({ tempFile: this.home.disk.writeTemp(bytes), id });
+    } else this.#place(this.home.disk.writeTemp(bytes), id);
   }
 
-  async #addLarge(header: BlobHeader, pieces: AsyncIterable<Buffer>): Promise<void> {
+  async #addLarge(header: BlobHeader, chunks: AsyncIterable<Buffer>): Promise<void> {
     const { id, offset } = header;
     const { disk } = this.home;
     await this.settle();
     makeFolders(this.#partials, disk.umask);
     const lock = await tryLock(this.#lockOf(id), disk.umask);
     // While another transfer holds the shared file, this one writes a file of its own.
-    const path = lock === null ? disk.draftPath() : join(this.#partials, id);
+    const path = lock === null ? disk.tempPath() : join(this.#partials, id);
     try {
-      if ((statIfPresent(path)?.size ?? 0) < offset) throw new Interruption(`The start of the object ${id} is gone.`);
-      if ((await this.#append(path, header, pieces)) !== id) {
+      if ((statIfPresent(path)?.size ?? 0) < offset) throw new RetryableError(`The start of the object ${id} is gone.`);
+      if ((await this.#append(path, header, chunks)) !== id) {
         removeIfPresent(path);
-        throw offset === 0 ? mismatch(id) : new Interruption(`The kept start of the object ${id} was damaged.`);
+        throw offset === 0 ? mismatch(id) : new RetryableError(`The kept start of the object ${id} was damaged.`);
       }
-      if (this.options.flushFirst) this.#batch.push({ draft: path, id });
+      if (this.options.flushFirst) this.#batch.push({ tempFile: path, id });
       else this.#place(path, id);
       await this.settle();
     } finally {
@@ -137,7 +137,7 @@ export class BlobInbox {
   }
 
   /** Gives the hash of the whole file. */
-  async #append(path: string, { size, offset }: BlobHeader, pieces: AsyncIterable<Buffer>): Promise<string> {
+  async #append(path: string, { size, offset }: BlobHeader, chunks: AsyncIterable<Buffer>): Promise<string> {
     const { O_WRONLY, O_CREAT, O_APPEND, O_NOFOLLOW } = fs.constants;
     const fd = fs.openSync(path, O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW, this.home.disk.fileMode);
     try {
@@ -146,11 +146,11 @@ export class BlobInbox {
       const running = createHash("sha256");
       if (offset > 0) for await (const kept of fs.createReadStream(path)) running.update(kept);
       let done = offset;
-      for await (const piece of pieces) {
-        running.update(piece);
-        writeAll(fd, piece);
-        done += piece.length;
-        this.bytes += piece.length;
+      for await (const chunk of chunks) {
+        running.update(chunk);
+        writeAll(fd, chunk);
+        done += chunk.length;
+        this.bytes += chunk.length;
         this.options.onProgress?.(this.stored + done / size);
       }
       return running.digest("hex");
@@ -159,8 +159,8 @@ export class BlobInbox {
     }
   }
 
-  #place(draft: string, id: string): void {
-    this.home.disk.place(draft, this.home.objects.pathIn("objects", id));
+  #place(tempFile: string, id: string): void {
+    this.home.disk.renameInto(tempFile, this.home.objects.pathIn("objects", id));
     this.#count(id);
   }
 

@@ -13,7 +13,7 @@ export const STREAM = "-";
 const BATCH_BYTES = 1 << 18;
 
 /** Where a command's bytes come from and go to. */
-export interface Endpoints {
+export interface CommandIo {
   readonly caller: Caller;
   readonly task: Task;
   output(bytes: Uint8Array): Promise<void>;
@@ -23,16 +23,16 @@ export interface Endpoints {
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 /** An open regular file. `name` is for messages. */
-export interface Source {
+export interface InputFile {
   readonly fd: number;
   readonly name: string;
 }
 
 /** Lends a file that can be read more than once, so a stream is first copied to one that has no name. */
-export async function withSource<T>(ends: Endpoints, file: string, work: (source: Source) => T | Promise<T>) {
-  const fd = file === STREAM ? openScratch() : openFile(resolve(ends.caller.cwd, file));
+export async function withInputFile<T>(io: CommandIo, file: string, work: (source: InputFile) => T | Promise<T>) {
+  const fd = file === STREAM ? openScratch() : openFile(resolve(io.caller.cwd, file));
   try {
-    if (file === STREAM) for await (const chunk of ends.input()) writeAll(fd, chunk);
+    if (file === STREAM) for await (const chunk of io.input()) writeAll(fd, chunk);
     return await work({ fd, name: file === STREAM ? "The input" : file });
   } finally {
     fs.closeSync(fd);
@@ -66,32 +66,32 @@ export interface OutputKind {
 }
 
 /** Writes a file whole or not at all, or streams to the client. */
-export async function deliver(ends: Endpoints, file: string, chunks: Chunks, kind?: OutputKind) {
+export async function writeOutput(io: CommandIo, file: string, chunks: Chunks, kind?: OutputKind) {
   let size_bytes = 0;
   const send = async (write: (bytes: Buffer) => unknown) => {
     for await (const bytes of batched(chunks)) {
-      ends.task.checkpoint();
+      io.task.throwIfCancelled();
       size_bytes += bytes.length;
       await write(bytes);
     }
   };
   if (file === STREAM) {
-    await send((bytes) => ends.output(bytes));
+    await send((bytes) => io.output(bytes));
     return { output: file, size_bytes };
   }
-  const output = destination(resolve(ends.caller.cwd, file), kind);
-  const draft = join(dirname(output), `.${randomUUID()}.tmp`);
-  const mode = 0o666 & ~ends.caller.umask;
-  const fd = fs.openSync(draft, "wx", mode);
+  const output = destination(resolve(io.caller.cwd, file), kind);
+  const tempFile = join(dirname(output), `.${randomUUID()}.tmp`);
+  const mode = 0o666 & ~io.caller.umask;
+  const fd = fs.openSync(tempFile, "wx", mode);
   try {
     fs.fchmodSync(fd, mode);
     await send((bytes) => writeAll(fd, bytes));
     fs.fsyncSync(fd);
-    fs.renameSync(draft, output);
+    fs.renameSync(tempFile, output);
     return { output, size_bytes };
   } finally {
     fs.closeSync(fd);
-    removeIfPresent(draft);
+    removeIfPresent(tempFile);
   }
 }
 

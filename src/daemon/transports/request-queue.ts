@@ -15,7 +15,7 @@ export interface Wire extends Pick<Channel, "transport" | "confinement" | "wants
 }
 
 /** Feeds a client's messages to its session, no faster than the daemon answers and the client reads. */
-export class Intake {
+export class RequestQueue {
   readonly #connection: Connection;
   readonly #waiting: string[] = [];
   #waitingBytes = 0;

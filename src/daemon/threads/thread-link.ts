@@ -14,7 +14,7 @@ const movable = (values: readonly unknown[]) => values.filter((value) => value i
  * Typed calls between two threads. Both ends are the same build, so what crosses is trusted to have its type. An
  * argument or result that is an `ArrayBuffer` is moved, which takes no time however large it is.
  */
-export class Link<Remote extends Procedures<Remote>> {
+export class ThreadLink<Remote extends Procedures<Remote>> {
   readonly #waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();
   #count = 0;
 

@@ -1,10 +1,10 @@
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Slots } from "../../src/daemon/threads/slots.ts";
+import { ConcurrencyLimiter } from "../../src/daemon/threads/concurrency-limiter.ts";
 
 test("further work starts only beside slow work, and never more than the most", async () => {
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
-  const slots = new Slots({ quick: 2, most: 3 });
+  const slots = new ConcurrencyLimiter({ quick: 2, most: 3 });
   const running = new Map();
   for (const name of "abcde") void slots.run(() => new Promise((end) => running.set(name, end)));
   const after = async (milliseconds) =>
