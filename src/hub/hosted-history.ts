@@ -134,5 +134,5 @@ export class HostedHistory implements HistoryReader {
 
 function nodeOf(commit: Commit): CommitNode {
   const { commit_id: id, snapshot_id: snapshotId, committed_at } = commit;
-  return { id, parents: parentsOf(commit), snapshotId, time: Date.parse(committed_at) || 0, executable: null };
+  return { id, parents: parentsOf(commit), snapshotId, time: Date.parse(committed_at) || 0, kinds: null };
 }

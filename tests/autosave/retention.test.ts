@@ -17,7 +17,7 @@ const history = (saves) =>
     files: Object.entries(files).map(([path, id]) => ({
       path,
       committed: null,
-      saved: id === null ? null : { id, executable: false },
+      saved: id === null ? null : { id, kind: "file" },
       size: 10,
     })),
   }));

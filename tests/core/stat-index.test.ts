@@ -20,7 +20,7 @@ test("a folder holds what a map would, however often it is packed", () => {
     const entry = {
       statFingerprint: random.pick([0, 0, 1, 2 ** 52]),
       size: random.pick([0, 2 ** 40]),
-      executable: random.chance(0.5),
+      kind: random.chance(0.5) ? "executable" : "file",
       racy: random.chance(0.5),
       id: random.pick(ids),
       head: random.pick(ids),

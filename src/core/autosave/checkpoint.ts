@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { byPath, isSafePath } from "../disk/paths.ts";
 import { idSchema } from "../model/ids.ts";
-import { type Change, entrySchema, sameEntry } from "../model/tree.ts";
+import { type Change, entrySchema, sameEntry, storedEntry } from "../model/tree.ts";
 
 const checkpointEntrySchema = z.object({
   path: z.string().refine(isSafePath, "the path leads outside the working tree"),
@@ -30,6 +30,17 @@ export type CheckpointEntry = Readonly<z.output<typeof checkpointEntrySchema>>;
 export interface Checkpoint extends Readonly<z.output<typeof checkpointSchema>> {
   /** Counts from 1, and keeps its meaning when others are thinned out. */
   readonly number: number;
+}
+
+/** The text of a checkpoint's file. Its number is the file's name, and is left out. */
+export function formatCheckpoint({ number: _, ...record }: Checkpoint): string {
+  const files = record.files.map((entry) => ({
+    ...entry,
+    committed: storedEntry(entry.committed),
+    saved: storedEntry(entry.saved),
+  }));
+  const stored: z.input<typeof checkpointSchema> = { ...record, files };
+  return JSON.stringify(stored);
 }
 
 /** The dirty files at a checkpoint, by path. */

@@ -5,6 +5,7 @@ import { statIfPresent } from "../disk/files.ts";
 import { sortedPaths } from "../disk/paths.ts";
 import { statFingerprintOf } from "../disk/read-stable.ts";
 import { factsOf, isMissing } from "../errors.ts";
+import { kindOfMode } from "../model/entry-kind.ts";
 import { entryOf } from "../model/tree.ts";
 import type { WorktreeChanges } from "../stat-index/view.ts";
 import type { CheckpointEntry, Overlay } from "./checkpoint.ts";
@@ -77,7 +78,7 @@ export function collectChanges(
       else if ("reason" in reading) found.skipped.push({ path, ...reading });
       else {
         room -= growth;
-        const saved = { id: reading.id, executable: state.executable === null ? null : reading.executable };
+        const saved = { id: reading.id, kind: state.kinds === null ? null : kindOfMode(reading.mode) };
         const stamp = reading.racy ? 0 : reading.statFingerprint;
         found.entries.push({ path, committed: entryOf(head, path), saved, size: stats.size, stamp });
       }

@@ -9,7 +9,7 @@ import type { Repository } from "../repository/repository.ts";
 import type { Blobs } from "../store/blobs.ts";
 import { ObjectStore } from "../store/objects.ts";
 import type { Task } from "../task.ts";
-import { type Checkpoint, checkpointSchema, isDirty } from "./checkpoint.ts";
+import { type Checkpoint, checkpointSchema, formatCheckpoint, isDirty } from "./checkpoint.ts";
 import { autosaveFolder } from "./settings.ts";
 
 /** Every save needs all the checkpoints before it. */
@@ -43,12 +43,12 @@ export class AutosaveStore {
   }
 
   /** Resolves once it would survive a power cut, which its content does first. */
-  async write({ number, ...record }: Checkpoint): Promise<void> {
+  async write(checkpoint: Checkpoint): Promise<void> {
     const { disk } = this.repo;
-    const tempFile = disk.writeTemp(JSON.stringify(record));
+    const tempFile = disk.writeTemp(formatCheckpoint(checkpoint));
     disk.markForFlush(tempFile);
     await disk.flush();
-    disk.renameInto(tempFile, this.#pathOf(number));
+    disk.renameInto(tempFile, this.#pathOf(checkpoint.number));
     await disk.flush();
   }
 

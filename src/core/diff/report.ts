@@ -1,5 +1,6 @@
 import type { OperationContext } from "../context/operation-context.ts";
-import { type Change, pathsByKind } from "../model/tree.ts";
+import { flagOfKind } from "../model/entry-kind.ts";
+import { type Change, pathsByStatus } from "../model/tree.ts";
 import type { Blobs } from "../store/blobs.ts";
 import { type Described, describeChanges, overallBump, statusOf, summaryOf } from "./describe.ts";
 
@@ -19,7 +20,7 @@ export async function reportChanges(
   const files = await describeChanges(ctx, blobs, changes, { text: true, context: options.context_lines });
   const { bump, breaking } = overallBump(files);
   return {
-    ...pathsByKind(changes),
+    ...pathsByStatus(changes),
     total_changes: changes.length,
     summary: summaryOf(files),
     sem_ver_bump: bump,
@@ -38,8 +39,8 @@ function reportFile(file: Described, stat: boolean) {
     status: statusOf(file),
     old_id: before?.id ?? null,
     new_id: after?.id ?? null,
-    old_executable: before?.executable ?? null,
-    new_executable: after?.executable ?? null,
+    old_executable: flagOfKind(before?.kind ?? null),
+    new_executable: flagOfKind(after?.kind ?? null),
     old_encoding: file.encodings[0],
     new_encoding: file.encodings[1],
     sem_ver_bump: file.bump,

@@ -1,12 +1,11 @@
 import { createHash } from "node:crypto";
 import type * as fs from "node:fs";
 import type { Task } from "../task.ts";
-import { chunksOf, isExecutable, readStable, statFingerprintOf } from "./read-stable.ts";
+import { chunksOf, readStable, statFingerprintOf } from "./read-stable.ts";
 
 /** What reading a working file showed. */
 export interface FileReading {
   readonly id: string;
-  readonly executable: boolean;
   readonly mode: number;
   readonly statFingerprint: number;
   /** If true, an unchanged fingerprint does not prove later that the content is unchanged. */
@@ -16,7 +15,6 @@ export interface FileReading {
 export function readingOf({ value, stats, racy }: { value: string; stats: fs.Stats; racy: boolean }): FileReading {
   return {
     id: value,
-    executable: isExecutable(stats),
     mode: stats.mode & 0o777,
     statFingerprint: statFingerprintOf(stats),
     racy,

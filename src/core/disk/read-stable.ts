@@ -35,10 +35,6 @@ export function isRacy({ ctimeMs }: Stats, now: number): boolean {
   return now - ctimeMs <= (ctimeMs % 1000 === 0 ? 2100 : 20);
 }
 
-export function isExecutable({ mode }: Stats): boolean {
-  return (mode & 0o100) !== 0;
-}
-
 let buffer: Buffer | undefined;
 
 /** The bytes of an open file. Each chunk is valid only until the next is asked for. */

@@ -3,6 +3,7 @@ import { describeChanges, overallBump } from "../diff/describe.ts";
 import { storedDelta } from "../diff/stored-delta.ts";
 import { sortedPaths } from "../disk/paths.ts";
 import { type Commit, commitIdOf } from "../model/commit.ts";
+import { executablePaths } from "../model/entry-kind.ts";
 import { type Change, diffTrees, type Tree } from "../model/tree.ts";
 import { timestamp } from "../time.ts";
 import { sign, UNSIGNED } from "./signature.ts";
@@ -58,7 +59,7 @@ export async function writeCommit(ctx: OperationContext, given: NewCommit): Prom
     branch: given.branch ?? "HEAD",
     ...hashed,
     author: given.author ?? authorOf(ctx),
-    metadata: { ...given.metadata, executable: JSON.stringify(sortedPaths(tree.executable ?? [])) },
+    metadata: { ...given.metadata, executable: JSON.stringify(sortedPaths(executablePaths(tree.kinds))) },
     structured_delta: described && storedDelta(repo.domain, described),
     sem_ver_bump: bump,
     breaking_changes: breaking,

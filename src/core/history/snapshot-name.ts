@@ -1,5 +1,6 @@
 import { shortId } from "../../common/abbreviate.ts";
 import { MuseError, refusal } from "../errors.ts";
+import { kindsOfExecutables } from "../model/entry-kind.ts";
 import { isId } from "../model/ids.ts";
 import type { Tree } from "../model/tree.ts";
 import type { Repository } from "../repository/repository.ts";
@@ -43,8 +44,8 @@ export function treeOfSnapshot(repo: Repository, { id, commitId }: NamedSnapshot
   if (commitId !== null) return repo.treeOf(commitId);
   const files = repo.snapshots.read(id);
   const snapshotNote = readSnapshotNote(repo, id);
-  if (snapshotNote !== null) return { files, executable: new Set(snapshotNote.executable) };
+  if (snapshotNote !== null) return { files, kinds: kindsOfExecutables(snapshotNote.executable) };
   const commits = repo.commits.ids().map((commit) => repo.commits.node(commit));
   const [latest] = commits.filter(({ snapshotId }) => snapshotId === id).sort((a, b) => b.time - a.time);
-  return { files, executable: latest?.executable ?? null };
+  return { files, kinds: latest?.kinds ?? null };
 }

@@ -5,13 +5,14 @@ import { foldersAbove } from "../disk/paths.ts";
 import { listPaths, refusal } from "../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../history/new-commit.ts";
 import type { Commit } from "../model/commit.ts";
+import { kindOfMode } from "../model/entry-kind.ts";
 import { diffTrees, type Edit, type Entry, editTree, type Tree } from "../model/tree.ts";
 import { MERGE_RECORD, type PendingMerge } from "../repository/merge-state.ts";
 import { readHead } from "../repository/refs.ts";
 import { readStage, STAGE_RECORD } from "../repository/stage.ts";
 import { probeVolume } from "../repository/volume.ts";
 import type { Transaction } from "../transaction/transaction.ts";
-import { captureWorktree, treeWithModes } from "../working-files/capture.ts";
+import { captureWorktree, treeWithKinds } from "../working-files/capture.ts";
 import {
   clearPending,
   type InProgress,
@@ -45,8 +46,8 @@ export function storeWorkingFile({ repo, task }: OperationContext, tx: Transacti
   if (planned !== undefined) return planned;
   const reachable = foldersAbove(path).every((folder) => statIfPresent(`${repo.root}/${folder}`)?.isDirectory());
   if (!reachable || !statIfPresent(`${repo.root}/${path}`)?.isFile()) return null;
-  const { id, executable } = repo.objects.storeFile(`${repo.root}/${path}`, task);
-  return { id, executable: probeVolume(repo).hasModes ? executable : null };
+  const { id, mode } = repo.objects.storeFile(`${repo.root}/${path}`, task);
+  return { id, kind: probeVolume(repo).hasModes ? kindOfMode(mode) : null };
 }
 
 /** The merge result with its resolutions, as the disk has them now. Refuses while a conflict is open. */
@@ -63,7 +64,7 @@ export async function resolvedTree(ctx: OperationContext, tx: Transaction, pendi
     if (after !== null) recordConflict(tx, conflict, after);
   }
   const edits = [...pending.result, ...resolutions];
-  const tree = editTree(await treeWithModes(ctx, pending.ours_commit), edits);
+  const tree = editTree(await treeWithKinds(ctx, pending.ours_commit), edits);
   settleStage(ctx, tx, tree, resolutions);
   await warnOfLaterEdits(ctx, tx, tree);
   // A file that won against a folder takes the folder's place.

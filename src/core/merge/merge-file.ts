@@ -1,3 +1,4 @@
+import type { EntryKind } from "../model/entry-kind.ts";
 import { type Entry, sameEntry } from "../model/tree.ts";
 import type { DomainPlugin, Merged, Side, Strategy } from "../plugin-api/contract.ts";
 import { type Domains, MAX_PARSED_BYTES, parseBlob } from "../plugin-api/domains.ts";
@@ -45,7 +46,7 @@ export async function mergeFile(
   const oneSided = sameEntry(base, ours);
 
   if (oneSided && (!context.guardsIncoming || byDimension || (wholeFile !== "ours" && wholeFile !== "manual"))) {
-    return { entry: theirs && { id: theirs.id, executable: mergeMode(versions) } };
+    return { entry: theirs && { id: theirs.id, kind: mergeKind(versions) } };
   }
   const byRule = settleByRule(wholeFile, versions);
   if (byRule !== null && !byDimension) return byRule;
@@ -56,7 +57,7 @@ export async function mergeFile(
     return { entry: ours ?? theirs, conflict: conflictAt(versions, { kind: "edit-delete", description }) };
   }
 
-  const entryFor = (id: string) => ({ id, executable: mergeMode(versions) });
+  const entryFor = (id: string) => ({ id, kind: mergeKind(versions) });
   if (ours.id === theirs.id || base?.id === theirs.id) return { entry: entryFor(ours.id) };
   if (base?.id === ours.id) return { entry: entryFor(theirs.id) };
   const conflict = (facts: Partial<Conflict>) =>
@@ -121,9 +122,9 @@ function mergeLines({ blobs, labels }: MergeContext, { base, ours, theirs }: Ver
   return mergeText(read(base), read(ours), read(theirs), { labels, union });
 }
 
-/** A side with an unknown mode has not changed it. Without a base to compare with, executable wins. */
-function mergeMode({ base, ours, theirs }: Versions): boolean | null {
-  const [was, our, their] = [base?.executable ?? null, ours?.executable ?? null, theirs?.executable ?? null];
+/** A side whose kind is unknown counts as unchanged. With no base to compare with, an executable wins over a plain file. */
+function mergeKind({ base, ours, theirs }: Versions): EntryKind | null {
+  const [was, our, their] = [base?.kind ?? null, ours?.kind ?? null, theirs?.kind ?? null];
   if (our === null || their === null) return our ?? their;
-  return was === null ? our || their : our === was ? their : our;
+  return our === (was ?? "file") ? their : our;
 }

@@ -7,6 +7,7 @@ import { MAX_PARSED_BYTES } from "../plugin-api/domains.ts";
 import type { MergeState, PendingMerge } from "../repository/merge-state.ts";
 import {
   type Conflict,
+  formatPendingMerge,
   MERGE_RECORD,
   mergeStateSchema,
   PENDING_RECORD,
@@ -83,7 +84,7 @@ export function unresolvedPaths(root: string, current: InProgress | null): strin
 
 export function savePending(tx: Transaction, pending: PendingMerge): void {
   for (const { after } of [...pending.result, ...pending.restore]) if (after !== null) tx.repo.objects.keep(after.id);
-  tx.writeRecord(PENDING_RECORD, formatJson(pending));
+  tx.writeRecord(PENDING_RECORD, formatPendingMerge(pending));
   if (pending.operation === "stash") return;
   // Resolved paths stay listed: Python commits once the list is empty, and would leave out the second parent.
   const state: MergeState = {

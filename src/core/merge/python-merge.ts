@@ -10,7 +10,7 @@ import { diffTrees, editTree, entryOf } from "../model/tree.ts";
 import type { PendingMerge } from "../repository/merge-state.ts";
 import { readHead } from "../repository/refs.ts";
 import type { Transaction } from "../transaction/transaction.ts";
-import { treeWithModes } from "../working-files/capture.ts";
+import { treeWithKinds } from "../working-files/capture.ts";
 import { updateFiles } from "../working-files/update.ts";
 import { conflictAt } from "./conflict.ts";
 import { baseTree } from "./merge-trees.ts";
@@ -37,7 +37,7 @@ export async function pendingOf(ctx: OperationContext, tx: Transaction, current:
       operation === "merge"
         ? await baseTree(context, repo, mergeBases(repo.commits, [ours_commit], theirs_commit))
         : repo.treeOf(base_commit),
-    ours: await treeWithModes(ctx, ours_commit),
+    ours: await treeWithKinds(ctx, ours_commit),
     theirs: repo.treeOf(theirs_commit),
   };
   const outcome = await threeWay(ctx, context, trees, false);

@@ -21,7 +21,7 @@ export function recordedResolution(repo: Repository, versions: Versions): Entry 
   const entry = fingerprint === null ? null : readRerereEntry(repo, fingerprint);
   if (!entry?.resolution_id || !repo.objects.has(entry.resolution_id)) return null;
   if (entry.base_id !== undefined && entry.base_id !== (versions.base?.id ?? null)) return null;
-  return { id: entry.resolution_id, executable: null };
+  return { id: entry.resolution_id, kind: null };
 }
 
 /** Notes a conflict, and with `resolution`, how it was settled. */

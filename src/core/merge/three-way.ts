@@ -57,9 +57,9 @@ export async function threeWay(
     const resolution = reuse !== false && kind !== "manual" ? recordedResolution(ctx.repo, conflict) : null;
     if (resolution === null) continue;
     const before = entryOf(ours, path);
-    const executable = (changes.get(path)?.after ?? before)?.executable ?? null;
-    if (resolution.id === before?.id && executable === before.executable) changes.delete(path);
-    else changes.set(path, { path, before, after: { id: resolution.id, executable } });
+    const entryKind = (changes.get(path)?.after ?? before)?.kind ?? null;
+    if (resolution.id === before?.id && entryKind === before.kind) changes.delete(path);
+    else changes.set(path, { path, before, after: { id: resolution.id, kind: entryKind } });
     reused.add(path);
   }
   const waits = reuse === undefined && ctx.caller.interactive === true;

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { isPlainObject } from "../../common/plain-object.ts";
+import type { Kinds } from "./entry-kind.ts";
 import { hashOf, idSchema } from "./ids.ts";
 
 const text = z.string().catch("");
@@ -41,7 +42,7 @@ export interface CommitNode {
   readonly snapshotId: string;
   /** Milliseconds, with the microseconds as a fraction. Clocks can be wrong, so it only ever breaks ties. */
   readonly time: number;
-  readonly executable: ReadonlySet<string> | null;
+  readonly kinds: Kinds | null;
 }
 
 export function parentsOf(commit: Pick<Commit, "parent_commit_id" | "parent2_commit_id">): string[] {

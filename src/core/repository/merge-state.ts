@@ -1,7 +1,9 @@
 import * as z from "zod";
+import { formatJson } from "../disk/documents.ts";
 import { isSafePath } from "../disk/paths.ts";
 import { idSchema } from "../model/ids.ts";
-import { editSchema, entrySchema } from "../model/tree.ts";
+import type { Edit } from "../model/tree.ts";
+import { editSchema, entrySchema, storedEntry } from "../model/tree.ts";
 
 const version = entrySchema.nullable();
 
@@ -58,3 +60,19 @@ export const pendingSchema = z.object({
 });
 
 export type PendingMerge = z.output<typeof pendingSchema>;
+
+export function formatPendingMerge(pending: PendingMerge): string {
+  const storedEdit = (edit: Edit) => ({ ...edit, after: storedEntry(edit.after) });
+  const stored: z.input<typeof pendingSchema> = {
+    ...pending,
+    result: pending.result.map(storedEdit),
+    restore: pending.restore.map(storedEdit),
+    conflicts: pending.conflicts.map((conflict) => ({
+      ...conflict,
+      base: storedEntry(conflict.base),
+      ours: storedEntry(conflict.ours),
+      theirs: storedEntry(conflict.theirs),
+    })),
+  };
+  return formatJson(stored);
+}

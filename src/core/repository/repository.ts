@@ -93,8 +93,8 @@ export class Repository implements Records {
 
   treeOf(commitId: string | null): Tree {
     if (commitId === null) return EMPTY_TREE;
-    const { snapshotId, executable } = this.commits.node(commitId);
-    return { files: this.snapshots.read(snapshotId), executable };
+    const { snapshotId, kinds } = this.commits.node(commitId);
+    return { files: this.snapshots.read(snapshotId), kinds };
   }
 
   requireWorktree(): void {

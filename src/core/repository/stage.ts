@@ -36,6 +36,6 @@ export function formatStage(stage: Stage): string | null {
 export function stagedEdits(stage: Stage): Edit[] {
   return [...stage].map(([path, { mode, object_id }]) => ({
     path,
-    after: mode === "D" ? null : { id: object_id, executable: null },
+    after: mode === "D" ? null : { id: object_id, kind: null },
   }));
 }

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { formatJson, parseJson } from "../disk/documents.ts";
 import { damaged } from "../errors.ts";
+import { kindsOfExecutables } from "../model/entry-kind.ts";
 import { firstParents, isAncestor } from "../model/graph.ts";
 import { hashOf, idSchema } from "../model/ids.ts";
 import { manifestSchema } from "../model/snapshot.ts";
@@ -57,7 +58,7 @@ export function readSidecar(records: Records, entry: StashEntry): Sidecar | null
 export function stashedTree(entry: StashEntry, sidecar: Sidecar | null): Tree {
   const files = manifestSchema.safeParse(entry.manifest).data;
   if (files === undefined) throw damaged(`.muse/${STASH_RECORD}`, "an entry has no valid manifest");
-  return { files, executable: sidecar && new Set(sidecar.executable) };
+  return { files, kinds: sidecar && kindsOfExecutables(sidecar.executable) };
 }
 
 /** The commit that an entry was made on. For one of Python's that is read off the reflog, and null if it cannot be. */

@@ -1,5 +1,5 @@
 import { statIfPresent } from "../disk/files.ts";
-import { isExecutable } from "../disk/read-stable.ts";
+import { kindOfMode } from "../model/entry-kind.ts";
 import type { Repository } from "./repository.ts";
 
 export interface Volume {
@@ -13,7 +13,7 @@ export interface Volume {
 export function probeVolume(repo: Repository): Volume {
   const head = statIfPresent(`${repo.ownDir}/HEAD`);
   return {
-    hasModes: head === undefined || !isExecutable(head),
+    hasModes: head === undefined || kindOfMode(head.mode) === "file",
     foldsNames: statIfPresent(`${repo.ownDir}/head`) !== undefined,
   };
 }

@@ -1,9 +1,11 @@
+import type { EntryKind } from "../model/entry-kind.ts";
+
 /** What is known of one path, on disk and in HEAD. */
 export class IndexEntry {
   /** 0 where there is no tracked file. */
   statFingerprint = 0;
   size = 0;
-  executable = false;
+  kind: EntryKind = "file";
   /** The content's id, once it has been hashed. */
   id: string | null = null;
   /** If true, an unchanged fingerprint does not prove that `id` still holds. */
@@ -122,7 +124,7 @@ export class FolderFiles {
     let [nameEnd, ownIds] = [0, 0];
     for (const [row, { name, entry }] of entries.entries()) {
       const at = row * ROW_BYTES;
-      let flags = (entry.executable ? EXECUTABLE : 0) | (entry.racy ? 0 : NOT_RACY);
+      let flags = (entry.kind === "executable" ? EXECUTABLE : 0) | (entry.racy ? 0 : NOT_RACY);
       if (entry.head !== null) {
         flags |= IN_HEAD;
         rows.write(entry.head, at + HEAD_ID, ID_BYTES, "hex");
@@ -180,7 +182,7 @@ export class FolderFiles {
     const entry = new IndexEntry();
     entry.statFingerprint = rows.readDoubleLE(at + FINGERPRINT);
     entry.size = rows.readDoubleLE(at + SIZE);
-    entry.executable = (flags & EXECUTABLE) !== 0;
+    entry.kind = flags & EXECUTABLE ? "executable" : "file";
     entry.racy = (flags & NOT_RACY) === 0;
     if (flags & IN_HEAD) entry.head = idAt(at + HEAD_ID);
     if (flags & SAME_AS_HEAD) entry.id = entry.head;

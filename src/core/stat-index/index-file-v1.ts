@@ -39,7 +39,7 @@ function parseFolder(row: readonly unknown[]): FolderFiles {
     const entry = files.edit(String(row[at]));
     entry.statFingerprint = Number(row[at + 1]);
     entry.size = Number(row[at + 2]);
-    entry.executable = row[at + 3] === 1;
+    entry.kind = row[at + 3] === 1 ? "executable" : "file";
     entry.head = idOrNull(row[at + 4]);
     entry.id = row[at + 5] === AS_HEAD ? entry.head : idOrNull(row[at + 5]);
     entry.racy = entry.id === null;

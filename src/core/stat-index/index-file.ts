@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import * as z from "zod";
 import { TimeSlicer } from "../../common/time-slicer.ts";
 import { readIfPresent, statIfPresent } from "../disk/files.ts";
+import { executablePaths, kindsOfExecutables } from "../model/entry-kind.ts";
 import type { Repository } from "../repository/repository.ts";
 import { FolderFiles } from "./folder-files.ts";
 import { readVersion1 } from "./index-file-v1.ts";
@@ -42,11 +43,12 @@ export const savedIndexBytes = (repo: Repository) => statIfPresent(fileOf(repo))
 export async function saveIndex(repo: Repository, index: StatIndex): Promise<void> {
   if (index.head === null) return;
   await index.pack("always");
-  const { executable } = index.head;
+  const { commitId, snapshotId, kinds } = index.head;
   const header: z.input<typeof headerSchema> = {
     owner: ownerOf(repo),
-    ...index.head,
-    executable: executable && [...executable],
+    commitId,
+    snapshotId,
+    executable: kinds && executablePaths(kinds),
     recent: index.recent.entries(),
   };
   const tempFile = `${fileOf(repo)}.${randomUUID()}`;
@@ -103,7 +105,7 @@ export async function loadIndex(repo: Repository, index: StatIndex): Promise<voi
     if (slicer.due) await slicer.yield();
   }
   for (const [path, changedAt] of header.recent) index.recent.restore(path, changedAt);
-  index.setHeadCommit({ ...header, executable: header.executable && new Set(header.executable) });
+  index.setHeadCommit({ ...header, kinds: header.executable && kindsOfExecutables(header.executable) });
   index.unsaved = isCurrent ? 0 : index.fileCount;
 }
 

@@ -1,11 +1,13 @@
 import type { Stats } from "node:fs";
 import { TimeSlicer } from "../../common/time-slicer.ts";
 import { childOf, foldersAbove, isWithin, nameOf, parentOf } from "../disk/paths.ts";
-import { isExecutable, statFingerprintOf } from "../disk/read-stable.ts";
+import { statFingerprintOf } from "../disk/read-stable.ts";
+import type { EntryKind, Kinds } from "../model/entry-kind.ts";
+import { kindAt, kindOfMode, setKind } from "../model/entry-kind.ts";
 import { FolderFiles, type IndexEntry } from "./folder-files.ts";
 import { RecentWrites } from "./recent-writes.ts";
 
-export type DirtyKind = "added" | "modified" | "deleted";
+export type DirtyStatus = "added" | "modified" | "deleted";
 
 /** With more changed files than this, they are packed without waiting for the next save. */
 const MAX_UNPACKED_EDITS = 8192;
@@ -14,7 +16,7 @@ const MAX_UNPACKED_EDITS = 8192;
 export interface HeadUpdate {
   readonly commitId: string | null;
   readonly snapshotId: string;
-  readonly executable: ReadonlySet<string> | null;
+  readonly kinds: Kinds | null;
   /** True when `files` is the whole manifest and not only what changed. */
   readonly complete: boolean;
   readonly files: readonly (readonly [path: string, id: string | null])[];
@@ -26,11 +28,11 @@ export interface HeadUpdate {
  */
 export class StatIndex {
   readonly folders = new Map<string, FolderFiles>();
-  readonly dirty = new Map<string, DirtyKind>();
+  readonly dirty = new Map<string, DirtyStatus>();
   readonly undecided = new Set<string>();
-  readonly executable = new Set<string>();
+  readonly kinds = new Map<string, EntryKind>();
   readonly recent = new RecentWrites();
-  head: Pick<HeadUpdate, "commitId" | "snapshotId" | "executable"> | null = null;
+  head: Pick<HeadUpdate, "commitId" | "snapshotId" | "kinds"> | null = null;
   fileCount = 0;
   /** Counts the changes since the index was last saved. */
   unsaved = 0;
@@ -67,7 +69,7 @@ export class StatIndex {
     if (entry.statFingerprint === 0) this.fileCount++;
     entry.statFingerprint = statFingerprint;
     entry.size = stats.size;
-    entry.executable = this.hasModes && isExecutable(stats);
+    entry.kind = this.hasModes ? kindOfMode(stats.mode) : "file";
     entry.id = null;
     entry.racy = true;
     if (!same) this.recent.note(path, stats.ctimeMs);
@@ -81,7 +83,7 @@ export class StatIndex {
     this.recent.forget(childOf(folder, name));
     this.fileCount--;
     entry.statFingerprint = 0;
-    entry.executable = false;
+    entry.kind = "file";
     entry.id = null;
     this.onChange(childOf(folder, name));
     this.#classify(childOf(folder, name), entry);
@@ -114,9 +116,9 @@ export class StatIndex {
     return step !== 0;
   }
 
-  setHeadCommit({ commitId, snapshotId, executable }: NonNullable<StatIndex["head"]>): void {
-    const affected = new Set([...this.executable, ...(this.head?.executable ?? []), ...(executable ?? [])]);
-    this.head = { commitId, snapshotId, executable };
+  setHeadCommit({ commitId, snapshotId, kinds }: NonNullable<StatIndex["head"]>): void {
+    const affected = new Set([this.kinds, this.head?.kinds, kinds].flatMap((some) => [...(some?.keys() ?? [])]));
+    this.head = { commitId, snapshotId, kinds };
     this.unsaved++;
     for (const path of affected) this.#reclassify(path);
   }
@@ -177,30 +179,29 @@ export class StatIndex {
   #classify(path: string, entry: Readonly<IndexEntry>): void {
     this.unsaved++;
     this.undecided.delete(path);
-    if (entry.executable) this.executable.add(path);
-    else this.executable.delete(path);
+    setKind(this.kinds, path, entry.kind);
 
-    const kind = this.#kindOf(path, entry);
-    if (kind === "undecided") this.undecided.add(path);
-    else this.#setDirty(path, kind);
+    const status = this.#statusOf(path, entry);
+    if (status === "undecided") this.undecided.add(path);
+    else this.#setDirty(path, status);
   }
 
-  #kindOf(path: string, entry: Readonly<IndexEntry>): DirtyKind | "undecided" | null {
+  #statusOf(path: string, entry: Readonly<IndexEntry>): DirtyStatus | "undecided" | null {
     if (entry.head === null) return entry.statFingerprint === 0 ? null : "added";
     if (entry.statFingerprint === 0) {
       const opaque = this.#opaque.size > 0 && foldersAbove(path).some((folder) => this.#opaque.has(folder));
       return opaque ? null : "deleted";
     }
-    const modes = this.hasModes ? this.head?.executable : null;
-    if (modes && modes.has(path) !== entry.executable) return "modified";
+    const headKinds = this.hasModes ? this.head?.kinds : null;
+    if (headKinds && kindAt(headKinds, path) !== entry.kind) return "modified";
     if (entry.id === null) return "undecided";
     return entry.id === entry.head ? null : "modified";
   }
 
-  #setDirty(path: string, kind: DirtyKind | null): void {
-    if ((this.dirty.get(path) ?? null) === kind) return;
-    if (kind === null) this.dirty.delete(path);
-    else this.dirty.set(path, kind);
+  #setDirty(path: string, status: DirtyStatus | null): void {
+    if ((this.dirty.get(path) ?? null) === status) return;
+    if (status === null) this.dirty.delete(path);
+    else this.dirty.set(path, status);
     this.onChange(path);
   }
 }

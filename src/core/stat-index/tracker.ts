@@ -52,16 +52,16 @@ export function hashFiles(root: string, paths: readonly string[], flush = false)
 }
 
 export function headUpdate(repo: Repository, fromSnapshot: string | null, commitId: string): HeadUpdate {
-  const { snapshotId, executable } = repo.commits.node(commitId);
+  const { snapshotId, kinds } = repo.commits.node(commitId);
   const after = repo.snapshots.read(snapshotId);
   const complete = fromSnapshot === null || !repo.snapshots.has(fromSnapshot);
   const files = complete
     ? [...after]
     : changedPaths(repo.snapshots.read(fromSnapshot), after).map((path) => [path, after.get(path) ?? null] as const);
-  return { commitId, snapshotId, executable, complete, files };
+  return { commitId, snapshotId, kinds, complete, files };
 }
 
-const NO_COMMIT: HeadUpdate = { commitId: null, snapshotId: EMPTY_ID, executable: null, complete: true, files: [] };
+const NO_COMMIT: HeadUpdate = { commitId: null, snapshotId: EMPTY_ID, kinds: null, complete: true, files: [] };
 
 /** Keeps a worktree's index true to HEAD, the ignore rules and the disk. One update runs at a time. */
 export class Tracker {
@@ -110,8 +110,8 @@ export class Tracker {
 
   /** A copy, which later updates leave as it is. */
   changes(): WorktreeChanges {
-    const { dirty, executable, hasModes } = this.index;
-    return { head: this.head, dirty: new Map(dirty), executable: hasModes ? new Set(executable) : null };
+    const { dirty, kinds, hasModes } = this.index;
+    return { head: this.head, dirty: new Map(dirty), kinds: hasModes ? new Map(kinds) : null };
   }
 
   omissions(): Omissions {

@@ -1,12 +1,13 @@
+import type { Kinds } from "../model/entry-kind.ts";
 import type { Head } from "../repository/refs.ts";
-import type { DirtyKind } from "./stat-index.ts";
+import type { DirtyStatus } from "./stat-index.ts";
 
 export interface WorktreeChanges {
   /** What the working tree was compared with. */
   readonly head: Head;
-  readonly dirty: ReadonlyMap<string, DirtyKind>;
-  /** Every tracked file that is executable, or null on a volume without modes. */
-  readonly executable: ReadonlySet<string> | null;
+  readonly dirty: ReadonlyMap<string, DirtyStatus>;
+  /** The kinds of the tracked files on disk. Null on a volume that stores no modes. */
+  readonly kinds: Kinds | null;
 }
 
 export type FileHash = readonly [path: string, statFingerprint: number, id: string, racy: boolean];

@@ -5,6 +5,8 @@ import { readIfPresent } from "../disk/files.ts";
 import { damaged } from "../errors.ts";
 import type { Commit, CommitNode } from "../model/commit.ts";
 import { commitSchema, parentsOf } from "../model/commit.ts";
+import type { Kinds } from "../model/entry-kind.ts";
+import { kindsOfExecutables } from "../model/entry-kind.ts";
 import { IdFolder } from "./id-folder.ts";
 
 const nodes = new BoundedCache<CommitNode>(200_000);
@@ -23,11 +25,11 @@ export class CommitStore extends IdFolder {
     const cached = nodes.get(key);
     if (cached !== undefined) return cached;
     const commit = this.read(id);
-    const executable = parseExecutable(commit.metadata.executable);
+    const kinds = parseKinds(commit.metadata.executable);
     const micros = Number(/\.\d{3}(\d{3})/.exec(commit.committed_at)?.[1] ?? 0);
     const time = (Date.parse(commit.committed_at) || 0) + micros / 1000;
-    const node = { id, parents: parentsOf(commit), snapshotId: commit.snapshot_id, time, executable };
-    return nodes.set(key, node, 1 + (executable?.size ?? 0) / 4);
+    const node = { id, parents: parentsOf(commit), snapshotId: commit.snapshot_id, time, kinds };
+    return nodes.set(key, node, 1 + (kinds?.size ?? 0) / 4);
   }
 
   write(commit: Commit): void {
@@ -35,13 +37,13 @@ export class CommitStore extends IdFolder {
   }
 }
 
-const NO_PATHS: ReadonlySet<string> = new Set();
+const ALL_PLAIN: Kinds = new Map();
 
-function parseExecutable(list: string | undefined): ReadonlySet<string> | null {
+function parseKinds(list: string | undefined): Kinds | null {
   if (list === undefined) return null;
-  if (list === "[]") return NO_PATHS;
+  if (list === "[]") return ALL_PLAIN;
   try {
-    return new Set(z.array(z.string()).parse(JSON.parse(list)));
+    return kindsOfExecutables(z.array(z.string()).parse(JSON.parse(list)));
   } catch {
     return null;
   }

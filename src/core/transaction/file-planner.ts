@@ -3,6 +3,7 @@ import { listIfPresent, statIfPresent } from "../disk/files.ts";
 import { hashFile } from "../disk/hash-file.ts";
 import { checkPath, foldersAbove, foldName, isReservedName } from "../disk/paths.ts";
 import { listPaths, MuseError, refusal } from "../errors.ts";
+import { kindOfMode, modeForKind } from "../model/entry-kind.ts";
 import type { Change, Edit, Entry } from "../model/tree.ts";
 import { isRepositoryRoot, type Repository } from "../repository/repository.ts";
 import { isUntouchedStarter } from "../repository/starters.ts";
@@ -18,7 +19,7 @@ export interface FileChange extends Change {
 }
 
 export function entryOfState(state: FileState): Entry | null {
-  return state && { id: state.id, executable: (state.mode & 0o100) !== 0 };
+  return state && { id: state.id, kind: kindOfMode(state.mode) };
 }
 
 /** Works out, from the disk itself, which files a command may replace. It writes nothing in the working tree. */
@@ -152,11 +153,10 @@ export class FilePlanner {
 
   #modeFor({ before, after, force }: FileChange, onDisk: FileState): number {
     const mode = onDisk?.mode ?? this.repo.disk.fileMode;
-    const wanted = after?.executable ?? null;
+    const wanted = after?.kind ?? null;
     // A mode that the user changed and the command does not is an edit, and is carried along.
-    const carried = onDisk !== null && !force && wanted === before?.executable;
-    if (wanted === null || carried || !this.#volume.hasModes || wanted === ((mode & 0o100) !== 0)) return mode;
-    return wanted ? mode | 0o100 | ((mode & 0o044) >> 2) : mode & ~0o111;
+    const carried = onDisk !== null && !force && wanted === before?.kind;
+    return wanted === null || carried || !this.#volume.hasModes ? mode : modeForKind(mode, wanted);
   }
 }
 

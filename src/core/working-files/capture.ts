@@ -3,6 +3,7 @@ import { statIfPresent } from "../disk/files.ts";
 import { type FileReading, hashFile } from "../disk/hash-file.ts";
 import { sortedPaths } from "../disk/paths.ts";
 import { isMissing, refusal } from "../errors.ts";
+import { kindOfMode, kindsWithin } from "../model/entry-kind.ts";
 import { type Change, entryOf, sameEntry, type Tree } from "../model/tree.ts";
 import type { FileHash, Rescan, WorktreeChanges } from "../stat-index/view.ts";
 
@@ -39,14 +40,16 @@ export async function captureWorktree(
     task.progress("Reading files", done, paths.length);
     const before = entryOf(committed, path);
     const reading = state.dirty.get(path) === "deleted" ? null : read(ctx, path, options.store);
-    const executable = state.executable === null ? (before?.executable ?? false) : reading?.executable === true;
-    const after = reading && { id: reading.id, executable };
+    const after = reading && {
+      id: reading.id,
+      kind: state.kinds === null ? (before?.kind ?? "file") : kindOfMode(reading.mode),
+    };
     if (reading !== null && !reading.racy) hashes.push([path, reading.statFingerprint, reading.id, false]);
     if (hashes.length === HASHES_AT_ONCE) ctx.worktree.recordHashes(hashes.splice(0));
     if (!sameEntry(before, after)) changes.push({ path, before, after });
   }
   ctx.worktree.recordHashes(hashes);
-  return { base: withModesOf(state, committed), changes };
+  return { base: withKindsOf(state, committed), changes };
 }
 
 export async function dirtyState(
@@ -61,14 +64,14 @@ export async function dirtyState(
 }
 
 /** A commit's tree, ready to build a new commit on: every commit of ours records modes. */
-export async function treeWithModes(ctx: OperationContext, commitId: string | null): Promise<Tree> {
+export async function treeWithKinds(ctx: OperationContext, commitId: string | null): Promise<Tree> {
   const tree = ctx.repo.treeOf(commitId);
-  return tree.executable === null ? withModesOf(await ctx.worktree.changes(), tree) : tree;
+  return tree.kinds === null ? withKindsOf(await ctx.worktree.changes(), tree) : tree;
 }
 
-function withModesOf({ executable }: WorktreeChanges, tree: Tree): Tree {
-  if (tree.executable !== null) return tree;
-  return { files: tree.files, executable: new Set([...(executable ?? [])].filter((path) => tree.files.has(path))) };
+function withKindsOf({ kinds }: WorktreeChanges, tree: Tree): Tree {
+  if (tree.kinds !== null) return tree;
+  return { files: tree.files, kinds: kindsWithin(kinds, tree.files) };
 }
 
 function read({ repo, task }: OperationContext, path: string, store: boolean): FileReading | null {

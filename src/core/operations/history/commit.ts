@@ -7,11 +7,12 @@ import { storedSummaries, summarise } from "../../history/summary.ts";
 import { concludePending } from "../../merge/conclude.ts";
 import { clearPending, readInProgress, stillInProgress } from "../../merge/pending.ts";
 import { type Commit, parentsOf } from "../../model/commit.ts";
-import { type Change, diffTrees, editTree, entryOf, pathsByKind, sameEntry } from "../../model/tree.ts";
+import { kindAt } from "../../model/entry-kind.ts";
+import { type Change, diffTrees, editTree, entryOf, pathsByStatus, sameEntry } from "../../model/tree.ts";
 import { readHead, requireHeadCommit } from "../../repository/refs.ts";
 import { readStage, type Stage, stagedEdits } from "../../repository/stage.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { type Capture, captureWorktree, dirtyState, treeWithModes } from "../../working-files/capture.ts";
+import { type Capture, captureWorktree, dirtyState, treeWithKinds } from "../../working-files/capture.ts";
 import { nameLeftOut } from "../../working-files/left-out.ts";
 
 export interface CommitOptions extends Omit<Provenance, "metadata"> {
@@ -84,19 +85,18 @@ function provenanceFor(options: CommitOptions, replaced: Commit | null): Provena
 
 /** The stage holds no modes, so a staged file takes the one that it has on disk. */
 async function captureStage(ctx: OperationContext, commitId: string | null, stage: Stage): Promise<Capture> {
-  const { executable, dirty } = await dirtyState(ctx, commitId);
-  const base = await treeWithModes(ctx, commitId);
+  const { kinds, dirty } = await dirtyState(ctx, commitId);
+  const base = await treeWithKinds(ctx, commitId);
   const changes = stagedEdits(stage).map(({ path, after }) => {
     const before = entryOf(base, checkPath(path));
-    const mode =
-      executable === null || dirty.get(path) === "deleted" ? before?.executable === true : executable.has(path);
-    return { path, before, after: after && { id: after.id, executable: mode } };
+    const kind = kinds === null || dirty.get(path) === "deleted" ? (before?.kind ?? "file") : kindAt(kinds, path);
+    return { path, before, after: after && { id: after.id, kind } };
   });
   return { base, changes: changes.filter(({ before, after }) => !sameEntry(before, after)).sort(byPath) };
 }
 
 function report(commit: Commit, branch: string | null, changes: readonly Change[]) {
-  const { added, removed, modified } = pathsByKind(changes);
+  const { added, removed, modified } = pathsByStatus(changes);
   return {
     ...summarise(commit),
     branch,

@@ -3,6 +3,7 @@ import type { OperationContext } from "../../context/operation-context.ts";
 import { listIfPresent, makeFolders, statIfPresent } from "../../disk/files.ts";
 import { checkPath, foldersAbove, isReservedName } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
+import { kindAt, modeForKind } from "../../model/entry-kind.ts";
 import type { Tree } from "../../model/tree.ts";
 
 export function requireVacant(path: string): void {
@@ -31,7 +32,7 @@ export function populate(
       throw refusal("name-collision", `Cannot write ${path}: another file of that version is in its way.`);
     }
     makeFolders(dirname(file), disk.umask);
-    objects.copyTo(tree.files.get(path) ?? "", file, (tree.executable?.has(path) ? 0o777 : 0o666) & ~disk.umask, task);
+    objects.copyTo(tree.files.get(path) ?? "", file, modeForKind(0o666, kindAt(tree.kinds, path)) & ~disk.umask, task);
     disk.markForFlush(file);
   }
 }

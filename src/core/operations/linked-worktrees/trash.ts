@@ -14,6 +14,7 @@ import {
 import { hashFile } from "../../disk/hash-file.ts";
 import { isSafePath } from "../../disk/paths.ts";
 import { messageOf, refusal, systemCode } from "../../errors.ts";
+import { kindAt, kindOfMode } from "../../model/entry-kind.ts";
 import { idSchema } from "../../model/ids.ts";
 import type { Tree } from "../../model/tree.ts";
 import { type Registration, writeLink } from "../../repository/linked-worktrees.ts";
@@ -73,8 +74,8 @@ export async function moveToTrash({ repo, task }: OperationContext, path: string
 function isAsCommitted(root: string, tree: Tree, path: string): boolean {
   const file = `${root}/${path}`;
   if (!isSafePath(path) || !liesInPlainFolders(root, path) || !statIfPresent(file)?.isFile()) return false;
-  const { id, executable } = hashFile(file);
-  return id === tree.files.get(path) && executable === (tree.executable?.has(path) ?? false);
+  const { id, mode } = hashFile(file);
+  return id === tree.files.get(path) && kindOfMode(mode) === kindAt(tree.kinds, path);
 }
 
 /** Puts a removed worktree back, on the HEAD that `resume` picks for it. The caller holds the lock. */

@@ -18,11 +18,11 @@ import {
 } from "../../merge/three-way.ts";
 import type { Commit } from "../../model/commit.ts";
 import { mergeBases } from "../../model/graph.ts";
-import { diffTrees, editTree, pathsByKind, sameEntry } from "../../model/tree.ts";
+import { diffTrees, editTree, pathsByStatus, sameEntry } from "../../model/tree.ts";
 import { type Head, readHead } from "../../repository/refs.ts";
 import { type Blobs, ScratchBlobs } from "../../store/blobs.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import { treeWithModes } from "../../working-files/capture.ts";
+import { treeWithKinds } from "../../working-files/capture.ts";
 
 export interface MergeOptions {
   readonly branch?: string;
@@ -77,7 +77,7 @@ function report(
     sem_ver_bump: commit?.sem_ver_bump ?? null,
     breaking_changes: commit?.breaking_changes ?? [],
     dry_run: false,
-    ...pathsByKind(outcome.changes),
+    ...pathsByStatus(outcome.changes),
     ...reportOutcome(outcome),
   };
 }
@@ -92,7 +92,7 @@ async function compute(
 ) {
   const { repo } = ctx;
   const bases = head.commitId === null ? [] : mergeBases(repo.commits, [head.commitId], commitId);
-  const ours = await treeWithModes(ctx, head.commitId);
+  const ours = await treeWithKinds(ctx, head.commitId);
   if (bases[0] === commitId) return { status: "up_to_date" as const, bases, ours, outcome: NOTHING_MERGED };
   const theirs = repo.treeOf(commitId);
   if (head.commitId === null || (bases[0] === head.commitId && !options.no_ff)) {

@@ -18,7 +18,7 @@ import { type Commit, parentsOf } from "../../model/commit.ts";
 import { editTree } from "../../model/tree.ts";
 import { readHead, requireHeadCommit } from "../../repository/refs.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import { treeWithModes } from "../../working-files/capture.ts";
+import { treeWithKinds } from "../../working-files/capture.ts";
 
 // Cherry-pick and revert are one merge, with the commit and its parent in opposite roles.
 
@@ -93,7 +93,7 @@ async function start(ctx: OperationContext, tx: Transaction, kind: Kind, ref: st
   const [base, theirs] = kind === "revert" ? [id, parent] : [parent, id];
   const label = kind === "revert" ? `before ${shortId(id)}` : shortId(id);
   const message = options.message ?? (kind === "revert" ? `Revert "${subjectOf(source.message)}"` : source.message);
-  const ours = await treeWithModes(ctx, head.commitId);
+  const ours = await treeWithKinds(ctx, head.commitId);
   const outcome = await threeWay(ctx, mergeContext(ctx, label), {
     base: repo.treeOf(base),
     ours,

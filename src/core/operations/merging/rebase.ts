@@ -24,7 +24,7 @@ import type { RebaseState } from "../../repository/rebase-state.ts";
 import { REBASE_RECORD, rebaseStateSchema } from "../../repository/rebase-state.ts";
 import { readHead, requireHeadCommit } from "../../repository/refs.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
-import { captureWorktree, treeWithModes } from "../../working-files/capture.ts";
+import { captureWorktree, treeWithKinds } from "../../working-files/capture.ts";
 import { updateFiles } from "../../working-files/update.ts";
 
 export interface RebaseOptions {
@@ -124,7 +124,7 @@ async function replay(
     const label = shortId(id);
     const context = { ...shared, labels: { ours: state.onto_name ?? shortId(state.onto), theirs: label } };
     const base = squashed ? await baseTree(context, repo, squashed.bases) : repo.treeOf(source.parent_commit_id);
-    const ours = await treeWithModes(ctx, tip);
+    const ours = await treeWithKinds(ctx, tip);
     const outcome = await threeWay(ctx, context, { base, ours, theirs: repo.treeOf(id) });
     const tree = editTree(ours, outcome.changes);
     const message = squashed?.message ?? source.message;
@@ -195,7 +195,7 @@ async function resume(ctx: OperationContext, tx: Transaction, step: "abort" | "s
     );
   }
   const pending = await pendingOf(ctx, tx, current);
-  const ours = await treeWithModes(ctx, pending.ours_commit);
+  const ours = await treeWithKinds(ctx, pending.ours_commit);
   if (step === "continue") {
     const tree = await resolvedTree(ctx, tx, pending);
     await finishStep(ctx, state, tree, pending.message);

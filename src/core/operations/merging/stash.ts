@@ -6,6 +6,7 @@ import { refusal } from "../../errors.ts";
 import { abortPending, requireInProgress } from "../../merge/conclude.ts";
 import { clearPending, readInProgress, requireIdle } from "../../merge/pending.ts";
 import { mergeContext, NOTHING_MERGED, reportOutcome, stopOnConflicts, threeWay } from "../../merge/three-way.ts";
+import { executablePaths } from "../../model/entry-kind.ts";
 import { snapshotIdOf } from "../../model/snapshot.ts";
 import { diffTrees, editTree, entryOf, type Tree } from "../../model/tree.ts";
 import { readHead, requireHeadCommit } from "../../repository/refs.ts";
@@ -84,7 +85,7 @@ export function stashPush(
       version: 1 as const,
       base_commit: head.commitId,
       message,
-      executable: [...(tree.executable ?? [])],
+      executable: executablePaths(tree.kinds),
       stage: [...staged],
     };
     const text = formatStash([entry, ...readStash(tx)]);

@@ -6,6 +6,7 @@ import { isSafePath, sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { resolveSnapshot, treeOfSnapshot } from "../../history/snapshot-name.ts";
+import { kindAt, modeForKind } from "../../model/entry-kind.ts";
 import type { Tree } from "../../model/tree.ts";
 import { checkManifest } from "../../validation/records.ts";
 
@@ -53,7 +54,7 @@ async function writeArchive(
     const object = tree.files.get(path) ?? "";
     return {
       path: folder + path,
-      mode: tree.executable?.has(path) ? 0o755 : 0o644,
+      mode: modeForKind(0o644, kindAt(tree.kinds, path)),
       size: repo.objects.size(object),
       *content() {
         task.progress("Packing files", done, tree.files.size);

@@ -5,6 +5,7 @@ import { statIfPresent } from "../../disk/files.ts";
 import { sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveSnapshot } from "../../history/snapshot-name.ts";
+import { executablePaths } from "../../model/entry-kind.ts";
 import type { Manifest } from "../../model/manifest.ts";
 import { editTree } from "../../model/tree.ts";
 import { readHead } from "../../repository/refs.ts";
@@ -25,7 +26,7 @@ export function createSnapshot(ctx: OperationContext, { note = "" }: { readonly 
     const { repo } = ctx;
     const { base, changes } = await captureWorktree(ctx, readHead(tx).commitId, { store: true, rescan: "small" });
     for (const { after } of changes) if (after !== null) repo.objects.keep(after.id);
-    const { files, executable } = editTree(base, changes);
+    const { files, kinds } = editTree(base, changes);
     const created_at = timestamp();
     const snapshot_id = repo.snapshots.write(files, created_at);
     const earlier = readSnapshotNote(tx, snapshot_id)?.notes.filter((other) => other !== note) ?? [];
@@ -35,7 +36,7 @@ export function createSnapshot(ctx: OperationContext, { note = "" }: { readonly 
       snapshot_id,
       notes,
       created_at,
-      executable: sortedPaths(executable ?? []),
+      executable: sortedPaths(executablePaths(kinds)),
     };
     tx.writeRecord(snapshotNoteRecord(snapshot_id), formatJson(snapshotNote));
     return describe(snapshot_id, { manifest: files, created_at }, snapshotNote);

@@ -6,6 +6,7 @@ import { factsOf, refusal } from "../../errors.ts";
 import { writeCommit } from "../../history/new-commit.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { resolveSnapshot, treeOfSnapshot } from "../../history/snapshot-name.ts";
+import { kindsWithin } from "../../model/entry-kind.ts";
 import { checkId, hashOfChunks } from "../../model/ids.ts";
 import { diffTrees } from "../../model/tree.ts";
 import { checkBranchName, readHead } from "../../repository/refs.ts";
@@ -73,7 +74,7 @@ export function listFiles({ repo }: OperationContext, { commit = "HEAD" }: { rea
 
 export function snapshotDiff({ repo }: OperationContext, { a, b }: { readonly a: string; readonly b: string }) {
   const [snapshot_a, snapshot_b] = [resolveSnapshot(repo, a).id, resolveSnapshot(repo, b).id];
-  const contentOf = (id: string) => ({ files: repo.snapshots.read(id), executable: null });
+  const contentOf = (id: string) => ({ files: repo.snapshots.read(id), kinds: null });
   const changes = diffTrees(contentOf(snapshot_a), contentOf(snapshot_b));
   return {
     snapshot_a,
@@ -102,11 +103,11 @@ export function commitTree(ctx: OperationContext, options: CommitTreeOptions) {
   return transact(ctx, "plumbing commit-tree", async (tx) => {
     const parents = [...new Set(options.parents?.map((parent) => resolveRevision(repo, parent)))];
     if (parents.length > 2) throw refusal("usage", "A commit has at most two parents.", "Give --parent once or twice.");
-    const { files, executable } = treeOfSnapshot(repo, resolveSnapshot(repo, snapshot));
+    const { files, kinds } = treeOfSnapshot(repo, resolveSnapshot(repo, snapshot));
     checkManifest(files);
-    const inherited = [...(repo.treeOf(parents[0] ?? null).executable ?? [])].filter((path) => files.has(path));
+    const inherited = kindsWithin(repo.treeOf(parents[0] ?? null).kinds, files);
     const branch = options.branch === undefined ? readHead(tx).branch : checkBranchName(options.branch);
-    const tree = { files, executable: executable ?? new Set(inherited) };
+    const tree = { files, kinds: kinds ?? inherited };
     const { commit_id } = await writeCommit(ctx, { tree, parents, branch, message, author });
     return { commit_id };
   });

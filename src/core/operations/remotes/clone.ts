@@ -18,6 +18,7 @@ import {
 import { hashFile } from "../../disk/hash-file.ts";
 import { isSafePath } from "../../disk/paths.ts";
 import { factsOf, MuseError, refusal } from "../../errors.ts";
+import { kindsWithin } from "../../model/entry-kind.ts";
 import { type Change, changesAt, EMPTY_TREE, type Tree } from "../../model/tree.ts";
 import { CONFIG_RECORD, configWith } from "../../repository/config.ts";
 import { formatHead, listBranches, readHead } from "../../repository/refs.ts";
@@ -150,8 +151,8 @@ function checkOut(tx: Transaction, { url, branch, heads, unwritten }: Checkout):
   for (const [name, id] of heads) if (repo.bare || name === branch) tx.setBranch(name, id, `clone: from ${url}`);
   tx.writeRecord("HEAD", formatHead({ branch, commitId: null }));
   const tree = repo.treeOf(repo.bare ? null : (heads.get(branch) ?? null));
-  const executable = [...(tree.executable ?? [])].filter((path) => tree.files.has(path));
-  const paths = unwritten === undefined ? tree.files.keys() : new Set([...unwritten, ...executable]);
+  const notPlainFiles = kindsWithin(tree.kinds, tree.files).keys();
+  const paths = unwritten === undefined ? tree.files.keys() : new Set([...unwritten, ...notPlainFiles]);
   const changes = changesAt([...paths], EMPTY_TREE, tree);
   if (unwritten !== undefined) tx.files.add(changes);
   // A file that was being written when the clone was cut short is replaced, and kept for undo in case it was an edit.

@@ -6,7 +6,7 @@ import type { Head } from "../../repository/refs.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { readStage, type Stage } from "../../repository/stage.ts";
 import { listIgnored } from "../../stat-index/ignored-paths.ts";
-import type { DirtyKind } from "../../stat-index/stat-index.ts";
+import type { DirtyStatus } from "../../stat-index/stat-index.ts";
 import type { Tracker } from "../../stat-index/tracker.ts";
 
 function operationOf(repo: Repository, current: InProgress | null) {
@@ -23,7 +23,7 @@ export function operationState(repo: Repository, head: Head) {
 export async function status(repo: Repository, tracker: Tracker, options: { readonly ignored?: boolean }) {
   repo.requireWorktree();
   const { head, index } = tracker;
-  const paths: Record<DirtyKind, string[]> = { added: [], modified: [], deleted: [] };
+  const paths: Record<DirtyStatus, string[]> = { added: [], modified: [], deleted: [] };
   for (const [path, kind] of index.dirty) paths[kind].push(path);
   const added = sortedPaths(paths.added);
   const stage = readStage(repo);

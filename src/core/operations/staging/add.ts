@@ -55,9 +55,7 @@ export async function findUnstaged(ctx: OperationContext, records: Records, opti
       const stagedId = (staged.has(path) ? staged.get(path) : head.files.get(path)) ?? null;
       // The stage holds no modes: an entry with HEAD's content stands for a changed one.
       const same = stagedId === (after?.id ?? null) && stage.has(path) === working.has(path);
-      return same
-        ? []
-        : [{ path, after: working.has(path) ? after : after && { ...after, executable: null }, stagedId }];
+      return same ? [] : [{ path, after: working.has(path) ? after : after && { ...after, kind: null }, stagedId }];
     },
   );
   return { head, stage, files, changes };
@@ -71,7 +69,7 @@ export function restage(stage: Stage, head: Tree, edits: readonly Edit[]): Stage
     head.files.has(path) ? next.set(path, { object_id: "", mode: "D", staged_at }) : next.delete(path);
   for (const { path, after } of edits) {
     if (after === null) remove(path);
-    else if (after.id === head.files.get(path) && after.executable === null) next.delete(path);
+    else if (after.id === head.files.get(path) && after.kind === null) next.delete(path);
     else next.set(path, { object_id: after.id, mode: head.files.has(path) ? "M" : "A", staged_at });
   }
   // A file that took the place of a folder, or the other way round, takes the old one out with it.

@@ -71,7 +71,7 @@ export function addHunks(ctx: OperationContext, picks: readonly HunkChoice[]) {
       }
       const lines = withHunks(texts.older.lines, texts.newer.lines, chosen);
       const id = ctx.repo.objects.write(encodeText({ lines, encoding: texts.newer.encoding }));
-      return { path: file.path, after: { id, executable: null } };
+      return { path: file.path, after: { id, kind: null } };
     });
     const next = restage(stage, head, edits);
     tx.writeStage(next);

@@ -70,8 +70,8 @@ export async function save(ctx: OperationContext, command: string, outputs: read
     const head = repo.treeOf(readHead(repo).commitId);
     return some.map(({ path, bytes, replaces }) => ({
       path,
-      before: replaces === undefined ? entryOf(head, path) : { id: replaces, executable: null },
-      after: { id: store(bytes), executable: null },
+      before: replaces === undefined ? entryOf(head, path) : { id: replaces, kind: null },
+      after: { id: store(bytes), kind: null },
       force: options.force,
     }));
   };
