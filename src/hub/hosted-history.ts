@@ -7,7 +7,7 @@ import { isId } from "../core/model/ids.ts";
 import { type Manifest, PagedManifest } from "../core/model/manifest.ts";
 import { manifestSchema } from "../core/model/snapshot.ts";
 import { type HistoryReader, incomplete, requireCommit } from "../core/store/history-reader.ts";
-import type { ObjectStore } from "../core/store/objects.ts";
+import type { ObjectStore } from "../core/store/store.ts";
 import { type CommitDeltas, verifyCommitDelta } from "../core/transfer/wire/commit-deltas.ts";
 import type { NewRecord, RecordStore } from "./storage/records.ts";
 

@@ -8,8 +8,9 @@ import { idSchema } from "../core/model/ids.ts";
 import { checkNewBranchName } from "../core/repository/refs.ts";
 import { type Release, releaseSchema } from "../core/repository/releases.ts";
 import { requireCommit, requireManifest } from "../core/store/history-reader.ts";
+import type { ObjectStore } from "../core/store/store.ts";
 import { timestamp } from "../core/time.ts";
-import { type BlobHome, BlobReceiver } from "../core/transfer/wire/blob-receiver.ts";
+import { BlobReceiver } from "../core/transfer/wire/blob-receiver.ts";
 import { type TagPlace, tagKey, type WireTag, wireTagSchema } from "../core/transfer/wire/records.ts";
 import type { Catalog, Listing } from "./catalog.ts";
 import { type HistoryCache, HostedHistory } from "./hosted-history.ts";
@@ -31,7 +32,7 @@ export interface BranchMove {
 
 /** What is in one repository, for the length of one request. */
 export class HostedRepository {
-  readonly blobs: BlobHome;
+  readonly objects: ObjectStore;
   readonly history: HostedHistory;
   readonly #branches;
   readonly #tags;
@@ -45,15 +46,15 @@ export class HostedRepository {
   ) {
     const { records } = storage;
     const id = listing.repo_id;
-    this.blobs = storage.blobsOf(id);
-    this.history = new HostedHistory(records, cache, id, this.blobs.objects);
+    this.objects = storage.objectsOf(id);
+    this.history = new HostedHistory(records, cache, id, this.objects);
     this.#branches = new Table(records, `branches/${id}`, branchSchema);
     this.#tags = new Table(records, `tags/${id}`, wireTagSchema);
     this.#releases = new Table(records, `releases/${id}`, releaseSchema);
   }
 
   receiver(): BlobReceiver {
-    return new BlobReceiver(this.blobs, { flushFirst: true });
+    return new BlobReceiver(this.objects, { durable: true });
   }
 
   async heads(): Promise<Map<string, string>> {

@@ -8,6 +8,7 @@ import { factsOf, isMissing } from "../errors.ts";
 import { kindOfMode } from "../model/entry-kind.ts";
 import { entryOf } from "../model/tree.ts";
 import type { WorktreeChanges } from "../stat-index/view.ts";
+import { storeFile } from "../store/file-content.ts";
 import type { CheckpointEntry, Overlay } from "./checkpoint.ts";
 import { openForWriting } from "./open-files.ts";
 import type { AutosaveSettings } from "./settings.ts";
@@ -89,7 +90,7 @@ export function collectChanges(
 
 function storeIfUnchanged({ task }: OperationContext, store: AutosaveStore, file: string, stats: Stats) {
   try {
-    const reading = store.objects.storeFile(file, task);
+    const reading = storeFile(store.objects, file, task);
     return reading.statFingerprint === statFingerprintOf(stats) ? reading : "changed";
   } catch (error) {
     const { code, data } = factsOf(error);

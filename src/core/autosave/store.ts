@@ -1,13 +1,13 @@
 import { BoundedCache } from "../../common/bounded-cache.ts";
 import { parseJson } from "../disk/documents.ts";
-import { filesBelow, listIfPresent, readIfPresent, removeIfPresent, statIfPresent } from "../disk/files.ts";
+import { listIfPresent, readIfPresent, statIfPresent } from "../disk/files.ts";
 import { withLock } from "../disk/lock.ts";
 import { statFingerprintOf } from "../disk/read-stable.ts";
 import { factsOf } from "../errors.ts";
-import { isId } from "../model/ids.ts";
 import type { Repository } from "../repository/repository.ts";
 import type { Blobs } from "../store/blobs.ts";
-import { ObjectStore } from "../store/objects.ts";
+import { openStore } from "../store/open.ts";
+import type { ObjectStore, Store } from "../store/store.ts";
 import type { Task } from "../task.ts";
 import { type Checkpoint, checkpointSchema, formatCheckpoint, isDirty } from "./checkpoint.ts";
 import { autosaveFolder } from "./settings.ts";
@@ -18,6 +18,7 @@ const parsed = new BoundedCache<Checkpoint>(200_000);
 /** A worktree's checkpoints and their content, apart from the objects, so that either can be pruned alone. */
 export class AutosaveStore {
   readonly objects: ObjectStore;
+  readonly #content: Store;
   readonly #folder: string;
 
   constructor(
@@ -25,7 +26,8 @@ export class AutosaveStore {
     private readonly task: Task,
   ) {
     this.#folder = autosaveFolder(repo);
-    this.objects = new ObjectStore(this.#folder, repo.disk);
+    this.#content = openStore(this.#folder, repo.disk);
+    this.objects = this.#content.objects;
   }
 
   /** A lock of its own, so that storing a long recording holds up no commit. Take it before the repository's. */
@@ -47,6 +49,7 @@ export class AutosaveStore {
     const { disk } = this.repo;
     const tempFile = disk.writeTemp(formatCheckpoint(checkpoint));
     disk.markForFlush(tempFile);
+    await this.#content.flush();
     await disk.flush();
     disk.renameInto(tempFile, this.#pathOf(checkpoint.number));
     await disk.flush();
@@ -61,10 +64,7 @@ export class AutosaveStore {
     // A damaged checkpoint may yet be repaired, or its content picked out by hand.
     if (kept.length < this.#numbers().length) return;
     const needed = contentOf(kept);
-    for (const file of filesBelow(`${this.#folder}/objects`)) {
-      const id = file.replace("/", "");
-      if (isId(id) && !needed.has(id)) removeIfPresent(this.objects.pathIn("objects", id));
-    }
+    for (const id of this.objects.ids()) if (!needed.has(id)) this.objects.remove(id);
   }
 
   /** Reads saved content from here, and anything else from `others`. */
@@ -77,14 +77,15 @@ export class AutosaveStore {
     };
   }
 
-  /** Puts content where a transaction and `undo` look for it, checking it on the way. */
+  /** Copies content to the repository's own store, where a transaction and `undo` look for it. */
   copyToRepository(id: string): void {
-    const { objects, disk } = this.repo;
-    if (objects.has(id)) objects.keep(id);
-    else {
-      const tempFile = disk.tempPath();
-      this.objects.copyTo(id, tempFile, disk.fileMode, this.task);
-      disk.renameInto(tempFile, objects.pathIn("kept", id));
+    if (!this.repo.objects.has(id)) this.repo.objects.writeChunks(this.#cancellable(this.objects.chunks(id)));
+  }
+
+  *#cancellable(chunks: Iterable<Buffer>): Generator<Buffer> {
+    for (const chunk of chunks) {
+      this.task.throwIfCancelled();
+      yield chunk;
     }
   }
 

@@ -21,15 +21,15 @@ export function readingOf({ value, stats, racy }: { value: string; stats: fs.Sta
   };
 }
 
-export function digest(fd: number, each?: (chunk: Buffer) => void): string {
+function hashOpenFile(fd: number, task?: Task): string {
   const hash = createHash("sha256");
   for (const chunk of chunksOf(fd)) {
     hash.update(chunk);
-    each?.(chunk);
+    task?.throwIfCancelled();
   }
   return hash.digest("hex");
 }
 
 export function hashFile(path: string, task?: Task): FileReading {
-  return readingOf(readStable(path, (fd) => digest(fd, () => task?.throwIfCancelled())));
+  return readingOf(readStable(path, (fd) => hashOpenFile(fd, task)));
 }

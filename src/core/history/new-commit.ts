@@ -37,7 +37,6 @@ export async function writeCommit(ctx: OperationContext, given: NewCommit): Prom
   const { tree } = given;
   const [parent = null, parent2 = null] = given.parents;
   const changes = given.changes ?? diffTrees(repo.treeOf(parent), tree);
-  for (const { after } of changes) if (after !== null) repo.objects.publish(after.id);
 
   // A first commit has no delta, so nothing in it is parsed.
   const described = parent === null ? null : await describeChanges(ctx, repo.objects, changes, { text: false });
@@ -72,7 +71,10 @@ export async function writeCommit(ctx: OperationContext, given: NewCommit): Prom
     reviewed_by: [],
     test_runs: 0,
   };
-  repo.commits.write(commit);
+  repo.commits.add(
+    [commit],
+    changes.flatMap(({ after }) => after?.id ?? []),
+  );
   return commit;
 }
 

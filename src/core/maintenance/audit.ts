@@ -1,14 +1,8 @@
-import { isUtf8 } from "node:buffer";
-import * as z from "zod";
-import { parseJson } from "../disk/documents.ts";
-import { readIfPresent, statIfPresent } from "../disk/files.ts";
-import { hashFile } from "../disk/hash-file.ts";
 import { damaged, factsOf } from "../errors.ts";
 import { type Commit, commitSchema, parentsOf } from "../model/commit.ts";
 import { EMPTY_ID } from "../model/ids.ts";
 import type { Manifest } from "../model/manifest.ts";
 import type { Repository } from "../repository/repository.ts";
-import { OBJECT_AREAS } from "../store/objects.ts";
 import type { Task } from "../task.ts";
 import { checkCommit, checkSnapshot } from "../validation/records.ts";
 
@@ -17,8 +11,6 @@ export interface Failure {
   readonly id: string;
   readonly error: string;
 }
-
-const recordSchema = z.record(z.string(), z.unknown());
 
 /** Checks stored things against their ids, each once, and always from the disk. It goes on past any failure. */
 export class Audit {
@@ -65,11 +57,10 @@ export class Audit {
     this.commits.add(id);
     let commit: Commit | undefined;
     this.attempt("commit", id, () => {
-      const path = this.repo.commits.pathOf(id);
-      const record = readStrictly(path, "commit", id);
+      const record = this.repo.commits.readFields(id);
       commit = commitSchema.safeParse(record).data;
       const field = misreadField(record, checkCommit(record));
-      if (field !== undefined) throw damaged(path, `its field "${field}" is malformed`);
+      if (field !== undefined) throw this.repo.commits.damaged(id, `its field "${field}" is malformed`);
     });
     return commit;
   }
@@ -82,10 +73,10 @@ export class Audit {
   snapshot(id: string): Manifest | undefined {
     this.snapshots.add(id);
     if (id === EMPTY_ID && !this.repo.snapshots.has(id)) return undefined;
-    const path = this.repo.snapshots.pathOf(id);
     return this.attempt("snapshot", id, () => {
-      const { manifest, created_at } = checkSnapshot(readStrictly(path, "snapshot", id));
-      if (Number.isNaN(Date.parse(created_at))) throw damaged(path, 'its field "created_at" is malformed');
+      const { manifest, created_at } = checkSnapshot(this.repo.snapshots.readFields(id));
+      if (Number.isNaN(Date.parse(created_at)))
+        throw this.repo.snapshots.damaged(id, 'its field "created_at" is malformed');
       return manifest;
     });
   }
@@ -97,27 +88,12 @@ export class Audit {
   /** `neededBy` is absent for an object that may rightly be gone by now. */
   object(id: string, rehash: boolean, neededBy?: string): void {
     this.attempt("object", id, () => {
-      const paths = OBJECT_AREAS.map((area) => this.repo.objects.pathIn(area, id));
-      const copies = new Map(paths.toReversed().map((path) => [statIfPresent(path)?.ino, path]));
-      copies.delete(undefined);
-      const use = neededBy === undefined ? "" : `; it is ${neededBy}`;
-      if (copies.size === 0 && neededBy !== undefined && id !== EMPTY_ID) {
-        throw damaged(this.repo.objects.pathIn("objects", id), `the object is missing${use}`);
-      }
-      for (const path of rehash ? copies.values() : []) {
-        if (hashFile(path, this.task).id !== id) throw damaged(path, `hash mismatch, so the data is corrupt${use}`);
-      }
+      const { objects } = this.repo;
+      const remark = neededBy === undefined ? "" : `; it is ${neededBy}`;
+      if (neededBy !== undefined && !objects.has(id)) throw objects.damaged(id, `the object is missing${remark}`);
+      if (rehash) objects.verify(id, this.task, remark);
     });
   }
-}
-
-function readStrictly(path: string, kind: "commit" | "snapshot", id: string): Record<string, unknown> {
-  const bytes = readIfPresent(path);
-  if (bytes === null) throw damaged(path, `the ${kind} is missing`);
-  if (!isUtf8(bytes)) throw damaged(path, "it is not UTF-8");
-  const record = parseJson(bytes.toString(), recordSchema, path);
-  if (record[`${kind}_id`] !== id) throw damaged(path, "it holds another id than its name");
-  return record;
 }
 
 /**

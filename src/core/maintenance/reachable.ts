@@ -1,4 +1,3 @@
-import { damaged } from "../errors.ts";
 import { parentsOf } from "../model/commit.ts";
 import { EMPTY_ID } from "../model/ids.ts";
 import { snapshotIdOf } from "../model/snapshot.ts";
@@ -38,7 +37,7 @@ export class Reachable {
     this.snapshots.add(id);
     if (id === EMPTY_ID) return;
     const { manifest } = this.repo.snapshots.readRecord(id);
-    if (snapshotIdOf(manifest) !== id) throw damaged(this.repo.snapshots.pathOf(id), "it does not match its id");
+    if (snapshotIdOf(manifest) !== id) throw this.repo.snapshots.damaged(id, "it does not match its id");
     for (const object of manifest.values()) this.objects.add(object);
   }
 

@@ -11,6 +11,7 @@ import { MERGE_RECORD, type PendingMerge } from "../repository/merge-state.ts";
 import { readHead } from "../repository/refs.ts";
 import { readStage, STAGE_RECORD } from "../repository/stage.ts";
 import { probeVolume } from "../repository/volume.ts";
+import { storeFile } from "../store/file-content.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { captureWorktree, treeWithKinds } from "../working-files/capture.ts";
 import {
@@ -46,7 +47,7 @@ export function storeWorkingFile({ repo, task }: OperationContext, tx: Transacti
   if (planned !== undefined) return planned;
   const reachable = foldersAbove(path).every((folder) => statIfPresent(`${repo.root}/${folder}`)?.isDirectory());
   if (!reachable || !statIfPresent(`${repo.root}/${path}`)?.isFile()) return null;
-  const { id, mode } = repo.objects.storeFile(`${repo.root}/${path}`, task);
+  const { id, mode } = storeFile(repo.objects, `${repo.root}/${path}`, task);
   return { id, kind: probeVolume(repo).hasModes ? kindOfMode(mode) : null };
 }
 

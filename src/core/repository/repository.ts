@@ -13,9 +13,8 @@ import {
 import { DiskWriter } from "../disk/writer.ts";
 import { isMissing, refusal } from "../errors.ts";
 import { EMPTY_TREE, type Tree } from "../model/tree.ts";
-import { CommitStore } from "../store/commits.ts";
-import { ObjectStore } from "../store/objects.ts";
-import { SnapshotStore } from "../store/snapshots.ts";
+import { openStore } from "../store/open.ts";
+import type { CommitStore, ObjectStore, SnapshotStore, Store } from "../store/store.ts";
 import { checkFormat } from "./format-gate.ts";
 
 const identitySchema = z.object({
@@ -50,6 +49,7 @@ export class Repository implements Records {
   readonly objects: ObjectStore;
   readonly snapshots: SnapshotStore;
   readonly commits: CommitStore;
+  readonly #store: Store;
 
   constructor(
     readonly root: string,
@@ -69,13 +69,18 @@ export class Repository implements Records {
     this.domain = identity.domain || DEFAULT_DOMAIN;
     this.bare = identity.bare === true && this.ownDir === this.sharedDir;
     this.disk = new DiskWriter(join(this.sharedDir, "drafts"), umask);
-    this.objects = new ObjectStore(this.sharedDir, this.disk);
-    this.snapshots = new SnapshotStore(join(this.sharedDir, "snapshots"), this.disk);
-    this.commits = new CommitStore(join(this.sharedDir, "commits"), this.disk);
+    this.#store = openStore(this.sharedDir, this.disk);
+    ({ objects: this.objects, snapshots: this.snapshots, commits: this.commits } = this.#store);
   }
 
   get lockDir(): string {
     return join(this.sharedDir, "locks");
+  }
+
+  /** Resolves once all that was written, to the store or to any other file, would survive a power cut. */
+  async flush(): Promise<void> {
+    await this.#store.flush();
+    await this.disk.flush();
   }
 
   recordPath(name: string): string {

@@ -273,6 +273,6 @@ export class Tracker {
   }
 
   #objectSize(id: string): number | undefined {
-    return isId(id) ? statIfPresent(this.repo.objects.pathIn("objects", id))?.size : undefined;
+    return isId(id) ? this.repo.objects.sizeIfPresent(id) : undefined;
   }
 }

@@ -2,8 +2,7 @@ import { MuseError } from "../errors.ts";
 import type { Commit } from "../model/commit.ts";
 import { EMPTY_ID } from "../model/ids.ts";
 import type { Manifest } from "../model/manifest.ts";
-import type { CommitStore } from "./commits.ts";
-import type { SnapshotStore } from "./snapshots.ts";
+import type { Store } from "./store.ts";
 
 export function incomplete(what: string): MuseError {
   return new MuseError({
@@ -20,7 +19,7 @@ export interface HistoryReader {
   manifest(snapshotId: string): Manifest | null | Promise<Manifest | null>;
 }
 
-export function readerOf({ commits, snapshots }: { commits: CommitStore; snapshots: SnapshotStore }): HistoryReader {
+export function readerOf({ commits, snapshots }: Pick<Store, "commits" | "snapshots">): HistoryReader {
   return {
     commit: (id) => (commits.has(id) ? commits.read(id) : null),
     manifest: (id) => (snapshots.has(id) ? snapshots.read(id) : null),

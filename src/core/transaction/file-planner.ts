@@ -8,6 +8,7 @@ import type { Change, Edit, Entry } from "../model/tree.ts";
 import { isRepositoryRoot, type Repository } from "../repository/repository.ts";
 import { isUntouchedStarter } from "../repository/starters.ts";
 import { probeVolume, type Volume } from "../repository/volume.ts";
+import { storeFile } from "../store/file-content.ts";
 import type { Task } from "../task.ts";
 import type { FileState, FileStep } from "./plan.ts";
 
@@ -101,8 +102,8 @@ export class FilePlanner {
       this.#unsaved.push(path);
       return reading;
     }
-    const stored = this.repo.objects.storeFile(file, this.task);
-    this.repo.objects.keep(stored.id);
+    const stored = storeFile(this.repo.objects, file, this.task);
+    this.repo.objects.pin(stored.id);
     return stored;
   }
 

@@ -38,15 +38,15 @@ export async function runPlan(
     makeFolders(operationsFolder(repo), repo.disk.umask);
     journal = repo.disk.writeTemp(JSON.stringify(plan));
     repo.disk.markForFlush(journal);
-    await repo.disk.flush();
+    await repo.flush();
     task.throwIfCancelled();
     applier.checkRecords();
     try {
       repo.disk.renameInto(journal, journalPath(repo));
-      await repo.disk.flush();
+      await repo.flush();
       const left = applier.applyFiles(statFingerprints, cwd);
       applier.applyRecords("throw");
-      await repo.disk.flush();
+      await repo.flush();
       if (left.length > 0) task.warn(leftInPlace(left));
     } catch (error) {
       // If this fails too, the journal stays for the next command to settle.
@@ -73,10 +73,10 @@ export async function recover(repo: Repository): Promise<string[]> {
   try {
     applier.checkRecords();
     applier.prepare();
-    await repo.disk.flush();
+    await repo.flush();
     const left = applier.applyFiles();
     applier.applyRecords("throw");
-    await repo.disk.flush();
+    await repo.flush();
     return [...report("finished", left), ...close(repo, plan)];
   } catch {
     return report("rolled back", await rollBack(repo, plan));
@@ -90,10 +90,10 @@ async function rollBack(repo: Repository, plan: Plan): Promise<string[]> {
   const applier = new PlanApplier(repo, reversed(plan));
   try {
     applier.prepare();
-    await repo.disk.flush();
+    await repo.flush();
     const left = applier.applyFiles();
     applier.applyRecords("skip");
-    await repo.disk.flush();
+    await repo.flush();
     removeIfPresent(journalPath(repo));
     return left;
   } finally {

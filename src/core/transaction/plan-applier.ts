@@ -6,6 +6,7 @@ import { foldersAbove, isWithin } from "../disk/paths.ts";
 import { statFingerprintOf } from "../disk/read-stable.ts";
 import { MuseError, refusal } from "../errors.ts";
 import type { Repository } from "../repository/repository.ts";
+import { extractFile } from "../store/file-content.ts";
 import type { Task } from "../task.ts";
 import { type FileStep, type Plan, unpackRecord } from "./plan.ts";
 
@@ -51,7 +52,7 @@ export class PlanApplier {
       task?.progress("Writing files", done, this.plan.files.length);
       if (step.after === null) continue;
       const tempFile = disk.tempPath();
-      objects.copyTo(step.after.id, tempFile, step.after.mode, task);
+      extractFile(objects, step.after.id, tempFile, step.after.mode, task);
       add(step, tempFile);
     }
     for (const step of this.#records) if (step.after !== null) add(step, disk.writeTemp(step.after));

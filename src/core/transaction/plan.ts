@@ -44,7 +44,7 @@ export type RecordValue = z.output<typeof recordValueSchema>;
 export function packRecord(repo: Repository, text: string | null): RecordValue {
   if (text === null || text.length <= INLINE_CHARACTERS) return text;
   const id = repo.objects.write(Buffer.from(text));
-  repo.objects.keep(id);
+  repo.objects.pin(id);
   return { id };
 }
 

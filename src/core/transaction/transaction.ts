@@ -28,7 +28,7 @@ export function transact<T>(
     const tx = new Transaction(repo, task, authorOf(ctx), command);
     const result = await work(tx);
     const plan = tx.toPlan();
-    if (plan.files.length + plan.records.length === 0) await repo.disk.flush();
+    if (plan.files.length + plan.records.length === 0) await repo.flush();
     else await runPlan(repo, plan, { task, statFingerprints: tx.files.statFingerprints, cwd: ctx.caller.cwd });
     return result;
   });
@@ -68,7 +68,7 @@ export class Transaction implements Records {
 
   writeStage(stage: Stage): void {
     for (const { mode, object_id } of [...readStage(this).values(), ...stage.values()]) {
-      if (mode !== "D" && this.repo.objects.has(object_id)) this.repo.objects.keep(object_id);
+      if (mode !== "D" && this.repo.objects.has(object_id)) this.repo.objects.pin(object_id);
     }
     this.writeRecord(STAGE_RECORD, formatStage(stage));
   }

@@ -1,4 +1,3 @@
-import { hashFile } from "../disk/hash-file.ts";
 import type { Commit } from "../model/commit.ts";
 import { ancestorsOf } from "../model/graph.ts";
 import { listBranches, listRemoteBranches } from "../repository/refs.ts";
@@ -59,31 +58,26 @@ export async function download(
   const absent = wanted.find((id) => !commits.has(id));
   if (absent !== undefined) throw incomplete(`the commit ${absent}`);
 
-  const awaited = new Set([...needed].filter((id) => cloneWriter !== undefined || !holdsIntact(repo, id, task)));
+  // What an interrupted transfer stored may never have reached the disk, so `has` is not enough here.
+  const awaited = new Set([...needed].filter((id) => cloneWriter !== undefined || !repo.objects.confirm(id, task)));
   const total = awaited.size;
   const onProgress = (done: number) => task.progress("Receiving files", done, total);
-  const receiver = new BlobReceiver(repo, { awaited, onProgress, write: cloneWriter?.write.bind(cloneWriter) });
+  const receiver = new BlobReceiver(repo.objects, {
+    awaited,
+    onProgress,
+    bulk: cloneWriter?.bulk,
+    onSmallBlob: cloneWriter?.write.bind(cloneWriter),
+  });
   if (total > 0) await source.readBlobs(receiver);
   for (const id of awaited) throw incomplete(`the object ${id}`);
   return {
     counts: { commits: commits.size, objects: receiver.stored, bytes: receiver.bytes },
     store() {
-      // This throws for an object that has gone. Nothing runs `gc` in a clone that has yet to be finished.
-      if (cloneWriter === undefined) for (const id of needed) repo.objects.publish(id);
-      for (const commit of commits.values()) {
-        if (!repo.snapshots.has(commit.snapshot_id)) throw incomplete(`the snapshot ${commit.snapshot_id}`);
-        // No id covers a commit's annotations, so one that is here already stays as it is.
-        if (!repo.commits.has(commit.commit_id)) repo.commits.write(commit);
+      for (const { snapshot_id } of commits.values()) {
+        if (!repo.snapshots.has(snapshot_id)) throw incomplete(`the snapshot ${snapshot_id}`);
       }
+      // `gc` may have removed an object since it arrived. Nothing runs `gc` in an unfinished clone, so that skips the check.
+      repo.commits.add(commits.values(), cloneWriter === undefined ? needed : []);
     },
   };
-}
-
-/** What an interrupted transfer stored may never have reached the disk, so it is read again and flushed this time. */
-function holdsIntact(repo: Repository, id: string, task: Task): boolean {
-  if (!repo.objects.has(id)) return false;
-  repo.objects.publish(id);
-  const path = repo.objects.pathIn("objects", id);
-  repo.disk.markForFlush(path);
-  return hashFile(path, task).id === id;
 }

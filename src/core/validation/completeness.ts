@@ -90,28 +90,23 @@ export function checkComplete(repo: Repository, tips: Iterable<string>, incoming
   }
 }
 
-/**
- * Stores the records that are new, and counts them. Their objects must be stored already. A commit that exists stays
- * as it is, since no id covers its author, modes or annotations.
- */
+/** Stores the snapshots and commits, and counts those that are new. Their objects must be stored already. */
 export function storeIncoming(repo: Repository, incoming: IncomingHistory): { commits: number; snapshots: number } {
-  const written = { commits: 0, snapshots: 0 };
-  const published = new Set<string>();
-  for (const id of incoming.snapshots.keys()) {
-    const snapshot = incoming.snapshots.get(id);
-    if (snapshot === undefined) continue;
-    for (const object of snapshot.manifest.values()) {
-      if (!published.has(object) && repo.objects.has(object)) repo.objects.publish(object);
-      published.add(object);
-    }
-    if (!repo.snapshots.has(id)) written.snapshots++;
-    repo.snapshots.write(snapshot.manifest, snapshot.created_at || undefined);
+  let snapshots = 0;
+  const named = new Set<string>();
+  for (const { snapshot_id, manifest, created_at } of valuesOf(incoming.snapshots)) {
+    for (const object of manifest.values()) named.add(object);
+    if (!repo.snapshots.has(snapshot_id)) snapshots++;
+    repo.snapshots.write(manifest, created_at || undefined);
   }
-  for (const id of incoming.commits.keys()) {
-    const commit = repo.commits.has(id) ? undefined : incoming.commits.get(id);
-    if (commit === undefined) continue;
-    repo.commits.write(commit);
-    written.commits++;
+  // A pack may be a slice of history that lacks some objects.
+  const present = [...named].filter((id) => repo.objects.has(id));
+  return { commits: repo.commits.add(valuesOf(incoming.commits), present), snapshots };
+}
+
+function* valuesOf<Item>(lookup: Lookup<Item>): Generator<Item> {
+  for (const id of lookup.keys()) {
+    const item = lookup.get(id);
+    if (item !== undefined) yield item;
   }
-  return written;
 }

@@ -6,6 +6,7 @@ import { isMissing, refusal } from "../errors.ts";
 import { kindOfMode, kindsWithin } from "../model/entry-kind.ts";
 import { type Change, entryOf, sameEntry, type Tree } from "../model/tree.ts";
 import type { FileHash, Rescan, WorktreeChanges } from "../stat-index/view.ts";
+import { storeFile } from "../store/file-content.ts";
 
 /** More in one message would hold up the thread that answers prompts. */
 const HASHES_AT_ONCE = 500;
@@ -77,7 +78,7 @@ function withKindsOf({ kinds }: WorktreeChanges, tree: Tree): Tree {
 function read({ repo, task }: OperationContext, path: string, store: boolean): FileReading | null {
   const file = `${repo.root}/${path}`;
   try {
-    return store ? repo.objects.storeFile(file, task) : hashFile(file, task);
+    return store ? storeFile(repo.objects, file, task) : hashFile(file, task);
   } catch (error) {
     if (isMissing(error) && statIfPresent(file) === undefined) return null;
     throw error;

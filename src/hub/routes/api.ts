@@ -1,6 +1,8 @@
+import { Readable } from "node:stream";
 import * as z from "zod";
 import { refusal } from "../../core/errors.ts";
 import { idSchema } from "../../core/model/ids.ts";
+import { uncheckedChunks } from "../../core/store/file-content.ts";
 import { type Settings, visibilitySchema } from "../catalog.ts";
 import { requireReadable, requireUser } from "../http/access.ts";
 import type { Exchange, HubRoute } from "../http/route.ts";
@@ -64,11 +66,14 @@ export const apiRoutes: readonly HubRoute[] = [
     async handle(exchange) {
       const { hub, user, reply } = exchange;
       const { repo_id } = exchange.query(z.object({ repo_id: z.string() }));
-      const { objects } = hub.open(requireReadable(await hub.catalog.findById(repo_id), user)).blobs;
+      const { objects } = hub.open(requireReadable(await hub.catalog.findById(repo_id), user));
       const id = idSchema.safeParse(exchange.param("id")).data;
       if (id === undefined || !objects.has(id)) throw refusal("not-found", "There is no such object");
       reply.headers({ etag: `"${id}"`, "cache-control": "private, max-age=31536000, immutable" });
-      return reply.type("application/octet-stream").header("content-length", objects.size(id)).send(objects.stream(id));
+      return reply
+        .type("application/octet-stream")
+        .header("content-length", objects.size(id))
+        .send(Readable.from(uncheckedChunks(objects, id), { objectMode: false }));
     },
   },
   {

@@ -31,9 +31,9 @@ export const streamRoutes: readonly RepositoryRoute[] = [
     method: "POST",
     path: "/stream/get-objects",
     access: "read",
-    handle(exchange, { blobs }) {
+    handle(exchange, { objects }) {
       const { object_ids, offsets } = exchange.body(objectIdsSchema.extend({ offsets: offsetsSchema.prefault({}) }));
-      return exchange.frames(blobFrames(blobs.objects, object_ids, offsets));
+      return exchange.frames(blobFrames(objects, object_ids, offsets));
     },
   },
   {

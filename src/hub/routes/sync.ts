@@ -50,7 +50,7 @@ async function negotiate(exchange: Exchange, { history }: HostedRepository) {
 async function fetch(exchange: Exchange, repo: HostedRepository) {
   const { want, have } = exchange.body(wantsSchema);
   if (!exchange.accepts(MSGPACK_TYPE)) throw refusal("not-acceptable", `Blobs can be sent only as ${MSGPACK_TYPE}`);
-  const { history, blobs } = repo;
+  const { history } = repo;
   const commits = [];
   const snapshots = new Map<string, object>();
   const objectIds = new Set<string>();
@@ -64,7 +64,7 @@ async function fetch(exchange: Exchange, repo: HostedRepository) {
       const manifest = await requireManifest(history, commit.snapshot_id);
       snapshots.set(commit.snapshot_id, wireSnapshot(commit.snapshot_id, manifest, commit.committed_at));
       for (const [path, object] of manifest) {
-        bytes += path.length + object.length + (objectIds.has(object) ? 0 : blobs.objects.size(object));
+        bytes += path.length + object.length + (objectIds.has(object) ? 0 : repo.objects.size(object));
         objectIds.add(object);
       }
     }
@@ -72,7 +72,7 @@ async function fetch(exchange: Exchange, repo: HostedRepository) {
       throw refusal("too-large", "That is over 128 MiB, which only Muse 0.2 or later can fetch");
     if (slicer.due) await slicer.yield();
   }
-  const objects = [...objectIds].map((id) => ({ object_id: id, content: blobs.objects.read(id), path: "" }));
+  const objects = [...objectIds].map((id) => ({ object_id: id, content: repo.objects.read(id), path: "" }));
   return { commits, snapshots: [...snapshots.values()], objects, branch_heads: await headsOf(repo) };
 }
 
@@ -80,7 +80,7 @@ async function filterObjects(exchange: Exchange, repo: HostedRepository) {
   const missing = [];
   const slicer = new TimeSlicer();
   for (const id of exchange.body(objectIdsSchema).object_ids) {
-    if (!repo.blobs.objects.has(id)) missing.push(id);
+    if (!repo.objects.has(id)) missing.push(id);
     if (slicer.due) await slicer.yield();
   }
   return { missing, offsets: repo.receiver().offsets() };
@@ -99,9 +99,9 @@ async function storeObjects(repo: HostedRepository, objects: z.output<typeof obj
   const receiver = repo.receiver();
   try {
     for (const { object_id, content } of objects)
-      if (!repo.blobs.objects.has(object_id)) await receiver.add(object_id, content);
+      if (!repo.objects.has(object_id)) await receiver.add(object_id, content);
   } finally {
-    await receiver.settle();
+    await receiver.finish();
   }
   return { stored: receiver.stored, skipped: objects.length - receiver.stored };
 }

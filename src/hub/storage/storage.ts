@@ -2,8 +2,8 @@ import { join } from "node:path";
 import * as z from "zod";
 import { DiskWriter } from "../../core/disk/writer.ts";
 import { refusal } from "../../core/errors.ts";
-import { ObjectStore } from "../../core/store/objects.ts";
-import type { BlobHome } from "../../core/transfer/wire/blob-receiver.ts";
+import { openStore } from "../../core/store/open.ts";
+import type { ObjectStore } from "../../core/store/store.ts";
 import { DiskRecords } from "./disk-records.ts";
 import { createMarker, type Marker, readMarker } from "./marker.ts";
 import { type RecordStore, Table } from "./records.ts";
@@ -19,7 +19,7 @@ export interface StorageLocation {
 export interface Storage {
   readonly records: RecordStore;
   /** Each repository has blobs of its own, so that knowing an id gives no way into another's. */
-  blobsOf(repoId: string): BlobHome;
+  objectsOf(repoId: string): ObjectStore;
 }
 
 /** Without `create`, a folder that holds no hub is refused. */
@@ -39,10 +39,7 @@ export async function openStorage(
   writer().removeAbandonedTempFiles();
   return {
     records,
-    blobsOf(repoId) {
-      const [sharedDir, disk] = [join(data, "blobs", repoId), writer()];
-      return { sharedDir, disk, objects: new ObjectStore(sharedDir, disk) };
-    },
+    objectsOf: (repoId) => openStore(join(data, "blobs", repoId), writer()).objects,
   };
 }
 

@@ -1,10 +1,10 @@
-import * as z from "zod";
 import { shortId } from "../../../common/abbreviate.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
-import { formatJson, parseJson } from "../../disk/documents.ts";
+import { formatJson } from "../../disk/documents.ts";
 import { sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
+import { annotationRecord } from "../../store/open.ts";
 import { transact } from "../../transaction/transaction.ts";
 
 export interface AnnotateOptions {
@@ -31,9 +31,11 @@ export function annotate(
   };
   if (names.length === 0 && !test_run) return { commit_id, ...annotated() };
   return transact(ctx, `annotate ${shortId(commit_id)}`, (tx) => {
-    const record = `commits/${commit_id}.json`;
-    // The record as it is stored, so that no other field is normalised on the way.
-    const stored = parseJson(tx.readRecord(record) ?? "", z.looseObject({}), repo.recordPath(record));
+    const record = annotationRecord(commit_id);
+    // Reading it through the transaction makes the command fail if Python Muse rewrites it meanwhile.
+    tx.readRecord(record);
+    // The fields are taken as they are stored, so that no other one is normalised on the way.
+    const stored = repo.commits.readFields(commit_id);
     const fields = annotated();
     tx.writeRecord(record, formatJson({ ...stored, ...fields }));
     return { commit_id, ...fields };

@@ -5,7 +5,8 @@ import { sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { MAX_PARSED_BYTES } from "../../plugin-api/domains.ts";
-import type { ObjectStore } from "../../store/objects.ts";
+import { uncheckedChunks } from "../../store/file-content.ts";
+import type { ObjectStore } from "../../store/store.ts";
 import { compilePythonRegex } from "../../text/python-regex.ts";
 
 /** Text is searched about this much at a time, and each batch has the same time to finish in. */
@@ -73,7 +74,7 @@ export async function contentGrep(ctx: OperationContext, options: GrepOptions): 
     const object_id = files.get(path) ?? "";
     const file: Searched = { found: { path, object_id, match_count: 0, matches: [] }, lines: 0, isText: true };
     let isFirst = true;
-    for await (const block of blocksOf(repo.objects, object_id)) {
+    for (const block of blocksOf(repo.objects, object_id)) {
       task.throwIfCancelled();
       file.isText = block.length <= MAX_PARSED_BYTES && !block.includes(0) && isUtf8(block);
       if (!file.isText) break;
@@ -94,7 +95,7 @@ const TOO_SLOW = {
 };
 
 /** An object in pieces that end at line ends, so that a large one need not fit in memory. Overlong lines are cut. */
-async function* blocksOf(objects: ObjectStore, id: string): AsyncGenerator<Buffer> {
+function* blocksOf(objects: ObjectStore, id: string): Generator<Buffer> {
   const size = objects.size(id);
   if (size <= BATCH_BYTES) {
     if (size > 0) yield objects.read(id);
@@ -102,8 +103,7 @@ async function* blocksOf(objects: ObjectStore, id: string): AsyncGenerator<Buffe
   }
   let held: Buffer[] = [];
   let heldBytes = 0;
-  const chunks: AsyncIterable<Buffer> = objects.stream(id);
-  for await (const chunk of chunks) {
+  for (const chunk of uncheckedChunks(objects, id)) {
     const mayWait = heldBytes <= MAX_PARSED_BYTES && !chunk.includes(0);
     const end = mayWait ? chunk.lastIndexOf(10) + 1 : chunk.length;
     if (end > 0) {

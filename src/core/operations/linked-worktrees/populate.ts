@@ -5,6 +5,7 @@ import { checkPath, foldersAbove, isReservedName } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { kindAt, modeForKind } from "../../model/entry-kind.ts";
 import type { Tree } from "../../model/tree.ts";
+import { extractFile } from "../../store/file-content.ts";
 
 export function requireVacant(path: string): void {
   if (path.split("/").some(isReservedName)) {
@@ -32,7 +33,13 @@ export function populate(
       throw refusal("name-collision", `Cannot write ${path}: another file of that version is in its way.`);
     }
     makeFolders(dirname(file), disk.umask);
-    objects.copyTo(tree.files.get(path) ?? "", file, modeForKind(0o666, kindAt(tree.kinds, path)) & ~disk.umask, task);
+    extractFile(
+      objects,
+      tree.files.get(path) ?? "",
+      file,
+      modeForKind(0o666, kindAt(tree.kinds, path)) & ~disk.umask,
+      task,
+    );
     disk.markForFlush(file);
   }
 }

@@ -52,7 +52,7 @@ export async function moveToTrash({ repo, task }: OperationContext, path: string
   const { folder, note, files } = trashPathsOf(repo, id);
   const writeNote = (committed: readonly string[]) => {
     repo.disk.write(note, formatJson({ version: 1, owner: ownerOf(repo), path, ...head, committed }));
-    return repo.disk.flush();
+    return repo.flush();
   };
   // What an interrupted move left is set aside to expire, since it may be the only copy of something.
   if (statIfPresent(folder) !== undefined) renameSync(folder, `${folder}-${Date.now()}`);
@@ -99,7 +99,7 @@ export async function restoreFromTrash(
   populate(ctx, files, repo.treeOf(note.commitId), dropped);
   repo.disk.write(join(files, ".muse", "HEAD"), formatHead(resume(note)));
   writeLink(repo, files, id);
-  await repo.disk.flush();
+  await repo.flush();
   makeFolders(dirname(path), repo.disk.umask);
   await moveFolder(repo, files, path);
   rmSync(folder, { recursive: true });

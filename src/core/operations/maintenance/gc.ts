@@ -1,13 +1,13 @@
+import { sum } from "../../../common/sum.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
-import { readIfPresent, statIfPresent } from "../../disk/files.ts";
 import { MuseError } from "../../errors.ts";
 import { type Expiry, operationExpiry, reflogExpiries } from "../../maintenance/expiry.ts";
 import { allWorktrees, detachedHead, refsBelow } from "../../maintenance/named-commits.ts";
 import { Reachable } from "../../maintenance/reachable.ts";
-import { idsIn, idsInUse, idsOfRemovedWorktrees } from "../../maintenance/roots.ts";
+import { idsInUse, idsOfRemovedWorktrees } from "../../maintenance/roots.ts";
 import { listRegistrations, stateOf } from "../../repository/linked-worktrees.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { OBJECT_AREAS } from "../../store/objects.ts";
+import type { Collection } from "../../store/store.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { emptyTrash } from "../linked-worktrees/trash.ts";
 
@@ -17,11 +17,9 @@ const KEPT_FOR = { unreachable: DAY, operations: 30 * DAY, reflog: 90 * DAY };
 
 type Cutoffs = typeof KEPT_FOR;
 
-/** A stored thing and its files. An object can have two, which are mostly links to the same content. */
-interface Stored {
-  readonly id: string;
-  readonly paths: readonly string[];
-}
+/** In this order, whatever names a thing is removed before the thing itself. */
+const COLLECTIONS = ["commits", "snapshots", "objects"] as const;
+type Ids = Record<(typeof COLLECTIONS)[number], string[]>;
 
 export function gc(ctx: OperationContext, { dry_run = false, prune_now }: { dry_run?: boolean; prune_now?: boolean }) {
   const cutoff = (kind: keyof Cutoffs) => (prune_now ? Infinity : Date.now() - KEPT_FOR[kind]);
@@ -32,38 +30,43 @@ export function gc(ctx: OperationContext, { dry_run = false, prune_now }: { dry_
   explainingDamage(() => markRefs(repo, reachable));
   return transact(ctx, "gc", async () => {
     const worktrees = allWorktrees(repo);
-    const stored = listStored(repo);
+    const stored: Ids = { commits: repo.commits.ids(), snapshots: repo.snapshots.ids(), objects: repo.objects.ids() };
     const astray = worktreesOutOfReach(repo);
     for (const warning of astray) task.warn(warning);
     const logs = explainingDamage(() => markRest(repo, worktrees, stored, reachable, cutoffs));
-    const garbage = (kind: keyof typeof stored) =>
-      stored[kind].filter((one) => astray.length === 0 && !reachable[kind].has(one.id) && !isYoung(one, cutoffs));
-    const [commits, snapshots, objects] = [garbage("commits"), garbage("snapshots"), garbage("objects")];
-    const bytes_freed = [...commits, ...snapshots, ...objects].reduce((sum, one) => sum + sizeOf(one), 0);
+    const garbageAmong = (kind: keyof Ids) =>
+      stored[kind]
+        .filter((id) => astray.length === 0 && !reachable[kind].has(id) && !isYoung(repo[kind], id, cutoffs))
+        .sort();
+    const garbage: Ids = {
+      commits: garbageAmong("commits"),
+      snapshots: garbageAmong("snapshots"),
+      objects: garbageAmong("objects"),
+    };
+    const bytes_freed = sum(COLLECTIONS.flatMap((kind) => garbage[kind].map((id) => repo[kind].spaceUsed(id))));
     task.throwIfCancelled();
     // Whatever names a thing goes before the thing does, so that a crash leaves no entry that cannot be used.
     const worktrees_purged = emptyTrash(repo, prune_now ? "all" : "expired", dry_run);
     if (!dry_run) {
       for (const log of [...logs.operations, ...logs.reflogs]) log.apply();
       for (const { disk } of [repo, ...worktrees]) await disk.flush();
-      for (const batch of [commits, snapshots, objects]) {
-        for (const path of batch.flatMap(({ paths }) => paths)) repo.disk.remove(path);
-        await repo.disk.flush();
+      for (const kind of COLLECTIONS) {
+        for (const id of garbage[kind]) repo[kind].remove(id);
+        await repo.flush();
       }
       repo.disk.removeAbandonedTempFiles();
     }
-    const expired = (list: readonly Expiry[]) => list.reduce((sum, log) => sum + log.expired, 0);
-    const ids = (list: readonly Stored[]) => list.map(({ id }) => id).sort();
+    const expired = (list: readonly Expiry[]) => sum(list.map((log) => log.expired));
     return {
-      commits_removed: commits.length,
-      snapshots_removed: snapshots.length,
-      objects_removed: objects.length,
+      commits_removed: garbage.commits.length,
+      snapshots_removed: garbage.snapshots.length,
+      objects_removed: garbage.objects.length,
       bytes_freed,
       dry_run,
       operations_expired: expired(logs.operations),
       reflog_entries_expired: expired(logs.reflogs),
       worktrees_purged,
-      removed: { commits: ids(commits), snapshots: ids(snapshots), objects: ids(objects) },
+      removed: garbage,
     };
   });
 }
@@ -95,7 +98,7 @@ function markRefs(repo: Repository, reachable: Reachable): void {
 function markRest(
   repo: Repository,
   worktrees: readonly Repository[],
-  stored: ReturnType<typeof listStored>,
+  stored: Ids,
   reachable: Reachable,
   cutoffs: Cutoffs,
 ) {
@@ -109,40 +112,29 @@ function markRest(
   }
   reachable.addAny(named());
   // What is too young to remove keeps all that it names, however old.
-  const unreached = (kind: "commits" | "snapshots") => stored[kind].filter(({ id }) => !reachable[kind].has(id));
-  for (const commit of unreached("commits")) if (isYoung(commit, cutoffs)) reachable.addHistory(commit.id, false);
-  const ofCommits = new Set(
-    unreached("commits").flatMap(({ id }) => idsIn(readIfPresent(repo.commits.pathOf(id))?.toString() ?? null)),
-  );
-  for (const snapshot of unreached("snapshots")) {
-    const explicit = !ofCommits.has(snapshot.id) && isPythons(repo.snapshots.pathOf(snapshot.id));
-    if (explicit || isYoung(snapshot, cutoffs)) reachable.addSnapshot(snapshot.id);
+  const unreached = (kind: "commits" | "snapshots") => stored[kind].filter((id) => !reachable[kind].has(id));
+  for (const id of unreached("commits")) if (isYoung(repo.commits, id, cutoffs)) reachable.addHistory(id, false);
+  const ofCommits = new Set(unreached("commits").map((id) => snapshotOf(repo, id)));
+  for (const id of unreached("snapshots")) {
+    // Python does not mark its explicit snapshots. They are the ones that it wrote and that no commit names.
+    const explicit = !ofCommits.has(id) && repo.snapshots.isForeign(id);
+    if (explicit || isYoung(repo.snapshots, id, cutoffs)) reachable.addSnapshot(id);
   }
   return { operations, reflogs };
 }
 
-/** Python leaves no mark on an explicit snapshot: it is one that Python wrote, which it indents, and no commit names. */
-function isPythons(path: string): boolean {
-  return readIfPresent(path)?.toString("latin1", 0, 2) === "{\n";
+/** Null if the commit is damaged. That is no reason to stop, since nothing needs this commit. */
+function snapshotOf(repo: Repository, commitId: string): string | null {
+  try {
+    return repo.commits.read(commitId).snapshot_id;
+  } catch (error) {
+    if (error instanceof MuseError) return null;
+    throw error;
+  }
 }
 
-function listStored({ commits, snapshots, objects }: Repository) {
-  const objectIds = new Set(OBJECT_AREAS.flatMap((area) => objects.idsIn(area)));
-  return {
-    commits: commits.ids().map((id) => ({ id, paths: [commits.pathOf(id)] })),
-    snapshots: snapshots.ids().map((id) => ({ id, paths: [snapshots.pathOf(id)] })),
-    objects: [...objectIds].map((id) => ({ id, paths: OBJECT_AREAS.map((area) => objects.pathIn(area, id)) })),
-  };
-}
-
-/** Python gives an object the modification time of its working file, so only the change time tells its age. */
-function isYoung({ paths }: Stored, { unreachable }: Cutoffs): boolean {
-  return paths.some((path) => (statIfPresent(path)?.ctimeMs ?? 0) > unreachable);
-}
-
-function sizeOf({ paths }: Stored): number {
-  const sizes = new Map(paths.flatMap((path) => statIfPresent(path) ?? []).map(({ ino, size }) => [ino, size]));
-  return [...sizes.values()].reduce((sum, size) => sum + size, 0);
+function isYoung(collection: Collection, id: string, { unreachable }: Cutoffs): boolean {
+  return (collection.storedAt(id) ?? 0) > unreachable;
 }
 
 function explainingDamage<T>(mark: () => T): T {

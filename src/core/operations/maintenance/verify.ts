@@ -7,7 +7,6 @@ import { listSnapshotNotes } from "../../repository/snapshot-notes.ts";
 import { readStage, STAGE_RECORD, stagedEdits } from "../../repository/stage.ts";
 import { readSidecar, readStash, STASH_RECORD, stashedTree } from "../../repository/stash.ts";
 import { listTags } from "../../repository/tags.ts";
-import { OBJECT_AREAS } from "../../store/objects.ts";
 
 /** All that has a name must be present and intact. All else that is stored must be intact. */
 export function verify({ repo, task }: OperationContext, { no_objects }: { readonly no_objects?: boolean }) {
@@ -27,7 +26,7 @@ export function verify({ repo, task }: OperationContext, { no_objects }: { reado
   // A `gc` may be running, so each of these is looked for again just before it is read.
   for (const id of repo.commits.ids()) if (!audit.commits.has(id) && repo.commits.has(id)) audit.commit(id);
   for (const id of repo.snapshots.ids()) if (!audit.snapshots.has(id) && repo.snapshots.has(id)) audit.snapshot(id);
-  const stored = no_objects ? [] : OBJECT_AREAS.flatMap((area) => repo.objects.idsIn(area));
+  const stored = no_objects ? [] : repo.objects.ids();
   const objects = [...new Set([...audit.objects.keys(), ...stored])];
   for (const [done, id] of objects.entries()) {
     task.progress("Checking objects", done, objects.length);

@@ -1,7 +1,6 @@
 import { shortId, subjectOf } from "../../../common/abbreviate.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
-import { statIfPresent } from "../../disk/files.ts";
 import { sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveSnapshot } from "../../history/snapshot-name.ts";
@@ -25,7 +24,7 @@ export function createSnapshot(ctx: OperationContext, { note = "" }: { readonly 
   return transact(ctx, `snapshot create${note && `: ${subjectOf(note)}`}`, async (tx) => {
     const { repo } = ctx;
     const { base, changes } = await captureWorktree(ctx, readHead(tx).commitId, { store: true, rescan: "small" });
-    for (const { after } of changes) if (after !== null) repo.objects.keep(after.id);
+    for (const { after } of changes) if (after !== null) repo.objects.pin(after.id);
     const { files, kinds } = editTree(base, changes);
     const created_at = timestamp();
     const snapshot_id = repo.snapshots.write(files, created_at);
@@ -43,7 +42,7 @@ export function createSnapshot(ctx: OperationContext, { note = "" }: { readonly 
   });
 }
 
-/** Newest first. The files' own times choose which to read, since one manifest can be megabytes long. */
+/** Newest first. Approximate times choose which to read, since one manifest can be megabytes long. */
 export function listSnapshots(
   { repo }: OperationContext,
   { limit = 20, explicit }: { limit?: number; explicit?: boolean },
@@ -52,7 +51,7 @@ export function listSnapshots(
     listSnapshotNotes(repo).map((snapshotNote) => [snapshotNote.snapshot_id, snapshotNote]),
   );
   const timeOf = (id: string) =>
-    Date.parse(snapshotNotes.get(id)?.created_at ?? "") || (statIfPresent(repo.snapshots.pathOf(id))?.mtimeMs ?? 0);
+    Date.parse(snapshotNotes.get(id)?.created_at ?? "") || repo.snapshots.approximateTime(id);
   return repo.snapshots
     .ids()
     .filter((id) => !explicit || snapshotNotes.has(id))

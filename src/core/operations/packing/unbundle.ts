@@ -27,12 +27,12 @@ export function unbundle(
 ) {
   const { repo, task } = ctx;
   return withVerifiedBundle(io, file, (bundle) =>
-    transact(ctx, `bundle unbundle ${file}`, async (tx) => {
+    transact(ctx, `bundle unbundle ${file}`, (tx) => {
       if (no_update_refs) {
         const [gap] = gapsIn(repo, tipsOf(bundle), bundle);
         if (gap !== undefined) task.warn(describeGap(gap));
       } else checkComplete(repo, tipsOf(bundle), bundle);
-      const objects_written = await storeObjects(repo, bundle);
+      const objects_written = storeObjects(repo, bundle);
       const { commits, snapshots } = storeIncoming(repo, bundle);
       const branches = [...(no_update_refs ? [] : bundle.heads)].map(([branch, id]) => adopt(tx, branch, id, force));
       return {
@@ -46,11 +46,11 @@ export function unbundle(
   );
 }
 
-async function storeObjects({ objects }: Repository, bundle: Bundle): Promise<number> {
+function storeObjects({ objects }: Repository, bundle: Bundle): number {
   let written = 0;
   for (const [id, position] of bundle.objects) {
-    if (objects.isPublished(id)) continue;
-    const stored = await objects.writeStream(bundle.contentAt(position));
+    if (objects.storedAt(id) !== undefined) continue;
+    const stored = objects.writeChunks(bundle.contentAt(position));
     if (stored !== id) throw badData("The bundle changed while it was read.");
     written++;
   }

@@ -19,9 +19,9 @@ export function hashObject(repo: Repository | null, io: CommandIo, file: string)
   return withInputFile(io, file, async ({ fd }) => {
     const object_id = hashOfChunks(chunksOf(fd));
     if (repo === null) return { object_id, stored: false };
-    const stored = !repo.objects.isPublished(object_id);
-    const written = await repo.objects.writeStream(chunksOf(fd));
-    await repo.disk.flush();
+    const stored = repo.objects.storedAt(object_id) === undefined;
+    const written = repo.objects.writeChunks(chunksOf(fd));
+    await repo.flush();
     return { object_id: written, stored };
   });
 }

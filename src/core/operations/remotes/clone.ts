@@ -130,7 +130,7 @@ export async function clone(requester: Requester, options: CloneOptions) {
         const hint = `${root} holds the unfinished clone. The same command carries on there; or remove the folder.`;
         throw facts.code === "internal" ? error : new MuseError({ ...facts, hints: [...facts.hints, hint] });
       }
-      cloneWriter.takeBack();
+      cloneWriter.removeWorkingFiles();
       rmSync(repo.ownDir, { recursive: true, force: true });
       if (!existed) pruneEmptyFolders(root, dirname(root));
       throw error;
@@ -163,6 +163,6 @@ function checkOut(tx: Transaction, { url, branch, heads, unwritten }: Checkout):
 function leftovers(repo: Repository, tree: Tree): Change[] {
   const strays = repo.bare ? [] : filesBelow(repo.root).filter((path) => isSafePath(path) && !tree.files.has(path));
   return strays
-    .filter((path) => repo.objects.isPublished(hashFile(join(repo.root, path)).id))
+    .filter((path) => repo.objects.storedAt(hashFile(join(repo.root, path)).id) !== undefined)
     .map((path) => ({ path, before: null, after: null }));
 }

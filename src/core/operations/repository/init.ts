@@ -6,21 +6,14 @@ import { DEFAULT_DOMAIN, DOMAIN_NAME, EXAMPLE_DOMAINS } from "../../../common/do
 import { isPlainObject } from "../../../common/plain-object.ts";
 import type { Caller } from "../../context/operation-context.ts";
 import { formatJson, parseJson } from "../../disk/documents.ts";
-import {
-  filesBelow,
-  listIfPresent,
-  makeFolders,
-  readIfPresent,
-  realPathOf,
-  replaceFile,
-  statIfPresent,
-} from "../../disk/files.ts";
+import { filesBelow, makeFolders, readIfPresent, realPathOf, replaceFile, statIfPresent } from "../../disk/files.ts";
 import { isSafePath } from "../../disk/paths.ts";
 import { damaged, refusal } from "../../errors.ts";
 import { type IgnoreDefaults, IgnoreRules } from "../../ignore/rules.ts";
 import { checkNewBranchName, formatHead, readHead } from "../../repository/refs.ts";
 import { isRepositoryRoot, Repository } from "../../repository/repository.ts";
 import { addStarters, RULE_FILES } from "../../repository/starters.ts";
+import { createStore, holdsCommits } from "../../store/open.ts";
 import { timestamp } from "../../time.ts";
 
 export interface InitOptions {
@@ -56,7 +49,7 @@ export function init(caller: Caller, options: InitOptions, suggestedIgnores: (do
   else createRepository(root, { domain: options.domain ?? DEFAULT_DOMAIN, branch, bare: options.bare === true, umask });
 
   const repo = new Repository(root, umask);
-  for (const name of LAYOUT) makeFolders(join(repo.sharedDir, name), umask);
+  createLayout(repo.sharedDir, umask);
   const addFile = (path: string, content: Buffer, mode: number) => {
     if (repo.bare || statIfPresent(join(root, path)) !== undefined) return;
     makeFolders(dirname(join(root, path)), umask);
@@ -87,7 +80,10 @@ export function checkDomainName(name: string): void {
   throw refusal("bad-domain", `"${name}" cannot name a domain.`, `Use a lowercase name such as ${EXAMPLE_DOMAINS}.`);
 }
 
-const LAYOUT = ["refs/heads", "objects", "snapshots", "commits"];
+function createLayout(museDir: string, umask: number): void {
+  makeFolders(join(museDir, "refs/heads"), umask);
+  createStore(museDir, umask);
+}
 
 export interface NewRepository {
   readonly domain: string;
@@ -103,10 +99,10 @@ export function createRepository(
   { domain, branch, bare, umask, id = randomUUID() }: NewRepository,
 ): void {
   const museDir = join(root, ".muse");
-  if (listIfPresent(join(museDir, "commits")).length > 0) {
+  if (holdsCommits(museDir)) {
     throw damaged(join(museDir, "repo.json"), "it is missing, though the folder holds commits");
   }
-  for (const name of LAYOUT) makeFolders(join(museDir, name), umask);
+  createLayout(museDir, umask);
   const write = (name: string, text: string) => replaceFile(join(museDir, name), text, 0o666 & ~umask);
   write("HEAD", formatHead({ branch, commitId: null }));
   if (statIfPresent(join(museDir, "config.toml")) === undefined) {

@@ -4,6 +4,7 @@ import { refusal } from "../../errors.ts";
 import { MAX_PARSED_BYTES } from "../../plugin-api/domains.ts";
 import type { Records } from "../../repository/repository.ts";
 import type { Blobs } from "../../store/blobs.ts";
+import { storeFile } from "../../store/file-content.ts";
 import { type Hunk, unifiedHunks } from "../../text/hunks.ts";
 import { decodeText, encodeText } from "../../text/text.ts";
 import { transact } from "../../transaction/transaction.ts";
@@ -80,7 +81,7 @@ export function addHunks(ctx: OperationContext, picks: readonly HunkChoice[]) {
 }
 
 function storeAsListed({ repo, task }: OperationContext, path: string, id: string): void {
-  if (repo.objects.storeFile(`${repo.root}/${path}`, task).id !== id) throw fileBusy(path);
+  if (storeFile(repo.objects, `${repo.root}/${path}`, task).id !== id) throw fileBusy(path);
 }
 
 /** Takes the lines from the versions themselves, since a hunk's own are recoded for reading. */

@@ -34,7 +34,7 @@ export function museHubSource(routes: Routes): HistorySource {
         const content = blobs.get(id);
         if (content !== undefined) await receiver.add(id, content);
       }
-      await receiver.settle();
+      await receiver.finish();
     },
   };
 }

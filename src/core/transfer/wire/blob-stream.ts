@@ -1,10 +1,8 @@
-import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import * as z from "zod";
 import { isPlainObject } from "../../../common/plain-object.ts";
 import { TimeSlicer } from "../../../common/time-slicer.ts";
-import { damaged, isMissing } from "../../errors.ts";
 import { idSchema, isId } from "../../model/ids.ts";
-import type { ObjectStore } from "../../store/objects.ts";
+import type { ObjectStore } from "../../store/store.ts";
 import { CHUNK_BYTES } from "./frames.ts";
 
 /** Followed by the blob's bytes from `offset` to `size`. */
@@ -28,17 +26,6 @@ export const offsetsSchema = z.record(idSchema, z.int().min(0));
 
 export type Offsets = Readonly<z.output<typeof offsetsSchema>>;
 
-function openBlob(objects: ObjectStore, id: string): number | null {
-  for (const area of ["objects", "kept"] as const) {
-    try {
-      return openSync(objects.pathIn(area, id), "r");
-    } catch (error) {
-      if (!isMissing(error)) throw error;
-    }
-  }
-  return null;
-}
-
 /** The frames of those blobs that the store has, in chunks of one size, however large or small the blobs are. */
 export async function* blobFrames(objects: ObjectStore, ids: Iterable<string>, offsets: Offsets) {
   const slicer = new TimeSlicer();
@@ -50,10 +37,10 @@ export async function* blobFrames(objects: ObjectStore, ids: Iterable<string>, o
     if (slicer.due) await slicer.yield();
   }
   for (const id of ids) {
-    const fd = openBlob(objects, id);
-    if (fd === null) continue;
+    const reader = objects.open(id);
+    if (reader === null) continue;
     try {
-      const { size } = fstatSync(fd);
+      const { size } = reader;
       const asked = offsets[id] ?? 0;
       const offset = asked <= size ? asked : 0;
       // As `frame` would spell it, at a fraction of the cost. An id needs no escapes.
@@ -63,13 +50,12 @@ export async function* blobFrames(objects: ObjectStore, ids: Iterable<string>, o
       filled += chunk.write(header, filled, "latin1");
       for (let position = offset; position < size; ) {
         if (filled === CHUNK_BYTES) yield* sendChunk();
-        const length = readSync(fd, chunk, filled, Math.min(CHUNK_BYTES - filled, size - position), position);
-        if (length === 0) throw damaged(objects.pathIn("objects", id), "it shrank while it was read");
+        const length = reader.read(chunk.subarray(filled), position);
         filled += length;
         position += length;
       }
     } finally {
-      closeSync(fd);
+      reader.close();
     }
   }
   if (filled > 0) yield chunk.subarray(0, filled);

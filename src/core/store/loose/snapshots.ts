@@ -1,13 +1,13 @@
-import { BoundedCache } from "../../common/bounded-cache.ts";
-import { parseJson } from "../disk/documents.ts";
-import { readIfPresent, statIfPresent } from "../disk/files.ts";
-import { damaged } from "../errors.ts";
-import { EMPTY_ID } from "../model/ids.ts";
-import { type Manifest, PagedManifest } from "../model/manifest.ts";
-import type { SnapshotRecord } from "../model/snapshot.ts";
-import { snapshotIdOf, snapshotSchema } from "../model/snapshot.ts";
-import { timestamp } from "../time.ts";
-import { IdFolder } from "./id-folder.ts";
+import { BoundedCache } from "../../../common/bounded-cache.ts";
+import { parseJson } from "../../disk/documents.ts";
+import { readIfPresent, statIfPresent } from "../../disk/files.ts";
+import { EMPTY_ID } from "../../model/ids.ts";
+import { type Manifest, PagedManifest } from "../../model/manifest.ts";
+import type { SnapshotRecord } from "../../model/snapshot.ts";
+import { snapshotIdOf, snapshotSchema } from "../../model/snapshot.ts";
+import { timestamp } from "../../time.ts";
+import type { SnapshotStore } from "../store.ts";
+import { JsonFolder } from "./json-folder.ts";
 
 const CACHED_ENTRIES = 600_000;
 /**
@@ -17,7 +17,9 @@ const CACHED_ENTRIES = 600_000;
 const weightOf = ({ size }: Manifest) => Math.min(Math.max(size, CACHED_ENTRIES / 256), CACHED_ENTRIES / 4);
 const recent = new BoundedCache<Manifest>(CACHED_ENTRIES);
 
-export class SnapshotStore extends IdFolder {
+export class LooseSnapshots extends JsonFolder implements SnapshotStore {
+  protected readonly kind = "snapshot";
+
   read(id: string): Manifest {
     if (id === EMPTY_ID) return new Map();
     const cached = recent.get(this.pathOf(id));
@@ -26,12 +28,17 @@ export class SnapshotStore extends IdFolder {
     return recent.set(this.pathOf(id), manifest, weightOf(manifest));
   }
 
-  /** Always from the disk. */
   readRecord(id: string): SnapshotRecord {
-    const path = this.pathOf(id);
-    const bytes = readIfPresent(path);
-    if (bytes === null) throw damaged(path, "the snapshot is missing");
-    return parseJson(bytes.toString(), snapshotSchema, path);
+    return parseJson(this.readBytes(id).toString(), snapshotSchema, this.pathOf(id));
+  }
+
+  approximateTime(id: string): number {
+    return statIfPresent(this.pathOf(id))?.mtimeMs ?? 0;
+  }
+
+  /** Python indents its JSON, and `write` does not. */
+  isForeign(id: string): boolean {
+    return readIfPresent(this.pathOf(id))?.toString("latin1", 0, 2) === "{\n";
   }
 
   write(manifest: Manifest, createdAt = timestamp()): string {
