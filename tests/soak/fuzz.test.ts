@@ -120,7 +120,7 @@ test("ignore rules", LONG, () => {
   const property = fc.property(file, madeOf("a", "z", "/", "[", "\\", "\n"), (text, path) =>
     refusesOnlyWith(MuseError, () => {
       const rules = new IgnoreRules([], parseIgnoreFile(decodeSettings(Buffer.from(text), "f"), "midi", "f"));
-      const verdict = rules.judgePath(path, true);
+      const verdict = rules.matchPath(path, true);
       if (rules.prunes(path, verdict)) expect(rules.judge(path, verdict, "a", false)).not.toBeNull();
     }),
   );

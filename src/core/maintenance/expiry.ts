@@ -2,14 +2,15 @@ import { dirname } from "node:path";
 import { pruneEmptyFolders } from "../disk/files.ts";
 import { parseReflogLine, reflogRecord } from "../repository/reflog.ts";
 import type { Repository } from "../repository/repository.ts";
+import type { Root } from "../repository/roots.ts";
 import { readSidecar, readStash } from "../repository/stash.ts";
 import { operationNumbers, operationPath, readOperation } from "../transaction/operation-log.ts";
-import { idsIn, idsInPlan } from "./roots.ts";
+import { planRoots, reflogRoots } from "./roots.ts";
 
 /** A log, divided into the entries that stay and those that have expired. */
 export interface Expiry {
-  /** The ids that the staying entries name. */
-  readonly ids: Iterable<string>;
+  /** What the staying entries name. */
+  readonly roots: Iterable<Root>;
   readonly expired: number;
   apply(): void;
 }
@@ -21,14 +22,14 @@ export function operationExpiry(worktree: Repository, cutoff: number): Expiry {
     cutoff === Infinity || Date.parse(readOperation(worktree, number)?.at ?? "") < cutoff;
   const firstYoung = staying.findIndex((number) => !isOld(number));
   const expired = staying.splice(0, firstYoung === -1 ? staying.length : firstYoung);
-  function* ids() {
+  function* roots() {
     for (const number of staying) {
       const operation = readOperation(worktree, number);
-      if (operation !== null) yield* idsInPlan(worktree, operation);
+      if (operation !== null) yield* planRoots(worktree, operation);
     }
   }
   return {
-    ids: ids(),
+    roots: roots(),
     expired: expired.length,
     apply() {
       for (const number of expired) worktree.disk.remove(operationPath(worktree, number));
@@ -62,7 +63,7 @@ function reflogExpiry(owner: Repository, name: string, cutoff: number): Expiry {
   const text = staying.join("");
   const path = owner.recordPath(name);
   return {
-    ids: idsIn(text),
+    roots: reflogRoots(text),
     expired,
     apply() {
       if (expired === 0) return;

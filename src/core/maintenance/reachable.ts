@@ -2,6 +2,7 @@ import { parentsOf } from "../model/commit.ts";
 import { EMPTY_ID } from "../model/ids.ts";
 import { snapshotIdOf } from "../model/snapshot.ts";
 import type { Repository } from "../repository/repository.ts";
+import type { Root } from "../repository/roots.ts";
 import type { Task } from "../task.ts";
 
 /**
@@ -41,14 +42,15 @@ export class Reachable {
     for (const object of manifest.values()) this.objects.add(object);
   }
 
-  /** For ids of unknown kinds, which need not name anything. */
-  addAny(ids: Iterable<string>): void {
+  /** Unlike a ref, such a root may name something that is gone. */
+  addRoots(roots: Iterable<Root>): void {
     const commits = new Set(this.repo.commits.ids());
     const snapshots = new Set(this.repo.snapshots.ids());
-    for (const id of ids) {
-      this.objects.add(id);
-      if (commits.has(id)) this.addHistory(id, false);
-      if (snapshots.has(id)) this.addSnapshot(id);
+    for (const { kind, id } of roots) {
+      const mayBe = (wanted: Root["kind"]) => kind === wanted || kind === "unknown";
+      if (mayBe("object")) this.objects.add(id);
+      if (mayBe("commit") && commits.has(id)) this.addHistory(id, false);
+      if (mayBe("snapshot") && snapshots.has(id)) this.addSnapshot(id);
     }
   }
 }

@@ -135,7 +135,6 @@ export async function concludePending(
 export function abortPending(tx: Transaction, { pending }: InProgress): void {
   if (pending !== null) {
     tx.files.add(pending.restore.map(({ path, after }) => ({ path, before: null, after, force: true })));
-    tx.writeStage(readStage(tx));
     tx.writeRecord(STAGE_RECORD, pending.stage);
   }
   clearPending(tx);

@@ -83,7 +83,6 @@ export function unresolvedPaths(root: string, current: InProgress | null): strin
 }
 
 export function savePending(tx: Transaction, pending: PendingMerge): void {
-  for (const { after } of [...pending.result, ...pending.restore]) if (after !== null) tx.repo.objects.pin(after.id);
   tx.writeRecord(PENDING_RECORD, formatPendingMerge(pending));
   if (pending.operation === "stash") return;
   // Resolved paths stay listed: Python commits once the list is empty, and would leave out the second parent.

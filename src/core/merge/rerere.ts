@@ -36,7 +36,6 @@ export function recordConflict(tx: Transaction, versions: Versions, resolution: 
     formatJson({ ...meta, recorded_at: timestamp(), base_id: base?.id ?? null }),
   );
   if (resolution === null) return;
-  tx.repo.objects.pin(resolution.id);
   tx.writeRecord(`rr-cache/${fingerprint}/resolution`, resolution.id);
 }
 

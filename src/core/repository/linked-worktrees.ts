@@ -2,6 +2,7 @@ import { dirname, join, resolve } from "node:path";
 import * as z from "zod";
 import { formatJson, parseJson } from "../disk/documents.ts";
 import { readIfPresent, statIfPresent } from "../disk/files.ts";
+import { idSchema } from "../model/ids.ts";
 import { branchInHead } from "./refs.ts";
 import { Repository } from "./repository.ts";
 
@@ -68,3 +69,15 @@ export function branchesCheckedOutElsewhere(repo: Repository): Map<string, strin
   }
   return found;
 }
+
+/** What is recorded of a removed worktree, so that `undo` can bring it back. */
+export const trashNoteSchema = z.object({
+  version: z.literal(1),
+  /** The inode of the `.muse` that it was made in. A note that came with someone's archive must not steer writes. */
+  owner: z.string(),
+  path: z.string(),
+  branch: z.string().nullable(),
+  commitId: idSchema.nullable(),
+  /** The files that were dropped, since the commit holds them. */
+  committed: z.array(z.string()),
+});

@@ -5,7 +5,7 @@ import { readRecordFolder } from "./record-folder.ts";
 import type { Records, Repository } from "./repository.ts";
 
 /** Marks a snapshot that was made on purpose, and holds what a snapshot file has no room for. */
-const snapshotNoteSchema = z.object({
+export const snapshotNoteSchema = z.object({
   version: z.literal(1),
   snapshot_id: idSchema,
   /** Oldest first. The same tree has the same id, so one snapshot can be taken many times. */

@@ -18,7 +18,7 @@ export type Stage = ReadonlyMap<string, z.output<typeof stagedSchema>>;
 /** As pairs, since `__proto__` is a legal file name. */
 export const stagePairsSchema = z.array(z.tuple([z.string(), stagedSchema]));
 
-const stageSchema = z.object({
+export const stageSchema = z.object({
   entries: z.preprocess((value) => (isPlainObject(value) ? Object.entries(value) : value), stagePairsSchema),
 });
 

@@ -14,17 +14,17 @@ import { stagePairsSchema } from "./stage.ts";
 export const STASH_RECORD = "stash.json";
 
 /** Python's entry. The manifest is parsed only for the entry that is used. */
-const entrySchema = z.looseObject({
+const stashEntrySchema = z.looseObject({
   snapshot_id: idSchema,
   manifest: z.unknown(),
   branch: z.string(),
   stashed_at: z.string(),
 });
 
-export type StashEntry = z.output<typeof entrySchema>;
+export type StashEntry = z.output<typeof stashEntrySchema>;
 
 /** What Python's entry has no room for. It is a file of its own, since Python drops unknown fields from an entry. */
-const sidecarSchema = z.object({
+export const sidecarSchema = z.object({
   version: z.literal(1),
   base_commit: idSchema,
   message: z.string(),
@@ -36,7 +36,11 @@ export type Sidecar = z.output<typeof sidecarSchema>;
 
 /** Newest first. */
 export function readStash(records: Records): StashEntry[] {
-  return parseJson(records.readRecord(STASH_RECORD) || "[]", z.array(entrySchema), `.muse/${STASH_RECORD}`);
+  return parseStash(records.readRecord(STASH_RECORD) || "[]");
+}
+
+export function parseStash(text: string): StashEntry[] {
+  return parseJson(text, z.array(stashEntrySchema), `.muse/${STASH_RECORD}`);
 }
 
 export function formatStash(entries: readonly StashEntry[]): string {

@@ -102,9 +102,7 @@ export class FilePlanner {
       this.#unsaved.push(path);
       return reading;
     }
-    const stored = storeFile(this.repo.objects, file, this.task);
-    this.repo.objects.pin(stored.id);
-    return stored;
+    return storeFile(this.repo.objects, file, this.task);
   }
 
   /** What is at a path once the planned removals are done. Never looks through a link or into another repository. */

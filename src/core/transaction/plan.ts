@@ -43,13 +43,13 @@ export type RecordValue = z.output<typeof recordValueSchema>;
 
 export function packRecord(repo: Repository, text: string | null): RecordValue {
   if (text === null || text.length <= INLINE_CHARACTERS) return text;
-  const id = repo.objects.write(Buffer.from(text));
-  repo.objects.pin(id);
-  return { id };
+  return { id: repo.objects.write(Buffer.from(text)) };
 }
 
+export const isPacked = (value: RecordValue): value is { id: string } => value !== null && typeof value !== "string";
+
 export function unpackRecord(repo: Repository, value: RecordValue): string | null {
-  return value === null || typeof value === "string" ? value : repo.objects.read(value.id).toString();
+  return isPacked(value) ? repo.objects.read(value.id).toString() : value;
 }
 
 export function reversed(plan: Plan): Plan {

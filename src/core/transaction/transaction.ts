@@ -6,11 +6,12 @@ import { branchesCheckedOutElsewhere } from "../repository/linked-worktrees.ts";
 import { formatReflogEntry, reflogRecord } from "../repository/reflog.ts";
 import { branchInHead, branchRecord, formatHead, type Head, readBranch, readHead } from "../repository/refs.ts";
 import type { Records, Repository } from "../repository/repository.ts";
-import { formatStage, readStage, STAGE_RECORD, type Stage } from "../repository/stage.ts";
+import { formatStage, STAGE_RECORD, type Stage } from "../repository/stage.ts";
 import type { Task } from "../task.ts";
 import { timestamp } from "../time.ts";
 import { FilePlanner } from "./file-planner.ts";
 import { recover, runPlan } from "./journal.ts";
+import { pinUncommitted } from "./pin.ts";
 import { isRecordName, type Plan, packRecord } from "./plan.ts";
 
 /**
@@ -28,6 +29,7 @@ export function transact<T>(
     const tx = new Transaction(repo, task, authorOf(ctx), command);
     const result = await work(tx);
     const plan = tx.toPlan();
+    pinUncommitted(repo, plan, () => readHead(repo).commitId);
     if (plan.files.length + plan.records.length === 0) await repo.flush();
     else await runPlan(repo, plan, { task, statFingerprints: tx.files.statFingerprints, cwd: ctx.caller.cwd });
     return result;
@@ -67,9 +69,6 @@ export class Transaction implements Records {
   }
 
   writeStage(stage: Stage): void {
-    for (const { mode, object_id } of [...readStage(this).values(), ...stage.values()]) {
-      if (mode !== "D" && this.repo.objects.has(object_id)) this.repo.objects.pin(object_id);
-    }
     this.writeRecord(STAGE_RECORD, formatStage(stage));
   }
 

@@ -1,6 +1,5 @@
 import { cpSync, renameSync, rmSync, statSync, unlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
-import * as z from "zod";
 import type { OperationContext } from "../../context/operation-context.ts";
 import { formatJson, parseJson } from "../../disk/documents.ts";
 import {
@@ -15,9 +14,8 @@ import { hashFile } from "../../disk/hash-file.ts";
 import { isSafePath } from "../../disk/paths.ts";
 import { messageOf, refusal, systemCode } from "../../errors.ts";
 import { kindAt, kindOfMode } from "../../model/entry-kind.ts";
-import { idSchema } from "../../model/ids.ts";
 import type { Tree } from "../../model/tree.ts";
-import { type Registration, writeLink } from "../../repository/linked-worktrees.ts";
+import { type Registration, trashNoteSchema, writeLink } from "../../repository/linked-worktrees.ts";
 import { formatHead, type Head, readHead } from "../../repository/refs.ts";
 import { Repository } from "../../repository/repository.ts";
 import { liesInPlainFolders, populate, requireVacant } from "./populate.ts";
@@ -25,17 +23,6 @@ import { liesInPlainFolders, populate, requireVacant } from "./populate.ts";
 // A removed worktree is moved under `.muse` and not deleted, so that `undo` can bring back even its ignored files.
 
 const KEPT_MS = 30 * 86_400_000;
-
-const noteSchema = z.object({
-  version: z.literal(1),
-  /** The inode of the `.muse` that it was made in. A note that came with someone's archive must not steer writes. */
-  owner: z.string(),
-  path: z.string(),
-  branch: z.string().nullable(),
-  commitId: idSchema.nullable(),
-  /** The files that were dropped, since the commit holds them. */
-  committed: z.array(z.string()),
-});
 
 const trashFolder = (repo: Repository) => join(repo.sharedDir, "removed-worktrees");
 const ownerOf = (repo: Repository) => String(statSync(repo.sharedDir).ino);
@@ -87,7 +74,7 @@ export async function restoreFromTrash(
   const { repo } = ctx;
   const { folder, note: noteFile, files } = trashPathsOf(repo, id);
   const text = statIfPresent(files)?.isDirectory() ? readIfPresent(noteFile)?.toString() : undefined;
-  const note = text === undefined ? null : parseJson(text, noteSchema, noteFile);
+  const note = text === undefined ? null : parseJson(text, trashNoteSchema, noteFile);
   if (note?.owner !== ownerOf(repo) || note.path !== path || (note.commitId && !repo.commits.has(note.commitId))) {
     const fate =
       note === null ? "are no longer kept" : `cannot be put back. Those that no commit holds are in ${files}`;

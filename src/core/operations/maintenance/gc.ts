@@ -4,7 +4,7 @@ import { MuseError } from "../../errors.ts";
 import { type Expiry, operationExpiry, reflogExpiries } from "../../maintenance/expiry.ts";
 import { allWorktrees, detachedHead, refsBelow } from "../../maintenance/named-commits.ts";
 import { Reachable } from "../../maintenance/reachable.ts";
-import { idsInUse, idsOfRemovedWorktrees } from "../../maintenance/roots.ts";
+import { rootsInUse, rootsOfRemovedWorktrees } from "../../maintenance/roots.ts";
 import { listRegistrations, stateOf } from "../../repository/linked-worktrees.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Collection } from "../../store/store.ts";
@@ -106,11 +106,11 @@ function markRest(
   const operations = worktrees.map((worktree) => operationExpiry(worktree, cutoffs.operations));
   const reflogs = reflogExpiries(repo, worktrees, cutoffs.reflog);
   function* named() {
-    yield* idsInUse(repo, worktrees);
-    if (cutoffs.operations !== Infinity) yield* idsOfRemovedWorktrees(repo);
-    for (const { ids } of [...operations, ...reflogs]) yield* ids;
+    yield* rootsInUse(repo, worktrees);
+    if (cutoffs.operations !== Infinity) yield* rootsOfRemovedWorktrees(repo);
+    for (const { roots } of [...operations, ...reflogs]) yield* roots;
   }
-  reachable.addAny(named());
+  reachable.addRoots(named());
   // What is too young to remove keeps all that it names, however old.
   const unreached = (kind: "commits" | "snapshots") => stored[kind].filter((id) => !reachable[kind].has(id));
   for (const id of unreached("commits")) if (isYoung(repo.commits, id, cutoffs)) reachable.addHistory(id, false);

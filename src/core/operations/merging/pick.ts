@@ -117,7 +117,6 @@ async function start(ctx: OperationContext, tx: Transaction, kind: Kind, ref: st
     return report(tx, id, outcome, "conflict");
   }
   if (options.no_commit) {
-    for (const { after } of changes) if (after !== null) repo.objects.pin(after.id);
     return report(tx, id, outcome, "applied");
   }
   const inherited = kind === "cherry-pick" ? provenanceOf(source) : {};

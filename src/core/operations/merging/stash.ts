@@ -70,7 +70,6 @@ export function stashPush(
     const { base, changes } = await captureWorktree(ctx, head.commitId, { store: true, rescan: "small", only });
     if (changes.length + staged.size === 0)
       throw refusal("nothing-to-stash", "There are no changes to stash.", "`muse status` shows the state.");
-    for (const { after } of changes) if (after !== null) repo.objects.pin(after.id);
 
     const tree = editTree(base, changes);
     const branch = head.branch ?? "HEAD";
@@ -130,14 +129,8 @@ export function stashClear(ctx: OperationContext) {
 }
 
 function drop(tx: Transaction, index: number) {
-  const { repo } = tx;
   const entry = select(tx, index);
   const described = describe(tx, entry, index);
-  if (readSidecar(tx, entry) === null) {
-    // Nothing shields the content of Python's own entries from its `gc`, and `undo` will need it.
-    const changes = diffTrees(repo.treeOf(readHead(tx).commitId), stashedTree(entry, null));
-    for (const { after } of changes) if (after !== null && repo.objects.has(after.id)) repo.objects.pin(after.id);
-  }
   tx.writeRecord(STASH_RECORD, formatStash(readStash(tx).toSpliced(index, 1)));
   tx.writeRecord(sidecarRecord(entry), null);
   return described;
@@ -166,7 +159,6 @@ export function stashApply(
 
     const touched = new Set(diffTrees(base, theirs).map(({ path }) => path));
     const dirty = await captureWorktree(ctx, head.commitId, { store: true, only: (path) => touched.has(path) });
-    for (const { after } of dirty.changes) if (after !== null) repo.objects.pin(after.id);
     const ours = editTree(dirty.base, dirty.changes);
     const context = mergeContext(ctx, "stash");
     // With no base there is no telling a stashed edit from a later commit, so every difference is the user's to settle.
@@ -186,7 +178,6 @@ export function stashApply(
       true,
     );
 
-    for (const { after } of outcome.changes) if (after !== null) repo.objects.pin(after.id);
     const named = outcome.conflicts.filter(({ path }) => !outcome.changes.some((change) => change.path === path));
     tx.files.add([
       ...outcome.changes,

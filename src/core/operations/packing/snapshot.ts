@@ -24,7 +24,6 @@ export function createSnapshot(ctx: OperationContext, { note = "" }: { readonly 
   return transact(ctx, `snapshot create${note && `: ${subjectOf(note)}`}`, async (tx) => {
     const { repo } = ctx;
     const { base, changes } = await captureWorktree(ctx, readHead(tx).commitId, { store: true, rescan: "small" });
-    for (const { after } of changes) if (after !== null) repo.objects.pin(after.id);
     const { files, kinds } = editTree(base, changes);
     const created_at = timestamp();
     const snapshot_id = repo.snapshots.write(files, created_at);
