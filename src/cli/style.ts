@@ -1,3 +1,5 @@
+import { defined } from "../common/defined.ts";
+
 // Styles are marked with two non-characters, and become escape codes only as text is printed. So every real control
 // character in the text is the user's, and can be made harmless in one place.
 
@@ -56,7 +58,7 @@ export function table(rows: readonly (readonly string[])[]): string[] {
   for (const row of rows) for (const [at, cell] of row.entries()) widths[at] = Math.max(widths[at] ?? 0, widthOf(cell));
   return rows.map((row) =>
     row
-      .map((cell, at) => cell + " ".repeat((widths[at] ?? 0) - widthOf(cell)))
+      .map((cell, at) => cell + " ".repeat(defined(widths[at]) - widthOf(cell)))
       .join("  ")
       .trimEnd(),
   );

@@ -1,13 +1,31 @@
-/** Shell-style matching of a whole string, in which `*` crosses `/`. Time is at most pattern length times text length. */
+import { defined } from "./defined.ts";
+
+/**
+ * Matches a whole string against a shell-style pattern, in which `*` also matches `/`. On a mismatch it goes back only to
+ * the latest `*`, so the time is at most the pattern's length times the text's.
+ */
 export function fnmatch(pattern: string, text: string): boolean {
   const tokens = pattern.match(/\[!?\]?[^\]]*\]|./gsu) ?? [];
   const characters = [...text];
-  let [token, at, star, resume] = [0, 0, -1, 0];
+  let token = 0;
+  let at = 0;
+  /** The latest `*`, and where in the text its match ends so far. */
+  let star: { token: number; end: number } | null = null;
   while (at < characters.length) {
-    if (tokens[token] === "*") [star, resume] = [token++, at];
-    else if (accepts(tokens[token], characters[at] ?? "")) [token, at] = [token + 1, at + 1];
-    else if (star === -1) return false;
-    else [token, at] = [star + 1, ++resume];
+    if (tokens[token] === "*") {
+      star = { token, end: at };
+      token++;
+    } else if (accepts(tokens[token], defined(characters[at]))) {
+      token++;
+      at++;
+    } else if (star === null) {
+      return false;
+    } else {
+      // Let the `*` take one more character, and try the rest of the pattern again.
+      star.end++;
+      token = star.token + 1;
+      at = star.end;
+    }
   }
   return tokens.slice(token).every((rest) => rest === "*");
 }

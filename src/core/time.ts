@@ -1,3 +1,4 @@
+import { defined } from "../common/defined.ts";
 import { refusal } from "./errors.ts";
 
 let latestMicros = 0;
@@ -33,7 +34,7 @@ export function parseDate(typed: string, now = Date.now()): { first: number; las
   if (text === "today") return span(now - (now % DAY), DAY);
   if (text === "yesterday") return span(now - (now % DAY) - DAY, DAY);
   const [, amount, unit = ""] = /^(\d+)[ .]+([a-z]+?)s?[ .]+ago$/.exec(text) ?? [];
-  if (Object.hasOwn(UNITS, unit)) return span(now - Number(amount) * (UNITS[unit] ?? 0), 1);
+  if (Object.hasOwn(UNITS, unit)) return span(now - Number(amount) * defined(UNITS[unit]), 1);
   const [, day, time, zone] =
     /^(\d{4}-\d\d-\d\d)(?:[ t](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(z|[+-]\d\d:\d\d)?)?$/.exec(text) ?? [];
   const first = Date.parse(`${day}T${time ?? "00:00"}${zone?.toUpperCase() ?? "Z"}`);

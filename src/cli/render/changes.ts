@@ -118,11 +118,7 @@ function modeChange({ old_executable: before, new_executable: after }: FileRepor
 }
 
 function colourBySign(line: string): string {
-  return line.startsWith("+")
-    ? green(line)
-    : line.startsWith("-")
-      ? red(line)
-      : line.startsWith("~")
-        ? yellow(line)
-        : line;
+  if (line.startsWith("+")) return green(line);
+  if (line.startsWith("-")) return red(line);
+  return line.startsWith("~") ? yellow(line) : line;
 }

@@ -1,3 +1,4 @@
+import { defined } from "../../common/defined.ts";
 import type { Environment } from "../../rpc/locations.ts";
 import type { Context } from "../../rpc/method.ts";
 
@@ -8,7 +9,7 @@ const SENT_VARIABLES =
 /** What the daemon needs to know of this process, since its own environment decides nothing. */
 export function contextOf(env: Environment): Context {
   const sent = Object.keys(env).filter((name) => SENT_VARIABLES.test(name));
-  return { env: Object.fromEntries(sent.map((name) => [name, env[name] ?? ""])), umask: process.umask() };
+  return { env: Object.fromEntries(sent.map((name) => [name, defined(env[name])])), umask: process.umask() };
 }
 
 /** For a variable that is a switch. */

@@ -1,3 +1,4 @@
+import { defined } from "../../common/defined.ts";
 import { isPlainObject } from "../../common/plain-object.ts";
 import type { Result } from "../../rpc/methods/index.ts";
 import { type Daemon, explain } from "./daemon.ts";
@@ -31,7 +32,7 @@ export class App {
   }
 
   async start(body: HTMLElement): Promise<void> {
-    const name = this.daemon.access.root.split("/").at(-1) ?? "";
+    const name = defined(this.daemon.access.root.split("/").at(-1));
     document.title = `${name} · Muse`;
     fill(
       body,

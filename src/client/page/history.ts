@@ -1,3 +1,4 @@
+import { defined } from "../../common/defined.ts";
 import type { Result } from "../../rpc/methods/index.ts";
 import { button, type Content, element, shape } from "./dom.ts";
 
@@ -36,7 +37,7 @@ export function renderHistory(commits: Result<"log">, view: HistoryView): Conten
     element("h2", {}, "History"),
     row(null, [view.head], "Working tree", view.dirty === 0 ? "No changes" : `${view.dirty} changed`),
     commits.map(({ commit_id, parent_commit_id, parent2_commit_id, message, refs, author, committed_at }) =>
-      row(commit_id, [parent_commit_id, parent2_commit_id], message.split("\n", 1)[0] ?? "", [
+      row(commit_id, [parent_commit_id, parent2_commit_id], defined(message.split("\n", 1)[0]), [
         refs.map((ref) => element("span", { class: "ref" }, ref)),
         `${briefly(committed_at)} · ${author}`,
       ]),

@@ -1,4 +1,5 @@
 import { relative } from "node:path";
+import { defined } from "../../common/defined.ts";
 import { fnmatch } from "../../common/fnmatch.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { foldersAbove, isWithin } from "../disk/paths.ts";
@@ -43,7 +44,7 @@ function readMagic({ repo, caller }: Place, typed: string): { text: string; excl
 
 function anyOf(ctx: Place, typed: readonly string[]): (path: string) => boolean {
   const specs = typed.map((text) => pathFromRoot(ctx, text));
-  const globs = specs.filter((_, at) => /[*?[]/.test(typed[at] ?? "")).map((spec) => globOf(ctx, spec));
+  const globs = specs.filter((_, at) => /[*?[]/.test(defined(typed[at]))).map((spec) => globOf(ctx, spec));
   return (path) => specs.some((spec) => isWithin(path, spec)) || globs.some((glob) => fnmatch(glob, path));
 }
 

@@ -141,7 +141,9 @@ export function overallBump(files: readonly Described[]): { bump: Bump; breaking
 }
 
 export function statusOf({ before, after, oldPath }: FollowedChange): "added" | "removed" | "modified" | "renamed" {
-  return before === null ? "added" : after === null ? "removed" : oldPath === null ? "modified" : "renamed";
+  if (before === null) return "added";
+  if (after === null) return "removed";
+  return oldPath === null ? "modified" : "renamed";
 }
 
 /** Such as "1 file added, 2 files modified". */

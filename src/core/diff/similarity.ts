@@ -1,3 +1,4 @@
+import { defined } from "../../common/defined.ts";
 import { MAX_PARSED_BYTES } from "../plugin-api/domains.ts";
 import type { Blobs } from "../store/blobs.ts";
 
@@ -52,7 +53,7 @@ function chunksOf(content: Buffer): Map<number, number> {
   const chunks = new Map<number, number>();
   let [hash, recent, length] = [0, 0, 0];
   for (let at = 0; at < content.length; at++) {
-    const byte = content[at] ?? 0;
+    const byte = defined(content[at]);
     if (binary || byte !== 13) hash = (Math.imul(hash, 31) + byte) & 0x3fffffff;
     recent = (recent << 8) | byte;
     const cut = binary ? Math.imul(recent, 0x9e3779b1) >>> 28 === 0 : byte === 10;

@@ -1,3 +1,4 @@
+import { defined } from "../../common/defined.ts";
 import type { StoredOp } from "../plugin-api/contract.ts";
 import { type Described, overallBump, statusOf, summaryOf } from "./describe.ts";
 
@@ -38,6 +39,6 @@ function opFor({ path: address, oldPath, before, after, meaning }: Described): S
     };
   }
   return after === null
-    ? { op: "delete", address, position: null, content_id: before?.id ?? "", content_summary: `deleted: ${address}` }
+    ? { op: "delete", address, position: null, content_id: defined(before?.id), content_summary: `deleted: ${address}` }
     : { op: "insert", address, position: null, content_id: after.id, content_summary: `new file: ${address}` };
 }

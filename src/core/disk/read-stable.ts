@@ -1,4 +1,5 @@
 import { closeSync, constants, fstatSync, openSync, readSync, type Stats } from "node:fs";
+import { defined } from "../../common/defined.ts";
 import { MuseError } from "../errors.ts";
 
 const CHUNK_BYTES = 1 << 20;
@@ -14,7 +15,7 @@ export function statFingerprintOf({ size, mtimeMs, ctimeMs, ino, mode }: Stats):
   let high = 0x9e3779b9;
   let low = 0x85ebca6b;
   for (let at = 0; at < words.length; at++) {
-    const word = words[at] ?? 0;
+    const word = defined(words[at]);
     high = Math.imul(high ^ word, 0xcc9e2d51);
     high ^= high >>> 15;
     low = Math.imul(low + word, 0x1b873593);

@@ -1,3 +1,4 @@
+import { defined } from "../../common/defined.ts";
 import { ancestorsOf, type CommitGraph, mergeBases, newestFirst } from "../model/graph.ts";
 import type { Task } from "../task.ts";
 
@@ -25,7 +26,7 @@ export function bisect(graph: CommitGraph, verdicts: Verdicts, task: Task): Bise
   if (next !== null) return { suspects, next };
   let best = 0;
   for (const [at, behind] of ancestorCounts(graph, suspects, task).entries()) {
-    const id = suspects[at] ?? "";
+    const id = defined(suspects[at]);
     const ruledOut = Math.min(behind, suspects.length - behind);
     if (ruledOut > best && !skipped.has(id)) [next, best] = [id, ruledOut];
   }
@@ -52,7 +53,7 @@ function ancestorCounts(graph: CommitGraph, ids: readonly string[], task: Task):
   const seenFrom = new Int32Array(ids.length).fill(-1);
   for (const [at, [first, second]] of parents.entries()) {
     if (second === undefined) {
-      counts[at] = 1 + (counts[first ?? -1] ?? 0);
+      counts[at] = first === undefined ? 1 : 1 + defined(counts[first]);
       continue;
     }
     // The two sides of a merge share history, so their counts cannot be added.

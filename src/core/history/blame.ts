@@ -1,3 +1,4 @@
+import { defined } from "../../common/defined.ts";
 import { findRenames } from "../diff/renames.ts";
 import { diffTrees } from "../model/tree.ts";
 import { MAX_PARSED_BYTES } from "../plugin-api/domains.ts";
@@ -47,7 +48,7 @@ export function traceBack(older: readonly string[], newer: readonly string[], tr
   const inherited: TracedLine[] = [];
   const fresh: TracedLine[] = [];
   for (const line of traced) {
-    const at = places[line.at] ?? -1;
+    const at = defined(places[line.at]);
     if (at === -1) fresh.push(line);
     else inherited.push({ target: line.target, at });
   }

@@ -1,4 +1,5 @@
 import picomatch from "picomatch";
+import { defined } from "../../common/defined.ts";
 
 /** More wildcards than this can make a match take seconds, on the thread that answers prompts. */
 const MAX_WILDCARDS = 4;
@@ -64,7 +65,7 @@ function asPicomatch(segment: string): string {
   return segment.replace(/\[!?\]?(?:\[:\w+:\]|[^\]])*\]|\\.|\*+|[^\w?.-]/gs, (token) => {
     if (token.startsWith("*")) return "*";
     if (token.startsWith("[") && token.length > 1) return token;
-    const literal = token.at(-1) ?? "";
+    const literal = defined(token.at(-1));
     return /[ -~]/.test(literal) && !/\w/.test(literal) ? `\\x${literal.charCodeAt(0).toString(16)}` : literal;
   });
 }

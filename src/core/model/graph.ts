@@ -1,3 +1,4 @@
+import { defined } from "../../common/defined.ts";
 import type { CommitNode } from "./commit.ts";
 
 /** Nothing here trusts a clock for correctness; time only orders commits that ancestry leaves free. */
@@ -53,7 +54,7 @@ export function* newestFirst(
     if (node === undefined) return;
     yield node;
     for (const parent of node.parents) {
-      const waiting = (children.get(parent) ?? 0) - 1;
+      const waiting = defined(children.get(parent)) - 1;
       children.set(parent, waiting);
       if (waiting === 0 && included.has(parent)) ready.push(graph.node(parent));
     }

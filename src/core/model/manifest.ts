@@ -1,3 +1,4 @@
+import { defined } from "../../common/defined.ts";
 import { comparePaths, sortedPaths } from "../disk/paths.ts";
 
 /** Object ids by path, in no particular order. A map and never an object, since `__proto__` is a legal file name. */
@@ -31,17 +32,12 @@ class Page {
   }
 }
 
-function paginate(paths: readonly string[], idOf: (path: string) => string | undefined): Page[] {
+function paginate(paths: readonly string[], idOf: (path: string) => string): Page[] {
   const pages = [];
   const length = Math.ceil(paths.length / Math.ceil(paths.length / PAGE_ENTRIES));
   for (let at = 0; at < paths.length; at += length) {
     const slice = paths.slice(at, at + length);
-    pages.push(
-      new Page(
-        slice,
-        slice.map((path) => idOf(path) ?? ""),
-      ),
-    );
+    pages.push(new Page(slice, slice.map(idOf)));
   }
   return pages;
 }
@@ -52,7 +48,7 @@ function search(length: number, pathAt: (at: number) => string | undefined, path
   let [low, high] = [0, length - 1];
   while (low < high) {
     const middle = (low + high + 1) >> 1;
-    const other = pathAt(middle) ?? "";
+    const other = defined(pathAt(middle));
     if (plain ? other <= path : comparePaths(other, path) <= 0) low = middle;
     else high = middle - 1;
   }
@@ -70,14 +66,14 @@ export class PagedManifest implements Manifest {
     this.size = pages.reduce((sum, page) => sum + page.paths.length, 0);
   }
 
-  static of(paths: Iterable<string>, idOf: (path: string) => string | undefined): PagedManifest {
+  static of(paths: Iterable<string>, idOf: (path: string) => string): PagedManifest {
     return new PagedManifest(paginate(sortedPaths(paths), idOf));
   }
 
   static from(manifest: Manifest): PagedManifest {
     return manifest instanceof PagedManifest
       ? manifest
-      : PagedManifest.of(manifest.keys(), (path) => manifest.get(path));
+      : PagedManifest.of(manifest.keys(), (path) => defined(manifest.get(path)));
   }
 
   get(path: string): string | undefined {
@@ -96,7 +92,7 @@ export class PagedManifest implements Manifest {
     for (const [path, id] of edits) {
       const at = this.#pageFor(path);
       const page = this.pages[at];
-      const entries = touched.get(at) ?? new Map(page?.paths.map((other, index) => [other, page.ids[index] ?? ""]));
+      const entries = touched.get(at) ?? new Map(page?.paths.map((other, index) => [other, defined(page.ids[index])]));
       touched.set(at, entries);
       if (id === null) entries.delete(path);
       else entries.set(path, id);
@@ -105,7 +101,7 @@ export class PagedManifest implements Manifest {
       const entries = touched.get(at);
       return entries === undefined
         ? (this.pages[at] ?? [])
-        : paginate(sortedPaths(entries.keys()), (path) => entries.get(path));
+        : paginate(sortedPaths(entries.keys()), (path) => defined(entries.get(path)));
     });
     return new PagedManifest(pages.flat());
   }
@@ -118,15 +114,24 @@ export class PagedManifest implements Manifest {
       return { paths: flat(pages.map(({ paths }) => paths)), ids: flat(pages.map(({ ids }) => ids)) };
     };
     const [a, b] = [unshared(this.pages, other.pages), unshared(other.pages, this.pages)];
+    // Both lists are sorted, so one pass that always advances the smaller path lines them up.
     const found = [];
-    for (let x = 0, y = 0; x < a.paths.length || y < b.paths.length; ) {
-      const [left, right] = [a.paths[x], b.paths[y]];
-      const order = left === right ? 0 : left === undefined ? 1 : right === undefined ? -1 : comparePaths(left, right);
-      if (order !== 0 || a.ids[x] !== b.ids[y]) found.push((order > 0 ? right : left) ?? "");
-      if (order <= 0) x++;
-      if (order >= 0) y++;
+    let [x, y] = [0, 0];
+    while (x < a.paths.length && y < b.paths.length) {
+      const [left, right] = [defined(a.paths[x]), defined(b.paths[y])];
+      if (left === right) {
+        if (a.ids[x] !== b.ids[y]) found.push(left);
+        x++;
+        y++;
+      } else if (comparePaths(left, right) < 0) {
+        found.push(left);
+        x++;
+      } else {
+        found.push(right);
+        y++;
+      }
     }
-    return found;
+    return found.concat(a.paths.slice(x), b.paths.slice(y));
   }
 
   /** What the snapshot's id is the hash of. */
@@ -145,7 +150,7 @@ export class PagedManifest implements Manifest {
 
   *entries(): MapIterator<[string, string]> {
     for (const { paths, ids } of this.pages)
-      for (let at = 0; at < paths.length; at++) yield [paths[at] ?? "", ids[at] ?? ""];
+      for (let at = 0; at < paths.length; at++) yield [defined(paths[at]), defined(ids[at])];
   }
 
   keys(): MapIterator<string> {

@@ -5,14 +5,16 @@ import { isId } from "./ids.ts";
 import { type Manifest, PagedManifest } from "./manifest.ts";
 
 /** Reads a JSON object into a manifest. Paths are checked later, where they would touch the disk. */
-export const manifestSchema = z.unknown().transform((value, context): Manifest => {
-  if (!isPlainObject(value)) context.addIssue("expected a map of paths to ids");
-  const ids = isPlainObject(value) ? value : {};
+export const manifestSchema = z.unknown().transform((ids, context): Manifest => {
+  if (!isPlainObject(ids)) {
+    context.addIssue("expected a map of paths to ids");
+    return z.NEVER;
+  }
   return PagedManifest.of(Object.keys(ids), (path) => {
     const id = ids[path];
     if (typeof id === "string" && isId(id)) return id;
     context.addIssue(`${JSON.stringify(path)} has no valid id`);
-    return undefined;
+    return z.NEVER;
   });
 });
 

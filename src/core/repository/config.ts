@@ -86,7 +86,9 @@ function insertKey(table: Table, [name = "", ...rest]: readonly string[], value:
 
 /** The settings that make a branch track a remote, or none. */
 export function trackingSettings({ remotes }: Config, branch: string, remote: string | null): Setting[] {
-  const taken = remote === null || ![null, undefined, branch].includes(remotes.get(remote)?.branch);
+  // Python Muse stores one tracking branch in each remote's table. If that slot is taken, `[upstream]` is used.
+  const holder = remote === null ? null : (remotes.get(remote)?.branch ?? null);
+  const taken = remote === null || (holder !== null && holder !== branch);
   const former = [...remotes].filter(([name, settings]) => name !== remote && settings.branch === branch);
   return [
     ...former.map(([name]) => ({ key: ["remotes", name, "branch"], value: null })),

@@ -1,4 +1,5 @@
 import { fdatasyncSync } from "node:fs";
+import { defined } from "../../common/defined.ts";
 import { TimeSlicer } from "../../common/time-slicer.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { hashFile } from "../disk/hash-file.ts";
@@ -118,7 +119,10 @@ export class Tracker {
     const { scanner, index } = this;
     const leftOut = scanner.leftOut();
     const added = [];
-    for (const [path, kind] of index.dirty) if (kind === "added" && added.push(path) === CHECKED_ADDITIONS) break;
+    for (const [path, status] of index.dirty) {
+      if (status === "added") added.push(path);
+      if (added.length === CHECKED_ADDITIONS) break;
+    }
     const misplaced = [...added, ...leftOut.map(({ path }) => path)]
       .filter((path) => LIKE_A_RULE_FILE.test(nameOf(path)) && !RULE_FILES.includes(path))
       .map((path) => `${path} has no effect: rules are read from ${RULE_FILES.join(" and ")} at the root.`);
@@ -190,7 +194,7 @@ export class Tracker {
     const candidates = added.filter((path) => sizes.has(this.index.get(path)?.size));
     for (const [at, id] of (await this.idsOf(candidates)).entries()) {
       const from = id === null ? undefined : deleted.get(id)?.shift();
-      if (from !== undefined) renames.set(from, candidates[at] ?? "");
+      if (from !== undefined) renames.set(from, defined(candidates[at]));
     }
     return renames;
   }

@@ -1,3 +1,4 @@
+import { defined } from "../../common/defined.ts";
 import { diffSequences, type Region } from "./sequence-diff.ts";
 import { readable } from "./text.ts";
 
@@ -29,9 +30,9 @@ function hunkOf(group: readonly Region[], before: readonly string[], after: read
       else lines.push(sign + readable(line), "\\ No newline at end of file");
     }
   };
-  const lead = Math.min(context, group[0]?.aStart ?? 0);
-  const oldStart = (group[0]?.aStart ?? 0) - lead;
-  const newStart = (group[0]?.bStart ?? 0) - lead;
+  const lead = Math.min(context, defined(group[0]).aStart);
+  const oldStart = defined(group[0]).aStart - lead;
+  const newStart = defined(group[0]).bStart - lead;
   let [oldEnd, newEnd] = [oldStart, newStart];
   for (const { aStart, aEnd, bStart, bEnd } of group) {
     add(" ", before.slice(oldEnd, aStart));

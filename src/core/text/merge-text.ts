@@ -67,7 +67,9 @@ export function hasConflictMarkers(bytes: Uint8Array): boolean {
 function lineEndOf({ lines }: Text): "\n" | "\r\n" | "mixed" | null {
   const windows = lines.some((line) => line.endsWith("\r\n"));
   const unix = lines.some((line) => line.endsWith("\n") && !line.endsWith("\r\n"));
-  return windows ? (unix ? "mixed" : "\r\n") : unix ? "\n" : null;
+  if (windows && unix) return "mixed";
+  if (windows) return "\r\n";
+  return unix ? "\n" : null;
 }
 
 function commonEnds(a: readonly string[], b: readonly string[]): [head: number, tail: number] {

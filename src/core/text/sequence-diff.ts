@@ -1,3 +1,4 @@
+import { defined } from "../../common/defined.ts";
 import { slideChanges } from "./slide.ts";
 
 /** Items `aStart` up to `aEnd` of the old sequence became items `bStart` up to `bEnd` of the new one. */
@@ -14,7 +15,13 @@ const MAX_COST = 512;
 /** Myers' difference in linear space. The regions are in order and never touch. */
 export function diffSequences<Item>(before: readonly Item[], after: readonly Item[]): Region[] {
   const codes = new Map<Item, number>();
-  const encode = (item: Item) => codes.get(item) ?? codes.set(item, codes.size).size - 1;
+  const encode = (item: Item) => {
+    const known = codes.get(item);
+    if (known !== undefined) return known;
+    const code = codes.size;
+    codes.set(item, code);
+    return code;
+  };
   const a = Int32Array.from(before, encode);
   const b = Int32Array.from(after, encode);
   const aChanged = new Uint8Array(a.length).fill(1);
@@ -24,11 +31,11 @@ export function diffSequences<Item>(before: readonly Item[], after: readonly Ite
   const aShared = sharedPositions(a, b, codes.size);
   const bShared = sharedPositions(b, a, codes.size);
   findCommon(
-    aShared.map((at) => a[at] ?? 0),
-    bShared.map((at) => b[at] ?? 0),
+    aShared.map((at) => defined(a[at])),
+    bShared.map((at) => defined(b[at])),
     (x, y) => {
-      aChanged[aShared[x] ?? 0] = 0;
-      bChanged[bShared[y] ?? 0] = 0;
+      aChanged[defined(aShared[x])] = 0;
+      bChanged[defined(bShared[y])] = 0;
     },
   );
   slideChanges(a, aChanged, bChanged);
@@ -80,11 +87,11 @@ function split(a: Int32Array, b: Int32Array, box: Box, forward: Int32Array, back
     else forwardHigh--;
     let best: [number, number] = [left + 1, top];
     for (let k = forwardHigh; k >= forwardLow; k -= 2) {
-      let x = Math.max((forward[k - 1] ?? 0) + 1, forward[k + 1] ?? 0);
+      let x = Math.max(defined(forward[k - 1]) + 1, defined(forward[k + 1]));
       let y = x - k + zero;
       for (; x < right && y < bottom && a[x] === b[y]; x++) y++;
       forward[k] = x;
-      if (odd && k >= backwardLow && k <= backwardHigh && (backward[k] ?? 0) <= x) return [x, y];
+      if (odd && k >= backwardLow && k <= backwardHigh && defined(backward[k]) <= x) return [x, y];
       if (cost === MAX_COST && x <= right && y <= bottom && x + y > best[0] + best[1]) best = [x, y];
     }
 
@@ -93,11 +100,11 @@ function split(a: Int32Array, b: Int32Array, box: Box, forward: Int32Array, back
     if (backwardHigh < highest) backward[++backwardHigh + 1] = 0x7fffffff;
     else backwardHigh--;
     for (let k = backwardHigh; k >= backwardLow; k -= 2) {
-      let x = Math.min(backward[k - 1] ?? 0, (backward[k + 1] ?? 0) - 1);
+      let x = Math.min(defined(backward[k - 1]), defined(backward[k + 1]) - 1);
       let y = x - k + zero;
       for (; x > left && y > top && a[x - 1] === b[y - 1]; x--) y--;
       backward[k] = x;
-      if (!odd && k >= forwardLow && k <= forwardHigh && x <= (forward[k] ?? 0)) return [x, y];
+      if (!odd && k >= forwardLow && k <= forwardHigh && x <= defined(forward[k])) return [x, y];
     }
     if (cost === MAX_COST) return best;
   }

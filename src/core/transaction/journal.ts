@@ -1,11 +1,11 @@
-import { closeSync, constants, fstatSync, openSync, readSync, realpathSync, renameSync, rmSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { renameSync } from "node:fs";
+import { join } from "node:path";
 import { parseStateRecord } from "../disk/documents.ts";
-import { makeFolders, readIfPresent, removeIfPresent, statIfPresent, writeAll } from "../disk/files.ts";
-import { foldersAbove } from "../disk/paths.ts";
+import { makeFolders, readIfPresent, removeIfPresent, statIfPresent } from "../disk/files.ts";
 import { listPaths, messageOf } from "../errors.ts";
 import type { Repository } from "../repository/repository.ts";
 import type { Task } from "../task.ts";
+import { appendToReflog } from "./append-reflog.ts";
 import { operationNumbers, operationPath, operationsFolder } from "./operation-log.ts";
 import { type Plan, planSchema, reversed } from "./plan.ts";
 import { PlanApplier } from "./plan-applier.ts";
@@ -53,7 +53,7 @@ export async function runPlan(
       await rollBack(repo, plan).catch(() => {});
       throw error;
     }
-    for (const warning of close(repo, plan)) task.warn(warning);
+    for (const warning of logCompletion(repo, plan)) task.warn(warning);
   } finally {
     applier.removeTempFiles();
     if (journal !== undefined) removeIfPresent(journal);
@@ -77,7 +77,7 @@ export async function recover(repo: Repository): Promise<string[]> {
     const left = applier.applyFiles();
     applier.applyRecords("throw");
     await repo.flush();
-    return [...report("finished", left), ...close(repo, plan)];
+    return [...report("finished", left), ...logCompletion(repo, plan)];
   } catch {
     return report("rolled back", await rollBack(repo, plan));
   } finally {
@@ -102,10 +102,10 @@ async function rollBack(repo: Repository, plan: Plan): Promise<string[]> {
 }
 
 /** The change is made by now, so a failure here is only a warning. */
-function close(repo: Repository, plan: Plan): string[] {
+function logCompletion(repo: Repository, plan: Plan): string[] {
   const warnings = [];
   try {
-    for (const { name, lines } of plan.reflog) if (makeRoomForLog(repo, name)) appendOnce(repo, name, lines);
+    for (const { name, lines } of plan.reflog) appendToReflog(repo, name, lines);
   } catch (error) {
     warnings.push(`The reflog could not be written: ${messageOf(error)}`);
   }
@@ -116,40 +116,6 @@ function close(repo: Repository, plan: Plan): string[] {
     warnings.push(`The operation log could not be written yet: ${messageOf(error)}`);
   }
   return warnings;
-}
-
-/**
- * The log of a deleted branch `a` stands where that of `a/b` must go, and the other way round. The branch that exists
- * gets the place. False if this log is the one that has to yield.
- */
-function makeRoomForLog(repo: Repository, name: string): boolean {
-  const top = repo.recordPath(name).slice(0, -name.length);
-  const obstacle = [...foldersAbove(name), name].find((part) => !statIfPresent(top + part)?.isDirectory()) ?? name;
-  const stats = statIfPresent(top + obstacle);
-  const blocked = obstacle === name ? stats?.isDirectory() : stats?.isFile();
-  if (!blocked || !/^logs\/refs\/(heads|remotes)\//.test(obstacle)) return true;
-  if (repo.readRecord(name.replace(/^logs\/(refs\/(?=remotes\/))?/, "")) === null) return false;
-  rmSync(top + obstacle, { recursive: true });
-  return true;
-}
-
-/** Recovery may come here a second time, and a full disk may have left half a line. */
-function appendOnce(repo: Repository, name: string, lines: string): void {
-  const path = repo.recordPath(name);
-  makeFolders(dirname(path), repo.disk.umask);
-  if (realpathSync.native(dirname(path)) !== join(realpathSync.native(path.slice(0, -name.length)), dirname(name))) {
-    throw new Error(`${path} lies behind a symlink`);
-  }
-  const { O_RDWR, O_APPEND, O_CREAT, O_NOFOLLOW } = constants;
-  const fd = openSync(path, O_RDWR | O_APPEND | O_CREAT | O_NOFOLLOW, repo.disk.fileMode);
-  try {
-    const { size } = fstatSync(fd);
-    const tail = Buffer.alloc(Math.min(size, Buffer.byteLength(lines)));
-    readSync(fd, tail, 0, tail.length, size - tail.length);
-    if (tail.toString() !== lines) writeAll(fd, size === 0 || tail.at(-1) === 10 ? lines : `\n${lines}`);
-  } finally {
-    closeSync(fd);
-  }
 }
 
 function leftInPlace(paths: readonly string[]): string {

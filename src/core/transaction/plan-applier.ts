@@ -16,9 +16,15 @@ interface RecordStep {
   readonly after: string | null;
 }
 
-/** Refs move last, HEAD last of all; removals go first, since `a` may make way for `a/b`. */
+/**
+ * The order in which records are written. Refs come after all else and HEAD comes last, so a ref never names a state
+ * that is not there yet. Within each group removals come first, because the branch `a` may be making way for `a/b`.
+ */
 function rank({ name, after }: RecordStep): number {
-  return (name === "HEAD" ? 4 : name.startsWith("refs/") ? 2 : 0) + (after === null ? 0 : 1);
+  let group = 0;
+  if (name.startsWith("refs/")) group = 1;
+  if (name === "HEAD") group = 2;
+  return 2 * group + (after === null ? 0 : 1);
 }
 
 /**

@@ -52,7 +52,9 @@ function latestReversible(repo: Repository, direction: Direction): Operation | n
   while (operation?.reverses?.as === direction) {
     operation = readOperation(repo, Math.min(operation.reverses.operation, operation.number) - 1);
   }
-  return direction === "undo" || operation?.reverses?.as === "undo" ? operation : null;
+  // Anything can be undone, but only an undo can be redone.
+  if (direction === "redo" && operation?.reverses?.as !== "undo") return null;
+  return operation;
 }
 
 function restoreRecords(tx: Transaction, target: Operation, force: boolean): void {

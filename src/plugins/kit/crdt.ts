@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { defined } from "../../common/defined.ts";
 
 // Convergent replicated data types, as immutable JSON. Every function gives its value in one canonical form, so values
 // that mean the same are deeply equal; `join(value, value)` brings one from a file into that form.
@@ -14,7 +15,7 @@ function distinct<Item>(items: readonly Item[], keyOf: (item: Item) => unknown):
 /** A count for each writer. Two copies must not count under one name. */
 export type Counts = Readonly<Record<string, number>>;
 
-const countOf = (counts: Counts, id: string) => (Object.hasOwn(counts, id) ? (counts[id] ?? 0) : 0);
+const countOf = (counts: Counts, id: string) => (Object.hasOwn(counts, id) ? defined(counts[id]) : 0);
 
 function joinCounts(a: Counts, b: Counts): Counts {
   const ids = distinct([...Object.keys(a), ...Object.keys(b)], (id) => id);

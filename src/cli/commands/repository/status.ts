@@ -55,8 +55,11 @@ function renderShort(result: Status, porcelain: boolean): Lines {
   }
   mark(conflicts, `${pad}U`);
   mark(result.ignored?.map(({ path }) => path) ?? [], `${pad}!`);
-  const paint = (code: string) =>
-    porcelain ? code : /[DU]/.test(code) ? red(code) : code.includes("M") ? yellow(code) : green(code);
+  const paint = (code: string) => {
+    if (porcelain) return code;
+    if (/[DU]/.test(code)) return red(code);
+    return code.includes("M") ? yellow(code) : green(code);
+  };
   return [...codes].map(([path, code]) => `${paint(code)} ${quoted(path)}`);
 }
 

@@ -1,3 +1,4 @@
+import { defined } from "../../../common/defined.ts";
 import { refusal } from "../../errors.ts";
 import type { Repository } from "../../repository/repository.ts";
 import type { Task } from "../../task.ts";
@@ -85,7 +86,7 @@ export async function encodeBundle(repo: Repository, task: Task, contents: Conte
   const section = (name: string, ids: readonly string[], entry: (id: string) => Iterable<Uint8Array>) =>
     format.list(ids.length, (at) => {
       task.progress(`Packing ${name}`, at, ids.length);
-      return entry(ids[at] ?? "");
+      return entry(defined(ids[at]));
     });
   const snapshotRecord = (id: string) => {
     const { manifest, created_at } = repo.snapshots.readRecord(id);

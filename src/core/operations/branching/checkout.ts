@@ -1,4 +1,5 @@
 import { shortId } from "../../../common/abbreviate.ts";
+import { defined } from "../../../common/defined.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { refusal } from "../../errors.ts";
@@ -57,7 +58,7 @@ export async function switchTo(
     if (from.commitId !== to.commitId) updateFiles(tx, diffTrees(repo.treeOf(from.commitId), repo.treeOf(to.commitId)));
   }
   if (from.branch === to.branch && from.commitId === to.commitId) return;
-  const name = ({ branch, commitId }: Head) => branch ?? shortId(commitId ?? "");
+  const name = ({ branch, commitId }: Head) => branch ?? shortId(defined(commitId));
   tx.switchHead(to, `checkout: moving from ${name(from)} to ${name(to)}`);
 }
 

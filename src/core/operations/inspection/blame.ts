@@ -1,4 +1,5 @@
 import { subjectOf } from "../../../common/abbreviate.ts";
+import { defined } from "../../../common/defined.ts";
 import { type OperationContext, pathFromRoot } from "../../context/operation-context.ts";
 import { MuseError, refusal } from "../../errors.ts";
 import { bareLines, findOrigins, traceBack } from "../../history/blame.ts";
@@ -49,7 +50,7 @@ export function blame(ctx: OperationContext, options: BlameOptions) {
     const { commit_id, author, committed_at, message } = commits.get(origin?.version.commitId ?? "") ?? UNCOMMITTED;
     return {
       line: target + 1,
-      content: readable(text[target] ?? ""),
+      content: readable(defined(text[target])),
       commit_id,
       author,
       committed_at,

@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { defined } from "../../../common/defined.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { sortedPaths } from "../../disk/paths.ts";
@@ -71,7 +72,7 @@ export async function contentGrep(ctx: OperationContext, options: GrepOptions): 
 
   for (const [done, path] of paths.entries()) {
     task.progress("Searching", done, paths.length);
-    const object_id = files.get(path) ?? "";
+    const object_id = defined(files.get(path));
     const file: Searched = { found: { path, object_id, match_count: 0, matches: [] }, lines: 0, isText: true };
     let isFirst = true;
     for (const block of blocksOf(repo.objects, object_id)) {

@@ -1,4 +1,5 @@
 import { dirname } from "node:path";
+import { defined } from "../../../common/defined.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
 import { listIfPresent, makeFolders, statIfPresent } from "../../disk/files.ts";
 import { checkPath, foldersAbove, isReservedName } from "../../disk/paths.ts";
@@ -35,7 +36,7 @@ export function populate(
     makeFolders(dirname(file), disk.umask);
     extractFile(
       objects,
-      tree.files.get(path) ?? "",
+      defined(tree.files.get(path)),
       file,
       modeForKind(0o666, kindAt(tree.kinds, path)) & ~disk.umask,
       task,

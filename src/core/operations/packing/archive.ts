@@ -1,4 +1,5 @@
 import { shortId } from "../../../common/abbreviate.ts";
+import { defined } from "../../../common/defined.ts";
 import { ARCHIVE_FORMATS, type ArchiveFormat } from "../../archives/archive-formats.ts";
 import { type CommandIo, type OutputKind, writeOutput } from "../../archives/command-io.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
@@ -51,7 +52,7 @@ async function writeArchive(
   const folder = folderOf(prefix);
   checkManifest(tree.files);
   const members = sortedPaths(tree.files.keys()).map((path, done) => {
-    const object = tree.files.get(path) ?? "";
+    const object = defined(tree.files.get(path));
     return {
       path: folder + path,
       mode: modeForKind(0o644, kindAt(tree.kinds, path)),

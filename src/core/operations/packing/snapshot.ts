@@ -1,4 +1,5 @@
 import { shortId, subjectOf } from "../../../common/abbreviate.ts";
+import { defined } from "../../../common/defined.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
 import { sortedPaths } from "../../disk/paths.ts";
@@ -65,7 +66,7 @@ export function showSnapshot({ repo }: OperationContext, { snapshot }: { readonl
   const { id } = resolveSnapshot(repo, snapshot);
   const record = repo.snapshots.readRecord(id);
   const manifest = Object.fromEntries(
-    sortedPaths(record.manifest.keys()).map((path) => [path, record.manifest.get(path) ?? ""]),
+    sortedPaths(record.manifest.keys()).map((path) => [path, defined(record.manifest.get(path))]),
   );
   return { ...describe(id, record, readSnapshotNote(repo, id)), manifest };
 }

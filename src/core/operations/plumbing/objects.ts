@@ -1,3 +1,4 @@
+import { defined } from "../../../common/defined.ts";
 import { type CommandIo, STREAM, withInputFile, writeOutput } from "../../archives/command-io.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
 import { sortedPaths } from "../../disk/paths.ts";
@@ -68,7 +69,7 @@ export function listFiles({ repo }: OperationContext, { commit = "HEAD" }: { rea
     commit_id,
     snapshot_id: repo.commits.node(commit_id).snapshotId,
     file_count: files.size,
-    files: sortedPaths(files.keys()).map((path) => ({ path, object_id: files.get(path) ?? "" })),
+    files: sortedPaths(files.keys()).map((path) => ({ path, object_id: defined(files.get(path)) })),
   };
 }
 

@@ -66,7 +66,9 @@ export async function fetch(ctx: OperationContext, options: FetchOptions) {
     } catch (error) {
       // One remote that fails does not keep the others from being fetched.
       ctx.task.throwIfCancelled();
-      if (failures.push(error) > 1) ctx.task.warn(`${name}: ${messageOf(error)}`);
+      failures.push(error);
+      // The first failure is thrown below, so only the later ones need a warning.
+      if (failures.length > 1) ctx.task.warn(`${name}: ${messageOf(error)}`);
     }
   }
   if (failures.length > 0) throw failures[0];

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { defined } from "../../../common/defined.ts";
 import { MuseError, refusal } from "../../errors.ts";
 import { ancestorsOf, firstParents } from "../../model/graph.ts";
 import type { Repository } from "../../repository/repository.ts";
@@ -133,7 +134,8 @@ class PushBatches {
       for (const parent of commits.node(id).parents) if (!childOf.has(parent)) childOf.set(parent, id);
     }
     const chain = [];
-    for (let id = childOf.get(from ?? ""); id !== undefined; id = childOf.get(id)) chain.push(id);
+    const first = from === null ? undefined : childOf.get(from);
+    for (let id = first; id !== undefined; id = childOf.get(id)) chain.push(id);
     if (chain.length > 0) return chain;
     const line = [...firstParents(commits, to)].map(({ id }) => id);
     return line.filter((id) => id === to || this.unsent.has(id)).reverse();
@@ -171,7 +173,7 @@ async function uploadBlobs(routes: Routes, repo: Repository, blobs: readonly str
   let done = 0;
   for (const run of batchWithinLimits(ids, OBJECTS_PER_REQUEST, (id) => ({
     count: 1,
-    bytes: (sizes.get(id) ?? 0) + 100,
+    bytes: defined(sizes.get(id)) + 100,
   }))) {
     routes.http.requester.task.progress("Sending files", done, ids.length);
     const objects = run.map((id) => ({ object_id: id, content: repo.objects.read(id) }));

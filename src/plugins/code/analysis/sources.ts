@@ -1,3 +1,4 @@
+import { defined } from "../../../common/defined.ts";
 import type { OperationContext } from "../../../core/context/operation-context.ts";
 import { pathspec } from "../../../core/context/pathspec.ts";
 import { followRenames } from "../../../core/diff/describe.ts";
@@ -77,7 +78,7 @@ export async function* sourcesIn(
   const doubtful: string[] = [];
   for (const [done, path] of paths.entries()) {
     task.progress("Reading symbols", done, paths.length);
-    const id = tree.files.get(path) ?? "";
+    const id = defined(tree.files.get(path));
     if (worthParsing && repo.objects.size(id) <= MAX_SOURCE_BYTES) {
       const lines = decodeText(repo.objects.read(id))?.lines;
       if (lines && !worthParsing(charactersOf(lines))) continue;

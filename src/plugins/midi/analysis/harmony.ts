@@ -1,7 +1,8 @@
 import { ChordType } from "tonal";
+import { defined } from "../../../common/defined.ts";
 import { PITCH_CLASSES } from "../../../common/pitch-name.ts";
 import type { Note } from "../model/notes.ts";
-import { commitDeltasOf, type Key, keyFor, nameOfKey, pitchClass, spellingIn } from "./key.ts";
+import { type Key, keyFor, nameOfKey, pitchClass, spellingIn, stepsOf } from "./key.ts";
 import { endOfNote, type FilledBar, type Piece } from "./piece.ts";
 import { tally } from "./statistics.ts";
 
@@ -28,7 +29,7 @@ const QUALITIES = [
 ] as const;
 
 const TEMPLATES = QUALITIES.map(([quality, symbol]) => {
-  const steps = commitDeltasOf(ChordType.get(symbol).chroma);
+  const steps = stepsOf(ChordType.get(symbol).chroma);
   return { quality, steps, thirdless: !steps.includes(3) && !steps.includes(4) };
 });
 
@@ -47,7 +48,7 @@ export function chordIn(notes: readonly Note[], from: number, to: number): Chord
     if (overlap <= 0 || overlap < Math.min(note.duration / 3, (to - from) / 8)) continue;
     const at = note.pitch % 12;
     const until = soundsUntil[at] ?? from;
-    time[at] = (time[at] ?? 0) + Math.max(0, end - Math.max(until, note.start));
+    time[at] = defined(time[at]) + Math.max(0, end - Math.max(until, note.start));
     soundsUntil[at] = Math.max(until, end);
     bass = Math.min(bass, note.pitch);
   }
@@ -61,7 +62,7 @@ export function chordIn(notes: readonly Note[], from: number, to: number): Chord
     for (const { quality, steps, thirdless } of TEMPLATES) {
       if (thirdless && hasThird) continue;
       let fit = 0;
-      for (const step of steps) fit += time[(root + step) % 12] ?? 0;
+      for (const step of steps) fit += defined(time[(root + step) % 12]);
       // The cosine, but for a factor that all chords share.
       fit *= (above === 0 ? ROOT_IN_BASS : 1) / Math.sqrt(steps.length);
       if (fit <= highest) continue;

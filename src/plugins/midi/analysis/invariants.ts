@@ -1,5 +1,6 @@
 import { ScaleType } from "tonal";
 import * as z from "zod";
+import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
 import { pitchName } from "../../../common/pitch-name.ts";
 import type { OperationContext } from "../../../core/context/operation-context.ts";
@@ -7,7 +8,7 @@ import { type CheckOptions, checkInvariants, type Finding, type Invariants } fro
 import { paramsOf, type Rule } from "../../../core/invariants/rules.ts";
 import { musicIn, type Scope, scopeIn } from "../evolution/versions.ts";
 import type { Note } from "../model/notes.ts";
-import { commitDeltasOf, keyFor, nameOfKey, pitchClass } from "./key.ts";
+import { keyFor, nameOfKey, pitchClass, stepsOf } from "./key.ts";
 import { endOfNote, type Piece } from "./piece.ts";
 import { Digests } from "./source.ts";
 import { best } from "./statistics.ts";
@@ -65,7 +66,7 @@ const keyConsistency: RuleType = (rule) => {
     if (key === null) return [];
     // A minor key has its raised sixth and seventh as well.
     const scales = key.mode === "major" ? ["major"] : ["minor", "melodic minor"];
-    const steps = new Set(scales.flatMap((name) => commitDeltasOf(ScaleType.get(name).chroma)));
+    const steps = new Set(scales.flatMap((name) => stepsOf(ScaleType.get(name).chroma)));
     const notes = piece.pitched.filter(({ pitch }) => !steps.has(pitchClass(pitch - key.tonic)));
     if (notes.length <= piece.pitched.length * params.threshold) return [];
     const description = `the first of ${notes.length} notes outside ${nameOfKey(key)}, out of ${piece.pitched.length}`;
@@ -79,7 +80,7 @@ const noParallelFifths: RuleType = (rule) => {
     faultsOf(piece)
       .filter(({ issue_type }) => issue_type === "parallel_fifths")
       .map(({ notes, description }) => ({
-        bar: piece.barOf(notes[0]?.start ?? 0),
+        bar: piece.barOf(defined(notes[0]).start),
         notes,
         description: `parallel fifths, ${description}`,
       }));

@@ -1,4 +1,5 @@
 import { Key as Keys, Note as Notes } from "tonal";
+import { defined } from "../../../common/defined.ts";
 import { refusal } from "../../../core/errors.ts";
 import { endOfNote, type Piece } from "./piece.ts";
 import { best, sum } from "./statistics.ts";
@@ -32,13 +33,13 @@ export function findKey(piece: Piece): Key | null {
   for (const { heard, start, end } of bars.filter((_, at) => at < FRAMING_BARS || at >= bars.length - FRAMING_BARS)) {
     for (const note of heard) {
       const step = pitchClass(note.pitch - first.pitch);
-      time[step] = (time[step] ?? 0) + Math.max(1, Math.min(end, endOfNote(note)) - Math.max(start, note.start));
+      time[step] = defined(time[step]) + Math.max(1, Math.min(end, endOfNote(note)) - Math.max(start, note.start));
     }
   }
   const total = sum(time, (ticks) => ticks);
   const candidates = (["major", "minor"] as const).flatMap((mode) => time.map((_, step) => ({ mode, step })));
   const nearest = best(candidates, ({ mode, step }) => {
-    const shareOf = (degree: number) => (time[(step + degree) % 12] ?? 0) / total;
+    const shareOf = (degree: number) => defined(time[(step + degree) % 12]) / total;
     return -sum(PROFILES[mode].entries(), ([degree, share]) => (share - shareOf(degree)) ** 2);
   });
   return nearest === undefined ? null : { tonic: pitchClass(first.pitch + nearest.step), mode: nearest.mode };
@@ -61,8 +62,8 @@ export function spellingIn(key: Key | null): (pitch: number) => string {
   const flattest = key?.mode === "minor" ? Keys.minorKey(tonic).alteration - 2 : Keys.majorKey(tonic).alteration - 4;
   const names = Array.from({ length: 12 }, (_, at) => Notes.transposeFifths("C", flattest + at));
   const byClass = new Map(names.map((name) => [Notes.get(name).chroma, Notes.simplify(name)]));
-  return (pitch) => byClass.get(pitchClass(pitch)) ?? "";
+  return (pitch) => defined(byClass.get(pitchClass(pitch)));
 }
 
 /** The semitones above the root in one of tonal's twelve-digit sets. */
-export const commitDeltasOf = (chroma: string) => [...chroma].flatMap((digit, step) => (digit === "1" ? step : []));
+export const stepsOf = (chroma: string) => [...chroma].flatMap((digit, step) => (digit === "1" ? step : []));

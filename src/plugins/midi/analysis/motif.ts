@@ -1,3 +1,4 @@
+import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
 import { pitchName } from "../../../common/pitch-name.ts";
 import type { Note } from "../model/notes.ts";
@@ -65,7 +66,7 @@ export function motifsOf(piece: Piece, options: MotifOptions, { notes, steps } =
   const { min_length = 3, min_occurrences = 2 } = options;
   const saving = ({ places, length }: { places: number[]; length: number }) => (places.length - 1) * (length + 1);
   const repeats = repeatsIn(steps, min_length, min_occurrences).sort(
-    (a, b) => saving(b) - saving(a) || (a.places[0] ?? 0) - (b.places[0] ?? 0),
+    (a, b) => saving(b) - saving(a) || defined(a.places[0]) - defined(b.places[0]),
   );
   const covered = new Uint8Array(steps.length);
   const motifs = [];

@@ -1,3 +1,4 @@
+import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
 import { rounded } from "../model/meter.ts";
 import { strikesOf, voicesOf } from "./lines.ts";
@@ -39,7 +40,7 @@ export function rhythmOf(piece: Piece) {
   const voices = voicesOf(piece.notes).map((notes) => strikesOf(notes, piece.beat).map(([{ start }]) => start));
   const offbeats = offbeatsOf(piece, voices).sort((a, b) => a - b);
   const phase = offbeats[offbeats.length >> 1] ?? 0.5;
-  const gaps = tally(voices.flatMap((starts) => starts.slice(1).map((start, at) => start - (starts[at] ?? 0))));
+  const gaps = tally(voices.flatMap((starts) => starts.slice(1).map((start, at) => start - defined(starts[at]))));
   const nameOf = (gap: number) => best(GAPS, ([, beats]) => -Math.abs(Math.log(gap / piece.beat / beats)))?.[0];
   const values = groupBy(gaps, ([gap]) => nameOf(gap));
   const meters = groupBy(bars, ({ numerator, denominator }) => `${numerator}/${denominator}`);

@@ -1,6 +1,6 @@
 import { ScaleType } from "tonal";
 import { rounded } from "../model/meter.ts";
-import { commitDeltasOf, findKey, pitchClass, spellingIn } from "./key.ts";
+import { findKey, pitchClass, spellingIn, stepsOf } from "./key.ts";
 import type { Piece } from "./piece.ts";
 import { sum, tally } from "./statistics.ts";
 
@@ -20,7 +20,7 @@ const SCALES = [
   "whole tone",
   "diminished",
   "chromatic",
-].map((name) => ({ name, steps: commitDeltasOf(ScaleType.get(name.replace("natural ", "")).chroma) }));
+].map((name) => ({ name, steps: stepsOf(ScaleType.get(name.replace("natural ", "")).chroma) }));
 
 /** The share of notes that a piece is expected to take from outside its scale. */
 const STRAY_SHARE = 0.05;

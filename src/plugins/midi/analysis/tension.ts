@@ -1,3 +1,4 @@
+import { defined } from "../../../common/defined.ts";
 import { rounded } from "../model/meter.ts";
 import type { Note } from "../model/notes.ts";
 import type { Piece } from "./piece.ts";
@@ -17,7 +18,7 @@ function dissonanceOf(notes: readonly Note[]): number {
   let total = 0;
   for (const low of counts) {
     for (const high of counts)
-      if (high[0] > low[0]) total += low[1] * high[1] * (DISSONANCE[(high[0] - low[0]) % 12] ?? 0);
+      if (high[0] > low[0]) total += low[1] * high[1] * defined(DISSONANCE[(high[0] - low[0]) % 12]);
   }
   return notes.length < 2 ? 0 : total / ((notes.length * (notes.length - 1)) / 2);
 }

@@ -1,3 +1,4 @@
+import { defined } from "../../../common/defined.ts";
 import { pitchName } from "../../../common/pitch-name.ts";
 import type { Note } from "../model/notes.ts";
 import { strikesOf } from "./lines.ts";
@@ -90,7 +91,7 @@ export function faultsOf({ pitched, beat }: Piece) {
 export function voiceLeadingOf(piece: Piece) {
   return {
     issues: faultsOf(piece).map(({ issue_type, notes, description }) => ({
-      bar: piece.barOf(notes[0]?.start ?? 0),
+      bar: piece.barOf(defined(notes[0]).start),
       issue_type,
       description,
     })),

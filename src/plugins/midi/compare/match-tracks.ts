@@ -1,3 +1,4 @@
+import { defined } from "../../../common/defined.ts";
 import { isChannelEvent, sameTrack } from "../model/file.ts";
 import { trackName } from "../model/names.ts";
 import type { Part } from "./score.ts";
@@ -91,7 +92,7 @@ function likeness(a: Profile, b: Profile): Likeness {
 function share(a: Int32Array, b: Int32Array): number {
   let shared = 0;
   for (let i = 0, j = 0; i < a.length && j < b.length; ) {
-    const order = (a[i] ?? 0) - (b[j] ?? 0);
+    const order = defined(a[i]) - defined(b[j]);
     if (order === 0) shared++;
     if (order <= 0) i++;
     if (order >= 0) j++;

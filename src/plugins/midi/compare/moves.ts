@@ -1,4 +1,5 @@
 // Wholesale edits: passages that slid in time or were transposed as one.
+import { defined } from "../../../common/defined.ts";
 import type { Note } from "../model/notes.ts";
 import { runsOf } from "./pairing.ts";
 
@@ -42,7 +43,7 @@ export function movesIn(pairs: readonly SpotPair[], { beat, barStart }: Timeline
   const moves: Move[] = [];
   for (const run of passages(passages(pairs).flatMap((one) => (one.length < least ? [] : one)))) {
     const shifts = run.map(shiftOf).sort((a, b) => a - b);
-    const median = shifts[shifts.length >> 1] ?? 0;
+    const median = defined(shifts[shifts.length >> 1]);
     // Notes that were loosened as well scatter around the distance, which is then taken to be whole 16ths.
     const exact = 2 * shifts.filter((shift) => shift === median).length > shifts.length;
     const [{ start }] = run[0];

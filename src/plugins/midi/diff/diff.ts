@@ -23,7 +23,9 @@ export function diffMidi(before: MidiFile, after: MidiFile): Delta<MidiEdit> {
       return summaryOf(changes());
     },
     get bump() {
-      return before === after ? "none" : before === NO_FILE ? "minor" : after === NO_FILE ? "major" : bumpOf(changes());
+      if (before === after) return "none";
+      if (before === NO_FILE) return "minor";
+      return after === NO_FILE ? "major" : bumpOf(changes());
     },
     get edits() {
       return editsOf(changes());

@@ -1,3 +1,4 @@
+import { defined } from "../../../common/defined.ts";
 import { refusal } from "../../../core/errors.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
 import { highestOf, intervalsOf, lowestOf, melodyOf, strikesOf, voicesOf } from "../analysis/lines.ts";
@@ -24,8 +25,8 @@ interface Steps {
   readonly paces: readonly number[];
 }
 
-function commitDeltasOf(line: readonly Note[]): Steps {
-  const gaps = line.slice(1).map(({ start }, at) => Math.max(1, start - (line[at]?.start ?? 0)));
+function stepsOf(line: readonly Note[]): Steps {
+  const gaps = line.slice(1).map(({ start }, at) => Math.max(1, start - defined(line[at]).start));
   return { intervals: intervalsOf(line), paces: gaps.map((gap, at) => Math.log2(gap / (gaps[at - 1] ?? gap))) };
 }
 
@@ -36,31 +37,31 @@ function align(phrase: Steps, line: Steps): { cost: number; start: number } {
   const starts = new Int32Array(length + 1);
   const found = { cost: length, start: 0 };
   for (let at = 0; at < line.intervals.length; at++) {
-    const interval = line.intervals[at] ?? 0;
-    const pace = line.paces[at] ?? 0;
+    const interval = defined(line.intervals[at]);
+    const pace = defined(line.paces[at]);
     let diagonal = 0;
     let diagonalStart = at;
     starts[0] = at + 1;
     for (let step = 0; step < length; step++) {
-      const apart = Math.abs((phrase.intervals[step] ?? 0) - interval);
+      const apart = Math.abs(defined(phrase.intervals[step]) - interval);
       // The phrase's first step has none before it to be timed against.
-      const uneven = step === 0 ? 0 : Math.min(1, Math.abs((phrase.paces[step] ?? 0) - pace));
+      const uneven = step === 0 ? 0 : Math.min(1, Math.abs(defined(phrase.paces[step]) - pace));
       let cost = diagonal + Math.min(1, SEMITONE_COST * apart + RHYTHM_COST * uneven);
       let start = diagonalStart;
-      diagonal = costs[step + 1] ?? 0;
-      diagonalStart = starts[step + 1] ?? 0;
+      diagonal = defined(costs[step + 1]);
+      diagonalStart = defined(starts[step + 1]);
       if (diagonal + 1 < cost) {
         cost = diagonal + 1;
         start = diagonalStart;
       }
-      if ((costs[step] ?? 0) + 1 < cost) {
-        cost = (costs[step] ?? 0) + 1;
-        start = starts[step] ?? 0;
+      if (defined(costs[step]) + 1 < cost) {
+        cost = defined(costs[step]) + 1;
+        start = defined(starts[step]);
       }
       costs[step + 1] = cost;
       starts[step + 1] = start;
     }
-    if ((costs[length] ?? length) < found.cost - 1e-9)
+    if (defined(costs[length]) < found.cost - 1e-9)
       Object.assign(found, { cost: costs[length], start: starts[length] });
   }
   return found;
@@ -83,16 +84,16 @@ function linesOf({ pitched, beat }: Piece): Note[][] {
 
 /** Where a piece comes nearest to a phrase. Null if it has no pitched notes. */
 export function nearestPassage(piece: Piece, phrase: readonly Note[]) {
-  const steps = commitDeltasOf(phrase);
-  const fits = linesOf(piece).map((line) => ({ line, ...align(steps, commitDeltasOf(line)) }));
+  const steps = stepsOf(phrase);
+  const fits = linesOf(piece).map((line) => ({ line, ...align(steps, stepsOf(line)) }));
   const fit = best(fits, ({ cost }) => -cost);
   const first = fit?.line[fit.start];
   if (fit === undefined || first === undefined) return null;
   return {
     score: rounded(1 - fit.cost / steps.intervals.length),
-    part: trackLabels(piece.file)[first.track] ?? "",
+    part: defined(trackLabels(piece.file)[first.track]),
     bar: piece.barOf(first.start),
-    transposition: first.pitch - (phrase[0]?.pitch ?? 0),
+    transposition: first.pitch - defined(phrase[0]).pitch,
   };
 }
 

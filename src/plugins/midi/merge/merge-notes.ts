@@ -76,8 +76,11 @@ function combined(trio: Trio<Note>, winner?: Version): Note | null | undefined {
   };
 }
 
-const fullerRelease = (a: number | null, b: number | null) =>
-  isPlainRelease(a) !== isPlainRelease(b) ? (isPlainRelease(a) ? b : a) : (a ?? -1) > (b ?? -1) ? a : b;
+/** Of two release velocities, the one that says more: one that is not a default, or else the higher. */
+function fullerRelease(a: number | null, b: number | null): number | null {
+  if (isPlainRelease(a) !== isPlainRelease(b)) return isPlainRelease(a) ? b : a;
+  return (a ?? -1) > (b ?? -1) ? a : b;
+}
 
 /** A side that respelt a note-off as a note-on did not mean to drop its release velocity. */
 function mergedRelease(base: number | null, ours: number | null, theirs: number | null): number | null {

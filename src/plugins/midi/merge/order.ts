@@ -1,3 +1,4 @@
+import { defined } from "../../../common/defined.ts";
 import type { Compare } from "../compare/pairing.ts";
 import type { Version } from "./settler.ts";
 
@@ -14,7 +15,7 @@ export function mergeOrder<Thing>(
   if (things.length < 2) return [...things];
   const has = (version: Version) => (thing: Thing) => placeIn(thing, version) !== undefined;
   const listOf = (version: Version, among: readonly Thing[]) =>
-    among.filter(has(version)).sort((a, b) => (placeIn(a, version) ?? 0) - (placeIn(b, version) ?? 0));
+    among.filter(has(version)).sort((a, b) => defined(placeIn(a, version)) - defined(placeIn(b, version)));
   const [ours, theirs] = [listOf("ours", things), listOf("theirs", things)];
   const [ourShared, theirShared] = [ours.filter(has("theirs")), theirs.filter(has("ours"))];
   const rearranged = (list: readonly Thing[]) =>

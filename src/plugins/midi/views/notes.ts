@@ -1,3 +1,4 @@
+import { defined } from "../../../common/defined.ts";
 import { pitchName } from "../../../common/pitch-name.ts";
 import type { OperationContext } from "../../../core/context/operation-context.ts";
 import { type Selection, selector } from "../analysis/selection.ts";
@@ -26,7 +27,7 @@ export function noteReporter(file: MidiFile) {
       beat_in_bar: meter.hasBars ? rounded(beat) : null,
       channel,
       track_index: track,
-      track_name: labels[track] ?? "",
+      track_name: defined(labels[track]),
     };
   };
 }
