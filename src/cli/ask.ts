@@ -1,13 +1,13 @@
 import { createInterface } from "node:readline";
 import type { Cli } from "./cli.ts";
-import { defuse } from "./style.ts";
+import { escapeControls } from "./style.ts";
 
 let lines: AsyncIterator<string> | undefined;
 
 /** Asks on stderr and reads a line from stdin. Null at the end of input. */
 export async function ask(cli: Cli, question: string): Promise<string | null> {
   lines ??= createInterface({ input: cli.local.stdin })[Symbol.asyncIterator]();
-  await cli.output.writeBytes(2, `${defuse(question)} `);
+  await cli.output.writeBytes(2, `${escapeControls(question)} `);
   const line = await lines.next();
   return line.done ? null : line.value.trim();
 }

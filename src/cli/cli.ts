@@ -38,18 +38,18 @@ export class Cli {
     return this.host.zone;
   }
 
-  /** For calls from another folder. */
+  /** The same `Cli`, for calls that run in another folder. */
   at(cwd: string): Cli {
     return new Cli(this.host, cwd, this.json);
   }
 
-  /** Only for a command whose `inClient` has said so. */
+  /** The user's own process. Only a command that declares `inClient` may use it. */
   get local(): LocalProcess {
     if (this.host.local === null) throw new Error("This command needs the client, and did not say so.");
     return this.host.local;
   }
 
-  /** Calls a method from this folder, and shows nothing of how it goes. */
+  /** Calls a method from this folder, without showing progress or warnings. */
   async callQuietly<Name extends MethodName>(
     method: Name,
     params: Params<Name>,
@@ -81,7 +81,7 @@ export class Cli {
     }
   }
 
-  /** Prints a result: as JSON if that was asked for, and otherwise as `render` words it. */
+  /** Prints a result as JSON if that was asked for, and otherwise as the text that `render` returns. */
   show<Shown>(result: Shown, render: (result: Shown) => Lines, options?: { readonly verbatim?: boolean }): void {
     if (this.json) void this.output.writeBytes(1, `${toJson(result)}\n`);
     else this.print(render(result), options);
@@ -97,7 +97,7 @@ export class Cli {
     this.output.printError(`${yellow("warning:")} ${message}`);
   }
 
-  /** For a warning about long output, above which it would scroll out of sight. */
+  /** Prints a warning after the output. Above long output it would scroll out of sight. */
   warnAtEnd(message: string): void {
     this.#lastWarnings.push(message);
   }
@@ -107,7 +107,7 @@ export class Cli {
   }
 }
 
-/** JSON leaves the upper control characters as they are, and some terminals act on them. */
+/** `JSON.stringify` does not escape the C1 control characters, and some terminals act on them. */
 function toJson(value: unknown): string {
   return JSON.stringify(value, null, 2).replace(
     /[\x7f-\x9f]/g,

@@ -12,9 +12,12 @@ export interface Command<Given extends Inputs = Inputs> {
   readonly format?: "text" | "json" | "none";
   /** Everything from the first operand on is an operand, as for a command that runs another. */
   readonly passThrough?: true;
-  /** Respells arguments that commander cannot parse. */
+  /** Rewrites arguments that commander cannot parse into a form that it can. */
   rewrite?(args: readonly string[]): string[];
-  /** Whether it needs what the daemon lacks: the user's stdin, descriptors, signals or whole environment. */
+  /**
+   * Whether the command must run in the client, because it needs the user's stdin, descriptors, signals or whole
+   * environment.
+   */
   inClient?(values: Values<Given>, cwd: string): boolean;
   run(values: Values<Given>, cli: Cli): Promise<void>;
 }
@@ -27,12 +30,12 @@ export function defineCommand<Given extends Inputs>(command: Command<Given>): Co
 }
 
 /**
- * Commands by the words that name them, such as "stash pop", each loaded only when it is run. A string is the summary
- * of a group that is no command itself.
+ * Commands by name, such as "stash pop". Each is loaded only when it is run. A string in place of a loader is the
+ * summary of a group of subcommands.
  */
 export type CommandTable = Readonly<Record<string, string | (() => Promise<Command>)>>;
 
-/** `--format` and `--json`, without the spellings that the command uses for something else. */
+/** The `--format` and `--json` options, minus any short flag that the command uses for something else. */
 export function formatInputs({ inputs, format = "text" }: Command): {
   format?: Input<string | undefined>;
   json?: Input<true | undefined>;

@@ -13,7 +13,10 @@ export interface Write {
   readonly page?: boolean;
 }
 
-/** Where a command runs: in the daemon, or in the client. A command learns of its caller through this alone. */
+/**
+ * The environment that a command runs in: the daemon or the client. A command may learn about its caller only through
+ * this.
+ */
 export interface Host {
   /** In the daemon, only the variables that a call's context carries. */
   readonly env: Environment;
@@ -21,7 +24,7 @@ export interface Host {
   readonly zone: TimeZone;
   /** Null in the daemon. */
   readonly local: LocalProcess | null;
-  /** Throws if it is gone, or its name cannot be read. */
+  /** Throws if the folder is gone, or its name cannot be read. */
   currentFolder(): string;
   /** Refuses an argument that did not reach the command intact, or gives a warning about it. */
   checkArguments(argv: readonly string[]): string[];
@@ -31,7 +34,7 @@ export interface Host {
   write(write: Write): Promise<void> | undefined;
 }
 
-/** A client's way to a daemon, which it starts or replaces as needed. */
+/** A client's connection to a daemon, which it starts or replaces as needed. */
 export interface DaemonClient {
   readonly isPrivate: boolean;
   readonly privateBecause: string | null;
@@ -60,13 +63,13 @@ export type LauncherState =
 export interface LocalProcess {
   readonly stdin: Readable;
   readonly stdinIsTerminal: boolean;
-  /** The one that serves `Host.call`. */
+  /** The client that serves `Host.call`. */
   readonly client: DaemonClient;
   /** Writes to a descriptor of this process. If that is a pipe whose reader has gone, the process ends. */
   writeAll(fd: number, bytes: Uint8Array): void;
-  /** For the shared daemon, whatever `MUSE_NO_DAEMON` says. */
+  /** A client for the shared daemon, even if `MUSE_NO_DAEMON` is set. */
   sharedClient(options: { readonly start: boolean }): DaemonClient;
-  /** False if the daemon is out of this process's reach. */
+  /** Returns false if this process cannot reach the daemon's process. */
   killDaemon(): Promise<boolean>;
   /** Turns this process into the daemon. */
   runDaemon(): Promise<never>;

@@ -4,16 +4,16 @@ import { RpcError } from "../rpc/protocol.ts";
 export type Completion =
   "revision" | "revision-or-file" | "branch" | "tag" | "remote" | "file" | "folder" | readonly string[];
 
-/** One flag or operand of a command. Parsing, help, the reference page and completion all follow from it. */
+/** One flag or operand of a command. Parsing, help, the reference page and completion are all derived from it. */
 export interface Input<Value = unknown> {
   readonly kind: "option" | "operand" | "after-dashes";
   /** In commander's notation. An option may have several spellings. */
   readonly spellings: readonly string[];
   readonly about: string;
   readonly complete?: Completion;
-  /** Has to be spelled out, since it would make a released abbreviation of another option ambiguous. */
+  /** The option cannot be abbreviated, because that would make a released abbreviation of another option ambiguous. */
   readonly unabbreviated?: true;
-  /** `given` has one item for each time that it was given. */
+  /** `given` has one item for each time that the user gave this input. */
   read(given: readonly string[]): Value;
 }
 

@@ -12,7 +12,7 @@ export function splitFolders(argv: readonly string[]): { folders: string[]; word
   return { folders, words };
 }
 
-/** The folder to work in, where each of `folders` counts from the one before. */
+/** The folder to work in. Each of `folders` is relative to the one before it. */
 export function folderOf(folders: readonly string[], host: Pick<Host, "currentFolder">): string {
   const cwd = folders.some(isAbsolute) ? resolve(...folders) : resolve(host.currentFolder(), ...folders);
   if (folders.length > 0 && !statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
@@ -21,7 +21,9 @@ export function folderOf(folders: readonly string[], host: Pick<Host, "currentFo
   return cwd;
 }
 
-/** A prompt is drawn after every command, wherever the shell is, so it never complains and never waits for long. */
+/**
+ * A prompt is drawn after every command, in any folder, so `muse prompt` never prints an error and never waits long.
+ */
 export function isPrompt(argv: readonly string[]): boolean {
   return /^prompt( --shell (bash|fish))?$/.test(splitFolders(argv).words.join(" "));
 }
@@ -29,7 +31,7 @@ export function isPrompt(argv: readonly string[]): boolean {
 const MAX_PATIENCE_SECONDS = 3600;
 
 /** How long a prompt waits for the daemon, in milliseconds. */
-export function promptPatience(env: Host["env"]): number {
+export function promptTimeout(env: Host["env"]): number {
   const seconds = Number(env.MUSE_DIRTY_TIMEOUT);
   return (seconds > 0 ? Math.min(seconds, MAX_PATIENCE_SECONDS) : 1) * 1000;
 }

@@ -1,8 +1,8 @@
 import type { Cli } from "./cli.ts";
 
 /**
- * Fetches a list that stops at `byDefault` items unless the user gave a limit, and says so if it stopped there. One
- * item more is asked for, to tell a list that was cut from one that is just that long.
+ * Fetches a list, cut to `byDefault` items unless the user gave a limit, and warns if it was cut. It asks for one extra
+ * item, to tell a list that was cut from one that is exactly that long.
  */
 export async function upToLimit<Item>(
   cli: Cli,
@@ -27,7 +27,7 @@ export async function eventsUpToLimit<Result extends { events: unknown[] }>(
   return { ...result, events: await upToLimit(cli, given, byDefault, async () => result.events) };
 }
 
-/** git's `-3`, for a command that has `--limit`. */
+/** Rewrites git's `-3` as `--limit 3`. */
 export function spellOutLimit(args: readonly string[]): string[] {
   const takesValue = (arg = "") => /^(-n|--limit|--max-count|--grep|--)$/.test(arg);
   return args.map((arg, at) => (/^-\d+$/.test(arg) && !takesValue(args[at - 1]) ? `--limit=${arg.slice(1)}` : arg));

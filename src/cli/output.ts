@@ -1,7 +1,7 @@
 import type { Terminal } from "../rpc/methods/cli.ts";
 import { RpcError } from "../rpc/protocol.ts";
 import type { Host } from "./host.ts";
-import { applyStyles, defuse, dim, red } from "./style.ts";
+import { applyStyles, dim, escapeControls, red } from "./style.ts";
 
 const INTERRUPTED = 130;
 const USUAL_ROWS = 24;
@@ -45,6 +45,6 @@ export class Output {
   }
 
   #styled(text: string, toTerminal: boolean, verbatim: boolean): string {
-    return applyStyles(verbatim && !toTerminal ? text : defuse(text), toTerminal && this.terminal.colour);
+    return applyStyles(verbatim && !toTerminal ? text : escapeControls(text), toTerminal && this.terminal.colour);
   }
 }

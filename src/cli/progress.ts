@@ -1,6 +1,6 @@
 import type { Progress } from "../rpc/protocol.ts";
 import type { Output } from "./output.ts";
-import { defuse } from "./style.ts";
+import { escapeControls } from "./style.ts";
 
 const WIDTH = 24;
 const CLEAR_LINE = "\r\x1b[K";
@@ -16,7 +16,7 @@ export class ProgressBar {
     const filled = Math.round((share ?? 0) * WIDTH);
     const bar =
       share === null ? String(done) : `${"█".repeat(filled)}${"░".repeat(WIDTH - filled)} ${Math.floor(share * 100)}%`;
-    void this.output.writeBytes(2, `${CLEAR_LINE}${defuse(title).slice(0, 44)} ${bar}`);
+    void this.output.writeBytes(2, `${CLEAR_LINE}${escapeControls(title).slice(0, 44)} ${bar}`);
     this.#shown = true;
   }
 

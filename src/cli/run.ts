@@ -7,8 +7,8 @@ import { listSubcommands, showOverview } from "./parsing/overview.ts";
 import { parseArguments } from "./parsing/parse.ts";
 
 /**
- * Runs one command line, and gives the exit code. Null if the host is the daemon and the command needs the client, in
- * which case nothing has been printed or called.
+ * Runs one command line, and returns the exit code. In the daemon it returns null for a command that needs the client,
+ * before anything is printed or called.
  */
 export async function runCommandLine(table: CommandTable, argv: readonly string[], host: Host): Promise<number | null> {
   const output = new Output(host);

@@ -6,7 +6,10 @@ import { usageError } from "./inputs.ts";
 
 const STANDARD = new Set(["-", "/dev/stdin", "/dev/stdout"]);
 
-/** Whether only the client can open it: stdio, a pipe, a device, or a name that means another thing in the daemon. */
+/**
+ * Whether only the client can open this path: stdio, a pipe, a device, or a name that would mean another file in the
+ * daemon.
+ */
 export function isStream(cwd: string, typed: string | undefined): boolean {
   if (typed === undefined) return false;
   const path = resolve(cwd, typed);
@@ -19,7 +22,7 @@ export function isStream(cwd: string, typed: string | undefined): boolean {
   }
 }
 
-/** What to tell a method that reads a file, where `-` is standard input. */
+/** The params and options for a method that reads a file. `-` means standard input. */
 export function reading(cli: Cli, typed: string): { file: string; options: CallOptions } {
   if (!isStream(cli.cwd, typed)) return { file: typed, options: {} };
   const { local } = cli;
@@ -29,7 +32,10 @@ export function reading(cli: Cli, typed: string): { file: string; options: CallO
   return { file: "-", options: { input: input() } };
 }
 
-/** Runs a method that writes a file, where `-` is standard output. Null if the bytes went there: no report may follow. */
+/**
+ * Runs a method that writes a file. `-` means standard output, and the result is then null, because nothing may be
+ * printed after the bytes.
+ */
 export async function writing<Result>(
   cli: Cli,
   typed: string,

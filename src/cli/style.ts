@@ -1,7 +1,7 @@
 import { defined } from "../common/defined.ts";
 
-// Styles are marked with two non-characters, and become escape codes only as text is printed. So every real control
-// character in the text is the user's, and can be made harmless in one place.
+// Styles are marked with two Unicode non-characters, and become escape codes only when the text is printed. Every real
+// control character therefore comes from the user, and can be escaped in one place.
 
 const OPEN = "\ufdd0";
 const CLOSE = "\ufdd1";
@@ -25,8 +25,8 @@ export function applyStyles(text: string, colour: boolean): string {
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are what has to be found
 const CONTROL = /[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]|\r(?!(\ufdd0\d+\ufdd1)*\n)/g;
 
-/** Spells out what a terminal would act on, so that users' text stays text. */
-export function defuse(text: string): string {
+/** Escapes the characters that a terminal would act on, so that users' text stays text. */
+export function escapeControls(text: string): string {
   return text.replace(CONTROL, (found) => {
     const code = found.charCodeAt(0).toString(16);
     return code.length > 2 ? `\\u${code}` : `\\x${code.padStart(2, "0")}`;
@@ -40,7 +40,10 @@ export function quoted(name: string): string {
   return NEEDS_QUOTES.test(name) ? JSON.stringify(name) : name;
 }
 
-/** A line for each name, as `lineOf` lays it out. It is called once, so that a list of thousands takes no time. */
+/**
+ * One line for each name, laid out by `lineOf`. That is called only once, as a template, so thousands of names take no
+ * time.
+ */
 export function nameLines(names: readonly string[], lineOf: (name: string) => string): string[] {
   const [before, after] = lineOf("\0").split("\0");
   const shown = NEEDS_QUOTES.test(names.join("")) ? names.map(quoted) : names;

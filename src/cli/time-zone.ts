@@ -1,5 +1,8 @@
 const MINUTE_MS = 60_000;
-/** ICU takes names in any letter case, and offsets, which the system's own rules would read otherwise or not at all. */
+/**
+ * ICU also accepts names in any letter case, and offsets. The system would read those differently or not at all, so
+ * they are left to it.
+ */
 const ZONE_NAME = /^[A-Z][\w+-]*(\/[A-Z][\w+-]*)*$/;
 
 /** The user's time zone. In the daemon that need not be the process's. */
@@ -10,7 +13,7 @@ export class TimeZone {
   /** `minutesEast` gives the offset from UTC at a time in milliseconds. */
   private constructor(private readonly minutesEast: (time: number) => number) {}
 
-  /** Null for a name that is not in the time zone database, such as a POSIX rule. */
+  /** Returns null for a name that is not in the time zone database, such as a POSIX rule. */
   static named(name: string): TimeZone | null {
     const known = TimeZone.#named.get(name);
     if (known !== undefined || !ZONE_NAME.test(name)) return known ?? null;
@@ -43,7 +46,10 @@ export class TimeZone {
     return new Date(time.getTime() + this.minutesEast(time.getTime()) * MINUTE_MS);
   }
 
-  /** The reverse. Where a change of the clocks repeats or skips a time, the offset before the change counts. */
+  /**
+   * The inverse of `toWallClock`. For a time that a clock change repeats or skips, the offset before the change is
+   * used.
+   */
   fromWallClock(wall: Date): Date {
     const day = 1440 * MINUTE_MS;
     const at = (east: number) => wall.getTime() - east * MINUTE_MS;

@@ -1,4 +1,4 @@
-/** Keeps the most recently used values within a total weight. The newest stays, however heavy. */
+/** An LRU cache with a limit on the total weight. The newest value is kept even if it alone exceeds the limit. */
 export class BoundedCache<Value> {
   readonly #entries = new Map<string, { value: Value; weight: number }>();
   #weight = 0;

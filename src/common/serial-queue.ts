@@ -1,4 +1,4 @@
-/** Runs pieces of work one after another, in the order given. */
+/** Runs jobs one after another, in the order given. */
 export class SerialQueue {
   #tail: Promise<unknown> = Promise.resolve();
   #pending = 0;

@@ -18,7 +18,7 @@ export class MuseError extends Error {
   }
 }
 
-/** A request that cannot be met as it stands. */
+/** An error for a request that the user has to change or correct. */
 export function refusal(code: string, message: string, ...hints: string[]): MuseError {
   return new MuseError({ code, message, hints });
 }
@@ -60,7 +60,7 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** Paths for a message, one a line; the error's data carries them all. */
+/** Formats paths for a message, one per line, up to 20. The error's data should carry all of them. */
 export function listPaths(paths: readonly string[]): string {
   const shown = paths.slice(0, 20).map((path) => `\n  ${path}`);
   return shown.join("") + (paths.length > shown.length ? `\n  and ${paths.length - shown.length} more` : "");

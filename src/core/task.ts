@@ -12,7 +12,7 @@ export interface Task {
   readonly signal: AbortSignal;
   /** Throws once the caller has cancelled. */
   throwIfCancelled(): void;
-  /** Reports progress, and is a checkpoint too. Cheap enough to call for every item. */
+  /** Reports progress, and also throws if the caller has cancelled. Cheap enough to call for every item. */
   progress(title: string, done: number, total: number): void;
   /** Tells the user something that does not stop the command. */
   warn(message: string): void;

@@ -3,13 +3,18 @@ import { refusal } from "./errors.ts";
 
 let latestMicros = 0;
 
-/** Now, spelled as Python spells it. Successive calls differ, so commits made in one millisecond keep their order. */
+/**
+ * The current time in Python's format. Successive calls differ, so commits made in one millisecond keep their order.
+ */
 export function timestamp(): string {
   latestMicros = Math.max(latestMicros + 1, Date.now() * 1000);
   return formatTimestamp(latestMicros);
 }
 
-/** Commit ids hash this text, and Python respells any other form: six digits of fraction, or none. */
+/**
+ * Formats a time as Python does, with six digits of fraction or none. Commit ids hash this text, and Python would
+ * rewrite any other form.
+ */
 export function formatTimestamp(micros: number): string {
   const fraction = micros % 1e6;
   const seconds = new Date((micros - fraction) / 1000).toISOString().slice(0, 19);

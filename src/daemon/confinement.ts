@@ -8,22 +8,23 @@ import { type MuseError, refusal } from "../core/errors.ts";
 import { findRoot, isRepositoryRoot } from "../core/repository/repository.ts";
 import type { Method, Transport } from "../rpc/method.ts";
 
-/** What a client that is not the user's own shell may reach: the holder of a WebSocket token, or an agent. */
+/** The limits on a client that is not the user's own shell: the holder of a WebSocket token, or an agent. */
 export interface Confinement {
   readonly transport: Transport;
   /** Real paths of worktrees. */
   readonly roots: readonly string[];
   readonly readOnly: boolean;
-  /** The user who let the client in. Their folders and umask hold, whatever a call says. */
+  /** The user who let the client in. Their folders and umask are used, whatever a call says. */
   readonly host: Caller;
 }
 
-/** The variables that a confined client may set: they name no place and hold no secret. */
+/** The variables that a confined client may set. None of them names a path or holds a secret. */
 const IDENTITY = /^(MUSE_(AUTHOR|AGENT_ID|MODEL_ID|TOOLCHAIN_ID|PROMPT_HASH)|USER|LOGNAME|TZ)$/;
 
 /**
- * Params that hold prose, a search, or a name in history. Any other is checked as a path, so one that is left out is
- * at worst refused. A name that is a path in some methods, as `track` is, is listed with the method where it is none.
+ * Params that hold prose, a search or a revision. Every other param is checked as a path, so forgetting one here can
+ * only cause a refusal. A param that is a path in some methods, such as `track`, is listed together with the method in
+ * which it is not.
  */
 const NEVER_A_PATH = new Set([
   ...["cwd", "context", "progress_token"],
@@ -36,7 +37,7 @@ const NEVER_A_PATH = new Set([
 export const isCheckedAsPath = (method: string, param: string) =>
   !NEVER_A_PATH.has(param) && !NEVER_A_PATH.has(`${method} ${param}`);
 
-/** Refuses a call that reaches past the confinement, and gives the caller that it is to run as. */
+/** Refuses a call that reaches outside the confinement. Otherwise returns the caller that it runs as. */
 export function confine(
   confinement: Confinement,
   name: string,
@@ -60,14 +61,15 @@ export function confine(
     isCheckedAsPath(name, key) ? textsIn(value) : [],
   );
   for (const typed of possiblePaths) {
-    // Some methods count a path from the root, and some take it with a symbol or a revision attached.
+    // Some methods read a path relative to the root, and some accept a symbol or revision attached to it, so every
+    // reading is checked.
     const places = [...new Set([typed, ...typed.split(/:+/)])].flatMap((part) => [
       resolve(cwd, part),
       ...[resolve(root, part)].filter((place) => isWithin(place, root)),
     ]);
     if (!places.every((place) => staysInside(root, place))) throw outside(typed, roots);
   }
-  // The real path, so that a link that changes from here on leads nowhere else.
+  // Use the real path, so that changing a symlink afterwards cannot redirect the call.
   return { ...caller, cwd };
 }
 
@@ -76,7 +78,9 @@ function textsIn(value: unknown): string[] {
   return Array.isArray(value) || isPlainObject(value) ? Object.values(value).flatMap(textsIn) : [];
 }
 
-/** Whether a place is in the working tree, and not by way of a link, `.muse`, `.git` or another repository. */
+/**
+ * Whether a path is inside the working tree, without passing through a symlink, `.muse`, `.git` or another repository.
+ */
 function staysInside(root: string, place: string): boolean {
   if (!isWithin(place, root) || place.includes("\0")) return false;
   const names = relative(root, place).split("/").filter(Boolean);

@@ -11,7 +11,7 @@ import { WorkerPool } from "./threads/worker-pool.ts";
 import { EventQueue } from "./watching/event-queue.ts";
 
 const TICK_MS = 3000;
-/** Time for last replies to leave, and for clients that were connecting to be told. */
+/** Time for the last replies to be sent, and for clients that were just connecting to be told to retry. */
 const LINGER_MS = 20;
 
 export interface DaemonSettings {
@@ -80,7 +80,7 @@ export class Daemon {
     this.#onTick.push(listener);
   }
 
-  /** Returns the way to stop listening. */
+  /** Returns a function that removes the listener. */
   onStop(listener: () => void): () => void {
     this.#onStop.add(listener);
     return () => void this.#onStop.delete(listener);
@@ -127,7 +127,8 @@ export class Daemon {
       await this.worktrees.maintain(idleMs);
       if (this.#inFlight.size > 0) continue;
       if (performance.now() - this.#lastActive > TICK_MS) this.#memory.trim();
-      // Parts are loaded on first use, and those of another build would not fit.
+      // Code is loaded on first use, and code from another build would not work with this one, so the daemon stops
+      // after an upgrade.
       this.upgraded = !this.stopping && installation() !== this.#installation;
       if (this.upgraded) return this.stop("Muse was upgraded or removed");
       const unused = this.connections.size + this.#keepAlives.size === 0 && !this.worktrees.hasListeners;

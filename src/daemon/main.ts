@@ -4,8 +4,8 @@ import { closeInheritedDescriptors } from "./process/inheritance.ts";
 import { claimSocket, killDaemon } from "./process/socket-claim.ts";
 
 /**
- * The daemon's process, which gives its exit code. The modes are `detached`, `foreground`, `private` and `kill`.
- * The socket is claimed before the rest is loaded, so the losers of a race to start cost little.
+ * Runs the daemon's process, and returns its exit code. The modes are `detached`, `foreground`, `private` and `kill`.
+ * The socket is claimed before the rest of the code is loaded, so a process that loses the race to start exits cheaply.
  */
 export async function main(mode: string | undefined, env: Environment): Promise<number> {
   try {

@@ -14,10 +14,13 @@ import { serveStream } from "./transports/stream.ts";
 
 const IDLE_SECONDS = 1800;
 const STOP_SIGNALS = ["SIGTERM", "SIGINT", "SIGHUP"];
-/** systemd ends a service's other processes along with it, the successor too, and restarts it only after a failure. */
+/**
+ * The exit code that makes systemd restart the service. systemd kills a service's other processes, including a
+ * successor, and restarts it only after a failure.
+ */
 const RESTART_SERVICE = 75;
 
-/** Runs a daemon until it stops: on a socket that has been claimed, or else for one client over stdio. Gives the exit code. */
+/** Runs a daemon until it stops, either on a claimed socket or for one client over stdio. Returns the exit code. */
 export async function serve(
   env: Environment,
   listening: { socket: string; claim: Lock } | null,
@@ -35,7 +38,7 @@ export async function serve(
   };
   process.umask(PROCESS_UMASK);
   process.chdir("/");
-  // The main thread has its heap by now, and the size that it was started with would override the workers' own.
+  // Reset the flag now that the main thread has its heap. Otherwise it would override the workers' own heap sizes.
   setFlagsFromString("--max-semi-space-size=0");
   const log = openLog(settings.logFile, supervised);
   const daemon = new Daemon(settings, log, (owner, channel) => new Session(owner, channel));
@@ -54,9 +57,9 @@ export async function serve(
     resumeAutosave(daemon);
   }
   await daemon.stopped;
-  // Someone who stays in their DAW runs no command that would start the new daemon.
+  // With autosave on, start the new daemon ourselves. A user who stays in their DAW runs no command that would.
   if (listening === null || !daemon.upgraded || !usesAutosave(daemon)) return 0;
-  // This process may now wait for minutes. Its clients must know that it is gone, and a signal must end it.
+  // This process may now wait for minutes. Its clients must be disconnected, and a signal must be able to end it.
   for (const connection of daemon.connections) connection.hangUp();
   for (const signal of STOP_SIGNALS) process.removeAllListeners(signal);
   return (await startSuccessor(listening.socket, log)) && supervised ? RESTART_SERVICE : 0;
@@ -75,7 +78,10 @@ function loginName(): string {
   }
 }
 
-/** Autosave is loaded only once the user has a list of worktrees for it, which a private daemon may write at any time. */
+/**
+ * Loads autosave once the user has turned it on for any worktree. A private daemon may do that at any time, so this
+ * checks at every tick.
+ */
 function resumeAutosave(daemon: Daemon): void {
   let resumed = false;
   const look = async () => {

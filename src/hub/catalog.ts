@@ -16,7 +16,7 @@ const listingSchema = z.looseObject({
   slug: z.string(),
   description: z.string(),
   visibility: visibilitySchema,
-  /** Null until the first push tells. */
+  /** Null until the first push sets it. */
   domain: z.string().nullable(),
   default_branch: z.string(),
   collaborators: z.array(z.string()),
@@ -36,7 +36,10 @@ export function mayRead(listing: Listing, user: string | null): boolean {
   return listing.visibility === "public" || mayWrite(listing, user);
 }
 
-/** The id follows from the name, so the empty repository that an owner sees is the one that a push then makes. */
+/**
+ * The id is derived from the name, so the empty repository that an owner is shown is the same one that a push then
+ * creates.
+ */
 export function newListing({ owner, slug }: RepositoryName, settings: Settings = {}): Listing {
   const { description = "", visibility = "private", domain = null, default_branch = "main" } = settings;
   if (domain !== null && !DOMAIN_NAME.test(domain)) {
@@ -110,7 +113,7 @@ export class Catalog {
       const others = collaborators.filter((other) => other !== user);
       if (included) return { collaborators: [...others, user].sort() };
       if (others.length < collaborators.length) return { collaborators: others };
-      // A mistyped name must not pass for access that was taken away.
+      // Refuse an unknown name, or a typo would look as if access had been taken away.
       const hint = others.length === 0 ? "It has none." : `It has ${others.join(", ")}.`;
       throw refusal("not-found", `${fullName(name)} has no collaborator "${user}".`, hint);
     });

@@ -14,13 +14,16 @@ import type { NewRecord, RecordStore } from "./storage/records.ts";
 const BATCH_RECORDS = 500;
 const BATCH_CHARACTERS = 8 << 20;
 
-/** It holds only what is stored and never changes, so no other process can make it stale. */
+/** Holds only stored records, which never change, so no other process can make it stale. */
 export class HistoryCache {
   readonly nodes = new BoundedCache<CommitNode>(300_000);
   readonly manifests = new BoundedCache<Manifest>(300_000);
 }
 
-/** A repository's commits and snapshots. A commit is stored only after all that it needs, so each is whole. */
+/**
+ * A repository's commits and snapshots. A commit is stored only after everything that it needs, so every stored commit
+ * is complete.
+ */
 export class HostedHistory implements HistoryReader {
   readonly #commits: string;
   readonly #snapshots: string;
@@ -58,7 +61,7 @@ export class HostedHistory implements HistoryReader {
     return found;
   }
 
-  /** The history of commits that are held, loaded so that the engine's walks can run on it. */
+  /** Loads the history of these commits into memory, so that the engine's synchronous graph walks can run on it. */
   async graph(tips: readonly string[]): Promise<CommitGraph> {
     const loaded = new Map<string, CommitNode>();
     const slicer = new TimeSlicer();
@@ -86,7 +89,7 @@ export class HostedHistory implements HistoryReader {
     return Array.from(newestFirst(await this.graph([...tips, ...known]), tips, known), ({ id }) => id);
   }
 
-  /** Proves each step, and stores it. What was proved before a failure stays. Gives the number of commits. */
+  /** Verifies and stores each commit, and returns their number. Those verified before a failure stay stored. */
   async receive(deltas: CommitDeltas): Promise<number> {
     const commits = new Map<string, Commit>();
     const snapshots = new Map<string, Manifest>();

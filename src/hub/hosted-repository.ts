@@ -25,7 +25,7 @@ export interface BranchMove {
   /** Null deletes the branch. */
   readonly to: string | null;
   readonly force: boolean;
-  /** Where a forced move expects the branch. Python's pushes cannot say. */
+  /** Where a forced move expects the branch to be. Python's pushes do not send this. */
   readonly from?: string | null;
   readonly domain?: string;
 }
@@ -73,7 +73,8 @@ export class HostedRepository {
     if (to !== null && clash !== undefined)
       throw refusal("bad-branch-name", `'${name}' cannot exist beside '${clash}'`);
     const graph = await this.history.graph(to === null ? [] : [to]);
-    // Ahead of the move: a client whose push broke off after that finds it done, and does not come back.
+    // This is done before the move. If the push broke off after the move, the client would find it done and would not
+    // retry.
     if (to !== null && heads.size === 0) await this.#noteFirstPush(name, domain ?? (await this.#guessDomain(to)));
     await this.#branches.update(name, (row) => {
       const current = row?.commit_id ?? null;

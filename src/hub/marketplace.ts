@@ -26,7 +26,10 @@ const domainSchema = publicationSchema.extend({
 
 export type PublishedDomain = z.output<typeof domainSchema>;
 
-/** As Python's `json.dumps` spells it with sorted keys and no spaces, which is what the manifest's hash covers. */
+/**
+ * Serialises as Python's `json.dumps` does with sorted keys and no spaces. That is the text that the manifest's hash
+ * covers.
+ */
 function canonical(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(canonical).join(",")}]`;
   if (isPlainObject(value)) {

@@ -18,7 +18,10 @@ export function slugOf(name: string): string {
   return words.join("-").slice(0, 64).replace(/-$/, "");
 }
 
-/** For a name that picks a repository. One that its slug would cut short could pick another's, which may be public. */
+/**
+ * The slug of a name that selects a repository. A name that the slug would truncate is refused, because it could select
+ * another repository, which may be public.
+ */
 export function checkedSlug(name: string): string {
   const words = /^[\w. -]+$/.test(name) ? name.match(/[a-z0-9]+/gi) : null;
   if (words !== null && words.join("-").length <= 64) return slugOf(name);

@@ -16,7 +16,7 @@ export function pluginFailed(
     message: `The ${domain} plugin failed to ${what}: ${cause.replace(/\.$/, "")}.`,
     hints: [...hints, path === null ? "Correct the plugin, then run the command again." : bypass],
     data: { domain, path },
-    // Not 1, which would mean that the file is merely unreadable to the plugin.
+    // Exit code 1 would make the engine treat the file as merely unreadable to the plugin.
     exitCode: path === null ? 1 : 3,
   });
 }

@@ -16,10 +16,13 @@ export function frame(message: string, framing: Framing): string {
   return framing === "lines" ? `${message}\n` : `Content-Length: ${Buffer.byteLength(message)}\r\n\r\n${message}`;
 }
 
-/** Cuts a byte stream into messages. The first bytes decide between a line each and `Content-Length` headers. */
+/**
+ * Splits a byte stream into messages. The first bytes decide the framing: one message per line, or `Content-Length`
+ * headers.
+ */
 export class FrameReader {
   framing: Framing | null = null;
-  /** The start of the current message or header, which holds no end yet. */
+  /** The start of a message or header whose end has not arrived yet. */
   #held: Buffer[] = [];
   #heldBytes = 0;
   #bodyBytes: number | null = null;

@@ -13,8 +13,8 @@ export class NestedTooDeeply extends Error {
 }
 
 /**
- * Parses a request or a batch. Throws `NestedTooDeeply` before any time is spent on such a message. An id that a
- * JavaScript number would round becomes a string, which `formatMessage` turns back into the same digits.
+ * Parses a request or a batch. A message that nests too deeply throws `NestedTooDeeply` before it is parsed. An id that
+ * a JavaScript number would round becomes a string, which `formatMessage` turns back into the same digits.
  */
 export function parseMessage(text: string): unknown {
   const envelopeDepth = /^\s*\[/.test(text) ? 2 : 1;

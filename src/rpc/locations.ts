@@ -28,7 +28,9 @@ function isOwnFolder(path: string): boolean {
   }
 }
 
-/** Makes the socket's folder. A folder that Muse chose must be private; one that the user chose is their affair. */
+/**
+ * Makes the socket's folder. If Muse chose the folder, it must be private. If the user chose it, that is up to them.
+ */
 export function prepareSocketFolder(socket: string, env: Environment): void {
   const folder = dirname(socket);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -38,7 +40,7 @@ export function prepareSocketFolder(socket: string, env: Environment): void {
   checkSocket(socket);
 }
 
-/** Another user's daemon must never be sent our requests, and a file that is no socket never replaced. */
+/** Refuses a socket that belongs to another user, and a file that is not a socket, which must never be replaced. */
 export function checkSocket(socket: string): void {
   const stats = lstatSync(socket, { throwIfNoEntry: false });
   if (stats !== undefined && (stats.uid !== userId() || !stats.isSocket())) throw notPrivate(socket);

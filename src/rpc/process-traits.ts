@@ -2,7 +2,7 @@ import { readFileSync, readlinkSync, statSync } from "node:fs";
 import { getPriority } from "node:os";
 import type { Context } from "./method.ts";
 
-/** What a process passes on to its children, and a child cannot shed. Only Linux shows namespaces and limits. */
+/** What a process passes on to its children and a child cannot drop. Only Linux shows namespaces and limits. */
 export type ProcessTraits = NonNullable<Context["process"]>;
 
 const LIMITS = /^Max (cpu time|file size|data size|address space|stack size|processes|open files) +(\d+|unlimited) /gm;
@@ -24,7 +24,7 @@ export function ownTraits(): ProcessTraits {
       priority: BACKGROUND_POLICIES.includes(policy) ? 0 : 20 - Math.max(getPriority(), 0),
       "protection from the OOM killer": 1000 - Math.max(Number(readProc("oom_score_adj")), 0),
       processors: processorsIn(status),
-      // Landlock and seccomp sandboxes need this flag, which is all that shows of them.
+      // Landlock and seccomp sandboxes set this flag, and it is the only visible sign of them.
       privileges: /^NoNewPrivs:\s*1/m.test(status) ? 0 : 1,
     },
   };

@@ -1,6 +1,6 @@
 import * as z from "zod";
 
-// The pieces that declarations are made of.
+// The schemas that method declarations share.
 
 export const flag = (about: string) => z.boolean().optional().describe(about);
 export const text = (about: string) => z.string().optional().describe(about);

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { inUtc, isMoment } from "../../src/cli/commands/autosave/moments.ts";
+import { inUtc, isCheckpointName } from "../../src/cli/commands/autosave/checkpoint-times.ts";
 import { TimeZone } from "../../src/cli/time-zone.ts";
 import { overlayAfter } from "../../src/core/autosave/checkpoint.ts";
 import { retained } from "../../src/core/autosave/retention.ts";
@@ -62,7 +62,7 @@ test("times are read on the user's clock, as the list shows them", () => {
   expect(inUtc("2026-03-21 13:00:07 +0100", "last", zone, now)).toBe("2026-03-21T12:00:07.000Z");
   expect([inUtc("12", "last", zone), inUtc("5 minutes ago", "last", zone)]).toEqual(["12", "5 minutes ago"]);
   for (const typed of ["25:00", "2026-02-30"]) expect(() => inUtc(typed, "last", zone)).toThrow("is not a time");
-  expect(["12", "14:30", "today", "1.hour.ago", "t", "12.mid", "monday"].filter(isMoment)).toEqual([
+  expect(["12", "14:30", "today", "1.hour.ago", "t", "12.mid", "monday"].filter(isCheckpointName)).toEqual([
     "12",
     "14:30",
     "today",

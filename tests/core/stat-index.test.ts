@@ -38,18 +38,18 @@ test("a folder holds what a map would, however often it is packed", () => {
   }
 });
 
-test("stamps that were taken before a folder was replaced are not used", async () => {
+test("fingerprints that were taken before a folder was replaced are not used", async () => {
   const answers = [];
   const statFingerprints = { names: "a", statFingerprints: [1] };
-  const ahead = new StatPrefetcher((folders) => {
+  const prefetcher = new StatPrefetcher((folders) => {
     answers.push(Promise.resolve(new Map(folders.map((folder) => [folder, statFingerprints]))));
     return answers.at(-1);
   });
-  for (let folder = 0; folder < 40; folder++) ahead.offer(`f${folder}`);
-  expect(ahead.claim("f0")).toBeUndefined();
-  ahead.offer("f39");
+  for (let folder = 0; folder < 40; folder++) prefetcher.offer(`f${folder}`);
+  expect(prefetcher.claim("f0")).toBeUndefined();
+  prefetcher.offer("f39");
   await Promise.all(answers);
-  expect([ahead.claim("f38"), ahead.claim("f39")]).toEqual([statFingerprints, undefined]);
+  expect([prefetcher.claim("f38"), prefetcher.claim("f39")]).toEqual([statFingerprints, undefined]);
 });
 
 test("a saved index spares a restart all hashing, in this version and in the first", async () => {

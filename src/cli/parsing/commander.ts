@@ -5,7 +5,7 @@ import { insteadOfHabit } from "./git-habits.ts";
 
 const USUAL_COLUMNS = 80;
 
-/** A commander that throws instead of exiting, leaves the printing of errors to us, and never looks at the process. */
+/** A commander that throws instead of exiting, prints no errors itself, and never reads `process`. */
 export function newCommander(words: string, output: Output): Commander {
   const width = () => output.terminal.columns || USUAL_COLUMNS;
   return new Commander(`muse ${words}`.trim()).exitOverride().configureOutput({
@@ -28,7 +28,7 @@ export function runCommander(commander: Commander, args: readonly string[]): boo
     if (error.exitCode === 0) return false;
     const message = error.message.replace(/^error: /, "");
     const instead = insteadOfHabit([...commander.name().split(" ").slice(1), ...args]);
-    // commander's guess at a similar name would contradict a sure answer.
+    // Where the right spelling is known, commander's own guess is left out, because it could contradict it.
     if (instead !== undefined) throw usageError(message.split("\n", 1).join(""), instead);
     throw usageError(message, `See \`${commander.name()} --help\`.`);
   }

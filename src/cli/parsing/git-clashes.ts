@@ -1,5 +1,5 @@
-// Spellings that git has too. Each works as in git, or is refused with the right command, or, where Muse has released
-// it with a meaning of its own, keeps that meaning and says so. `docs/from-git.md` lists them for users.
+// Handles flags that git has too, with another meaning. Each one either works as in git, or is refused with the right
+// command, or keeps the meaning that Muse released and prints a warning. `docs/start/from-git.md` lists them.
 
 import type { Terminal } from "../../rpc/methods/cli.ts";
 import { usageError } from "../inputs.ts";
@@ -44,13 +44,13 @@ const typed =
 const given = ({ options }: TypedLine, ...spellings: string[]) =>
   options.filter(({ full }) => spellings.includes(full)).length;
 
-/** An abbreviation here that is, or abbreviates, an option of git's. */
+/** Matches an abbreviation of one of our options that is also an option of git's, or an abbreviation of one. */
 const abbreviates =
   (gitsOption: string) =>
   ({ options }: TypedLine) =>
     options.some(({ flag, full }) => flag !== full && gitsOption.startsWith(flag) && flag.length > 3);
 
-/** For a clash that has no other spelling, so that a script could not be rid of the warning. */
+/** Warns only on a terminal. It is for a flag with no other spelling, where a script could not avoid the warning. */
 const onTerminal =
   (applies: (line: TypedLine) => boolean) =>
   (line: TypedLine, { stderr }: Terminal) =>

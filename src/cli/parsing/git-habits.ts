@@ -6,8 +6,8 @@ const ONE_SIDE = "`muse resolve PATH --ours` or `--theirs` takes one side of a c
 const STAGE_PART = "Stage those with `muse code add PATH`, then run `muse commit`.";
 
 /**
- * What to type in Muse, by the command line that a user of git tries. Consulted only once a line has been refused.
- * The first pattern that matches decides.
+ * Hints for git commands that Muse lacks, matched against the command line. They are used only after the line was
+ * refused, and the first match wins.
  */
 const HABITS: readonly (readonly [line: RegExp, instead: string])[] = [
   [/^add( |$)/, `${NO_STAGING} To stage part of it, use \`muse code add\`.`],

@@ -3,7 +3,7 @@ import { usageError } from "../inputs.ts";
 import type { Output } from "../output.ts";
 import { newCommander, runCommander } from "./commander.ts";
 
-/** Handles what names no command: shows a group's help, or has commander suggest the nearest name. */
+/** Handles a line that names no command. It shows a group's help, or lets commander suggest the nearest name. */
 export async function showOverview(
   table: CommandTable,
   group: string,

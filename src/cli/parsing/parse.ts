@@ -29,7 +29,7 @@ export function parseArguments(
   return { values, json: read(standard.json) ?? (read(standard.format) ?? command.format) === "json", warnings };
 }
 
-/** Refuses what commander would accept, and read otherwise than it was meant. */
+/** Refuses a line that commander would accept but misread. */
 function checked(name: string, command: Command, inputs: readonly Input[], typed: readonly string[], output: Output) {
   if (command.passThrough) return { args: typed, warnings: [] };
   const line = readLine(inputs, typed, redundantFlagsOf(name));
@@ -38,7 +38,7 @@ function checked(name: string, command: Command, inputs: readonly Input[], typed
   return { args: line.args, warnings };
 }
 
-/** Has commander parse the line, and gives what was typed for each input. */
+/** Has commander parse the line, and returns what was typed for each input. */
 function collect(
   name: string,
   command: Command,

@@ -28,9 +28,9 @@ interface Spelling {
 const FREE_TEXT = /^<(text|regex|glob|token|label)>$/;
 
 /**
- * Notes how each option was spelled, which commander does not tell, so that a misleading spelling can be refused. No
- * value reaches a command from here, and an unknown option is passed on for commander to refuse.
- * `ignored` lists the flags that are accepted and change nothing.
+ * Records how each option was spelled, which commander does not report, so that a misleading spelling can be refused.
+ * Commands get no values from here, and an unknown option is left for commander to refuse. `ignored` lists the flags
+ * that are accepted and change nothing.
  */
 export function readLine(inputs: readonly Input[], typed: readonly string[], ignored: readonly string[]): TypedLine {
   const spellings = spellingsOf(inputs);
@@ -61,7 +61,7 @@ export function readLine(inputs: readonly Input[], typed: readonly string[], ign
   return { args, options, operands };
 }
 
-/** Refuses an option that has no value, which the parser would let take the next flag for one. */
+/** Refuses an option whose value is missing. The parser would take the next flag as its value. */
 export function checkValues(inputs: readonly Input[], { options }: TypedLine): void {
   const spellings = spellingsOf(inputs);
   for (const { flag, full, value } of options) {
@@ -96,7 +96,7 @@ function longOption(word: string, spellings: ReadonlyMap<string, Spelling>): Typ
   return [{ flag, full, attached: equals !== -1, value: equals === -1 ? undefined : word.slice(equals + 1) }];
 }
 
-/** Several can share a dash. The first that takes a value takes the rest of the word. */
+/** Parses short options such as `-am`. The first one that takes a value takes the rest of the word. */
 function shortOptions(word: string, spellings: ReadonlyMap<string, Spelling>): TypedOption[] {
   const found: TypedOption[] = [];
   for (let at = 1; word.startsWith("-") && at < word.length; at++) {

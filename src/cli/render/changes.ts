@@ -10,7 +10,7 @@ export interface View {
   readonly detail?: boolean;
 }
 
-/** The flags of every command that shows changes, but for `--stat`, whose short form varies. */
+/** The flags of every command that shows changes. `--stat` is not among them, because its short form varies. */
 export const viewInputs = {
   text: flag("--text", "show lines, even where a plugin can describe the change"),
   detail: flag("--detail", "list each edit, without summing up wholesale ones"),
@@ -33,11 +33,14 @@ export function renderChanges(report: ChangeReport, view: View): Lines {
 
 const showsMeaning = ({ meaning, binary }: FileReport, view: View) => meaning !== null && (binary || !view.text);
 
-/** Source is read as lines, so they follow its summary. The XML of a score is not. */
+/** Whether a file's line diff follows its summary. It does for source code, but not for the XML of a score. */
 const showsPatch = (file: FileReport, view: View) =>
   !showsMeaning(file, view) || (file.meaning?.domain === "code" && !file.binary);
 
-/** `patch` would apply the hunks in redirected output, and pass over the other files without a word. */
+/**
+ * Warns when redirected output is an incomplete patch. `patch` would apply its hunks, and silently skip the other
+ * files.
+ */
 export function warnOfPartialPatch(cli: Cli, { files }: ChangeReport, view: View): void {
   const hasPatch = (file: FileReport) => !file.binary && showsPatch(file, view);
   if (cli.json || cli.output.terminal.stdout || !files.some(hasPatch)) return;

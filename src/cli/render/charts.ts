@@ -6,13 +6,13 @@ const WIDEST_SPARKLINE = 64;
 
 export const greatest = (values: readonly number[]) => values.reduce((most, value) => Math.max(most, value), 0);
 
-/** A bar that is `width` cells long at `full`. */
+/** A bar for a chart. It is `width` cells long when `value` equals `full`. */
 export function bar(value: number, full: number, width = 24): string {
   const eighths = full > 0 ? Math.round(8 * width * Math.min(1, value / full)) : 0;
   return eighths === 0 ? "" : cyan(("█".repeat(eighths >> 3) + EIGHTHS.charAt(eighths & 7)).trimEnd());
 }
 
-/** A shape on one line, from `floor` or else the least value. A long series is averaged down to fit. */
+/** A one-line chart that starts at `floor`, or else at the smallest value. A long series is averaged down to fit. */
 export function sparkline(values: readonly number[], floor?: number): string {
   const width = Math.min(values.length, WIDEST_SPARKLINE);
   const edge = (at: number) => Math.floor((at * values.length) / width);

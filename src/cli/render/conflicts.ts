@@ -34,7 +34,10 @@ function howToDropReused(operation: string, stopped: boolean, reused: readonly s
   );
 }
 
-/** Prints the result of a command that merges, and makes a conflict its exit code. A null `operation` left nothing to resolve. */
+/**
+ * Prints the result of a command that merges, and sets the exit code if there are conflicts. `operation` is null if
+ * there is nothing to continue.
+ */
 export function showOutcome<Shown extends MergeOutcome & { readonly action: string }>(
   cli: Cli,
   result: Shown,

@@ -4,7 +4,10 @@ import { shortId } from "../../common/abbreviate.ts";
 import { count, type Input, operand, text, usageError } from "../inputs.ts";
 import { bold, dim, quoted } from "../style.ts";
 
-/** Refuses a number out of range in the flag's own words, before the daemon does in the method's. */
+/**
+ * Refuses a number that is out of range, naming the flag. The daemon would refuse it too, but would name the method's
+ * param.
+ */
 export function between(least: number, most: number, input: Input<number | undefined>): Input<number | undefined> {
   const name = /--[\w-]+/.exec(input.spellings.join(" "))?.[0];
   const range = most === Infinity ? `at least ${least}` : `from ${least} to ${most}`;

@@ -1,6 +1,8 @@
 import type { Cli } from "../cli.ts";
 
-/** Takes a stored file's bytes as they stream in: exact for a pipe, and made harmless for a terminal. */
+/**
+ * Prints a stored file as it streams in: byte for byte to a pipe, and with control characters escaped on a terminal.
+ */
 export function objectPrinter({ output }: Cli): (bytes: Buffer) => unknown {
   if (!output.terminal.stdout) return (bytes) => output.writeBytes(1, bytes);
   const decoder = new TextDecoder();

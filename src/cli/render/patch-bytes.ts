@@ -1,4 +1,4 @@
-// Hunks are text for people to read. A program that applies them compares bytes.
+// Hunks are decoded for people to read, but a program that applies them compares bytes. This file bridges the two.
 import type { FileReport } from "../../rpc/shapes.ts";
 
 type Hunk = FileReport["hunks"][number];

@@ -1,4 +1,4 @@
-// Draws a piano roll on anything that can take boxes and labels, so that the page and the SVG file look alike.
+// Draws a piano roll on any surface that takes boxes and labels, so that the page and the SVG file look alike.
 import type { Roll, RollNote, Tone } from "../../rpc/methods/ui.ts";
 import type { Version } from "./layout.ts";
 import { barLength, HEADING, isBlackKey, KEYS, type Lane, pitchLabel, RULER, rowTop, toneIn } from "./layout.ts";
@@ -13,7 +13,7 @@ export interface Box {
 
 export interface Surface {
   box(box: Box, colour: string): void;
-  /** `hollow` marks what is gone, so that colour is never the only sign. */
+  /** `hollow` marks a removed note, so that colour is never the only sign. */
   note(box: Box, colour: string, style: { readonly hollow: boolean; readonly opacity: number }): void;
   /** `y` is the middle of the line. */
   label(text: string, x: number, y: number, colour: string, style?: { bold?: boolean; end?: boolean }): void;
@@ -23,12 +23,12 @@ export interface Scene {
   readonly roll: Roll;
   readonly lanes: readonly Lane[];
   readonly palette: Palette;
-  /** Pixels a quarter note. */
+  /** Pixels per quarter note. */
   readonly zoom: number;
   /** The part of the whole picture to draw. */
   readonly view: Box;
   readonly shown: Version | "both";
-  /** For a conflict, where before is ours and after is theirs, and neither is gone. */
+  /** Set for a conflict. "Before" is then ours and "after" is theirs, and neither is drawn as removed. */
   readonly contested: boolean;
 }
 
@@ -56,7 +56,7 @@ export function drawRoll(surface: Surface, scene: Scene): void {
 }
 
 export function boxOf({ zoom, view }: Scene, lane: Lane, { beat, beats, pitch }: Tone): Box {
-  // On whole pixels, or an outline would blur.
+  // Rounded to whole pixels, because an outline would blur otherwise.
   const [y, bottom] = [Math.round(rowTop(lane, pitch) - view.y), Math.round(rowTop(lane, pitch - 1) - view.y)];
   return { x: KEYS + beat * zoom - view.x, y, width: Math.max(2, beats * zoom - 1), height: bottom - y };
 }

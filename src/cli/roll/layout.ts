@@ -10,7 +10,7 @@ export type Version = "before" | "after";
 
 export interface Lane {
   readonly track: RollTrack;
-  /** Of its heading, below the ruler. */
+  /** The top of the lane's heading, measured from below the ruler. */
   readonly top: number;
   readonly bottom: number;
   readonly highest: number;
@@ -20,7 +20,10 @@ export interface Lane {
   readonly counts: Readonly<Record<RollNote["change"], number>>;
 }
 
-/** Stacks the tracks to fill `height`, as far as notes stay readable. One that changed gets twice the room. */
+/**
+ * Stacks the tracks to fill `height`, within the row heights at which notes are readable. A changed track gets twice
+ * the room.
+ */
 export function stackLanes(tracks: readonly RollTrack[], height: number): Lane[] {
   const measured = tracks.map((track) => {
     const counts = { kept: 0, added: 0, removed: 0, changed: 0 };

@@ -15,7 +15,7 @@ const escaped = (text: string) =>
 const bounds = ({ x, y, width, height }: Box) =>
   `x="${round(x)}" y="${round(y)}" width="${round(width)}" height="${round(height)}"`;
 
-/** One picture of all the files, each below the one before. It stands alone: no script, font or link. */
+/** One picture of all the files, stacked. It is self-contained, with no script, font or link. */
 export function rollsAsSvg(files: readonly RolledFile[]): string {
   const longest = files.reduce((most, { roll }) => Math.max(most, roll?.beats ?? 0), 0);
   const width = Math.round(Math.min(MAX_WIDTH, Math.max(MIN_WIDTH, longest * PIXELS_A_BEAT)));

@@ -10,7 +10,7 @@ import { rollsAsSvg } from "./svg.ts";
 /** `muse diff --svg`. A `typed` of `-` is standard output. */
 export async function writePicture(cli: Cli, comparison: Params<"roll.diff">, typed: string): Promise<void> {
   const output = resolve(cli.cwd, typed);
-  // `muse diff --svg song.mid` is an easy slip, and must not cost the song.
+  // `muse diff --svg song.mid` is an easy mistake, and must not overwrite the song.
   if (!/\.svg$/i.test(typed) && statSync(output, { throwIfNoEntry: false })?.isFile()) {
     throw usageError(
       `${typed} exists and is not an .svg file.`,

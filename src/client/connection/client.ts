@@ -12,7 +12,10 @@ import { dial } from "./dial.ts";
 import { spawnDaemon, startDaemon } from "./launch.ts";
 import { Subscription } from "./subscription.ts";
 
-/** The refusals which say that a call never ran. One whose outcome is unknown is not sent again. */
+/**
+ * These errors mean that the call never ran, so it is safe to send again. A call whose outcome is unknown is never
+ * resent.
+ */
 const NEVER_RAN = ["daemon-outdated", "daemon-stopping", "daemon-unsuitable", "daemon-elsewhere"];
 const MAX_ATTEMPTS = 6;
 
@@ -41,10 +44,10 @@ export class Client {
   readonly #env: Environment;
   readonly #context: Context;
   readonly #subscriptions = new Map<string, Subscription>();
-  /** Changes that were read in the same chunk as the reply that names their subscription. */
+  /** Changes that arrived in the same chunk as the reply to `subscribe`, before the subscription was registered. */
   #early: Changed[] = [];
   #connection: Promise<Connection> | null = null;
-  /** The connection whose daemon has been found to suit this process. */
+  /** The connection whose daemon has already accepted this process. */
   #suited: Connection | null = null;
   /** Why the shared daemon cannot serve this process. */
   #turnedAway: string | null = null;
@@ -60,7 +63,7 @@ export class Client {
     return this.privateBecause !== null;
   }
 
-  /** As a sentence. Null while the shared daemon is in use. */
+  /** Why this client uses a private daemon, as a sentence. Null while it uses the shared one. */
   get privateBecause(): string | null {
     return isOn(this.#env.MUSE_NO_DAEMON) ? "MUSE_NO_DAEMON is set." : this.#turnedAway;
   }
@@ -92,7 +95,7 @@ export class Client {
       const answer = connection.request(method, { ...params, cwd, context: { ...surroundings, ...context } }, options);
       try {
         const result = await answer;
-        // A daemon answers these for anyone.
+        // A daemon answers `daemon.*` for any client, so those calls prove nothing about whether it suits this one.
         if (!method.startsWith("daemon.")) this.#suited = connection;
         return result;
       } catch (error) {
@@ -103,9 +106,9 @@ export class Client {
   }
 
   async #prepareRetry(connection: Connection, { code, message }: RpcError, attempt: number): Promise<void> {
-    // The folder may only have been replaced between the two looks at it.
+    // The folder may simply have been replaced between the client's check and the daemon's, so try once more.
     if (code === "daemon-elsewhere" && attempt === 1) return;
-    // Two clients that cannot share a daemon would otherwise go on replacing each other's.
+    // Attempts are limited, or two clients that cannot share a daemon would keep replacing each other's.
     const mayReplace = attempt <= 2 && this.options.start !== false;
     if (code === "daemon-elsewhere" || (code === "daemon-unsuitable" && !mayReplace)) this.#turnedAway = message;
     else if (code !== "daemon-stopping") await connection.request("daemon.stop", {}).catch(() => {});

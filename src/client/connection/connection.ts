@@ -5,7 +5,7 @@ import { FrameReader, frame } from "../../rpc/framing.ts";
 import { RpcError } from "../../rpc/protocol.ts";
 
 const INPUT_CHUNK_BYTES = 1 << 20;
-/** A daemon that says nothing for this long is asked for a sign of life, and has as long again to give one. */
+/** After this long without a message, the daemon is pinged. It then has the same time again to answer. */
 const SILENCE_MS = 8000;
 
 interface Waiting extends CallOptions {
@@ -23,7 +23,7 @@ export class Connection {
   readonly #waiting = new Map<unknown, Waiting>();
   #lastHeard = Date.now();
   #count = 0;
-  /** How many calls have output that has yet to be taken. Nothing is read meanwhile. */
+  /** How many calls are waiting for their output to be consumed. Nothing is read from the daemon meanwhile. */
   #stalls = 0;
 
   constructor(
@@ -69,13 +69,13 @@ export class Connection {
     this.output.end();
   }
 
-  /** Long work keeps the daemon's main thread free, so one that cannot even say who it is must be stuck. */
+  /** Long work never blocks the daemon's main thread, so a daemon that does not answer `daemon.info` is stuck. */
   async #checkAlive(): Promise<void> {
     const asked = Date.now();
     if (asked - this.#lastHeard < SILENCE_MS / 2) return;
     this.#send({ id: ++this.#count, method: "daemon.info" });
     await new Promise((done) => setTimeout(done, SILENCE_MS).unref());
-    // This process may have been the one that stood still, with the answer waiting to be read.
+    // This process may have been the one that was suspended, so give it a chance to read a waiting answer.
     await new Promise((done) => setTimeout(done, 100).unref());
     if (this.#lastHeard >= asked || this.#stalls > 0) return;
     const hints = ["Stop it with `muse daemon stop --force`, or work without it: MUSE_NO_DAEMON=1."];
@@ -102,7 +102,7 @@ export class Connection {
       this.#waiting.get(id)?.resolve(message.result);
       return;
     }
-    // Without an id, the daemon could not read a request, and hangs up.
+    // An error with a null id means that the daemon could not read a request, and is closing the connection.
     if (id === null) this.#fail(RpcError.from(error));
     else this.#waiting.get(id)?.reject(RpcError.from(error));
   }
@@ -139,7 +139,7 @@ export class Connection {
     });
   }
 
-  /** The daemon may have gone before this process has seen it close. A message that cannot be written never ran. */
+  /** The daemon may be gone before this process sees the socket close. If the write fails, the call never ran. */
   #send(message: object, onUnsent = () => {}): void {
     const text = frame(JSON.stringify({ jsonrpc: "2.0", ...message }), "lines");
     if (!this.isClosed) this.output.write(text, (error) => error && onUnsent());

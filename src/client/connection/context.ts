@@ -6,13 +6,13 @@ import type { Context } from "../../rpc/method.ts";
 const SENT_VARIABLES =
   /^(MUSE_.*|HOME|XDG_(CONFIG|STATE|DATA|CACHE)_HOME|USER|LOGNAME|TZ|NODE_EXTRA_CA_CERTS|SSL_CERT_FILE|(https?|all|no)_proxy)$/i;
 
-/** What the daemon needs to know of this process, since its own environment decides nothing. */
+/** What the daemon needs to know about this process. The daemon never uses its own environment for a call. */
 export function contextOf(env: Environment): Context {
   const sent = Object.keys(env).filter((name) => SENT_VARIABLES.test(name));
   return { env: Object.fromEntries(sent.map((name) => [name, defined(env[name])])), umask: process.umask() };
 }
 
-/** For a variable that is a switch. */
+/** Reads an environment variable that is an on/off switch. */
 export function isOn(value: string | undefined): boolean {
   return value !== undefined && value !== "" && value !== "0";
 }

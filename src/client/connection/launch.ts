@@ -8,12 +8,18 @@ import { dial } from "./dial.ts";
 
 export const DAEMON_SCRIPT = `${import.meta.dirname}/daemon.cjs`;
 
-/** A small young heap is collected quickly, and no prompt is answered meanwhile. Workers set their own size. */
+/**
+ * A small young heap keeps garbage collection pauses short, and no prompt is answered during one. Workers set their own
+ * size.
+ */
 const SHORT_PAUSES = "--max-semi-space-size=2";
 const START_PATIENCE_MS = 30_000;
 const PATH_VARIABLES = ["HOME", "XDG_RUNTIME_DIR", "XDG_STATE_HOME", "XDG_CONFIG_HOME", "MUSE_SOCKET"];
 
-/** In `/`, in a session of its own and with next to no environment, so that it keeps nothing of its first client's. */
+/**
+ * Starts the daemon in `/`, in a new session and with almost no environment, so that it inherits nothing from its first
+ * client.
+ */
 export function spawnDaemon(mode: "detached" | "private" | "kill", env: Environment, stdio: StdioOptions) {
   const paths = PATH_VARIABLES.flatMap((name) => (env[name] ? [[name, resolve(env[name])]] : []));
   return spawn(process.execPath, [SHORT_PAUSES, DAEMON_SCRIPT, mode], {
@@ -24,7 +30,7 @@ export function spawnDaemon(mode: "detached" | "private" | "kill", env: Environm
       ...Object.fromEntries(paths),
       MUSE_IDLE_SECONDS: env.MUSE_IDLE_SECONDS,
       PATH: "/usr/bin:/bin",
-      // By default glibc keeps more of what is freed, the larger the blocks that it has seen.
+      // Without this, glibc keeps more freed memory the larger the blocks that it has seen.
       MALLOC_TRIM_THRESHOLD_: "262144",
       MALLOC_MMAP_THRESHOLD_: "131072",
     },
@@ -41,7 +47,7 @@ export async function startDaemon(socket: string, env: Environment): Promise<Soc
     const connection = await dial(socket);
     if (connection !== null) return connection;
     if (exitCode !== null && exitCode !== 0) break;
-    // It gave way to a daemon that has stopped since.
+    // The new process exited because another daemon held the socket, and that one has stopped since.
     if (exitCode === 0 || child.signalCode !== null) child = spawnDaemon("detached", env, "ignore");
   }
   throw new RpcError({

@@ -31,7 +31,7 @@ export async function bridgeStdio(client: Client, cwd: string): Promise<void> {
     }
     ended = true;
   }
-  // A failure on the way there shows as the daemon's side closing.
+  // A write failure needs no handling here, because the daemon's side then closes.
   pipeline(requests, toDaemon).catch(() => {});
   await pipeline(fromDaemon, process.stdout, { end: false }).catch(() => {});
   await new Promise((flushed) => process.stdout.write("", flushed));
@@ -42,8 +42,8 @@ export async function bridgeStdio(client: Client, cwd: string): Promise<void> {
 }
 
 async function reach(client: Client, cwd: string): Promise<{ fromDaemon: Readable; toDaemon: Writable }> {
-  // An ordinary call first, which replaces an older daemon, or finds that this process needs a private one. A connection
-  // of the bridge's own then lets its client pick the framing.
+  // An ordinary call comes first. It replaces an older daemon, or finds that this process needs a private one. The
+  // bridge then opens its own connection, so that its client can pick the framing.
   if (!client.isPrivate) await client.call("prompt", { cwd }).catch(() => {});
   await client.close();
   if (client.isPrivate) {
@@ -56,7 +56,10 @@ async function reach(client: Client, cwd: string): Promise<{ fromDaemon: Readabl
   return { fromDaemon: socket, toDaemon: socket };
 }
 
-/** Calls run as the user who spawned the bridge, unless they say otherwise. What is malformed is the daemon's to refuse. */
+/**
+ * Adds the bridge's own user as the context of calls that give none. A malformed message is passed on for the daemon to
+ * refuse.
+ */
 function withContext(text: string, context: Context): string {
   const add = (message: unknown) => {
     if (!isPlainObject(message) || typeof message.method !== "string" || message.method.startsWith("$/"))

@@ -13,7 +13,7 @@ export class Subscription implements AsyncIterable<Changed> {
     private readonly unsubscribe: () => Promise<unknown>,
   ) {}
 
-  /** Changes that have not been taken yet are folded into one. */
+  /** Changes that the consumer has not taken yet are merged into one. */
   push(changed: Changed): void {
     const older = this.#pending ?? changed;
     const both = (key: "paths" | "refs") => [...new Set([...older[key], ...changed[key]])];

@@ -14,11 +14,12 @@ import { buildLauncher, findCompiler, isAllowed } from "./build.ts";
 import { FAILURE_NOTE, GLOBAL_LINK, LAUNCHER, NODE_CLIENT, PACKAGE_ROOT } from "./layout.ts";
 
 /**
- * On the first run of a global installation, builds the launcher and points npm's link at it. That needs no install
- * script, which npm may block. npm upgrades and removes any link that leads into the package. Never throws or prints.
+ * On the first run of a global installation, builds the launcher and points npm's link at it. This avoids an install
+ * script, which npm may block. npm still upgrades and removes the link, because it leads into the package. Never throws
+ * or prints.
  */
 export function adoptLauncher(program: string): void {
-  // The launcher itself starts this program by its own name.
+  // If this program was started by its own name, the launcher started it, and there is nothing to do.
   if (GLOBAL_LINK === null || program === NODE_CLIENT || isOn(process.env.MUSE_NO_LAUNCHER)) return;
   try {
     if (realpathSync.native(GLOBAL_LINK) !== NODE_CLIENT || !lstatSync(GLOBAL_LINK).isSymbolicLink()) return;
@@ -43,7 +44,10 @@ function build(): boolean {
   return false;
 }
 
-/** A compiler for another system succeeds too. Gives what went wrong, or null. */
+/**
+ * Runs the new launcher once, because a cross-compiler would also have built it without error. Returns what went wrong,
+ * or null.
+ */
 function tryLauncher(): string | null {
   const { stdout, stderr } = process.getBuiltinModule("node:child_process").spawnSync(LAUNCHER, ["--version"], {
     env: { PATH: dirname(process.execPath), MUSE_NO_LAUNCHER: "1", MUSE_NO_DAEMON: "1" },

@@ -12,7 +12,10 @@ const APPLE_TOOLS = [
   "/Applications/Xcode.app/Contents/Developer",
 ];
 
-/** The first program of that name on the PATH. A relative entry would find one in whatever folder the user is in. */
+/**
+ * The first program of that name on the PATH. Relative entries are skipped, because they depend on the user's current
+ * folder.
+ */
 export function findProgram(name: string, env: Environment): string | undefined {
   const folders = (env.PATH ?? "").split(delimiter).filter(isAbsolute);
   return (isAbsolute(name) ? [name] : folders.map((folder) => join(folder, name))).find((path) =>
@@ -29,7 +32,7 @@ export function isAllowed(path: string, mode: number): boolean {
   }
 }
 
-/** Runs nothing. */
+/** Finds a C compiler without running it. */
 export function findCompiler(env: Environment, platform = process.platform): string | undefined {
   const isStub = (path: string) =>
     platform === "darwin" && path.startsWith("/usr/bin/") && !APPLE_TOOLS.some(existsSync);
@@ -50,7 +53,7 @@ export interface Recipe {
   readonly flags?: readonly string[];
 }
 
-/** Compiles the launcher, and puts it in place in one step. Gives what went wrong, or null. */
+/** Compiles the launcher, and renames it into place. Returns what went wrong, or null. */
 export function buildLauncher({ compiler, root, build, output, flags = ["-O2"] }: Recipe): string | null {
   const folder = join(root, "launcher");
   const temporary = `${output}.${process.pid}`;
@@ -69,7 +72,7 @@ export function buildLauncher({ compiler, root, build, output, flags = ["-O2"] }
         timeout: COMPILE_PATIENCE_MS,
       });
     if (status !== 0) return error?.message ?? `it ended with ${signal ?? `exit code ${status}`}.\n${stderr}`;
-    // Whatever this user's umask, everyone who could run the Node client has to be able to run this.
+    // Everyone who can run the Node client must be able to run the launcher, whatever this user's umask is.
     chmodSync(temporary, statSync(macros.MUSE_NODE_CLIENT).mode & 0o777);
     renameSync(temporary, output);
     return null;
@@ -78,7 +81,7 @@ export function buildLauncher({ compiler, root, build, output, flags = ["-O2"] }
   }
 }
 
-/** Every byte in octal, so that no character of a path means anything to the compiler. */
+/** A C string literal with every byte in octal, so that no character of a path is special to the compiler. */
 function stringLiteral(text: string): string {
   return `"${[...Buffer.from(text)].map((byte) => `\\${byte.toString(8).padStart(3, "0")}`).join("")}"`;
 }

@@ -13,7 +13,7 @@ const CUTS_NAMED = 5;
 
 const text = (words: string) => ({ type: "text" as const, text: words });
 
-/** Gathers the bytes that a method streams, which MCP has to send in one piece. */
+/** Collects the bytes that a method streams, because MCP has to send them in one message. */
 export class GatheredOutput {
   readonly #chunks: Buffer[] = [];
   #bytes = 0;
@@ -39,7 +39,7 @@ export class GatheredOutput {
   }
 }
 
-/** A long result is cut and not refused, since the call may have changed something. */
+/** A result that is too long is shortened and not refused, because the call may have changed something. */
 export function toolResult(result: unknown, output: GatheredOutput, maxBytes: number): CallToolResult {
   const { value, cuts } = shorten(result, maxBytes);
   const shown = cuts.length > 0 && isPlainObject(value) ? { ...value, truncated: true } : value;
@@ -52,7 +52,7 @@ export function toolResult(result: unknown, output: GatheredOutput, maxBytes: nu
   };
 }
 
-/** A refusal is a result, so that the model reads the hints. */
+/** A refusal is returned as a tool result and not as a protocol error, so that the model sees the hints. */
 export function toolFailure({ code, message, hints, data }: RpcError): CallToolResult {
   const { value } = shorten({ ...data, code, message, hints }, DEFAULT_RESULT_BYTES);
   const words = [`${code}: ${message}`, ...hints.map((hint) => `hint: ${hint}`)].join("\n");

@@ -18,7 +18,7 @@ import {
 } from "./results.ts";
 import { type MethodTool, toolsFor } from "./tools.ts";
 
-/** A call that asks for streamed bytes fails, where it would otherwise go on as if they were empty. */
+/** Makes a call that reads streamed input fail. Otherwise it would go on as if the input were empty. */
 const NO_INPUT: Iterable<Uint8Array> = {
   [Symbol.iterator]() {
     throw new RpcError({ code: "method-not-allowed", message: "That call reads a stream, which a tool cannot send." });
@@ -28,7 +28,10 @@ const NO_INPUT: Iterable<Uint8Array> = {
 /** `maxBytes` is how large a result may be, unless its call says otherwise. */
 type AgentSettings = AgentOptions & { readonly maxBytes: number };
 
-/** Serves one agent on stdin and stdout, until it closes stdin. The daemon holds each call to the repositories. */
+/**
+ * Serves one agent on stdin and stdout, until it closes stdin. The daemon confines each call to the allowed
+ * repositories.
+ */
 export async function serveAgent(client: Client, options: AgentOptions): Promise<void> {
   const settings = { ...options, maxBytes: options.maxBytes ?? DEFAULT_RESULT_BYTES };
   const tools = toolsFor(await client.call("rpc.discover", {}), settings);
@@ -45,7 +48,7 @@ export async function serveAgent(client: Client, options: AgentOptions): Promise
     if (entry === undefined) throw new McpError(ErrorCode.InvalidParams, `There is no tool ${params.name}.`);
     const progressToken = params._meta?.progressToken;
     let steps = 0;
-    // MCP wants a figure that only rises, and a command counts each of its phases from zero.
+    // MCP needs a progress figure that only rises, but a command counts each of its phases from zero.
     const onProgress = ({ title, done, total }: Progress) => {
       if (progressToken === undefined) return;
       const progress = { progressToken, progress: ++steps, message: `${title}: ${done} of ${total}` };
@@ -75,7 +78,7 @@ export async function serveAgent(client: Client, options: AgentOptions): Promise
 
   await server.connect(new StdioServerTransport());
   await finished(process.stdin, { writable: false });
-  // The SDK takes some turns of the loop to start a call that it has read, and again to send the reply.
+  // The SDK needs a few turns of the event loop to start a call that it has read, and a few more to send the reply.
   await setImmediate();
   await Promise.allSettled(running);
   await setImmediate();

@@ -1,6 +1,6 @@
 import { isPlainObject } from "../../common/plain-object.ts";
 
-/** A text may keep this many characters for each item that a list may keep. */
+/** When lists are cut to N items, strings are cut to N times this many characters. */
 const CHARACTERS_AN_ITEM = 100;
 const NAMES_AN_ITEM = 10;
 /** An object with more keys than this is a table by path, and can be cut like a list. */
@@ -16,7 +16,8 @@ export interface Shortened {
 export function shorten(result: unknown, maxBytes: number): Shortened {
   const fits = ({ value }: Shortened) => Buffer.byteLength(JSON.stringify(value)) <= maxBytes;
   let best = cutTo(result, 0);
-  // Doubling first keeps every trial about as small as the answer, however large the result is.
+  // The limit is found by doubling and then bisecting, so each trial stays about as small as the answer, however large
+  // the result is.
   let [fitting, tooMany] = [0, Number.POSITIVE_INFINITY];
   while (fitting + 1 < tooMany && best.cuts.length > 0) {
     const items = Number.isFinite(tooMany) ? Math.floor((fitting + tooMany) / 2) : 2 * fitting + 1;
@@ -36,7 +37,7 @@ function cutTo(result: unknown, items: number): Shortened {
   const cut = (value: unknown, place: string): unknown => {
     if (typeof value === "string") return value.slice(0, keep(place, value.length, (items + 1) * CHARACTERS_AN_ITEM));
     if (Array.isArray(value)) {
-      // A list of names beside the details is small, and tells what those leave out.
+      // A list of names is small, and shows what was cut from the details beside it, so it is cut less.
       const isOverview = typeof value[0] === "string" && !place.includes("[");
       return value
         .slice(0, keep(place, value.length, isOverview ? items * NAMES_AN_ITEM : items))

@@ -57,7 +57,7 @@ export function toolsFor(document: unknown, offer: Offer): Map<string, MethodToo
 }
 
 function toolOf({ name, summary, params, result, "x-access": access }: Described): Tool {
-  // The bridge says where a call runs and who makes it; an agent cannot sign as another, or as nobody.
+  // The bridge sets where a call runs and who makes it, so an agent cannot act under another name or under none.
   const reserved = ["cwd", "context", "progress_token", ...(access === "read" ? [] : ["agent_id"])];
   const own = params.filter((param) => !reserved.includes(param.name));
   const required = own.filter((param) => param.required).map((param) => param.name);
@@ -73,7 +73,7 @@ function toolOf({ name, summary, params, result, "x-access": access }: Described
       ...(required.length > 0 && { required }),
       additionalProperties: false,
     },
-    // It requires no field, since clients check a refusal against it too.
+    // The schema requires no field, because clients also check error results against it.
     ...(WITH_OUTPUT_SCHEMA.includes(name) && {
       outputSchema: { type: "object", properties: result.schema.properties },
     }),

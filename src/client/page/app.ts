@@ -69,7 +69,7 @@ export class App {
     await this.#refresh();
   }
 
-  /** One at a time: whatever happens meanwhile is taken up by a single further round. */
+  /** Only one refresh runs at a time. All changes that come meanwhile are handled by one further refresh. */
   async #refresh(): Promise<void> {
     this.#stale = true;
     if (this.#refreshing) return;
@@ -115,7 +115,7 @@ export class App {
     await this.#detail.show(commit, file);
   }
 
-  /** A commit that was collected while it was selected gives way to the working tree. */
+  /** If `gc` removes the selected commit, the working tree is selected instead. */
   #forgetCommit(ref: string): null {
     if (this.#commit === ref) this.#commit = null;
     fill(this.#problem, `Commit ${ref.slice(0, 8)} cannot be read.`);

@@ -15,11 +15,11 @@ export interface ConflictView {
 
 /** A row for each clash, or one for the whole file where it has none. */
 export function renderConflict({ clashes }: Conflict, view: ConflictView): Content {
-  // Keyed by place, so that the focus passes to the next clash when this one is settled.
+  // The buttons are keyed by position, so that the focus moves to the next clash when this one is resolved.
   const picks = (conflict: string | undefined, verb: string, place = -1) =>
     !view.readOnly &&
     (["ours", "theirs"] as const).map((take) => {
-      // The second half of a double click would land on the next clash.
+      // Double clicks are ignored, because the second click would land on the next clash.
       const pick = ({ detail }: MouseEvent) => detail < 2 && view.settle({ take, conflict });
       return button({ class: `pick ${take}`, "data-key": `${take} ${place}` }, pick, `${verb} ${take}`);
     });

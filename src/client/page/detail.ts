@@ -24,7 +24,7 @@ export class Detail {
   readonly #text = element("div", { class: "text" });
   readonly root = element("article", {}, this.#heading, this.#choices, this.#roll.root, this.#text);
   #clash: string | undefined;
-  /** Tells what is on show from anything else, so that it is not drawn again. */
+  /** Identifies what is shown now, so that the same thing is not drawn again. */
   #shown = "";
 
   constructor(
@@ -59,7 +59,7 @@ export class Detail {
     ]);
     await untilReleased();
     const report = files.find((one) => one.path === path);
-    // A save can fall between the two calls, so the diff's ids say nothing of the roll.
+    // A save can happen between the two calls, so the diff's ids do not identify the roll.
     const shown = commit ? subject : JSON.stringify([subject, report?.old_id, report?.new_id, conflict, rolled]);
     if (shown === this.#shown) return;
 
@@ -112,7 +112,7 @@ export class Detail {
   }
 }
 
-/** As a glob, `take[1].mid` would settle `take1.mid` too. */
+/** Escapes glob characters. Otherwise resolving `take[1].mid` would resolve `take1.mid` too. */
 const literal = (path: string) => path.replace(/[*?[]/g, "[$&]");
 
 function summaryOf({ meaning, notice, binary, insertions, deletions, status }: FileReport): string {

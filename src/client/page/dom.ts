@@ -13,7 +13,10 @@ function dress<Made extends Element>(made: Made, attributes: Attributes, content
   return made;
 }
 
-/** All of the page is made this way. A string becomes a text node, so nothing from a repository is ever parsed. */
+/**
+ * Every element of the page is made here. Strings become text nodes, so nothing from a repository is ever parsed as
+ * HTML.
+ */
 export function element<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
   attributes: Attributes = {},
@@ -62,7 +65,10 @@ addEventListener("pointerdown", ({ button: which, target }) => {
   });
 });
 
-/** A button that is replaced while it is held down loses its click, so what arrives from the daemon waits for this. */
+/**
+ * Resolves when no mouse button is down. Updates wait for this, because a button that is replaced while pressed loses
+ * its click.
+ */
 export async function untilReleased(): Promise<void> {
   while (press !== null) await press;
 }

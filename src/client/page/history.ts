@@ -52,9 +52,9 @@ const TIME = new Intl.DateTimeFormat(undefined, { timeStyle: "short" });
 const DAY = new Intl.DateTimeFormat(undefined, { dateStyle: "medium" });
 
 /** The time for today, and otherwise the day. */
-function briefly(stamp: string): string {
-  const date = new Date(stamp);
-  if (Number.isNaN(date.getTime())) return stamp;
+function briefly(timestamp: string): string {
+  const date = new Date(timestamp);
+  if (Number.isNaN(date.getTime())) return timestamp;
   return (date.toDateString() === new Date().toDateString() ? TIME : DAY).format(date);
 }
 

@@ -4,7 +4,7 @@ import { sound } from "./voices.ts";
 
 type Tempos = Roll["tempos"]["after"];
 
-/** Longer than the second that a timer may take in a tab in the background. */
+/** Notes are scheduled this far ahead. A timer in a background tab can be up to a second late. */
 const AHEAD_SECONDS = 1.5;
 const TICK_MS = 100;
 /** More notes than this in one tick cannot be told apart, and would stall the audio thread. */
@@ -20,7 +20,9 @@ function beatAt(tempos: Tempos, seconds: number): number {
   return tempo ? tempo.beat + ((seconds - tempo.seconds) * tempo.bpm) / 60 : 0;
 }
 
-/** Plays one version of a roll. Notes are scheduled only a little ahead, so the length of a piece costs nothing. */
+/**
+ * Plays one version of a roll. Notes are scheduled only a little ahead, so a long piece costs no more than a short one.
+ */
 export class Player {
   /** Made on first use, since a browser allows sound only after a click or a key. */
   #context: AudioContext | undefined;

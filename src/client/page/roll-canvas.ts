@@ -5,7 +5,7 @@ import { element } from "./dom.ts";
 import { palette } from "./theme.ts";
 
 const MAX_ZOOM = 400;
-/** Browsers lay out nothing much wider. */
+/** Browsers cannot lay out an element much wider than this. */
 const MAX_WIDTH = 10_000_000;
 const FRAMED_BEATS = 24;
 
@@ -25,7 +25,7 @@ export class RollCanvas {
   readonly root = element("div", { class: "stage" }, this.#canvas, this.#cursor, this.#scroller);
   #showing: Showing | null = null;
   #lanes: Lane[] = [];
-  /** Null fits the whole piece, whatever its length and the window's. */
+  /** Null means that the whole piece is fitted to the window. */
   #chosenZoom: number | null = null;
   #cursorBeat = 0;
   #drawDue = false;
@@ -72,7 +72,7 @@ export class RollCanvas {
     this.#scroller.scrollTop = lane && lane.bottom > this.#scroller.clientHeight ? lane.top - RULER : 0;
   }
 
-  /** The beat at `x` stays there. */
+  /** Zooms so that the beat at `x` stays in place. */
   zoomBy(factor: number, x = KEYS + this.#width / 2): void {
     const beat = this.#beatAt(x);
     this.#chosenZoom = this.#zoom * factor;

@@ -34,7 +34,7 @@ export class RollPanel {
   #playing: Version | null = null;
   #lastPlayed: Version = "after";
   #cursor = 0;
-  /** Which of the changed notes was last stepped to. */
+  /** The index of the changed note that the user last stepped to. */
   #step = -1;
   readonly #muted = new Set<string>();
 
@@ -52,7 +52,7 @@ export class RollPanel {
     this.#describe(null);
     if (!isNew || roll === null) return;
     const first = contested ? this.#changes()[0]?.note.beat : undefined;
-    // A clash is heard from a little before it.
+    // Playback of a clash starts a little before it.
     this.#cursor = Math.max(0, Math.floor(first ?? 0) - 2);
     if (first === undefined) this.#canvas.fit();
     else this.#canvas.frame(first);

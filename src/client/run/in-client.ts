@@ -23,7 +23,7 @@ export async function runInClient(argv: readonly string[]): Promise<number> {
     checkArguments: checkArgumentBytes,
     call(method, params, options) {
       const abort = new AbortController();
-      // A second Ctrl-C finds no handler, and ends the process.
+      // The handler runs only once, so a second Ctrl-C ends the process.
       const interrupt = () => abort.abort();
       process.once("SIGINT", interrupt);
       return client
@@ -52,7 +52,7 @@ function localProcess(client: Client): LocalProcess {
     sharedClient: ({ start }) => new Client({ env: { ...process.env, MUSE_NO_DAEMON: "" }, start }),
     killDaemon: async () => (await once(spawnDaemon("kill", process.env, "ignore"), "exit"))[0] === 0,
     runDaemon() {
-      // In this process, so that a supervisor's signals reach the daemon itself. It exits when it has stopped.
+      // The daemon runs in this very process, so that a supervisor's signals reach it. The process exits when it stops.
       process.argv = [process.execPath, DAEMON_SCRIPT, "foreground"];
       createRequire(DAEMON_SCRIPT)(DAEMON_SCRIPT);
       return new Promise(() => {});

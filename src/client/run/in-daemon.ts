@@ -1,4 +1,4 @@
-import { folderOf, isPrompt, promptPatience, splitFolders } from "../../cli/invocation.ts";
+import { folderOf, isPrompt, promptTimeout, splitFolders } from "../../cli/invocation.ts";
 import { Output } from "../../cli/output.ts";
 import { isPlainObject } from "../../common/plain-object.ts";
 import { socketPath } from "../../rpc/locations.ts";
@@ -11,10 +11,10 @@ import { isTerminal, ownTerminal, write } from "./terminal.ts";
 
 /** These must work when the daemon is stuck, so it is not asked. `launcher/main.c` has the same list. */
 const ABOUT_THE_DAEMON = ["daemon", "doctor"];
-/** After these, nobody knows whether the command ran. Any other error says that it did not. */
+/** After these errors, nobody knows whether the command ran. Any other error means that it did not. */
 const OUTCOME_UNKNOWN = ["connection-lost", "daemon-unresponsive"];
 
-/** Has a running daemon run the command line, and gives the exit code. Null if the command never began. */
+/** Has a running daemon run the command line, and returns the exit code. Returns null if the command never began. */
 export async function runInDaemon(argv: readonly string[]): Promise<number | null> {
   const { folders, words } = splitFolders(argv);
   if (isOn(process.env.MUSE_NO_DAEMON) || ABOUT_THE_DAEMON.includes(words[0] ?? "")) return null;
@@ -30,10 +30,10 @@ export async function runInDaemon(argv: readonly string[]): Promise<number | nul
     process: ownTraits(),
   };
   const abort = new AbortController();
-  // A second Ctrl-C finds no handler, and ends the process.
+  // The handler runs only once, so a second Ctrl-C ends the process.
   const interrupt = () => abort.abort();
   process.once("SIGINT", interrupt);
-  const late = isPrompt(argv) ? setTimeout(() => process.exit(0), promptPatience(process.env)) : undefined;
+  const late = isPrompt(argv) ? setTimeout(() => process.exit(0), promptTimeout(process.env)) : undefined;
   const printer = new Printer(connection);
   try {
     const answer = connection.request("cli.run", { cwd, argv: words, terminal, context }, { signal: abort.signal });
@@ -51,7 +51,9 @@ export async function runInDaemon(argv: readonly string[]): Promise<number | nul
   }
 }
 
-/** Null where anything is amiss. The command then runs in this process, which meets the same fault and explains it. */
+/**
+ * Returns null if anything is wrong. The command then runs in this process, which meets the same fault and explains it.
+ */
 async function reach(folders: readonly string[]): Promise<{ cwd: string; connection: Connection } | null> {
   try {
     const cwd = folderOf(folders, { currentFolder: () => process.cwd() });

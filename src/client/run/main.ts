@@ -4,7 +4,7 @@ import { runInDaemon } from "./in-daemon.ts";
 
 const IN_CLIENT_SCRIPT = `${import.meta.dirname}/in-client.cjs`;
 
-/** The Node client. `program` is the path that it was started by. Gives the exit code. */
+/** The Node client. `program` is the path that it was started by. Returns the exit code. */
 export async function main(program: string, argv: readonly string[]): Promise<number> {
   adoptLauncher(program);
   const exitCode = await runInDaemon(argv);

@@ -23,7 +23,7 @@ export function ownTerminal(): Terminal {
   };
 }
 
-/** When the reader has gone, as `head` does, the process ends without a word. A failure of stderr has nowhere to go. */
+/** If the reader has gone, as `head` does, the process ends silently. A failure to write to stderr is ignored. */
 export function writeAll(fd: number, bytes: Uint8Array): void {
   for (let done = 0; done < bytes.length; ) {
     try {

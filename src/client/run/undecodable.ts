@@ -1,5 +1,5 @@
-// Node decodes the arguments and the current folder as UTF-8, and puts U+FFFD for what is not. Such a path names
-// another, look-alike folder, where a command would work without a word.
+// Node decodes arguments and the current folder as UTF-8, and puts U+FFFD in place of invalid bytes. Such a path names
+// a different folder that looks alike, and a command would silently work there.
 import { isUtf8 } from "node:buffer";
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { RpcError } from "../../rpc/protocol.ts";

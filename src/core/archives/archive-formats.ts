@@ -12,7 +12,7 @@ export interface Member {
 
 const BLOCK = 512;
 
-/** Each gives the bytes of an archive, reading one member at a time. */
+/** Each function returns the bytes of an archive, and reads only one member at a time. */
 export const ARCHIVE_FORMATS = {
   async "tar.gz"(members: readonly Member[], mtime: Date): Promise<Chunks> {
     const { Header, Pax } = await import("tar");

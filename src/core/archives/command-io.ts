@@ -28,7 +28,7 @@ export interface InputFile {
   readonly name: string;
 }
 
-/** Lends a file that can be read more than once, so a stream is first copied to one that has no name. */
+/** Opens the input as a file that can be read more than once. A stream is first copied to an unnamed temporary file. */
 export async function withInputFile<T>(io: CommandIo, file: string, work: (source: InputFile) => T | Promise<T>) {
   const fd = file === STREAM ? openScratch() : openFile(resolve(io.caller.cwd, file));
   try {
@@ -40,7 +40,7 @@ export async function withInputFile<T>(io: CommandIo, file: string, work: (sourc
 }
 
 function openScratch(): number {
-  // Unlike /tmp, this is seldom held in memory.
+  // /var/tmp is preferred because /tmp is often held in memory.
   const path = join(fs.existsSync("/var/tmp") ? "/var/tmp" : "/tmp", `muse-${randomUUID()}`);
   const fd = fs.openSync(path, "wx+", 0o600);
   fs.unlinkSync(path);
@@ -56,12 +56,12 @@ function openFile(path: string): number {
   throw refusal("no-such-file", `There is no file ${path}.`, "Check the path, which counts from your folder.");
 }
 
-/** What a command writes, and so the only kind of file that it replaces. */
+/** The kind of file that a command writes. It overwrites only files of that kind. */
 export interface OutputKind {
   /** Such as "an archive". */
   readonly name: string;
   readonly ending: RegExp;
-  /** Its first bytes, where they tell it from a file of any other kind. */
+  /** Matches the first bytes of such a file, if they identify it. */
   readonly opening?: RegExp;
 }
 
@@ -108,12 +108,12 @@ function destination(typed: string, kind: OutputKind | undefined): string {
   const path = exists ? realPathOf(typed) : join(realPathOf(dirname(typed)), basename(typed));
   if (exists && !fs.statSync(path).isFile()) throw cannot("it is not a regular file", 3);
   if (path.split("/").some(isReservedName)) throw cannot("it is inside .muse or .git", 1);
-  // `muse bundle create song.mid` is an easy slip, and `undo` does not reach what it would overwrite.
+  // `muse bundle create song.mid` is an easy mistake, and `undo` could not bring back what it overwrote.
   if (exists && kind !== undefined && !isReplaceable(path, kind)) throw cannot(`it exists, and is not ${kind.name}`, 1);
   return path;
 }
 
-/** An empty file is, since that is what `mktemp` gives. */
+/** Whether an existing file may be overwritten. An empty one may, because that is what `mktemp` makes. */
 function isReplaceable(path: string, { ending, opening }: OutputKind): boolean {
   if (ending.test(path)) return true;
   const fd = fs.openSync(path, "r");

@@ -5,17 +5,19 @@ import { type Change, entrySchema, sameEntry, storedEntry } from "../model/tree.
 
 const checkpointEntrySchema = z.object({
   path: z.string().refine(isSafePath, "the path leads outside the working tree"),
-  /** The file in HEAD, and on disk. Where they agree, the note says that the file is no longer dirty. */
+  /**
+   * The file's version in HEAD and on disk. If the two are equal, this entry records that the file is no longer dirty.
+   */
   committed: entrySchema.nullable(),
   saved: entrySchema.nullable(),
   size: z.int().min(0),
-  /** While the file keeps this stamp it need not be read again. 0 where no stamp can vouch for it. */
+  /** The file's stat fingerprint. While it stays the same, the file need not be read again. 0 if the file was racy. */
   stamp: z.number(),
 });
 
 /**
- * The working tree at one moment is HEAD's tree with the dirty files laid over it. A checkpoint holds only the notes
- * that differ from the checkpoint before.
+ * The working tree at one moment is HEAD's tree with the dirty files laid over it. A checkpoint holds only the entries
+ * that differ from the checkpoint before it.
  */
 export const checkpointSchema = z.object({
   version: z.literal(1),
@@ -28,7 +30,7 @@ export const checkpointSchema = z.object({
 export type CheckpointEntry = Readonly<z.output<typeof checkpointEntrySchema>>;
 
 export interface Checkpoint extends Readonly<z.output<typeof checkpointSchema>> {
-  /** Counts from 1, and keeps its meaning when others are thinned out. */
+  /** Counts from 1. A checkpoint keeps its number when others are pruned. */
   readonly number: number;
 }
 
@@ -48,7 +50,10 @@ export type Overlay = Map<string, CheckpointEntry>;
 
 export const isDirty = ({ committed, saved }: CheckpointEntry) => !sameEntry(committed, saved);
 
-/** Brings an overlay forward, and gives what was saved on the way. What a commit or a checkout did is no save. */
+/**
+ * Updates an overlay with a checkpoint's entries, and returns the changes that the user saved. Changes made by a commit
+ * or a checkout are not returned.
+ */
 export function applyToOverlay(overlay: Overlay, entries: readonly CheckpointEntry[]): Change[] {
   const changes: Change[] = [];
   for (const entry of entries) {
@@ -62,7 +67,7 @@ export function applyToOverlay(overlay: Overlay, entries: readonly CheckpointEnt
   return changes.sort(byPath);
 }
 
-/** `checkpoints` are oldest first, from the very first. */
+/** `checkpoints` must be all of them from the first on, oldest first. */
 export function overlayAfter(checkpoints: readonly Checkpoint[]): Overlay {
   const overlay: Overlay = new Map();
   for (const { files } of checkpoints) {
@@ -74,7 +79,10 @@ export function overlayAfter(checkpoints: readonly Checkpoint[]): Overlay {
   return overlay;
 }
 
-/** The later checkpoint, made to stand without those just before it. It means the same while they are still there. */
+/**
+ * Folds the earlier checkpoints into the later one, so that they can be removed. The result gives the same tree whether
+ * or not they are still there.
+ */
 export function squash(earlier: readonly Checkpoint[], later: Checkpoint): Checkpoint {
   const entries = [...earlier, later].flatMap(({ files }) => files);
   return { ...later, files: [...new Map(entries.map((entry) => [entry.path, entry])).values()] };

@@ -20,12 +20,12 @@ const OPEN_FILE_TIMEOUT_MS = 300_000;
 export interface CollectedChanges {
   /** How the working tree differs from the overlay. */
   readonly entries: CheckpointEntry[];
-  /** Files that are still being written, and so keep their earlier version. */
+  /** Files that are still being written. Their earlier version stays in the overlay. */
   readonly waiting: string[];
   readonly skipped: { path: string; reason: string }[];
 }
 
-/** Stores the dirty files that have changed since the overlay, and have gone quiet. */
+/** Stores the dirty files that have changed since the overlay and are no longer being written. */
 export function collectChanges(
   ctx: OperationContext,
   store: AutosaveStore,
@@ -46,7 +46,7 @@ export function collectChanges(
 
   for (const path of overlay.keys()) {
     const committed = entryOf(head, path);
-    // A file that a save has moved aside for a moment is not gone.
+    // Some programs move a file aside while they save it. That must not be recorded as a deletion.
     const midSave =
       committed === null && writtenWithin(statIfPresent(dirname(`${repo.root}/${path}`)), settings.quiet_ms);
     if (state.dirty.has(path)) room -= overlay.get(path)?.size ?? 0;

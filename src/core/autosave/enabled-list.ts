@@ -3,7 +3,8 @@ import { readSettingsText } from "../disk/documents.ts";
 import { makeFolders, replaceFile } from "../disk/files.ts";
 import { refusal } from "../errors.ts";
 
-// Whether autosave is on is the user's setting and not the repository's, so that a copy from elsewhere starts nothing.
+// Whether autosave is on is a setting of the user and not of the repository, so that a copied repository does not start
+// it.
 
 export const enabledListFile = (configDir: string) => join(configDir, "autosave");
 

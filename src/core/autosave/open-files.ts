@@ -1,6 +1,9 @@
 import { lstatSync, readdirSync, readlinkSync } from "node:fs";
 
-/** Which of these files some program has open for writing. Only Linux tells, and only of the user's own programs. */
+/**
+ * Which of these files some program has open for writing. This works only on Linux, and only for the user's own
+ * programs.
+ */
 export function openForWriting(files: ReadonlySet<string>): Set<string> {
   const open = new Set<string>();
   if (files.size === 0 || process.platform !== "linux") return open;
@@ -16,7 +19,7 @@ export function openForWriting(files: ReadonlySet<string>): Set<string> {
   return open;
 }
 
-/** Processes and descriptors come and go, and other users' are closed to us. */
+/** Ignores errors, because processes and descriptors come and go, and those of other users cannot be read. */
 function orNothing<T>(look: () => T): T | null {
   try {
     return look();

@@ -6,7 +6,10 @@ const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
 
-/** Up to each age, the last checkpoint of every span is kept. Past the last age, none is. */
+/**
+ * Among checkpoints younger than `age`, the last one in each `span` is kept. Those older than the last tier are
+ * dropped.
+ */
 const TIERS = [
   { age: 2 * HOUR, span: 0 },
   { age: DAY, span: 10 * MINUTE },
@@ -14,7 +17,7 @@ const TIERS = [
   { age: 90 * DAY, span: DAY },
 ];
 
-/** What stays of these checkpoints. The newest always does, and each that stays gives the same tree as before. */
+/** The checkpoints to keep. The newest is always kept, and each one that is kept still gives the same tree. */
 export function retained(checkpoints: readonly Checkpoint[], now: number, maxBytes: number): Checkpoint[] {
   const beforeLoss = lastVersionsOfLostWork(checkpoints);
   const thinned = keepOnly(checkpoints, (checkpoint, next) => {
@@ -26,7 +29,7 @@ export function retained(checkpoints: readonly Checkpoint[], now: number, maxByt
     );
   });
   if (bytesOf(thinned) <= maxBytes) return thinned;
-  // Dropping more of the oldest never takes more room, so the fewest that will do can be found by halving.
+  // Dropping more of the oldest never takes more room, so a binary search finds the fewest that have to go.
   const without = (count: number) => keepOnly(thinned, (_, __, at) => at >= count);
   let [tooFew, enough] = [0, thinned.length - 1];
   while (enough - tooFew > 1) {
@@ -37,7 +40,10 @@ export function retained(checkpoints: readonly Checkpoint[], now: number, maxByt
   return without(enough);
 }
 
-/** Applies `retained`. A checkpoint is removed only after the one that absorbs it is safely written. */
+/**
+ * Removes the checkpoints that `retained` drops. One is removed only after the checkpoint it was folded into is safely
+ * written.
+ */
 export async function prune(store: AutosaveStore, now: number, maxBytes: number): Promise<void> {
   const all = store.checkpoints();
   const kept = retained(all, now, maxBytes);
@@ -45,9 +51,9 @@ export async function prune(store: AutosaveStore, now: number, maxBytes: number)
   const unchanged = new Set(all);
   for (const checkpoint of kept) if (!unchanged.has(checkpoint)) await store.write(checkpoint);
   const numbers = new Set(kept.map(({ number }) => number));
-  // Newest first, since each needs those before it to give its tree.
+  // Remove the newest first, because each checkpoint depends on those before it.
   for (const checkpoint of all.toReversed()) if (!numbers.has(checkpoint.number)) store.remove(checkpoint);
-  // Notes of clean files were needed only to cancel those of the checkpoints that are now gone.
+  // Entries for clean files only served to cancel entries in the checkpoints that are now gone.
   const [oldest] = kept;
   if (oldest !== undefined && !unchanged.has(oldest) && !oldest.files.every(isDirty)) {
     await store.write({ ...oldest, files: oldest.files.filter(isDirty) });

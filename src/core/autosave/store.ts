@@ -12,10 +12,13 @@ import type { Task } from "../task.ts";
 import { type Checkpoint, checkpointSchema, formatCheckpoint, isDirty } from "./checkpoint.ts";
 import { autosaveFolder } from "./settings.ts";
 
-/** Every save needs all the checkpoints before it. */
+/** Parsed checkpoints are cached, because every save reads all the earlier ones. */
 const parsed = new BoundedCache<Checkpoint>(200_000);
 
-/** A worktree's checkpoints and their content, apart from the objects, so that either can be pruned alone. */
+/**
+ * A worktree's checkpoints and their content. The content is kept apart from the repository's objects, so that each can
+ * be pruned alone.
+ */
 export class AutosaveStore {
   readonly objects: ObjectStore;
   readonly #content: Store;
@@ -30,7 +33,10 @@ export class AutosaveStore {
     this.objects = this.#content.objects;
   }
 
-  /** A lock of its own, so that storing a long recording holds up no commit. Take it before the repository's. */
+  /**
+   * Autosave has its own lock, so that storing a long recording does not hold up a commit. Take it before the
+   * repository's lock.
+   */
   locked<T>(work: () => T | Promise<T>): Promise<T> {
     return withLock(`${this.#folder}/locks`, { umask: this.repo.disk.umask, signal: this.task.signal }, work);
   }
@@ -44,7 +50,7 @@ export class AutosaveStore {
     return (this.#numbers().at(-1) ?? 0) + 1;
   }
 
-  /** Resolves once it would survive a power cut, which its content does first. */
+  /** Writes a checkpoint durably. Its content is flushed first. */
   async write(checkpoint: Checkpoint): Promise<void> {
     const { disk } = this.repo;
     const tempFile = disk.writeTemp(formatCheckpoint(checkpoint));
@@ -59,9 +65,9 @@ export class AutosaveStore {
     this.repo.disk.remove(this.#pathOf(number));
   }
 
-  /** Deletes the content that none of these checkpoints names, and so also what an interrupted save left. */
+  /** Deletes the content that none of these checkpoints names. That includes what an interrupted save left. */
   sweep(kept: readonly Checkpoint[]): void {
-    // A damaged checkpoint may yet be repaired, or its content picked out by hand.
+    // If a checkpoint could not be read, delete nothing: it may yet be repaired, or its content recovered by hand.
     if (kept.length < this.#numbers().length) return;
     const needed = contentOf(kept);
     for (const id of this.objects.ids()) if (!needed.has(id)) this.objects.remove(id);
@@ -100,7 +106,7 @@ export class AutosaveStore {
     return `${this.#folder}/${number}.json`;
   }
 
-  /** One damaged record must not put an end to saving, or to restoring the others. */
+  /** Returns null for a damaged checkpoint, which must not prevent saving or restoring the others. */
   #read(number: number): Checkpoint | null {
     const path = this.#pathOf(number);
     const stats = statIfPresent(path);
@@ -121,7 +127,7 @@ export class AutosaveStore {
   }
 }
 
-/** The size of each piece of content that checkpoints keep, by id. */
+/** The size of each object that the checkpoints keep, by id. */
 export function contentOf(checkpoints: readonly Checkpoint[]): Map<string, number> {
   const sizes = new Map<string, number>();
   for (const { files } of checkpoints) {

@@ -10,7 +10,7 @@ import { applyToOverlay, type Checkpoint, type Overlay, overlayAfter } from "./c
 
 const SEE_LIST = "`muse autosave list` shows the checkpoints.";
 
-/** By number, or the last one at or before a time. */
+/** Finds a checkpoint by its number, or the last one at or before a time. */
 export function findCheckpoint(all: readonly Checkpoint[], typed: string): Checkpoint {
   const time = /^\d+$/.test(typed) ? null : parseDate(typed).last;
   const found = all.findLast(({ number, at }) => (time === null ? number === Number(typed) : Date.parse(at) <= time));
@@ -20,7 +20,10 @@ export function findCheckpoint(all: readonly Checkpoint[], typed: string): Check
   throw refusal("unknown-checkpoint", oldest ? `${cause} The oldest is number ${oldest.number}.` : cause, SEE_LIST);
 }
 
-/** The one that is named, or else the last that saved a selected file otherwise than `current` has it. */
+/**
+ * The checkpoint that was named. By default, the newest one that saved a selected file and differs from `current` in
+ * it.
+ */
 export function chooseCheckpoint(
   all: readonly Checkpoint[],
   typed: string | undefined,
@@ -62,7 +65,7 @@ export function treeAt(repo: Repository, all: readonly Checkpoint[], { number, h
   );
 }
 
-/** The working tree now, true for the selected files. */
+/** The current working tree. Only the selected files are read, so only they are sure to be right. */
 export async function workingTree(ctx: OperationContext, selected: (path: string) => boolean) {
   const { base, changes } = await captureWorktree(ctx, readHead(ctx.repo).commitId, { store: false, only: selected });
   return { base, changes, tree: editTree(base, changes) };

@@ -7,7 +7,7 @@ import type { Repository } from "../repository/repository.ts";
 import type { WorktreeView } from "../stat-index/view.ts";
 import type { Task } from "../task.ts";
 
-/** Who is asking. The engine takes nothing from the process that it runs in. */
+/** Who is making the request. The engine uses this instead of its own process's environment. */
 export interface Caller {
   readonly cwd: string;
   readonly env: Readonly<Record<string, string>>;
@@ -34,7 +34,7 @@ export function authorOf({ repo, caller }: Pick<OperationContext, "repo" | "call
   return caller.env.MUSE_AUTHOR || readConfig(repo).user.name || caller.env.USER || caller.env.LOGNAME || "";
 }
 
-/** Turns a path as the user typed it into one from the root, which is itself "". */
+/** Turns a path as the user typed it into one relative to the root. The root itself is "". */
 export function pathFromRoot({ repo, caller }: Pick<OperationContext, "repo" | "caller">, typed: string): string {
   const outside = (path: string) => path === ".." || path.startsWith("../") || isAbsolute(path);
   const absolute = resolve(caller.cwd, typed);

@@ -13,8 +13,8 @@ type Place = Pick<OperationContext, "repo" | "caller">;
 const MAGIC = /^:(?:([!^/]+)|\(([^)]*)\))(.*)$/s;
 
 /**
- * Tests paths against what the user typed: files, folders or globs, from their folder. Where that only excludes, or is
- * nothing, `otherwise` says what is selected: by default everything.
+ * Returns a test for paths, from the files, folders or globs that the user typed, relative to their folder. If they
+ * typed nothing, or only exclusions, `otherwise` is selected: by default everything.
  */
 export function pathspec(ctx: Place, typed: readonly string[] = [], otherwise?: string): (path: string) => boolean {
   const items = typed.map((text) => readMagic(ctx, text));
@@ -25,7 +25,7 @@ export function pathspec(ctx: Place, typed: readonly string[] = [], otherwise?: 
   return (path) => (wanted.length === 0 || included(path)) && !excluded(path);
 }
 
-/** A file may itself have such a name, and is then what is meant. */
+/** Parses such a prefix. If a file really has that name, the file is what is meant. */
 function readMagic({ repo, caller }: Place, typed: string): { text: string; excludes: boolean } {
   const [, signs = "", spelled, rest] = MAGIC.exec(typed) ?? [];
   if (rest === undefined || statIfPresent(`${caller.cwd}/${typed}`) !== undefined)
@@ -48,14 +48,16 @@ function anyOf(ctx: Place, typed: readonly string[]): (path: string) => boolean 
   return (path) => specs.some((spec) => isWithin(path, spec)) || globs.some((glob) => fnmatch(glob, path));
 }
 
-/** The caller's own folders are names and not patterns, though they be called `Song [final]`. */
+/** Builds a glob in which the caller's own folders are matched literally, even if one is called `Song [final]`. */
 function globOf(ctx: Place, spec: string): string {
   const here = `${relative(ctx.repo.root, ctx.caller.cwd)}/`;
   const shared = foldersAbove(here).findLast((folder) => isWithin(spec, folder)) ?? "";
   return shared.replace(/[*?[]/g, "[$&]") + spec.slice(shared.length);
 }
 
-/** Whether an operand that is no revision names something on disk or in HEAD, and so counts as a path, as in git. */
+/**
+ * Whether an operand names something on disk or in HEAD. As in git, such an operand is a path if it is not a revision.
+ */
 export function namesAPath(ctx: Place, typed: string): boolean {
   if (statIfPresent(`${ctx.repo.root}/${pathFromRoot(ctx, typed)}`) !== undefined) return true;
   return [...ctx.repo.treeOf(readHead(ctx.repo).commitId).files.keys()].some(pathspec(ctx, [typed]));

@@ -13,11 +13,11 @@ export interface Described extends Change {
   /** Where `before` was, for a renamed file. */
   readonly oldPath: string | null;
   readonly meaning: { readonly domain: string; readonly delta: Delta<unknown> } | null;
-  /** The plugin's judgement where there is one, and otherwise that of the file as a whole. */
+  /** The plugin's verdict if there is one. Otherwise it depends on whether the file was added, removed or changed. */
   readonly bump: Bump;
   /** Null for binary content, or where lines were not asked for. */
   readonly hunks: readonly Hunk[] | null;
-  /** What the lines were decoded from, on each side that has any. They hold no byte-order mark. */
+  /** The encoding that each side's lines were decoded from. The lines hold no byte-order mark. */
   readonly encodings: readonly [before: string | null, after: string | null];
   /** Something that the reader should know, such as why a plugin could not read the file. */
   readonly notice: string | null;
@@ -94,7 +94,10 @@ export async function describeChanges(
   });
 }
 
-/** Null where the plugin has nothing to say of such a change, and a reason where it cannot read the file. */
+/**
+ * Has the plugin diff a file. Returns null if the plugin does not describe such changes, or the reason if it cannot
+ * read the file.
+ */
 async function readChange(
   plugin: DomainPlugin,
   blobs: Blobs,

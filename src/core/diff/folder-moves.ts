@@ -8,7 +8,7 @@ export class FolderMoves {
 
   constructor(renames: ReadonlyMap<string, string>) {
     for (const [oldPath, newPath] of renames) {
-      // A file that went from a/x/f to b/x/f speaks for a/x having become b/x, and for a having become b.
+      // A file that moved from a/x/f to b/x/f is evidence that a/x became b/x, and that a became b.
       let [from, to] = [oldPath, newPath];
       do {
         [from, to] = [parentOf(from), parentOf(to)];

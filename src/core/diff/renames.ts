@@ -15,14 +15,14 @@ const LIKELY_COPY = 0.8;
 export interface Renames {
   /** New paths by old path. */
   readonly renames: Map<string, string>;
-  /** The old paths whose new path is only one of several that fit as well. */
+  /** The old paths whose new path is a guess, because other files fit equally well. */
   readonly guessed: ReadonlySet<string>;
 }
 
 /**
- * Pairs removed files with added ones. Content decides where it can. Between twins, the files around them decide, and
- * then their names. `wanted` names the removed files that a merge has to follow, which are looked at more closely;
- * without it, all are searched for an edited copy.
+ * Pairs removed files with added ones, by content where possible. Among files of equal content, the moves of their
+ * neighbours decide, and then their names. `wanted` selects the removed files that a merge has to follow, and only
+ * those get the search for an edited copy. By default all do.
  */
 export function findRenames(blobs: Blobs, changes: readonly Change[], wanted?: (path: string) => boolean): Renames {
   const removed = filesOnlyIn("before", changes);
@@ -31,10 +31,10 @@ export function findRenames(blobs: Blobs, changes: readonly Change[], wanted?: (
   pairing.pairTwins();
 
   const { sources, targets } = pairing;
-  // A file that took the name of another has no edited copy to look for.
+  // A file that was moved over another file is accounted for, so no edited copy of it is searched for.
   for (const { from } of sources.size === 0 ? [] : overwrites(changes)) pairing.dropSource(from);
   const needed = [...sources].filter(({ path }) => wanted?.(path) ?? true);
-  // A removed file that nobody asks about may still be the better owner of an added one.
+  // If the budget allows, all removed files are compared, because an unwanted one may match an added file better.
   const compared = [[...sources], needed].find(({ length }) => length * targets.size <= MAX_PAIRS);
   if (compared !== undefined && needed.length > 0 && targets.size > 0) {
     const pairs = similarPairs(blobs, compared, [...targets]);
@@ -98,7 +98,7 @@ class Pairing implements Renames {
     }
   }
 
-  /** Pairs files that have identical twins, by the best evidence first. */
+  /** Pairs files when several have identical content, using the strongest evidence first. */
   pairTwins(): void {
     if (this.sources.size === 0 || this.targets.size === 0) return;
     const moves = new FolderMoves(this.renames);
@@ -112,7 +112,9 @@ class Pairing implements Renames {
     this.pairIdentical(() => "");
   }
 
-  /** Takes each pair that beats all its rivals, which are the pairs about as similar that share a file with it. */
+  /**
+   * Accepts each pair that beats all its rivals. A rival is a pair that shares a file with it and is about as similar.
+   */
   pairSimilar(pairs: readonly SimilarPair[], judged: "by content" | "by place too"): void {
     const moves = new FolderMoves(this.renames);
     const fit = ({ from, to }: SimilarPair) =>
@@ -133,7 +135,10 @@ class Pairing implements Renames {
     }
   }
 
-  /** Pairs the twins that nothing tells apart: those of one name first, and each in the order of their paths. */
+  /**
+   * Pairs the identical files that nothing tells apart. Files with the same name are paired first, and ties go by path
+   * order.
+   */
   guessIdentical(): void {
     for (const keyOf of [({ id, path }: File) => id + nameOf(path), ({ id }: File) => id]) {
       const targets = groupBy([...this.targets].reverse(), keyOf);
@@ -144,7 +149,10 @@ class Pairing implements Renames {
     }
   }
 
-  /** A file that was copied and then renamed has two heirs. One that stayed in its folder has as good a claim as any. */
+  /**
+   * Marks a rename as a guess if the file was also copied, since the copy could be the real successor. A rename within
+   * the same folder is trusted.
+   */
   doubtCopies(blobs: Blobs, removed: readonly File[]): void {
     const unpaired = groupBy(this.targets, ({ path }) => parentOf(path));
     const paired = removed.filter(({ path }) => this.renames.has(path));

@@ -47,7 +47,10 @@ export function similarPairs(blobs: Blobs, sources: readonly File[], targets: re
   return pairs.sort((a, b) => b.similarity - a.similarity);
 }
 
-/** Bytes by chunk hash. Text is cut at line ends; binary where its content says, so an insertion shifts no cut. */
+/**
+ * The number of bytes in each chunk, by the chunk's hash. Text is cut at line ends, and binary content by a rolling
+ * hash, so an insertion moves no later cut.
+ */
 function chunksOf(content: Buffer): Map<number, number> {
   const binary = content.subarray(0, 8000).includes(0);
   const chunks = new Map<number, number>();

@@ -2,7 +2,10 @@ import { defined } from "../../common/defined.ts";
 import type { StoredOp } from "../plugin-api/contract.ts";
 import { type Described, overallBump, statusOf, summaryOf } from "./describe.ts";
 
-/** The manifests are the truth and a null delta is always valid, so a huge one is not worth slowing `log` for. */
+/**
+ * A larger delta is not stored, because it would slow `log` down. The manifests are the truth, and a null delta is
+ * always valid.
+ */
 const MAX_OPS = 20_000;
 
 /** A commit's `structured_delta`, in the shapes and order that Python reads. */

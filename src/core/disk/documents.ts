@@ -19,7 +19,7 @@ export function readSettingsText(path: string): string | null {
 export function decodeSettings(bytes: Buffer, file: string): string {
   const encoding = encodingOf(bytes);
   if (encoding === "utf-8" && !isUtf8(bytes)) {
-    // Which code page it is in cannot be told, but that does not matter to a comment.
+    // The code page cannot be detected, so bytes that are not UTF-8 are allowed only in comments.
     const lines = bytes.toString().split(/\r+\n?|\n/);
     const line = 1 + lines.findIndex((text) => text.includes("\ufffd") && !/^\ufeff?#/.test(text));
     if (line > 0)
@@ -102,7 +102,10 @@ export function keysInLowerCase(table: unknown): unknown {
   return Object.keys(folded).length === Object.keys(table).length ? folded : table;
 }
 
-/** Parses the record of an unfinished command. No backup holds one, so the way out of damage is to do without it. */
+/**
+ * Parses the record of an unfinished command. No backup holds such a record, so if it is damaged, the hint is to remove
+ * it.
+ */
 export function parseStateRecord<Schema extends z.ZodType>(
   text: string,
   schema: Schema,

@@ -9,12 +9,12 @@ export interface FileBatch {
 }
 
 export interface BatchOutcome {
-  /** The positions of the files that were not written: their place was taken, or they came after the failure. */
+  /** The indexes of the files that were not written, because their path was taken or they came after the failure. */
   readonly skipped: number[];
   readonly failure?: ErrorFacts;
 }
 
-/** `folders` are those known to exist, and is added to. */
+/** `folders` holds the folders that are known to exist. This adds the ones that it makes. */
 export function writeBatch({ files, bytes, umask }: FileBatch, folders: Set<string>): BatchOutcome {
   const skipped = [];
   for (const [at, [path, start, end]] of files.entries()) {

@@ -23,7 +23,7 @@ export class FileThread {
     });
   }
 
-  /** False when it has enough to do. */
+  /** Queues a batch. Returns false, and takes nothing, if the thread is busy enough. */
   offer(batch: FileBatch): boolean {
     this.#collect();
     if (this.#broken || this.#pending.length >= BATCHES_AHEAD) return false;
@@ -32,7 +32,7 @@ export class FileThread {
     return true;
   }
 
-  /** Waits for what it has taken. */
+  /** Waits for the queued batches, then ends the thread. */
   async close(): Promise<void> {
     if (this.#pending.length > 0) {
       await new Promise<void>((resolve) => {
@@ -43,7 +43,10 @@ export class FileThread {
     void this.#worker.terminate();
   }
 
-  /** A fast sender leaves the event loop no turn for megabytes, and the thread would stand idle until the next. */
+  /**
+   * Reads the thread's replies synchronously. A fast download can keep the event loop busy for megabytes, and the
+   * thread would stand idle meanwhile.
+   */
   #collect(): void {
     const { port1 } = this.#channel;
     for (let reply = receiveMessageOnPort(port1); reply; reply = receiveMessageOnPort(port1)) {

@@ -16,7 +16,7 @@ export function statIfPresent(path: string): fs.Stats | undefined {
   }
 }
 
-/** Null when no regular file is there. Looks first, since a thrown error costs more than the look. */
+/** Returns null if no regular file is there. It calls stat first, because a thrown error costs more than that. */
 function readWith<T>(path: string, read: (path: string) => T): T | null {
   try {
     return fs.statSync(path, { throwIfNoEntry: false })?.isFile() ? read(path) : null;
@@ -28,7 +28,7 @@ function readWith<T>(path: string, read: (path: string) => T): T | null {
 
 export const readIfPresent = (path: string): Buffer | null => readWith(path, (file) => fs.readFileSync(file));
 
-/** Node reads text in a single native call, which a prompt's several small records feel. */
+/** Reading as text takes Node a single native call. That matters to a prompt, which reads several small records. */
 export const readTextIfPresent = (path: string) => readWith(path, (file) => fs.readFileSync(file, "utf8"));
 
 export function listIfPresent(folder: string): fs.Dirent[] {
@@ -87,7 +87,7 @@ export function createFile<T>(path: string, mode: number, fill: (fd: number) => 
   }
 }
 
-/** Text, bytes, or bytes in pieces. */
+/** Text, bytes, or a list of chunks. */
 export type Content = string | Uint8Array | readonly Uint8Array[];
 
 export function writeAll(fd: number, data: Content): void {
@@ -106,7 +106,10 @@ export function replaceFile(path: string, data: Uint8Array | string, mode: numbe
   fs.renameSync(tempFile, path);
 }
 
-/** Refuses a path that leads through a name that is not UTF-8: its text would name another, look-alike folder. */
+/**
+ * Resolves all symlinks. Refuses a path through a name that is not UTF-8, because its decoded text would name a
+ * different folder.
+ */
 export function realPathOf(path: string): string {
   const real = fs.realpathSync.native(path);
   if (!real.includes("\ufffd") || isUtf8(fs.realpathSync.native(path, "buffer"))) return real;

@@ -1,5 +1,5 @@
-// A process id means nothing outside its pid namespace, and a host's name can change. A listening socket does neither:
-// it accepts a connection for exactly as long as its process lives. So a lock's holder listens on one beside its claim.
+// A process id means nothing outside its pid namespace, and a host's name can change. But a listening socket accepts
+// connections for exactly as long as its process lives. So the holder of a lock listens on a socket beside its claim.
 import { createHash } from "node:crypto";
 import { closeSync, fstatSync, openSync, readFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
@@ -18,9 +18,9 @@ function readBootId(): string | null {
 }
 
 /**
- * The path of a claim's witness, which holds until `close`. Null on a system without /proc. A socket can be reached
- * only on the kernel and the mounted volume that it was made on, so both are in its name. The folder is reached by
- * its descriptor, since a socket's path has room for only about 100 bytes.
+ * The path of a claim's socket, valid until `close`. Null on a system without /proc. A socket can be reached only from
+ * the kernel and mounted volume that it was made on, so both are in its name. The path goes through the folder's
+ * descriptor, because a socket's path is limited to about 100 bytes.
  */
 function locate(folder: string, claimId: string): { path: string; close(): void } | null {
   if (bootId === undefined) bootId = readBootId();
@@ -33,7 +33,7 @@ function locate(folder: string, claimId: string): { path: string; close(): void 
   return { path: `/proc/self/fd/${fd}/${socket}-${claimId}.sock`, close: () => closeSync(fd) };
 }
 
-/** Listens at once, and gives the way to stop. On a volume without sockets, such as FAT, there is just no witness. */
+/** Starts listening, and returns a function that stops. On a volume without sockets, such as FAT, this does nothing. */
 export function startLivenessSocket(folder: string, claimId: string): () => void {
   const socket = locate(folder, claimId);
   if (socket === null) return () => {};
@@ -45,7 +45,7 @@ export function startLivenessSocket(folder: string, claimId: string): () => void
   };
 }
 
-/** Whether a claim's process is alive, or null where there is no witness to ask. */
+/** Whether a claim's process is alive. Null if there is no socket to ask. */
 export async function probeLivenessSocket(folder: string, claimId: string): Promise<boolean | null> {
   const socket = locate(folder, claimId);
   if (socket === null) return null;

@@ -34,7 +34,7 @@ export async function tryLock(folder: string, umask: number, local = false): Pro
   const id = randomUUID();
   const claim = join(folder, `${host}.${pid}.${started}.${threadId}.${id}`);
   makeFolders(folder, umask);
-  // The witness comes first and goes last, so a claim never has one that refuses while its process lives.
+  // The socket is opened before the claim is added and closed after it is removed, so a live claim never looks dead.
   const stopLivenessSocket = startLivenessSocket(folder, id);
   const heartbeat = setInterval(() => utimes(claim, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
   let released = false;
@@ -74,7 +74,7 @@ export async function withLock<T>(
       }
     }
     if (Date.now() > deadline) throw busy(folder);
-    // Contenders that saw each other both step back; the jitter parts them.
+    // Contenders that saw each other both back off. The random delay keeps them from meeting again.
     await delay(2 + Math.random() * 20, undefined, { signal: options.signal });
   }
 }
@@ -89,7 +89,10 @@ function claimsIn(folder: string, names = listIfPresent(folder).map(({ name }) =
 
 const ageOf = (path: string) => Date.now() - (statIfPresent(path)?.mtimeMs ?? 0);
 
-/** Only Linux has pid namespaces. Elsewhere every process of this machine can be asked, whatever the host was called. */
+/**
+ * Whether the claim's pid can be checked from here. Only Linux has pid namespaces, so elsewhere any local process can,
+ * even if the host was renamed.
+ */
 const isProbeable = ({ host }: Claim, local: boolean) =>
   host === ownIdentity().host || (local && process.platform !== "linux");
 
@@ -100,7 +103,7 @@ export function seemsLocked(folder: string): boolean {
   );
 }
 
-/** Clears the claims of dead processes on the way, and their witnesses. */
+/** The claims of live processes. Claims of dead ones are removed, along with their sockets. */
 export async function liveClaims(folder: string, local = false): Promise<Claim[]> {
   const names = listIfPresent(folder).map(({ name }) => name);
   const live = [];
@@ -118,13 +121,13 @@ export async function liveClaims(folder: string, local = false): Promise<Claim[]
   for (const name of names) {
     const id = LIVENESS_SOCKET_NAME.exec(name)?.[1];
     if (id === undefined || live.some((claim) => claim.id === id)) continue;
-    // A young one without a claim belongs to a contender that is about to add it.
+    // A recent socket without a claim belongs to a contender that is about to add its claim.
     if (dead.has(id) || ageOf(join(folder, name)) > FOREIGN_EXPIRY_MS) removeIfPresent(join(folder, name));
   }
   return live;
 }
 
-/** Where the system cannot tell that a thread has ended, the process that ended it has to. */
+/** Removes the claims of a thread that this process has ended. Some systems cannot detect that a thread is gone. */
 export function releaseClaimsOfThread(folder: string, ended: number): void {
   for (const { path, pid, host, thread } of claimsIn(folder)) {
     if (host === ownIdentity().host && pid === process.pid && thread === String(ended)) removeIfPresent(path);

@@ -64,7 +64,7 @@ export function checkPath(path: string): string {
   );
 }
 
-/** Equal for the spellings that a folding volume takes for one name. */
+/** Returns the same text for all spellings that a case-insensitive volume treats as one name. */
 export function foldName(path: string): string {
   return path.normalize("NFD").toLowerCase();
 }

@@ -26,7 +26,8 @@ export function isRunning({ pid, started }: ProcessIdentity): boolean {
   try {
     process.kill(pid, 0);
   } catch (error) {
-    // Another user's process may be hidden from /proc, so it has to count as the one we mean.
+    // Another user's process may be hidden in /proc, so its start time cannot be checked. Assume that it is the same
+    // process.
     return systemCode(error) === "EPERM";
   }
   return started === "0" || readProc(String(pid))?.started === started;

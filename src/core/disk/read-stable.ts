@@ -5,7 +5,7 @@ import { MuseError } from "../errors.ts";
 const CHUNK_BYTES = 1 << 20;
 const ATTEMPTS = 3;
 
-/** Folds all that a write can change in a file's stat data into one number, which is never 0. */
+/** Hashes all the stat fields that a write can change into one number, which is never 0. */
 export function statFingerprintOf({ size, mtimeMs, ctimeMs, ino, mode }: Stats): number {
   fields[0] = size;
   fields[1] = mtimeMs;
@@ -49,7 +49,10 @@ export function* chunksOf(fd: number): Generator<Buffer> {
   }
 }
 
-/** Reads a working file that another program may be writing, again if it changed meanwhile. Follows no link. */
+/**
+ * Reads a working file that another program may be writing, and tries again if it changed meanwhile. Symlinks are not
+ * followed.
+ */
 export function readStable<T>(
   path: string,
   read: (fd: number, stats: Stats) => T,

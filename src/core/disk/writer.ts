@@ -18,7 +18,7 @@ const MANY_FILES = 128;
 const FLUSHES_AT_ONCE = 32;
 const ABANDONED_AFTER_MS = 86_400_000;
 
-/** Writes files whole, by renaming drafts into place, and remembers what has yet to reach the disk. */
+/** Writes files atomically, by renaming temporary files into place, and remembers what still has to be flushed. */
 export class DiskWriter {
   readonly #unflushed = new Set<string>();
   readonly #started: Promise<Error | null>[] = [];
@@ -34,7 +34,7 @@ export class DiskWriter {
     return 0o666 & ~this.umask;
   }
 
-  /** A path for a new file on the repository's volume. */
+  /** A fresh path for a temporary file on the repository's volume. */
   tempPath(): string {
     if (this.#tempFiles === 0) makeFolders(this.tempFolder, this.umask);
     return `${this.tempFolder}/${this.#prefix}-${this.#tempFiles++}`;
@@ -46,7 +46,7 @@ export class DiskWriter {
     return path;
   }
 
-  /** Moves a draft into place, making the folders that it needs. */
+  /** Renames a temporary file to its final path, making the folders that it needs. */
   renameInto(tempFile: string, path: string): void {
     try {
       this.#rename(tempFile, path);
@@ -73,7 +73,7 @@ export class DiskWriter {
     this.#unflushed.add(path).add(dirname(path));
   }
 
-  /** Has the disk start on a file that is still being written, so that `flush` has less to wait for. */
+  /** Starts flushing a file that is still being written, so that `flush` has less to wait for. */
   startFlushing(path: string): void {
     const fd = fs.openSync(path, "r");
     const done = new Promise<Error | null>((resolve) =>
@@ -89,7 +89,7 @@ export class DiskWriter {
   async flush(): Promise<void> {
     const paths = [...this.#unflushed];
     this.#unflushed.clear();
-    // The kernel reports a failed write only once, so an early flush may be the one that hears of it.
+    // The kernel reports a failed write only once, so an early flush may be the only one that saw the error.
     for (const error of await Promise.all(this.#started.splice(0))) if (error !== null) throw error;
     if (paths.length > MANY_FILES && (await flushVolume(this.tempFolder))) return;
     for (let at = 0; at < paths.length; at += FLUSHES_AT_ONCE) {
@@ -97,7 +97,10 @@ export class DiskWriter {
     }
   }
 
-  /** Clears what killed commands left. Age decides, since a reader that holds no lock may be drafting too. */
+  /**
+   * Deletes temporary files that killed commands left. It goes by age, because a command that holds no lock may be
+   * writing one now.
+   */
   removeAbandonedTempFiles(): void {
     for (const { name } of listIfPresent(this.tempFolder)) {
       const path = `${this.tempFolder}/${name}`;
@@ -129,7 +132,7 @@ async function flushPath(path: string): Promise<void> {
   }
 }
 
-/** Node has no `syncfs`, but coreutils does. False where that is not to be had. */
+/** Flushes the whole volume through coreutils, because Node has no `syncfs`. Returns false if that is not available. */
 async function flushVolume(folder: string): Promise<boolean> {
   if (process.platform !== "linux") return false;
   const { execFile } = await import("node:child_process");

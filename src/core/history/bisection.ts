@@ -3,7 +3,7 @@ import { ancestorsOf, type CommitGraph, mergeBases, newestFirst } from "../model
 import type { Task } from "../task.ts";
 
 export interface Verdicts {
-  /** The bad commit that the search lies behind. */
+  /** The bad commit whose ancestors are being searched. */
   readonly bad: string;
   /** Every commit that has been called bad. */
   readonly everBad: readonly string[];

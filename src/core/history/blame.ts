@@ -14,7 +14,10 @@ export interface FileVersion {
   readonly objectId: string;
 }
 
-/** A line still to be explained: its place in the file that was asked about, and its place in an older version. */
+/**
+ * A line whose origin is still being traced: its index in the file that was asked about, and its index in an older
+ * version.
+ */
 export interface TracedLine {
   readonly target: number;
   readonly at: number;
@@ -31,12 +34,18 @@ interface Suspect {
   traced: readonly TracedLine[];
 }
 
-/** Without their ends, so that a change from LF to CRLF is nobody's line. Null for content that is not text. */
+/**
+ * A file's lines without their line ends, so that a change from LF to CRLF is not blamed on anyone. Null if it is not
+ * text.
+ */
 export function bareLines(content: Uint8Array): string[] | null {
   return decodeText(content)?.lines.map((line) => line.replace(/\r?\n$/, "")) ?? null;
 }
 
-/** Splits the lines of `newer` into those that `older` has too, with their places there, and those that are new. */
+/**
+ * Splits the traced lines of `newer` into those that `older` also has, with their indexes there, and those that are
+ * new.
+ */
 export function traceBack(older: readonly string[], newer: readonly string[], traced: readonly TracedLine[]) {
   const places = new Int32Array(newer.length).fill(-1);
   let [a, b] = [0, 0];
@@ -56,8 +65,9 @@ export function traceBack(older: readonly string[], newer: readonly string[], tr
 }
 
 /**
- * Where each line was written, by its `target`. A commit hands every line that a parent has too on to that parent, the
- * first parent first, and is blamed for the rest. Any order gives the same answer; newest first visits a commit once.
+ * Finds where each line was written, keyed by its `target`. A commit passes each line that a parent also has to that
+ * parent, trying the first parent first, and is blamed for the rest. Any order gives the same answer, but newest first
+ * visits each commit only once.
  */
 export function findOrigins(repo: Repository, task: Task, start: Suspect): Map<number, Origin> {
   const origins = new Map<number, Origin>();

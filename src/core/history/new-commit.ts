@@ -27,7 +27,7 @@ export interface NewCommit extends Provenance {
   readonly parents: readonly string[];
   readonly branch: string | null;
   readonly message: string;
-  /** Against the first parent, where the caller has them already. */
+  /** The changes from the first parent, if the caller has them already. */
   readonly changes?: readonly Change[];
 }
 

@@ -12,7 +12,7 @@ const MAX_LENGTH = 1024;
 const LAST_STEP = /(?:([~^])(\d{0,9})|@\{(\d{1,9})\})$/;
 
 interface Candidate {
-  /** A spelling that names only this. */
+  /** A name that refers to this candidate only. */
   readonly name: string;
   readonly commit_id: string;
 }
@@ -24,7 +24,7 @@ interface Candidate {
 export function resolveRevision(repo: Repository, revision: string): string {
   if (revision.length > MAX_LENGTH) throw unknown(revision.slice(0, 40), `it is longer than ${MAX_LENGTH} characters`);
   const steps: { kind: string; count: number }[] = [];
-  // A branch may itself be called `a~1`, so steps come off the end only until a name is left.
+  // A branch may itself be called `a~1`, so suffixes are taken off the end only until a known name is left.
   for (let name = revision; ; ) {
     let id = lookUp(repo, name);
     if (id === null) {

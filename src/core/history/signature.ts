@@ -36,7 +36,7 @@ export function sign(
   return UNSIGNED;
 }
 
-/** The id is derived again, so that a record edited after it was signed is bad. */
+/** The commit's id is computed again, so a record that was edited after signing counts as bad. */
 export function checkSignature(repo: Repository, commit: Commit): "unsigned" | "good" | "bad" | "unknown key" {
   if (commit.signature === "") return "unsigned";
   const expected = signWithKeyOf(repo, commit.agent_id, commitIdOf(commit));

@@ -4,7 +4,7 @@ import { listBranches, listRemoteBranches, readHead } from "../repository/refs.t
 import type { Repository } from "../repository/repository.ts";
 import { listTags } from "../repository/tags.ts";
 
-/** A commit as results give it: the record without its delta and without fields that we do not know. */
+/** A commit as it appears in results: without its delta, and without unknown fields. */
 export function summarise(commit: Commit) {
   const { executable: _, ...metadata } = commit.metadata;
   return {

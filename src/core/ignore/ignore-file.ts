@@ -14,7 +14,10 @@ const tablesSchema = z.preprocess(
 
 /** A table header or an assignment; neither is a likely pattern. */
 const LOOKS_LIKE_TOML = /^[ \t]*(\[\s*["']?(global|domain)\b|[\w."]*patterns"?\s*=|[\w."]+\s*=\s*\[\s*(["']|$))/im;
-/** A blank line, a comment, a header or an assignment, or a slip in one of them that the TOML parser should report. */
+/**
+ * Matches a blank line, comment, header or assignment. It also matches typos in those, so that the TOML parser reports
+ * them.
+ */
 const TOML_LINE = /^\s*($|#|`{3}|\]|\[[\w."' -]*\]?\s*(#.*)?$|\[\[|[\w."'-]+\s*=)|\[\s*["']/;
 
 export interface IgnoreFile {
@@ -36,7 +39,7 @@ export function readIgnoreText(text: string, domain: string, file: string): Igno
 function readTables(text: string, domain: string, file: string): IgnoreFile {
   const plain: string[] = [];
   let openLists = 0;
-  // A plain pattern leaves an empty line behind, so that an error names the right line.
+  // Each plain pattern is replaced by an empty line, so that a TOML error names the right line.
   const toml = text.split("\n").map((line) => {
     if (openLists <= 0 && !TOML_LINE.test(line)) {
       plain.push(line.trimStart());

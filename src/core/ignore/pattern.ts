@@ -60,7 +60,7 @@ function toRegExp(segments: readonly string[]): RegExp {
   return picomatch.makeRe(glob, { ...options, fastpaths: false, flags: "s" });
 }
 
-/** Spells out the characters that picomatch gives a meaning and git does not. */
+/** Escapes the characters that are special to picomatch but not to git. */
 function asPicomatch(segment: string): string {
   return segment.replace(/\[!?\]?(?:\[:\w+:\]|[^\]])*\]|\\.|\*+|[^\w?.-]/gs, (token) => {
     if (token.startsWith("*")) return "*";

@@ -12,7 +12,7 @@ import { readIgnoreText } from "./ignore-file.ts";
 import { compilePattern, type IgnorePattern } from "./pattern.ts";
 import { UserPatterns } from "./user-patterns.ts";
 
-/** Both lists are left out in every domain unless a `!` pattern asks for them. */
+/** Files on both lists are ignored in every domain, unless a `!` pattern includes them. */
 const SECRETS = [".env", ".env.*", ".envrc", "*.pem", "*.key", "*.p12", "*.pfx"];
 const OS_FILES = [".DS_Store", "Thumbs.db"];
 
@@ -21,7 +21,7 @@ export interface IgnoreRule extends IgnorePattern {
   readonly order: number;
 }
 
-/** Why a path is ignored. Null where it is not. */
+/** The rule that ignores a path. Null in its place means that the path is not ignored. */
 export interface IgnoreMatch {
   readonly rule: IgnoreRule;
   /**
@@ -37,18 +37,18 @@ const secretPatterns = compileAll(SECRETS);
 /** Nobody misses these, so a commit does not name them. */
 const junkPatterns = compileAll([...OS_FILES, "._*", "*.swp", "*.swo"]);
 
-/** Whether a file is named like a key or a password, which is never deleted along with others. */
+/** Whether a file is named like a key or a password. `clean` never deletes such a file. */
 export function isSecret(path: string): boolean {
   return secretPatterns.some((pattern) => pattern.matches(path, nameOf(path), false));
 }
 
 /** What a repository's domain adds to the rules. */
 export interface IgnoreDefaults {
-  /** Left out whatever the ignore file holds, but for its `!` patterns. */
+  /** Always ignored, unless a `!` pattern in the ignore file includes them. */
   readonly skipped: readonly string[];
-  /** Listed in the starter, and left out while there is no ignore file. */
+  /** Listed in a new ignore file, and also ignored while there is no ignore file. */
   readonly suggested: readonly string[];
-  /** A table for one of these is no slip, though the repository is of another domain. */
+  /** The built-in domains. A table for one of these is not taken for a typo, even in a repository of another domain. */
   readonly knownDomains: readonly string[];
 }
 
@@ -57,12 +57,12 @@ export function parseIgnoreFile(text: string, domain: string, file: string): str
 }
 
 export class IgnoreRules {
-  /** Last first, since the last match wins. */
+  /** In reverse order, because the last match wins. */
   readonly #rules: IgnoreRule[] = [];
   readonly written: UserPatterns;
   /** Equal for two sets of rules that mean the same. */
   readonly text: string;
-  /** What is wrong with the file, short of being unreadable. */
+  /** Problems in the ignore file that do not stop it from being read. */
   readonly warnings: string[] = [];
 
   /** `fromStarter` are the patterns among `own` that Muse put in the file. */
@@ -82,7 +82,7 @@ export class IgnoreRules {
     const text = readSettingsText(file);
     const { lines, otherDomains } = readIgnoreText(text ?? "", domain, file);
     const starter = starterPatterns(defaults.suggested);
-    // A rule file that someone wrote is work like any other, also where the domain leaves out dot files.
+    // A rule file that the user has edited is tracked, even in a domain that ignores dot files.
     const edited = RULE_FILES.filter((name) => statIfPresent(`${root}/${name}`) && !isUntouchedStarter(root, name));
     const rules = new IgnoreRules(
       [
@@ -104,7 +104,7 @@ export class IgnoreRules {
     return rules;
   }
 
-  /** Why an ignored path's absence from a commit could surprise the user, or null if they asked for just that. */
+  /** Why a path is ignored, if the user did not ask for that and should be told. Null if they did. */
   implicitReason(path: string, isFolder: boolean, { rule }: IgnoreMatch): string | null {
     const nearly = this.written.nearlyIncluding(path, isFolder);
     if (nearly !== undefined) return `${nearly} differs in letter case`;
@@ -113,7 +113,7 @@ export class IgnoreRules {
     return expected ? null : `ignored by the built-in rule ${rule.text}`;
   }
 
-  /** Judges one name, given the verdict on its folder. */
+  /** Matches one name. `inherited` is the result for the folder that holds it. */
   matchName(folder: string, inherited: IgnoreMatch | null, name: string, isFolder: boolean): IgnoreMatch | null {
     const path = childOf(folder, name);
     const matches = (rule: IgnoreRule) => rule.matches(path, name, isFolder);

@@ -57,7 +57,7 @@ export class UserPatterns {
     });
   }
 
-  /** A `!` pattern that would bring this ignored path back, but for letter case. */
+  /** A `!` pattern that would include this ignored path if letter case did not matter. */
   nearlyIncluding(path: string, isFolder: boolean): string | undefined {
     if (this.#negated.length === 0) return undefined;
     const subject = subjectAt(path, isFolder);

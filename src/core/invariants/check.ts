@@ -17,7 +17,7 @@ export interface Invariants<Subject> {
   read(ctx: OperationContext, tree: Tree): Awaitable<Subject>;
   /** By `rule_type`. */
   readonly types: Readonly<Record<string, (subject: Subject, rule: Rule) => readonly Finding[]>>;
-  /** How many times each rule counts in `rules_checked`; once by default. */
+  /** How many times each rule is counted in `rules_checked`. The default is once. */
   timesChecked?(subject: Subject): number;
 }
 

@@ -4,7 +4,7 @@ import type { OperationContext } from "../context/operation-context.ts";
 import { badSettings, describeIssue, parseToml, readSettingsText } from "../disk/documents.ts";
 import { refusal } from "../errors.ts";
 
-// Strict, since a rule or a parameter in the wrong place would otherwise pass on the defaults.
+// Strict, because a misplaced rule or parameter would otherwise be ignored, and the check would pass on the defaults.
 const ruleSchema = z.strictObject({
   name: z.string().optional(),
   severity: z
@@ -32,7 +32,7 @@ export interface Rule {
   readonly file?: string;
 }
 
-/** The rules of the named file, else of `.muse/<domain>_invariants.toml`. Where that gives none, the defaults. */
+/** The rules in the named file, or else in `.muse/<domain>_invariants.toml`. If there are none, the defaults. */
 export function readRules(
   ctx: Pick<OperationContext, "repo" | "caller">,
   domain: string,

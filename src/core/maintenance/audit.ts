@@ -12,12 +12,15 @@ export interface Failure {
   readonly error: string;
 }
 
-/** Checks stored things against their ids, each once, and always from the disk. It goes on past any failure. */
+/**
+ * Checks stored objects, snapshots and commits against their ids. Each is checked once, never from a cache, and a
+ * failure does not stop the rest.
+ */
 export class Audit {
   readonly failures: Failure[] = [];
   readonly commits = new Set<string>();
   readonly snapshots = new Set<string>();
-  /** What needs each object, in words. They are checked last, when their number is known. */
+  /** For each object, a description of what needs it. Objects are checked last, when their number is known. */
   readonly objects = new Map<string, string>();
 
   constructor(
@@ -52,7 +55,10 @@ export class Audit {
     }
   }
 
-  /** Gives the commit if it can be read at all, so that the history behind a damaged one is still checked. */
+  /**
+   * Checks a commit, and returns it if it can be read at all, so that the history behind a damaged commit is still
+   * checked.
+   */
   commit(id: string): Commit | undefined {
     this.commits.add(id);
     let commit: Commit | undefined;
@@ -85,7 +91,7 @@ export class Audit {
     for (const [path, id] of manifest) if (!this.objects.has(id)) this.objects.set(id, `${path} in ${owner}`);
   }
 
-  /** `neededBy` is absent for an object that may rightly be gone by now. */
+  /** `neededBy` is undefined for an object that nothing needs, which `gc` may have removed by now. */
   object(id: string, rehash: boolean, neededBy?: string): void {
     this.attempt("object", id, () => {
       const { objects } = this.repo;
@@ -97,8 +103,8 @@ export class Audit {
 }
 
 /**
- * No id covers most fields of a commit, and reading forgives them. Damage shows as a value that had to be replaced by
- * its default, or as a field that is missing while an unknown one stands in its place.
+ * Finds a damaged field among those that the commit's id does not cover. Normal reading forgives these. Damage shows as
+ * a value that was replaced by its default, or as a missing field beside an unknown one.
  */
 function misreadField(record: Record<string, unknown>, commit: Commit): string | undefined {
   const hasUnknown = Object.keys(record).some((field) => !Object.hasOwn(commitSchema.shape, field));

@@ -53,7 +53,7 @@ export function reflogExpiries(repo: Repository, worktrees: readonly Repository[
 function reflogExpiry(owner: Repository, name: string, cutoff: number): Expiry {
   let expired = 0;
   let isOld = false;
-  // A line that is no entry continues the message of the one before.
+  // A line that is not an entry continues the message of the entry before it.
   const staying = (owner.readRecord(name) ?? "").split(/(?<=\n)/).filter((line) => {
     const entry = parseReflogLine(line.replace(/\n$/, ""));
     if (entry !== null) isOld = entry.seconds * 1000 < cutoff;

@@ -17,7 +17,7 @@ export function refsBelow(repo: Repository, folder: string): NamedCommit[] {
     .map((name) => ({ name: `${folder}/${name}`, read: () => readRef(repo, `${folder}/${name}`) }));
 }
 
-/** A HEAD that is on a branch adds nothing to that branch. */
+/** A worktree's HEAD, if it is detached. A HEAD on a branch needs no check beyond that branch. */
 export function detachedHead(worktree: Repository): NamedCommit {
   return {
     name: worktree.recordPath("HEAD"),

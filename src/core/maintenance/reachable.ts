@@ -6,8 +6,8 @@ import type { Root } from "../repository/roots.ts";
 import type { Task } from "../task.ts";
 
 /**
- * All that some roots lead to, read from the disk and not from a cache. It throws on damage, since what a damaged
- * record names cannot be known, and might be removed.
+ * Everything that can be reached from some roots, read from the disk and not from a cache. It throws on damage, because
+ * whatever a damaged record names is unknown, and might be removed by mistake.
  */
 export class Reachable {
   readonly commits = new Set<string>();
@@ -19,7 +19,10 @@ export class Reachable {
     private readonly task: Task,
   ) {}
 
-  /** With `whole`, a missing record is damage. Without, the history may be what is left of a broken transfer. */
+  /**
+   * If `whole` is set, a missing record is damage. Otherwise it is skipped, because the history may be left from a
+   * broken transfer.
+   */
   addHistory(tip: string, whole: boolean): void {
     const { commits, snapshots } = this.repo;
     const queue = [tip];

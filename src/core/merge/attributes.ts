@@ -85,7 +85,10 @@ export function rulesFor(rules: readonly Rule[], path: string): Rule[] {
   return rules.filter((rule) => matchesPath(rule.path_pattern, path));
 }
 
-/** The spellings of an ignore file, a shell or Windows would miss their files as they stand, and so are read as meant. */
+/**
+ * Matches a rule's pattern. Patterns written as for an ignore file, a shell or Windows would match nothing, so they are
+ * also tried in normalised form.
+ */
 export function matchesPath(pattern: string, path: string): boolean {
   if (fnmatch(pattern, path)) return true;
   const meant = pattern
@@ -97,7 +100,7 @@ export function matchesPath(pattern: string, path: string): boolean {
   return [meant, meant.replace(/(^|\/)\*\*\//g, "$1")].some((other) => other !== pattern && fnmatch(other, path));
 }
 
-/** What the rules of one path say for a dimension, which they may call by an alias. */
+/** The strategy that one path's rules give for a dimension. A rule may name the dimension by an alias. */
 export function strategyFor(rules: readonly Rule[], dimension: string, schema?: DomainSchema): Strategy {
   const names = ["*", dimension, ...(schema?.dimensions.find(({ name }) => name === dimension)?.aliases ?? [])];
   return rules.find((rule) => names.includes(rule.dimension))?.strategy ?? "auto";

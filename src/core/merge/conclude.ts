@@ -79,7 +79,10 @@ export async function resolvedTree(ctx: OperationContext, tx: Transaction, pendi
   );
 }
 
-/** Unstages what the result holds. Git would commit the rest too, so the user is told that it is left out. */
+/**
+ * Unstages the entries that the merge result includes. git would commit the other staged entries too, so the user is
+ * warned that they are left out.
+ */
 function settleStage({ task }: OperationContext, tx: Transaction, result: Tree, resolutions: readonly Edit[]): void {
   const resolved = new Set(resolutions.map(({ path }) => path));
   const stage = readStage(tx);
@@ -91,7 +94,7 @@ function settleStage({ task }: OperationContext, tx: Transaction, result: Tree, 
   task.warn(`These edits stay staged, and are not in the commit:${listPaths(left.map(([path]) => path))}\n${BRING_IN}`);
 }
 
-/** Names the files that were edited after the operation stopped, and are no part of its result. */
+/** Warns about files that were edited after the operation stopped, and are not part of its result. */
 async function warnOfLaterEdits(ctx: OperationContext, tx: Transaction, result: Tree): Promise<void> {
   const { repo, task } = ctx;
   const stoppedAt = statIfPresent(repo.recordPath(MERGE_RECORD))?.mtimeMs ?? 0;

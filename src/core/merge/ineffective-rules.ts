@@ -1,4 +1,5 @@
-// A merge rule that can never apply does harm in silence: the merge that it was meant to hold back goes through.
+// Warns about merge rules that can never apply. Such a rule fails silently: the merge that it should hold back goes
+// through.
 
 import type { OperationContext } from "../context/operation-context.ts";
 import { foldersAbove, foldName, nameOf } from "../disk/paths.ts";
@@ -9,7 +10,7 @@ import { readHead } from "../repository/refs.ts";
 import { ATTRIBUTES_FILE } from "../repository/starters.ts";
 import { matchesPath, type Rule, readAttributes } from "./attributes.ts";
 
-/** A rebase merges many times by one set of rules. */
+/** Each set of rules is checked once, because a rebase merges many times with the same set. */
 const checked = new WeakSet<readonly Rule[]>();
 
 export async function warnOfIneffectiveRules(
@@ -23,7 +24,7 @@ export async function warnOfIneffectiveRules(
   for (const warning of await ineffectiveRules(ctx, rules, paths)) ctx.task.warn(warning);
 }
 
-/** The rules of the worktree, with every warning about them, judged by the files of HEAD and the new ones. */
+/** The worktree's rules, with all warnings about them. They are checked against the files in HEAD and the new files. */
 export async function examineAttributes(ctx: OperationContext) {
   const { repo, worktree } = ctx;
   const { warnings, ...attributes } = readAttributes(repo.root);
@@ -49,7 +50,7 @@ async function ineffectiveRules(
   return warnings;
 }
 
-/** A pattern may be for files that are yet to come, so only a near miss is reported. */
+/** Only a near miss is reported, because a pattern may be meant for files that do not exist yet. */
 function pathProblem(root: string, pattern: string, paths: readonly string[]): string | null {
   if (paths.some((path) => matchesPath(pattern, path))) return null;
   if (/^$|^~\/|(^|\/)\.\.\//.test(pattern) || pattern.startsWith(`${root}/`))
@@ -80,7 +81,7 @@ async function dimensionProblem(domains: Domains, rule: Rule, paths: readonly st
     if (has(plugin)) return null;
     plugins.add(plugin);
   }
-  // Such a pattern fits files of any type, and those of the repository's own domain may be yet to come.
+  // Such a pattern matches files of any type, including files of the repository's own domain that do not exist yet.
   if (/[*/]$/.test(pattern)) plugins.add(await domains.ownPlugin());
   if ([...plugins].some(has)) return null;
   const known = new Set([...plugins].flatMap((plugin) => plugin?.schema.dimensions.map(({ name }) => name) ?? []));

@@ -17,8 +17,8 @@ export interface MergeContext {
   readonly rules: readonly Rule[];
   readonly labels: Readonly<Record<Side, string>>;
   /**
-   * Whether `ours` and `manual` rules also hold back a change that only the incoming side made. That is so for a
-   * branch being merged; it would make a rebase, revert or stash pop drop the user's own work.
+   * Whether `ours` and `manual` rules also hold back a change that only the incoming side made. This is true when a
+   * branch is merged. In a rebase, revert or stash pop it would drop the user's own work.
    */
   readonly guardsIncoming: boolean;
 }

@@ -19,7 +19,10 @@ import { type MergeContext, mergeFile } from "./merge-file.ts";
 import { strandedFiles } from "./moved-folders.ts";
 
 export interface TreeMerge {
-  /** From our tree to the result, which holds every clean change and a best version of each conflicted file. */
+  /**
+   * The changes from our tree to the result. The result holds every clean change, and a best-effort version of each
+   * conflicted file.
+   */
   readonly changes: readonly Change[];
   readonly conflicts: readonly Conflict[];
   /** The files for which `.museattributes` picked a whole version, so that no edit is dropped unannounced. */
@@ -67,7 +70,7 @@ export async function mergeTrees(context: MergeContext, base: Tree, ours: Tree, 
   return { changes: changes.sort(byPath), conflicts: [...conflicts.values()].sort(byPath), settled };
 }
 
-/** Finds the three versions of each file that their side changed, following renames on either side. */
+/** Finds the base, our and their version of each file that their side changed, following renames on either side. */
 function matchVersions(
   { blobs, labels, task }: MergeContext,
   trees: Readonly<Record<"base" | "ours" | "theirs", Tree>>,
@@ -77,7 +80,8 @@ function matchVersions(
   const renamesIn = (side: Side, changes: readonly Change[], others: readonly Change[]) => {
     const contested = new Set(others.map(({ path }) => path));
     const { renames, guessed } = findRenames(blobs, changes, (path) => contested.has(path));
-    // An edit must not follow a guess. It stays at the old path, where it conflicts with the removal.
+    // An edit does not follow a rename that is only a guess. It stays at the old path, where it conflicts with the
+    // removal.
     for (const { path, after } of others.filter(({ path }) => guessed.has(path))) {
       if (after === null) continue;
       task.warn(
@@ -108,7 +112,8 @@ function matchVersions(
   const handled = new Set<string>();
   for (const from of new Set([...ourRenames.keys(), ...theirRenames.keys()])) {
     const [our, their] = [ourRenames.get(from), theirRenames.get(from)];
-    // Where the other side has a file of its own at the new name, the plain conflicts at both paths say it best.
+    // If the other side has its own file at the new name, leave the rename alone. Plain conflicts at both paths
+    // describe that best.
     if (our !== their && ((our && trees.theirs.files.has(our)) || (their && trees.ours.files.has(their)))) continue;
     const to = our ?? their ?? from;
     for (const path of [from, to, their ?? to]) handled.add(path);
@@ -123,7 +128,8 @@ function matchVersions(
       disputes.push(conflictAt(versions, { kind: "rename-delete", description }));
     } else files.push(versions);
   }
-  // The other side's edit was meant for what the path used to hold, so merging it into the newcomer would be wrong.
+  // One side moved a file over another. The other side's edit was meant for the old file, so merging it into the new
+  // one would be wrong.
   for (const [side, changes] of [
     ["ours", ourChanges],
     ["theirs", theirChanges],
@@ -143,8 +149,8 @@ function matchVersions(
 }
 
 /**
- * The tree to merge against. Several lowest common ancestors are merged into one; where they conflict, the result
- * matches neither side, so sides that settled that conflict differently conflict again.
+ * The tree to use as the merge base. Several lowest common ancestors are merged into one tree. Where they conflict,
+ * that tree matches neither side, so two sides that resolved the conflict differently will conflict again.
  */
 export async function baseTree(
   context: MergeContext,

@@ -7,7 +7,7 @@ export interface Stranded {
   readonly paths: string[];
 }
 
-/** The files that `others` add to folders which one side has emptied, by moving at least some of their files. */
+/** The files that `others` add to a folder which `side` has emptied by moving its files elsewhere. */
 export function strandedFiles(side: Tree, renames: ReadonlyMap<string, string>, others: readonly Change[]): Stranded[] {
   const moves = new Map<string, Stranded>();
   for (const [from, to] of renames) {

@@ -33,13 +33,16 @@ function readOptional<Schema extends z.ZodType>(records: Records, name: string, 
   return text?.trim() ? parseStateRecord(text, schema, `.muse/${name}`) : null;
 }
 
-/** The operation that is waiting for the user. Records that HEAD has moved on from are stale, and count as none. */
+/**
+ * The operation that is waiting for the user, or null. If HEAD has moved since it stopped, its records are stale and
+ * are ignored.
+ */
 export function readInProgress(records: Records, root: string, head: Head = readHead(records)): InProgress | null {
   const state = readOptional(records, MERGE_RECORD, mergeStateSchema);
   const pending = readOptional(records, PENDING_RECORD, pendingSchema);
   const rebasing = records.readRecord(REBASE_RECORD) !== null;
   if (pending?.operation === "stash" && state === null && !rebasing) {
-    // Nothing concludes a stash pop but resolving its conflicts.
+    // A stash pop has no `--continue`. It ends when its conflicts are resolved.
     const open = pending.ours_commit === head.commitId && unresolved(root, pending).length > 0;
     return open ? { operation: "stash", pending } : null;
   }
@@ -57,7 +60,7 @@ export function unresolved(root: string, { conflicts }: PendingMerge): Conflict[
   );
 }
 
-/** The same inside a transaction, which may be about to write markers that the disk does not show yet. */
+/** Like `unresolved`, but inside a transaction, which may be about to write markers that are not on disk yet. */
 export function stillOpen(tx: Transaction, pending: PendingMerge): Conflict[] {
   const open = new Set(unresolved(tx.repo.root, pending));
   const rewritten = ({ path, resolved }: Conflict) => !resolved && tx.files.planned(path) !== undefined;

@@ -14,7 +14,7 @@ import { mergeTrees, type TreeMerge } from "./merge-trees.ts";
 import { savePending } from "./pending.ts";
 import { recordConflict, recordedResolution } from "./rerere.ts";
 
-// What merge, rebase, cherry-pick, revert and stash pop share around the engine.
+// The steps that merge, rebase, cherry-pick, revert and stash pop share, before and after `mergeTrees`.
 
 export function mergeContext(
   ctx: OperationContext,
@@ -39,8 +39,9 @@ export interface MergeOutcome extends TreeMerge {
 export const NOTHING_MERGED: MergeOutcome = { changes: [], conflicts: [], settled: [], reused: [] };
 
 /**
- * Merges, then settles the conflicts that the user has resolved before. Unless `reuse` says to or not to, a person at a
- * terminal gets to check those first: they stay among the conflicts, as resolved ones, so that the command stops.
+ * Merges, then applies recorded resolutions to the conflicts that the user has resolved before. If `reuse` is undefined
+ * and a person is at the terminal, those conflicts stay in the list, marked as resolved, so that the command stops and
+ * the person can check them.
  */
 export async function threeWay(
   ctx: OperationContext,
@@ -74,8 +75,9 @@ export async function threeWay(
 }
 
 /**
- * Plans the working tree for an outcome. `changes` lead from `current`, the tree that the disk is taken to hold. A
- * conflicted file is checked even if it stays as it is, or an earlier edit to it would pass for its resolution.
+ * Plans the changes to the working tree for a merge's outcome. `changes` start from `current`, the tree that the disk
+ * is assumed to hold. A conflicted file is checked even if it does not change, because an earlier edit to it would
+ * otherwise be taken for its resolution.
  */
 export function applyOutcome(
   tx: Transaction,
@@ -96,7 +98,10 @@ export type Stop = Pick<
   "operation" | "base_commit" | "ours_commit" | "theirs_commit" | "label" | "message"
 >;
 
-/** Leaves an applied outcome waiting for the user. `earlier` is the previous stop of the same rebase. */
+/**
+ * Records that the operation has stopped for the user to resolve conflicts. `earlier` is the previous stop of the same
+ * rebase.
+ */
 export function stopOnConflicts(
   tx: Transaction,
   stop: Stop,

@@ -1,7 +1,10 @@
 import { defined } from "../../common/defined.ts";
 import type { CommitNode } from "./commit.ts";
 
-/** Nothing here trusts a clock for correctness; time only orders commits that ancestry leaves free. */
+/**
+ * The commit graph. Results never depend on a clock being right: time only orders commits that are not ancestors of
+ * each other.
+ */
 export interface CommitGraph {
   node(id: string): CommitNode;
 }

@@ -1,7 +1,10 @@
 import { defined } from "../../common/defined.ts";
 import { comparePaths, sortedPaths } from "../disk/paths.ts";
 
-/** Object ids by path, in no particular order. A map and never an object, since `__proto__` is a legal file name. */
+/**
+ * Object ids by path, in no particular order. It is a `Map` and never a plain object, because `__proto__` is a legal
+ * file name.
+ */
 export type Manifest = ReadonlyMap<string, string>;
 
 const PAGE_ENTRIES = 256;
@@ -9,7 +12,9 @@ const NEEDS_ESCAPE = /[^ !#-[\]-~]/;
 /** JavaScript's order differs from code point order only between two strings that both hold one of these. */
 const HIGH_UNIT = /[\ud800-\uffff]/;
 
-/** A run of entries in hashing order, with its two spellings made on first use. Never empty, never changed. */
+/**
+ * A run of entries in hashing order. It caches its hash input and its JSON. A page is never empty and never changes.
+ */
 class Page {
   #hashed: Buffer | undefined;
   #json: Buffer | undefined;
@@ -42,7 +47,7 @@ function paginate(paths: readonly string[], idOf: (path: string) => string): Pag
   return pages;
 }
 
-/** The last place whose path is not after `path`, or 0. */
+/** The last index whose path is not after `path`, or 0. */
 function search(length: number, pathAt: (at: number) => string | undefined, path: string): number {
   const plain = !HIGH_UNIT.test(path);
   let [low, high] = [0, length - 1];
@@ -57,7 +62,8 @@ function search(length: number, pathAt: (at: number) => string | undefined, path
 
 /**
  * A manifest whose versions share their unchanged pages. Python's snapshots are flat, so each has to be hashed and
- * written whole; sharing makes all the rest (editing, comparing, sorting and spelling) cost only what changed.
+ * written whole. Sharing makes the rest (editing, comparing, sorting and serialising) cost only as much as what
+ * changed.
  */
 export class PagedManifest implements Manifest {
   readonly size: number;
@@ -134,7 +140,7 @@ export class PagedManifest implements Manifest {
     return found.concat(a.paths.slice(x), b.paths.slice(y));
   }
 
-  /** What the snapshot's id is the hash of. */
+  /** The bytes that are hashed to give the snapshot's id. */
   hashedBytes(): Buffer[] {
     return this.pages.map(({ hashed }, at) => hashed.subarray(at === 0 ? 1 : 0));
   }

@@ -23,7 +23,7 @@ export function membersOf({ empty, relate, transform, crdt = [] }: DomainPlugin)
   return { empty: empty !== undefined, relate: relate !== undefined, transform: transform !== undefined, joined };
 }
 
-/** Capabilities follow from the members that a plugin has. It cannot declare one. */
+/** Describes a plugin. Its capabilities are derived from the members that it has, and cannot be declared. */
 export function describePlugin(
   plugin: Pick<DomainPlugin, "name" | "schema">,
   members: ReturnType<typeof membersOf>,

@@ -66,7 +66,7 @@ export interface ChangedFile<State, Edit> {
 }
 
 export interface Clash {
-  /** The same for the same three versions, so that the user can pick a side by it. */
+  /** Identifies the clash. It must be stable for the same three versions, so that the user can pick a side by it. */
   readonly id: string;
   readonly dimension: string;
   /** Where, in the domain's words. */
@@ -97,7 +97,10 @@ export interface Edited<State, Edit> {
 export interface Transformed<Edit, State = never> {
   /** Their clean edits, as they apply to our state. Null hands the file to the line merge and its markers. */
   readonly edits: readonly Edit[] | null;
-  /** What the edits lead to, for a plugin whose edits leave out layout that the merge should keep. It prevails. */
+  /**
+   * The merged state, for a plugin whose edits leave out layout that the merge should keep. If given, it is used
+   * instead of `edits`.
+   */
   readonly state?: State;
   readonly clashes: readonly Clash[];
 }

@@ -40,8 +40,8 @@ export async function editedFrom<State, Edit>(plugin: DomainPlugin<State, Edit>,
 }
 
 /**
- * A join knows nothing of the base, so it is right only where both sides grew from it. After a revert, or an entry
- * deleted by hand, it would bring back what was taken out; that is a clash.
+ * Merges one CRDT part. A join ignores the base, so it is right only if both sides grew from the base. After a revert
+ * or a manual deletion, a join would bring back what was removed, so that is reported as a clash.
  */
 function joinPart<State>(
   part: Replicated<State>,

@@ -6,7 +6,10 @@ import type { Records } from "./repository.ts";
 
 export const BISECT_RECORD = "BISECT_STATE.toml";
 
-/** Python never leaves the branch during a bisect, so its file has no place for where to return to. */
+/**
+ * Records where HEAD was before the bisect. Python never leaves the branch during a bisect, so its own file has no
+ * field for that.
+ */
 export const BISECT_ORIGIN_RECORD = "local/bisect.json";
 
 const ids = z.array(idSchema).default([]);
@@ -42,7 +45,7 @@ export function readBisectState(records: Records): BisectState | null {
   return text === null ? null : parseToml(text, bisectStateSchema, `.muse/${BISECT_RECORD}`);
 }
 
-/** Where HEAD was when the session began. One that Python began has not moved it yet. */
+/** Where HEAD was when the bisect began. If Python began it, HEAD has not moved yet. */
 export function readOrigin(records: Records): Head {
   const text = records.readRecord(BISECT_RECORD) === null ? null : records.readRecord(BISECT_ORIGIN_RECORD);
   return text === null ? readHead(records) : parseJson(text, bisectOriginSchema, `.muse/${BISECT_ORIGIN_RECORD}`);

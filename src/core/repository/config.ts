@@ -99,7 +99,7 @@ export function trackingSettings({ remotes }: Config, branch: string, remote: st
 
 /** The remote that a branch tracks. */
 export function upstreamOf({ remotes, values }: Config, branch: string): string | null {
-  // Python has room for one tracking branch a remote; `[upstream]` holds the others.
+  // Python can store only one tracking branch for each remote. `[upstream]` holds the others.
   const listed = values.get(`upstream.${branch}`);
   if (listed !== undefined && remotes.has(listed)) return listed;
   return [...remotes].find(([, remote]) => remote.branch === branch)?.[0] ?? null;

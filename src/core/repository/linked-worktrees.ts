@@ -8,10 +8,10 @@ import { Repository } from "./repository.ts";
 
 const registrationSchema = z.looseObject({
   name: z.string(),
-  /** The one that it was made with. Its own HEAD says where it is now. */
+  /** The branch that the worktree was made with. Its own HEAD says where it is now. */
   branch: z.string(),
   path: z.string(),
-  /** Ours, and the same in the worktree's `link.json`. A worktree of Python's has neither. */
+  /** Matches the id in the worktree's `link.json`. Python Muse writes neither. */
   id: z.uuid().optional(),
 });
 
@@ -35,7 +35,7 @@ export function listRegistrations(repo: Repository): Registration[] {
     }));
 }
 
-/** Where a folder says that its main worktree is. A damaged link is that worktree's trouble, and counts as none. */
+/** Reads which repository a linked worktree belongs to. Returns null if the link is missing or damaged. */
 export function readLink(root: string): z.output<typeof linkSchema> | null {
   const text = readIfPresent(join(root, ".muse", "link.json"))?.toString();
   if (text === undefined) return null;
@@ -73,7 +73,10 @@ export function branchesCheckedOutElsewhere(repo: Repository): Map<string, strin
 /** What is recorded of a removed worktree, so that `undo` can bring it back. */
 export const trashNoteSchema = z.object({
   version: z.literal(1),
-  /** The inode of the `.muse` that it was made in. A note that came with someone's archive must not steer writes. */
+  /**
+   * The inode of the `.muse` that the note was written in. A note that arrived in someone's archive must not decide
+   * where files are written.
+   */
   owner: z.string(),
   path: z.string(),
   branch: z.string().nullable(),

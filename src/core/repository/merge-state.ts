@@ -16,7 +16,7 @@ export const conflictSchema = z.object({
   theirs: version,
   /** Whether we wrote markers into the file. Only then does editing it resolve the conflict. */
   markers: z.boolean(),
-  /** What the domain's plugin found, one for each place. */
+  /** The clashes that the domain's plugin found inside the file. */
   clashes: z.array(z.object({ id: z.string(), dimension: z.string(), address: z.string(), description: z.string() })),
   /** The sides picked so far, by clash id. */
   choices: z.array(z.tuple([z.string(), z.enum(["ours", "theirs"])])),
@@ -40,7 +40,10 @@ export const mergeStateSchema = z.object({
 
 export type MergeState = z.output<typeof mergeStateSchema>;
 
-/** A three-way merge that stopped on conflicts: all that finishing or aborting it needs, beside Python's file. */
+/**
+ * A three-way merge that stopped on conflicts. With Python's `MERGE_STATE.json`, it holds all that is needed to finish
+ * or abort it.
+ */
 export const pendingSchema = z.object({
   version: z.literal(1),
   operation: z.enum(["merge", "cherry-pick", "revert", "rebase", "stash"]),

@@ -12,7 +12,9 @@ export const rebaseStateSchema = z.object({
   remaining: z.array(idSchema),
   completed: z.array(idSchema),
   squash: z.boolean().default(false),
-  /** Ours: what the user called the new base, and how many commits a squash stands for. */
+  /**
+   * Python Muse does not use these two: what the user called the new base, and how many commits a squash stands for.
+   */
   onto_name: z.string().optional(),
   squashed: z.int().optional(),
 });

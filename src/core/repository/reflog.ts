@@ -26,12 +26,15 @@ export function formatReflogEntry({ oldId, newId, author, seconds, operation }: 
   return `${oldId ?? NO_ID} ${newId ?? NO_ID} ${oneLine(author) || "user"} ${seconds} +0000\t${oneLine(operation)}\n`;
 }
 
-/** Newest first. Python copies whole messages in, so lines that are no entry are passed over. */
+/** Newest first. Python writes multi-line messages into the log, so lines that are not entries are skipped. */
 export function readReflog(records: Records, branch: string | null): ReflogEntry[] {
   return readEntries(records, reflogRecord(branch));
 }
 
-/** Where a remote-tracking branch has been since it was last made. An earlier one of its name followed something else. */
+/**
+ * The earlier tips of a remote-tracking branch, back to when it was last created. An older branch of the same name is
+ * unrelated.
+ */
 export function pastTrackingTips(records: Records, name: string): string[] {
   const entries = readEntries(records, trackingReflogRecord(name));
   const made = entries.findIndex(({ oldId }) => oldId === null);

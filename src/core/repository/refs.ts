@@ -25,7 +25,10 @@ export function checkBranchName(name: string): string {
   throw refusal("bad-branch-name", `${JSON.stringify(name)} cannot name a branch: ${problem}.`, "Choose another name.");
 }
 
-/** Stricter than what is read: these names would be stored, but could never be told from something else. */
+/**
+ * Checks the name of a new branch. This is stricter than for existing ones: it refuses names that could be stored but
+ * would be ambiguous.
+ */
 export function checkNewBranchName(name: string): string {
   if (
     /^(HEAD|@|-.*)$/i.test(name) ||
@@ -44,7 +47,7 @@ export const remoteBranchRecord = (name: string) => `remotes/${checkBranchName(n
 
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
-/** Python truncates a ref and then writes it, so an empty one gets a second look. */
+/** Python truncates a ref and then writes it, so a ref that is empty is read a second time. */
 function readTwiceIfEmpty(records: Records, name: string): string | undefined {
   const text = records.readRecord(name)?.trim();
   if (text !== "") return text;

@@ -31,12 +31,12 @@ const linkSchema = z.object({ version: z.literal(1), repository: z.string() });
 /** The records that each worktree has of its own. All others are shared. */
 const PER_WORKTREE = /^(HEAD|logs\/HEAD|(MERGE|REBASE|BISECT)_STATE\.\w+|code\/stage\.json|local\/.*)$/s;
 
-/** The small files under `.muse/`, by name. A transaction is one too, and shows its own writes. */
+/** The small files under `.muse/`, by name. A transaction implements this too, and shows its own writes. */
 export interface Records {
   readRecord(name: string): string | null;
 }
 
-/** One worktree's way into a repository. Cheap to open, and holds nothing that can go stale. */
+/** A repository, as seen from one of its worktrees. It is cheap to open, and caches nothing that can go stale. */
 export class Repository implements Records {
   readonly id: string;
   readonly domain: string;
@@ -62,7 +62,7 @@ export class Repository implements Records {
     if (text === undefined) {
       throw refusal("not-a-repository", `${file} is missing.`, "If the repository moved, move it back.");
     }
-    // First, since a newer format may hold the other fields in another shape.
+    // The format is checked first, because a newer format may store the other fields in another shape.
     checkFormat(parseJson(text, anyRecord, file), file);
     const identity = parseJson(text, identitySchema, file);
     this.id = identity.repo_id;

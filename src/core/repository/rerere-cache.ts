@@ -9,7 +9,10 @@ export const rerereMetaSchema = z.object({
   theirs_id: idSchema,
   domain: z.string().default(""),
   recorded_at: z.string().default(""),
-  /** Ours. The same two sides over another base are another conflict, which the fingerprint cannot tell. */
+  /**
+   * Python Muse does not use this. The same two sides over another base are a different conflict, but have the same
+   * fingerprint.
+   */
   base_id: idSchema.nullable().optional(),
 });
 

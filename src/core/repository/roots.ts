@@ -1,7 +1,7 @@
 // A record under `.muse` keeps alive what it names. This file reads those ids out of the records that can name
 // uncommitted content. `maintenance/roots.ts` adds all other records, for `gc`.
 
-import type { z } from "zod";
+import type * as z from "zod";
 import { idSchema } from "../model/ids.ts";
 import { manifestSchema } from "../model/snapshot.ts";
 import type { PendingMerge } from "./merge-state.ts";

@@ -4,7 +4,7 @@ import { checkId, idSchema } from "../model/ids.ts";
 import { readRecordFolder } from "./record-folder.ts";
 import type { Records, Repository } from "./repository.ts";
 
-/** Marks a snapshot that was made on purpose, and holds what a snapshot file has no room for. */
+/** Marks a snapshot as explicitly made, and holds what the snapshot's own file has no field for. */
 export const snapshotNoteSchema = z.object({
   version: z.literal(1),
   snapshot_id: idSchema,

@@ -1,4 +1,5 @@
-// The rule files that `init` writes. Until someone edits one, it is nobody's work.
+// A starter is the `.museignore` or `.museattributes` that `init` writes. Until someone edits it, it does not count as
+// the user's work.
 import { readSettingsText } from "../disk/documents.ts";
 import { replaceFile, statIfPresent } from "../disk/files.ts";
 import { hashOf } from "../model/ids.ts";
@@ -12,8 +13,8 @@ const EVERY_DOMAIN = [".DS_Store", "Thumbs.db", "*.tmp", "*.swp", "*.swo"];
 const IGNORE_HEADING = '# Files that Muse leaves out. Patterns are as in git, and "!pattern" brings a file back.';
 
 /**
- * The SHA-256 of each released starter that the functions below cannot spell from a domain's name alone. When a
- * starter changes, add its new hash and keep the old one, or every repository would show the old file as added.
+ * The SHA-256 of each released starter that the functions below cannot rebuild from a domain's name alone. When a
+ * starter changes, add its new hash and keep the old one. Otherwise every repository would show the old file as added.
  */
 const RELEASED = new Set([
   // .museignore of Muse 0.2.0, for each of the three domains that suggest patterns.
@@ -40,7 +41,7 @@ export function isUntouchedStarter(root: string, path: string): boolean {
   try {
     text = readSettingsText(`${root}/${path}`);
   } catch {
-    // Every starter can be read. The commands that need the rules say what is wrong with this file.
+    // An unreadable file is not a starter. The commands that need its rules will report what is wrong with it.
     return false;
   }
   if (text === null) return false;

@@ -23,7 +23,10 @@ const stashEntrySchema = z.looseObject({
 
 export type StashEntry = z.output<typeof stashEntrySchema>;
 
-/** What Python's entry has no room for. It is a file of its own, since Python drops unknown fields from an entry. */
+/**
+ * The details that Python's entry has no fields for. They are in a separate file, because Python drops unknown fields
+ * from an entry.
+ */
 export const sidecarSchema = z.object({
   version: z.literal(1),
   base_commit: idSchema,
@@ -65,7 +68,10 @@ export function stashedTree(entry: StashEntry, sidecar: Sidecar | null): Tree {
   return { files, kinds: sidecar && kindsOfExecutables(sidecar.executable) };
 }
 
-/** The commit that an entry was made on. For one of Python's that is read off the reflog, and null if it cannot be. */
+/**
+ * The commit that a stash entry was made on. For an entry that Python made, it is worked out from the reflog, and is
+ * null if that fails.
+ */
 export function stashBase(repo: Repository, entry: StashEntry, sidecar: Sidecar | null): string | null {
   if (sidecar !== null) return sidecar.base_commit;
   const time = Date.parse(entry.stashed_at);

@@ -11,7 +11,7 @@ export const tagSchema = z.looseObject({
   /** Not unique: a label such as `emotion:hopeful` can mark many commits. */
   tag: z.string(),
   created_at: z.string(),
-  /** Ours. Python ignores it and keeps it. */
+  /** Python Muse ignores this field, and keeps it. */
   message: z.string().optional(),
 });
 

@@ -7,7 +7,10 @@ import { refusal } from "../errors.ts";
 const listFile = (configDir: string) => join(configDir, "trusted");
 const trustedRoots = (configDir: string) => (readSettingsText(listFile(configDir)) ?? "").split("\n").filter(Boolean);
 
-/** Another user controls what is in their repository, and files that we wrote there could lock them out of it. */
+/**
+ * Refuses a repository that belongs to another user, unless it is trusted. That user controls its content, and files
+ * that we wrote there could lock them out.
+ */
 export function checkTrusted(root: string, configDir: string): void {
   if (statSync(join(root, ".muse")).uid === process.geteuid?.() || trustedRoots(configDir).includes(root)) return;
   throw refusal(

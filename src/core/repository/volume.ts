@@ -9,7 +9,9 @@ export interface Volume {
   readonly foldsNames: boolean;
 }
 
-/** Reads both traits off `HEAD`, which is always there and never executable, so the probe writes nothing. */
+/**
+ * Probes the volume through the `HEAD` file, which always exists and is never executable, so nothing has to be written.
+ */
 export function probeVolume(repo: Repository): Volume {
   const head = statIfPresent(`${repo.ownDir}/HEAD`);
   return {

@@ -28,7 +28,9 @@ const EXECUTABLE = 1;
 const NOT_RACY = 2;
 const IN_HEAD = 4;
 const SAME_AS_HEAD = 8;
-/** The bits above these flags count from 1 into the ids after the rows, and are 0 for a file that has none there. */
+/**
+ * The bits above these flags hold a 1-based index into the ids after the rows. They are 0 if the file has no id there.
+ */
 const FLAG_BITS = 4;
 
 /** The same in memory as in the saved index. Never changed once made. */
@@ -43,12 +45,14 @@ const NOTHING: PackedFolder = { count: 0, names: "", rows: Buffer.alloc(0) };
 const isKnown = ({ statFingerprint, head }: IndexEntry) => statFingerprint !== 0 || head !== null;
 
 /**
- * The files of one folder. Most lie packed, at 56 bytes and a name each. One that changes is copied out to an object,
- * so that a change costs the same in a folder of any size, until `pack` folds the changes back in.
+ * The files of one folder. Most are packed, at 56 bytes plus the name each. A file that changes is unpacked into an
+ * object, so a change costs the same in a folder of any size. `pack` folds the changes back in.
  */
 export class FolderFiles {
   #packed: PackedFolder;
-  /** These hide the rows of the same names. One with neither a stamp nor a place in HEAD counts as absent. */
+  /**
+   * Entries here override the packed rows of the same name. One with no fingerprint and no id in HEAD counts as absent.
+   */
   #unpacked: Map<string, IndexEntry> | null = null;
   /** Where the last search ended. A scan asks for the names in order. */
   #lastRow = -1;
@@ -69,7 +73,7 @@ export class FolderFiles {
     return row === -1 ? undefined : this.#unpack(row);
   }
 
-  /** The facts to change, made if need be. They are valid until `pack`. */
+  /** Returns an entry to modify, creating it if needed. It is valid until `pack`. */
   edit(name: string): IndexEntry {
     this.#unpacked ??= new Map();
     let entry = this.#unpacked.get(name);
@@ -81,7 +85,7 @@ export class FolderFiles {
     return entry;
   }
 
-  /** Whether this stamp proves that a file of HEAD is as it was last seen. */
+  /** Whether this fingerprint proves that a file in HEAD has not changed since it was last seen. */
   isUnchanged(name: string, statFingerprint: number): boolean {
     const unpacked = this.#unpacked?.get(name);
     if (unpacked !== undefined)

@@ -3,14 +3,14 @@ import type { Stats } from "node:fs";
 const MAX_REMEMBERED = 10_000;
 
 /**
- * A write through one name of a file raises no event for its other names, and only a scan of everything can find
- * those. They are remembered, so that the next write to that file costs no such scan.
+ * Remembers files with several hard links. A write through one name raises no event for the others, and only a full
+ * scan can find those. Once they are known, the next write to that file needs no full scan.
  */
 export class HardLinks {
   readonly #byInode = new Map<number, { readonly links: number; readonly paths: Set<string> }>();
   #suspects: string[] | "everything" = [];
 
-  /** For each file with several names that a scan meets. `touched` says that an event named it. */
+  /** Call this for each file with several links that a scan meets. `touched` means that an event named it. */
   see(path: string, { ino, nlink }: Stats, touched: boolean): void {
     const known = this.#byInode.get(ino);
     if (!touched) known?.paths.add(path);

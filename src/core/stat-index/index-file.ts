@@ -11,10 +11,10 @@ import { FolderFiles } from "./folder-files.ts";
 import { readVersion1 } from "./index-file-v1.ts";
 import type { StatIndex } from "./stat-index.ts";
 
-// The file is the magic bytes, a header, two blocks for each folder, and the SHA-256 of all that. The header is a block
-// of JSON. A folder has one of JSON, with its path, its number of files and their names, and one of packed rows. A
-// block starts with its length in four bytes. The file is only a cache, so one that is damaged, of a later version or
-// copied from elsewhere is passed over.
+// The saved index consists of the magic bytes, a header block, two blocks for each folder, and the SHA-256 of all that.
+// Each block starts with its length in four bytes. The header is JSON. A folder's first block is JSON with its path,
+// its number of files and their names, and its second holds the packed rows. The file is only a cache, so it is ignored
+// if it is damaged, of a later version or copied from elsewhere.
 
 const MAGIC = Buffer.from("muse index 2\n");
 const LENGTH_BYTES = 4;
@@ -91,7 +91,8 @@ function* inChunks(header: object, index: StatIndex): Generator<Buffer> {
 
 /** Fills an empty index from the saved one, if that can be used. */
 export async function loadIndex(repo: Repository, index: StatIndex): Promise<void> {
-  // Made now and never while saving, which may come just as someone is deleting the repository.
+  // The folder is made now and never while saving, because a save may happen just as someone is deleting the
+  // repository.
   await mkdir(dirname(fileOf(repo))).catch(() => {});
   const bytes = readIfPresent(fileOf(repo));
   if (bytes === null) return;

@@ -1,6 +1,6 @@
 import { childOf } from "../disk/paths.ts";
 
-/** A value for each of some paths, kept by folder so that a folder's can be dropped at once. */
+/** A map from paths to values, grouped by folder so that all of a folder's values can be dropped at once. */
 export class PathTable<Value> {
   readonly #folders = new Map<string, Map<string, Value>>();
 

@@ -3,8 +3,9 @@ const WRITE_BACK_MS = 60_000;
 const MAX_FILES = 256;
 
 /**
- * The files whose stamp does not prove their content yet. A write through `mmap` moves a file's times only when it
- * dirties a clean page, so further writes to that page leave no trace until the kernel has written it back.
+ * Recently written files, whose fingerprint does not prove their content yet. A write through `mmap` updates a file's
+ * times only when it dirties a clean page. Further writes to that page leave no trace until the kernel has written it
+ * back.
  */
 export class RecentWrites {
   /** When each last changed, oldest first. */
@@ -31,7 +32,7 @@ export class RecentWrites {
     return [...this.#changedAt.keys()].reverse();
   }
 
-  /** Whether its pages are clean by now, so that one more hash settles the matter. */
+  /** Whether the kernel has written the file back by now, so that hashing it once more gives a reliable result. */
   isWrittenBack(path: string): boolean {
     return Date.now() - (this.#changedAt.get(path) ?? 0) >= WRITE_BACK_MS;
   }

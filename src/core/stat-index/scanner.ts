@@ -21,10 +21,10 @@ export interface FolderObserver {
   folderLost(path: string): void;
 }
 
-/** Where to look. An event only ever says that; the disk decides. */
+/** Where a scan should look. Events only say where to look: what is on disk always decides. */
 export interface ScanRequest {
   readonly everything: boolean;
-  /** Folders to list, without what is below them. */
+  /** Folders to list, without descending into them. */
   readonly folders: Iterable<string>;
   /** Paths that an event named. A folder among them may have been replaced, and is read anew. */
   readonly paths: Iterable<string>;
@@ -38,15 +38,18 @@ interface Folder {
   readonly children: Set<string>;
 }
 
-/** Reads the working tree into the index: all of it, or only the marked places. One scan runs at a time. */
+/** Reads the working tree into the index: all of it, or only the requested places. One scan runs at a time. */
 export class Scanner {
   readonly #folders = new Map<string, Folder>();
   readonly #skipped = new PathTable<SkipReason>();
   /** What is ignored though the user did not ask for that. */
   readonly #implicitlyIgnored = new PathTable<LeftOut>();
-  /** No event says when these can be entered again, so every scan looks at them. */
+  /**
+   * Folders that cannot be entered: unreadable ones and nested repositories. No event says when that ends, so every
+   * scan checks them.
+   */
   readonly #opaque = new Set<string>();
-  /** Folders with a `.muse` that is no repository yet. Nothing watches it become one. */
+  /** Folders whose `.muse` is not a repository yet. No event says when it becomes one, so every scan checks them. */
   readonly #undecided = new Set<string>();
   readonly #hardLinks = new HardLinks();
   #queue: Folder[] = [];
@@ -73,9 +76,9 @@ export class Scanner {
     return [...this.skipped(), ...this.#implicitlyIgnored.entries().map(([, entry]) => entry)];
   }
 
-  async scan({ folders, paths, ...marks }: ScanRequest, prefetcher?: StatPrefetcher): Promise<void> {
+  async scan({ folders, paths, ...request }: ScanRequest, prefetcher?: StatPrefetcher): Promise<void> {
     const slicer = new TimeSlicer();
-    // A path in an unknown folder stands for that folder, which is then listed whole.
+    // A path in an unknown folder is replaced by that folder, which is then listed whole.
     const examined = new Set([...paths, ...this.#opaque]);
     for (const path of examined) {
       if (path !== "" && !this.#folders.has(parentOf(path))) {
@@ -88,16 +91,16 @@ export class Scanner {
     }
     if (!this.#folders.has("")) this.#enter("", statSync(this.root), null);
     const linked = this.#hardLinks.takeSuspects();
-    const everything = marks.everything || linked === "everything";
+    const everything = request.everything || linked === "everything";
     const listed = everything ? this.#folders.keys() : [...folders, ...this.#undecided, ...linked.map(parentOf)];
     const queued = new Set(this.#queue);
     for (const path of listed) {
       const folder = this.#folders.get(path);
       if (folder !== undefined) queued.add(folder);
     }
-    // Parents come before their children, so each folder is listed under its new verdict.
+    // Parents come before their children, so each folder is listed with its parent's new ignore status.
     this.#queue = [...queued].sort((a, b) => a.path.length - b.path.length);
-    // Only a look of its own shows the scan a file's other names.
+    // Prefetched fingerprints do not show link counts, so a scan for hard links must stat every file itself.
     const helper = linked === "everything" ? undefined : prefetcher;
     let offered = 0;
     for (const folder of this.#queue) {
@@ -130,7 +133,10 @@ export class Scanner {
     }
   }
 
-  /** `prefetched` stands in for the listing, and for a look at each file whose stamp is the known one. */
+  /**
+   * Lists one folder. If `prefetched` is given, it replaces the listing, and the stat of each file whose fingerprint is
+   * unchanged.
+   */
   async #list(folder: Folder, slicer: TimeSlicer, prefetched?: FolderStats): Promise<void> {
     const { path } = folder;
     this.#skipped.deleteFolder(path);
@@ -210,7 +216,8 @@ export class Scanner {
       return;
     }
     this.#forget(path);
-    // Listing a folder finds a new obstacle. One that is known is checked first, so that no watch comes and goes.
+    // A new obstacle is found when the folder is listed. A known one is checked first, so that a watch is not added and
+    // removed on every scan.
     const obstacle = wanted && this.#opaque.has(path) ? obstacleAt(`${this.root}/${path}`) : null;
     if (obstacle !== null) {
       this.#markOpaque(path, obstacle);

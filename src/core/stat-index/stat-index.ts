@@ -23,8 +23,9 @@ export interface HeadUpdate {
 }
 
 /**
- * The working tree against HEAD, kept up to date one path at a time so that the dirty count is free. It touches no
- * disk: a scanner tells it what is there, and it lists in `undecided` the files whose content must settle the matter.
+ * The working tree compared with HEAD, updated one path at a time. `dirty` holds the changed paths, so the dirty count
+ * is just its size. This class never touches the disk: a scanner tells it what is there, and it lists in `undecided`
+ * the files that have to be hashed.
  */
 export class StatIndex {
   readonly folders = new Map<string, FolderFiles>();
@@ -38,7 +39,7 @@ export class StatIndex {
   unsaved = 0;
   /** Folders that cannot or must not be looked into. What HEAD has there counts as unchanged. */
   readonly #opaque = new Set<string>();
-  /** For each folder, the files of HEAD directly in it plus the sub-folders that hold any. */
+  /** For each folder, the number of HEAD's files directly in it, plus the number of its sub-folders that hold any. */
   readonly #headCounts = new Map<string, number>();
   /** The folders that have changed since they were packed. */
   readonly #unpacked = new Set<string>();
@@ -58,7 +59,10 @@ export class StatIndex {
     return this.#headCounts.has(folder);
   }
 
-  /** `touched` says that an event named the file, which casts doubt on it whatever its stamp. */
+  /**
+   * Records a file's stat data. `touched` means that an event named the file, so it is hashed again even if its
+   * fingerprint is the same.
+   */
   observe(folder: string, name: string, stats: Stats, touched: boolean): void {
     const known = this.folders.get(folder)?.get(name);
     const statFingerprint = statFingerprintOf(stats);
@@ -89,7 +93,7 @@ export class StatIndex {
     this.#classify(childOf(folder, name), entry);
   }
 
-  /** Takes a hash only if the file is still as it was when it was read. */
+  /** Records a hash, but only if the file has not changed since it was read. */
   recordHash(path: string, statFingerprint: number, id: string, racy: boolean): void {
     if (this.get(path)?.statFingerprint !== statFingerprint) return;
     const entry = this.#edit(parentOf(path), nameOf(path));
@@ -99,7 +103,7 @@ export class StatIndex {
     this.#classify(path, entry);
   }
 
-  /** Settles an undecided file without its hash. */
+  /** Marks an undecided file as modified without hashing it. */
   markModified(path: string): void {
     this.undecided.delete(path);
     this.#setDirty(path, "modified");

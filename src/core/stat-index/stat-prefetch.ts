@@ -2,32 +2,39 @@ import { lstatSync, readdirSync } from "node:fs";
 import { statFingerprintOf } from "../disk/read-stable.ts";
 
 const FOLDERS_AT_ONCE = 32;
-/** With further batches waiting there, the other thread never stands still while this one is busy. */
+/** Several batches are queued, so that the other thread does not stand idle while this one is busy. */
 const BATCHES_AT_ONCE = 3;
 
 export type FolderStatter = (folders: readonly string[]) => Promise<ReadonlyMap<string, FolderStats>>;
 
-/** Has another thread take stamps during a scan. It starts from the other end, and neither waits for the other. */
+/**
+ * Has another thread stat folders during a scan. That thread starts from the end of the scan's queue, and neither waits
+ * for the other.
+ */
 export class StatPrefetcher {
   /** In the order in which the scan will come to them. */
   readonly #offered: string[] = [];
-  /** The folders that the scan has yet to claim, with their stamps once those have come. */
+  /** The folders that the scan has not reached yet, with their fingerprints once those have arrived. */
   readonly #unclaimed = new Map<string, FolderStats | undefined>();
   readonly #everOffered = new Set<string>();
   #batches = 0;
 
-  constructor(private readonly statFingerprint: FolderStatter) {}
+  constructor(private readonly statFolders: FolderStatter) {}
 
-  /** Offer a folder only once it is watched, so that any write after its stamps raises an event. */
+  /** Offer a folder only once it is watched, so that any write after it was statted raises an event. */
   offer(folder: string): void {
-    // A second offer is of a folder that has been replaced. Stamps that are on their way may be older than its watch.
+    // A folder that is offered twice has been replaced. Fingerprints that are on their way may be older than its new
+    // watch, so drop them.
     if (this.#unclaimed.delete(folder) || this.#everOffered.has(folder)) return;
     this.#everOffered.add(folder);
     this.#offered.push(folder);
     this.#unclaimed.set(folder, undefined);
   }
 
-  /** Undefined if they have not come yet, in which case the folder is the scan's to read. */
+  /**
+   * Takes a folder's fingerprints. Returns undefined if they have not arrived yet, and the scan then reads the folder
+   * itself.
+   */
   claim(folder: string): FolderStats | undefined {
     const statFingerprints = this.#unclaimed.get(folder);
     this.#unclaimed.delete(folder);
@@ -45,8 +52,8 @@ export class StatPrefetcher {
       const batch = this.#offered.splice(-FOLDERS_AT_ONCE).filter((folder) => this.#unclaimed.has(folder));
       if (batch.length === 0) continue;
       this.#batches++;
-      // If the other thread fails, its place stays taken, and the scan does the rest itself.
-      this.statFingerprint(batch.reverse()).then(
+      // If the other thread fails, the batch count stays up, so no more are sent and the scan does the rest itself.
+      this.statFolders(batch.reverse()).then(
         (taken) => this.#take(taken),
         () => {},
       );
@@ -62,7 +69,7 @@ export class StatPrefetcher {
 }
 
 export interface FolderStats {
-  /** Joined by slashes, which cross threads far more quickly than a list. */
+  /** The names joined by slashes. One string crosses threads far more quickly than a list. */
   readonly names: string;
   readonly statFingerprints: readonly number[];
 }

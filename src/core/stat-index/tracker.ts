@@ -19,16 +19,19 @@ import { type HeadUpdate, StatIndex } from "./stat-index.ts";
 import { type FolderStatter, StatPrefetcher } from "./stat-prefetch.ts";
 import type { FileHash, Omissions, WorktreeChanges } from "./view.ts";
 
-/** Up to this much is hashed in place, which is quicker than asking another thread. */
+/** Up to this much is hashed on the tracker's own thread, which is quicker than asking another. */
 const INLINE_FILES = 64;
 const INLINE_BYTES = 256 << 10;
 const RECHECK_BYTES = 32 << 20;
 
-/** From this size, a second thread saves a full scan more than it takes to start one. */
+/** From this many files on, a second thread saves a full scan more time than it takes to start. */
 const SHARED_SCAN_FILES = 30_000;
 const SHARED_SCAN_INDEX_BYTES = 2 << 20;
 
-/** How many new files are checked against the ignore patterns in another letter case, on the thread of the prompts. */
+/**
+ * At most this many new files are checked for near misses of ignore patterns, because that runs on the thread that
+ * answers prompts.
+ */
 const CHECKED_ADDITIONS = 200;
 const LIKE_A_RULE_FILE = /^\.muse(ignore|attributes)(\.txt|\.toml)?$/i;
 
@@ -39,7 +42,10 @@ export interface OffThreadWork {
   headUpdate(fromSnapshot: string | null, commitId: string): Promise<HeadUpdate>;
 }
 
-/** Leaves out the files that cannot be read or keep changing. `flush` first has each written back to the disk. */
+/**
+ * Hashes files, leaving out those that cannot be read or keep changing. With `flush`, each is written back to the disk
+ * first.
+ */
 export function hashFiles(root: string, paths: readonly string[], flush = false): FileHash[] {
   return paths.flatMap((path): FileHash[] => {
     try {
@@ -64,14 +70,14 @@ export function headUpdate(repo: Repository, fromSnapshot: string | null, commit
 
 const NO_COMMIT: HeadUpdate = { commitId: null, snapshotId: EMPTY_ID, kinds: null, complete: true, files: [] };
 
-/** Keeps a worktree's index true to HEAD, the ignore rules and the disk. One update runs at a time. */
+/** Keeps a worktree's index up to date with HEAD, the ignore rules and the disk. One update runs at a time. */
 export class Tracker {
   readonly index: StatIndex;
   readonly scanner: Scanner;
   head: Head = { branch: null, commitId: null };
   /** How many files have been hashed, for diagnosis. */
   hashed = 0;
-  /** The stamps of the rule files that the ignore rules came from; null until they can be trusted. */
+  /** The fingerprints of the rule files that the ignore rules were read from. Null while they are racy. */
   #ruleFingerprints: string | null = null;
   #ignoreText: string | null = null;
 
@@ -86,19 +92,19 @@ export class Tracker {
   }
 
   load(): Promise<void> {
-    // A scan of everything follows, and its helper can start meanwhile.
+    // A full scan follows, so start its helper thread now.
     if (savedIndexBytes(this.repo) > SHARED_SCAN_INDEX_BYTES) this.offThread.statFolders([]).catch(() => {});
     return loadIndex(this.repo, this.index);
   }
 
-  /** `idle` is a thread that is running already and has nothing to do, so that even a small scan gains by it. */
-  async update(marks: ScanRequest, idle?: FolderStatter): Promise<void> {
-    const everything = this.#followRuleFiles() || marks.everything;
+  /** `idle` is a thread that is already running and has nothing to do. It can speed up even a small scan. */
+  async update(request: ScanRequest, idle?: FolderStatter): Promise<void> {
+    const everything = this.#followRuleFiles() || request.everything;
     const head = readHead(this.repo);
     const joinedOrLeft = head.commitId === this.index.head?.commitId ? [] : await this.#followHead(head.commitId);
     if (!this.repo.bare) {
       const { folders, paths } = everything ? { folders: [], paths: [] } : this.#placesOf(joinedOrLeft);
-      const places = { everything, folders: [...marks.folders, ...folders], paths: [...marks.paths, ...paths] };
+      const places = { everything, folders: [...request.folders, ...folders], paths: [...request.paths, ...paths] };
       const statter = this.index.fileCount >= SHARED_SCAN_FILES ? this.offThread.statFolders : undefined;
       const helper = everything ? (idle ?? statter) : undefined;
       const prefetcher = helper && new StatPrefetcher(helper);
@@ -137,7 +143,10 @@ export class Tracker {
     }
   }
 
-  /** Hashes again the files that changed last, as far as that is quick, for a command that must not miss a write. */
+  /**
+   * Hashes the most recently changed files again, within a budget. This is for a command that must not miss a write
+   * through `mmap`.
+   */
   async recheckNewest(): Promise<void> {
     let budget = RECHECK_BYTES;
     const fits = (path: string) => {
@@ -149,7 +158,10 @@ export class Tracker {
     await this.#hash(this.#recentlyHashed().slice(0, INLINE_FILES).filter(fits));
   }
 
-  /** Hashes again every file that changed lately. Once it is flushed, any further write to it moves its times. */
+  /**
+   * Flushes every recently changed file and hashes it again. After the flush, any further write to it updates its
+   * times.
+   */
   async recheckAll(): Promise<void> {
     await this.recordHashes(await this.#lastHashes(this.#recentlyHashed(), true));
   }
@@ -204,7 +216,7 @@ export class Tracker {
     const files = RULE_FILES.map((name) => statIfPresent(`${this.repo.root}/${name}`));
     const statFingerprints = files.map((stats) => stats && statFingerprintOf(stats)).join();
     if (statFingerprints === this.#ruleFingerprints) return false;
-    // A link's own stamp says nothing of the file that it leads to.
+    // A symlink's fingerprint says nothing about the file that it points to.
     const unreliable = files.some((stats) => stats !== undefined && (!stats.isFile() || isRacy(stats, Date.now())));
     const rules = IgnoreRules.read(this.repo.root, this.repo.domain, this.ignoreDefaults);
     this.#ruleFingerprints = unreliable ? null : statFingerprints;
@@ -239,7 +251,10 @@ export class Tracker {
     return joinedOrLeft;
   }
 
-  /** A file of HEAD is tracked whatever ignores it, so joining HEAD can uncover one and leaving can hide one. */
+  /**
+   * Where to scan after paths joined or left HEAD. A file in HEAD is tracked even if it is ignored, so joining can
+   * reveal a file and leaving can hide one.
+   */
   #placesOf(joinedOrLeft: readonly string[]): { folders: Set<string>; paths: Set<string> } {
     const places = { folders: new Set<string>(), paths: new Set<string>() };
     for (const path of joinedOrLeft) {

@@ -24,7 +24,7 @@ export interface LeftOut {
 export interface Omissions {
   /** What a commit would leave out, though no rule of the user's says to. */
   readonly leftOut: readonly LeftOut[];
-  /** About ignore rules that miss their mark. */
+  /** Warnings about ignore rules that probably do not do what was meant. */
   readonly warnings: readonly string[];
 }
 

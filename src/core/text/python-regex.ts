@@ -31,7 +31,7 @@ function badPattern(cause: string): MuseError {
   );
 }
 
-/** Spelled by number, since JavaScript's Unicode mode refuses most of the escapes that Python allows. */
+/** Written as a code point, because JavaScript's Unicode mode refuses most of the escapes that Python allows. */
 const literal = (codePoint: number) => `\\u{${codePoint.toString(16)}}`;
 
 /** Every group becomes a named one, since atomic groups are built from extra groups that would upset the numbers. */
@@ -138,7 +138,7 @@ class Translator {
       else members += literal(this.#character()) + (this.#take(/^-(?=[^\]])/) ? `-${literal(this.#character())}` : "");
     } while (!this.#take(/^\]/));
     if (negations.length === 0) return `[${negated ? "^" : ""}${members}]`;
-    // One character either way, so that members which overlap give nothing to backtrack over.
+    // This matches exactly one character whichever member applies, so overlapping members cause no backtracking.
     return `(?:(?${negated ? "!" : "="}${[...negations, `[${members}]`].join("|")}).)`;
   }
 

@@ -49,8 +49,9 @@ class Run {
 }
 
 /**
- * Among repeated items a change could sit in several places. This picks the one that git does: beside a change on
- * the other side if it can, else as late as possible. Two sides that made the same edit then agree on where it is.
+ * Among repeated items, a change could be placed in several positions. This picks the one that git does: beside a
+ * change on the other side if possible, and otherwise as late as possible. Two sides that made the same edit then agree
+ * on where it is.
  */
 export function slideChanges(items: Int32Array, changed: Uint8Array, otherChanged: Uint8Array): void {
   const run = new Run(changed);

@@ -41,7 +41,7 @@ export function encodeText({ lines, encoding }: Text): Buffer {
   return encoding === "utf-16le" ? wide : wide.swap16();
 }
 
-/** Tells UTF-8 from a code page, which `Encoding` has no need to. */
+/** The encoding's name for reports. Unlike `Encoding`, it distinguishes UTF-8 from a legacy code page. */
 export function encodingName({ lines, encoding }: Text): string {
   if (encoding.startsWith("utf-16")) return encoding;
   if (!isUtf8(Buffer.from(lines.join(""), "latin1"))) return "8-bit";

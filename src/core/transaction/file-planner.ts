@@ -13,7 +13,7 @@ import type { Task } from "../task.ts";
 import type { FileState, FileStep } from "./plan.ts";
 
 export interface FileChange extends Change {
-  /** Overwrites unsaved work here, having stored it for `undo`. */
+  /** Overwrites unsaved work at this path, after storing it for `undo`. */
   readonly force?: boolean;
   /** The exact permissions to give the file. Otherwise it keeps those that it has. */
   readonly mode?: number;
@@ -26,10 +26,13 @@ export function entryOfState(state: FileState): Entry | null {
 /** Works out, from the disk itself, which files a command may replace. It writes nothing in the working tree. */
 export class FilePlanner {
   readonly #steps = new Map<string, FileStep>();
-  /** The stamps of files as they were inspected, which spares hashing them again before they are replaced. */
+  /**
+   * The fingerprints of the files as they were inspected. A file that still has its fingerprint is not hashed again
+   * before it is replaced.
+   */
   readonly statFingerprints = new Map<string, number>();
   readonly #volume: Volume;
-  /** On a folding volume, the planned paths by folded name. */
+  /** On a case-insensitive volume, the planned paths by their folded name. */
   readonly #spellings = new Map<string, string>();
   #unsaved: string[] = [];
 
@@ -57,7 +60,10 @@ export class FilePlanner {
     return step && entryOfState(step.after);
   }
 
-  /** `before` is what each path may hold without that being unsaved work. Refuses, naming every path that does not. */
+  /**
+   * Plans changes. A file that holds anything other than its `before` version is unsaved work, and makes this throw an
+   * error that names every such path.
+   */
   add(changes: readonly FileChange[]): void {
     if (changes.length > 0) this.repo.requireWorktree();
     this.#unsaved = [];
@@ -153,7 +159,7 @@ export class FilePlanner {
   #modeFor({ before, after, force }: FileChange, onDisk: FileState): number {
     const mode = onDisk?.mode ?? this.repo.disk.fileMode;
     const wanted = after?.kind ?? null;
-    // A mode that the user changed and the command does not is an edit, and is carried along.
+    // If the user changed the mode and the command does not, that is an edit of theirs, and it is kept.
     const carried = onDisk !== null && !force && wanted === before?.kind;
     return wanted === null || carried || !this.#volume.hasModes ? mode : modeForKind(mode, wanted);
   }

@@ -10,11 +10,11 @@ import { operationNumbers, operationPath, operationsFolder } from "./operation-l
 import { type Plan, planSchema, reversed } from "./plan.ts";
 import { PlanApplier } from "./plan-applier.ts";
 
-// The caller holds the repository lock for everything in this file but `hasJournal`.
+// The caller must hold the repository lock for everything in this file except `hasJournal`.
 
 const journalPath = (repo: Repository) => join(repo.ownDir, "local", "journal.json");
 
-/** True while a command is placing files, and after one was killed doing so. */
+/** True while a command is applying its plan, and after one was killed doing so. */
 export function hasJournal(repo: Repository): boolean {
   return statIfPresent(journalPath(repo)) !== undefined;
 }
@@ -25,7 +25,7 @@ export interface RunOptions {
   readonly cwd: string;
 }
 
-/** Makes a plan happen wholly or not at all. The journal's arrival on disk is the point of no return. */
+/** Applies a plan wholly or not at all. Once the journal is on disk, a crash no longer cancels it. */
 export async function runPlan(
   repo: Repository,
   plan: Plan,
@@ -49,7 +49,7 @@ export async function runPlan(
       await repo.flush();
       if (left.length > 0) task.warn(leftInPlace(left));
     } catch (error) {
-      // If this fails too, the journal stays for the next command to settle.
+      // If the rollback fails too, the journal stays, and the next command recovers from it.
       await rollBack(repo, plan).catch(() => {});
       throw error;
     }
@@ -101,7 +101,10 @@ async function rollBack(repo: Repository, plan: Plan): Promise<string[]> {
   }
 }
 
-/** The change is made by now, so a failure here is only a warning. */
+/**
+ * Writes the reflog, and moves the journal into the operation log. The change is made by now, so a failure here is only
+ * a warning.
+ */
 function logCompletion(repo: Repository, plan: Plan): string[] {
   const warnings = [];
   try {

@@ -28,8 +28,9 @@ function rank({ name, after }: RecordStep): number {
 }
 
 /**
- * Carries out a plan in two stages: drafting, which needs disk space and changes nothing, and placing, which only
- * renames. Placing skips what is already done, so it can be repeated after a crash, and run backwards.
+ * Carries out a plan in two phases. `prepare` writes temporary files, which needs disk space but changes nothing. The
+ * `apply` methods then only rename. They skip what is already done, so they can be repeated after a crash, and run on
+ * the reversed plan to roll back.
  */
 export class PlanApplier {
   readonly #records: RecordStep[];
@@ -96,7 +97,10 @@ export class PlanApplier {
     return left;
   }
 
-  /** Compare-and-swap, since Python takes no lock. Going backwards, a record that others changed is let be. */
+  /**
+   * Writes records by compare-and-swap, because Python takes no lock. A rollback passes "skip", and leaves alone a
+   * record that another program changed.
+   */
   applyRecords(onMismatch: "throw" | "skip"): void {
     const { disk } = this.repo;
     for (const step of this.#records) {

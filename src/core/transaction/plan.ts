@@ -15,7 +15,10 @@ export function isRecordName(name: string): boolean {
 
 const recordName = z.string().refine(isRecordName, "the name leads outside .muse");
 
-/** All that a command changes, with the state before and after: first the journal, then an entry of the log. */
+/**
+ * Everything that a command changes, with the state before and after. It is stored first as the journal, and then as an
+ * entry of the operation log.
+ */
 export const planSchema = z.object({
   version: z.literal(1),
   command: z.string(),

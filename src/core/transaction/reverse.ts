@@ -46,7 +46,10 @@ export function reverseLatest(ctx: OperationContext, direction: Direction, { for
   });
 }
 
-/** Each reversal in the same direction cancels all that came since the operation that it reversed. */
+/**
+ * The operation that `undo` or `redo` should reverse. Walking back through the log, it skips each earlier reversal in
+ * the same direction, along with everything back to the operation that it reversed.
+ */
 function latestReversible(repo: Repository, direction: Direction): Operation | null {
   let operation = readOperation(repo, operationNumbers(repo)[0] ?? 0);
   while (operation?.reverses?.as === direction) {
@@ -68,7 +71,7 @@ function restoreRecords(tx: Transaction, target: Operation, force: boolean): voi
     const idIn = (text: string | null) => (text !== null && isId(text.trim()) ? text.trim() : null);
     if (branch !== null && current !== wanted) tx.log(branch, idIn(current), idIn(wanted), subjectOf(tx.command));
   }
-  // Files are put back to suit the HEAD that the operation left, and another program may have moved on from it.
+  // The files to restore belong to the HEAD that the operation left. Another program may have moved HEAD since.
   if (target.head !== headBefore && target.files.length > 0) moved.push("HEAD");
   if (moved.length > 0 && !force) {
     throw new MuseError({

@@ -15,8 +15,9 @@ import { pinUncommitted } from "./pin.ts";
 import { isRecordName, type Plan, packRecord } from "./plan.ts";
 
 /**
- * The one way to change a repository. `work` runs under the lock and describes the change on the transaction; it
- * then happens wholly or not at all, and `muse undo` can take it back. `command` is its name in the operation log.
+ * Changes refs, records and working files atomically. `work` runs under the lock and describes the change on the
+ * transaction. The change then happens wholly or not at all, and `muse undo` can take it back. `command` is its name in
+ * the operation log.
  */
 export function transact<T>(
   ctx: Pick<OperationContext, "repo" | "caller" | "task">,
@@ -36,7 +37,10 @@ export function transact<T>(
   });
 }
 
-/** Collects a change. Records read through it show its own writes, and must still be as read when it is applied. */
+/**
+ * Collects a change. Reading a record through it shows the transaction's own writes. A record that it writes must be
+ * unchanged on disk when the change is applied.
+ */
 export class Transaction implements Records {
   readonly files: FilePlanner;
   reverses: Plan["reverses"];
@@ -152,7 +156,10 @@ export class Transaction implements Records {
     );
   }
 
-  /** Moving a branch under another worktree would make its files look like edits that undo the move. */
+  /**
+   * Refuses to move a branch that another worktree has checked out. That worktree's files would look like edits that
+   * undo the move.
+   */
   #checkOtherWorktrees(changed: readonly (readonly [string, string | null])[]): void {
     const branches = changed.flatMap(([name, text]) => branchInHead(name === "HEAD" ? text : name) ?? []);
     if (branches.length === 0) return;

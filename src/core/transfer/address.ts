@@ -9,7 +9,7 @@ export function isLoopback({ hostname }: URL): boolean {
   return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 }
 
-/** Whether nobody on the way could read a token that is sent there. */
+/** Whether a token sent to this URL is safe from being read on the way. */
 export function isConfidential(url: URL): boolean {
   return url.protocol === "https:" || isLoopback(url);
 }

@@ -29,7 +29,7 @@ export function readIdentities(home: string): Map<string, Identity> {
   return new Map(Object.entries(tables).map(([host, identity]) => [host.toLowerCase(), identity]));
 }
 
-/** The keys that stand for an address. Python keeps a default port that was typed out. */
+/** The keys under which an address may be stored. Python keeps a default port if the user typed it. */
 export function hostKeys({ host, port, protocol }: URL): string[] {
   return port === "" ? [host, `${host}:${protocol === "https:" ? 443 : 80}`] : [host];
 }

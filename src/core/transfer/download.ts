@@ -9,7 +9,7 @@ import type { HistorySource, TransferCounts } from "./remote.ts";
 import { BlobReceiver } from "./wire/blob-receiver.ts";
 import { verifyCommitDelta } from "./wire/commit-deltas.ts";
 
-/** MuseHub takes no more. */
+/** MuseHub accepts no more than this. */
 const MAX_HAVES = 1000;
 
 export interface FetchResult {
@@ -19,8 +19,8 @@ export interface FetchResult {
 }
 
 /**
- * Brings over all that `wants` need, and proves it, without taking the lock. Only history that a ref reaches is taken
- * on trust: anything else may be left from a transfer that was cut short. `cloneWriter` is for a repository that is new.
+ * Downloads and verifies everything that `wants` need, without taking the lock. Only local history that a ref reaches
+ * is trusted, because anything else may be left from an interrupted transfer. `cloneWriter` is for a new repository.
  */
 export async function download(
   repo: Repository,

@@ -16,11 +16,11 @@ export function staleLease(branch: string): MuseError {
   );
 }
 
-/** A failure that may well pass if the request is made again. */
+/** A failure that may not recur if the request is made again. */
 export class RetryableError extends MuseError {
   constructor(
     message: string,
-    /** Set where the server turned the request away untouched: how long it asked for, if it did. */
+    /** Set if the server refused the request without acting on it. `waitMs` is the pause that it asked for, if any. */
     readonly deferred?: { readonly waitMs: number | null; readonly rateLimit: boolean },
   ) {
     const hints = ["Run the command again. What has been transferred is kept."];

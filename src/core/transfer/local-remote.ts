@@ -33,7 +33,10 @@ function sourceOf(repo: Repository): HistorySource {
   };
 }
 
-/** Clones take their domain from the remote, and `init --bare` gives the default one unless it is told another. */
+/**
+ * Gives a new bare repository the domain of its first push. Clones take their domain from the remote, and `init --bare`
+ * sets the default one unless it is given another.
+ */
 function learnDomain(tx: Transaction, domain: string): void {
   const { repo } = tx;
   if (repo.domain !== DEFAULT_DOMAIN || domain === repo.domain) return;
@@ -94,7 +97,7 @@ export class LocalRemote implements Remote {
     return fetched.counts;
   }
 
-  /** The transaction guards the branches of linked worktrees. */
+  /** Refuses a push to the branch of the main worktree. The transaction does the same for linked worktrees. */
   #checkNotCheckedOut(checkedOut: string | null, branch: string, to: string | null): void {
     const { bare, root } = this.#repo;
     if (checkedOut !== branch) return;

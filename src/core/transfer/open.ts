@@ -20,7 +20,10 @@ export function targetAt(typed: string, base: string, name: string | null = null
   return { name, address, url: address instanceof URL ? formatUrl(address) : address };
 }
 
-/** By default the upstream of the branch, which is by default the current one; then `origin`; then the only remote. */
+/**
+ * Finds the remote that was typed. By default it is the upstream of `branch` or of the current branch, then the only
+ * remote, then `origin`.
+ */
 export function findTarget(repo: Repository | null, cwd: string, typed?: string, branch?: string): Target {
   const config = repo && readConfig(repo);
   const tracking = branch ?? (repo && readHead(repo).branch);

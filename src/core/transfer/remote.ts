@@ -10,7 +10,7 @@ export interface Advertisement {
   readonly domain: string;
   readonly defaultBranch: string;
   readonly heads: ReadonlyMap<string, string>;
-  /** Branches at a merge that MuseHub made itself. Such a commit has no files, so it cannot be fetched. */
+  /** Branches whose head is a merge that MuseHub made itself. Such a commit has no files, so it cannot be fetched. */
   readonly hubMerges: ReadonlyMap<string, string>;
 }
 
@@ -23,7 +23,7 @@ export interface RefUpdate {
   readonly force: boolean;
 }
 
-/** How much travelled. */
+/** How much was transferred. */
 export interface TransferCounts {
   readonly commits: number;
   readonly objects: number;
@@ -32,15 +32,18 @@ export interface TransferCounts {
 
 export const NOTHING_TRANSFERRED: TransferCounts = { commits: 0, objects: 0, bytes: 0 };
 
-/** Where history can be had from. Nothing that it gives is trusted. */
+/** A place to download history from. Nothing that it sends is trusted. */
 export interface HistorySource {
-  /** Hands `take` the commits that `wants` have and `haves` do not, parents first. A retry calls it afresh. */
+  /**
+   * Calls `take` with the commits that `wants` have and `haves` do not, parents first. A retry calls it again from the
+   * start.
+   */
   readHistory(
     wants: readonly string[],
     haves: readonly string[],
     take: (deltas: CommitDeltas) => Promise<void>,
   ): Promise<void>;
-  /** Delivers as many of the blobs that the inbox awaits as it has. */
+  /** Delivers those of the receiver's awaited blobs that the source has. */
   readBlobs(receiver: BlobReceiver): Promise<void>;
 }
 
@@ -51,18 +54,21 @@ export interface ReleaseFilter {
 
 /** Another copy of a repository, in a folder or on a hub. */
 export interface Remote extends HistorySource {
-  /** `creating` makes the repository, with that default branch, where a hub needs that done before a push. */
+  /**
+   * Asks what the remote has. With `creating`, a missing repository is first made with that default branch, if the hub
+   * needs that before a push.
+   */
   advertise(creating?: { readonly branch: string }): Promise<Advertisement>;
   /** `known` are local commits that the remote is likely to have. */
   push(repo: Repository, update: RefUpdate, known: readonly string[]): Promise<TransferCounts>;
-  /** Null where tags cannot be read back. */
+  /** Null if the remote cannot list its tags. */
   tags(): Promise<WireTag[] | null>;
-  /** Only a remote that gives its tags can remove any. */
+  /** Tags can be removed only on a remote that can list them. */
   changeTags(added: readonly WireTag[], removed: readonly WireTag[]): Promise<void>;
-  /** Null where it will not say. */
+  /** Whether the remote has this commit. Null if it will not say. */
   holds(commitId: string): Promise<boolean | null>;
   releases(filter: ReleaseFilter): Promise<Release[]>;
-  /** Gives the id that the release has there. */
+  /** Returns the id that the release has on the remote. */
   addRelease(release: Release): Promise<string>;
   deleteRelease(tag: string): Promise<void>;
   close(): Promise<void>;

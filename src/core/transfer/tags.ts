@@ -9,8 +9,8 @@ import type { Transaction } from "../transaction/transaction.ts";
 import type { Remote } from "./remote.ts";
 import { tagKey, type WireTag, wireTagSchema } from "./wire/records.ts";
 
-// A tag that one side lacks is either new or was deleted there. To tell which, a repository notes for each address
-// the tags that both sides have ever had.
+// A tag that one side lacks is either new or was deleted there. To tell which, a repository records, for each remote
+// address, the tags that both sides have ever had.
 
 export interface TagChanges {
   readonly tags: string[];
@@ -23,7 +23,7 @@ const sharedSchema = z.object({ version: z.literal(1), tags: z.array(z.string())
 
 const sharedRecord = (url: string) => `shared-tags/${hashOf(url)}.json`;
 
-/** With its time, so that a tag which is made again in the same place counts as new. */
+/** Includes the time, so that a tag which is made again on the same commit counts as new. */
 const identityOf = ({ commit_id, created_at, tag }: WireTag) => `${commit_id} ${created_at} ${tag}`;
 
 function readShared(records: Records, url: string): Set<string> {
@@ -42,8 +42,8 @@ export function sendableTags(repo: Repository): WireTag[] {
 }
 
 /**
- * What the side that has `target` gets from the one that has `source`. A deletion travels only as part of a move,
- * since the name would otherwise be left on two commits.
+ * Works out which tags the `target` side gets from the `source` side. A deletion is passed on only as part of a move,
+ * because the name would otherwise be left on two commits.
  */
 function compare(
   source: readonly WireTag[],
@@ -63,7 +63,7 @@ function compare(
   return { added, removed, changes, shared: [...common, ...added] };
 }
 
-/** Adds only tags that are new here and mark a commit that is here. */
+/** Removes and adds tags. A tag is added only if it is new here and its commit is present. */
 export function writeTags(tx: Transaction, added: readonly WireTag[], removed: readonly WireTag[]): void {
   const { repo } = tx;
   const own = listTags(repo);
@@ -76,7 +76,7 @@ export function writeTags(tx: Transaction, added: readonly WireTag[], removed: r
   }
 }
 
-/** `again` also takes those that were deleted here. */
+/** Takes a remote's tags. With `again`, it also takes those that were deleted here. */
 export function takeTags(tx: Transaction, url: string, offered: readonly WireTag[], again?: boolean): TagChanges {
   const { repo } = tx;
   const fits = (id: string) => repo.commits.has(id);
@@ -95,7 +95,10 @@ export interface SentTags {
   readonly shared: readonly WireTag[];
 }
 
-/** Sends the tags on a tip's history: with `again` those deleted there too, and with `blind` to a hub that lists none. */
+/**
+ * Sends the tags on a tip's history. `again` also sends those that were deleted on the remote, and `blind` sends them
+ * even to a hub that cannot list its tags.
+ */
 export async function sendTags(
   repo: Repository,
   remote: Remote,
@@ -114,7 +117,10 @@ export async function sendTags(
   return sent;
 }
 
-/** Takes a name off all commits there. Gives the tags that must not travel again, or null if it marks none. */
+/**
+ * Removes a tag name from all commits on the remote. Returns the local tags that must not be sent again, or null if the
+ * remote has no such tag.
+ */
 export async function withdrawTag(repo: Repository, remote: Remote, name: string, dryRun: boolean) {
   const theirs = ((await remote.tags()) ?? []).filter(({ tag }) => tag === name);
   if (theirs.length === 0) return null;

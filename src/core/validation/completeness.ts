@@ -11,7 +11,10 @@ export interface Lookup<Item> {
   get(id: string): Item | undefined;
 }
 
-/** History from outside that has passed the checks of `incoming.ts` and is not stored yet. Maps and sets fit. */
+/**
+ * History from outside that has passed the checks in `records.ts` and is not stored yet. A `Map` or `Set` fits each
+ * field.
+ */
 export interface IncomingHistory {
   readonly commits: Lookup<Commit>;
   readonly snapshots: Lookup<SnapshotRecord>;
@@ -27,8 +30,8 @@ export interface Gap {
 }
 
 /**
- * What the tips need and neither the arrivals nor the repository has. Only history that a ref reaches is taken on
- * trust: a stored commit that none reaches may be left from a transfer that was cut short.
+ * Yields what the tips need and neither the incoming history nor the repository has. Only history that a ref reaches is
+ * trusted, because any other stored commit may be left from an interrupted transfer.
  */
 export function* gapsIn(repo: Repository | null, tips: Iterable<string>, incoming: IncomingHistory): Generator<Gap> {
   const isTrusted = repo === null ? () => false : reachedByRefs(repo);
@@ -69,7 +72,7 @@ function reachedByRefs(repo: Repository): (id: string) => boolean {
       history ??= ancestorsOf(repo.commits, tips);
     } catch (error) {
       if (!(error instanceof MuseError)) throw error;
-      // The history here has a hole, which the arrivals may be meant to fill.
+      // The local history has a hole, which the incoming history may be meant to fill.
       history = new Set();
     }
     return history.has(id);

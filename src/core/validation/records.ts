@@ -18,14 +18,14 @@ export function badData(message: string): MuseError {
   return refusal("bad-data", message, "It is damaged or was altered. Get a fresh copy from its source.");
 }
 
-/** Parses a commit record, and proves that its id is the one that its fields give. */
+/** Parses a commit record, and checks that its id matches its fields. */
 export function checkCommit(value: unknown): Commit {
   const commit = parseRecord("commit", value, commitSchema);
   if (commitIdOf(commit) !== commit.commit_id) throw badData(`The commit ${commit.commit_id} does not match its id.`);
   return commit;
 }
 
-/** Parses a snapshot record, and proves that it can be checked out safely and that its id is its manifest's. */
+/** Parses a snapshot record, and checks that its id matches its manifest and that it is safe to check out. */
 export function checkSnapshot(value: unknown): SnapshotRecord {
   const snapshot = parseRecord("snapshot", value, snapshotSchema);
   checkManifest(snapshot.manifest);

@@ -8,11 +8,11 @@ import { type Change, entryOf, sameEntry, type Tree } from "../model/tree.ts";
 import type { FileHash, Rescan, WorktreeChanges } from "../stat-index/view.ts";
 import { storeFile } from "../store/file-content.ts";
 
-/** More in one message would hold up the thread that answers prompts. */
+/** Hashes are sent to the main thread in batches of this size. A larger message would hold up prompts. */
 const HASHES_AT_ONCE = 500;
 
 export interface CaptureOptions {
-  /** False only hashes the files, for commands that must change nothing. */
+  /** If false, the files are only hashed. That is for commands that must change nothing. */
   readonly store: boolean;
   readonly rescan?: Rescan;
   readonly only?: (path: string) => boolean;
@@ -64,7 +64,9 @@ export async function dirtyState(
   throw refusal("ref-moved", "Another program moved HEAD while this command ran.", "Run the command again.");
 }
 
-/** A commit's tree, ready to build a new commit on: every commit of ours records modes. */
+/**
+ * A commit's tree with its kinds filled in from the disk if they are unknown. Every commit that we write records kinds.
+ */
 export async function treeWithKinds(ctx: OperationContext, commitId: string | null): Promise<Tree> {
   const tree = ctx.repo.treeOf(commitId);
   return tree.kinds === null ? withKindsOf(await ctx.worktree.changes(), tree) : tree;

@@ -1,4 +1,5 @@
-// A commit names what it leaves out without having been told to. It does so once, or people would stop reading.
+// A commit warns about files that it leaves out without having been told to. It names each only once, or people would
+// stop reading.
 import * as z from "zod";
 import { groupBy } from "../../common/group-by.ts";
 import type { OperationContext } from "../context/operation-context.ts";
@@ -15,7 +16,10 @@ const namedSchema = z.object({ version: z.literal(1), paths: z.array(z.string())
 const PATHS_A_LINE = 8;
 const MAX_PROBES = 5000;
 
-/** Warns of what a commit of the working tree newly leaves out, and of ignore rules that miss their mark. */
+/**
+ * Warns about files that a commit of the working tree leaves out for the first time, and about ignore rules that look
+ * mistaken.
+ */
 export async function nameLeftOut(ctx: OperationContext, tx: Transaction, changes: readonly Change[]): Promise<void> {
   const { leftOut, warnings } = await ctx.worktree.omissions();
   for (const warning of warnings) ctx.task.warn(warning);
@@ -36,7 +40,10 @@ function readNamed(records: Records): Set<string> {
   }
 }
 
-/** The deleted files that have turned up in a folder which was named before. Such a folder is too large to search. */
+/**
+ * Finds deleted files that have reappeared inside an ignored folder that was named earlier. Such a folder may be too
+ * large to search, so only likely paths are probed.
+ */
 function movedInto(root: string, known: readonly LeftOut[], changes: readonly Change[]): LeftOut[] {
   const folders = known.filter(({ path }) => path.endsWith("/"));
   const found: LeftOut[] = [];

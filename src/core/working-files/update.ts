@@ -3,8 +3,8 @@ import { type FileChange, wouldOverwrite } from "../transaction/file-planner.ts"
 import type { Transaction } from "../transaction/transaction.ts";
 
 /**
- * Plans changes to working files. Staged content is unsaved work too, and a staged entry left behind would undo the
- * change at the next commit, so one at a changed path blocks the command, or is dropped when that is forced.
+ * Plans changes to working files, taking the stage into account. A staged entry at a changed path is unsaved work, and
+ * would also undo the change at the next commit. So it blocks the command, or is dropped if the change is forced.
  */
 export function updateFiles(tx: Transaction, changes: readonly FileChange[], force = false): void {
   const stage = new Map(readStage(tx));

@@ -24,7 +24,7 @@ export function walkWorktree(root: string, rules: IgnoreRules, task: Task, enter
     for (const entry of entries.filter(({ name }) => !isReservedName(name))) {
       const path = childOf(folder, entry.name);
       const ignoredBy = rules.matchName(folder, inherited, entry.name, entry.isDirectory());
-      // A name that is not UTF-8 cannot be opened under the spelling that it is listed with.
+      // A name that is not UTF-8 cannot be opened by the decoded name that the listing gives.
       const usable = !entry.name.includes("\ufffd");
       const entered = usable && entry.isDirectory() && (enterIgnored || !rules.prunes(path, ignoredBy));
       found.push({

@@ -26,7 +26,7 @@ export class WorkingBlobs extends ScratchBlobs {
     const file = this.#files.get(id);
     if (file === undefined) return super.read(id);
     const { value } = readStable(file, (fd) => readFileSync(fd));
-    // Callers cache by id, so other bytes must never pass under it.
+    // Callers cache by id, so a file that has changed must never be returned under the old id.
     if (hashOf(value) !== id) throw fileBusy(file);
     return value;
   }

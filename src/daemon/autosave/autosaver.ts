@@ -8,15 +8,15 @@ import type { LiveWorktree } from "../hot-state/live-worktree.ts";
 import { requestOfDaemon, requireWorktree } from "../requests/request.ts";
 import { runJob } from "../requests/run-job.ts";
 
-/** A file that is written without pause delays the checkpoint of the others by this many quiet times at most. */
+/** A file that is written continuously delays the checkpoint of the other files by at most this many quiet periods. */
 const LONGEST_WAIT = 5;
 const RETRY_MS = 30_000;
-/** Checkpoints age even where nothing is saved. */
+/** Old checkpoints are pruned this often, even if nothing is being saved. */
 const PRUNE_INTERVAL_MS = 6 * 3_600_000;
 
 const outcomeSchema = autosaveMethods["autosave.now"].result();
 
-/** Decides when one worktree gets a checkpoint. The reading and storing are a worker's. */
+/** Decides when one worktree gets a checkpoint. A worker does the reading and storing. */
 export class Autosaver {
   /** What the last attempt left out, or why it failed. */
   latest: Pick<Result<"autosave.now">, "waiting" | "skipped"> = { waiting: [], skipped: [] };
@@ -25,7 +25,7 @@ export class Autosaver {
   readonly #abort = new AbortController();
   #clock: string | null = null;
   #timer: NodeJS.Timeout | undefined;
-  /** When the first change came that no attempt has looked at yet. */
+  /** The time of the first change that no attempt has looked at yet. */
   #pendingSince: number | null = null;
   #running = false;
   #fruitless = 0;
@@ -37,7 +37,7 @@ export class Autosaver {
     private readonly quietMs: number,
   ) {
     this.#stopListening = daemon.worktrees.listen(caller.cwd, (worktree) => this.#look(worktree));
-    // For what was saved while no daemon was watching.
+    // Try at once, to catch what was saved while no daemon was watching.
     this.#schedule(0);
   }
 
@@ -76,7 +76,7 @@ export class Autosaver {
       const outcome = await this.#record();
       this.latest = outcome ?? this.latest;
       this.failure = null;
-      // Closing a file raises no event, so one that is held open has to be looked at again, ever less often.
+      // Closing a file raises no event, so a file that is held open has to be checked again, at growing intervals.
       if (outcome?.waiting.length !== 0) next = this.quietMs * Math.min(++this.#fruitless, LONGEST_WAIT);
     } catch (error) {
       const failure = messageOf(error);
@@ -90,7 +90,7 @@ export class Autosaver {
     this.#schedule(this.#pendingSince === null ? next : this.quietMs);
   }
 
-  /** Null while a command is at work. */
+  /** Returns null if a command is writing to the worktree. */
   async #record(): Promise<Result<"autosave.now"> | null> {
     const { daemon, caller } = this;
     const request = requestOfDaemon(daemon, caller, this.#abort.signal);

@@ -8,12 +8,15 @@ import type { Daemon } from "../daemon.ts";
 import { callerOf, type Request, requireWorktree } from "../requests/request.ts";
 import { Autosaver } from "./autosaver.ts";
 
-/** Keeps an autosaver at work on each worktree that the user's list names, for as long as the worktree is there. */
+/** Keeps an autosaver running for each worktree in the user's list, for as long as the worktree exists. */
 export class AutosaveSupervisor {
-  /** Whose lists to follow, by settings folder: the daemon's user, and any caller who keeps settings elsewhere. */
+  /**
+   * The users whose lists are followed, by settings folder: the daemon's user, and any caller who keeps settings
+   * elsewhere.
+   */
   readonly #users = new Map<string, Caller>();
   readonly #savers = new Map<string, Autosaver>();
-  /** By root or settings folder. They are logged once, and not on every round. */
+  /** The latest failure for each root or settings folder, so that it is logged once and not on every tick. */
   readonly #failures = new Map<string, string>();
 
   constructor(private readonly daemon: Daemon) {

@@ -7,7 +7,10 @@ import { encodeResult } from "../threads/encoded.ts";
 import { hostFor, resultOf } from "./host.ts";
 import type { RunningCommand } from "./running-command.ts";
 
-/** Each makes one call, which the main thread answers from the hot state, and shows no time of day. */
+/**
+ * The commands that start on the main thread. Each makes one call that is answered from the hot state, and prints no
+ * time of day.
+ */
 const COMMANDS = { prompt: async () => prompt, status: async () => status };
 /** This much is rendered in well under a millisecond. */
 const SMALL_RESULT_BYTES = 16 << 10;
@@ -15,8 +18,9 @@ const SMALL_RESULT_BYTES = 16 << 10;
 export const startsOnMainThread = ([name = ""]: readonly string[]) => Object.hasOwn(COMMANDS, name);
 
 /**
- * Spares the commonest commands two trips to another thread, where a prompt could also meet another command's
- * rendering. One whose result turns out to be large starts again on such a thread, and is given that result there.
+ * Runs a command on the main thread, which saves the commonest commands two trips to another thread, and keeps a prompt
+ * from waiting behind another command's rendering. If the result turns out to be large, the command is started again on
+ * a command thread and handed that result.
  */
 export function runOnMainThread(
   invocation: Invocation,

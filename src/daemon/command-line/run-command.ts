@@ -13,8 +13,8 @@ import { RunningCommand } from "./running-command.ts";
 const NO_TERMINAL: Terminal = { stdout: false, stderr: false, colour: false, rows: 0, columns: 0 };
 
 /**
- * `cli.run`. A client answers any error by running the command itself, so this throws only while the command has
- * printed nothing and changed nothing. Every later failure is printed, and is an exit code.
+ * Serves `cli.run`. A client reacts to any error by running the command itself, so this throws only while the command
+ * has printed nothing and changed nothing. A later failure is printed, and becomes the exit code.
  */
 export async function runCommand(
   { argv, terminal = NO_TERMINAL }: Params<"cli.run">,

@@ -8,7 +8,7 @@ import type { CallStreams, CommandChannel, Outcome } from "../threads/command-pr
 
 const NO_STREAMS: CallStreams = { progress() {}, output: async () => {} };
 
-/** One command line, as the main thread sees it: it makes the command's calls, and sends on what it prints. */
+/** One running command line, on the main thread. It makes the command's calls, and forwards what the command prints. */
 export class RunningCommand implements CommandChannel {
   /** Whether it has called a method that changes anything. */
   hasWritten = false;
@@ -16,7 +16,10 @@ export class RunningCommand implements CommandChannel {
   hasPrinted = false;
   /** Whether output was left out because the user cancelled. */
   wasCutShort = false;
-  /** Set when the daemon's stopping cancelled it before it had begun. The client can then run it elsewhere. */
+  /**
+   * Set if the daemon's shutdown cancelled the command before it had done anything. The client can then run it
+   * elsewhere.
+   */
   isWithdrawn = false;
   readonly #writes = new SerialQueue();
 
@@ -54,7 +57,7 @@ export class RunningCommand implements CommandChannel {
     const { peer, signal, id } = this.request;
     const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     for (let at = 0, more = true; more; at += OUTPUT_CHUNK_BYTES) {
-      // A command that changed something must still say what.
+      // After a cancellation, output is dropped, unless the command changed something and must say what.
       const cut = signal.aborted && fd === 1 && !this.hasWritten;
       this.wasCutShort ||= cut;
       more = !cut && at + OUTPUT_CHUNK_BYTES < buffer.length;

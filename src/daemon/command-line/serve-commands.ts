@@ -17,7 +17,7 @@ interface OpenCall {
 /** A command may print this much before it has to wait for the client to read. */
 const UNCONFIRMED_BYTES = 64 << 10;
 
-/** The life of a thread that parses command lines and renders their results. */
+/** The main function of a thread that parses command lines and renders their results. */
 export function serveCommands(port: MessagePort): void {
   const calls = new Map<number, OpenCall>();
   let callCount = 0;

@@ -2,7 +2,10 @@ import { randomUUID } from "node:crypto";
 
 const MAX_PATHS = 20_000;
 
-/** Which paths changed when. A clock names this log too, so one from another daemon is simply unknown. */
+/**
+ * Records which paths changed when. A clock includes this log's id, so a clock from another daemon is treated as
+ * unknown.
+ */
 export class ChangeLog {
   readonly #instance = randomUUID().slice(0, 8);
   /** Oldest change first. */
@@ -24,7 +27,7 @@ export class ChangeLog {
     if (this.#ticks.size > MAX_PATHS) this.forget();
   }
 
-  /** Gives up on listing what changed up to the next `publish`. */
+  /** Drops the list of changes, so that a clock from before the next `publish` is treated as too old. */
   forget(): void {
     this.#advanced = true;
     this.#ticks.clear();

@@ -22,7 +22,7 @@ import { COOKIE_REMOVED, TreeWatcher } from "../watching/tree-watcher.ts";
 import { ChangeLog } from "./change-log.ts";
 
 const SMALL_TREE_FILES = 10_000;
-/** How many folders each patrol lists, to find writes that raise no event. */
+/** How many folders the rolling scan lists at each tick, to find writes that raise no event. */
 const ROLLING_SCAN_FOLDERS = 16;
 const RETRY_WATCHING_MS = 600_000;
 const RETRY_COOKIE_MS = 30_000;
@@ -55,12 +55,12 @@ export class LiveWorktree {
   readonly writes = new SerialQueue();
   lastUsed = performance.now();
   lastRescan: { at: string; reason: string } | null = null;
-  /** What recovery found, until a status has told the user. */
+  /** Messages from recovering a journal. They are kept until a command has shown them to the user. */
   readonly notices: string[] = [];
   readonly #updates = new SerialQueue();
   #loaded = false;
   #queued: Promise<void> | null = null;
-  /** The most that any caller of the queued update has asked for. */
+  /** The most thorough rescan that any caller of the queued update has asked for. */
   #rescan: Rescan = "never";
   /** An idle thread that a caller of the queued update has offered for the scan. */
   #statter: FolderStatter | undefined;
@@ -101,7 +101,9 @@ export class LiveWorktree {
     this.followWatchPolicy();
   }
 
-  /** Brings the state up to date with every write that finished before this call. Callers that meet share one update. */
+  /**
+   * Brings the state up to date with every write that finished before this call. Concurrent callers share one update.
+   */
   refresh(rescan: Rescan = "never", statter?: FolderStatter): Promise<void> {
     if (rescan !== "never") this.#statter ??= statter;
     if (rescan !== "never" && this.#rescan !== "always") this.#rescan = rescan;
@@ -116,15 +118,19 @@ export class LiveWorktree {
   }
 
   /**
-   * Reads the state as the events so far have it, for work that nobody is waiting for. It touches no cookie, so an idle
-   * worktree sees no write that a sync tool would pick up. An event that is still on its way wakes the worktree again.
+   * Reads the state as of the events received so far, for work that nobody is waiting for. It does not touch the
+   * cookie, so an idle worktree sees no write that a sync tool would pick up. An event that is still on its way will
+   * wake the worktree again.
    */
   async readInBackground<T>(reader: () => T | Promise<T>): Promise<T> {
     await this.recoverJournal();
     return this.#updates.run(() => this.#update(false, "never").then(reader));
   }
 
-  /** Where every update is a scan, how much longer background work has to wait to take only `share` of the time. */
+  /**
+   * When the worktree is not watched, every update is a scan. This is how long background work must still wait, so that
+   * scans take only `share` of the time.
+   */
   restBeforeScan(share: number): number {
     const { endedAt, milliseconds } = this.#lastUpdate;
     return this.watcher.failure === null ? 0 : Math.max(0, endedAt + milliseconds / share - performance.now());
@@ -135,25 +141,34 @@ export class LiveWorktree {
     this.#rootWatch?.close();
   }
 
-  /** Reads the state, up to date and with no update running. Waits for a command that is placing files. */
+  /**
+   * Runs `reader` on the up-to-date state, with no update running. It first waits for any command that is applying its
+   * plan.
+   */
   async read<T>(reader: () => T | Promise<T>, rescan?: Rescan): Promise<T> {
     await this.recoverJournal();
     return this.readUnderLock(reader, rescan);
   }
 
-  /** The same for the command that holds the lock itself. Its thread waits meanwhile, and can help with a scan. */
+  /**
+   * Like `read`, for the command that holds the lock. That command's thread is idle meanwhile, and can help with a
+   * scan.
+   */
   readUnderLock<T>(reader: () => T | Promise<T>, rescan?: Rescan, statter?: FolderStatter): Promise<T> {
     const fresh = this.refresh(rescan, statter);
     // Queued at once, or it would also wait for any update that is asked for while this one runs.
     return this.#updates.run(() => fresh.then(reader));
   }
 
-  /** True while that is cheap, and for the first scan, which finds the folders to watch. */
+  /**
+   * True while the worktree is watched, which makes an update cheap. Also true for the first scan, which finds the
+   * folders to watch.
+   */
   get wantsBackgroundScan(): boolean {
     return this.watcher.scanningBecause === null || (this.watcher.failure === null && !this.#loaded);
   }
 
-  /** Never rejects: whoever reads next is told what is wrong. */
+  /** Never rejects. The next reader will be told what is wrong. */
   async catchUpAfterWrite(): Promise<void> {
     try {
       this.followWatchPolicy();
@@ -175,7 +190,7 @@ export class LiveWorktree {
     });
   }
 
-  /** Call from a reader. */
+  /** The branch, the dirty count and the rest of what a prompt shows. Call it from a `reader`. */
   async summary(): Promise<WorktreeSummary> {
     const { head, index } = this.tracker;
     const state = {
@@ -226,7 +241,10 @@ export class LiveWorktree {
     }
   }
 
-  /** Saves the index once a hundredth of it has changed: redoing less than that after a crash costs little. */
+  /**
+   * Saves the index. "worthwhile" waits until a hundredth of it has changed, because redoing less than that after a
+   * crash costs little.
+   */
   async save(when: "worthwhile" | "changed"): Promise<void> {
     const { index } = this.tracker;
     if (index.unsaved === 0 || this.repo.bare || (when === "worthwhile" && index.unsaved < index.fileCount / 100))
@@ -239,18 +257,18 @@ export class LiveWorktree {
   async #update(exact: boolean, rescan: Rescan, statter?: FolderStatter): Promise<void> {
     const startedAt = performance.now();
     if (!this.#loaded) await this.#load();
-    const marks = await this.watcher.takeScanRequest(exact);
+    const request = await this.watcher.takeScanRequest(exact);
     const forced = rescan === "always" || (rescan === "small" && this.tracker.index.fileCount <= SMALL_TREE_FILES);
-    const reason = marks.reason ?? (forced ? "a command asked for it" : null);
-    const folders = [...marks.folders, ...this.#rollingScanBatch];
+    const reason = request.reason ?? (forced ? "a command asked for it" : null);
+    const folders = [...request.folders, ...this.#rollingScanBatch];
     this.#rollingScanBatch = [];
     try {
-      await this.tracker.update({ everything: reason !== null, folders, paths: marks.paths }, statter);
+      await this.tracker.update({ everything: reason !== null, folders, paths: request.paths }, statter);
       if (rescan === "always") await this.tracker.recheckAll();
       if (rescan === "small") await this.tracker.recheckNewest();
       if (reason !== null) this.lastRescan = { at: new Date().toISOString(), reason };
     } catch (error) {
-      this.watcher.putBack(marks);
+      this.watcher.putBack(request);
       throw error;
     } finally {
       this.#lastUpdate = { endedAt: performance.now(), milliseconds: performance.now() - startedAt };

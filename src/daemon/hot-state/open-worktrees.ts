@@ -6,14 +6,14 @@ import { LiveWorktree, type Services } from "./live-worktree.ts";
 
 /** Events come in groups, as when an editor saves in several steps. */
 const WAKE_DELAY_MS = 4;
-/** With no listener, events are only tidied away, and that can wait until a save or a recording has gone quiet. */
+/** With no listener, events only need to be cleared, and that can wait until a save or a recording has gone quiet. */
 const TIDY_DELAY_MS = 250;
 
 /** The share of the time that scans for listeners may take: while events keep coming, and while none do. */
 const BUSY_SCAN_SHARE = 0.5;
 const IDLE_SCAN_SHARE = 0.02;
 
-/** Told after anything may have changed in a worktree. The worktree is kept open while it has a listener. */
+/** Called after anything may have changed in a worktree. A worktree is kept open while it has a listener. */
 export type WorktreeListener = (worktree: LiveWorktree) => Promise<void>;
 
 interface Held {
@@ -40,14 +40,17 @@ export class OpenWorktrees {
     return this.#listeners.size > 0;
   }
 
-  /** Opens anew if the root has been replaced, moved or remounted since. The caller has checked that it is trusted. */
+  /**
+   * Returns the worktree, opening it again if its root has been replaced, moved or remounted. The caller must have
+   * checked that it is trusted.
+   */
   open(root: string): LiveWorktree {
     const held = this.#current(root) ?? this.#hold(root);
     held.worktree.lastUsed = performance.now();
     return held.worktree;
   }
 
-  /** Returns the way to stop listening. */
+  /** Returns a function that removes the listener. */
   listen(root: string, listener: WorktreeListener): () => void {
     const listeners = this.#listeners.get(root) ?? new Set();
     this.#listeners.set(root, listeners.add(listener));
@@ -71,7 +74,10 @@ export class OpenWorktrees {
     );
   }
 
-  /** The slow round: releases what is idle or gone, patrols the rest, and saves indexes. */
+  /**
+   * Periodic upkeep: releases worktrees that are idle or gone, advances the rolling scan of the others, and saves
+   * indexes.
+   */
   async maintain(idleMs: number): Promise<void> {
     for (const root of new Set([...this.#held.keys(), ...this.#listeners.keys()])) {
       try {
@@ -144,7 +150,9 @@ export class OpenWorktrees {
   }
 }
 
-/** Inodes are reused at once, so the stamp of the file that marks the repository counts as well. */
+/**
+ * Identifies the repository at a root. Inodes are reused at once, so the fingerprints of its marker files are included.
+ */
 function identityOf(root: string, sharedDir: string): string {
   const folder = statIfPresent(root);
   // A linked worktree takes its format and its domain from the repository that it links to.

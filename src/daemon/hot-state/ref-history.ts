@@ -11,7 +11,10 @@ const REMEMBERED_CLOCKS = 1024;
 /** What each name points at. */
 export type Refs = ReadonlyMap<string, string>;
 
-/** Where the refs were at the clocks that subscribers were given, so that one who resumes hears which have moved. */
+/**
+ * Remembers where the refs were at each clock that a subscriber was given, so that one who resumes can be told which
+ * have moved.
+ */
 export class RefHistory {
   readonly #byClock = new BoundedCache<Refs>(REMEMBERED_CLOCKS);
   #latest: Refs | null = null;
@@ -23,7 +26,7 @@ export class RefHistory {
     return this.#byClock.get(clock);
   }
 
-  /** The worktree's state, under a clock that a ref's move advances too. Call from a reader. */
+  /** The worktree's state, with a clock that also advances when a ref moves. Call it from a `reader`. */
   async now(): Promise<{ summary: WorktreeSummary; refs: Refs }> {
     const { repo, changeLog } = this.worktree;
     const remotes = [...listRemoteBranches(repo)].map(([name, id]) => [`remotes/${name}`, id] as const);

@@ -20,7 +20,10 @@ interface Subscription {
 const stateOf = ({ branch, head, operation, conflicts, ahead, behind }: WorktreeSummary) =>
   JSON.stringify([branch, head, operation, conflicts, ahead, behind]);
 
-/** Each subscriber is told the difference from what it last heard, so a slow one gets one summary and not a queue. */
+/**
+ * Notifies subscribers. Each is told what differs from its last notification, so a slow one gets one summary and not a
+ * backlog.
+ */
 export class Subscriptions {
   readonly #byRoot = new Map<string, { members: Set<Subscription>; stop: () => void }>();
   readonly #histories = new WeakMap<LiveWorktree, RefHistory>();
@@ -39,7 +42,7 @@ export class Subscriptions {
       selected,
       clock: since ?? summary.clock,
       state: missed ? null : stateOf(summary),
-      // Where it is not known how they stood, every ref counts as moved.
+      // If the refs at that clock are no longer known, every ref counts as moved.
       refs: missed ? (history.at(since) ?? new Map()) : refs,
       congested: false,
     };
@@ -93,7 +96,7 @@ export class Subscriptions {
     }
   }
 
-  /** A subscriber that has not read its last messages is passed over, and has its turn when it has. */
+  /** A subscriber that has not read its last messages is skipped, and is woken once it has. */
   #isBehind(member: Subscription, root: string): boolean {
     if (!member.congested && member.peer.congested) {
       member.congested = true;

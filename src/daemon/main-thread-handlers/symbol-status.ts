@@ -12,7 +12,10 @@ const MAX_BACKGROUND_FILES = 200;
 
 const NOTHING: SymbolStatus = { changes: [], unreferenced: [], unreadable: [] };
 
-/** The changed symbols of one worktree, which a worker works out. An answer holds only for the clock that it is of. */
+/**
+ * The changed symbols of one worktree, computed by a worker. A result is valid only for the clock at which it was
+ * requested.
+ */
 class SymbolStatusKeeper {
   #known: { clock: string; status: SymbolStatus } | null = null;
   #planned: { clock: string; timer: NodeJS.Timeout; abort: AbortController } | null = null;
@@ -20,13 +23,15 @@ class SymbolStatusKeeper {
 
   constructor(private readonly worktree: LiveWorktree) {}
 
-  /** Never waits. Where the answer is not known, it has it worked out for the next call. */
+  /**
+   * Returns the result if it is known, and never waits. Otherwise it schedules the work, so that a later call has it.
+   */
   peek(clock: string, request: Request): SymbolStatus | null {
     if (this.#known?.clock === clock) return this.#known.status;
     if (this.#planned?.clock === clock) return null;
     this.#cancel();
     const { size } = this.worktree.tracker.index.dirty;
-    // Looking through a large dirty set is left to the timer, off the path of the prompt.
+    // A large dirty set is examined later, by the timer, so that it does not slow the prompt.
     if (size <= MAX_BACKGROUND_FILES && this.#dirtySources() === 0) {
       this.#known = { clock, status: NOTHING };
       return NOTHING;
@@ -69,7 +74,9 @@ class SymbolStatusKeeper {
     }
   }
 
-  /** The worker may see later writes than the clock's. The clock has then moved on, and the answer is not kept long. */
+  /**
+   * The worker may see writes that came after `clock`. The clock has then moved on, so that result is soon discarded.
+   */
   async #workOut(clock: string, request: Request): Promise<SymbolStatus> {
     const job = { area: "code", method: "code.changes", params: {}, caller: request.caller };
     const answer = await request.daemon.pool.command(this.worktree.repo.root, (thread) =>

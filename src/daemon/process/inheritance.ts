@@ -1,5 +1,6 @@
-// A daemon inherits from whichever client happened to start it, and then serves all the others. What it can shed, it
-// sheds. Where the rest would fail a client, it has that client replace it or use a private daemon.
+// A daemon inherits its limits, groups and descriptors from whichever client started it, and then serves all other
+// clients. It drops what it can. If something it cannot drop would fail a client, it tells that client to replace it or
+// to use a private daemon.
 import { closeSync, readFileSync } from "node:fs";
 import { listIfPresent } from "../../core/disk/files.ts";
 import { MuseError } from "../../core/errors.ts";
@@ -8,10 +9,13 @@ import { folderIdentity, namespaceOf, ownTraits, type ProcessTraits } from "../.
 
 const O_CLOEXEC = 0o2000000;
 
-/** For these allowances, more than this makes no difference to a command. */
+/** Beyond these values, a higher limit makes no difference to a command. */
 const ENOUGH: Readonly<Record<string, number>> = { "stack size": 8 << 20, processes: 4096, "open files": 65_536 };
 
-/** Reading them takes a good part of a command's time, and only an outsider's `renice` or `prlimit` changes them. */
+/**
+ * The daemon's own traits are cached this long. Reading them is a noticeable part of a command's time, and only
+ * `renice` or `prlimit` changes them.
+ */
 const TRAITS_FRESH_MS = 1000;
 let known: { traits: ProcessTraits; at: number } | undefined;
 
@@ -21,12 +25,12 @@ function recentTraits(): ProcessTraits {
   return known.traits;
 }
 
-/** What whoever runs the daemon in the foreground, such as a service manager, may have lowered on purpose. */
+/** The limits that a service manager, or whoever runs the daemon in the foreground, may have lowered on purpose. */
 const SUPERVISORS_CHOICE = ["priority", "protection from the OOM killer", "processors", "privileges"];
 
 /**
- * Lets go of the locks and pipes of the script that started the daemon. Node opens all its own descriptors
- * close-on-exec, so any other was inherited. On macOS it passes none on in the first place.
+ * Closes the locks and pipes inherited from the script that started the daemon. Node opens all its own descriptors
+ * close-on-exec, so any other one was inherited. On macOS, Node passes none on in the first place.
  */
 export function closeInheritedDescriptors(): void {
   for (const { name } of listIfPresent("/proc/self/fdinfo").filter((entry) => Number(entry.name) > 2)) {
@@ -46,7 +50,10 @@ export interface DaemonRole {
   readonly irreplaceable: boolean;
 }
 
-/** Throws if this daemon would not do the call as the client's own process would. */
+/**
+ * Throws if this daemon would behave differently from the client's own process, because of its namespaces, groups or
+ * limits.
+ */
 export function checkSuitable({ cwd, context }: CommonParams, { supervised, irreplaceable }: DaemonRole): void {
   const client = context?.process;
   const own = client && recentTraits();
@@ -80,7 +87,10 @@ function groupsOf({ groups }: ProcessTraits): string {
   return `${groups[0]} ${[...new Set(groups)].sort()}`;
 }
 
-/** A client in a sandbox must not evict the user's daemon. But one that is alone in its namespaces serves nobody. */
+/**
+ * Whether no other process is left in the daemon's namespaces. Normally a client in other namespaces must not evict the
+ * daemon, but such a daemon serves nobody.
+ */
 function hasOutlivedItsSandbox({ namespaces }: ProcessTraits): boolean {
   const others = listIfPresent("/proc").filter(({ name }) => /^\d+$/.test(name) && Number(name) !== process.pid);
   return (

@@ -4,8 +4,8 @@ import { runInNewContext } from "node:vm";
 const WORTH_COLLECTING_BYTES = 12 << 20;
 
 /**
- * Gives back the memory that opening a large worktree or a burst of work has left. V8 collects only as it allocates,
- * so a daemon that has gone quiet would otherwise keep its peak for hours. Call it between pieces of work.
+ * Returns memory to the system after a large worktree was opened or a burst of work has ended. V8 collects garbage only
+ * while it allocates, so a quiet daemon would otherwise keep its peak for hours. Call it between jobs.
  */
 export class MemoryTrimmer {
   #heapAfterLast = getHeapStatistics().total_heap_size;

@@ -7,7 +7,7 @@ const TIMEOUT_MS = 20_000;
 
 const lockFolder = (socket: string) => `${socket}.lock`;
 
-/** The right to serve a socket, held for as long as it is served. Null if another daemon answers there. */
+/** Takes the lock that allows this process to serve the socket. Returns null if another daemon answers there. */
 export async function claimSocket(socket: string): Promise<Lock | null> {
   for (const deadline = Date.now() + TIMEOUT_MS; Date.now() < deadline; await delay(10 + Math.random() * 40)) {
     const lock = await tryLock(lockFolder(socket), 0o077, true);
@@ -29,12 +29,16 @@ export function answers(socket: string): Promise<boolean> {
   });
 }
 
-/** Kills a daemon that does not answer. A claim counts only while its process has the start time that it names. */
+/**
+ * Kills a daemon that does not answer. A claim's pid is trusted only if that process has the start time that the claim
+ * records.
+ */
 export async function killDaemon(socket: string): Promise<void> {
   const holders = async () => (await liveClaims(lockFolder(socket), true)).filter(isRunning);
   let killed = false;
   for (const { pid, started, host } of await holders()) {
-    // Where there is no start time to check, the socket shows that the claim is not one left over from a crash.
+    // If there is no start time to check, a socket that accepts connections shows that the claim was not left by a
+    // crash.
     const sameNumbers = host === ownIdentity().host || process.platform !== "linux";
     if (started === "0" && !(sameNumbers && (await answers(socket)))) continue;
     process.kill(pid, "SIGKILL");

@@ -15,7 +15,10 @@ export function installation(): string {
   return `${stats?.ino} ${stats?.birthtimeMs} ${stats?.mtimeMs}`;
 }
 
-/** Starts the daemon of the new installation, once that can run. False if none came, as when Muse was removed. */
+/**
+ * Starts the daemon of the new installation, as soon as it can run. Returns false if it never does, as when Muse was
+ * removed.
+ */
 export async function startSuccessor(socket: string, log: Log): Promise<boolean> {
   let starting = false;
   let nextTry = 0;

@@ -27,7 +27,7 @@ export interface Request {
 
 type Requester = Pick<Request, "daemon" | "caller">;
 
-/** For work that the daemon takes up by itself, where no client hears of progress or sends bytes. */
+/** A request for work that the daemon starts by itself. No client receives its progress or sends it bytes. */
 export function requestOfDaemon(daemon: Daemon, caller: Caller, signal: AbortSignal): Request {
   const peer: Peer = {
     congested: false,
@@ -54,7 +54,10 @@ function openTrusted({ daemon, caller }: Requester, root: string): LiveWorktree 
   return daemon.worktrees.open(root);
 }
 
-/** A call that says nothing of its caller gets the home folder and login name of the daemon's user, and no other variable. */
+/**
+ * Builds the caller from a call's context. Without a context, it has the home folder and login name of the daemon's
+ * user, and no other variable.
+ */
 export function callerOf({ settings }: Daemon, { cwd = "/", context }: CommonParams): Caller {
   const env: Caller["env"] = { LOGNAME: settings.login, ...context?.env };
   const home = env.HOME || settings.home;

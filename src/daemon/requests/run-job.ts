@@ -10,7 +10,10 @@ import type { Request } from "./request.ts";
 /** How long a cancelled command has to stop by itself. */
 const GRACE_MS = 2000;
 
-/** Runs a command on a thread, serving what it asks for and ending the thread if it will not stop. */
+/**
+ * Runs a job on a worker thread, and serves the thread's requests. If a cancelled job does not stop, the thread is
+ * ended.
+ */
 export async function runJob(
   thread: WorkerThread,
   job: Omit<Job, "cancelFlag">,
@@ -25,7 +28,8 @@ export async function runJob(
   const cancel = () => {
     Atomics.store(cancelFlag, 0, 1);
     thread.link.tell("cancel");
-    // A command that has its journal on disk is going to happen, so it is let finish and say so.
+    // Once a command's journal is on disk, the change will happen anyway, so the command is allowed to finish and
+    // report it.
     const placingFiles = () => worktree !== null && hasJournal(worktree.repo);
     grace = setInterval(() => placingFiles() || void thread.end(cancelled()), GRACE_MS);
   };

@@ -32,7 +32,7 @@ export interface ValidCall {
 /** Throws if this daemon must not serve this client. Nothing has happened yet, so the client may safely resend. */
 export function checkClient(daemon: Daemon, name: string, raw: unknown): void {
   const common = parse(commonSchema, name, raw);
-  // First, since a client in a sandbox must not replace the daemon, however new its build.
+  // This check comes first, because a client in a sandbox must not replace the daemon, even if its build is newer.
   if (daemon.settings.socket !== null && !name.startsWith("daemon.")) checkSuitable(common, daemon.role);
   if (common.context?.build !== undefined && !name.startsWith("daemon.") && isNewer(common.context.build, MUSE_BUILD)) {
     throw new MuseError({
@@ -78,7 +78,7 @@ function parse<Output>(schema: z.ZodType<Output>, name: string, raw: unknown): O
   );
 }
 
-/** Refuses a call that this client may not make, and says who it is to run as. */
+/** Refuses a call that this client may not make. Otherwise returns the caller that it runs as. */
 export function admit(daemon: Daemon, channel: Channel, { route, params, common }: ValidCall): Caller {
   const { name, method } = route;
   const caller = callerOf(daemon, common);
@@ -94,7 +94,10 @@ export function admit(daemon: Daemon, channel: Channel, { route, params, common 
   return confinement === null ? caller : confine(confinement, name, method, params, caller);
 }
 
-/** It comes with each call, and so still holds after a bridge has reconnected. */
+/**
+ * The confinement that a bridge asks for. It comes with every call, so it still applies after the bridge has
+ * reconnected.
+ */
 function askedConfinement({ context }: CommonParams, host: Caller): Confinement | null {
   const asked = context?.confine;
   return asked ? { transport: "mcp", roots: asked.repositories, readOnly: asked.read_only === true, host } : null;

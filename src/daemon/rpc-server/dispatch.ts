@@ -24,20 +24,24 @@ export async function dispatch({ route, params, encoded }: ValidCall, request: R
   };
   if (worktree === null) return run();
   if (method.access === "read") {
-    // A read takes no lock. One that a commit overtook runs again between writes, where none can.
+    // A read takes no lock. If a commit moved HEAD meanwhile, the read is run again in the queue of writes, where that
+    // cannot happen.
     return run().catch((error) =>
       factsOf(error).code === "ref-moved" ? worktree.writes.run(run) : Promise.reject(error),
     );
   }
   const result = method.unqueued ? run() : worktree.writes.run(run);
-  // The reply does not wait for the hot state to catch up; the next write does, so that it finds the same warm worker.
+  // The reply does not wait for the hot state to catch up. The next write does, so that it gets the same warm worker.
   const catchUp = () =>
     worktree.writes.run(() => worktree.catchUpAfterWrite()).then(() => daemon.worktrees.wake(worktree.repo.root));
   void result.then(catchUp, catchUp);
   return result;
 }
 
-/** A handler that needs the worktree opens it itself, and reports why it cannot. Others, such as `trust`, must still run. */
+/**
+ * Errors are ignored here. A handler that needs the worktree opens it itself and reports them, and others, such as
+ * `trust`, must still run.
+ */
 function worktreeIfAny(request: Request): LiveWorktree | null {
   try {
     return findWorktree(request);

@@ -110,7 +110,7 @@ export class Session implements Peer, Connection {
 
   async #answerOne(message: unknown): Promise<JSONRPCResponse | null> {
     const { jsonrpc, method, params, id } = isPlainObject(message) ? message : {};
-    // Null is no structured value either, but clients send it for "no params".
+    // The specification does not allow null params, but clients send null to mean that there are none.
     const structured = params === undefined || typeof params === "object";
     if (jsonrpc === "2.0" && typeof method === "string" && structured && (id === undefined || isJSONRPCID(id))) {
       return server.receive({ jsonrpc, method, params, id }, this.#exchange(id));
@@ -209,7 +209,7 @@ export class Session implements Peer, Connection {
   }
 }
 
-/** A write must say whether it happened, so only a read is answered the moment that it is cancelled. */
+/** A cancelled read is answered at once. A write is not, because the client must learn whether it happened. */
 function perform(call: ValidCall, request: Request): Promise<unknown> {
   const work = dispatch(call, request);
   return call.route.method.access === "read" ? untilAborted(work, request.signal) : work;

@@ -2,9 +2,8 @@
 const SLOW_MS = 250;
 
 /**
- * Limits how many pieces of work run at once, and has the others wait in the order that they came. A crowd of quick
- * ones gains nothing from more threads than `quick`, and each thread takes memory. Slow ones must not hold up the
- * rest, so they count only towards `most`.
+ * Limits how many jobs run at once, and queues the others in order. Many quick jobs gain nothing from more than `quick`
+ * threads, and each thread takes memory. Slow jobs must not hold up the rest, so they count only towards `most`.
  */
 export class ConcurrencyLimiter {
   readonly #waiting: (() => void)[] = [];

@@ -1,5 +1,5 @@
-// A result on its way from one thread to another passes the main thread as bytes. Copying its objects twice there
-// would hold up every prompt.
+// A result that goes from a worker to a command thread passes through the main thread as bytes. Copying its objects
+// there twice would hold up every prompt.
 
 export function encodeResult(result: unknown): ArrayBuffer {
   return new TextEncoder().encode(JSON.stringify(result ?? null)).buffer;

@@ -6,7 +6,7 @@ import type { WorkerProcedures } from "./worker-procedures.ts";
 const IDLE_MS = 4000;
 const YOUNG_HEAP_MB = 6;
 
-/** The one thread that helps to scan large trees. It loads next to nothing, so it starts well before a worker could. */
+/** The thread that helps to scan large trees. It loads almost no code, so it starts much sooner than a worker. */
 export class StatThread {
   #running: { link: ThreadLink<Pick<WorkerProcedures, "statFolders">>; idle: NodeJS.Timeout } | null = null;
 
@@ -16,7 +16,7 @@ export class StatThread {
     return this.#running.link.call("statFolders", root, folders);
   }
 
-  /** A scan waits for no stamps, so the thread can be ended at any moment. */
+  /** A scan never waits for this thread, so it can be ended at any moment. */
   #start() {
     const worker = new Worker(`${import.meta.dirname}/stat-thread.cjs`, {
       env: {},
@@ -25,7 +25,7 @@ export class StatThread {
     const link = new ThreadLink<Pick<WorkerProcedures, "statFolders">>(worker, () => undefined);
     const end = () => {
       if (this.#running?.link === link) this.#running = null;
-      link.failAll(new Error("The thread that takes stamps has ended."));
+      link.failAll(new Error("The stat thread has ended."));
       void worker.terminate();
     };
     worker.on("error", end);

@@ -11,8 +11,8 @@ type Message =
 const movable = (values: readonly unknown[]) => values.filter((value) => value instanceof ArrayBuffer);
 
 /**
- * Typed calls between two threads. Both ends are the same build, so what crosses is trusted to have its type. An
- * argument or result that is an `ArrayBuffer` is moved, which takes no time however large it is.
+ * Typed calls between two threads. Both ends are the same build, so messages are trusted to have their declared types.
+ * An `ArrayBuffer` argument or result is transferred and not copied, so its size does not matter.
  */
 export class ThreadLink<Remote extends Procedures<Remote>> {
   readonly #waiting = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>();

@@ -9,11 +9,14 @@ import type { HostProcedures, WorkerProcedures } from "./worker-procedures.ts";
 const COMMAND_THREADS = { quick: 3, most: 8 };
 /** The threads for the daemon's own work, such as hashing. */
 const BACKGROUND_THREADS = { quick: 1, most: 3 };
-/** A worker that holds large manifests gives its memory back soon. One light worker stays, to keep commands quick. */
+/**
+ * An idle worker with a larger heap than this is ended soon, to free its memory. One small worker stays, to keep
+ * commands quick.
+ */
 const HEAVY_HEAP_BYTES = 32 << 20;
 /**
- * With a small young heap, reading a long song spends more time moving its fresh events than parsing them. But a busy
- * thread comes to fill whatever it has, so only the few that one user's commands need get a large one.
+ * With a small young heap, reading a long song spends more time in garbage collection than in parsing. But a busy
+ * thread fills whatever heap it has, so only the first few workers get a large one.
  */
 const YOUNG_HEAP_MB = { large: 96, small: 12 };
 const LARGE_WORKERS = 2;
@@ -47,7 +50,7 @@ export class WorkerThread {
 
   /** Stops the thread wherever it is. The journal makes that safe, even for a command that writes. */
   async end(error: Error): Promise<void> {
-    // Terminating raises "exit", which must not replace the reason.
+    // Terminating raises "exit", which calls this again. The first reason is the one to keep.
     if (this.ended) return;
     this.ended = true;
     await this.#worker.terminate();
@@ -65,7 +68,7 @@ export function threadDied(cause: string): MuseError {
   });
 }
 
-/** Threads for all that could keep the main one from answering prompts. Each does one thing at a time. */
+/** The threads for all work that could keep the main thread from answering prompts. Each runs one job at a time. */
 export class WorkerPool {
   /** Most recently used last. */
   #idle: WorkerThread[] = [];
@@ -82,7 +85,10 @@ export class WorkerPool {
     return this.#commands.run(() => this.#lend(root, use));
   }
 
-  /** Never queues behind commands: a running one may be waiting for this very chore. A chore must wait for nothing. */
+  /**
+   * Runs a job of the daemon's own. It never queues behind commands, because a running command may be waiting for it.
+   * It must not wait for anything itself.
+   */
   backgroundJob<T>(root: string, use: (worker: ThreadLink<WorkerProcedures>) => Promise<T>): Promise<T> {
     return this.#backgroundJobs.run(() => this.#lend(root, ({ link }) => use(link)));
   }
@@ -93,7 +99,7 @@ export class WorkerPool {
 
   async #lend<T>(root: string | null, use: (thread: WorkerThread) => Promise<T>): Promise<T> {
     this.#idle = this.#idle.filter(({ ended }) => !ended);
-    // Only among the latest, so that the others come to be idle for long enough to be retired.
+    // Only the most recently used workers are considered, so that the others stay idle long enough to be ended.
     const thread =
       this.#idle.slice(-LARGE_WORKERS).findLast((idle) => idle.root === root) ??
       this.#idle.at(-1) ??

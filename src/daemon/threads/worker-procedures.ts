@@ -28,7 +28,7 @@ export interface WorkerProcedures {
   /** The caller holds the repository lock. */
   recover(root: string): Promise<string[]>;
   heapBytes(): number;
-  /** V8 lets garbage grow to several times what is in use, which adds up over a crowd of threads. */
+  /** Collects garbage now. V8 lets it grow to several times the live heap, which adds up over many threads. */
   trimMemory(): void;
 }
 

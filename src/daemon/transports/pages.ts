@@ -1,7 +1,10 @@
 import { readFile } from "node:fs/promises";
 import type { IncomingMessage, ServerResponse } from "node:http";
 
-/** Whatever the build puts here is served to anyone on this machine, so it holds no data: pages ask for that with a token. */
+/**
+ * Everything in this folder is served to anyone on this machine, so it must hold no user data. Pages fetch their data
+ * with a token.
+ */
 export const PAGES_FOLDER = `${import.meta.dirname}/pages`;
 
 const TYPES = new Map([

@@ -56,7 +56,8 @@ export class RequestQueue {
     this.#waiting.push(message);
     this.#waitingBytes += message.length;
     this.#pump();
-    // The calls that hold this one up may be the very ones that it cancels. It keeps its turn too, for a call that waits.
+    // A cancellation skips the queue, because the calls ahead of it may be the ones that it cancels. It also keeps its
+    // place in the queue, in case its target is still waiting there.
     if (this.#waiting.length > 0 && isCancellation(message)) void this.#connection.receive(message);
   }
 

@@ -11,7 +11,8 @@ export async function listenOnSocket(daemon: Daemon, socket: string, claim: Lock
   const server = createServer({ allowHalfOpen: true }, (connection) => {
     void serveStream(daemon, "socket", connection, connection).then(() => connection.destroySoon());
   });
-  // Node unlinks the path that it bound when it closes, whoever has it by then. So bind another, and rename it.
+  // When Node closes a server, it unlinks the path that it bound, even if another daemon has that path by then. So bind
+  // a temporary path, and rename it.
   const bound = `${dirname(socket)}/.${process.pid.toString(36)}`;
   removeIfPresent(bound);
   await new Promise<void>((resolve, reject) => server.once("error", reject).listen(bound, resolve));

@@ -23,9 +23,9 @@ interface Token extends TokenGrant {
   readonly releaseKeepAlive: () => void;
 }
 
-/** The tokens that open the WebSocket. The listener is there while one of them is. */
+/** The tokens that give access to the WebSocket. The listener runs as long as there is at least one. */
 export class Tokens {
-  /** By hash, so that the time that a look-up takes says nothing of a secret. */
+  /** Keyed by hash, so that the timing of a lookup reveals nothing about a secret. */
   readonly #tokens = new Map<string, Token>();
   readonly #changes = new SerialQueue();
   #listener: LoopbackListener | null = null;
@@ -145,7 +145,7 @@ function describe({ name, file, confinement, origins, clients }: Token) {
   };
 }
 
-/** Spells a site as a browser does in the Origin header. */
+/** Normalises a site's address to the form that a browser sends in the Origin header. */
 function checkOrigin(typed: string): string {
   const url = URL.canParse(typed) ? new URL(typed) : null;
   if (url?.host && !url.host.includes("*")) return `${url.protocol}//${url.host}`;

@@ -12,12 +12,12 @@ import { RequestQueue } from "./request-queue.ts";
 export const LOOPBACK = "127.0.0.1";
 const MAX_CONNECTIONS = 512;
 
-/** What a token opens. */
+/** What a token gives access to. */
 export interface TokenGrant {
   readonly confinement: Confinement;
   /** The sites that may use it, beside the daemon's own pages. */
   readonly origins: readonly string[];
-  /** A way to hang up on each client that is using it. */
+  /** For each client that is using the token, a function that disconnects it. */
   readonly clients: Set<() => void>;
 }
 
@@ -82,12 +82,15 @@ export async function listenOnLoopback(
   };
 }
 
-/** A site whose name has been pointed at this machine still sends that name. */
+/**
+ * Guards against DNS rebinding: a site whose name has been pointed at this machine still sends its own name as the
+ * Host.
+ */
 function hasOwnHost({ headers, socket }: IncomingMessage): boolean {
   return [LOOPBACK, "localhost"].some((name) => headers.host?.toLowerCase() === `${name}:${socket.localPort}`);
 }
 
-/** A browser cannot set headers on a WebSocket, so the query does as well. */
+/** The token may also be in the query, because a browser cannot set headers on a WebSocket. */
 function tokenOf({ headers, url = "" }: IncomingMessage): string {
   const bearer = /^Bearer +(\S+)$/i.exec(headers.authorization ?? "")?.[1];
   return bearer ?? new URLSearchParams(url.split("?")[1]).get("token") ?? "";

@@ -6,12 +6,16 @@ import type { EventQueue } from "./event-queue.ts";
 import { watchFolder } from "./folder-watch.ts";
 
 const TIMEOUT_MS = 1000;
-/** An older cookie is likely that of a daemon that was killed. A live one that loses its cookie scans, and makes another. */
+/**
+ * An older cookie probably belongs to a daemon that was killed. If a live daemon loses its cookie, it scans and makes
+ * another.
+ */
 const ABANDONED_AFTER_MS = 86_400_000;
 
 /**
- * The barrier that makes answers exact. Events arrive in order, so once the event for a file that we touch now has
- * come, so has that of every write which finished earlier. Passing it creates nothing, so `rm -r` is never foiled.
+ * The barrier that makes answers exact. Events arrive in order. So once the event for a file that we touch now has
+ * arrived, so have the events of all earlier writes. Touching the cookie creates no file, so it never makes `rm -r`
+ * fail.
  */
 export class Cookie {
   readonly #watcher: FSWatcher;
@@ -27,7 +31,8 @@ export class Cookie {
     this.#path = `${folder}/${ownName}`;
     closeSync(openSync(this.#path, "wx"));
     const event = (name: string | null) => {
-      // Another program may have touched the file too. By the end of this turn the whole queue has been read.
+      // Another program may have touched the file too, so wait until the end of this turn, when the whole queue has
+      // been read.
       if (name === ownName && this.#waiting !== null) setImmediate(this.#waiting, true);
     };
     try {
@@ -53,7 +58,7 @@ export class Cookie {
     });
   }
 
-  /** A call that is waiting resolves true: whoever closes the cookie scans everything anyway. */
+  /** A waiting `pass` resolves true, because whoever closes the cookie scans everything anyway. */
   close(): void {
     this.#waiting?.(true);
     this.#watcher.close();

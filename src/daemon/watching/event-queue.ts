@@ -11,8 +11,9 @@ function kernelQueueSize(): number {
 const CLOCK_JUMP_MS = 5000;
 
 /**
- * The kernel's event queue, which all watches of this thread share. When it overflows, Node says nothing; but it
- * drains the queue in one turn of the loop, so a turn with nearly a queue's worth of events is taken as loss.
+ * Detects overflow of the kernel's event queue, which all watches of this thread share. Node does not report an
+ * overflow. But it drains the queue in one turn of the event loop, so a turn with nearly a full queue of events is
+ * treated as a loss.
  */
 export class EventQueue {
   readonly #limit = kernelQueueSize() / 2;
@@ -20,13 +21,13 @@ export class EventQueue {
   #count = 0;
   #clockOffset = Date.now() - performance.now();
 
-  /** Returns the way to stop listening. */
+  /** Returns a function that removes the listener. */
   onLoss(listener: (reason: string) => void): () => void {
     this.#listeners.add(listener);
     return () => this.#listeners.delete(listener);
   }
 
-  /** Counts events, and closed watches too, since each of those queues one that Node does not pass on. */
+  /** Counts events. Closed watches count too, because each queues an event that Node does not pass on. */
   count(events: number): void {
     const before = this.#count;
     if (before === 0) {
@@ -39,7 +40,9 @@ export class EventQueue {
       this.lose("a burst of events may have overflowed the queue");
   }
 
-  /** The monotonic clock stands still while the machine sleeps, and watches can be dead afterwards. */
+  /**
+   * Detects that the machine has slept, during which the monotonic clock stands still. Watches can be dead afterwards.
+   */
   checkClock(): void {
     const offset = Date.now() - performance.now();
     const jumped = Math.abs(offset - this.#clockOffset) > CLOCK_JUMP_MS;

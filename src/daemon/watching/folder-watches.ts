@@ -9,7 +9,9 @@ export interface WatchListener {
   failed(error: unknown): void;
 }
 
-/** A watch on each of a set of folders. Add a folder after its parent, so that whatever replaces it raises an event. */
+/**
+ * One watch for each of a set of folders. Add a folder after its parent, so that replacing the folder raises an event.
+ */
 export class FolderWatches {
   readonly #watches = new Map<string, FSWatcher>();
 
@@ -32,7 +34,7 @@ export class FolderWatches {
       });
       this.#watches.set(folder, watch);
     } catch (error) {
-      // It has gone or been closed to us since it was found, which the next look at it will show.
+      // The folder has gone or become unreadable since it was found. The next scan of it will show that.
       if (isMissing(error) || systemCode(error) === "EACCES") this.listener.pathTouched(folder);
       else this.listener.failed(error);
     }

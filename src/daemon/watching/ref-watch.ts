@@ -2,7 +2,10 @@ import { isWithin } from "../../core/disk/paths.ts";
 import type { Repository } from "../../core/repository/repository.ts";
 import type { EventQueue } from "./event-queue.ts";
 
-/** Only so that subscribers hear when Python moves a ref. Answers read the refs themselves. Gives the way to stop. */
+/**
+ * Watches refs, only so that subscribers hear when Python moves one. Answers always read the refs themselves. Returns a
+ * function that stops watching.
+ */
 export function watchRefs(repo: Repository, queue: EventQueue, wake: () => void): () => void {
   const roots = [...new Set([repo.ownDir, repo.sharedDir])];
   const areas = roots.flatMap((root) => ["refs", "remotes", "code"].map((name) => `${root}/${name}`));

@@ -2,9 +2,9 @@ import { type FSWatcher, watch } from "node:fs";
 import { parentOf } from "../../core/disk/paths.ts";
 
 /**
- * One recursive watch on a worktree, for a system whose events cannot be trusted. It only says when a scan is worth
- * making, so a lost event delays a notification until the next round and never makes an answer wrong. chokidar is of
- * no use here: it would read the whole tree, for events of its own that nothing needs.
+ * One recursive watch on a worktree, for a system whose events cannot be trusted. It only signals that a scan is worth
+ * making, so a lost event delays a notification until the next tick, and never makes an answer wrong. chokidar is not
+ * used, because it would read the whole tree to produce events that nothing needs.
  */
 export function watchRoot(root: string, isTracked: (folder: string) => boolean, wake: () => void): FSWatcher | null {
   const matters = (path: string) =>

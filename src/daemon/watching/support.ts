@@ -4,7 +4,10 @@ import { WATCH_KEY } from "../../core/operations/repository/config.ts";
 import { readConfig } from "../../core/repository/config.ts";
 import type { Repository } from "../../core/repository/repository.ts";
 
-/** By Linux's magic number. These accept a watch, and report our own cookie, but not writes made on the other side. */
+/**
+ * File systems, by Linux's magic number, that accept a watch and report our own cookie, but do not report writes made
+ * by another machine.
+ */
 const SILENT_FILE_SYSTEMS = new Map([
   [0x6969, "NFS"],
   [0x517b, "SMB"],

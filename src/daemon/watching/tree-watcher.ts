@@ -11,13 +11,13 @@ import { FolderWatches } from "./folder-watches.ts";
 import { watchRefs } from "./ref-watch.ts";
 import { explainWatchError, silentVolumeAt } from "./support.ts";
 
-/** With more marked paths than this, one scan of everything is quicker, and takes less memory. */
-const MAX_MARKS = 50_000;
+/** With more changed paths than this, one full scan is quicker and takes less memory. */
+const MAX_CHANGED_PATHS = 50_000;
 const MAX_MISSED_COOKIES = 3;
 
 export const COOKIE_REMOVED = "its cookie file was removed";
 
-/** Turns a worktree's events into places to look, and says to look everywhere whenever events cannot be trusted. */
+/** Turns a worktree's events into places to scan. Whenever events cannot be trusted, it asks for a full scan. */
 export class TreeWatcher implements FolderObserver {
   /** Why it is not watching at all. */
   failure: string | null = "the worktree has just been opened";
@@ -27,7 +27,7 @@ export class TreeWatcher implements FolderObserver {
   /** The folders on a volume that is mounted inside the tree and may not report changes. They are always listed. */
   readonly #silent = new Set<string>();
   #watches: { folders: FolderWatches; cookie: Cookie; stopRefs?: () => void } | null = null;
-  /** Whether every known folder has its watch, so that a new one gets its own as it is found. */
+  /** Whether every known folder has a watch. If so, a new folder gets its watch as soon as it is found. */
   #attached = false;
   #paths = new Set<string>();
   #uncertain = new Set<string>();
@@ -46,7 +46,7 @@ export class TreeWatcher implements FolderObserver {
     this.#stopListening = queue.onLoss((reason) => this.#watches !== null && this.start(reason));
   }
 
-  /** Null once answers come from events. */
+  /** Why answers come from scans. Null once they come from events. */
   get scanningBecause(): string | null {
     return this.failure ?? (this.#attached ? null : "watches are being attached");
   }
@@ -55,7 +55,7 @@ export class TreeWatcher implements FolderObserver {
     return this.#watches?.folders.size ?? 0;
   }
 
-  /** Builds all watches anew: after lost events, any of them may be on a folder that has been replaced. */
+  /** Rebuilds all watches. After lost events, any of them may be on a folder that has been replaced. */
   start(reason: string): void {
     this.stop(reason);
     const failed = (error: unknown) => this.stop(explainWatchError(error));
@@ -85,7 +85,7 @@ export class TreeWatcher implements FolderObserver {
     watches?.folders.close();
   }
 
-  /** From now on, and until the watches are built anew, a ref that moves wakes the worktree too. */
+  /** Makes a ref that moves wake the worktree too, until the watches are next rebuilt. */
   followRefs(): void {
     if (this.#watches !== null) this.#watches.stopRefs ??= watchRefs(this.repo, this.queue, this.wake);
   }
@@ -111,8 +111,8 @@ export class TreeWatcher implements FolderObserver {
   }
 
   /**
-   * Every place where a write that finished before this call may have landed. `reason` says why that is all of them.
-   * Unless `exact`, a write whose event is still on its way is left for the next call.
+   * Returns every place that a write which finished before this call may have changed. If `reason` is set, that is
+   * everywhere. Without `exact`, a write whose event has not arrived yet is left for the next call.
    */
   async takeScanRequest(exact: boolean): Promise<ScanRequest & { readonly reason: string | null }> {
     this.queue.checkClock();
@@ -123,25 +123,25 @@ export class TreeWatcher implements FolderObserver {
     const reason = this.#rescanReason;
     const folders = this.#uncertain;
     for (const folder of this.#silent) folders.add(folder);
-    const marks = { everything: reason !== null, reason, folders, paths: this.#paths };
+    const request = { everything: reason !== null, reason, folders, paths: this.#paths };
     this.#paths = new Set();
     this.#uncertain = new Set();
     this.#rescanReason = null;
-    return marks;
+    return request;
   }
 
-  /** Hands back marks that could not be dealt with. */
+  /** Puts back the paths of a scan that failed, so that the next one covers them. */
   putBack({ paths }: ScanRequest): void {
     for (const path of paths) this.#paths.add(path);
     this.#rescanReason = "the last scan failed";
   }
 
-  /** Watches the folders that are known, and asks for a scan of everything to find what they have missed. */
+  /** Watches the known folders, and asks for a full scan to find what happened before they were watched. */
   async #attach(): Promise<void> {
     const watches = this.#watches;
     if (watches === null) return;
     this.#rescanReason ??= this.scanningBecause;
-    // The kernel's queue may be full, and would drop the new watches' events. Two turns of the loop see it drained.
+    // The kernel's queue may be full, and would drop the new watches' events. Two turns of the event loop drain it.
     await setImmediate();
     await setImmediate();
     const slicer = new TimeSlicer();
@@ -159,19 +159,19 @@ export class TreeWatcher implements FolderObserver {
       if (this.#missedCookies >= MAX_MISSED_COOKIES) this.stop("this volume delivers no events");
       else if (this.#missedCookies > 0) this.queue.lose("a cookie's event never came");
     } catch (error) {
-      // Making it anew at once would get in the way of whoever is deleting the repository.
+      // Do not recreate the cookie at once, because that would obstruct someone who is deleting the repository.
       this.stop(isMissing(error) ? COOKIE_REMOVED : explainWatchError(error));
     }
   }
 
   #touch(path: string): void {
-    if (this.#paths.size >= MAX_MARKS) {
+    if (this.#paths.size >= MAX_CHANGED_PATHS) {
       this.#paths.clear();
       this.start("very many paths changed");
       return;
     }
     this.#paths.add(path);
-    // Here a stat would find the file under any spelling; only the listing has the true one.
+    // On this volume, stat finds a file under any spelling. Only listing the folder gives its real name.
     if (this.#foldsNames) this.#uncertain.add(parentOf(path));
     this.wake();
   }

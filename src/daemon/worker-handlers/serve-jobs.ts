@@ -20,10 +20,13 @@ import { loadHandler } from "./index.ts";
 /** Quick commands show no progress at all. */
 const FIRST_PROGRESS_MS = 200;
 const PROGRESS_INTERVAL_MS = 80;
-/** What tree-sitter reserves at its start and hardly touches. Counting it would retire every worker that has parsed. */
+/**
+ * The memory that tree-sitter reserves at its start and hardly uses. If it were counted, every worker that has parsed
+ * would be ended.
+ */
 const PARSER_RESERVE_BYTES = 32 << 20;
 
-/** The life of a worker thread. */
+/** The main function of a worker thread. */
 export function serveJobs(port: MessagePort): void {
   let running = new AbortController();
   const memory = new MemoryTrimmer();

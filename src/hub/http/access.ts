@@ -5,7 +5,10 @@ import type { Hub } from "../hub.ts";
 import type { RepositoryName } from "../names.ts";
 import type { RepositoryRoute } from "./route.ts";
 
-/** A browser can only send a token as a password. It does so unasked, so that form is good for reading alone. */
+/**
+ * A browser can send a token only as a Basic password. It does so automatically, so that form is accepted only for
+ * reading.
+ */
 function tokenIn({ method, headers }: FastifyRequest): string {
   const [, scheme = "", value = ""] = /^(\w+) +(\S+)$/.exec(headers.authorization ?? "") ?? [];
   if (scheme.toLowerCase() === "bearer") return value;
@@ -17,7 +20,7 @@ function tokenIn({ method, headers }: FastifyRequest): string {
     : "";
 }
 
-/** Null for a request without a token. A bad token is refused even where none was needed. */
+/** The user of a request, or null if it has no token. A bad token is refused even where none was needed. */
 export async function authenticate(hub: Hub, request: FastifyRequest): Promise<string | null> {
   if (request.headers.authorization === undefined) return null;
   const user = await hub.tokens.userOf(tokenIn(request)).catch((error: unknown) => {

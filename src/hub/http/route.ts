@@ -22,15 +22,18 @@ export interface HubRoute extends Address {
 }
 
 /**
- * A route below `/{owner}/{slug}`. `user-read` needs a token even where the repository is public, and `push` is a
- * write that makes the repository if its owner asks.
+ * A route below `/{owner}/{slug}`. `user-read` needs a token even for a public repository. `push` is a write that
+ * creates the repository if its owner makes it.
  */
 export interface RepositoryRoute extends Address {
   readonly access: "read" | "user-read" | "write" | "push";
   handle(exchange: Exchange, repo: HostedRepository): unknown;
 }
 
-/** One request that has been let in. A handler returns a value to encode, or what `frames`, `page` or `reply` gave. */
+/**
+ * One request that has passed authorisation. A handler returns a value to encode, or the result of `frames`, `page` or
+ * `reply`.
+ */
 export class Exchange {
   constructor(
     readonly hub: Hub,
@@ -58,7 +61,7 @@ export class Exchange {
     return checked(schema, value);
   }
 
-  /** Stopping early leaves the connection open, so that the client still gets to hear why. */
+  /** If the reader stops early, the connection stays open, so that the client still receives the error. */
   async *incomingFrames(): AsyncGenerator<Uint8Array> {
     const { body } = this.request;
     if (!(body instanceof Readable)) throw refusal("undecodable", `The body must be ${FRAMES_TYPE}`);

@@ -54,7 +54,7 @@ export function createServer(hub: Hub, { tls, verbose }: ServerOptions): Fastify
   app.setErrorHandler(sendError);
   app.setNotFoundHandler((request, reply) => sendError(refusal("not-found", "There is no such page"), request, reply));
 
-  /** `letIn` runs before the body is read, so that a stranger cannot make the hub hold one. */
+  /** `letIn` runs before the body is read, so that an unauthorised client cannot make the hub buffer one. */
   const register = (
     { method, path: url }: Pick<HubRoute, "method" | "path">,
     bodyLimit: number,

@@ -43,7 +43,7 @@ export class DiskRecords implements RecordStore {
 
   async close(): Promise<void> {}
 
-  /** Flushed before they are named, so that a power cut leaves no short record. */
+  /** The files are flushed before they are renamed, so that a power cut leaves no truncated record. */
   async #write(records: readonly NewRecord[]): Promise<void> {
     const disk = this.#writer();
     const tempFiles = records.map(

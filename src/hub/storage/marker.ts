@@ -29,7 +29,7 @@ export function readMarker(data: string): Marker | null {
   return parseJson(text, markerSchema, file);
 }
 
-/** Of several processes that start on a new folder together, all get the marker of the first. */
+/** If several processes start on a new folder together, all of them get the marker that the first one wrote. */
 export function createMarker(data: string, records: Marker["records"], umask: number): Promise<Marker> {
   makeFolders(data, umask);
   return withLock(join(data, "locks"), { umask }, () => {

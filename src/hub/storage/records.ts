@@ -9,15 +9,18 @@ export interface NewRecord {
 }
 
 /**
- * All that a hub keeps besides blobs: texts by collection and key, both safe as file names. A write has reached the
- * disk when it resolves, and every process on the same storage sees it from then on.
+ * Everything that a hub stores besides blobs: texts by collection and key, both of which are safe as file names. A
+ * write is durable when it resolves, and every process on the same storage sees it from then on.
  */
 export interface RecordStore {
   get(collection: string, key: string): Promise<string | null>;
   list(collection: string): Promise<string[]>;
   /** Compare-and-swap, where null is no record. False if the record is not `before`. */
   swap(collection: string, key: string, before: string | null, after: string | null): Promise<boolean>;
-  /** For records that never change: one that exists is left. None appears before those listed ahead of it. */
+  /**
+   * Adds records that never change. One that exists is left as it is. No record becomes visible before those listed
+   * ahead of it.
+   */
   add(records: readonly NewRecord[]): Promise<void>;
   close(): Promise<void>;
 }
@@ -50,7 +53,7 @@ export class Table<Row> {
     return this.records.add(rows.map((row) => ({ collection, key: keyOf(nameOf(row)), text: JSON.stringify(row) })));
   }
 
-  /** `change` runs again whenever another writer got in first, so its decision holds for the row that it replaces. */
+  /** Updates a row by compare-and-swap. `change` runs again whenever another writer got in first. */
   async update<Next extends Row | null>(
     name: string,
     change: (row: Row | null) => Next | Promise<Next>,

@@ -18,7 +18,7 @@ export interface StorageLocation {
 
 export interface Storage {
   readonly records: RecordStore;
-  /** Each repository has blobs of its own, so that knowing an id gives no way into another's. */
+  /** Each repository has its own objects, so that knowing an id gives no access to another repository's content. */
   objectsOf(repoId: string): ObjectStore;
 }
 
@@ -43,7 +43,9 @@ export async function openStorage(
   };
 }
 
-/** Otherwise a forgotten flag would revoke a token in records that no server reads. */
+/**
+ * Refuses the wrong kind of storage. Otherwise a forgotten flag would revoke a token in records that no server reads.
+ */
 function requireKind(data: string, marker: Marker, kind: Marker["records"]): Marker {
   if (marker.records === kind) return marker;
   throw kind === "disk"
@@ -73,7 +75,7 @@ async function inDatabase(data: string, marker: Marker | null, database: string)
 }
 
 /**
- * A database belongs to one folder. A hub on another, such as the bare mount point of a shared volume, would
+ * Ties a database to one data folder. A hub on another folder, such as the empty mount point of a shared volume, would
  * acknowledge pushes whose blobs no other hub can find.
  */
 async function pair(data: string, records: RecordStore): Promise<void> {

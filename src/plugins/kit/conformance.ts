@@ -33,7 +33,7 @@ export interface Violation {
   readonly message: string;
 }
 
-/** Tries a plugin against the laws that Muse relies on, and gives those that it breaks. */
+/** Tests a plugin against the laws that Muse relies on, and returns those that it breaks. */
 export async function checkConformance<State, Edit>(
   plugin: DomainPlugin<State, Edit>,
   samples: readonly Sample[],
@@ -151,7 +151,7 @@ class Trial<State, Edit> {
       state,
       await this.plugin.deserialize(bytes, this.sample.path),
     );
-    // A delta that defers to lines passes no judgement on the content.
+    // A delta marked `unreadable` makes no claim about the content.
     demand(bump === "none" || unreadable !== undefined, `writing a file and reading it again is a ${bump} change`);
     demand(edits.length === 0 || this.sample.exact === false, "a file differs from itself");
   }

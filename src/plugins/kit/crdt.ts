@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { defined } from "../../common/defined.ts";
 
-// Convergent replicated data types, as immutable JSON. Every function gives its value in one canonical form, so values
-// that mean the same are deeply equal; `join(value, value)` brings one from a file into that form.
+// Convergent replicated data types, as immutable JSON. Every function returns its value in one canonical form, so
+// values that mean the same are deeply equal. `join(value, value)` puts a value from a file into that form.
 
 const compare = (a: string, b: string) => (a < b ? -1 : a > b ? 1 : 0);
 
@@ -97,7 +97,10 @@ export const orSet = {
 
 export type AwMap = Tagged<{ readonly key: string; readonly value: string }>;
 
-/** A map in which a write wins over a removal that had not seen it. Of rival writes, the greatest token shows. */
+/**
+ * A map in which a write wins over a concurrent removal. Of concurrent writes, the one with the greatest token is
+ * visible.
+ */
 export const awMap = {
   empty: { entries: [], tombstones: [] } satisfies AwMap,
   set: (map: AwMap, key: string, value: string, token: string = randomUUID()): AwMap =>
@@ -145,7 +148,10 @@ export const rga = {
   },
 };
 
-/** `nodes` come by ascending id, so the stack gives siblings by descending id. Those with no way to the front go last. */
+/**
+ * `nodes` are in ascending id order, so the stack yields siblings in descending order. Nodes that are not connected to
+ * the front go last.
+ */
 function depthFirst(nodes: Rga): Rga {
   const children = new Map<string | null, RgaNode[]>();
   for (const node of nodes) {

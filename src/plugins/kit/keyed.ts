@@ -2,7 +2,7 @@ import type { Clash, Delta, Edited, MergeOptions } from "../../core/plugin-api/c
 
 // Diff, apply and merge for the commonest kind of state: named things in an order.
 
-/** Values are JSON, and two are the same when they are spelled the same. */
+/** Values are JSON, and two are equal if their JSON text is equal. */
 export type Keyed<Value> = ReadonlyMap<string, Value>;
 
 /** A new key goes at the end, unless an `order` follows. */
@@ -77,7 +77,7 @@ export function transformKeyed<Value>(
   const edits: KeyedEdit<Value>[] = [];
   const clashes: Clash[] = [];
   const strategy = options.strategyFor(dimension);
-  /** Which version stands. `both` is the one that a union keeps, where there is one. */
+  /** Decides which version wins. `both` is the value that a union keeps, if there is one. */
   const settle = (name: string, description: string, both?: "ours" | "theirs") => {
     const address = prefix + name;
     const id = `${dimension}:${address}`;

@@ -5,7 +5,7 @@ export function memberOf(value: unknown, name: string): unknown {
   return Reflect.get(Object(value), name);
 }
 
-/** What keeps a value from being a plugin, in words for its author. */
+/** The reasons why a value is not a valid plugin, worded for its author. */
 export function shapeFaults(plugin: unknown): string[] {
   const faults: string[] = [];
   const need = (owner: unknown, at: string, type: "string" | "function", names: readonly string[]) => {

@@ -18,7 +18,7 @@ export function newPlugin({ cwd, umask }: Caller, name: string, directory = name
   makeFolders(join(folder, "node_modules"), umask);
   const files = Object.entries(pluginTemplate(name));
   for (const [file, text] of files) createFile(join(folder, file), 0o666 & ~umask, (fd) => writeAll(fd, text));
-  // As `npm link` would, so that the test runs and an editor finds the types with nothing to install.
+  // Link Muse as `npm link` would, so that the test runs and an editor finds the types without installing anything.
   symlinkSync(dirname(import.meta.dirname), join(folder, "node_modules/muse-vcs"));
   return { name, folder, files: files.map(([file]) => file) };
 }

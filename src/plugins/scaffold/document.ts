@@ -13,7 +13,7 @@ export interface Document {
 const isObject = (value: unknown): value is Fields =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
-// Objects with the user's own keys are checked in place, since a copy would lose one called `__proto__`.
+// Objects with user-chosen keys are checked in place, because a copy would lose a key called `__proto__`.
 const counts = z.custom<Counts>(
   (value) => isObject(value) && Object.values(value).every((count) => z.int().min(0).safeParse(count).success),
   "expected a whole number for each name",
@@ -95,7 +95,7 @@ export function formatDocument({ records, metadata }: Document): Uint8Array {
 
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"(\s*:)?|(-?\d[\d.]*)([eE][+-]?\d+)?/g;
 
-/** A merge writes the file afresh, so it must hold nothing that `JSON.parse` drops or rounds. */
+/** A merge rewrites the whole file, so the file must hold nothing that `JSON.parse` drops or rounds. */
 function checkLossless(text: string, json: unknown): void {
   const digitsOf = (number: string) => number.replace(/e.*|\D/g, "").replace(/^0+|0+$/g, "");
   const countKeys = (source: string) => {

@@ -1,6 +1,7 @@
 import type { Side, Strategy } from "../../core/plugin-api/contract.ts";
 
-// A user's plugin runs on a thread of its own. Its states may be anything, so they stay there, and files cross instead.
+// A user's plugin runs on its own thread. Its states can be any value, so they stay on that thread, and file contents
+// are sent instead.
 
 /** Stands for a state. Null bytes stand for the plugin's `empty` one. */
 export interface FileState {

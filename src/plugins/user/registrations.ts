@@ -10,7 +10,9 @@ import { extensionsSchema, readJsonSettings } from "./manifest.ts";
 const registrationSchema = z.object({
   version: z.literal(1),
   folder: z.string().startsWith("/"),
-  /** As they were when it was added. They tell which files are affected should the folder go missing. */
+  /**
+   * The extensions at the time it was added. They tell which files are affected if the plugin's folder goes missing.
+   */
   extensions: extensionsSchema,
 });
 

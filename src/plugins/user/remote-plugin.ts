@@ -22,8 +22,8 @@ function timeLimit({ caller }: Requester): number {
 }
 
 /**
- * Starts a user's plugin on its own thread, and gives a stand-in for the engine. The stand-in's `merge` includes the
- * plugin's `transform` and `crdt`. `firstPath` is the file that it is wanted for, if any.
+ * Starts a user's plugin on its own thread, and returns a proxy for the engine to use. The proxy's `merge` includes the
+ * plugin's `transform` and `crdt`. `firstPath` is the file that it is needed for, if any.
  */
 export async function startPlugin(
   { domain, entry, extensions }: Manifest,

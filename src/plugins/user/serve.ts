@@ -14,7 +14,7 @@ const LIBRARY = "muse-vcs/plugin";
 /** The build turns every `import()` that it can see into `require`, which cannot load all ES modules. */
 const importModule = new Function("url", "return import(url)");
 
-/** The life of a plugin's thread. Calls come one at a time, and the first is `load`. */
+/** The main function of a plugin's thread. Calls come one at a time, and the first is `load`. */
 export function servePlugin(port: MessagePort): void {
   let plugin: DomainPlugin;
   let folder = "";
@@ -56,7 +56,7 @@ function lendLibrary(entry: string): void {
   }
 }
 
-/** The line of the plugin that has a bug. A plain `Error` was thrown on purpose, and speaks for itself. */
+/** The line of the plugin where a bug threw. A plain `Error` was thrown on purpose, and needs no location. */
 function placeOf(error: unknown, folder: string): string {
   if (!(error instanceof TypeError || error instanceof ReferenceError || error instanceof RangeError)) return "";
   const frame = error.stack?.split("\n").find((line) => line.includes(`${pathToFileURL(folder).pathname}/`));

@@ -3,18 +3,22 @@ import { cancelled, messageOf } from "../../core/errors.ts";
 import type { PluginCall, Reply } from "./messages.ts";
 
 const MAX_HEAP_MB = 2048;
-/** Nothing tells a thread that its request is over, so it ends when it is left alone. The next call starts another. */
+/**
+ * A thread is not told when its request is over, so it ends after being idle this long. The next call starts another.
+ */
 const IDLE_MS = 2000;
 
 /** `stopped` tells why there is no reply, and `late` is set where time ran out. */
 export type Outcome = Reply | { readonly stopped: string; readonly late?: boolean };
 
-/** The thread that last answered for each plugin. A run of quick requests would otherwise leave one each. */
+/**
+ * The thread that last answered for each plugin. Otherwise a run of quick requests would leave one idle thread each.
+ */
 const resting = new Map<string, PluginThread>();
 
 /**
- * Runs one plugin for one request. A thread that starts afresh sees every edit to the plugin, and whatever the plugin
- * does to it, such as looping, exiting or throwing from a timer, reaches no other request.
+ * Runs one plugin for one request. A fresh thread sees every edit to the plugin. If the plugin loops, exits or throws
+ * from a timer, no other request is affected.
  */
 export class PluginThread {
   #worker: Worker | null = null;

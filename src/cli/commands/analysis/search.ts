@@ -15,7 +15,7 @@ const walkInputs = {
   depth: atLeast(1, count("-d, --depth <n>", "how many commits to go back; 50 by default")),
 };
 
-/** The phrase is sent along, so that it may be kept anywhere. */
+/** The phrase file's content is sent with the call, so the file may lie outside the repository. */
 function readPhrase(cwd: string, typed: string): string {
   const path = resolve(cwd, typed);
   const stats = statSync(path, { throwIfNoEntry: false });
@@ -39,7 +39,7 @@ export const findPhrase = defineCommand({
   inClient: ({ query }, cwd) => isStream(cwd, query),
   async run({ file, query, track, part, ...params }, cli) {
     if (query === undefined) throw usageError("There is no phrase to search for.", "Name its file with --query.");
-    // Beside a file, --track can only mean a track inside it.
+    // When a file is named, --track can only mean a track inside that file.
     const scope = file === undefined ? { track, part } : { track: file, part: part ?? track };
     const result = await cli.call("midi.find-phrase", {
       ...params,

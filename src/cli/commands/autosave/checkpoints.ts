@@ -4,7 +4,7 @@ import { upToLimit } from "../../limit.ts";
 import { renderChanges, viewInputs } from "../../render/changes.ts";
 import { dim, plural, quoted, table, yellow } from "../../style.ts";
 import type { TimeZone } from "../../time-zone.ts";
-import { inUtc, isMoment } from "./moments.ts";
+import { inUtc, isCheckpointName } from "./checkpoint-times.ts";
 
 const FILES_SHOWN = 5;
 
@@ -14,9 +14,9 @@ const selectionInputs = (checkpoints: string) => ({
   at: text("--at <time>", 'the last checkpoint by then, such as 14:30 or "10 minutes ago"'),
 });
 
-/** Tells the leading checkpoints from the paths. */
+/** Splits the operands into the leading checkpoints and the paths after them. */
 function sortOperands(given: { operands: string[]; paths: string[]; at?: string }, most: number, zone: TimeZone) {
-  const firstPath = given.operands.findIndex((operand) => !isMoment(operand));
+  const firstPath = given.operands.findIndex((operand) => !isCheckpointName(operand));
   const named = given.operands.slice(0, firstPath === -1 ? undefined : firstPath);
   const moments = [...(given.at === undefined ? [] : [given.at]), ...named];
   if (moments.length > most) {

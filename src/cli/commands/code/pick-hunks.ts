@@ -19,7 +19,7 @@ async function askAbout(cli: Cli, what: string): Promise<string> {
   }
 }
 
-/** Shows each hunk beside the questions, on stderr, and gives those that the user chose. */
+/** Shows each hunk on stderr and asks about it. Returns the hunks that the user chose. */
 export async function pickHunks(cli: Cli, { files }: Result<"code.hunks">) {
   const picks = [];
   let answer = "";

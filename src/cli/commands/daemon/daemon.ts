@@ -45,7 +45,7 @@ export const start = defineCommand({
   async run(_, cli) {
     const shared = () => cli.local.sharedClient({ start: true });
     const client = shared();
-    // An ordinary call first, which replaces a daemon that is older than this client, or does not suit it.
+    // An ordinary call comes first, because it replaces a daemon that is older than this client or unsuitable for it.
     await client.call("prompt", { cwd: "/" }).catch(() => {});
     if (client.isPrivate) cli.warn(`${client.privateBecause} Commands here use a private one.`);
     cli.show(

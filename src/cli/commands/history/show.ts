@@ -34,7 +34,10 @@ export const show = defineCommand({
 
 const isUnknownRevision = (error: unknown) => error instanceof RpcError && error.code === "unknown-revision";
 
-/** A tag may hold a colon too, as in `emotion:calm`, so each one is tried. False if none follows a revision. */
+/**
+ * Shows `REVISION:PATH`. A tag may hold a colon too, as in `emotion:calm`, so every colon is tried. Returns false if no
+ * colon follows a revision.
+ */
 async function showFile(cli: Cli, typed: string): Promise<boolean> {
   for (const { index } of typed.matchAll(/:/g)) {
     const place = { ref: typed.slice(0, index), path: typed.slice(index + 1) };

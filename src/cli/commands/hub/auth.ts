@@ -8,7 +8,7 @@ import { hub } from "./connection.ts";
 
 const all = flag("-a, --all", "for every hub");
 
-/** Reads a line from stdin. At a terminal, readline turns the echo off and sends its own to nowhere. */
+/** Reads a token from stdin. At a terminal, readline turns the echo off, and its own output is discarded. */
 async function askForToken(cli: Cli): Promise<string> {
   const terminal = cli.local.stdinIsTerminal;
   const output = new Writable({ write: (_chunk, _encoding, done) => done() });

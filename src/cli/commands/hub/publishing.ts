@@ -30,7 +30,7 @@ function parseCapabilities(typed: string): Record<string, unknown> {
     const value: unknown = JSON.parse(typed);
     if (isPlainObject(value) && !Array.isArray(value)) return value;
   } catch {
-    // Text that is not JSON gets the same answer as JSON of the wrong kind.
+    // Invalid JSON gets the same error as JSON of the wrong shape.
   }
   throw usageError("--capabilities takes a JSON object.", `For example '{"merge_semantics": "three_way"}'.`);
 }

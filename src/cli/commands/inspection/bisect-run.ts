@@ -29,7 +29,7 @@ export const run = defineCommand({
       const verdict = await judge(command, cli);
       session = await cli.call(`bisect.${verdict}`, { refs: [session.next.commit_id] });
     }
-    // Shown first, so that the answer is not lost if the way back is blocked.
+    // The result is shown first, so that it is not lost if returning to the original branch fails.
     cli.show(session, (shown) => renderSession(shown, cli.zone));
     if (session.status !== "found") return;
     const ended = await cli.call("bisect.reset", {});

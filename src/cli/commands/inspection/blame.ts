@@ -35,7 +35,7 @@ export const blame = defineCommand({
   },
 });
 
-/** A note stands for a line, so that a program reads the same keys for every kind of file. */
+/** Reports each note as if it were a line, so that programs see the same keys for every kind of file. */
 async function notesAsLines(cli: Cli, path: string, ref: string | undefined) {
   const { notes } = await cli.call("midi.note-blame", { path, from: ref });
   return notes.map(({ introduced_by, author, date, message, ...note }, at) => ({
@@ -57,7 +57,9 @@ function parseLines(range: string | undefined): { start_line?: number; end_line?
   return { start_line, end_line: last === undefined ? undefined : Number(last) + (plus ? start_line - 1 : 0) };
 }
 
-/** Python Muse calls the number `lineno`. In ASCII, as there, so that printing has nothing to defuse. */
+/**
+ * Python Muse calls the line number `lineno`. The JSON is ASCII, as Python's is, so printing escapes nothing further.
+ */
 function asJsonLine(line: { readonly line: number }): string {
   const spell = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return JSON.stringify({ ...line, lineno: line.line }).replace(/[^ -~]/g, spell);

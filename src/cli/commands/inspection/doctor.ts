@@ -14,14 +14,14 @@ type Finding = Result<"doctor">["findings"][number];
 type Info = Result<"daemon.info">;
 
 /** How long a worktree that was just opened is given to attach its watches. */
-const ATTACH_PATIENCE_MS = 3000;
+const ATTACH_TIMEOUT_MS = 3000;
 const ATTACHING = /being attached|just been opened/;
 const CROWDED_SHARE = 0.8;
 const RAISE_WATCHES = "Run `sudo sysctl fs.inotify.max_user_watches=1048576`, and put that setting in /etc/sysctl.d.";
 
 const PRIVATE_FIX = "Unset MUSE_NO_DAEMON, or give a sandbox a daemon of its own with MUSE_SOCKET.";
 
-/** By what the daemon gives as its reason for scanning. */
+/** Advice for each reason that the daemon gives for scanning instead of watching. */
 const SCANNING_FIXES: readonly (readonly [RegExp, string])[] = [
   [/max_user_watches/, `${RAISE_WATCHES} Then run \`muse daemon restart\`.`],
   [/max_user_instances/, "Run `sudo sysctl fs.inotify.max_user_instances=1024`, then `muse daemon restart`."],
@@ -85,18 +85,18 @@ async function examineDaemon(cli: Cli): Promise<Finding[]> {
       ? warning("daemon", `${cli.local.client.privateBecause} So every command scans the tree.`, PRIVATE_FIX)
       : ok("daemon", `${running} Its log is ${info.log_file}`),
     ...examineWatchLimit(info),
-    // The daemon holds on to a worktree that was removed until its next round.
+    // The daemon keeps a removed worktree open until its next tick.
     ...info.worktrees.filter(({ root }) => existsSync(join(root, ".muse"))).map(examineMode),
     ...repository,
   ];
 }
 
-/** A linked worktree whose repository has moved gets the same code, and is a finding. */
+/** A linked worktree whose repository has moved gets the same error code, but that has to be reported as a problem. */
 const isOutside = ({ code, message }: RpcError) => code === "not-a-repository" && !message.includes("repo.json");
 
 async function settledInfo(cli: Cli): Promise<Info> {
-  for (const deadline = Date.now() + ATTACH_PATIENCE_MS; ; await delay(20)) {
-    // A failure here is one of the repository's findings already.
+  for (const deadline = Date.now() + ATTACH_TIMEOUT_MS; ; await delay(20)) {
+    // A failure here has already been reported among the repository's problems.
     const { root } = await cli.local.client.call("prompt", { cwd: cli.cwd }).catch(() => ({ root: null }));
     const info = await cli.local.client.call("daemon.info", {});
     const reason = info.worktrees.find((one) => one.root === root)?.mode_reason;
@@ -127,7 +127,7 @@ function examineMode({ root, mode_reason, files }: Info["worktrees"][number]): F
 function examineLauncher(cli: Cli): Finding {
   const state = cli.local.launcherState();
   if (state.kind === "launcher") return ok("launcher", `${state.path} is the native launcher.`);
-  // It is only slower, and many machines have no compiler.
+  // A missing launcher only makes Muse slower, and many machines have no compiler.
   return {
     ...ok("launcher", `Each command starts Node, which is slower than the launcher. ${state.why}`),
     fix: state.fix,

@@ -45,24 +45,24 @@ export const resolve = defineCommand({
   },
 });
 
-/** The bytes go to a draft first, so that a refusal or Ctrl-C leaves nothing behind and replaces nothing. */
+/** Writes to a temporary file first, so that a refusal or Ctrl-C leaves nothing behind and replaces nothing. */
 async function writeSide(cli: Cli, params: Params<"resolve.export">, output: string, force: boolean): Promise<void> {
   const target = resolvePath(cli.cwd, output);
   if (!force && existsSync(target))
     throw usageError(`${output} already exists.`, "Name another file, or replace it with --force.");
   if (!existsSync(resolvePath(target, "..")))
     throw usageError(`The folder of ${output} does not exist.`, "Create it first.");
-  const draft = `${target}.${process.pid}.part`;
-  const fd = openSync(draft, "wx");
+  const tempFile = `${target}.${process.pid}.part`;
+  const fd = openSync(tempFile, "wx");
   try {
     const result = await cli.call("resolve.export", params, { onOutput: (bytes) => writeFileSync(fd, bytes) });
-    renameSync(draft, target);
+    renameSync(tempFile, target);
     cli.show(
       { ...result, output: target },
       ({ path, take }) => `Wrote ${quoted(path)} with ${take} to ${quoted(output)}. Nothing is settled yet.`,
     );
   } finally {
     closeSync(fd);
-    rmSync(draft, { force: true });
+    rmSync(tempFile, { force: true });
   }
 }

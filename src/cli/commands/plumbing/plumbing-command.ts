@@ -5,7 +5,7 @@ import type { Command, Inputs, Values } from "../../command.ts";
 interface Plumbing<Given extends Inputs> extends Command<Given> {
   /** More keys for the JSON of a failure. */
   failure?(error: RpcError, values: Values<Given>): object;
-  /** The codes that mean input which cannot be read, for which plumbing exits with 3. */
+  /** The error codes that mean unreadable input. Plumbing exits with 3 for those. */
   readonly unreadable?: readonly string[];
 }
 

@@ -6,11 +6,14 @@ import { type Completion, type Input, operands } from "../../inputs.ts";
 import { findCommand, splitFolders } from "../../invocation.ts";
 import { subcommandsOf } from "../../parsing/overview.ts";
 import { readLine } from "../../parsing/typed-line.ts";
-import { ifInTime } from "./patience.ts";
+import { ifInTime } from "./timeout.ts";
 
 type Candidate = readonly [word: string, about?: string];
 
-/** These lines leave it to the shell, which knows best how to offer paths. No name of a ref starts with a colon. */
+/**
+ * These special lines tell the shell to complete paths itself. They cannot be confused with refs, which never start
+ * with a colon.
+ */
 const FILES: Candidate = [":files"];
 const FOLDERS: Candidate = [":folders"];
 

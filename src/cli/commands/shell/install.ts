@@ -21,7 +21,7 @@ function noScriptFor(name: string): RpcError {
   );
 }
 
-/** The login shell, and zsh too for someone who has Oh My Zsh. Failing both, those that have a startup file. */
+/** The login shell, plus zsh if Oh My Zsh is installed. If neither applies, every shell that has a startup file. */
 function shellsInUse(env: Environment): Shell[] {
   const chosen = SHELLS.filter((shell) => shell === loginShell(env) || (shell === "zsh" && pluginLink(env) !== null));
   const found = chosen.length > 0 ? chosen : SHELLS.filter((shell) => existsSync(startupFiles(shell, env)[0]));

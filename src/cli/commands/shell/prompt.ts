@@ -3,8 +3,8 @@ import type { Result } from "../../../rpc/methods/index.ts";
 import type { Cli } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { choice } from "../../inputs.ts";
-import { applyStyles, cyan, defuse, magenta, red, yellow } from "../../style.ts";
-import { ifInTime } from "./patience.ts";
+import { applyStyles, cyan, escapeControls, magenta, red, yellow } from "../../style.ts";
+import { ifInTime } from "./timeout.ts";
 
 const ICONS = new Map([
   ["midi", "♪"],
@@ -24,7 +24,7 @@ export const prompt = defineCommand({
     if (cli.json) return cli.show(await cli.call("prompt", {}), () => null);
     const state = await ifInTime(cli, cli.callQuietly("prompt", {}));
     if (state === null || state.root === null) return;
-    const text = applyStyles(defuse(segment(state, cli)), shell !== undefined && cli.output.terminal.colour);
+    const text = applyStyles(escapeControls(segment(state, cli)), shell !== undefined && cli.output.terminal.colour);
     // These marks tell readline that what is between them takes no room.
     await cli.output.writeBytes(1, `${shell === "bash" ? text.replace(STYLE_CODE, "\x01$&\x02") : text}\n`);
   },

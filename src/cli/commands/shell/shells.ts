@@ -14,7 +14,9 @@ export function loginShell(env: Environment): Shell | null {
   return SHELLS.find((shell) => basename(env.SHELL ?? "").startsWith(shell)) ?? null;
 }
 
-/** `.zshenv` often sets ZDOTDIR without exporting it, and may print something of its own. */
+/**
+ * Asks zsh itself, because `.zshenv` often sets ZDOTDIR without exporting it. That file may also print other output.
+ */
 function askZshForFolder(env: Environment): string | undefined {
   const script = 'print -rn -- "\nZDOTDIR=$ZDOTDIR"';
   const { stdout } = spawnSync("zsh", ["-c", script], {
@@ -38,7 +40,7 @@ export function startupFiles(shell: Shell, env: Environment): [string, ...string
   return [profiles.find((file) => existsSync(file)) ?? join(home, ".bash_profile"), ...profiles, rc];
 }
 
-/** It does nothing once Muse has been removed. In `.profile` it has to suit any `sh`. */
+/** The line that loads Muse. It does nothing once Muse is removed, and in `.profile` it has to work in any `sh`. */
 export function startupLine(shell: Shell): string {
   const script = join(SCRIPT_FOLDER, `init.${shell}`);
   if (shell === "fish") {

@@ -20,7 +20,7 @@ const BLOCK = new RegExp(`^${BEGIN}[^\\n]*\\n(?:(?!${BEGIN})[^\\n]*\\n)*?${END}\
 /** The lines that Muse keeps in a startup file. */
 export const blockOf = (line: string) => [`${BEGIN} \`muse shell uninstall\` removes these lines.`, line, END];
 
-/** One character for each byte, so that text in any encoding is written back as it was. */
+/** Reads the file as Latin-1, so that text in any encoding is written back byte for byte. */
 const read = (file: string) => (existsSync(file) ? readFileSync(file, "latin1") : null);
 
 export const hasBlock = (file: string, line: string) => read(file)?.includes(asBytes(line)) === true;
@@ -46,7 +46,8 @@ export function removeBlock(file: string): boolean {
   let after = before;
   for (const { index, 0: block } of [...before.matchAll(BLOCK)].reverse()) {
     const [above, below] = [after.slice(0, index), after.slice(index + block.length)];
-    // The line break above came with the block, unless it now parts two lines of the user's.
+    // The line break above was added with the block, so it is removed too, unless it now separates two of the user's
+    // lines.
     after = (below === "" || /(^|\n)\n$/.test(above) ? above.slice(0, -1) : above) + below;
   }
   if (after === "" && before.startsWith(BEGIN) && !lstatSync(file).isSymbolicLink()) rmSync(file);
@@ -54,7 +55,7 @@ export function removeBlock(file: string): boolean {
   return true;
 }
 
-/** Without its end, nobody can say which lines are the block's and which the user's. */
+/** Refuses a block that has no end marker, because its lines could not be told from the user's. */
 function checkMarkers(file: string, text: string | null): void {
   if (!text?.replace(BLOCK, "").includes(BEGIN)) return;
   throw new RpcError({
@@ -64,7 +65,7 @@ function checkMarkers(file: string, text: string | null): void {
   });
 }
 
-/** In one step where it can be, and through a link, as into a repository of dotfiles. */
+/** Replaces the file atomically where possible. It follows a symlink, such as one into a repository of dotfiles. */
 function replace(file: string, text: string, hint: string): void {
   const exists = existsSync(file);
   const target = exists ? realpathSync(file) : file;
@@ -77,7 +78,8 @@ function replace(file: string, text: string, hint: string): void {
     writeFileSync(temporary, text, { encoding: "latin1", mode: stats?.mode ?? 0o644, flush: true });
     const { uid, gid } = statSync(temporary);
     if (stats !== null && (stats.nlink > 1 || stats.uid !== uid || stats.gid !== gid)) {
-      // Another file could not keep its other names, or its owner. The copy has shown that there is room.
+      // A rename would lose the file's other hard links or its owner, so it is written in place. The copy proved that
+      // there is room.
       rmSync(temporary);
       writeFileSync(target, text, { encoding: "latin1", flush: true });
       return;

@@ -38,7 +38,10 @@ export const ui = defineCommand({
   },
 });
 
-/** Other users can read a command line, so the browser gets a private file that forwards it. Gives that file's folder. */
+/**
+ * Opens the browser through a private file that redirects to the URL, because other users can read a command line.
+ * Returns that file's folder.
+ */
 function openBrowser(cli: Cli, url: string): string {
   const folder = mkdtempSync(join(tmpdir(), "muse-ui-"));
   const file = join(folder, "open.html");

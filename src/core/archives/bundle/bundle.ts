@@ -23,13 +23,13 @@ export interface Fault {
 }
 
 /**
- * A bundle file, checked from end to end as it is opened. Only the positions of its entries are held, so its size does
- * not matter; a record is checked again whenever it is read, in case the file has changed.
+ * A bundle file. It is checked from end to end when it is opened. Only the positions of its entries are kept in memory,
+ * so it may be of any size. Each record is checked again when it is read, in case the file has changed.
  */
 export class Bundle implements IncomingHistory {
   /** Commit ids by branch. */
   readonly heads = new Map<string, string>();
-  /** The entries that failed their check, and so are left out of all else here. */
+  /** The entries that failed their check. They are left out of the other fields. */
   readonly faults: Fault[] = [];
   readonly counts = { commits: 0, snapshots: 0, objects: 0 };
   readonly objects = new Map<string, number>();

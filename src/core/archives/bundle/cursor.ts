@@ -4,10 +4,10 @@ import type { InputFile } from "../command-io.ts";
 
 const WINDOW_BYTES = 1 << 16;
 
-/** What one commit or snapshot may take. File contents have no limit, since they are never held whole. */
+/** The limits for one commit or snapshot. File contents have no limit, because they are never held in memory whole. */
 export const RECORD_LIMITS = { bytes: 128 << 20, values: 4_000_000, depth: 64 };
 
-/** One encoding of a bundle, read at a cursor. The caller reads one value for each key or item that it is given. */
+/** Reads one encoding of a bundle at a cursor. For each key or item that it yields, the caller must read one value. */
 export interface Syntax {
   /** The key that holds an object's bytes. */
   readonly contentKey: string;
@@ -19,7 +19,7 @@ export interface Syntax {
   atEnd(): boolean;
 }
 
-/** A position in a file, which is read through a small window. The bytes that it hands out stay valid. */
+/** A position in a file, read through a small buffer. The bytes that it returns stay valid. */
 export class Cursor {
   position = 0;
   readonly size: number;
@@ -43,7 +43,7 @@ export class Cursor {
     return byte;
   }
 
-  /** At least one of the bytes that come next, without moving. */
+  /** Peeks at the next bytes, at least one, without moving. */
   ahead(): Buffer {
     this.peek();
     return this.#window.subarray(this.position - this.#start);

@@ -21,7 +21,10 @@ const SIZED: Readonly<Record<number, readonly [Sized, number]>> = {
 
 export const opensMap = (byte: number) => byte >> 4 === 0x8 || SIZED[byte]?.[0] === "map";
 
-/** The library's decoder holds a whole bundle in memory, and refuses the legal file name `__proto__`. */
+/**
+ * A reader of our own, because the library's decoder holds a whole bundle in memory and refuses the legal file name
+ * `__proto__`.
+ */
 export class MsgpackSyntax implements Syntax {
   readonly contentKey = "content";
 

@@ -15,7 +15,7 @@ export interface Contents {
   readonly heads?: ReadonlyMap<string, string>;
 }
 
-/** How an encoding spells the parts of a bundle. */
+/** Writes the parts of a bundle in one encoding. */
 interface BundleEncoder {
   open(sections: number): Uint8Array;
   key(name: string, first: boolean): Uint8Array;
@@ -25,7 +25,7 @@ interface BundleEncoder {
   readonly close: Uint8Array;
 }
 
-/** One entry a line, so that `grep` and `less` are of use on it. */
+/** One entry per line, so that `grep` and `less` work on it. */
 const json: BundleEncoder = {
   open: () => Buffer.from("{"),
   key: (name, first) => Buffer.from(`${first ? "" : ","}\n"${name}":`),

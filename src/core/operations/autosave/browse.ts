@@ -10,7 +10,10 @@ import type { Blobs } from "../../store/blobs.ts";
 import { parseDate } from "../../time.ts";
 import { WorkingBlobs } from "../../working-files/working-blobs.ts";
 
-/** A checkpoint of more files than this is only counted, since describing a file means parsing it twice. */
+/**
+ * For a checkpoint with more files than this, the files are only counted, because describing one means parsing it
+ * twice.
+ */
 const MAX_DESCRIBED = 20;
 
 interface ListOptions {

@@ -14,7 +14,8 @@ export function recordCheckpoint(ctx: OperationContext, { only_quiet = false }: 
   return store.locked(async () => {
     const outcome = await record(ctx, store, only_quiet);
     await prune(store, Date.now(), readAutosaveSettings(ctx.repo).max_bytes);
-    // What was stored for a checkpoint that did not come about must not count against the cap for ever.
+    // Content may have been stored although no checkpoint was written. Delete it, or it would count against the cap for
+    // ever.
     if (outcome.checkpoint === null) store.sweep(store.checkpoints());
     return outcome;
   });
@@ -35,7 +36,7 @@ export async function record(ctx: OperationContext, store: AutosaveStore, onlyQu
     overlay,
     onlyQuiet ? settings : { ...settings, quiet_ms: 0 },
   );
-  // A command that was placing files meanwhile may have shown half of its work.
+  // If a command was changing files meanwhile, we may have seen only half of its work.
   if (hasJournal(repo) || readHead(repo).commitId !== head) {
     return { checkpoint: null, paths: [], waiting: [...waiting, ...entries.map(({ path }) => path)], skipped };
   }

@@ -14,7 +14,10 @@ interface RestoreOptions {
   readonly paths?: readonly string[];
 }
 
-/** Makes working files as they were at a checkpoint. HEAD and the stage stay, and so do new files that were never committed. */
+/**
+ * Restores working files from a checkpoint. HEAD and the stage do not change. Untracked files are kept, unless they
+ * block a restored path.
+ */
 export function restoreCheckpoint(ctx: OperationContext, { checkpoint: typed, paths = [] }: RestoreOptions) {
   const { repo } = ctx;
   const selected = pathspec(ctx, paths);
@@ -43,7 +46,8 @@ export function restoreCheckpoint(ctx: OperationContext, { checkpoint: typed, pa
           `Checkpoint ${checkpoint.number} was made on ${place}, so these are the files as they were there.`,
         );
       }
-      // `undo` would bring back what this overwrites, but a checkpoint can be found long after.
+      // Record a checkpoint first. `undo` could also bring back what is overwritten, but a checkpoint can be found long
+      // afterwards.
       if (changes.length > 0) await record(ctx, store, false);
       for (const { after } of changes) if (after !== null) store.copyToRepository(after.id);
       tx.command = `autosave restore ${[checkpoint.number, ...paths].join(" ")}`;
@@ -58,7 +62,10 @@ export function restoreCheckpoint(ctx: OperationContext, { checkpoint: typed, pa
   );
 }
 
-/** Tells the files that lie where these need a folder, or in a folder where these need a file. */
+/**
+ * Returns a test for files that block the restored paths: a file where a folder is needed, or one inside a folder where
+ * a file is needed.
+ */
 function displacedBy(restored: readonly string[]): (path: string) => boolean {
   const [files, folders] = [new Set(restored), new Set(restored.flatMap(foldersAbove))];
   return (path) => folders.has(path) || foldersAbove(path).some((folder) => files.has(folder));

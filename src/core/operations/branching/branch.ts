@@ -115,7 +115,7 @@ function remove(tx: Transaction, first: string, names: readonly string[], force:
   return { action: "deleted" as const, branch: first, was, deleted };
 }
 
-/** A branch tracks the remote one of its own name, so a later branch that takes the name must not inherit that. */
+/** Removes the upstream settings of these branches, so that a later branch with the same name does not inherit them. */
 function forgetUpstreams(tx: Transaction, branches: readonly string[]): void {
   const config = readConfig(tx.repo);
   const settings = branches

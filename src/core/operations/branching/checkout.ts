@@ -116,8 +116,9 @@ function previousBranch(tx: Transaction): string {
 }
 
 /**
- * Overwrites files with their version in a commit, or by default with what is staged or in HEAD. While a merge is
- * stopped its result stands in for HEAD, whose version would pass for a resolution and drop the other side.
+ * Overwrites files with their version in a commit, or by default with the staged version or HEAD's. While a merge is
+ * stopped, the merge result is used instead of HEAD. HEAD's version would look like a resolution, and would drop the
+ * other side's changes.
  */
 function restore(ctx: OperationContext, revision: string | undefined, typed: readonly string[]) {
   return transact(ctx, `checkout ${revision ? `${revision} ` : ""}-- ${typed.join(" ")}`, (tx) => {
@@ -155,7 +156,7 @@ function restore(ctx: OperationContext, revision: string | undefined, typed: rea
   });
 }
 
-/** A resolution that was thrown away resolves nothing. */
+/** Marks a conflict as open again if its resolved file has just been overwritten. */
 function reopenRestored(tx: Transaction, pending: PendingMerge): void {
   const restored = new Set(tx.files.steps().map(({ path }) => path));
   const reopened = pending.conflicts.filter(({ path, resolved }) => resolved && restored.has(path));

@@ -50,8 +50,8 @@ function resolveTarget(ctx: OperationContext, ref: string): string {
 }
 
 /**
- * The stage lists differences from HEAD. For a commit to record the same files after HEAD has moved, it has to take in
- * what lies between the old HEAD and the new.
+ * The stage after HEAD has moved. The stage lists differences from HEAD, so for a commit to record the same files as
+ * before, it has to include the changes between the old HEAD and the new.
  */
 function restaged(stage: Stage, oldHead: Tree, newHead: Tree): Stage {
   const changes = diffTrees(newHead, editTree(oldHead, stagedEdits(stage)));

@@ -28,7 +28,7 @@ export function readFile(ctx: OperationContext, { path: typed, ref = "HEAD" }: P
   return { path, commit_id: commitId, object_id: id, size: bytes.length, ...content };
 }
 
-/** An editor holds characters, so the stored file is compared as characters too, whatever its encoding. */
+/** Diffs an editor's buffer against the stored file. Both are compared as characters, whatever the file's encoding. */
 export function bufferHunks(
   ctx: OperationContext,
   options: Place & { readonly text: string; readonly context_lines?: number },

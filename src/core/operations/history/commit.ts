@@ -18,7 +18,7 @@ import { nameLeftOut } from "../../working-files/left-out.ts";
 export interface CommitOptions extends Omit<Provenance, "metadata"> {
   readonly message?: string;
   readonly allow_empty?: boolean;
-  /** Replaces HEAD's commit, and keeps what was said of it unless that is given anew. */
+  /** Replaces HEAD's commit. Its message and other details are kept, unless new ones are given. */
   readonly amend?: boolean;
   readonly section?: string;
   readonly track?: string;

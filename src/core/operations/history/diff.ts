@@ -27,7 +27,9 @@ export async function diff(ctx: OperationContext, options: Comparison & ReportOp
   return { from, to, ...report, deleted: report.removed };
 }
 
-/** The changes between two commits, or a commit and the stage or working tree, for which `to` is null. */
+/**
+ * The changes between two commits, or between a commit and the stage or working tree. In the second case `to` is null.
+ */
 export async function compare(
   ctx: OperationContext,
   options: Comparison,

@@ -51,7 +51,8 @@ async function entriesOf(ctx: OperationContext, options: LogOptions) {
       ? diffTrees(repo.treeOf(parents[0] ?? null), repo.treeOf(id)).filter(({ path }) => selected(path))
       : [];
     if (paths.length > 0 && changes.length === 0) continue;
-    // A merge that took the paths as its second parent had them changed nothing: the commits that did are listed.
+    // Skip a merge in which these paths are the same as in its second parent. The commits that changed them are listed
+    // instead.
     const merged = paths.length > 0 && !options.first_parent ? parents[1] : undefined;
     if (merged !== undefined && !diffTrees(repo.treeOf(merged), repo.treeOf(id)).some(({ path }) => selected(path)))
       continue;
@@ -64,7 +65,10 @@ async function entriesOf(ctx: OperationContext, options: LogOptions) {
   return entries;
 }
 
-/** A search covers the commits that merges brought in, which a plain list leaves out. */
+/**
+ * The commits to look through. A filtered log includes the commits that merges brought in, which a plain log leaves
+ * out.
+ */
 function commitsToSearch(repo: Repository, options: LogOptions): Iterable<CommitNode> {
   const { since, until, author, grep, section, track, emotion, paths = [] } = options;
   const filtered =

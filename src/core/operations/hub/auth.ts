@@ -17,7 +17,7 @@ interface Choice {
   readonly all?: boolean;
 }
 
-/** Never the token itself. */
+/** An identity as results show it, without the token. */
 function describe(hub: string, { type = "human", name = "", id = "", token, capabilities = [] }: Identity) {
   return { hub, type, name, id, token_set: Boolean(token), capabilities };
 }
@@ -39,7 +39,10 @@ export function login(visitor: Visitor, { token, hub, name, id, agent, model }: 
   });
 }
 
-/** The stored hosts that are meant. With no hub named or connected, a lone identity is the one. */
+/**
+ * The stored hosts that the command applies to. If no hub is named or connected and only one identity is stored, that
+ * one is used.
+ */
 function chosenHosts(visitor: Visitor, { hub, all }: Choice, identities: ReadonlyMap<string, Identity>): string[] {
   if (all || (findHub(visitor, hub) === null && identities.size < 2)) return [...identities.keys()];
   return hostKeys(requireHub(visitor, hub)).filter((key) => identities.has(key));

@@ -9,7 +9,7 @@ import type { HttpClient } from "../../transfer/http/http-client.ts";
 
 const PING_TIMEOUT_MS = 8000;
 
-/** For commands that work outside a repository too, where `repo` is null. */
+/** The context of a command that also works outside a repository, where `repo` is null. */
 export interface Visitor extends Requester {
   readonly repo: Repository | null;
 }
@@ -28,7 +28,7 @@ export function requireHub(visitor: Visitor, typed?: string): URL {
   throw refusal("no-hub", "No hub is connected.", "Name one with --hub URL, or run `muse hub connect URL`.");
 }
 
-/** `use` gets the path that the hub's routes start with. */
+/** `use` is given the path prefix of the hub's routes. */
 export async function withHub<T>(
   requester: Requester,
   url: URL,

@@ -14,7 +14,10 @@ export interface AnnotateOptions {
   readonly test_run?: boolean;
 }
 
-/** Adds to the two fields of a commit that its id does not cover, or with nothing to add, reads them. */
+/**
+ * Adds reviewers or a test run to a commit. Its id does not cover those fields. With nothing to add, it only returns
+ * them.
+ */
 export function annotate(
   ctx: OperationContext,
   { commit = "HEAD", reviewed_by: typed = [], test_run }: AnnotateOptions,

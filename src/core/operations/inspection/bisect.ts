@@ -93,7 +93,7 @@ function judge(repo: Repository, state: BisectState, verdict: Verdict, refs: rea
   );
   for (const id of ids) {
     state.log.push(`${id} ${verdict} ${timestamp()}`);
-    // A bad commit that comes after the known one narrows nothing.
+    // A bad commit that descends from the known bad one does not narrow the search.
     if (verdict === "bad" && !(state.bad_id && isAncestor(repo.commits, state.bad_id, id))) state.bad_id = id;
   }
   const judged = new Set(ids);

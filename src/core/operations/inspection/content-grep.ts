@@ -10,11 +10,11 @@ import { uncheckedChunks } from "../../store/file-content.ts";
 import type { ObjectStore } from "../../store/store.ts";
 import { compilePythonRegex } from "../../text/python-regex.ts";
 
-/** Text is searched about this much at a time, and each batch has the same time to finish in. */
+/** Text is searched in batches of about this size. Each batch has the same time limit. */
 const BATCH_BYTES = 1 << 20;
 const BATCH_SECONDS = 3;
 const MAX_RESULT_CHARACTERS = 64 << 20;
-/** What a match weighs in the result beside its text. */
+/** The size that one match adds to the result, apart from its text. */
 const MATCH_OVERHEAD = 32;
 
 export interface GrepOptions {
@@ -95,7 +95,9 @@ const TOO_SLOW = {
   hints: ["Look for a repeat inside a repeat, such as (a+)+, and simplify it."],
 };
 
-/** An object in pieces that end at line ends, so that a large one need not fit in memory. Overlong lines are cut. */
+/**
+ * Yields an object in blocks that end at line ends, so that a large one need not fit in memory. Overlong lines are cut.
+ */
 function* blocksOf(objects: ObjectStore, id: string): Generator<Buffer> {
   const size = objects.size(id);
   if (size <= BATCH_BYTES) {

@@ -14,7 +14,7 @@ export interface DescribeOptions {
   readonly match?: string;
 }
 
-/** Names a commit after the tag or published release that the fewest hops, through either parent, lead to. */
+/** Names a commit after the nearest tag or published release, following both parents of merges. */
 export function describe(ctx: OperationContext, { ref = "HEAD", long, require_tag, match }: DescribeOptions) {
   const commit_id = resolveRevision(ctx.repo, ref);
   const short_sha = shortId(commit_id);
@@ -28,7 +28,7 @@ export function describe(ctx: OperationContext, { ref = "HEAD", long, require_ta
   return { commit_id, tag, distance, short_sha, name };
 }
 
-/** Of several on one commit, a name wins over a label such as `emotion:calm`, and then the newest. */
+/** If a commit has several tags, a plain name wins over a label such as `emotion:calm`, and then the newest wins. */
 function tagsByCommit(repo: Repository, match = "*"): Map<string, string> {
   const isLabel = (tag: string) => Number(tag.includes(":"));
   const tags = [...listTags(repo), ...listReleases(repo).filter(({ is_draft }) => !is_draft)]

@@ -15,7 +15,7 @@ interface Finding {
   readonly fix: string | null;
 }
 
-/** The checks of one repository that are quick enough to run on a hunch. `verify` reads all of its content. */
+/** Runs the quick checks on a repository. `verify` is the slow one, which reads all content. */
 export async function examineRepository(ctx: OperationContext) {
   const { repo } = ctx;
   const unreadable = (check: string, ...reads: (() => unknown)[]) => reads.flatMap((read) => failureOf(check, read));

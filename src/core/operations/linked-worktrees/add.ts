@@ -37,7 +37,7 @@ export async function addWorktree(ctx: OperationContext, rules: IgnoreRules, opt
       takeBack = cleanUpFor(path);
       const id = randomUUID();
       build(ctx, rules, path, head);
-      // Last, so that a folder which was left half written is no worktree.
+      // The link is written last, so that a half-written folder does not count as a worktree.
       writeLink(repo, path, id);
       const stale = listRegistrations(repo).find((one) => one.path === path);
       const made = { name: stale?.name ?? freeName(tx, path), branch: head.branch ?? "", path, id };
@@ -103,7 +103,7 @@ function build(ctx: OperationContext, rules: IgnoreRules, root: string, head: He
   repo.disk.write(join(root, ".muse", "HEAD"), formatHead(head));
 }
 
-/** The way to make a vacant place as it is now. */
+/** Returns a function that puts this empty or missing folder back as it is now. */
 function cleanUpFor(path: string): () => void {
   const existed = statIfPresent(path) !== undefined;
   return () => {

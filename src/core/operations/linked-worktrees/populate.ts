@@ -18,7 +18,10 @@ export function requireVacant(path: string): void {
   throw refusal("path-blocked", `Something is already at ${path}.`, "A worktree needs a new or empty folder.");
 }
 
-/** Writes these files of a tree below a folder that is no worktree yet. Nothing is overwritten or written through. */
+/**
+ * Writes these files of a tree into a folder that is not a worktree yet. It overwrites nothing, and never writes
+ * through a symlink.
+ */
 export function populate(
   { repo, task }: Pick<OperationContext, "repo" | "task">,
   root: string,

@@ -18,7 +18,7 @@ import { isRepositoryRoot, Repository } from "../../repository/repository.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 import { emptyTrash } from "./trash.ts";
 
-/** A folder as the user typed it, spelled as the daemon knows roots: without links. */
+/** Resolves a folder that the user typed to its real path, which is how the daemon identifies worktrees. */
 export function realFolder({ cwd }: Caller, typed: string): string {
   if (typed.includes("\0")) throw refusal("unsafe-path", "A path cannot hold a NUL character.", "Choose another.");
   const path = realPathOfParent(resolve(cwd, typed));
@@ -42,7 +42,7 @@ export function register(tx: Transaction, name: string, registration: Registrati
   tx.writeRecord(`worktrees/${name}.HEAD`, registration?.branch ? `refs/heads/${registration.branch}\n` : null);
 }
 
-/** The root of the worktree that has the branch checked out, be it this one. */
+/** The root of the worktree that has the branch checked out. That may be this worktree. */
 export function holderOf(repo: Repository, branch: string): string | undefined {
   return !repo.bare && readHead(repo).branch === branch ? repo.root : branchesCheckedOutElsewhere(repo).get(branch);
 }

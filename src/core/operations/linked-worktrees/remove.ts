@@ -30,7 +30,10 @@ import { emptyTrash, moveToTrash, restoreFromTrash } from "./trash.ts";
 /** Opens the worktree at a folder. */
 export type Open = (root: string) => OperationContext;
 
-/** The entry goes first: a crash then leaves the folder whole and in its place, for `undo` or `repair` to list again. */
+/**
+ * Removes the registration first and the folder second. A crash in between leaves the folder intact, and `undo` or
+ * `repair` can register it again.
+ */
 export async function removeWorktree(
   ctx: OperationContext,
   open: Open,
@@ -47,12 +50,15 @@ export async function removeWorktree(
   return { action: "removed" as const, ...described };
 }
 
-/** The operation log holds only a worktree's entry, so where its folder cannot follow, the last operation is reversed. */
+/**
+ * Moves a worktree's folder to match its registration. The operation log covers only the registration, so if the move
+ * fails, the last operation is reversed.
+ */
 async function followEntry(ctx: OperationContext, wayBack: Direction, moveFolder: () => Promise<void>): Promise<void> {
   try {
     await withLock(ctx.repo.lockDir, { umask: ctx.repo.disk.umask }, moveFolder);
   } catch (error) {
-    // Even for a caller who has cancelled.
+    // This must run even if the caller has cancelled.
     await reverseLatest(
       { ...ctx, task: { ...ctx.task, signal: new AbortController().signal, throwIfCancelled() {} } },
       wayBack,
@@ -62,7 +68,10 @@ async function followEntry(ctx: OperationContext, wayBack: Direction, moveFolder
   }
 }
 
-/** The files are those of the old commit, so a branch that has moved on cannot be checked out over them. */
+/**
+ * The HEAD for a restored worktree. Its files are those of the old commit, so if the branch has moved since, HEAD is
+ * detached.
+ */
 function resumedHead({ repo, task }: OperationContext, { branch, commitId }: Head): Head {
   const usable = branch === null || (readBranch(repo, branch) === commitId && holderOf(repo, branch) === undefined);
   if (usable || commitId === null) return { branch, commitId };

@@ -41,12 +41,13 @@ export async function moveToTrash({ repo, task }: OperationContext, path: string
     repo.disk.write(note, formatJson({ version: 1, owner: ownerOf(repo), path, ...head, committed }));
     return repo.flush();
   };
-  // What an interrupted move left is set aside to expire, since it may be the only copy of something.
+  // An interrupted move may have left a folder here. It could hold the only copy of something, so it is set aside to
+  // expire.
   if (statIfPresent(folder) !== undefined) renameSync(folder, `${folder}-${Date.now()}`);
   await writeNote([]);
   await moveFolder(repo, path, files);
   try {
-    // Judged after the move, when no editor can save into the folder any more.
+    // The files are compared after the move, when no editor can save into the folder any more.
     const committed = [...tree.files.keys()].filter((name) => isAsCommitted(files, tree, name));
     await writeNote(committed);
     for (const name of committed) {
@@ -92,7 +93,7 @@ export async function restoreFromTrash(
   rmSync(folder, { recursive: true });
 }
 
-/** Deletes what is kept of removed worktrees, and says of how many. */
+/** Deletes the files of removed worktrees, and returns the number of worktrees. */
 export function emptyTrash(repo: Repository, which: "all" | "expired", dryRun = false): number {
   if (!statIfPresent(trashFolder(repo))?.isDirectory()) return 0;
   const due = listIfPresent(trashFolder(repo))

@@ -45,7 +45,8 @@ export function gc(ctx: OperationContext, { dry_run = false, prune_now }: { dry_
     };
     const bytes_freed = sum(COLLECTIONS.flatMap((kind) => garbage[kind].map((id) => repo[kind].spaceUsed(id))));
     task.throwIfCancelled();
-    // Whatever names a thing goes before the thing does, so that a crash leaves no entry that cannot be used.
+    // Logs and records are removed before the content that they name, so a crash never leaves an entry that points at
+    // nothing.
     const worktrees_purged = emptyTrash(repo, prune_now ? "all" : "expired", dry_run);
     if (!dry_run) {
       for (const log of [...logs.operations, ...logs.reflogs]) log.apply();
@@ -71,7 +72,10 @@ export function gc(ctx: OperationContext, { dry_run = false, prune_now }: { dry_
   });
 }
 
-/** A warning for each of our worktrees whose state cannot be read. It may come back, and need anything. */
+/**
+ * A warning for each linked worktree whose state cannot be read. Such a worktree may come back, and may need any
+ * object.
+ */
 function worktreesOutOfReach(repo: Repository): string[] {
   return listRegistrations(repo).flatMap((one) => {
     const state = stateOf(repo, one);
@@ -111,7 +115,7 @@ function markRest(
     for (const { roots } of [...operations, ...reflogs]) yield* roots;
   }
   reachable.addRoots(named());
-  // What is too young to remove keeps all that it names, however old.
+  // A commit or snapshot that is too young to remove keeps everything that it names, however old that is.
   const unreached = (kind: "commits" | "snapshots") => stored[kind].filter((id) => !reachable[kind].has(id));
   for (const id of unreached("commits")) if (isYoung(repo.commits, id, cutoffs)) reachable.addHistory(id, false);
   const ofCommits = new Set(unreached("commits").map((id) => snapshotOf(repo, id)));

@@ -8,7 +8,7 @@ import { readStage, STAGE_RECORD, stagedEdits } from "../../repository/stage.ts"
 import { readSidecar, readStash, STASH_RECORD, stashedTree } from "../../repository/stash.ts";
 import { listTags } from "../../repository/tags.ts";
 
-/** All that has a name must be present and intact. All else that is stored must be intact. */
+/** Checks that everything a ref or record needs is present and intact, and that everything else stored is intact. */
 export function verify({ repo, task }: OperationContext, { no_objects }: { readonly no_objects?: boolean }) {
   const audit = new Audit(repo, task);
   const total = () => audit.commits.size + audit.snapshots.size + audit.objects.size;

@@ -143,7 +143,7 @@ async function preview(ctx: OperationContext, incoming: Incoming, options: Merge
   const head = readHead(ctx.repo);
   const blobs = new ScratchBlobs(ctx.repo.objects);
   const { status, outcome } = await compute(ctx, head, incoming, { rerere_autoupdate: true, ...options }, blobs);
-  // A file with markers means nothing, so a conflicted one is judged by what their side did to it.
+  // A file with conflict markers cannot be parsed, so a conflicted file's bump is taken from their side's change.
   const changes = new Map(outcome.changes.map((change) => [change.path, change]));
   for (const { path, base, theirs } of outcome.conflicts) changes.set(path, { path, before: base, after: theirs });
   const real = [...changes.values()].filter(({ before, after }) => !sameEntry(before, after));

@@ -55,8 +55,8 @@ export function rebase(ctx: OperationContext, options: RebaseOptions) {
 }
 
 /**
- * Rebases HEAD as part of a transaction. `pastTips` are where the upstream has been. A commit that it once had is not
- * the user's own, though a forced push has taken it away since.
+ * Rebases HEAD as part of a transaction. `pastTips` are the upstream's earlier tips. Commits that the upstream once had
+ * are not replayed, even if a forced push has removed them since.
  */
 export async function startRebase(
   ctx: OperationContext,
@@ -104,8 +104,8 @@ export async function startRebase(
 }
 
 /**
- * Replays the remaining commits in memory, and only then changes the working tree, once: to the end result or to the
- * first conflict. `onDisk` is the tree that the disk is taken to hold.
+ * Replays the remaining commits in memory, and then updates the working tree once: to the final result or to the first
+ * conflict. `onDisk` is the tree that the disk is assumed to hold.
  */
 async function replay(
   ctx: OperationContext,
@@ -211,7 +211,7 @@ async function resume(ctx: OperationContext, tx: Transaction, step: "abort" | "s
   return replay(ctx, tx, state, ours, { earlier: pending });
 }
 
-/** Restores the files that still hold just what the last replayed commit has. */
+/** Restores the files that Python wrote during its rebase, provided that they still equal the last replayed commit. */
 async function takeBackReplayed(ctx: OperationContext, tx: Transaction, state: RebaseState): Promise<void> {
   const replayed = ctx.repo.treeOf(state.completed.at(-1) ?? state.onto);
   const { changes } = await captureWorktree(ctx, readHead(tx).commitId, { store: false });

@@ -76,7 +76,7 @@ function takeVersion(
   conflict.resolved = true;
 }
 
-/** The sides picked so far, with one more clash, or `all` that are open, going to this side. */
+/** The choices made so far, plus this side for one more clash, or for every open clash if `id` is `all`. */
 export function choicesWith(conflict: Conflict, side: Side, id: string): Conflict["choices"] {
   const known = [...conflict.clashes.map((clash) => clash.id), ...conflict.choices.map(([picked]) => picked)];
   const picked = id === "all" ? conflict.clashes.map((clash) => clash.id) : known.filter((other) => other === id);
@@ -118,7 +118,8 @@ function acceptAsIs(
   conflict: Conflict,
   force: boolean,
 ): void {
-  // Taking over from Python plans markers that the user has not seen; they mean the file that is on disk.
+  // When this takes over a merge from Python, it plans markers that the user has never seen. `--done` refers to the
+  // file on disk, so keep that.
   const onDisk = conflict.markers ? tx.files.displaced().filter(({ path }) => path === conflict.path) : [];
   if (onDisk.length > 0) writeResolution(tx, pending, onDisk);
   const entry = conflict.markers && !force ? storeWorkingFile(ctx, tx, conflict.path) : null;

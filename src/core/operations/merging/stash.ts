@@ -161,7 +161,7 @@ export function stashApply(
     const dirty = await captureWorktree(ctx, head.commitId, { store: true, only: (path) => touched.has(path) });
     const ours = editTree(dirty.base, dirty.changes);
     const context = mergeContext(ctx, "stash");
-    // With no base there is no telling a stashed edit from a later commit, so every difference is the user's to settle.
+    // Without a base, a stashed edit cannot be told from a later commit, so every difference is made a conflict.
     const everyPath = {
       path_pattern: "*",
       dimension: "*",
@@ -174,7 +174,7 @@ export function stashApply(
       ctx,
       baseId === null ? { ...context, rules: [everyPath], guardsIncoming: true } : context,
       { base, ours, theirs },
-      // Nothing is committed here, so a reused resolution is in the working tree to be checked.
+      // Always reuse resolutions. Nothing is committed here, so the user can check them in the working tree.
       true,
     );
 

@@ -11,7 +11,7 @@ import { kindAt, modeForKind } from "../../model/entry-kind.ts";
 import type { Tree } from "../../model/tree.ts";
 import { checkManifest } from "../../validation/records.ts";
 
-/** Known by its name alone, since many programs keep their projects as gzip or zip. */
+/** An archive is recognised by its name only, because many programs store their projects as gzip or zip. */
 const ARCHIVE: OutputKind = { name: "named like an archive", ending: /\.(zip|tgz|tar|tar\.gz)$/i };
 
 interface ArchiveOptions {

@@ -55,7 +55,7 @@ function gapsOf(repo: Repository | null, bundle: Bundle): Gap[] {
   return [...gaps.values()];
 }
 
-/** For the snapshots that no commit of the bundle names. */
+/** Finds missing objects in the snapshots that no commit of the bundle names. */
 function* gapsInSnapshots(repo: Repository | null, bundle: Bundle): Generator<Gap> {
   const named = new Set([...bundle.commits.keys()].map((id) => bundle.commits.get(id)?.snapshot_id));
   for (const snapshot of bundle.snapshots.keys()) {

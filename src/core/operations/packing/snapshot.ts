@@ -71,7 +71,7 @@ export function showSnapshot({ repo }: OperationContext, { snapshot }: { readonl
   return { ...describe(id, record, readSnapshotNote(repo, id)), manifest };
 }
 
-/** Takes away the mark that keeps a snapshot from `gc`. */
+/** Removes the note that protects a snapshot from `gc`. */
 export function deleteSnapshot(ctx: OperationContext, { snapshot }: { readonly snapshot: string }) {
   const snapshot_id = requireExplicit(ctx.repo, snapshot);
   return transact(ctx, `snapshot delete ${shortId(snapshot_id)}`, (tx) => {

@@ -40,7 +40,7 @@ export function updateRef(ctx: OperationContext, { commit, no_verify, ...options
   return transact(ctx, `plumbing update-ref ${branch}`, (tx) => {
     const record = branchRecord(branch);
     const text = tx.readRecord(record)?.trim();
-    // This is the command that mends a broken ref, so one must not stop it.
+    // This command is how a broken ref is repaired, so a broken ref must not make it fail.
     if (text !== undefined && !isId(text)) tx.writeRecord(record, null);
     const previous = readBranch(tx, branch);
     if (commit === undefined) {

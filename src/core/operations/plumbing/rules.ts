@@ -10,7 +10,10 @@ import { type DomainInfo, fileLevelInfo } from "../../plugin-api/capabilities.ts
 import type { DomainSchema } from "../../plugin-api/contract.ts";
 import { IGNORE_FILE, starterPatterns } from "../../repository/starters.ts";
 
-/** Consults only `.museignore` or else its starter, not what the domain leaves out by itself. Paths count from the root. */
+/**
+ * Consults only `.museignore`, or its starter if there is none, and not the domain's built-in rules. Paths are relative
+ * to the root.
+ */
 export function checkIgnore(
   { repo }: OperationContext,
   { paths }: { readonly paths: readonly string[] },
@@ -36,7 +39,7 @@ interface AttributeOptions {
   readonly all_rules?: boolean;
 }
 
-/** The dimension `*` stands for the whole file, which the rules of every dimension speak of. */
+/** The dimension `*` means the whole file, and so matches the rules of every dimension. */
 export async function checkAttributes({ repo, domains }: OperationContext, options: AttributeOptions) {
   const dimension = options.dimension?.trim().toLowerCase() || "*";
   const { rules } = readAttributes(repo.root);

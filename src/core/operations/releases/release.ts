@@ -92,7 +92,10 @@ function parseVersion(tag: string): Release["semver"] {
   return { major: Number(major), minor: Number(minor), patch: Number(patch), pre, build };
 }
 
-/** Only the releases behind the tip count: the latest of all may be of another line, such as a fix to an old version. */
+/**
+ * The changelog since the last release that is an ancestor of the tip. The newest release overall may be on another
+ * line, such as a fix to an old version.
+ */
 function changelog(repo: Repository, tip: string, releases: readonly Release[]): Release["changelog"] {
   const history = ancestorsOf(repo.commits, [tip]);
   const earlier = releases.filter(({ is_draft, commit_id }) => !is_draft && history.has(commit_id));

@@ -44,10 +44,15 @@ export interface CloneOptions {
 
 const ORIGIN = "origin";
 
-/** After any other failure the same command would only fail again, so a new clone is removed. */
+/**
+ * After these failures, the same command can resume the clone. After any other it would only fail again, so the clone
+ * is removed.
+ */
 const RESUMABLE = ["transfer-interrupted", "remote-unreachable", "remote-error", "cancelled", "io-error"];
 
-/** Present until a clone is finished, and names its source. It lets the same command carry on in that folder. */
+/**
+ * This file exists until the clone is finished, and names its source. It lets the same command resume in that folder.
+ */
 const markerIn = (root: string) => join(root, ".muse", "cloning.json");
 const markerSchema = z.object({ version: z.literal(1), url: z.string() });
 
@@ -113,13 +118,13 @@ export async function clone(requester: Requester, options: CloneOptions) {
           value,
         }));
         tx.writeRecord(CONFIG_RECORD, configWith(repo, origin));
-        // There are branches if the journal has just finished an earlier try's last step, or the user has committed.
+        // Branches already exist if recovery has just finished an earlier attempt, or if the user has committed here.
         if (listBranches(repo).size === 0) checkOut(tx, { url, branch, heads, unwritten });
         else if (readHead(tx).commitId !== tip) {
           task.warn(`${root} has commits already, so ${ORIGIN}/${branch} was fetched and not checked out.`);
         }
       });
-      // Undo has no earlier state to go back to.
+      // Clear the operation log, because there is no earlier state for undo to return to.
       if (isNew) rmSync(operationsFolder(repo), { recursive: true, force: true });
       removeIfPresent(markerIn(root));
       return { root, url, repo_id: repo.id, domain: repo.domain, branch, commit_id: tip, ...fetched.counts };
@@ -142,7 +147,10 @@ interface Checkout {
   readonly url: string;
   readonly branch: string;
   readonly heads: ReadonlyMap<string, string>;
-  /** All other files are written already, though not their modes. Unknown in a clone that was cut short. */
+  /**
+   * The files that still have to be written. All others are on disk, but without their modes. Undefined in a resumed
+   * clone.
+   */
   readonly unwritten: readonly string[] | undefined;
 }
 
@@ -159,7 +167,10 @@ function checkOut(tx: Transaction, { url, branch, heads, unwritten }: Checkout):
   else tx.files.add([...leftovers(repo, tree), ...changes].map((change) => ({ ...change, force: true })));
 }
 
-/** Removes what an earlier try wrote and the branch has dropped since. A file of the user's own is no object here. */
+/**
+ * Plans the removal of files that an earlier attempt wrote and the branch no longer has. The user's own files are left,
+ * because their content is not in the store.
+ */
 function leftovers(repo: Repository, tree: Tree): Change[] {
   const strays = repo.bare ? [] : filesBelow(repo.root).filter((path) => isSafePath(path) && !tree.files.has(path));
   return strays

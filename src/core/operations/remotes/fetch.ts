@@ -75,7 +75,7 @@ export async function fetch(ctx: OperationContext, options: FetchOptions) {
   return { dry_run: options.dry_run === true, remotes };
 }
 
-/** The lock is taken only once all has arrived and been proved. */
+/** Fetches from one remote. The lock is taken only after everything has arrived and been verified. */
 export function fetchFrom(ctx: OperationContext, target: Target, { branch: only, prune, dry_run, tags }: FetchOptions) {
   const { repo, task } = ctx;
   const { name, url } = target;
@@ -112,7 +112,7 @@ export function fetchFrom(ctx: OperationContext, target: Target, { branch: only,
       if (name !== null) {
         const now = trackingBranches(repo, name);
         for (const branch of pruned) setTracking(tx, name, branch, null);
-        // A push or another fetch that finished meanwhile knows better.
+        // If a push or another fetch moved the tracking branch meanwhile, its value is newer than ours.
         for (const [branch, id] of moved) if (now.get(branch) === before.get(branch)) setTracking(tx, name, branch, id);
       }
       return report(fetched.counts, offered === null ? NO_TAGS : takeTags(tx, url, offered, tags));

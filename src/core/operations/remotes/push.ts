@@ -29,7 +29,9 @@ export interface PushOptions {
   readonly tags?: boolean;
 }
 
-/** What goes where: `BRANCH`, `REVISION:BRANCH`, or `:BRANCH` to delete. `local` is the branch that is sent, if one is. */
+/**
+ * Parses `BRANCH`, `REVISION:BRANCH`, or `:BRANCH`, which deletes. `local` is the local branch that is sent, if any.
+ */
 function parseRefspec(repo: Repository, { branch: typed, delete: remove }: PushOptions) {
   if (remove) {
     if (typed === undefined)
@@ -92,7 +94,7 @@ export function push(ctx: OperationContext, options: PushOptions) {
       transact(ctx, `push ${name ?? url} ${branch}`, (tx) => {
         noteSharedTags(tx, url, shared);
         if (name === null) return;
-        // The remote took this name, so it no longer has a branch that the name would clash with.
+        // The remote accepted this name, so any branch that clashed with it must be gone there.
         for (const old of tracking.keys()) {
           if (old.startsWith(`${branch}/`) || branch.startsWith(`${old}/`)) setTracking(tx, name, old, null);
         }
@@ -107,14 +109,14 @@ export function push(ctx: OperationContext, options: PushOptions) {
         sent = await sendTags(repo, remote, url, to, { again, blind: options.tags });
       }
     } finally {
-      // The branch has moved, whatever became of the tags.
+      // The branch has moved on the remote, so record that even if sending the tags failed.
       if (name !== null || sent?.shared.length) await record(sent?.shared ?? []);
     }
     return { ...report, branch, status, upstream_set: options.set_upstream === true, ...sent?.changes, ...counts };
   });
 }
 
-/** Empty text expects the branch not to exist. */
+/** An empty string means that the branch is expected not to exist. */
 function expectedCommit(repo: Repository, typed: string): string | null {
   return typed === "" ? null : isId(typed) ? typed : resolveRevision(repo, typed);
 }

@@ -35,7 +35,7 @@ function requireRemote(repo: Repository, name: string): RemoteSettings {
   return settings;
 }
 
-/** No dot, since Python would write the name back as nested tables. */
+/** Checks a name for a new remote. It may not hold a dot, because Python would write that back as nested tables. */
 function requireFreeName(repo: Repository, name: string): void {
   if (!/^[\p{L}\p{N}_][\p{L}\p{N}_-]{0,62}$/u.test(name)) {
     throw refusal("bad-remote-name", `${JSON.stringify(name)} cannot name a remote.`, "Use letters, digits, - and _.");
@@ -74,7 +74,7 @@ export function setRemote(
   });
 }
 
-/** Its tracking branches and upstream settings follow it. A null `to` removes it. */
+/** Renames a remote, along with its tracking branches and upstream settings. If `to` is null, removes it. */
 export function moveRemote(ctx: OperationContext, name: string, to: string | null) {
   const { repo } = ctx;
   return transact(ctx, to === null ? `remote remove ${name}` : `remote rename ${name} ${to}`, (tx) => {
@@ -91,7 +91,7 @@ export function moveRemote(ctx: OperationContext, name: string, to: string | nul
     for (const [branch, id] of trackingBranches(repo, name)) {
       const past = pastTrackingTips(tx, `${name}/${branch}`).reverse();
       setTracking(tx, name, branch, null);
-      // Moving the new ref through the old one's past carries its log over.
+      // Moving the new ref through each of the old ref's earlier tips copies its reflog.
       if (to !== null) for (const tip of [...past, id]) setTracking(tx, to, branch, tip);
     }
     return { name: to ?? name, url };

@@ -16,7 +16,7 @@ import { clone, isUnfinishedClone } from "./clone.ts";
 import { fetchFrom } from "./fetch.ts";
 import { pull } from "./pull.ts";
 
-// A workspace in the user's sense: repositories that are kept side by side inside this one.
+// `muse workspace`: other repositories that are kept side by side inside this one.
 
 const MEMBERS_RECORD = "workspace.toml";
 const MEMBERS_AT_ONCE = 6;
@@ -120,7 +120,7 @@ async function inParallel<Result>(members: readonly Member[], work: (member: Mem
 
 const isCloned = (root: string) => isRepositoryRoot(root) && !isUnfinishedClone(root);
 
-/** One member's failure is its own, and does not hide the others. */
+/** A failure in one member is reported for that member, and does not hide the others. */
 export function memberStates(ctx: OperationContext, open: OpenMember, { name }: { readonly name?: string }) {
   const absent = {
     present: false,

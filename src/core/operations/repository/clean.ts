@@ -60,14 +60,14 @@ export async function clean(ctx: OperationContext, rules: IgnoreRules, options: 
   return report(untracked);
 }
 
-/** Without -d, git would not have looked into these. */
+/** Warns about files removed from untracked folders, which git does not enter without -d. */
 function warnOfNewFolders({ task }: OperationContext, { files, folders }: ReturnType<typeof findUntracked>): void {
   const emptied = new Set(files.map(parentOf));
   const named = folders.filter((folder) => emptied.has(folder)).map((folder) => `${folder}/`);
   if (named.length > 0) task.warn(`Unlike git, Muse also cleans inside untracked folders:${listPaths(named)}`);
 }
 
-/** A transaction takes away the folders that it empties, which is for `--directories` alone to do. */
+/** Recreates the folders that the transaction removed by emptying them. Only `--directories` may remove folders. */
 function restoreFolders(root: string, modes: ReadonlyMap<string, number | undefined>): void {
   for (const [folder, mode] of modes) {
     if (mode === undefined || statIfPresent(`${root}/${folder}`) !== undefined) continue;
@@ -94,7 +94,7 @@ function findUntracked(ctx: OperationContext, rules: IgnoreRules, { include_igno
   return { files: sortedPaths(files), folders: sortedPaths(folders) };
 }
 
-/** What HEAD, the stage or a stopped merge holds, and the files of rules, which not every domain commits. */
+/** The paths in HEAD, the stage or a stopped merge, plus the rule files, which not every domain commits. */
 function trackedPaths(repo: Repository): Set<string> {
   const pending = readInProgress(repo, repo.root)?.pending;
   return new Set([

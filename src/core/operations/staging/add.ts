@@ -53,7 +53,7 @@ export async function findUnstaged(ctx: OperationContext, records: Records, opti
     (path): Unstaged[] => {
       const after = working.has(path) ? (working.get(path) ?? null) : entryOf(head, path);
       const stagedId = (staged.has(path) ? staged.get(path) : head.files.get(path)) ?? null;
-      // The stage holds no modes: an entry with HEAD's content stands for a changed one.
+      // The stage holds no modes, so a staged entry with HEAD's content means that the mode changed.
       const same = stagedId === (after?.id ?? null) && stage.has(path) === working.has(path);
       return same ? [] : [{ path, after: working.has(path) ? after : after && { ...after, kind: null }, stagedId }];
     },
@@ -61,7 +61,7 @@ export async function findUnstaged(ctx: OperationContext, records: Records, opti
   return { head, stage, files, changes };
 }
 
-/** The stage with these versions in it. One that is HEAD's, with no mode given, needs no entry. */
+/** The stage after adding these versions. A version equal to HEAD's, with no kind given, needs no entry. */
 export function restage(stage: Stage, head: Tree, edits: readonly Edit[]): Stage {
   const next = new Map(stage);
   const staged_at = timestamp();
@@ -72,7 +72,7 @@ export function restage(stage: Stage, head: Tree, edits: readonly Edit[]): Stage
     else if (after.id === head.files.get(path) && after.kind === null) next.delete(path);
     else next.set(path, { object_id: after.id, mode: head.files.has(path) ? "M" : "A", staged_at });
   }
-  // A file that took the place of a folder, or the other way round, takes the old one out with it.
+  // If a file replaces a folder, or a folder replaces a file, stage the removal of what it replaces.
   const added = new Set(edits.flatMap(({ path, after }) => (after !== null && !head.files.has(path) ? path : [])));
   const folders = new Set([...added].flatMap(foldersAbove));
   for (const path of added.size === 0 ? [] : [...head.files.keys(), ...stage.keys()]) {

@@ -84,7 +84,9 @@ function storeAsListed({ repo, task }: OperationContext, path: string, id: strin
   if (storeFile(repo.objects, `${repo.root}/${path}`, task).id !== id) throw fileBusy(path);
 }
 
-/** Takes the lines from the versions themselves, since a hunk's own are recoded for reading. */
+/**
+ * Applies the chosen hunks. The lines come from the two versions, because a hunk's own lines were decoded for display.
+ */
 function withHunks(older: readonly string[], newer: readonly string[], hunks: readonly Hunk[]): string[] {
   const indexOf = (start: number, lines: number) => start - Math.sign(lines);
   let done = 0;

@@ -10,7 +10,8 @@ export function unstage(ctx: OperationContext, { paths = [] }: { readonly paths?
   return transact(ctx, "code reset", (tx) => {
     const stage = readStage(tx);
     const named = [...stage.keys()].filter(pathspec(ctx, paths));
-    // A file that is no longer to be deleted leaves no room for a folder of its name, and the other way round.
+    // If a file's removal is unstaged, a staged folder of the same name cannot stay. The same holds the other way
+    // round.
     const back = new Set(named.filter((path) => stage.get(path)?.mode === "D"));
     const folders = new Set([...back].flatMap(foldersAbove));
     const crowded = [...stage].filter(

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { z } from "zod";
+import * as z from "zod";
 import { parseJson } from "../../disk/documents.ts";
 import { listIfPresent, readIfPresent, statIfPresent } from "../../disk/files.ts";
 import type { DiskWriter } from "../../disk/writer.ts";

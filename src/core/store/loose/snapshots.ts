@@ -11,8 +11,8 @@ import { JsonFolder } from "./json-folder.ts";
 
 const CACHED_ENTRIES = 600_000;
 /**
- * A merge works on four manifests at once, so that many fit however large they are. Small ones are quick to read again,
- * and every worker has this cache, so no more than 256 of those stay.
+ * A merge uses four manifests at once, so four always fit, however large they are. At most 256 small ones are kept,
+ * because they are quick to read again and every worker has this cache.
  */
 const weightOf = ({ size }: Manifest) => Math.min(Math.max(size, CACHED_ENTRIES / 256), CACHED_ENTRIES / 4);
 const recent = new BoundedCache<Manifest>(CACHED_ENTRIES);

@@ -9,7 +9,7 @@ const CONNECT_TIMEOUT_MS = 15_000;
 /** MuseHub may work this long on a push before it answers. */
 const SILENCE_TIMEOUT_MS = 300_000;
 
-/** Connections as the caller's proxy and CA variables ask for them. `direct` goes past any proxy. */
+/** An HTTP agent that follows the caller's proxy and CA variables. With `direct`, it uses no proxy. */
 export function agentFor(caller: Caller, direct: boolean): Dispatcher {
   const variable = (name: string) => caller.env[name] || caller.env[name.toUpperCase()] || "";
   const proxy = (name: string) => (direct ? "" : proxyAddress(name, variable(name) || variable("all_proxy")));

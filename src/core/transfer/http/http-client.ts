@@ -14,12 +14,15 @@ import { parseRetryAfter, type RetryOptions, retrying } from "./retry.ts";
 
 const MAX_REPLY_BYTES = 1 << 30;
 const MAX_ERROR_BYTES = 64 << 10;
-/** A connection that was made and broke. Other failures, such as a bad certificate, would only recur. */
+/**
+ * The codes for a connection that broke, which is worth a retry. Other failures, such as a bad certificate, would only
+ * recur.
+ */
 const BROKEN = /^(ECONNRESET|EPIPE|ETIMEDOUT|EAI_AGAIN|UND_ERR_(SOCKET|BODY_TIMEOUT|HEADERS_TIMEOUT|RES_CONTENT.*))$/;
 
 export interface HttpRequest {
   readonly method: "GET" | "POST" | "DELETE";
-  /** From the root of the host, so that a request, and with it the token, can go nowhere else. */
+  /** A path on the client's host, never a URL, so that a request and its token cannot go anywhere else. */
   readonly path: string;
   readonly msgpack?: object;
   readonly json?: object;
@@ -82,7 +85,7 @@ export class HttpClient {
     return result.data;
   }
 
-  /** Makes a request once, and gives the body of a successful reply as it arrives. */
+  /** Makes a request once, and returns the body of a successful reply as a stream. */
   async open(request: HttpRequest): Promise<{ status: number; type: unknown; body: AsyncIterable<Buffer> }> {
     const { method, path, accept = `${MSGPACK_TYPE}, application/json`, timeoutMs } = request;
     const { type, content } = bodyOf(request);
@@ -168,7 +171,7 @@ export class HttpClient {
     return new MuseError({ code: "bad-reply", message, hints: ["Check that this is a Muse hub."], exitCode: 3 });
   }
 
-  /** A server may repeat the token in what it says. */
+  /** Prepares a server's text for a message. It masks the token, because a server may echo it. */
   #clean(text: string): string {
     return (this.#token === null ? text : text.replaceAll(this.#token, "***"))
       .replace(/\s+/g, " ")

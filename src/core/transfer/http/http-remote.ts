@@ -50,7 +50,7 @@ export class HttpRemote implements Remote {
   readonly #routes: Routes;
   #source: HistorySource;
   #streams = false;
-  /** As last advertised, with the ids that are no hashes. */
+  /** The branch heads as last advertised, including MuseHub's ids that are not hashes. */
   #heads: ReadonlyMap<string, string> = new Map();
 
   constructor(url: URL, caller: Caller, task: Task) {
@@ -82,7 +82,7 @@ export class HttpRemote implements Remote {
     return this.#http.call(this.#routes.request("GET", "refs"), refsSchema);
   }
 
-  /** On MuseHub no push makes a repository. False if the hub will not make this one. */
+  /** Creates the repository, because on MuseHub a push does not. Returns false if the hub refuses. */
   async #create(defaultBranch: string): Promise<boolean> {
     const [, root, owner, name] = /^(.*)\/([^/]+)\/([a-z0-9]+(?:-[a-z0-9]+)*)\/*$/.exec(this.#http.url.pathname) ?? [];
     if (name === undefined || !this.#http.hasToken) return false;
@@ -104,7 +104,8 @@ export class HttpRemote implements Remote {
     const { branch, to } = update;
     const heads = [...this.#heads.values()];
     const held = heads.filter((id) => repo.commits.has(id));
-    // Only what the hub itself reports is left out: it may have lost what a tracking branch says that it had.
+    // Only commits that the hub confirms are left out of the push. It may have lost what a tracking branch says that it
+    // had.
     const unsure = known.filter((id) => !held.includes(id) && repo.commits.has(id));
     if (unsure.length > 0 && held.length < heads.length) held.push(...((await this.#routes.held(unsure)) ?? []));
     if (this.#streams) return pushStreamed(this.#routes, repo, update, held);
@@ -123,7 +124,8 @@ export class HttpRemote implements Remote {
   }
 
   async changeTags(added: readonly WireTag[], removed: readonly WireTag[]): Promise<void> {
-    // In this order, since a second try removes a moved tag's old place only while its new one has yet to be sent.
+    // Removals go first. If this is interrupted, a retry removes a moved tag's old place only while its new place has
+    // not been sent yet.
     await this.#postTags("tags/remove", removed);
     await this.#postTags("tags", added);
   }

@@ -8,7 +8,8 @@ import { wireSnapshot } from "../wire/records.ts";
 import { outgoing } from "./outgoing.ts";
 import { explainRefusedPush, type Routes } from "./routes.ts";
 
-// A push within MuseHub's limits. Its requests may have 50 MiB; ours leave room for what the sizes here leave out.
+// Uploads a push to MuseHub. Its requests are limited to 50 MiB. Ours are smaller, to leave room for overhead that is
+// not counted here.
 
 const REQUEST_BYTES = 40_000_000;
 const OBJECTS_PER_REQUEST = 1000;
@@ -22,7 +23,7 @@ function tooLarge(message: string): MuseError {
   return refusal("too-large", message, "No branch was moved. A hub run by `muse hub serve` has no such limit.");
 }
 
-/** Runs of items, each within the limits, unless it is a single item. */
+/** Splits items into batches that stay within the limits. A single item that exceeds them gets a batch of its own. */
 function batchWithinLimits<Item>(
   items: readonly Item[],
   limit: number,
@@ -44,7 +45,10 @@ function batchWithinLimits<Item>(
 
 export interface MuseHubPush extends RefUpdate {
   readonly to: string;
-  /** Runs just before a forced update. The protocol cannot name the old head, so this is as near as it gets. */
+  /**
+   * Runs just before a forced update. The protocol cannot name the expected old head, so this is the closest we get to
+   * compare-and-swap.
+   */
   checkLease(): Promise<void>;
 }
 
@@ -84,8 +88,9 @@ export async function pushToMuseHub(
 }
 
 /**
- * MuseHub takes a bundle's one childless commit for the new tip, and looks for the old head only among the bundle's
- * parents. So a push follows one unbroken chain from the old head to the tip, and is cut into stages along it.
+ * Splits a push into batches. MuseHub takes a bundle's one childless commit as the new tip, and looks for the old head
+ * only among the bundle's parents. So a push follows one unbroken chain from the old head to the tip, and is cut along
+ * that chain.
  */
 class PushBatches {
   readonly #snapshotBytes = new Map<string, number>();
@@ -95,7 +100,7 @@ class PushBatches {
     private readonly unsent: ReadonlySet<string>,
   ) {}
 
-  /** The commits of each stage, oldest stage first. */
+  /** The commits of each batch, oldest batch first. */
   plan({ from, to }: MuseHubPush, held: readonly string[]): string[][] {
     const { commits } = this.repo;
     const covered = ancestorsOf(commits, held);
@@ -114,7 +119,7 @@ class PushBatches {
     return batchWithinLimits(links, RECORDS_PER_PUSH, measure).map((batch) => batch.reverse().flat());
   }
 
-  /** A merge of many commits cannot be cut, so its snapshots may have to go ahead of it. */
+  /** A merge that brings in many commits cannot be split, so its snapshots may have to be sent before it. */
   snapshotsOf(batch: readonly string[]): { before: string[][]; along: string[] } {
     const ids = this.#snapshotIds(batch);
     const bytes = ids.reduce((sum, id) => sum + this.#bytesOf(id), this.#commitBytes(batch));

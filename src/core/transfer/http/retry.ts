@@ -3,7 +3,7 @@ import type { Requester } from "../../context/operation-context.ts";
 import { RetryableError } from "../failures.ts";
 
 const RETRIES = 5;
-/** A rate limit counts by the minute, and this many more tries outlast one. */
+/** A rate limit is counted per minute, and this many extra tries last longer than that. */
 const EXTRA_FOR_RATE_LIMITS = 4;
 const FIRST_WAIT_MS = 250;
 const LONGEST_BACK_OFF_MS = 30_000;
@@ -12,7 +12,7 @@ const LONGEST_WAIT_MS = 300_000;
 export interface RetryOptions {
   /** For a request that must not happen twice. It is repeated only if the server says that it did nothing. */
   readonly once?: boolean;
-  /** A figure that grows as the work gets on. A try that raised it does not count as failed. */
+  /** A number that grows as the work advances. An attempt that raised it does not count as a failure. */
   readonly progress?: () => number;
 }
 

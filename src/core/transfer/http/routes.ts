@@ -14,7 +14,7 @@ export function batchesOf<Item>(items: readonly Item[], length: number): Item[][
   );
 }
 
-/** The routes of one repository, and the questions that both protocols ask of it. */
+/** Builds requests for one repository's routes, and makes the queries that both protocols share. */
 export class Routes {
   readonly #prefix: string;
 
@@ -46,7 +46,7 @@ export class Routes {
       for (const id of reply.missing) missing.add(id);
       Object.assign(offsets, reply.offsets);
     }
-    // Filtered, so that a hub cannot ask for a blob that is no part of the push.
+    // The reply is filtered, so that a hub cannot ask for a blob that is not part of the push.
     return { ids: ids.filter((id) => missing.has(id)), offsets };
   }
 }
@@ -61,7 +61,9 @@ async function unlessDeclined<Reply>(call: Promise<Reply>): Promise<Reply | null
   }
 }
 
-/** MuseHub answers 409 to every push that it refuses, so only the words tell divergence from the rest. */
+/**
+ * MuseHub answers 409 to every push that it refuses, so only the message tells a non-fast-forward from other causes.
+ */
 export function explainRefusedPush(error: unknown, branch: string): unknown {
   if (!(error instanceof HttpRefusal) || error.status !== 409) return error;
   if (error.detail.startsWith("non-fast-forward")) return notFastForward(branch);

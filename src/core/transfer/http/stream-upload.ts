@@ -9,9 +9,9 @@ import { outgoing } from "./outgoing.ts";
 import { retrying } from "./retry.ts";
 import { explainRefusedPush, type Routes } from "./routes.ts";
 
-// The protocol between our own client and hub. Nothing in it has to fit in memory.
+// Uploads a push to a hub that `muse hub serve` runs. Everything is streamed, so nothing has to fit in memory.
 
-/** Blobs, then commits, then the ref: the hub takes each only once it has all that it needs. */
+/** Sends blobs, then commits, then the ref. The hub accepts each only once it has everything that it depends on. */
 export async function pushStreamed(
   routes: Routes,
   repo: Repository,
@@ -34,7 +34,7 @@ export async function pushStreamed(
   return { commits: commits.length, ...sent };
 }
 
-/** Each try asks what is still lacking, so it sends only the rest. */
+/** Each attempt first asks what the hub still lacks, and sends only that. */
 async function uploadBlobs(routes: Routes, repo: Repository, blobs: readonly string[]) {
   const { http } = routes;
   let first: { objects: number; bytes: number } | undefined;

@@ -14,19 +14,22 @@ export interface BlobHeader {
 
 const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && Number(value) >= 0;
 
-/** By hand, since there is one for every file and a schema's cost shows in a clone. */
+/** Checked by hand, because there is a header for every file, and a schema measurably slows a clone. */
 export function parseBlobHeader(value: unknown): BlobHeader | undefined {
   const { id, size, offset } = isPlainObject(value) ? value : {};
   const valid = typeof id === "string" && isId(id) && isCount(size) && isCount(offset) && offset <= size;
   return valid ? { id, size, offset } : undefined;
 }
 
-/** How many bytes the receiver has already of blobs whose transfer was cut short. */
+/** For each blob whose transfer was cut short, how many bytes the receiver already has. */
 export const offsetsSchema = z.record(idSchema, z.int().min(0));
 
 export type Offsets = Readonly<z.output<typeof offsetsSchema>>;
 
-/** The frames of those blobs that the store has, in chunks of one size, however large or small the blobs are. */
+/**
+ * Yields the frames of those blobs that the store has. The chunks are all of one size, however large or small the blobs
+ * are.
+ */
 export async function* blobFrames(objects: ObjectStore, ids: Iterable<string>, offsets: Offsets) {
   const slicer = new TimeSlicer();
   let chunk = Buffer.allocUnsafe(CHUNK_BYTES);
@@ -43,7 +46,7 @@ export async function* blobFrames(objects: ObjectStore, ids: Iterable<string>, o
       const { size } = reader;
       const asked = offsets[id] ?? 0;
       const offset = asked <= size ? asked : 0;
-      // As `frame` would spell it, at a fraction of the cost. An id needs no escapes.
+      // The same bytes that `frame` would produce, at a fraction of the cost. An id needs no escaping.
       const header = `{"id":"${id}","size":${size},"offset":${offset}}`;
       if (filled + 4 + header.length > CHUNK_BYTES) yield* sendChunk();
       filled = chunk.writeUInt32BE(header.length, filled);

@@ -9,7 +9,10 @@ import { requireCommit, requireManifest } from "../../store/history-reader.ts";
 import { badData, checkCommit, checkManifest } from "../../validation/records.ts";
 import { FrameReader, frame } from "./frames.ts";
 
-/** A commit's files as changes to its first parent's, so that their size follows the change. Null removes a path. */
+/**
+ * A commit's files as changes from its first parent's, so that the size depends only on what changed. A null id removes
+ * the path.
+ */
 type Changes = readonly (readonly [path: string, id: string | null])[];
 
 function isChange(value: unknown): value is Changes[number] {
@@ -22,7 +25,10 @@ function parseCommitDelta(value: unknown): CommitDelta | undefined {
   return Array.isArray(changes) && changes.every(isChange) ? { commit, changes } : undefined;
 }
 
-/** A commit in transit. MuseHub's protocol sends whole manifests instead, and none where the receiver should have it. */
+/**
+ * A commit in transit. MuseHub's protocol sends whole manifests instead of changes, and omits a manifest that the
+ * receiver should have.
+ */
 export type CommitDelta =
   | { readonly commit: unknown; readonly changes: Changes }
   | { readonly commit: unknown; readonly manifest: Manifest | undefined };
@@ -61,7 +67,7 @@ export function decodeCommitDeltas(chunks: AsyncIterable<Uint8Array>): AsyncIter
   return new FrameReader(chunks).headers(parseCommitDelta);
 }
 
-/** The steps of a bundle of MuseHub's protocol, whose commits come in any order. */
+/** Orders the commits of a MuseHub bundle, which may come in any order, with parents first. */
 export function commitDeltasOfBundle(commits: readonly Commit[], manifests: ReadonlyMap<string, Manifest>) {
   const waiting = new Map(commits.map((commit) => [commit.commit_id, commit]));
   const deltas: { commit: Commit; manifest: Manifest | undefined }[] = [];
@@ -82,8 +88,8 @@ export interface VerifiedCommit {
 }
 
 /**
- * Proves a step: both ids, every path, and that `history` has its parents. So if `history` holds only whole history,
- * the commit is whole too once its `blobs` are there.
+ * Verifies a commit: its id, its snapshot's id, every path, and that `history` has its parents. If `history` is
+ * complete, the commit is then complete too, once its `blobs` are stored.
  */
 export async function verifyCommitDelta(history: HistoryReader, delta: CommitDelta): Promise<VerifiedCommit> {
   const commit = checkCommit(delta.commit);

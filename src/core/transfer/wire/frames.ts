@@ -26,7 +26,10 @@ export class FrameReader {
     this.#chunks = chunks[Symbol.asyncIterator]();
   }
 
-  /** Each header in turn. Whoever reads one that announces content must take that before asking for the next. */
+  /**
+   * Yields each header in turn. If a header announces content, the caller must read that before asking for the next
+   * header.
+   */
   async *headers<Header>(parse: (value: unknown) => Header | undefined): AsyncGenerator<Header> {
     try {
       while (this.#at < this.#chunk.length || (await this.#fill())) {
@@ -41,7 +44,10 @@ export class FrameReader {
     }
   }
 
-  /** The next bytes, if they are here already. Most are, and an `await` for each shows in a clone. */
+  /**
+   * The next bytes if they have already arrived, or null. They usually have, and an `await` for each read measurably
+   * slows a clone.
+   */
   ready(length: number): Buffer | null {
     return this.#at + length <= this.#chunk.length ? this.#take(length) : null;
   }

@@ -6,7 +6,10 @@ const PROTO = "__proto__";
 /** No path or branch holds a NUL. */
 const STAND_IN = "\0__proto__";
 
-/** The decoder refuses the key `__proto__`, which is a legal name for a file or a branch; it is carried past in disguise. */
+/**
+ * Decodes msgpack. The library refuses the key `__proto__`, which is a legal name for a file or branch, so that key is
+ * renamed while it decodes.
+ */
 export function decodeMsgpack(bytes: Uint8Array): unknown {
   let disguised = false;
   const keyDecoder = {
@@ -17,7 +20,7 @@ export function decodeMsgpack(bytes: Uint8Array): unknown {
       return key === PROTO ? STAND_IN : key;
     },
   };
-  // Every item takes a byte at least, so a longer list is a lie that would only use up memory.
+  // Every item takes at least one byte, so a list that claims to be longer is invalid, and would only use up memory.
   const value = new Decoder({ keyDecoder, maxArrayLength: bytes.length, maxMapLength: bytes.length }).decode(bytes);
   return disguised ? undisguise(value) : value;
 }

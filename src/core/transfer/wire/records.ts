@@ -41,7 +41,7 @@ export type WireTag = z.output<typeof wireTagSchema>;
 
 export const tagsSchema = z.object({ tags: z.array(wireTagSchema) });
 
-/** One label can mark many commits, so it takes both to tell tags apart. */
+/** One label can mark many commits, so a tag is identified by its name and its commit together. */
 export type TagPlace = Pick<WireTag, "tag" | "commit_id">;
 
 export const tagKey = ({ tag, commit_id }: TagPlace) => `${commit_id} ${tag}`;

@@ -33,7 +33,7 @@ async function stepBack(ctx: OperationContext, id: string, parent: string | null
   if (older.files.get(path) === newer.files.get(path)) return { from: spot, changes: [] };
   const before = await loadSource(repo.objects, path, older.files.get(path));
   const after = await loadSource(repo.objects, path, newer.files.get(path));
-  // A version that does not parse hides the symbol, which is no sign that it was gone.
+  // If a version does not parse, the symbol cannot be seen in it. That does not mean that it was removed.
   if (typeof before === "string" || typeof after === "string") return { from: spot, changes: [] };
   const isIt = ({ after }: Pair) => after?.file.path === path && after.symbol.key === key;
   let pairs = pairSymbols([{ before, after }]);
@@ -65,8 +65,9 @@ export interface LogOptions {
 }
 
 /**
- * The commits that changed a symbol, newest first, through renames, moves and merged branches. A merge counts only
- * where its version is that of no parent. A symbol that is gone is followed from the commit that removed it.
+ * The commits that changed a symbol, newest first, following renames, moves and merged branches. A merge is listed only
+ * if its version differs from that of every parent. A symbol that no longer exists is followed back from the commit
+ * that removed it.
  */
 export async function symbolLog(ctx: OperationContext, { address, from = "HEAD", max = 500 }: LogOptions) {
   const { repo, task } = ctx;
@@ -153,7 +154,9 @@ export async function hotspots(
     string,
     { address: string; kind: SymbolEdit["kind"]; changes: number; last_commit_id: string }
   >();
-  /** Newest first, so an old address is known to lead to a later one, or to nothing, before it is met. */
+  /**
+   * Commits come newest first, so by the time an old address is met, we know which later address it leads to, if any.
+   */
   const laterAddress = new Map<string, string | null>();
   for (const [done, node] of history.entries()) {
     task.progress("Reading history", done, history.length);

@@ -57,7 +57,9 @@ export function dependenciesOf(files: readonly SourceFile[]): Dependency[] {
   );
 }
 
-/** Cycles as lists of paths, so that each import that is part of any is in at least one. */
+/**
+ * Finds import cycles, as lists of paths. Every import that is part of some cycle appears in at least one of the lists.
+ */
 export function cyclesIn(dependencies: readonly Dependency[]): string[][] {
   const next = new Map(
     [...groupBy(dependencies, ({ from }) => from.path)].map(([path, own]) => [
@@ -65,7 +67,7 @@ export function cyclesIn(dependencies: readonly Dependency[]): string[][] {
       new Set(own.map(({ to }) => to.path)),
     ]),
   );
-  // What imports nothing is on no cycle, and without it neither is what imports only that.
+  // A file that imports nothing is on no cycle. Removing such files can leave others that import nothing, so repeat.
   for (let shrank = true; shrank; ) {
     shrank = false;
     for (const [path, targets] of next)

@@ -31,7 +31,7 @@ function noCircularImports(files: Sources, rule: Rule): Finding[] {
   );
 }
 
-/** For the languages in which nothing is reached without an import of its file. */
+/** Applies only to languages in which a symbol can be reached only by importing its file. */
 function noDeadExports(files: Sources, rule: Rule): Finding[] {
   paramsOf(rule, {});
   const importers = groupBy(dependenciesOf(files), ({ to }) => to.path);
@@ -65,7 +65,7 @@ function noDeadExports(files: Sources, rule: Rule): Finding[] {
 
 function testCoverageFloor(files: Sources, rule: Rule): Finding[] {
   const { min_ratio } = paramsOf(rule, { min_ratio: z.number().min(0).max(1).default(0.3) });
-  // So that TestTotal and testTotal count as test_total does.
+  // Normalises a name, so that TestTotal and testTotal match like test_total.
   const plain = (name: string) => name.toLowerCase().replaceAll("_", "");
   const names = new Set(files.flatMap(({ outline }) => outline.symbols.map(({ name }) => plain(name))));
   const functions = files.flatMap((file) =>

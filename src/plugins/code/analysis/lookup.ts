@@ -6,7 +6,10 @@ import type { CodeSymbol } from "../parsing/outline.ts";
 import { addressOf, sourceOf } from "../parsing/source-file.ts";
 import { loadSource, reportSymbol, treeAt } from "./sources.ts";
 
-/** The path from the root, and the name. A path that is not found from this folder counts from the root. */
+/**
+ * Splits an address into a path from the root and a name. A path that does not exist relative to this folder is taken
+ * as relative to the root.
+ */
 export function splitAddress(ctx: OperationContext, address: string, isKnown: (path: string) => boolean) {
   const at = address.indexOf("::");
   if (at < 1 || at + 2 === address.length) {
@@ -21,7 +24,10 @@ export function splitAddress(ctx: OperationContext, address: string, isKnown: (p
   return { path: !isKnown(path) && isKnown(typed) ? typed : path, name: address.slice(at + 2) };
 }
 
-/** All that the name fits, by the first of these that fits any: key, qualified name, bare name. */
+/**
+ * The symbols that a name matches. It is tried as a key, then as a qualified name, then as a bare name, and the first
+ * that matches anything wins.
+ */
 export async function symbolsNamed(ctx: OperationContext, tree: Tree, path: string, name: string): Promise<Placed[]> {
   if (!tree.files.has(path)) return [];
   const file = await loadSource(ctx.repo.objects, path, tree.files.get(path));
@@ -33,7 +39,7 @@ export async function symbolsNamed(ctx: OperationContext, tree: Tree, path: stri
     (one: CodeSymbol) => one.name,
   ];
   const matches = spellings.map((spell) => file.outline.symbols.filter((symbol) => spell(symbol) === name));
-  // The first of two namesakes may have their shared name for its key.
+  // Of two symbols with the same name, the first may have that name as its key.
   const [byKey = [], byQualified = []] = matches;
   const found = byQualified.length > byKey.length ? byQualified : (matches.find(({ length }) => length > 0) ?? []);
   if (new Set(found.map(({ qualified }) => qualified)).size > 1) {
@@ -51,7 +57,7 @@ export function noSuchSymbol(path: string, name: string, where: string) {
   );
 }
 
-/** The committed source of a symbol. Overloads and accessors that share the name all come. */
+/** The committed source of a symbol, including all overloads and accessors that share its name. */
 export async function cat(
   ctx: OperationContext,
   { address, at = "HEAD" }: { readonly address: string; readonly at?: string },

@@ -26,7 +26,10 @@ const USED_BY_NAME = new Set([
   "macro",
 ]);
 
-/** Uses are matched by bare name, so a namesake anywhere keeps a symbol alive. That errs on the safe side. */
+/**
+ * Uses are matched by bare name, so any symbol with the same name keeps this one from being reported as dead. That errs
+ * on the safe side.
+ */
 function usesIn({ outline }: SourceFile): Map<string, number> {
   const uses = new Map(outline.references);
   for (const { name, ownUses, members } of outline.symbols) {
@@ -37,11 +40,14 @@ function usesIn({ outline }: SourceFile): Map<string, number> {
 
 const namesUsedIn = (files: readonly SourceFile[]) => new Set(files.flatMap((file) => [...usesIn(file).keys()]));
 
-/** Leaves out what is reached without its name: entry points, tests, overrides and what a decorator registers. */
+/**
+ * False for symbols that are reached without their name: entry points, tests, overrides and whatever a decorator
+ * registers.
+ */
 function needsReference(file: SourceFile, symbol: CodeSymbol): boolean {
   const { name, kind, qualified, decorators, variant } = symbol;
   if (!USED_BY_NAME.has(kind) || CALLED_FOR_US.test(name) || decorators !== "") return false;
-  // A destructuring pattern, or a computed name, is no name to look for.
+  // A destructuring pattern or a computed name cannot be searched for.
   if (/^[[{"']/.test(name)) return false;
   if (isTestFile(file.path) && /^(test|benchmark|setup|teardown)|tests?$/i.test(name)) return false;
   const isConstructor = `.${qualified}`.endsWith(`.${name}.${name}`);
@@ -71,7 +77,10 @@ export async function dead(
   return { commit_id: commitId, symbols: unused.map(reportSymbol) };
 }
 
-/** The symbols that differ between HEAD and the working tree, and those whose last reference that took away. */
+/**
+ * The symbols that differ between HEAD and the working tree, and the symbols whose last reference those changes
+ * removed.
+ */
 export async function workingChanges(ctx: OperationContext) {
   const { commitId } = readHead(ctx.repo);
   const { base, changes } = await captureWorktree(ctx, commitId, {

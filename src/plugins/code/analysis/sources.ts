@@ -56,7 +56,7 @@ export function treeAt({ repo }: OperationContext, revision = "HEAD") {
   return { commitId, tree: repo.treeOf(commitId) };
 }
 
-/** A version of a file, which is empty where there is none; or else the reason why it cannot be read. */
+/** Loads a version of a file, or returns the reason why it cannot be read. A missing file is loaded as an empty one. */
 export async function loadSource(blobs: Blobs, path: string, id: string | undefined): Promise<SourceFile | string> {
   if (id !== undefined && blobs.size(id) > MAX_SOURCE_BYTES) return TOO_LARGE;
   try {
@@ -98,7 +98,7 @@ export async function allSources(ctx: OperationContext, tree: Tree): Promise<Sou
   return files;
 }
 
-/** Both versions of each changed source file, following renames, and apart from them those that do not parse. */
+/** Both versions of each changed source file, following renames. Files that do not parse are listed separately. */
 export async function changedSources(
   { task }: Pick<OperationContext, "task">,
   blobs: Blobs,

@@ -45,7 +45,7 @@ export function deltasOf(files: readonly Versions[]): CodeDelta[] {
 function deltaOf(file: Versions, pairs: readonly EditedPair[]): CodeDelta {
   const { before, after } = file;
   const edits = pairs.map(({ edit }) => edit);
-  // A statement that changed places with a symbol leaves both as they were.
+  // If a statement and a symbol swap places, neither changes, so the reordering has to be detected separately.
   const reordered =
     before.outline.shape !== after.outline.shape && edits.every(({ change }) => /^(comments|layout)$/.test(change));
   const outside = reordered
@@ -60,7 +60,7 @@ function deltaOf(file: Versions, pairs: readonly EditedPair[]): CodeDelta {
   if (repackaged && breaking.length === 0) breaking.push(before.path);
   const lineOf = (pair: EditedPair) => describe(pair, file);
   const notes = told.map((text) => `~ ${text}`);
-  // A type that came or went says it for its members.
+  // When a whole type is added or removed, its members are not listed separately.
   const covered = new Set(
     pairs.flatMap(({ before, after }) => (before && after ? [] : ((before ?? after)?.symbol.members ?? []))),
   );

@@ -12,7 +12,10 @@ export interface Placed {
 export interface Pair {
   readonly before: Placed | null;
   readonly after: Placed | null;
-  /** `scope` is a move to another type or file, `order` one among its neighbours, and `file` that of its file. */
+  /**
+   * `scope` is a move to another type or file, `order` is a move among its neighbours, and `file` means that its whole
+   * file moved.
+   */
   readonly moved?: "scope" | "order" | "file";
 }
 
@@ -21,7 +24,7 @@ export interface Versions {
   readonly after: SourceFile;
 }
 
-/** A shorter body is alike by chance too often. */
+/** A body with fewer tokens than this is too often equal to another by chance. */
 const TELLING_SIZE = 10;
 const MAX_COMPARISONS = 10_000;
 
@@ -119,7 +122,7 @@ export function pairSymbols(files: readonly Versions[]): Pair[] {
   ];
 }
 
-/** Tells a type that was renamed and edited from an unrelated one. */
+/** Distinguishes a type that was renamed and edited from an unrelated one, by the members that they share. */
 function shareMembers(older: CodeSymbol, newer: CodeSymbol): boolean {
   const shapes = new Set(older.members.map(({ name, shape }) => name + shape));
   const shared = newer.members.filter(({ name, shape }) => shapes.has(name + shape)).length;

@@ -1,7 +1,7 @@
 import { parentOf } from "../../../core/disk/paths.ts";
 import type { Bump } from "../../../core/plugin-api/contract.ts";
 import { LANGUAGES } from "../languages/index.ts";
-import type { CodeSymbol, ExportedName, Prints } from "../parsing/outline.ts";
+import type { CodeSymbol, ExportedName, Hashes } from "../parsing/outline.ts";
 import { addressOf, isInterface, type SourceFile } from "../parsing/source-file.ts";
 import type { Kind } from "../parsing/symbol-kinds.ts";
 import { type Pair, type Placed, pairSymbols, type Versions } from "./pairing.ts";
@@ -39,12 +39,12 @@ export interface EditedPair extends Pair {
   readonly edit: SymbolEdit;
 }
 
-export function contentChange(before: Prints, after: Prints): Aspect | null {
+export function contentChange(before: Hashes, after: Hashes): Aspect | null {
   if (before.body !== after.body) return "body";
   return before.comments !== after.comments ? "comments" : before.text !== after.text ? "layout" : null;
 }
 
-/** The names that reached a public symbol, and no longer do, or now do for its type alone. */
+/** The exported names under which a public symbol can no longer be reached, or can now be reached only as a type. */
 export function lostNames(older: CodeSymbol, newer: CodeSymbol): string[] {
   const hasValue = older.kind !== "interface" && older.kind !== "type" && !older.imported?.typeOnly;
   const isKept = (was: ExportedName) =>
@@ -73,7 +73,7 @@ export function aspectsOf({ before, after, moved }: Pair): Aspect[] {
   return found.length === 0 && content !== null ? [content] : found;
 }
 
-/** Whether those who import from one file would find a symbol in the other just the same. */
+/** Whether code that imports from one file would find a symbol in the other just the same. */
 function sameUnit(a: SourceFile, b: SourceFile): boolean {
   const unit = a.language === "Markdown" ? "project" : LANGUAGES[a.language].unit;
   const moduleOf = ({ path }: SourceFile) => path.replace(/(\/(index|__init__|mod))?\.\w+$/, "");
@@ -101,7 +101,7 @@ function bumpOf({ before, after, moved }: Pair, aspects: readonly Aspect[], succ
         (!sameUnit(before.file, after.file) || before.symbol.qualified !== after.symbol.qualified));
     if (displaced && moved !== "file" && stillOffers(successor, before))
       return aspects.includes("signature") ? "major" : "patch";
-    // Such a block only holds symbols, and each of those speaks for itself.
+    // Such a block only groups symbols, and each of those is reported by itself.
     const mereBlock = before.symbol.kind === "impl" && !/ \w/.test(before.symbol.variant);
     const broken =
       displaced ||
@@ -117,7 +117,7 @@ function bumpOf({ before, after, moved }: Pair, aspects: readonly Aspect[], succ
     aspect === "layout" ||
     (aspect === "moved" &&
       moved === "order" &&
-      after?.symbol.piece?.unordered &&
+      after?.symbol.segment?.unordered &&
       !after.symbol.inSeries &&
       after.symbol.kind !== "variable");
   return aspects.every(harmless) ? "none" : "patch";

@@ -3,7 +3,7 @@ import { diffSequences } from "../../../core/text/sequence-diff.ts";
 import { type Encoding, encodeText } from "../../../core/text/text.ts";
 import { textOf } from "../parsing/source-file.ts";
 
-/** The exact change, which symbols alone do not give: they leave out the text between them. */
+/** The exact change to the text. Symbols alone do not give it, because they leave out the text between them. */
 export interface TextEdit {
   readonly change: "text";
   readonly encoding: Encoding;

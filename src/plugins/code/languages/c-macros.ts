@@ -97,7 +97,7 @@ export function macrosIn(source: string): Mask[] {
     const hidden = new Set(touching ? spare.slice(0, Math.max(0, words.length - room)) : []);
     for (const word of words) {
       const { first, last } = word;
-      // A qualifier in its place keeps it inside the declaration that it starts.
+      // Putting a qualifier in the macro's place keeps it inside the declaration that it starts.
       const joined = !opensType && !endsLine(last);
       if (hidden.has(word)) {
         const end = word === words.at(-1) ? withArguments(first) : last;

@@ -35,7 +35,7 @@ const hasBody = (node: Syntax) => node.find("body") !== undefined;
 const record: Definition = { kind: "class", when: hasBody, members: "ordered" };
 const isGuard = (node: Syntax) => node.parent?.find("name")?.text === node.find("name")?.text && !node.find("value");
 
-/** Headers that by custom set things up for all the others. */
+/** Headers that, by convention, must be included before all others. */
 const COMES_FIRST = /(config|\b(pch|stdafx|Python))\.h(pp)?$/;
 
 export const cpp: Language = {

@@ -35,7 +35,7 @@ export const csharp: Language = {
   wrappers: ["field_declaration", "event_field_declaration", "variable_declaration"],
   groups: ["preproc_if", "preproc_else", "preproc_elif"],
   decorators: ["attribute_list"],
-  // Which accessors there are is signature; what they do is not.
+  // The set of accessors is part of the signature, but their bodies are not.
   moreBody: (node) => node.find("accessors")?.parts.flatMap((accessor) => accessor.find("body") ?? []) ?? [],
   uniqueNames: { local_declaration_statement: "variable_declaration/variable_declarator/name" },
   oneNamespace: true,

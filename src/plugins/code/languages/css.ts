@@ -1,6 +1,6 @@
 import { type Definition, type Language, unquoted } from "./language.ts";
 
-/** A rule is named by all that comes before its block. */
+/** A rule's name is all the text before its block. */
 const rule = (body: string, members?: "ordered"): Definition => ({
   kind: "rule",
   name: (node) => node.find("selectors") ?? node.find("keyframes_name"),

@@ -31,7 +31,7 @@ export function languageOf(path: string): LanguageName | undefined {
   return BY_EXTENSION.get(path.slice(path.lastIndexOf(".")).toLowerCase());
 }
 
-/** By the naming customs of the languages. What a test file defines is nobody's interface. */
+/** Goes by each language's naming conventions. Symbols in a test file do not count as public. */
 export function isTestFile(path: string): boolean {
   return /(^|\/)(tests?|__tests__)\/|(^|\/)(test_[^/]*|conftest\.py)$|[._](test|spec)\.\w+$|[a-z]Tests?\.\w+$/.test(
     path,

@@ -127,7 +127,9 @@ function declaredBy(statement: Syntax): Exported[] {
   );
 }
 
-/** The exports of a statement that no other may make again. Overloads, interfaces and namespaces add up. */
+/**
+ * The exports of a statement that no other statement may repeat. Overloads, interfaces and namespaces may be repeated.
+ */
 function exportsOnce(statement: Syntax): string[] {
   if (/signature$|interface|module$/.test(statement.find("declaration")?.type ?? "")) return [];
   if (/^export\s+default\b/.test(statement.text)) return ["the default export"];

@@ -15,31 +15,31 @@ export interface Definition {
   readonly label?: (node: Syntax, name: string) => string;
   /** The part that is not signature; by default the field `body`. */
   readonly body?: Selector;
-  /** Set where the body holds symbols. With `ordered`, the order of its variables has a meaning. */
+  /** Set if the body holds symbols. `ordered` means that the order of its variables matters. */
   readonly members?: "unordered" | "ordered";
-  /** Set where its place bears on what follows it, in any scope. */
+  /** Set if its position affects what follows it, in any scope. */
   readonly ordered?: boolean;
-  /** The type that it belongs to, though it stands outside it. */
+  /** The type that it belongs to, although it is defined outside that type. */
   readonly owner?: Selector;
 }
 
 export interface Imported {
-  /** The name that it binds, or else what it names. */
+  /** The name that the import binds, or else what it imports. */
   readonly name: string;
   /** The name that it binds, where that is not `name`. */
   readonly binds?: string;
   readonly module: string;
   /** The name in the other module. */
   readonly member?: string;
-  /** Set where its place among other imports has a meaning. */
+  /** Set if its position among other imports matters. */
   readonly ordered?: boolean;
-  /** Set where only a type checker follows it. */
+  /** Set if only a type checker uses it. */
   readonly typeOnly?: boolean;
-  /** Set where it passes the name on to this file's own importers. */
+  /** Set if it re-exports the name. */
   readonly exported?: boolean;
 }
 
-/** A name of the file's own, and the one that its importers use. */
+/** A name inside the file, and the name under which it is exported. */
 export interface Exported {
   readonly local: string;
   readonly name: string;
@@ -61,7 +61,7 @@ export interface Found {
   readonly access: string | null;
 }
 
-/** A range of the text that the parser sees as spaces, after `standIn` if there is one. */
+/** A range of the text that is hidden from the parser. The parser sees `standIn`, if there is one, and then spaces. */
 export interface Mask {
   readonly start: number;
   readonly end: number;
@@ -72,7 +72,7 @@ export interface Mask {
 export interface Language {
   /** As in `tree-sitter-<grammar>.wasm`. */
   readonly grammar: string;
-  /** How far a public symbol can move before those who use it have to change. */
+  /** How far a public symbol can move before the code that uses it has to change. */
   readonly unit: "file" | "folder" | "project";
   /** The first that applies counts. */
   readonly definitions: Readonly<Record<string, Definition | readonly Definition[]>>;
@@ -86,7 +86,7 @@ export interface Language {
   readonly signatureDecorators?: RegExp;
   /** Statements that set the visibility of what follows. */
   readonly accessLabels?: RegExp;
-  /** Tokens that say nothing which the tree's shape or the symbol's visibility does not. */
+  /** Tokens that add nothing to what the tree's shape or the symbol's visibility already says. */
   readonly optionalTokens?: readonly string[];
   /** Whether a lone parameter is the same with and without its brackets. */
   readonly bareParameter?: boolean;
@@ -94,7 +94,10 @@ export interface Language {
   readonly eitherQuote?: boolean;
   /** Words of a declaration that make no difference to those who use it. */
   readonly incidentalWords?: readonly string[];
-  /** Nodes that give names which none of their siblings should give too, each with the names or the path to one. */
+  /**
+   * Nodes that declare names which no sibling may also declare. Each has a function for the names, or the path to one
+   * name.
+   */
   readonly uniqueNames?: Readonly<Record<string, string | ((node: Syntax) => string | string[] | undefined)>>;
   /** Whether a variable cannot share its name with a function of its scope. */
   readonly oneNamespace?: boolean;
@@ -102,15 +105,15 @@ export interface Language {
   unparsed?(source: string): Mask[];
   /** Nodes that the grammar lets be empty, though the language does not. */
   readonly neverEmpty?: readonly string[];
-  /** Whether the order of all definitions has a meaning. */
+  /** Whether the order of all definitions matters. */
   readonly ordered?: boolean;
-  /** The kinds whose names are the same in any letter case, each with the set of names that it takes one from. */
+  /** The kinds whose names are case-insensitive, each with the namespace that its names belong to. */
   readonly caseless?: Readonly<Partial<Record<Kind, string>>>;
   /** The name of the file's package, which users put before each name in it. */
   readonly packageName?: Selector;
   /** Where a file chooses the names under which it offers its symbols. */
   exports?(root: Syntax): readonly Exported[];
-  /** Whether its place among those of the same name has a meaning, as where the first overload that fits is taken. */
+  /** Whether its position among definitions of the same name matters, as when the first overload that fits is used. */
   inSeries?(found: Found): boolean;
   /** Further parts of a definition that are not signature. */
   moreBody?(node: Syntax): Syntax[];

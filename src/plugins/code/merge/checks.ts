@@ -2,7 +2,7 @@ import { groupBy } from "../../../common/group-by.ts";
 import { LANGUAGES } from "../languages/index.ts";
 import { type CodeSymbol, identityOf } from "../parsing/outline.ts";
 import { type SourceFile, textOf } from "../parsing/source-file.ts";
-import { isBlank } from "./pieces.ts";
+import { isBlank } from "./items.ts";
 import type { Dispute } from "./symbol-merge.ts";
 import { mapThree, type Three } from "./three.ts";
 
@@ -26,7 +26,7 @@ function mixedDefinitionsIn({ language, outline }: SourceFile): Map<string, Code
   return new Map([...groupBy(symbols, ({ qualified }) => qualified)].filter(([, same]) => isMixed(same)));
 }
 
-/** A file that never parsed, as for its macros, may gain on each side a few more lines that the grammar stumbles on. */
+/** A file that never parsed, for example because of its macros, may gain a few more unparsable lines on each side. */
 function newErrorLine(files: Three<SourceFile>, merged: SourceFile): number | undefined {
   const { errorLines } = merged.outline;
   const { base, ours, theirs } = mapThree(files, ({ outline }) => outline.errorLines.length);
@@ -39,7 +39,7 @@ function newErrorLine(files: Three<SourceFile>, merged: SourceFile): number | un
   return errorLines[textAt(merged).findIndex((text) => !known.has(text))];
 }
 
-/** What is wrong with a merged file that was wrong with neither side. */
+/** The faults in a merged file that neither side had. */
 export function newFaults(files: Three<SourceFile>, merged: SourceFile): Dispute[] {
   const { ours, theirs } = files;
   const errorLine = newErrorLine(files, merged);
@@ -50,7 +50,7 @@ export function newFaults(files: Three<SourceFile>, merged: SourceFile): Dispute
     const sides = [ours, theirs].map(namesakesIn);
     return [...namesakesIn(merged)].flatMap(([identity, same]) => {
       const allowed = Math.max(1, ...sides.map((side) => side.get(identity)?.length ?? 0));
-      // Such blocks may be opened again; what counts is what they hold.
+      // Such blocks may be opened more than once. Only their members must be unique.
       const reopened = same.every(({ kind, members }) => (kind === "impl" || kind === "module") && members.length > 0);
       return same.length > allowed && !reopened ? [same] : [];
     });
@@ -78,7 +78,10 @@ function newRedeclarations(sides: readonly SourceFile[], merged: SourceFile): Di
     }));
 }
 
-/** The symbols that one side removed and the other moved. To a line merge that is the same removal and an addition. */
+/**
+ * The symbols that one side removed and the other moved. A line merge sees the same removal on both sides plus an
+ * addition, and brings them back.
+ */
 export function revivedDefinitions(files: Three<SourceFile>, merged: SourceFile): Dispute[] {
   if (Object.values(files).some(({ outline }) => outline.errorLines.length > 0)) return [];
   const { base, ours, theirs } = mapThree(files, definitionsIn);
@@ -93,8 +96,8 @@ export function revivedDefinitions(files: Three<SourceFile>, merged: SourceFile)
 }
 
 /**
- * Whether each line occurs as often as the two sides' changes together call for. It is the net under the symbol
- * merge: whatever that got wrong, no line is dropped, doubled or brought back.
+ * Whether each line occurs as often as the two sides' changes together require. This is the safety net under the symbol
+ * merge: whatever that gets wrong, no line is dropped, doubled or brought back.
  */
 export function accountsForEveryLine(versions: Three<readonly string[]>, merged: readonly string[]): boolean {
   const tally = (lines: readonly string[]) => groupBy(lines, (line) => line);
@@ -102,7 +105,7 @@ export function accountsForEveryLine(versions: Three<readonly string[]>, merged:
   return [...new Set([...versions.ours, ...versions.theirs, ...merged])].every((line) => {
     const { base, ours, theirs } = mapThree(counts, (count) => count.get(line)?.length ?? 0);
     const apart = ours + theirs - base;
-    // Where both sides went the same way, they may have made the very same change.
+    // If both sides changed the count in the same direction, they may have made the very same change.
     const alike = (ours - base) * (theirs - base) > 0 ? (ours > base ? Math.max : Math.min)(ours, theirs) : apart;
     const found = result.get(line)?.length ?? 0;
     return isBlank(line) || (found >= Math.min(apart, alike) && found <= Math.max(apart, alike));

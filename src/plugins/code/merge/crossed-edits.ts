@@ -7,7 +7,9 @@ import { mapThree, type Three } from "./three.ts";
 const boundName = ({ name, imported }: CodeSymbol) => imported?.binds ?? name;
 const usesIn = ({ outline }: SourceFile, name: string) => outline.references.get(name) ?? 0;
 
-/** Where one side's edit counts on something that the other side's took away. A merge by symbol must have none. */
+/**
+ * Finds places where one side's edit relies on something that the other side removed. A merge by symbol must have none.
+ */
 export function crossedEdits(files: Three<SourceFile>, merged: SourceFile): Dispute[] {
   return [...lostDefinitions(files, merged), ...changedUnderUse(files, merged), ...lostAdditions(files, merged)];
 }
@@ -23,7 +25,7 @@ function lostDefinitions(files: Three<SourceFile>, merged: SourceFile): Dispute[
     .map((symbol) => ({ symbol, description: "removed or renamed on one side, and newly used on the other" }));
 }
 
-/** Overloads go together here, since a use names them all. */
+/** Overloads are treated together here, because a use of the name may refer to any of them. */
 function changedUnderUse(files: Three<SourceFile>, merged: SourceFile): Dispute[] {
   const byName = ({ outline }: SourceFile) => groupBy(outline.symbols, ({ qualified }) => qualified);
   const versions = mapThree(files, byName);
@@ -45,7 +47,7 @@ function changedUnderUse(files: Three<SourceFile>, merged: SourceFile): Dispute[
   });
 }
 
-/** Whole lines can still change their meaning, as an indented function does below one that is no longer indented. */
+/** Even unchanged lines can change their meaning, as an indented function does below one that is no longer indented. */
 function lostAdditions({ base, ours, theirs }: Three<SourceFile>, merged: SourceFile): Dispute[] {
   const known = new Set([base, merged].flatMap(({ outline }) => outline.symbols.map(identityOf)));
   return [...ours.outline.symbols, ...theirs.outline.symbols]

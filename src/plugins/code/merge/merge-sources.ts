@@ -5,7 +5,7 @@ import { identityOf, printOf } from "../parsing/outline.ts";
 import { readSource, type SourceFile, textOf } from "../parsing/source-file.ts";
 import { accountsForEveryLine, newFaults, revivedDefinitions } from "./checks.ts";
 import { crossedEdits } from "./crossed-edits.ts";
-import { itemsOf } from "./pieces.ts";
+import { itemsOf } from "./items.ts";
 import { type Dispute, mergeLines, mergeScope } from "./symbol-merge.ts";
 import { mapThree, type Three } from "./three.ts";
 
@@ -50,7 +50,10 @@ class Referee {
   };
 }
 
-/** By lines first, then by symbol. Whatever stays in doubt goes back to the line merge and its markers. */
+/**
+ * Merges by line first, and then by symbol. Anything that is still in doubt goes back to the line merge and its
+ * markers.
+ */
 export async function mergeSources(
   base: SourceFile | null,
   ours: SourceFile,
@@ -75,7 +78,7 @@ export async function mergeSources(
     const verdicts = faults.map((fault) => referee.verdictOn(fault));
     const open = faults.filter((_, at) => verdicts[at] === "auto" || verdicts[at] === "union");
     if (open.length > 0) return conflict(open);
-    // Such a fault belongs to no symbol, so to pick a side is to pick its file.
+    // Such a fault belongs to no symbol, so picking a side means taking that side's whole file.
     if (faults[0]?.symbol === null) return { state: verdicts[0] === "theirs" ? theirs : ours, clashes: [] };
   }
 
@@ -96,7 +99,7 @@ export async function mergeSources(
   if (state === null) return conflict([wholeFile]);
   const faults = [...newFaults(files, state), ...(referee.overruled ? [] : crossedEdits(files, state))];
   if (faults.length === 0) return { state, clashes: [] };
-  // Merging by symbol went wrong, so a side that is picked for that gets the lines in conflict.
+  // Merging by symbol produced a fault. If the user picks a side for it, that side wins the conflicting lines.
   const picked = faults.map((fault) => referee.verdictOn(fault)).find((side) => side === "ours" || side === "theirs");
   const fallback = picked && (await read(encode(mergeLines(lines, () => picked))));
   return fallback && newFaults(files, fallback).length === 0 ? { state: fallback, clashes: [] } : conflict(faults);

@@ -2,7 +2,7 @@ import { groupBy } from "../../../common/group-by.ts";
 import type { Strategy } from "../../../core/plugin-api/contract.ts";
 import { diff3, sameItems } from "../../../core/text/diff3.ts";
 import type { CodeSymbol } from "../parsing/outline.ts";
-import { type Item, isBlank, isNamed, itemsOf, sharpenKeys } from "./pieces.ts";
+import { disambiguateKeys, type Item, isBlank, isNamed, itemsOf } from "./items.ts";
 import { mapThree, type Three } from "./three.ts";
 import { weave } from "./weave.ts";
 
@@ -13,7 +13,7 @@ export interface Dispute {
   readonly dimension?: string;
 }
 
-/** Notes a dispute, and says how it is settled: `auto` and `manual` leave it open. */
+/** Records a dispute, and returns how it is settled. `auto` and `manual` leave it open. */
 export type Judge = (dispute: Dispute) => Strategy;
 
 type Lines = readonly string[];
@@ -29,9 +29,12 @@ export function mergeLines({ base, ours, theirs }: Three<Lines>, judge: () => St
   );
 }
 
-/** Merges a file or a type as a list of its members and other lines. Every line of the result is one author's. */
+/**
+ * Merges a file or a type as a list of its members and other lines. Every line of the result was written by one of the
+ * sides.
+ */
 export function mergeScope(versions: Three<readonly Item[]>, scope: CodeSymbol | null, judge: Judge): Lines {
-  sharpenKeys(versions);
+  disambiguateKeys(versions);
   const named = mapThree(versions, (items) => new Map(items.filter(isNamed).map((item) => [item.key, item])));
   const order = mergeOrder(versions, scope, judge);
 
@@ -48,7 +51,8 @@ export function mergeScope(versions: Three<readonly Item[]>, scope: CodeSymbol |
     const { base, ours, theirs } = mapThree(named, (items) => items.get(item.key));
     const both = ours && theirs && (base ? mergeItem({ base, ours, theirs }, judge) : mergeAdded(ours, theirs, judge));
     const previous = order[at - 1];
-    // The first of a scope has no gap, and needs one once the other side's addition is above it.
+    // The first item of a scope has no blank lines above it, and needs some once the other side's addition comes before
+    // it.
     const pushedDown =
       previous &&
       item.gap.length === 0 &&
@@ -89,7 +93,7 @@ function keepDisputedRemovals(
   }
 }
 
-/** A symbol that each side put somewhere else stays only where the chosen side has it. */
+/** A symbol that the two sides moved to different places is kept only where the chosen side has it. */
 function dropSecondPlaces(order: Item[], versions: Three<readonly Item[]>, judge: Judge): void {
   for (const [key, [first, second]] of groupBy(order.filter(isNamed), ({ key }) => key)) {
     if (first === undefined || second === undefined) continue;
@@ -103,7 +107,10 @@ function dropSecondPlaces(order: Item[], versions: Three<readonly Item[]>, judge
   }
 }
 
-/** The items of the result. Of one that both sides have, it gives the version whose gap was changed. */
+/**
+ * The items of the result, in order. For an item that both sides have, it returns the version whose blank lines above
+ * were changed.
+ */
 function mergeOrder(versions: Three<readonly Item[]>, scope: CodeSymbol | null, judge: Judge): Item[] {
   const keys = mapThree(versions, (items) => items.map(({ key }) => key));
   const byKey = mapThree(versions, (items) => new Map(items.map((item) => [item.key, item])));
@@ -150,7 +157,7 @@ function mergeItem(item: Three<Item>, judge: Judge): Lines {
       "agreed" in stretch ? stretch.agreed : (joinImportedNames(stretch) ?? settled(changed()(), stretch)),
     );
   }
-  const headLength = ({ symbol, first }: Item) => (symbol?.piece?.declaration ?? first) - first;
+  const headLength = ({ symbol, first }: Item) => (symbol?.segment?.declaration ?? first) - first;
   return [
     ...mergeLines(
       mapThree(item, (one) => one.lines.slice(0, headLength(one))),
@@ -163,7 +170,10 @@ function mergeItem(item: Three<Item>, judge: Judge): Lines {
   ];
 }
 
-/** The lines that both sides added at one place inside an import. Null unless each line stands by itself. */
+/**
+ * Joins the lines that both sides added at the same place inside an import. Null unless each line is independent of the
+ * others.
+ */
 function joinImportedNames({ base, ours, theirs }: Three<Lines>): Lines | null {
   const hasComment = (line: string) => /\/[/*]|#/.test(line);
   const isOpen = (line: string) => line.split(/[({]|\/\*/).length !== line.split(/[)}]|\*\//).length;

@@ -1,5 +1,5 @@
 import { sameItems } from "../../../core/text/diff3.ts";
-import { type Item, isNamed } from "./pieces.ts";
+import { type Item, isNamed } from "./items.ts";
 import { mapThree, type Three } from "./three.ts";
 
 type Items = readonly Item[];
@@ -14,9 +14,9 @@ export function weave(sides: Three<Items>, scopes: Three<Items>): Item[] | null 
   if (has.base.size < base.length || has.ours.size < ours.length || has.theirs.size < theirs.length) return null;
   const isNew = ({ key }: Item) => !has.base.has(key);
   const removed = base.filter(({ key }) => !has.ours.has(key) || !has.theirs.has(key));
-  if ([...ours, ...theirs].some((item) => isNew(item) && !item.symbol?.piece?.unordered)) return null;
+  if ([...ours, ...theirs].some((item) => isNew(item) && !item.symbol?.segment?.unordered)) return null;
   if (removed.some(({ symbol }) => symbol === null)) return null;
-  // What both sides replaced, each in its own way, is a real disagreement.
+  // If both sides replaced an item, each in its own way, that is a real conflict.
   if (removed.some(({ key }) => !has.ours.has(key) && !has.theirs.has(key))) return null;
   const inOrder = (a: keyof Three<Items>, b: keyof Three<Items>) =>
     sameItems(
@@ -37,7 +37,8 @@ export function weave(sides: Three<Items>, scopes: Three<Items>): Item[] | null 
     if (mindsOrder(ourNew, theirNew, scopes.ours, common) || mindsOrder(theirNew, ourNew, scopes.theirs, common)) {
       return null;
     }
-    // An item that one side removed still tells what goes above and below, as when each side renames a neighbour.
+    // An item that one side removed still marks what goes above and below it, as when each side renames a neighbouring
+    // item.
     const [ourPlaces, theirPlaces] = [byItemAbove(runs.ours, isNew), byItemAbove(runs.theirs, isNew)];
     for (const above of [null, ...has.base]) {
       woven.push(...interleave(ourPlaces.get(above) ?? [], theirPlaces.get(above) ?? []));
@@ -64,18 +65,22 @@ function byItemAbove(run: Items, isNew: (item: Item) => boolean): Map<string | n
 const isImport = (item: Item | undefined) => item?.symbol?.imported !== undefined;
 const indentOf = ({ lines }: Item) => /^[ \t]*/.exec(lines[0] ?? "")?.[0];
 
-/** Whether it matters to one side's additions where those of the other go. `common` is what neither has alone. */
+/**
+ * Whether one side's additions depend on where the other side's additions go. `common` holds the items that are not new
+ * on just one side.
+ */
 function mindsOrder(added: Items, others: Items, ownScope: Items, common: Items): boolean {
   if (others.length === 0) return false;
   return added.some((item) => {
     const { symbol } = item;
     if (others.some((other) => indentOf(other) !== indentOf(item))) return true;
-    // Of two definitions of one name, each holds for what follows it.
+    // When one name is defined twice, each definition applies to the code after it.
     if (!isNamed(item) && !isImport(item)) return true;
-    // What is set above an import may be there for it, as `#define _GNU_SOURCE` is.
+    // A setting above an import may be there for that import, as `#define _GNU_SOURCE` is.
     const isSetting = symbol?.kind === "variable" || symbol?.kind === "macro";
     if (isSetting && others.some(isImport) && isImport(ownScope[ownScope.indexOf(item) + 1])) return true;
-    // Neither author chose the order of a series that both add to, and nothing may come between its members.
+    // If both sides add to a series, neither author chose the resulting order, and nothing may come between its
+    // members.
     return symbol?.inSeries && [...others, ...common].some((other) => other.symbol?.qualified === symbol.qualified);
   });
 }

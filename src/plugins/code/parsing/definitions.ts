@@ -68,7 +68,7 @@ export function statementsIn(scope: Syntax, language: Language, lineAt: (offset:
       statements.push({ node, lead, trail, decorators, defined, imports, access });
     }
   };
-  // The comment above an import is mostly the file's own heading.
+  // The comment above an import is usually the file's own heading, so it is not attached to the import.
   const leadOf = (siblings: readonly Syntax[], at: number, withComments: boolean) => {
     let first = at;
     for (; ; first--) {

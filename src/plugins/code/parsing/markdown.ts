@@ -1,4 +1,4 @@
-import { type CodeSymbol, keyed, type Outline, type Prints, printOf } from "./outline.ts";
+import { type CodeSymbol, type Hashes, keyed, type Outline, printOf } from "./outline.ts";
 
 interface Heading {
   readonly level: number;
@@ -39,7 +39,7 @@ function headingsOf(lines: readonly string[]): Heading[] {
 
 const wordsOf = (lines: readonly string[]) => lines.join("\n").match(/\S+/g) ?? [];
 
-function printsOf(lines: readonly string[]): Prints {
+function hashesOf(lines: readonly string[]): Hashes {
   return { body: printOf(wordsOf(lines)), comments: "", text: printOf([lines.join("\n").trim()]) };
 }
 
@@ -59,7 +59,7 @@ export function outlineMarkdown(source: string): Outline {
       const endLine = at + 1 + whole.findLastIndex((line) => line.trim() !== "");
       const words = wordsOf(whole.slice(textAt - at));
       sections.push({
-        ...printsOf(own),
+        ...hashesOf(own),
         kind: "section",
         name: title,
         qualified,
@@ -77,13 +77,13 @@ export function outlineMarkdown(source: string): Outline {
         ownUses: 0,
         usesAbove: 0,
         members,
-        piece: { first: at + 1, declaration: at + 1, last: endLine, unordered: false },
+        segment: { first: at + 1, declaration: at + 1, last: endLine, unordered: false },
       });
     }
     return sections;
   };
   const members = sectionsBelow(0, "");
-  const preamble = printsOf(lines.slice(0, headings[0]?.at));
+  const preamble = hashesOf(lines.slice(0, headings[0]?.at));
   return {
     ...preamble,
     shape: "",

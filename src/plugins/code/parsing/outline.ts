@@ -5,27 +5,31 @@ import type { Kind } from "./symbol-kinds.ts";
 
 export type ExportedName = Omit<Exported, "local">;
 
-/** Hashes of a symbol's own parts. Its members have theirs, so that editing a method leaves its class as it was. */
-export interface Prints {
+/**
+ * Hashes of a symbol's own parts. Members are hashed separately, so that editing a method does not change its class.
+ */
+export interface Hashes {
   readonly body: string;
   readonly comments: string;
   readonly text: string;
 }
 
 /** Lines count from 1, and ranges include their end. */
-export interface CodeSymbol extends Prints {
+export interface CodeSymbol extends Hashes {
   readonly kind: Kind;
   readonly name: string;
   /** With dots for nesting. */
   readonly qualified: string;
   /** What lets it share its name: "(int)" for an overload, "(set)" for a setter. */
   readonly variant: string;
-  /** What follows `path::` in its address: the qualified name, with more where the file has that twice. */
+  /**
+   * The part of its address after `path::`. It is the qualified name, with a suffix if the file has that name twice.
+   */
   key: string;
   public: boolean;
-  /** The names that other files reach it by, where the file has a say in them. */
+  /** The names under which other files import it, in languages where the file chooses them. */
   readonly exportedAs?: readonly ExportedName[];
-  /** Set where its place among those of the same name has a meaning. */
+  /** Set if its position among symbols of the same name matters. */
   readonly inSeries?: boolean;
   /** From its first decorator. */
   readonly line: number;
@@ -34,7 +38,7 @@ export interface CodeSymbol extends Prints {
   readonly heading: string;
   readonly signature: string;
   readonly decorators: string;
-  /** Covers all of it, members included, but for its name, comments and layout. */
+  /** A hash of the whole symbol, including its members, but not its name, comments or layout. */
   readonly shape: string;
   /** How many tokens the body has. */
   readonly size: number;
@@ -45,11 +49,11 @@ export interface CodeSymbol extends Prints {
   readonly usesAbove: number;
   readonly members: readonly CodeSymbol[];
   readonly imported?: Imported;
-  /** The whole lines that a merge can take as one piece. Null where it shares one with other code. */
-  readonly piece: Piece | null;
+  /** The whole lines that a merge can treat as one unit. Null if the symbol shares a line with other code. */
+  readonly segment: Segment | null;
 }
 
-export interface Piece {
+export interface Segment {
   /** From the comments above it. */
   readonly first: number;
   /** The line after those comments and the decorators. */
@@ -58,15 +62,15 @@ export interface Piece {
   readonly unordered: boolean;
 }
 
-/** What a file defines and mentions. Its own prints cover what lies outside every symbol. */
-export interface Outline extends Prints {
+/** What a file defines and mentions. Its own hashes cover the text outside every symbol. */
+export interface Outline extends Hashes {
   readonly members: readonly CodeSymbol[];
   readonly packageName?: string;
   /** At every depth, in the order of the file. */
   readonly symbols: readonly CodeSymbol[];
   /** How often each name occurs other than where it is defined. */
   readonly references: ReadonlyMap<string, number>;
-  /** Covers all its code, in order. */
+  /** A hash of all its code, in order. */
   readonly shape: string;
   /** Local names and keys that one block has twice. */
   readonly redeclared: readonly { readonly name: string; readonly lines: readonly number[] }[];
@@ -77,7 +81,7 @@ export function printOf(parts: readonly string[]): string {
   return parts.length === 0 ? "" : hash("sha256", parts.join("\x02"));
 }
 
-/** What tells it from the other symbols of its file, in any version. */
+/** What distinguishes a symbol from the others in its file, in any version. */
 export function identityOf({ qualified, variant }: CodeSymbol): string {
   return qualified + variant;
 }
@@ -93,7 +97,7 @@ export function withMembers(symbols: readonly CodeSymbol[]): CodeSymbol[] {
   return symbols.flatMap((symbol) => [symbol, ...withMembers(symbol.members)]);
 }
 
-/** Lists all symbols, and gives each a key that no other has. No key holds a line number, so none shifts. */
+/** Lists all symbols, and gives each a unique key. Keys hold no line numbers, so they stay the same when lines move. */
 export function keyed(members: readonly CodeSymbol[]): CodeSymbol[] {
   const symbols = withMembers(members);
   const shared = () => [...groupBy(symbols, ({ key }) => key).values()].filter(({ length }) => length > 1);

@@ -4,11 +4,11 @@ import { type Defined, decoratorsIn, type Statement, select, statementsIn } from
 import {
   type CodeSymbol,
   type ExportedName,
+  type Hashes,
   keyed,
   type Outline,
-  type Piece,
-  type Prints,
   printOf,
+  type Segment,
 } from "./outline.ts";
 import { redeclarationsIn } from "./redeclarations.ts";
 import { between, type Span, without } from "./spans.ts";
@@ -55,7 +55,7 @@ export class Outliner {
     const statements = statementsIn(root, this.language, this.#lineAt);
     const members = this.#symbolsOf(statements, { found: null, prefix: "", public: true, ordered: false });
     const symbols = keyed(members);
-    // What is attached to a private type from outside is no more public than the type.
+    // A member that is attached to a private type from outside is private too.
     const hidden = new Set(members.filter((one) => !one.public && one.kind === "class").map(({ name }) => name));
     for (const symbol of symbols) if (hidden.has(symbol.qualified.split(".", 1).join(""))) symbol.public = false;
     const references = new Map<string, number>();
@@ -63,14 +63,14 @@ export class Outliner {
       const uses = mentions.filter(({ start }) => !this.#definedAt.has(start)).length;
       if (uses > 0) references.set(name, uses);
     }
-    const prints = this.#printsOf([root], [root], statements.map(spanOf));
+    const hashes = this.#hashesOf([root], [root], statements.map(spanOf));
     const shape = printOf(this.tree.tokens.filter(isCode));
     const redeclared = redeclarationsIn(root, this.language).map(({ name, starts }) => ({
       name,
       lines: starts.map(this.#lineAt),
     }));
     return {
-      ...prints,
+      ...hashes,
       packageName: this.#packageName,
       shape,
       members,
@@ -100,7 +100,7 @@ export class Outliner {
   }
 
   /** `members` are left out, with the separators between them. */
-  #printsOf(whole: readonly Span[], bodies: readonly Span[], members: readonly Span[] | null): Prints {
+  #hashesOf(whole: readonly Span[], bodies: readonly Span[], members: readonly Span[] | null): Hashes {
     const own = (spans: readonly Span[]) => spans.flatMap((span) => without(span, members ?? []));
     const body = this.#tokensOf(own(bodies)).filter(isCode);
     const text = this.#textOf(own(whole));
@@ -118,7 +118,7 @@ export class Outliner {
     ]);
   }
 
-  #pieceOf(statement: Statement, declared: number, unordered: boolean): Piece | null {
+  #segmentOf(statement: Statement, declared: number, unordered: boolean): Segment | null {
     const { start, end } = spanOf(statement);
     const [first, last] = [this.#lineAt(start), this.#lineAt(end - 1)];
     const [left, right] = [
@@ -138,7 +138,7 @@ export class Outliner {
       heading: headingOf(node.text),
       signature: "",
       decorators: printOf(this.#tokensOf(statement.lead).filter(isCode)),
-      comments: this.#printsOf([spanOf(statement)], [], null).comments,
+      comments: this.#hashesOf([spanOf(statement)], [], null).comments,
       // Names that share a statement must not all count as changed when one is added.
       text: "",
       size: 0,
@@ -146,7 +146,7 @@ export class Outliner {
       ownUses: 0,
       usesAbove: 0,
       members: [],
-      piece: this.#pieceOf(statement, node.start, !imports.some(({ ordered }) => ordered)),
+      segment: this.#segmentOf(statement, node.start, !imports.some(({ ordered }) => ordered)),
     };
     return imports.map((imported) => {
       const { name, module, member = "", exported } = imported;
@@ -218,7 +218,7 @@ export class Outliner {
     // The closing token of a block comes and goes with its first member.
     const blocks = definition.members ? bodies.map((body) => ({ ...between(body, body), to: body.to - 1 })) : bodies;
     return {
-      ...this.#printsOf([alone ? spanOf(statement) : node], blocks, definition.members ? inner.map(spanOf) : null),
+      ...this.#hashesOf([alone ? spanOf(statement) : node], blocks, definition.members ? inner.map(spanOf) : null),
       kind: found.kind,
       name,
       qualified,
@@ -246,12 +246,12 @@ export class Outliner {
         .filter(({ start }) => !this.#definedAt.has(start)).length,
       usesAbove: mentionsBefore(node.start),
       members,
-      piece: this.#pieceOf(statement, declared.start + indent, unordered),
+      segment: this.#segmentOf(statement, declared.start + indent, unordered),
     };
   }
 }
 
-/** How many items at the start pass a test that no later one passes. */
+/** The number of leading items that pass the test. The items that pass must all come first. */
 function countWhile<Item>(items: readonly Item[], test: (item: Item) => boolean): number {
   let [low, high] = [0, items.length];
   while (low < high) {

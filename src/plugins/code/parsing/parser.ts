@@ -9,14 +9,14 @@ import { COMMENT, SHAPE, Syntax, type SyntaxTree } from "./syntax.ts";
 const MAX_PARSE_MS = 10_000;
 const LITERAL = /^(\w*string(_literal|_value|_expression)?|char(acter)?_literal|heredoc(_body)?|nowdoc|regex)$/;
 const NAME = /identifier(_pattern)?$|^(name|constant|simple_symbol|string_content|string_fragment)$/;
-/** Where a last comma changes the meaning. */
+/** The nodes in which a trailing comma changes the meaning. */
 const COMMA_COUNTS = /^(subscript|token_tree)$/;
 
 let runtime: Promise<typeof import("web-tree-sitter")> | undefined;
 const parsers = new Map<string, Promise<Parser>>();
 
 async function startRuntime() {
-  // V8's optimising compiler spends seconds on the larger grammars, more than it ever wins back.
+  // Turn off V8's optimising compiler. It spends seconds on the larger grammars, which is more than it ever wins back.
   setFlagsFromString("--liftoff-only");
   const treeSitter = await import("web-tree-sitter");
   await treeSitter.Parser.init();
@@ -83,7 +83,7 @@ function errorsIn(root: Node): number[] {
   return errors;
 }
 
-/** One pass, without recursion: generated code can nest thousands deep. */
+/** Copies the tree in one pass, without recursion, because generated code can nest thousands deep. */
 function copyOut(cursor: TreeCursor, rootType: string, source: string, language: Language): SyntaxTree {
   const errors: number[] = [];
   const tokens: string[] = [];

@@ -12,7 +12,7 @@ import { parse } from "./parser.ts";
 export const MAX_SOURCE_BYTES = 2 << 20;
 export const TOO_LARGE = "it is larger than the limit of 2 MiB for parsing";
 
-/** One version of a file. It may have syntax errors, and its outline is then only what could be made out. */
+/** One version of a file. If it has syntax errors, its outline holds only what could be parsed. */
 export interface SourceFile {
   readonly path: string;
   readonly language: LanguageName;

@@ -2,7 +2,7 @@
 export const SHAPE = "\0";
 export const COMMENT = "\x01";
 
-/** A named node, copied out of tree-sitter: every look at one of its nodes is a call into WebAssembly. */
+/** A named node, copied out of tree-sitter, because every access to a tree-sitter node is a call into WebAssembly. */
 export class Syntax {
   /** With comments. */
   readonly children: Syntax[] = [];

@@ -9,7 +9,7 @@ import { tally } from "./statistics.ts";
 export interface Chord {
   readonly root: number;
   readonly quality: string;
-  /** How many pitch classes it was told from. */
+  /** How many different pitch classes were sounding. */
   readonly classes: number;
 }
 
@@ -33,7 +33,7 @@ const TEMPLATES = QUALITIES.map(([quality, symbol]) => {
   return { quality, steps, thirdless: !steps.includes(3) && !steps.includes(4) };
 });
 
-/** Enough to choose between chords of the same notes, and too little to overrule the notes. */
+/** This bonus is enough to choose between chords of the same notes, but too small to outweigh the notes themselves. */
 const ROOT_IN_BASS = 1.05;
 
 /** The chord whose notes best fit the time that each pitch class sounds in a span. Null under two pitch classes. */
@@ -63,7 +63,7 @@ export function chordIn(notes: readonly Note[], from: number, to: number): Chord
       if (thirdless && hasThird) continue;
       let fit = 0;
       for (const step of steps) fit += defined(time[(root + step) % 12]);
-      // The cosine, but for a factor that all chords share.
+      // This is the cosine similarity, apart from a factor that is the same for all chords.
       fit *= (above === 0 ? ROOT_IN_BASS : 1) / Math.sqrt(steps.length);
       if (fit <= highest) continue;
       highest = fit;

@@ -16,7 +16,7 @@ const PROFILES = {
   minor: [0.22, 0.006, 0.104, 0.123, 0.019, 0.103, 0.012, 0.214, 0.062, 0.022, 0.061, 0.052],
 };
 
-/** A piece leaves its key in the middle, so only this many bars at each end are heard. */
+/** Only this many bars at each end are used, because a piece often changes key in the middle. */
 const FRAMING_BARS = 8;
 
 const TONICS = { major: "C Db D Eb E F F# G Ab A Bb B".split(" "), minor: "C C# D Eb E F F# G G# A Bb B".split(" ") };
@@ -28,7 +28,7 @@ export function findKey(piece: Piece): Key | null {
   const [first] = piece.pitched;
   if (first === undefined) return null;
   const bars = piece.bars.filter(({ heard }) => heard.length > 0);
-  // Counted from the first note, so that even a tie is settled alike in every transposition.
+  // Pitch classes are counted from the first note, so that even a tie comes out the same in every transposition.
   const time = new Array<number>(12).fill(0);
   for (const { heard, start, end } of bars.filter((_, at) => at < FRAMING_BARS || at >= bars.length - FRAMING_BARS)) {
     for (const note of heard) {

@@ -1,4 +1,4 @@
-// Melodies, drawn out of notes that may be chords.
+// Extracts melodies from notes that may include chords.
 import { groupBy } from "../../../common/group-by.ts";
 import type { Note } from "../model/notes.ts";
 import { endOfNote, type Piece, voiceOf } from "./piece.ts";
@@ -8,7 +8,7 @@ const TOGETHER = 1 / 20;
 
 export type Strike = [Note, ...Note[]];
 
-/** Groups notes, which are in order of their starts, with the first that they are near enough to. */
+/** Groups notes that are struck together. The notes must be in order of their starts. */
 export function strikesOf(notes: readonly Note[], beat: number, within = TOGETHER): Strike[] {
   const strikes: Strike[] = [];
   for (const note of notes) {

@@ -13,7 +13,7 @@ export interface MotifOptions {
 
 const MAX_MOTIFS = 8;
 const MAX_LENGTH = 32;
-/** Stands between two melodies, and is no interval. */
+/** A marker between two melodies. It is not a real interval. */
 const BREAK = 128;
 
 /** The melodies end to end. `steps[i]` leads from `notes[i]` to the next note. */
@@ -22,7 +22,7 @@ export function stepsIn(piece: Piece): { notes: Note[]; steps: number[] } {
   return { notes: melodies.flat(), steps: melodies.flatMap((melody) => [...intervalsOf(melody), BREAK]) };
 }
 
-/** Of places in order, those where a pattern shares no note with the one before. */
+/** From positions in ascending order, keeps those where the pattern does not overlap its previous occurrence. */
 function apart(places: readonly number[], length: number): number[] {
   const kept: number[] = [];
   for (const place of places) if (place > (kept.at(-1) ?? -Infinity) + length) kept.push(place);
@@ -49,7 +49,7 @@ function repeatsIn(steps: readonly number[], shortest: number, least: number) {
   for (let group = pending.pop(); group !== undefined; group = pending.pop()) {
     const { places } = group;
     let { length } = group;
-    // The same repeat is found from one step earlier, and so are all that grow from it.
+    // Skip a repeat that is also found one step earlier. All repeats that extend it are found there too.
     if (length > 0 && goesOn(places, -1)) continue;
     while (length < longest && goesOn(places, length)) length++;
     if (length >= shortest) repeats.push({ places: apart(places, length), length });
@@ -61,7 +61,10 @@ function repeatsIn(steps: readonly number[], shortest: number, least: number) {
   return repeats.filter(({ places }) => places.length >= least);
 }
 
-/** First those whose repeats account for the most notes. One that lies mostly within earlier ones is left out. */
+/**
+ * The motifs, starting with those whose repeats cover the most notes. A motif that lies mostly within earlier ones is
+ * left out.
+ */
 export function motifsOf(piece: Piece, options: MotifOptions, { notes, steps } = stepsIn(piece)) {
   const { min_length = 3, min_occurrences = 2 } = options;
   const saving = ({ places, length }: { places: number[]; length: number }) => (places.length - 1) * (length + 1);

@@ -20,7 +20,7 @@ export const isPitched = ({ channel }: { readonly channel: number }) => channel 
 
 export const endOfNote = ({ start, duration }: Pick<Note, "start" | "duration">) => start + duration;
 
-/** One channel of one track: the nearest that MIDI has to a player. */
+/** One channel of one track, which is the closest that MIDI has to one player. */
 export const voiceOf = ({ track, channel }: Note) => track * 16 + channel;
 
 /** The beat that is felt, in ticks: a dotted one in 6/8, 9/8 and 12/8. */
@@ -33,7 +33,7 @@ export function pulseOf({ numerator, denominator }: Bar, ticksPerBeat: number): 
 export class Piece {
   readonly file: MidiFile;
   readonly meter: Meter;
-  /** Ticks a quarter note. */
+  /** Ticks per quarter note. */
   readonly beat: number;
   /** By start, then pitch. */
   readonly notes: readonly Note[];
@@ -84,7 +84,7 @@ export class Piece {
     for (const note of this.notes) {
       filled(this.barOf(note.start)).struck.push(note);
       if (!isPitched(note)) continue;
-      // A played note spills a little over the bar line, and is no part of the harmony there.
+      // A played note often runs a little over the bar line. It does not count towards the harmony of the next bar.
       const spill = Math.min(this.beat / 8, note.duration / 3);
       const last = this.barOf(endOfNote(note) - spill);
       for (let bar = this.barOf(note.start + spill); bar <= last; bar++) filled(bar).heard.push(note);

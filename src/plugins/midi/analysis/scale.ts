@@ -26,8 +26,8 @@ const SCALES = [
 const STRAY_SHARE = 0.05;
 
 /**
- * Ranks scales by how likely each makes the notes, so that a larger scale pays for the notes that it has to spare.
- * Scales of the same notes are ranked by their root: the key's tonic, then the most played.
+ * Ranks scales by how likely each makes the notes, so a larger scale is penalised for notes that are not played. Scales
+ * with the same notes are ranked by their root: the key's tonic first, then the most played.
  */
 export function scalesOf(piece: Piece, { top = 3 }: { top?: number }) {
   const key = findKey(piece);

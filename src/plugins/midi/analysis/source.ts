@@ -28,7 +28,7 @@ export async function loadPiece(ctx: Reader, subject: Subject) {
   return { piece: new Piece(file, path, subject), id, commitId, origin: originOf(source) };
 }
 
-/** A command that is one measure of one piece. */
+/** Builds a command that computes one measure of one piece. */
 export function analysis<Options, Result>(measure: (piece: Piece, options: Options) => Result) {
   return async (ctx: Reader, params: Subject & Options) => {
     const { piece, origin } = await loadPiece(ctx, params);
@@ -36,7 +36,10 @@ export function analysis<Options, Result>(measure: (piece: Piece, options: Optio
   };
 }
 
-/** Null, with a warning, for a version that cannot be analysed: one such file should not end a walk through history. */
+/**
+ * Returns null, with a warning, for a version that cannot be analysed. One such file should not end a walk through
+ * history.
+ */
 export async function storedPiece(ctx: Reader, id: string, path: string, selection: Selection): Promise<Piece | null> {
   ctx.task.throwIfCancelled();
   try {

@@ -6,7 +6,10 @@ import { TempoMap } from "../model/playback.ts";
 import { endOfNote, type Piece } from "./piece.ts";
 import { best, extent, sum } from "./statistics.ts";
 
-/** Microseconds a beat cannot hold most tempos exactly, and two places give back what was typed. */
+/**
+ * Rounds to two decimals, which gives back the tempo that was typed. MIDI's microseconds per beat cannot hold most
+ * tempos exactly.
+ */
 const asTyped = (bpm: number) => Math.round(bpm * 100) / 100;
 
 /** The tempos in force from the first selected note to the last, or all of them where there are no notes. */

@@ -12,7 +12,10 @@ const LABELS = [
   [0.5, "mild"],
 ] as const;
 
-/** The mean over all pairs of notes, worked out by pitch so that a crowded bar costs no more than a full keyboard. */
+/**
+ * The mean dissonance over all pairs of notes. It is computed per pitch, so a crowded bar costs no more than a full
+ * keyboard.
+ */
 function dissonanceOf(notes: readonly Note[]): number {
   const counts = [...tally(notes.map(({ pitch }) => pitch))];
   let total = 0;

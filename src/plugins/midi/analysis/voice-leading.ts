@@ -16,7 +16,10 @@ const PARALLELS = [
   { issue_type: "parallel_octaves", semitones: 0 },
 ] as const;
 
-/** Pairs two chords of one player, each from its lowest note up. Where they differ in size, only the outer voices. */
+/**
+ * Pairs the notes of two chords of one player, from the lowest up. If the chords differ in size, only the outer voices
+ * are paired.
+ */
 function movesBetween(before: readonly Note[], after: readonly Note[]): Move[] {
   const ranks =
     before.length === after.length ? [...before.keys()] : Math.min(before.length, after.length) > 1 ? [0, -1] : [-1];

@@ -1,4 +1,5 @@
-// Guesses at the moves between two versions of a part, whose notes are in time order. The caller checks each.
+// Guesses how passages moved between two versions of a part, whose notes are in time order. The caller checks each
+// guess.
 
 import { groupBy } from "../../../common/group-by.ts";
 import { diffSequences } from "../../../core/text/sequence-diff.ts";
@@ -8,10 +9,10 @@ import { type Move, movesIn, type SpotPair, type Timeline, wentAlike } from "./m
 
 type Guess = (olds: readonly Note[], news: readonly Note[], timeline: Timeline) => Move[];
 
-/** Describes a note, given the one before it, in a way that some edit leaves alone. */
+/** Describes a note relative to the one before it, in a way that a certain kind of edit does not change. */
 type Shape = (note: Note, last: Note) => string;
 
-/** Starts are compared in these parts of a beat, which hold 16ths and triplets, and hide a loose touch. */
+/** Starts are compared in twelfths of a beat. That grid holds 16ths and triplets, and hides loose timing. */
 const CELLS = 12;
 
 const cellOf = ({ start }: Note, { beat }: Timeline) => Math.round((CELLS * start) / beat);
@@ -75,7 +76,10 @@ export const slidesByStretch: Guess = (olds, news, timeline) => {
   );
 };
 
-/** Unrelated music is by far the slowest to align. It has few runs of three shapes in common. */
+/**
+ * A quick test that skips unrelated music, which is by far the slowest to align. Such music has few runs of three
+ * shapes in common.
+ */
 function areRelated(a: readonly string[], b: readonly string[]): boolean {
   const runsIn = (shapes: readonly string[]) =>
     shapes.map((shape, at) => `${shapes[at - 2]},${shapes[at - 1]},${shape}`);
@@ -97,7 +101,8 @@ function aligned(olds: readonly Note[], news: readonly Note[], timeline: Timelin
       if (pair !== undefined) pairs.push(pair);
     }
     [i, j] = [region.aEnd, region.bEnd];
-    // A shape is told from the note before, so a passage's first note has a new one, and yet belongs to it.
+    // A shape depends on the note before, so the first note of a moved passage has a new shape although it belongs to
+    // the passage.
     for (const next = pairAt(i, j); next && i > region.aStart && j > region.bStart; i--, j--) {
       const earlier = pairAt(i - 1, j - 1);
       if (earlier === undefined || !wentAlike(earlier, next, timeline.beat)) break;

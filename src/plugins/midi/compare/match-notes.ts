@@ -7,10 +7,13 @@ const FIELDS = ["start", "pitch", "duration", "velocity", "channel", "release", 
 
 export type NoteField = (typeof FIELDS)[number];
 
-/** Programs write 0 or 64 for a release that says nothing. */
+/** Programs write 0 or 64 when they have no real release velocity. */
 export const isPlainRelease = (release: number | null) => release === null || release === 0 || release === 64;
 
-/** The spelling of a note-off is no difference, and a note that is never released has no length of its own. */
+/**
+ * Whether a field differs. The way a note-off is encoded does not count, and a note that is never released has no
+ * length of its own.
+ */
 export function differs(a: Note, b: Note, field: NoteField): boolean {
   if (field === "off") return (a.off === null) !== (b.off === null);
   if (field === "duration" && a.off === null && b.off === null) return false;
@@ -35,8 +38,8 @@ const byTouch: Compare<Note> = (a, b) => heldFor(a) - heldFor(b) || a.velocity -
 export const compareNotes: Compare<Note> = (a, b) => byOnset(a, b) || a.pitch - b.pitch || byTouch(a, b);
 
 /**
- * Pairs whole chords that are equal but for one interval. C-D becoming D-E could also be C alone moving to E, so such
- * a chord counts as transposed only if another went by that interval too.
+ * Pairs whole chords that differ only by a transposition. C-D becoming D-E could also be C alone moving to E, so such a
+ * chord counts as transposed only if another chord moved by the same interval.
  */
 export function pairChords(olds: readonly Note[], news: readonly Note[]): [Note, Note][] {
   const chords = (notes: readonly Note[]) => runsOf(notes, (a, b) => byOnset(a, b) === 0);

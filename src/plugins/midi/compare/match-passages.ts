@@ -1,18 +1,18 @@
-// Music repeats itself, so after a wholesale edit a note often looks more like its neighbour than like its old self.
-// Such edits are therefore worked out first, and notes are paired from where those would have put them.
+// Music repeats itself, so after an edit to a whole passage, a note often looks more like its neighbour than like its
+// old self. Such edits are therefore found first, and notes are then paired from where those edits would have put them.
 import type { Note } from "../model/notes.ts";
 import { liftsByContour, slidesByBars, slidesByContour, slidesByNotes, slidesByStretch } from "./align.ts";
 import { byKey, compareNotes, pairChords, pairNearby, startOf } from "./match-notes.ts";
 import { type Move, moveAt, NEAR, type Timeline } from "./moves.ts";
 import { Pairing } from "./pairing.ts";
 
-/** Fewer changed notes than this are taken for a passage that slid in time only where another part slid there. */
+/** With fewer changed notes than this, a passage counts as moved in time only if another part moved there too. */
 const MIN_SLIDE = 8;
 
-/** One account of what was done to a part. */
+/** One hypothesis about what was done to a part. */
 interface Reading {
   readonly slides: readonly Move[];
-  /** The old notes where it would put them. */
+  /** The old notes, placed where this hypothesis would put them. */
   readonly carried: readonly Note[];
   /** How many notes it leaves unexplained. */
   readonly misfit: number;
@@ -42,12 +42,14 @@ export class PartMatch {
     return this.#reading?.slides ?? [];
   }
 
-  /** How many notes speak for its slides. */
+  /** How many notes support its slides. */
   get evidence(): number {
     return this.#reading?.slides.length ? this.#changed - this.#reading.misfit : 0;
   }
 
-  /** Takes another part's slides where they fit as well. A loop or a few notes cannot show where bars were inserted. */
+  /**
+   * Adopts another part's slides if they fit equally well. A loop or a few notes cannot show where bars were inserted.
+   */
   follow(slides: readonly Move[]): void {
     if (slides === this.slides || (this.#changed === 0 && this.#olds.length === this.#news.length)) return;
     const [own, guided] = [this.#reading ?? this.#read([]), this.#read(slides)];
@@ -73,7 +75,7 @@ export class PartMatch {
     return Math.min(this.#olds.length, this.#news.length);
   }
 
-  /** A slide has to explain three quarters of what staying in place does not. */
+  /** A slide is accepted only if it explains three quarters of the notes that staying in place leaves unexplained. */
   #bestReading(): Reading {
     const [olds, news, timeline] = [this.#olds, this.#news, this.timeline];
     const stayed = this.#read([]);

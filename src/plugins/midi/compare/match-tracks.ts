@@ -13,15 +13,18 @@ export interface Likeness {
 }
 
 /**
- * From 1 up, two tracks count as versions of one. A name, the channels or a quarter of the notes is enough, but
- * channels are not where the names differ.
+ * From 1 up, two tracks count as versions of the same track. The same name, the same channels or a quarter of the notes
+ * is enough. The same channels are not enough if the names differ.
  */
 export function kinship({ content, rhythm, names, sameChannels, samePlace }: Likeness): number {
   const byName = { same: 2, different: -0.75, unknown: 0 }[names];
   return 4 * content + rhythm + byName + Number(sameChannels) + Number(samePlace) / 8;
 }
 
-/** The new track's index by the old one's. The most alike pair first, by a `rate` of at least 1. */
+/**
+ * Maps each old track's index to the new one's. The most similar pairs are matched first, and `rate` must be at least
+ * 1.
+ */
 export function matchTracks(before: readonly Part[], after: readonly Part[], rate = kinship): Map<number, number> {
   const matched = new Map<number, number>();
   const taken = new Set<number>();

@@ -11,7 +11,7 @@ import { type Part, type Placed, Score } from "./score.ts";
 
 export type Item = Note | Placed;
 
-/** Stands in for the channel of an event that has none. */
+/** The channel number used for an event that has no channel. */
 const NO_CHANNEL = 16;
 
 export const tickOf = (item: Item) => ("event" in item ? item.event.tick : item.start);
@@ -23,7 +23,7 @@ export function channelOf(item: Item): number {
   return isChannelEvent(item.event) ? item.event.channel : NO_CHANNEL;
 }
 
-/** A stray note-off is the same in either spelling. */
+/** Normalises a stray note-off, which can be encoded in two ways. */
 const respelt = (event: MidiEvent): MidiEvent =>
   event.type === "note_on" || event.type === "note_off" ? { ...event, type: "note_off", data2: 0 } : event;
 
@@ -31,7 +31,7 @@ const byMessage: Compare<Placed> = (a, b) => compareMessages(respelt(a.event), r
 
 export const comparePlaced: Compare<Placed> = (a, b) => a.event.tick - b.event.tick || byMessage(a, b);
 
-/** What became of each track, note and event of one version in another. Diff, merge and blame all stand on this. */
+/** What became of each track, note and event of one version in another. Diff, merge and blame are all built on this. */
 export class Match {
   /** The new track's index by the old one's. */
   readonly tracks: ReadonlyMap<number, number>;
@@ -76,7 +76,7 @@ export class Match {
     };
     if (before.file.format !== 2 && after.file.format !== 2) {
       relay(this.notes, compareNotes, []);
-      // That a new part starts with the same volume as one that went does not make it the same part.
+      // A new part is not the same as a removed one just because it starts with the same volume.
       const sounding = (parts: Part[]) => new Set(parts.flatMap(({ notes, index }) => (notes.length > 0 ? index : [])));
       relay(this.events, comparePlaced, [sounding(removed), sounding(added)]);
       if (this.relaid.length > 0) this.#findHomes();
@@ -101,7 +101,7 @@ export class Match {
 
   #findHomes(): void {
     for (const [old, now] of [...this.notes.pairs, ...this.events.pairs]) {
-      // Whatever stayed in its track was paired first, and so decides.
+      // Items that stayed in their track were paired first, so they take priority.
       for (const key of [`${old.track} ${channelOf(old)}`, `${old.track}`]) {
         if (!this.#homes.has(key)) this.#homes.set(key, now.track);
       }
@@ -143,7 +143,10 @@ function pairPassages(before: Score, after: Score, tracks: ReadonlyMap<number, n
 
 const settingOfItem = ({ event }: Placed) => settingOf(event);
 
-/** Pairs the events of one setting that slid with the notes, if that accounts for more of them than staying does. */
+/**
+ * Pairs the events of one setting that moved along with the notes, if that explains more of them than staying in place
+ * does.
+ */
 function pairSlid(events: Pairing<Placed>, slidesOf: SlidesOf): void {
   const originals = new Map<Placed, Placed>();
   for (const old of events.removed) {
@@ -165,7 +168,10 @@ function pairSlid(events: Pairing<Placed>, slidesOf: SlidesOf): void {
   events.added = rest.added;
 }
 
-/** The points of a curve have no identity beyond their time, but a tempo, program or marker can be moved. */
+/**
+ * The points of a curve are identified only by their time, but a tempo, program or marker can be recognised after a
+ * move.
+ */
 function pairSettings(events: Pairing<Placed>): void {
   events.equal((a, b) => a.event.tick - b.event.tick);
   const event = events.removed[0]?.event;

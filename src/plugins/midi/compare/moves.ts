@@ -1,4 +1,4 @@
-// Wholesale edits: passages that slid in time or were transposed as one.
+// Edits to whole passages: those that were moved in time or transposed as one.
 import { defined } from "../../../common/defined.ts";
 import type { Note } from "../model/notes.ts";
 import { runsOf } from "./pairing.ts";
@@ -7,7 +7,7 @@ type Spot = Pick<Note, "start" | "pitch">;
 
 export type SpotPair = readonly [old: Spot, now: Spot];
 
-/** What became of a passage. It holds from the old tick `from` until the next move. */
+/** What became of a passage. It applies from the old tick `from` until the next move. */
 export interface Move {
   readonly from: number;
   /** The start of the last note that is known to have gone along. */
@@ -23,10 +23,10 @@ export interface Timeline {
   barStart(tick: number): number;
 }
 
-/** In beats. A note that is no further than this from its place was played differently, and not moved. */
+/** In beats. A note that is this close to its old place counts as played differently, and not as moved. */
 export const NEAR = 1 / 8;
 
-/** Fewer notes than this are no passage. */
+/** A passage has at least this many notes. */
 export const MIN_PASSAGE = 4;
 
 export const STILL: Move = { from: 0, last: -1, by: 0, interval: 0 };
@@ -37,14 +37,18 @@ const intervalOf = ([old, now]: SpotPair) => now.pitch - old.pitch;
 export const wentAlike = (a: SpotPair, b: SpotPair, beat: number) =>
   intervalOf(a) === intervalOf(b) && Math.abs(shiftOf(a) - shiftOf(b)) <= NEAR * beat;
 
-/** The moves that pairs in time order show, or none if all passages stayed. Single notes that differ are passed over. */
+/**
+ * Finds the moves in note pairs that are in time order. Empty if all passages stayed. Single notes that differ are
+ * ignored.
+ */
 export function movesIn(pairs: readonly SpotPair[], { beat, barStart }: Timeline, least = MIN_PASSAGE): Move[] {
   const passages = (some: readonly SpotPair[]) => runsOf(some, (a, b) => wentAlike(a, b, beat));
   const moves: Move[] = [];
   for (const run of passages(passages(pairs).flatMap((one) => (one.length < least ? [] : one)))) {
     const shifts = run.map(shiftOf).sort((a, b) => a - b);
     const median = defined(shifts[shifts.length >> 1]);
-    // Notes that were loosened as well scatter around the distance, which is then taken to be whole 16ths.
+    // If the notes were also humanised, their shifts scatter around the real distance, which is then rounded to whole
+    // 16ths.
     const exact = 2 * shifts.filter((shift) => shift === median).length > shifts.length;
     const [{ start }] = run[0];
     const bar = barStart(start);
@@ -58,7 +62,7 @@ export function movesIn(pairs: readonly SpotPair[], { beat, barStart }: Timeline
   return moves.some(({ by, interval }) => by !== 0 || interval !== 0) ? moves : [];
 }
 
-/** The move that holds at an old tick. Null where that time was cut, and the next passage has taken its place. */
+/** The move that applies at an old tick. Null if that time was cut out, and the next passage has taken its place. */
 export function moveAt(moves: readonly Move[], tick: number): Move | null {
   let [low, high] = [0, moves.length];
   while (low < high) {

@@ -13,7 +13,10 @@ export function runsOf<Item>(items: readonly Item[], joins: (last: Item, next: I
   return runs;
 }
 
-/** Works out which old item became which new one, a criterion at a time. Each costs a sort of what is still unpaired. */
+/**
+ * Works out which old item became which new one, by one criterion at a time. Each criterion costs one sort of the
+ * unpaired items.
+ */
 export class Pairing<Item> {
   constructor(
     public removed: readonly Item[],

@@ -21,7 +21,7 @@ export interface Part {
   readonly others: readonly Placed[];
 }
 
-/** A file ready to be compared with others: in ticks so fine that all of their resolutions fit exactly. */
+/** A file prepared for comparison with others. Its ticks are fine enough to hold all of their resolutions exactly. */
 export class Score {
   /** How many of these ticks make one of the file's own. */
   readonly scale: number;

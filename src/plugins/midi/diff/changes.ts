@@ -23,7 +23,7 @@ export interface Changes {
   readonly events: readonly Change<Placed>[];
   readonly removedTracks: readonly Part[];
   readonly addedTracks: readonly Part[];
-  /** Whether a tick, or the playing of tracks together, has come to mean something else. */
+  /** Whether the meaning of a tick has changed, or whether the tracks play together. */
   readonly retimed: boolean;
   /** The old and new end, where the silence after the last event changed. */
   readonly ending: readonly [number, number] | null;
@@ -74,7 +74,7 @@ function sequenceOf(event: MidiEvent): string {
 }
 
 function reorderedEvents({ events, relaid }: Match): Set<Placed> {
-  // Where tracks were split or joined, there is no telling which of several equal events came from which.
+  // Where tracks were split or joined, we cannot tell which of several equal events came from which track.
   const shuffled = new Set(
     relaid.flatMap(([old, now]) => ("event" in old ? [`from ${old.track}`, `to ${now.track}`] : [])),
   );

@@ -11,7 +11,10 @@ import { storedOps } from "./stored.ts";
 /** Stands for a file that is not there. */
 export const NO_FILE: MidiFile = { format: 1, division: 1, tracks: [], container: PLAIN_CONTAINER };
 
-/** Each part is worked out when read: a commit wants only `stored`, a diff all but that, and a merge none. */
+/**
+ * Each field is computed only when it is read. A commit needs only `stored`, a diff needs all but that, and a merge
+ * needs none.
+ */
 export function diffMidi(before: MidiFile, after: MidiFile): Delta<MidiEdit> {
   let known: Changes | undefined;
   const changes = () => {
@@ -49,7 +52,7 @@ function bumpOf(changes: Changes): Bump {
   return addedTracks.length > 0 ? "minor" : "patch";
 }
 
-/** The changes of meter as text. Writing out the 4/4 that was assumed, or repeating a signature, is none. */
+/** The meter changes as text. Writing out the default 4/4, or repeating a signature, does not count as a change. */
 function meterOf({ file, scale }: Score): string {
   const byTick = new Map([[0, "4/4"]]);
   for (const event of governingEvents({ ...file, format: 1 }, META.timeSignature)) {

@@ -13,7 +13,7 @@ import { type Change, type Changes, isResave } from "./changes.ts";
 import { eventChanges, noteChanges, opOf } from "./edits.ts";
 
 const SIGNS = { added: "+", removed: "-", changed: "~" };
-/** Edits with more bars than this between them are separate passages. */
+/** Edits that are more than this many bars apart belong to separate passages. */
 const MAX_GAP = 2;
 
 interface Line {
@@ -23,7 +23,7 @@ interface Line {
 
 type Run<Kind extends Item> = readonly [Change<Kind>, ...Change<Kind>[]];
 
-/** One way to sum up edits: at least `least` in one passage for which `key` is the same. */
+/** One way to summarise edits: it applies to at least `least` edits in one passage that have the same `key`. */
 interface Rollup<Kind extends Item> {
   readonly least: number;
   key(change: Change<Kind>): string | null;
@@ -76,7 +76,7 @@ function contentWords({ notes, others }: Part): string {
   return notes.length > 0 ? counted(notes.length, "note") : counted(others.length, "event");
 }
 
-/** A line that starts with a space is no musical change. */
+/** A line that starts with a space describes something that is not a musical change. */
 function fileLines({ match, retimed, ending }: Changes): string[] {
   const { before, after, relaid, tracks } = match;
   const [old, now] = [before.file, after.file];
@@ -122,7 +122,7 @@ function eventWords(change: Change<Placed>, { match }: Changes): string {
 
 const channelCounts = new WeakMap<Part, number>();
 
-/** The channel needs saying only in a track that has several. */
+/** The channel is named only in a track that has several. */
 function channelWords({ item: { event, track }, score }: Change<Placed>): string {
   const part = score.parts[track];
   if (part === undefined || !isChannelEvent(event)) return "";
@@ -220,7 +220,8 @@ function uniformWords(change: Change<Note>, score: Score): string | null {
   if (field === "pitch") return `transposed ${signed(after.pitch - before.pitch)}`;
   if (field === "channel") return `sent to channel ${after.channel}`;
   const shift = after.start - before.start;
-  // Small shifts that happen to be equal are part of quantising or humanising, and are summed up with the rest of it.
+  // Small shifts that happen to be equal are part of quantising or humanising, and are summarised with the rest of
+  // that.
   if (field !== "moved" || Math.abs(shift) < score.beat / 4) return null;
   return `moved ${lengthWords(score, Math.abs(shift))} ${shift > 0 ? "later" : "earlier"}`;
 }

@@ -21,7 +21,10 @@ function fingerprintsOf({ bars, beat }: Piece): Map<number, string> {
   );
 }
 
-/** Each bar passes to a parent that has it unchanged, so a merge credits the branch that wrote it. */
+/**
+ * Credits each bar to an author. A bar that a parent has unchanged is passed to that parent, so a merge credits the
+ * branch that wrote it.
+ */
 export async function agentMap(ctx: Reader, params: Subject & { depth?: number }) {
   const { repo } = ctx;
   const { commit = "HEAD", depth = DEFAULT_DEPTH } = params;

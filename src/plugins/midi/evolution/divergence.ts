@@ -26,7 +26,7 @@ const LEVELS = [
 /** Velocities this far apart, four dynamic marks, are as different as can be. */
 const WIDEST_DYNAMICS = 64;
 
-/** Each trait is as blind as it can be to the other dimensions: a transposition is harmonic, and not melodic. */
+/** Each trait is as independent of the other dimensions as possible: a transposition is harmonic, and not melodic. */
 function traitsOf(piece: Piece) {
   const { bars, beat, notes } = piece;
   const velocities = Uint8Array.from(notes.map(({ velocity }) => velocity)).sort();

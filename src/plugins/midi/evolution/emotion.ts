@@ -1,4 +1,4 @@
-// A rule of thumb: the weights are chosen by judgement, and fitted to no listener.
+// A rule of thumb: the weights were chosen by judgement, and were not fitted to listeners' ratings.
 import { refusal } from "../../../core/errors.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
 import { findKey } from "../analysis/key.ts";

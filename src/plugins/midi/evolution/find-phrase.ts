@@ -30,7 +30,10 @@ function stepsOf(line: readonly Note[]): Steps {
   return { intervals: intervalsOf(line), paces: gaps.map((gap, at) => Math.log2(gap / (gaps[at - 1] ?? gap))) };
 }
 
-/** The stretch of a line that the fewest edits turn into the phrase: their cost, and the note where it starts. */
+/**
+ * Finds the stretch of a line that is closest to the phrase by edit distance. Returns the cost, and the note where it
+ * starts.
+ */
 function align(phrase: Steps, line: Steps): { cost: number; start: number } {
   const { length } = phrase.intervals;
   const costs = Float64Array.from({ length: length + 1 }, (_, at) => at);
@@ -67,7 +70,7 @@ function align(phrase: Steps, line: Steps): { cost: number; start: number } {
   return found;
 }
 
-/** Wherever a tune may be: on top of the whole, and at the top or bottom of each voice. */
+/** Every line that could hold a tune: the top of the whole piece, and the top and bottom of each voice. */
 function linesOf({ pitched, beat }: Piece): Note[][] {
   const voices = voicesOf(pitched);
   const lines = voices.flatMap((notes) => {

@@ -34,7 +34,9 @@ function timingOf(piece: Piece): Timing {
   };
 }
 
-/** How far notes moved on average, in the channel where they moved most. This sees a loose take made looser. */
+/**
+ * How far notes moved on average, in the channel where they moved most. This detects a loose take being made looser.
+ */
 function shiftBetween(before: Timing, after: Timing): number {
   const shifts: number[][] = Array.from({ length: 16 }, () => []);
   for (const [key, starts] of after.starts) {

@@ -12,7 +12,7 @@ import type { Reader } from "../analysis/source.ts";
 import { isMusicPath } from "../load.ts";
 
 export interface Scope extends Selection {
-  /** A file, folder or glob. Where it fits no file, it is taken for the name of a track inside the files. */
+  /** A file, folder or glob. If it matches no file, it is taken as the name of a track inside the files. */
   readonly track?: string;
 }
 
@@ -37,7 +37,7 @@ export function scopeIn(ctx: Reader, scope: Scope, trees: Iterable<Tree>) {
   return {
     selects: isPath ? selects : isMusicPath,
     selection: { part: isPath ? part : track, channel, section },
-    /** A misspelt name would otherwise look like music with nothing to report. */
+    /** Refuses when no notes were found. A misspelt name would otherwise look like music with nothing to report. */
     requireNotes(found: boolean): void {
       const given = Object.entries({ track, part, channel, section }).filter(([, value]) => value !== undefined);
       if (found || given.length === 0) return;
@@ -67,7 +67,10 @@ export function recentCommits(repo: Repository, tip: string, depth: number): Com
   return commits;
 }
 
-/** The versions of files that each commit brought in. With `whole`, the oldest commit stands for all that it holds. */
+/**
+ * The file versions that each commit introduced. With `whole`, the oldest commit counts as introducing all of its
+ * files.
+ */
 export function versionsIn(
   ctx: Reader,
   commits: readonly CommitNode[],

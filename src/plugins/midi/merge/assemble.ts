@@ -10,7 +10,7 @@ import type { Lineage, Slot, Trio } from "./lineage.ts";
 import { mergeOrder } from "./order.ts";
 import { SIDES, threeWay, type Version } from "./settler.ts";
 
-/** The order within a tick where no version gives one: end what sounded, set things up, then play. */
+/** The order within a tick if no version gives one: note-offs first, then settings, then note-ons. */
 const STAGES = { release: 0, meta: 1, setting: 2, strike: 3, instantRelease: 4 };
 
 interface Entry {
@@ -55,7 +55,7 @@ function entriesOf({ notes, events }: Lineage): Entry[] {
   return entries;
 }
 
-/** A track that ended with its last event still does. Silence that a side left after that is kept. */
+/** A track that ended with its last event still does. If a side left silence after the last event, that is kept. */
 function endOf(slot: Slot): number {
   const padded = (part: Part | null) => (part && part.end > (part.events.at(-1)?.tick ?? 0) ? part.end : 0);
   const { base, ours, theirs } = slot;
@@ -80,7 +80,8 @@ function orderTick(lineage: Lineage, entries: readonly Entry[]): readonly Entry[
   if (SIDES.some((side) => ordered.every((entry) => isUnchangedIn(entry, side) && place(entry, side) !== undefined))) {
     return ordered;
   }
-  // The two sides' orders together may strike a pitch before an earlier note lets go of it, which would silence it.
+  // Combining the two sides' orders can strike a pitch before an earlier note of that pitch is released, which would
+  // silence it.
   const keyOf = ({ event }: Entry) => (isChannelEvent(event) ? event.channel * 128 + event.data1 : -1);
   const strikes = groupBy(
     ordered.filter(({ stage }) => stage === STAGES.strike),

@@ -14,7 +14,7 @@ export type Slot = Record<Version, Part | null> & { readonly serial: number; kep
 
 /** One note or event, in each version that has it. */
 export interface Trio<Kind extends Item = Item> extends Record<Version, Kind | null> {
-  /** The same for the same three files. */
+  /** Identifies the trio. It is stable for the same three files. */
   readonly serial: number;
   /** The first version that has it, and its form there. */
   readonly origin: Version;
@@ -91,7 +91,7 @@ export class Lineage {
       add({ base, ours: later("ours"), theirs: later("theirs") });
     }
     const fresh = (side: Side) => this.scores[side].parts.filter(({ index }) => !this.#slotOf[side].has(index));
-    // Two new tracks are one only if they are plainly the same part. Otherwise both are kept.
+    // Two new tracks are merged into one only if they are clearly the same part. Otherwise both are kept.
     const twins = matchTracks(fresh("ours"), fresh("theirs"), ({ content, names, sameChannels }) =>
       sameChannels && names !== "different" && content > 0.5 ? 1 + content : 0,
     );
@@ -134,7 +134,8 @@ export class Lineage {
     const added = new Pairing(additions("ours"), additions("theirs")).equal(alike("ours"));
     for (const [ours, theirs] of added.pairs) ours.theirs = theirs.item;
 
-    // What one side added may be just what the other made out of something older. That is one edit, not two.
+    // What one side added may be exactly what the other side changed an older item into. That counts as one edit, not
+    // two.
     const unmatched = (side: Side, own: readonly Trio<Kind>[]) => {
       const other = otherSide(side);
       const edited = [...olds.values()].filter(
@@ -151,8 +152,8 @@ export class Lineage {
   }
 
   /**
-   * Where a side sent all that a track played on one channel, by the track and that channel. What the other side added
-   * there has to go along, or it would be played by another instrument.
+   * Where a side moved everything that a track played on one channel, keyed by track and channel. What the other side
+   * added there has to move too, or another instrument would play it.
    */
   #channelMoves(side: Side): Map<string, number> {
     const { pairs } = this.matches[side].notes;

@@ -8,7 +8,7 @@ import { counted, eventName, eventValue } from "../words.ts";
 import { changedBy, changedOnlyBy, type Lineage, type Trio } from "./lineage.ts";
 import { type Settler, SIDES } from "./settler.ts";
 
-/** Events of which a tick can hold any number, none overruling another. */
+/** Events of which a tick can hold any number, because none overrides another. */
 const CUMULATIVE: readonly number[] = [META.text, META.copyright, META.cuePoint, META.sequencerSpecific];
 
 /** A stretch of time over which one side changed one setting. */
@@ -91,7 +91,7 @@ function settle(lineage: Lineage, settler: Settler, strokes: readonly [Stroke, .
     address: `${score.label(item.track)}, ${when}, ${eventName(item.event)}`,
     description: `ours: ${words("ours")}; theirs: ${words("theirs")}`,
   };
-  // Two markers can stand side by side. Two tempos or two curves cannot, so `union` leaves those to the user.
+  // Two markers can coexist. Two tempos or two curves cannot, so `union` leaves those to the user.
   const verdict = dispute.dimension === "markers" ? settler.pickOrUnite(dispute) : settler.pick(dispute);
   for (const trio of trios) {
     if (verdict === "union") lineage.split(trio, lineage.events);

@@ -53,7 +53,8 @@ function combined(trio: Trio<Note>, winner?: Version): Note | null | undefined {
   const release = mergedRelease(base.release, ours.release, theirs.release);
   if (sameItem(ours, theirs) || sameItem(base, theirs)) return { ...ours, release };
   if (sameItem(base, ours)) return { ...theirs, release };
-  // A note at another time and another pitch may as well be a new one, which the other side's edit was not meant for.
+  // A note with both a new time and a new pitch may really be a new note, which the other side's edit was not meant
+  // for.
   const replaced = (note: Note) => differs(base, note, "start") && differs(base, note, "pitch");
   const elsewhere = differs(ours, theirs, "start") || differs(ours, theirs, "pitch");
   if (elsewhere && (replaced(ours) || replaced(theirs))) return winner && trio[winner];
@@ -82,7 +83,7 @@ function fullerRelease(a: number | null, b: number | null): number | null {
   return (a ?? -1) > (b ?? -1) ? a : b;
 }
 
-/** A side that respelt a note-off as a note-on did not mean to drop its release velocity. */
+/** A side that re-encoded a note-off as a note-on did not mean to drop its release velocity. */
 function mergedRelease(base: number | null, ours: number | null, theirs: number | null): number | null {
   if (isPlainRelease(base)) return threeWay({ base, ours, theirs }, fullerRelease);
   return ours === theirs ? ours : threeWay({ base, ours: ours ?? base, theirs: theirs ?? base }, fullerRelease);
@@ -118,7 +119,7 @@ function disputesOf({ scores }: Lineage, kind: string, clashes: readonly NoteCla
     });
 }
 
-/** Putting notes back as one side has them can make them overlap others, so this goes on until nothing new does. */
+/** Restoring notes to one side's version can make them overlap others, so this repeats until no new overlap appears. */
 function settleOverlaps(lineage: Lineage, settler: Settler): void {
   const [seen, playerOf] = [new Set<string>(), playersOf(lineage)];
   const find = () => newOverlaps(lineage, playerOf, seen);

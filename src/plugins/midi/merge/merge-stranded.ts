@@ -1,5 +1,5 @@
-// What one side put into a passage that the other transposed or slid. Left as written it may be a wrong note, and taken
-// along it is one that nobody wrote, so that is a clash.
+// Handles notes that one side added to a passage which the other side transposed or moved. Left as written, such a note
+// may sound wrong, and moved along, it is a note that nobody wrote. So it is a clash.
 
 import { groupBy } from "../../../common/group-by.ts";
 import type { Side } from "../../../core/plugin-api/contract.ts";
@@ -10,7 +10,10 @@ import { counted, itemName, lengthWords, signed } from "../words.ts";
 import { changedBy, type Lineage, type Trio } from "./lineage.ts";
 import { otherSide, type Settler, SIDES } from "./settler.ts";
 
-/** A part whose notes went more different numbers of beats than this was stretched, and each note is a passage. */
+/**
+ * If a part's notes moved by more different distances than this, it was stretched, and each note counts as its own
+ * passage.
+ */
 const STRETCHED = 12;
 
 /** What the merge does to one side's notes in one track and channel, on that side's timeline. */
@@ -32,7 +35,7 @@ interface Stranded {
 }
 
 export function settleStranded(lineage: Lineage, settler: Settler): void {
-  // Both are found before either is settled, since that moves notes.
+  // Both sides are examined before either is settled, because settling moves notes.
   for (const { side, all } of SIDES.map((side) => ({ side, all: strandedOf(lineage, side) }))) {
     for (const group of groupBy(all, ({ trio, by, interval }) => `${trio.slot.serial} ${by} ${interval}`).values()) {
       settle(lineage, settler, side, group);
@@ -45,7 +48,7 @@ function strandedOf(lineage: Lineage, side: Side): Stranded[] {
   const placed = [...lineage.notes, ...lineage.events].flatMap((trio: Trio) => {
     const { base, [side]: item } = trio;
     if (item === null || (base !== null && Math.abs(tickOf(item) - tickOf(base)) < beat)) return [];
-    // What is set up before the first note stays there, even when the music gets a count-in.
+    // Settings before the first note stay there, even when the music gets a count-in.
     const isSetup = "event" in item && tickOf(item) === 0;
     return trio.merged !== undefined || isSetup || changedBy(trio, otherSide(side)) ? [] : { trio, item };
   });
@@ -68,7 +71,7 @@ function strandedOf(lineage: Lineage, side: Side): Stranded[] {
       let interval = 0;
       if (!("event" in item) && item.channel !== DRUM_CHANNEL) {
         interval = own === undefined ? 0 : liftOf(own);
-        // Other parts going up or down by octaves change no key.
+        // Other parts that move by whole octaves do not change the key.
         const ofBand = interval === 0 && (own?.size ?? 0) < MIN_PASSAGE ? sharedBy(tuned, tick, liftOf) : 0;
         if (ofBand % 12 !== 0) interval = ofBand;
       }
@@ -108,14 +111,16 @@ function partsOf({ notes, scores }: Lineage, side: Side): Map<string, Part> {
       to: last.start + last.duration,
       pitched: first.channel !== DRUM_CHANNEL,
       slides: movesIn(inTime, timeline, distances.size > STRETCHED ? 1 : least),
-      // A part that is transposed from its first note is so before that too.
+      // A transposition that starts at a part's first note also applies before that note.
       lifts: lifts.map((move) => (move.from === from ? { ...move, from: 0 } : move)),
     });
   }
   return parts;
 }
 
-/** What most of the parts that play at a tick did, or 0. One part of several does not speak for the piece. */
+/**
+ * What most of the parts that play at a tick did, or 0. One part out of several does not decide for the whole piece.
+ */
 function sharedBy<Amount>(band: readonly Part[], tick: number, amountOf: (part: Part) => Amount): Amount | 0 {
   const playing = band.filter(({ from, to }) => from <= tick && tick < to);
   const unfinished = band.filter(({ to }) => tick < to);

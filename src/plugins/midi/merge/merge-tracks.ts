@@ -1,4 +1,4 @@
-// The clashes that take in a whole track or a whole dimension.
+// The clashes that cover a whole track or a whole dimension.
 
 import { groupBy } from "../../../common/group-by.ts";
 import { dimensionOfItem, tickOf } from "../compare/match.ts";
@@ -47,7 +47,7 @@ export function settleTracks(lineage: Lineage, settler: Settler): void {
   }
 }
 
-/** A `manual` rule makes one clash of a dimension that both sides changed, however well the changes would combine. */
+/** With a `manual` rule, a dimension that both sides changed is one clash, even if the changes could be combined. */
 export function settleManual(lineage: Lineage, settler: Settler): void {
   const open = [...lineage.notes, ...lineage.events].filter(({ merged }) => merged === undefined);
   for (const [dimension, trios] of groupBy<Trio, string>(open, ({ item }) => dimensionOfItem(item))) {

@@ -105,7 +105,7 @@ function musicOf(
       runningStatus: spelling((source) => source?.runningStatus),
       tail: spelling((source) => source?.tail),
     };
-    // A track that comes out as a side has it keeps that side's bytes.
+    // If a merged track equals one side's, its bytes are copied unchanged.
     return (
       [first, second].find(
         (source) => source && sameTrack(source, scaled) && isDeepStrictEqual(source.tail, scaled.tail),
@@ -124,7 +124,7 @@ function musicOf(
   return { format: outgrown ? 1 : format, division, tracks };
 }
 
-/** A chunk's place shifts with the number of tracks, which is no change to it. */
+/** A chunk's position shifts with the number of tracks, which does not count as a change to it. */
 function sameData(a: Container[keyof Container], b: Container[keyof Container]): boolean {
   const dataOf = (part: typeof a) => (Array.isArray(part) ? part.map(({ bytes }) => bytes) : part);
   return isDeepStrictEqual(dataOf(a), dataOf(b));

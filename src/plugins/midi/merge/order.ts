@@ -3,9 +3,9 @@ import type { Compare } from "../compare/pairing.ts";
 import type { Version } from "./settler.ts";
 
 /**
- * Puts things in the order that the three versions give them. `placeIn` is undefined where a version lacks one. A
- * side's rearrangement is kept, what a side added stays after what it followed there, and `compare` decides the rest,
- * so that the result does not depend on which side is ours.
+ * Merges the orders of three versions. `placeIn` returns undefined if a version lacks the thing. A side's rearrangement
+ * is kept, and what a side added stays after what it followed there. `compare` decides the rest, so that the result
+ * does not depend on which side is ours.
  */
 export function mergeOrder<Thing>(
   things: readonly Thing[],

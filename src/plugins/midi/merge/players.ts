@@ -1,11 +1,12 @@
-// Which notes are played by one instrument, where the end of one can cut another of its pitch short.
+// Works out which notes are played by one instrument. There, the end of one note can cut short another of the same
+// pitch.
 import { groupBy } from "../../../common/group-by.ts";
 import type { Part } from "../compare/score.ts";
 import { isMeta, META } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";
 import type { Lineage, Slot } from "./lineage.ts";
 
-/** The same for tracks that play a channel on one instrument. */
+/** Returns the same value for all tracks that play a channel on one instrument. */
 export type PlayerOf = (slot: Slot, channel: number) => number;
 
 const endOf = ({ start, duration, off }: Note) => (off === null ? Infinity : start + duration);

@@ -16,10 +16,13 @@ export function threeWay<Value>(
   return same(base, ours) ? theirs : same(base, theirs) ? ours : both(ours, theirs);
 }
 
-/** `key` tells the clash from all others between the same three versions. */
+/** `key` distinguishes the clash from all others between the same three versions. */
 export type Dispute = Omit<Clash, "id"> & { readonly key: string };
 
-/** Decides each clash by the user's pick or by a rule. One that neither decides is noted, and goes our way for now. */
+/**
+ * Decides each clash by the user's pick or by a rule. A clash that neither decides is recorded, and our side is used
+ * for now.
+ */
 export class Settler {
   readonly clashes: Clash[] = [];
 

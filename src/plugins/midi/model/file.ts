@@ -1,5 +1,5 @@
-// A Standard MIDI File as events. Nothing here is ever changed in place: an edit makes new objects, and whatever it
-// leaves alone is written back with the bytes that it was read from.
+// A Standard MIDI File as events. Nothing here is changed in place. An edit makes new objects, and whatever it leaves
+// alone is written back with the bytes that it was read from.
 
 /** In the order of their status bytes, from 0x80. */
 export const CHANNEL_TYPES = [
@@ -58,7 +58,7 @@ export interface Container {
 
 export interface MidiFile {
   readonly format: number;
-  /** The header's word: ticks a quarter note, or from 0x8000 up, SMPTE timing. */
+  /** The header's division: ticks per quarter note, or SMPTE timing from 0x8000 up. */
   readonly division: number;
   readonly tracks: readonly Track[];
   readonly container: Container;
@@ -86,7 +86,10 @@ export const META = {
   sequencerSpecific: 0x7f,
 } as const;
 
-/** The bytes that each file and track was read from. A copy has no entry, so an edit can never be written stale. */
+/**
+ * The bytes that each file and track was read from. An edited copy has no entry here, so its old bytes can never be
+ * written by mistake.
+ */
 export const sourceBytes = new WeakMap<MidiFile | Track, Uint8Array>();
 
 export const isChannelEvent = (event: MidiEvent): event is ChannelEvent => "channel" in event;
@@ -100,7 +103,7 @@ export const isSysex = (status: number) => status === 0xf0 || status === 0xf7;
 
 export const isSmpte = ({ division }: Pick<MidiFile, "division">) => division > MAX_DIVISION;
 
-/** Ticks a quarter note. SMPTE timing has no beats, so there it is half a second, as at 120 BPM. */
+/** Ticks per quarter note. SMPTE timing has no beats, so there it is half a second, as at 120 BPM. */
 export function ticksPerBeat({ division }: Pick<MidiFile, "division">): number {
   if (division <= MAX_DIVISION) return division;
   const frames = 256 - (division >> 8);
@@ -115,14 +118,14 @@ export function governingEvents(file: MidiFile, code: number, track = 0): DataEv
   return tracks.flatMap(({ events }) => events.filter((event) => isMeta(event, code))).sort((a, b) => a.tick - b.tick);
 }
 
-/** Orders events by what they say, whenever they say it. 0 for the same message. */
+/** Orders events by their content, ignoring their time. Returns 0 for the same message. */
 export function compareMessages(a: MidiEvent, b: MidiEvent): number {
   if (a.type !== b.type) return a.type < b.type ? -1 : 1;
   if (isChannelEvent(a)) return isChannelEvent(b) ? a.channel - b.channel || a.data1 - b.data1 || a.data2 - b.data2 : 1;
   return isChannelEvent(b) ? -1 : a.code - b.code || Buffer.compare(a.data, b.data);
 }
 
-/** Whether two tracks hold the same events, spelt alike and in the same order. */
+/** Whether two tracks hold the same events, encoded alike and in the same order. */
 export function sameTrack(a: Track, b: Track): boolean {
   const same = (event: MidiEvent, other?: MidiEvent) =>
     other?.tick === event.tick && compareMessages(event, other) === 0;

@@ -23,14 +23,14 @@ interface Stretch extends TimeSignature {
   readonly bar: number;
 }
 
-/** Null for one that no bars can be counted by. */
+/** Null for a time signature that cannot be used to count bars. */
 export function timeSignatureOf({ data: [numerator, power] }: DataEvent): TimeSignature | null {
   return numerator && power !== undefined && power <= 7 ? { numerator, denominator: 2 ** power } : null;
 }
 
 /** Bars and beats by the file's time signatures: 4/4 until the first, and one in mid-bar starts a new bar. */
 export class Meter {
-  /** Ticks a quarter note. */
+  /** Ticks per quarter note. */
   readonly ticksPerBeat: number;
   /** False under SMPTE timing, where the bars given are merely two seconds each. */
   readonly hasBars: boolean;
@@ -90,7 +90,10 @@ export class Meter {
   }
 }
 
-/** Gives what `make` makes for a track, and makes it only once where all tracks share their timing. */
+/**
+ * Returns a function that gives `make`'s result for a track. If all tracks share their timing, `make` is called only
+ * once.
+ */
 export function perTimeline<Value>(file: MidiFile, make: (track: number) => Value): (track: number) => Value {
   const made: Value[] = [];
   return (track) => {

@@ -17,8 +17,8 @@ export interface Note {
   readonly off: number | null;
 }
 
-/** A note to write. One that came from the track keeps its events' places within their ticks. */
-export type NoteDraft = Pick<Note, "channel" | "pitch" | "velocity" | "start" | "duration"> &
+/** A note to write. If it came from the track, its events keep their order within their ticks. */
+export type NewNote = Pick<Note, "channel" | "pitch" | "velocity" | "start" | "duration"> &
   Partial<Pick<Note, "release" | "on" | "off">>;
 
 export const isNoteOn = (event: MidiEvent) => event.type === "note_on" && event.data2 > 0;
@@ -72,20 +72,21 @@ export function eventsBeside(track: Track, notes: readonly Note[]): { event: Mid
   return others;
 }
 
-export function noteOnOf({ start, channel, pitch, velocity }: NoteDraft): ChannelEvent {
+export function noteOnOf({ start, channel, pitch, velocity }: NewNote): ChannelEvent {
   return { type: "note_on", tick: start, channel, data1: pitch, data2: velocity };
 }
 
-export function noteOffOf({ start, duration, channel, pitch, release = 64 }: NoteDraft): ChannelEvent {
+export function noteOffOf({ start, duration, channel, pitch, release = 64 }: NewNote): ChannelEvent {
   const type = release === null ? "note_on" : "note_off";
   return { type, tick: start + duration, channel, data1: pitch, data2: release ?? 0 };
 }
 
 /**
- * The track with these notes in place of its own, and every other event as it was. A note-off that is new at its tick
- * goes first there and a note-on last, so that a note is not cut off by the one before, nor played before its program.
+ * The track with these notes in place of its own, and every other event unchanged. A new note-off goes first in its
+ * tick and a new note-on goes last, so that a note is neither cut off by the one before nor played before its program
+ * change.
  */
-export function withNotes(track: Track, notes: readonly NoteDraft[]): Track {
+export function withNotes(track: Track, notes: readonly NewNote[]): Track {
   const placed = eventsBeside(track, notesOfTrack(track, 0));
   const last = track.events.length;
   const placeOf = (event: ChannelEvent, was: number | undefined, otherwise: number) => {
@@ -94,7 +95,7 @@ export function withNotes(track: Track, notes: readonly NoteDraft[]): Track {
     return { event, at: stays && was !== undefined ? was : otherwise };
   };
   // Readers pair first with first, so of two notes that strike one key at once, the shorter must come first.
-  const heldFor = ({ off, duration }: NoteDraft) => (off === null ? Number.MAX_SAFE_INTEGER : duration);
+  const heldFor = ({ off, duration }: NewNote) => (off === null ? Number.MAX_SAFE_INTEGER : duration);
   const struck = new Map<number, { tick: number; at: number }>();
   for (const note of notes.toSorted((a, b) => a.start - b.start || heldFor(a) - heldFor(b))) {
     const on = placeOf(noteOnOf(note), note.on, last);

@@ -1,5 +1,5 @@
-// How a file sounds: seconds and instruments. This alone loads @tonejs/midi, which never sees a file's bytes, since it
-// would lose events.
+// How a file sounds: seconds and instruments. Only this file loads @tonejs/midi. That library is never given a file's
+// bytes, because it would lose events.
 import { Midi } from "@tonejs/midi";
 import { governingEvents, isSmpte, META, type MidiFile, ticksPerBeat } from "./file.ts";
 import { bpmOf } from "./names.ts";

@@ -18,7 +18,7 @@ export const MAX_TRACKS = 1024;
 /** The data bytes of system messages, which belong on a cable and yet turn up in files. */
 const SYSTEM_LENGTHS: Readonly<Record<number, number>> = { 241: 1, 242: 2, 243: 1 };
 
-/** Says why some bytes are not a MIDI file, in words that can follow a colon. */
+/** Some bytes are not a MIDI file. The message is a clause that can follow a colon. */
 export class UnreadableMidi extends Error {}
 
 const tagAt = (bytes: Buffer, at: number) => bytes.toString("latin1", at, at + 4);

@@ -15,10 +15,10 @@ import { readMidi, UnreadableMidi } from "./read.ts";
 
 const MAX_QUANTITY = 0x0fffffff;
 
-/** Says why some events cannot be written, in words that can follow a colon. */
+/** Some events cannot be written. The message is a clause that can follow a colon. */
 export class UnwritableMidi extends Error {}
 
-/** A file or track that is the very object that `readMidi` gave keeps its bytes. */
+/** Writes a MIDI file. A file or track that is the very object that `readMidi` returned keeps its original bytes. */
 export function writeMidi(file: MidiFile): Uint8Array {
   const source = sourceBytes.get(file);
   if (source !== undefined) return source;

@@ -4,7 +4,7 @@ const EXTENSIONS = [".musicxml", ".mxl"];
 
 export const isMusicXmlPath = (path: string) => EXTENSIONS.some((extension) => path.toLowerCase().endsWith(extension));
 
-/** Says why a score cannot be read, in words that can follow a colon. */
+/** A score cannot be read. The message is a clause that can follow a colon. */
 export class UnreadableMusicXml extends Error {}
 
 export const musicXmlDomain: DomainEntry = {

@@ -1,11 +1,14 @@
 import { clamp } from "../analysis/statistics.ts";
 import { DYNAMICS } from "../analysis/velocity.ts";
 import { type DataEvent, DRUM_CHANNEL, META } from "../model/file.ts";
-import type { NoteDraft } from "../model/notes.ts";
+import type { NewNote } from "../model/notes.ts";
 import { UnreadableMusicXml } from "./domain.ts";
 import { type Element, numberIn } from "./xml.ts";
 
-/** Ticks a quarter note. It holds 128th notes and tuplets of 3, 5, 7 and 9, and is fixed so that versions compare. */
+/**
+ * Ticks per quarter note. This holds 128th notes and tuplets of 3, 5, 7 and 9, and is fixed so that versions can be
+ * compared.
+ */
 export const DIVISION = 10_080;
 
 /** The velocity that MusicXML's percentages are of. */
@@ -14,7 +17,7 @@ const MAX_QUARTERS = 10_000;
 const STEPS = new Map(Object.entries({ C: 0, D: 2, E: 4, F: 5, G: 7, A: 9, B: 11 }));
 const BEAT_UNITS = new Map(Object.entries({ whole: 4, half: 2, quarter: 1, eighth: 0.5, "16th": 0.25 }));
 
-type OpenNote = { -readonly [Field in keyof NoteDraft]: NoteDraft[Field] };
+type OpenNote = { -readonly [Field in keyof NewNote]: NewNote[Field] };
 
 export function metaEvent(code: number, tick: number, data: string | readonly number[]): DataEvent {
   return { type: "meta", code, tick, data: typeof data === "string" ? Buffer.from(data) : Uint8Array.from(data) };
@@ -43,7 +46,7 @@ export class PartReader {
   ) {}
 
   /** A dynamic mark holds for all voices from its moment on, though the file lists one voice after another. */
-  get notes(): NoteDraft[] {
+  get notes(): NewNote[] {
     const marks = this.#dynamics.toSorted((a, b) => a.tick - b.tick);
     let next = 0;
     return this.#notes
@@ -54,7 +57,7 @@ export class PartReader {
       });
   }
 
-  /** Gives the ticks that the measure's content fills. */
+  /** Reads a measure, and returns how many ticks its content fills. */
   readMeasure(measure: Element, start: number, number: number): number {
     this.#where = `bar ${number}`;
     let [now, struck, length] = [0, 0, 0];

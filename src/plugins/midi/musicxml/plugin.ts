@@ -4,7 +4,9 @@ import type { MidiEdit } from "../diff/edits.ts";
 import { type MidiFile, NO_BYTES } from "../model/file.ts";
 import { readMusicXml } from "./read.ts";
 
-/** The notes are only a view. Most of a score is notation that they lack, so the bytes are what is kept. */
+/**
+ * The notes are only a view of the score. Most of a score is notation that they leave out, so the bytes are kept too.
+ */
 interface Score {
   readonly bytes: Uint8Array;
   readonly notes: MidiFile;
@@ -75,6 +77,6 @@ export const musicXmlPlugin: DomainPlugin<Score, MidiEdit | Splice> = {
     return bytes.length === 0 ? NO_SCORE : scoreOf(bytes);
   },
 
-  /** Merged notes could not be written back without losing the notation, so the lines decide. */
+  /** Merged notes could not be written back without losing the notation, so scores are merged by line. */
   merge: () => ({ state: null, clashes: [] }),
 };

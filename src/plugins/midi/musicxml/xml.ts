@@ -8,7 +8,10 @@ const MAX_DEPTH = 100;
 const ENTITIES = new Map(Object.entries({ amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" }));
 const NO_CHILDREN: Element[] = [];
 
-/** What is no element, by how it opens and closes. The last also steps over a doctype, one declaration at a time. */
+/**
+ * Markup that is not an element, by its opening and closing text. The last entry also skips a doctype, one declaration
+ * at a time.
+ */
 const ASIDES = [
   ["<!--", "-->"],
   ["<![CDATA[", "]]>"],

@@ -41,7 +41,7 @@ function tokensOf(source: string): Token[] {
   });
 }
 
-/** Holds where no note of the bar fits. It is the same for all of a bar's notes, so it is worked out once. */
+/** True if no note of the bar matches. That is the same for all of a bar's notes, so it is computed once. */
 function negation(inner: Query): Query {
   const answers = new WeakMap<readonly Row[], boolean>();
   return {

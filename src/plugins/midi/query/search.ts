@@ -59,7 +59,7 @@ export async function searchHistory(ctx: Reader, params: SearchOptions) {
   const versions = versionsIn(ctx, commits, selects, false).map((version, rank) => ({ ...version, rank }));
   const found = [];
   let hasNotes = versions.length === 0;
-  // A blob is searched at once for every commit that brought it in, so that it is parsed once and never kept.
+  // Each blob is searched once for all the commits that introduced it, so it is parsed once and never kept in memory.
   for (const [id, uses] of groupBy(versions, (version) => version.id)) {
     const [first] = uses;
     if (first === undefined || (found[max_results - 1]?.rank ?? Infinity) < first.rank) break;

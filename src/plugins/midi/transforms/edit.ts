@@ -1,13 +1,13 @@
 import type { Selects } from "../analysis/selection.ts";
 import type { ChannelEvent, MidiFile } from "../model/file.ts";
-import { isNoteOn, type Note, type NoteDraft, notesOfTrack, withNotes } from "../model/notes.ts";
+import { isNoteOn, type NewNote, type Note, notesOfTrack, withNotes } from "../model/notes.ts";
 import type { Edited } from "./save.ts";
 
 /** Replaces the selected notes of each track, which `rewrite` gets in the order that they start. */
 export function rewriteNotes(
   file: MidiFile,
   selects: Selects,
-  rewrite: (notes: Note[], track: number) => NoteDraft[],
+  rewrite: (notes: Note[], track: number) => NewNote[],
 ): Edited {
   let [selected, changed] = [0, 0];
   const tracks = file.tracks.map((track, index) => {
@@ -29,8 +29,8 @@ export function rewriteNotes(
 }
 
 /**
- * Alters the events of selected notes where they stand, so that the opposite change gives back the very same file.
- * They include key pressure and stray note-offs, which must follow the pitch that they are about.
+ * Changes the events of the selected notes in place, so that the opposite change gives back exactly the same file. That
+ * includes key pressure and stray note-offs, which must follow their pitch.
  */
 export function retouchNotes(
   file: MidiFile,

@@ -20,7 +20,7 @@ function mapPitches(file: MidiFile, selects: Selects, clamped: boolean | undefin
     const pitch = map(event.data1);
     if (pitch >= 0 && pitch <= 127) return { ...event, data1: pitch };
     if (clamped) return { ...event, data1: clamp(pitch, 0, 127) };
-    // An event that strikes no note is no reason to refuse. Wrapped round, it comes back with the opposite change.
+    // An event that strikes no note is no reason to refuse. Its pitch wraps around, so the opposite change restores it.
     if (!isNoteOn(event)) return { ...event, data1: pitch & 127 };
     throw refusal(
       "pitch-out-of-range",

@@ -34,7 +34,7 @@ export interface Edited {
 interface Output {
   readonly path: string;
   readonly file: MidiFile;
-  /** The id of the working file that this was made from, which it may replace though that is not committed. */
+  /** The id of the working file that this was made from. That file may be replaced even though it is not committed. */
   readonly replaces?: string;
 }
 

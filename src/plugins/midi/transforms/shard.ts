@@ -46,7 +46,8 @@ function cutter(track: Track, all: readonly Note[], notes: readonly Note[]) {
 }
 
 function joinCuts(file: MidiFile, cuts: readonly ReturnType<ReturnType<typeof cutter>>[], from: number): MidiFile {
-  // All that is carried lands on tick 0, where a stale tempo in a later track would overrule the one in force.
+  // Everything that is carried over lands on tick 0, where an old tempo in a later track would override the one in
+  // force.
   const latest = new Map<string, number>();
   const keyOf = (event: MidiEvent) => {
     const isShared = event.type !== "meta" || [META.tempo, META.timeSignature].some((code) => isMeta(event, code));

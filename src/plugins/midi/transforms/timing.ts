@@ -7,7 +7,7 @@ import type { Selects } from "../analysis/selection.ts";
 import { clamp } from "../analysis/statistics.ts";
 import { type MidiFile, ticksPerBeat } from "../model/file.ts";
 import { metersOf } from "../model/meter.ts";
-import type { Note, NoteDraft } from "../model/notes.ts";
+import type { NewNote, Note } from "../model/notes.ts";
 import { rewriteNotes } from "./edit.ts";
 import { withoutDrums } from "./pitch.ts";
 
@@ -70,7 +70,7 @@ export function humanize(
       );
       const start = Math.max(earliest, note.start + roll(-reach, reach));
       const now = { ...note, start, velocity: clamp(note.velocity + roll(-velocity, velocity), 1, 127) };
-      // Were the last one to run into it, that one's note-off would cut it short.
+      // If the previous note ran into this one, its note-off would cut this one short.
       if (previous !== undefined && endOfNote(previous.was) <= note.start) {
         previous.now.duration = Math.min(previous.now.duration, start - previous.now.start);
       }
@@ -92,7 +92,7 @@ export function arpeggiate(
   const beat = ticksPerBeat(file);
   const step = Math.max(1, NOTE_VALUES[rate] * beat);
   const roll = dice(seed);
-  const inOrder = (rising: Note[]): NoteDraft[] => {
+  const inOrder = (rising: Note[]): NewNote[] => {
     if (order === "up") return rising;
     if (order === "down") return rising.toReversed();
     if (order === "random") return [...rising].flatMap(() => rising.splice(roll(0, rising.length - 1), 1));
@@ -101,9 +101,9 @@ export function arpeggiate(
   };
   const edited = rewriteNotes(file, withoutDrums(selects), (notes) =>
     voicesOf(notes)
-      // A run of 32nds is exactly an eighth of a beat apart, and is no chord.
+      // Notes in a run of 32nds are exactly an eighth of a beat apart, and must not count as a chord.
       .flatMap((voice) => strikesOf(voice, beat, 1 / 8 - 1 / beat))
-      .flatMap((chord): NoteDraft[] => {
+      .flatMap((chord): NewNote[] => {
         if (chord.length === 1) return chord;
         const tickOf = (at: number) => Math.round(chord[0].start + at * step);
         return inOrder(chord.toSorted((a, b) => a.pitch - b.pitch)).map((note, at) => ({

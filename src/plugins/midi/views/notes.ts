@@ -9,7 +9,7 @@ import { metersOf, perTimeline, rounded } from "../model/meter.ts";
 import { trackLabels } from "../model/names.ts";
 import { type Note, notesOf } from "../model/notes.ts";
 
-/** Words the notes of one file as results give them. */
+/** Returns a function that formats one file's notes for a result. */
 export function noteReporter(file: MidiFile) {
   const [meterOf, labels] = [metersOf(file), trackLabels(file)];
   return ({ track, channel, pitch, velocity, start, duration }: Note) => {

@@ -56,7 +56,7 @@ export async function rollConflict(
     });
     return () => parse(size, () => Buffer.concat(chunks));
   };
-  // A side that deleted the file is refused as an unknown path. If both are, the path has no conflict.
+  // A side that deleted the file fails as an unknown path. If both sides fail that way, the path has no conflict.
   const ours = await sideOf("ours").catch(ifDeleted);
   const theirs = await (ours === null ? sideOf("theirs") : sideOf("theirs").catch(ifDeleted));
   const versions = () => [ours?.() ?? null, theirs?.() ?? null] as const;

@@ -5,7 +5,7 @@ import { mapThree, type Three } from "./three.ts";
 
 /** A symbol with the comments above it, or else one line that belongs to no symbol. */
 export interface Item {
-  /** The same in each version that has it. */
+  /** Identifies the item across versions. */
   key: string;
   /** The blank lines above it. */
   readonly gap: readonly string[];
@@ -20,20 +20,20 @@ export interface Item {
 export const isBlank = (line: string) => /^[ \t\r\n]*$/.test(line);
 
 function keyOf([symbol]: readonly CodeSymbol[], lines: readonly string[]): string {
-  // Neighbouring edits to what is known by its text alone conflict, as they should among an enum's values.
-  if (symbol === undefined || (symbol.kind === "variable" && !symbol.piece?.unordered)) return lines.join("");
+  // An item that is identified only by its text conflicts with edits next to it. That is right for an enum's values.
+  if (symbol === undefined || (symbol.kind === "variable" && !symbol.segment?.unordered)) return lines.join("");
   if (symbol.imported === undefined) return `\0${symbol.qualified}${symbol.variant}`;
   return lines.length > 1 ? `\0${lines[0]}${lines.at(-1)}` : lines.join("");
 }
 
 /** Cuts the lines of a scope into items, losing none. The last item holds only the blank lines at the end. */
 export function itemsOf(lines: readonly string[], first: number, members: readonly CodeSymbol[]): Item[] {
-  const starting = groupBy(members, ({ piece }) => String(piece?.first));
+  const starting = groupBy(members, ({ segment }) => String(segment?.first));
   const items: Item[] = [];
   let gap: string[] = [];
   for (let at = 0; at < lines.length; ) {
     const symbols = starting.get(String(first + at)) ?? [];
-    const own = lines.slice(at, (symbols[0]?.piece?.last ?? first + at) - first + 1);
+    const own = lines.slice(at, (symbols[0]?.segment?.last ?? first + at) - first + 1);
     if (symbols.length === 0 && own.every(isBlank)) gap.push(...own);
     else {
       items.push({ key: keyOf(symbols, own), gap, lines: own, first: first + at, symbol: symbols[0] ?? null, symbols });
@@ -45,10 +45,11 @@ export function itemsOf(lines: readonly string[], first: number, members: readon
 }
 
 /**
- * Makes the whole text the key where a version has a key twice, so that equal keys can stand for each other. So too
- * for a line that one side replaced and the other gave a new gap: in prose or a string, that gap would be lost.
+ * If a version has the same key twice, the whole text becomes the key, so that items with equal keys are
+ * interchangeable. The same is done for a line that one side replaced and the other gave new blank lines above, because
+ * in prose or a string those would be lost.
  */
-export function sharpenKeys(versions: Three<readonly Item[]>): void {
+export function disambiguateKeys(versions: Three<readonly Item[]>): void {
   const { base, ours, theirs } = mapThree(versions, (items) => groupBy(items, ({ key }) => key));
   const vague = new Set(
     [base, ours, theirs].flatMap((groups) => [...groups].flatMap(([key, same]) => (same.length > 1 ? key : []))),

@@ -5,13 +5,13 @@ const WALL_CLOCK =
   /^(?=.)(today|yesterday|\d{4}-\d\d-\d\d)?[ t]?(?:(\d\d?):(\d\d)(?::(\d\d))?(?: ?([+-]\d\d):?(\d\d))?)?$/i;
 
 /** Whether an operand names a checkpoint and not a file. */
-export function isMoment(typed: string): boolean {
+export function isCheckpointName(typed: string): boolean {
   return /^\d+$|^\d+[ .]+[a-z]+[ .]+ago$/i.test(typed) || (/\d|day/i.test(typed) && WALL_CLOCK.test(typed));
 }
 
 /**
- * Respells a time on the user's own clock, as the list shows them, for the daemon, which reads times as UTC. `edge`
- * picks the first or last second of the day or minute that it names.
+ * Converts a time in the user's zone, as the list shows it, to UTC, which the daemon expects. `edge` picks the first or
+ * the last second of the day or minute that was typed.
  */
 export function inUtc(
   typed: string | undefined,
@@ -23,7 +23,7 @@ export function inUtc(
   if (match === null) return typed;
   const [, day = "", hours, minutes, seconds, zoneHours, zoneMinutes] = match;
   const clock = zone.toWallClock(now);
-  // Just after midnight, 23:50 is a moment ago.
+  // A time of day that is still to come means yesterday: just after midnight, 23:50 is a moment ago.
   const stillToCome = Number(hours) * 60 + Number(minutes) > clock.getUTCHours() * 60 + clock.getUTCMinutes();
   const daysAgo = Number(day === "" ? stillToCome : /^y/i.test(day));
   clock.setUTCDate(clock.getUTCDate() - daysAgo);
