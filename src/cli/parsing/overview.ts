@@ -1,6 +1,8 @@
+import { defined } from "../../common/defined.ts";
 import type { CommandTable } from "../command.ts";
 import { usageError } from "../inputs.ts";
 import type { Output } from "../output.ts";
+import { COMMAND_GROUPS } from "./command-groups.ts";
 import { newCommander, runCommander } from "./commander.ts";
 
 /** Handles a line that names no command. It shows a group's help, or lets commander suggest the nearest name. */
@@ -20,7 +22,15 @@ export async function showOverview(
       .option("-C <folder>", "run as if started in that folder")
       .version(`muse ${MUSE_BUILD.version}`);
   }
-  for (const [name, summary] of await subcommandsOf(table, prefix)) commander.command(name).description(summary);
+  const summaries = new Map(await subcommandsOf(table, prefix));
+  const sections = group === "" ? COMMAND_GROUPS : { Commands: [...summaries.keys()] };
+  for (const [heading, names] of Object.entries(sections)) {
+    for (const name of names)
+      commander
+        .command(name)
+        .description(defined(summaries.get(name)))
+        .helpGroup(`${heading}:`);
+  }
   if (!runCommander(commander, args.length === 0 ? ["--help"] : args)) return;
   throw usageError("Name a command first.", `See \`muse ${prefix}--help\`.`);
 }
