@@ -133,7 +133,7 @@ test("the manual's example runs as written", async () => {
   // The first save is from before both of the times that the example names.
   const file = ".muse/local/autosave/1.json";
   repo.write({ [file]: JSON.stringify({ ...JSON.parse(repo.read(file)), at: new Date(Date.now() - 2 * 86_400_000) }) });
-  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync(`${PROJECT}/docs/autosave.md`, "utf8"));
+  const [, script] = /```sh\n(.*?)```/s.exec(readFileSync(`${PROJECT}/docs/everyday/autosave.md`, "utf8"));
 
   const outcome = await repo.shell(`set -e\n${script}`);
   expect(outcome).toMatchObject({ exitCode: 0, stderr: "" });

@@ -4,7 +4,7 @@ import { PROJECT } from "../support/sandbox.ts";
 import { startScenario } from "../support/scenario.ts";
 
 test("the examples for integrators run, and print what the page says", async () => {
-  const page = readFileSync(`${PROJECT}/docs/integrating.md`, "utf8");
+  const page = readFileSync(`${PROJECT}/docs/extending/integrating.md`, "utf8");
   const blocks = [...page.matchAll(/^```(\w+) ?(\S*)\n(.*?)^```$/gms)].map(([, language, name, text]) => ({
     language,
     name,

@@ -18,7 +18,7 @@ test("Neovim's statusline and gutter follow typing, other programs and a new dae
 test("the manual's init.lua finds the plugin though npm warns, and the plugin finds its own muse", async (context) => {
   needPrograms(context, "nvim");
   const repo = await startScenario();
-  const [, snippet] = /```lua\n(.*?)```/s.exec(fs.readFileSync(`${PROJECT}/docs/neovim.md`, "utf8"));
+  const [, snippet] = /```lua\n(.*?)```/s.exec(fs.readFileSync(`${PROJECT}/docs/extending/neovim.md`, "utf8"));
   const tools = repo.at("../tools");
   tools.write({
     "init.lua": snippet,

@@ -11,7 +11,7 @@ test("the plugin guide leads from --new to a clean merge with the installed pack
   await installPackage(installed);
   // Outside the installation, so that the plugin cannot find the package by looking upwards.
   let here = installed.at("../user");
-  const guide = readFileSync(`${PROJECT}/docs/plugin-guide.md`, "utf8");
+  const guide = readFileSync(`${PROJECT}/docs/extending/plugin-guide.md`, "utf8");
   for (const [, file, block] of guide.matchAll(/^```\w+(?: title="(.*)")?\n([\s\S]*?)^```$/gm)) {
     if (file !== undefined) here.write({ [file]: block });
     for (const step of file === undefined ? block.split(/^\$ /m).slice(1) : []) {
