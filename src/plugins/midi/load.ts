@@ -31,18 +31,23 @@ export function isMidiPath(path: string): boolean {
 
 export const isMusicPath = (path: string) => isMidiPath(path) || isMusicXmlPath(path);
 
-type Place = Pick<OperationContext, "repo" | "caller">;
+type Place = Pick<OperationContext, "repo" | "caller" | "task">;
 
 /** Reads the file that the user named, from a revision or else the working tree. Refuses with the reason. */
 export function loadMidi(ctx: Place, typed: string, revision?: string): LoadedMidi {
   const { bytes, ...source } = loadBytes(ctx, typed, revision);
-  return { ...source, file: parseMidi(bytes, source.path) };
+  return noted(ctx, { ...source, file: parseMidi(bytes, source.path) });
 }
 
 /** The same for a command that only looks, and so can take MusicXML too. */
 export async function loadMusic(ctx: Place, typed: string, revision?: string): Promise<LoadedMidi> {
   const { bytes, ...source } = loadBytes(ctx, typed, revision);
-  return { ...source, file: await parseMusic(bytes, source.path) };
+  return noted(ctx, { ...source, file: await parseMusic(bytes, source.path) });
+}
+
+function noted({ task }: Place, loaded: LoadedMidi): LoadedMidi {
+  for (const clause of loaded.file.irregularities ?? []) task.warn(`${loaded.path} is irregular: ${clause}.`);
+  return loaded;
 }
 
 function loadBytes(ctx: Place, typed: string, revision: string | undefined) {

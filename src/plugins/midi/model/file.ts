@@ -62,6 +62,8 @@ export interface MidiFile {
   readonly division: number;
   readonly tracks: readonly Track[];
   readonly container: Container;
+  /** The rules of the format that the file breaks, and how it was read despite them. Each is a clause. */
+  readonly irregularities?: readonly string[];
 }
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);

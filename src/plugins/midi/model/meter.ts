@@ -44,8 +44,11 @@ export class Meter {
       const signature = timeSignatureOf(event);
       if (signature === null) continue;
       const last = this.#stretches.at(-1) ?? this.#stretches[0];
-      const bar = last.bar + Math.ceil((event.tick - last.tick) / this.#barTicks(last));
-      this.#stretches.push({ tick: event.tick, bar, ...signature });
+      // Some exporters write a signature a tick or two after its bar line, which must not make a bar of those ticks.
+      const late = (event.tick - last.tick) % this.#barTicks(last);
+      const tick = late < this.ticksPerBeat / 32 ? event.tick - late : event.tick;
+      const bar = last.bar + Math.ceil((tick - last.tick) / this.#barTicks(last));
+      this.#stretches.push({ tick, bar, ...signature });
     }
   }
 

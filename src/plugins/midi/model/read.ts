@@ -6,6 +6,7 @@ import {
   META,
   type MidiEvent,
   type MidiFile,
+  NO_BYTES,
   sourceBytes,
   type Track,
   ticksPerBeat,
@@ -20,6 +21,10 @@ const SYSTEM_LENGTHS: Readonly<Record<number, number>> = { 241: 1, 242: 2, 243: 
 
 /** Some bytes are not a MIDI file. The message is a clause that can follow a colon. */
 export class UnreadableMidi extends Error {}
+
+const END_OF_TRACK = Buffer.of(0xff, META.endOfTrack, 0);
+
+const endsWith = (bytes: Buffer, ending: Buffer) => bytes.subarray(-ending.length).equals(ending);
 
 const tagAt = (bytes: Buffer, at: number) => bytes.toString("latin1", at, at + 4);
 
@@ -36,30 +41,56 @@ export function readMidi(input: Uint8Array): MidiFile {
   if (ticksPerBeat({ division }) === 0) throw new UnreadableMidi("its resolution is 0 ticks");
   if (count > MAX_TRACKS) throw new UnreadableMidi(`it has ${count} tracks, and the limit is ${MAX_TRACKS}`);
 
+  const irregularities = new Set<string>();
   const tracks: Track[] = [];
   const chunks: Container["chunks"][number][] = [];
   let [at, room] = [headerEnd, MAX_EVENTS];
-  while (tracks.length < count) {
-    const name = `track ${tracks.length + 1} of ${count}`;
+  // Like players, this goes by the tracks that are there and not by the header's count.
+  while (tracks.length < count ? at < bytes.length || tracks.length === 0 : isWholeTrackAt(bytes, at)) {
+    const name = `track ${tracks.length + 1} of ${Math.max(count, tracks.length + 1)}`;
     if (at + 8 > bytes.length) throw new UnreadableMidi(`it ends before ${name}`);
+    if (tracks.length === MAX_TRACKS) throw new UnreadableMidi(`it has more than the limit of ${MAX_TRACKS} tracks`);
     const end = at + 8 + bytes.readUInt32BE(at + 4);
     if (tagAt(bytes, at) === "MTrk") {
-      const body = bytes.subarray(at + 8, end);
-      // Some programs leave off the very last byte, the length of the end-of-track event. No music is missing then.
-      const lacksLastByte = end === bytes.length + 1 && body.at(-2) === 0xff && body.at(-1) === META.endOfTrack;
-      if (end > bytes.length && !lacksLastByte) throw new UnreadableMidi(`it ends inside ${name}`);
-      const track = new TrackReader(lacksLastByte ? Buffer.concat([body, Buffer.of(0)]) : body, name).read(room);
+      const body = end > bytes.length ? lastTrackBody(bytes.subarray(at + 8), name) : bytes.subarray(at + 8, end);
+      if (end > bytes.length) irregularities.add("its last track is shorter than its stated length, but is complete");
+      const reader = new TrackReader(body, name);
+      const track = reader.read(room);
+      if (end > bytes.length && !reader.sawEndOfTrack) throw new UnreadableMidi(`it ends inside ${name}`);
+      // A length that is too long in an earlier track would hide the tracks that it covers.
+      if (Buffer.from(track.tail ?? NO_BYTES).includes("MTrk")) {
+        throw new UnreadableMidi(`the length of ${name} reaches into the next track`);
+      }
+      if (reader.clamped) irregularities.add("it has data bytes above 127, which are read as 127");
       room -= track.events.length;
       tracks.push(track);
+    } else if (end > bytes.length) {
+      throw new UnreadableMidi(`it ends before ${name}`);
     } else if (chunks.push({ before: tracks.length, bytes: bytes.subarray(at, end) }) > MAX_TRACKS) {
       throw new UnreadableMidi(`it has over ${MAX_TRACKS} chunks that are not tracks`);
     }
     at = end;
   }
+  if (tracks.length !== count) {
+    irregularities.add(`its header gives ${count} as the number of tracks, but it holds ${tracks.length}`);
+  }
   const container = { headerTail: bytes.subarray(14, headerEnd), chunks, trailing: bytes.subarray(at), riff };
-  const file = { format, division, tracks, container };
+  const file = { format, division, tracks, container, irregularities: [...irregularities] };
   sourceBytes.set(file, input);
   return file;
+}
+
+function isWholeTrackAt(bytes: Buffer, at: number): boolean {
+  if (tagAt(bytes, at) !== "MTrk" || at + 8 > bytes.length) return false;
+  return at + 8 + bytes.readUInt32BE(at + 4) <= bytes.length || endsWith(bytes, END_OF_TRACK);
+}
+
+/** The rest of a file whose last track claims more bytes than there are. No music is missing if that track is closed. */
+function lastTrackBody(rest: Buffer, name: string): Buffer {
+  if (endsWith(rest, END_OF_TRACK)) return rest;
+  // Some programs leave off the very last byte, the length of the end-of-track event.
+  if (endsWith(rest, END_OF_TRACK.subarray(0, 2))) return Buffer.concat([rest, Buffer.of(0)]);
+  throw new UnreadableMidi(`it ends inside ${name}`);
 }
 
 function unwrap(bytes: Buffer): { bytes: Buffer; riff: Container["riff"] } {
@@ -78,6 +109,9 @@ function unwrap(bytes: Buffer): { bytes: Buffer; riff: Container["riff"] } {
 }
 
 class TrackReader {
+  /** Whether a data byte was above 127. */
+  clamped = false;
+  sawEndOfTrack = false;
   #at = 0;
 
   constructor(
@@ -106,7 +140,8 @@ class TrackReader {
       } else if (status === 0xff) {
         const code = this.#byte();
         const data = this.#take(this.#quantity());
-        if (code === META.endOfTrack) break;
+        this.sawEndOfTrack = code === META.endOfTrack;
+        if (this.sawEndOfTrack) break;
         events.push({ type: "meta", tick, code, data });
       } else {
         const data = this.#take(isSysex(status) ? this.#quantity() : (SYSTEM_LENGTHS[status] ?? 0));
@@ -126,8 +161,8 @@ class TrackReader {
 
   #dataByte(): number {
     const byte = this.#byte();
-    if (byte > 127) throw this.#fault("a data byte above 127");
-    return byte;
+    this.clamped ||= byte > 127;
+    return Math.min(byte, 127);
   }
 
   #quantity(): number {
