@@ -70,6 +70,7 @@ const fileReport = () =>
         lines: z.array(z.string()),
         detail: z.array(z.string()),
         edits: z.array(z.unknown()),
+        outline: z.array(z.unknown()).describe("The large changes that the edits add up to, such as bars inserted"),
       })
       .nullable()
       .describe("The change as the domain's plugin reads it"),
@@ -102,6 +103,7 @@ export const conflictReport = () => ({
       clashes: z.array(
         z.object({ id: z.string(), dimension: z.string(), address: z.string(), description: z.string() }),
       ),
+      names: z.object({ ours: z.string(), theirs: z.string() }).describe("The branch or commit of each side"),
     }),
   ),
 });

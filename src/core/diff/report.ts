@@ -55,6 +55,7 @@ function reportFile(file: Described, stat: boolean) {
       lines: unlessStat(meaning.delta.lines),
       detail: unlessStat(meaning.delta.detail ?? meaning.delta.lines),
       edits: unlessStat(meaning.delta.edits),
+      outline: unlessStat(meaning.delta.outline),
     },
   };
 }

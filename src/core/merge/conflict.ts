@@ -12,12 +12,13 @@ export function conflictAt(
 export function reportConflicts(conflicts: readonly Conflict[]) {
   return {
     conflicts: conflicts.map(({ path }) => path),
-    conflict_details: conflicts.map(({ path, kind, description, markers, clashes }) => ({
+    conflict_details: conflicts.map(({ path, kind, description, markers, clashes, names }) => ({
       path,
       kind,
       description,
       markers,
       clashes,
+      names: names ?? { ours: "ours", theirs: "theirs" },
     })),
   };
 }

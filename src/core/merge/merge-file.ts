@@ -15,7 +15,10 @@ export interface MergeContext {
   readonly domains: Domains;
   readonly task: Task;
   readonly rules: readonly Rule[];
+  /** What conflict markers call the sides. */
   readonly labels: Readonly<Record<Side, string>>;
+  /** What descriptions and buttons call them. Unlike a label, this names our branch and not HEAD. */
+  readonly names: Readonly<Record<Side, string>>;
   /**
    * Whether `ours` and `manual` rules also hold back a change that only the incoming side made. This is true when a
    * branch is merged. In a rebase, revert or stash pop it would drop the user's own work.
@@ -94,7 +97,7 @@ function settleByRule(strategy: Strategy, versions: Versions): FileOutcome | nul
 
 /** Null where the plugin cannot read one of the versions. */
 async function mergeByPlugin(
-  { blobs, task }: MergeContext,
+  { blobs, task, names }: MergeContext,
   plugin: DomainPlugin,
   { path, base, ours, theirs }: Versions & { ours: Entry; theirs: Entry },
   rules: readonly Rule[],
@@ -113,6 +116,7 @@ async function mergeByPlugin(
     path,
     strategyFor: (dimension) => strategyFor(rules, dimension, plugin.schema),
     choices: new Map(choices),
+    names,
   });
 }
 

@@ -2,6 +2,7 @@ import type { OperationContext } from "../context/operation-context.ts";
 import { byPath } from "../disk/paths.ts";
 import { type Change, entryOf, type Tree } from "../model/tree.ts";
 import type { PendingMerge } from "../repository/merge-state.ts";
+import { readHead } from "../repository/refs.ts";
 import { STAGE_RECORD } from "../repository/stage.ts";
 import type { Blobs } from "../store/blobs.ts";
 import type { Transaction } from "../transaction/transaction.ts";
@@ -27,6 +28,7 @@ export function mergeContext(
     task: ctx.task,
     rules: mergeRules(ctx),
     labels: { ours: "HEAD", theirs },
+    names: { ours: readHead(ctx.repo).branch ?? "HEAD", theirs },
     guardsIncoming: options.guardsIncoming ?? false,
   };
 }
@@ -50,7 +52,8 @@ export async function threeWay(
   reuse?: boolean,
 ): Promise<MergeOutcome> {
   await warnOfIneffectiveRules(ctx, context.rules, [ours, theirs]);
-  const merged = await mergeTrees(context, base, ours, theirs);
+  const trees = await mergeTrees(context, base, ours, theirs);
+  const merged = { ...trees, conflicts: trees.conflicts.map((conflict) => ({ ...conflict, names: context.names })) };
   const changes = new Map(merged.changes.map((change) => [change.path, change]));
   const reused = new Set<string>();
   for (const conflict of merged.conflicts) {

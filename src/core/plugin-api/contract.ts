@@ -43,6 +43,8 @@ export type StoredOp = { readonly address: string } & (
 export interface Delta<Edit> {
   /** Every difference, as JSON values. `apply` takes these. */
   readonly edits: readonly Edit[];
+  /** The large changes that the edits add up to, as JSON values. They describe, and are not applied. */
+  readonly outline?: readonly unknown[];
   /** One line, such as "2 notes changed". */
   readonly summary: string;
   /** The change in the domain's words, with wholesale edits summed up. */
@@ -80,6 +82,8 @@ export interface MergeOptions {
   strategyFor(dimension: string): Strategy;
   /** The sides that the user has picked, by clash id. A clash with a pick is settled, and is not reported. */
   readonly choices: ReadonlyMap<string, Side>;
+  /** What the user calls each side, such as its branch, for the descriptions of clashes. */
+  readonly names?: Readonly<Record<Side, string>>;
 }
 
 export interface Merged<State> {

@@ -20,6 +20,8 @@ export const conflictSchema = z.object({
   clashes: z.array(z.object({ id: z.string(), dimension: z.string(), address: z.string(), description: z.string() })),
   /** The sides picked so far, by clash id. */
   choices: z.array(z.tuple([z.string(), z.enum(["ours", "theirs"])])),
+  /** What the user calls each side. Records from before these were kept have none. */
+  names: z.object({ ours: z.string(), theirs: z.string() }).optional(),
   /** Where the file of a file/folder clash was put. */
   aside: z.string().refine(isSafePath).optional(),
   resolved: z.boolean(),

@@ -1,4 +1,4 @@
-import type { Side, Strategy } from "../../core/plugin-api/contract.ts";
+import type { MergeOptions, Side, Strategy } from "../../core/plugin-api/contract.ts";
 
 // A user's plugin runs on its own thread. Its states can be any value, so they stay on that thread, and file contents
 // are sent instead.
@@ -23,6 +23,7 @@ export type PluginCall =
       /** By dimension, and under "*" for any other. */
       readonly strategies: ReadonlyMap<string, Strategy>;
       readonly choices: ReadonlyMap<string, Side>;
+      readonly names: MergeOptions["names"];
     };
 
 export type Reply = { readonly value: unknown } | { readonly thrown: string };

@@ -62,11 +62,11 @@ export async function startPlugin(
       ...file,
       bytes: await ask({ call: "apply", file, edits }, file.path, bytesReply),
     }),
-    async merge(base, ours, theirs, { path, strategyFor, choices }) {
+    async merge(base, ours, theirs, { path, strategyFor, choices, names }) {
       const dimensions = ["*", ...schema.dimensions.map((dimension) => dimension.name)];
       const strategies = new Map(dimensions.map((dimension) => [dimension, strategyFor(dimension)]));
       const { bytes, clashes } = await ask(
-        { call: "merge", base, ours, theirs, strategies, choices },
+        { call: "merge", base, ours, theirs, strategies, choices, names },
         path,
         mergeReply,
       );

@@ -38,6 +38,7 @@ const storedOp: z.ZodType<StoredOp> = z.lazy(() =>
 
 export const deltaReply = z.object({
   edits: z.array(z.unknown()),
+  outline: z.array(z.unknown()).optional(),
   summary: string,
   lines: strings,
   detail: strings.optional(),

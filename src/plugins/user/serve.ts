@@ -90,7 +90,7 @@ async function answer(plugin: DomainPlugin, message: PluginCall): Promise<unknow
       return asJson(await plugin.relate?.(files));
     }
     case "merge": {
-      const { base, ours, theirs, strategies, choices } = message;
+      const { base, ours, theirs, strategies, choices, names } = message;
       const { state, clashes } = await mergeStates(
         plugin,
         base && (await read(base)),
@@ -100,6 +100,7 @@ async function answer(plugin: DomainPlugin, message: PluginCall): Promise<unknow
           path: ours.path,
           strategyFor: (dimension) => strategies.get(dimension) ?? strategies.get("*") ?? "auto",
           choices,
+          names,
         },
       );
       return { bytes: state === null ? null : await plugin.serialize(state), clashes: asJson(clashes) };

@@ -122,7 +122,8 @@ async function replay(
     const tip = state.completed.at(-1) ?? state.onto;
     const source = repo.commits.read(id);
     const label = shortId(id);
-    const context = { ...shared, labels: { ours: state.onto_name ?? shortId(state.onto), theirs: label } };
+    const labels = { ours: state.onto_name ?? shortId(state.onto), theirs: label };
+    const context = { ...shared, labels, names: labels };
     const base = squashed ? await baseTree(context, repo, squashed.bases) : repo.treeOf(source.parent_commit_id);
     const ours = await treeWithKinds(ctx, tip);
     const outcome = await threeWay(ctx, context, { base, ours, theirs: repo.treeOf(id) });

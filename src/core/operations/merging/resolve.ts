@@ -104,7 +104,8 @@ async function takeClash(
     ctx.task.warn(`Your edits to ${conflict.path} since the merge were replaced. \`muse undo\` brings them back.`);
   }
   conflict.choices = choices;
-  const outcome = await mergeFile(mergeContext(ctx, pending.label), conflict, conflict.choices);
+  const context = mergeContext(ctx, pending.label);
+  const outcome = await mergeFile({ ...context, names: conflict.names ?? context.names }, conflict, conflict.choices);
   writeResolution(tx, pending, [{ path: conflict.path, after: outcome.entry }]);
   conflict.clashes = outcome.conflict?.clashes ?? [];
   conflict.markers = outcome.conflict?.markers ?? false;
