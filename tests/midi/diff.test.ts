@@ -18,10 +18,10 @@ test("each kind of note edit is worded by track, bar and beat of the real meter"
   const delta = diffMidi(waltz(tune), waltz(after));
   expect(delta.lines).toEqual([
     "~ Flute, bar 1 beat 1: C4 pitch to C#4",
-    "~ Flute, bar 1 beat 2: D4 length 1 beat to 0.5 beats, velocity 80 to 99",
+    "~ Flute, bar 1 beat 2: D4 length quarter note to eighth note, louder (velocity 80 to 99)",
     "~ Flute, bar 1 beat 3: E4 moved to bar 1 beat 3.5",
-    "- Flute, bar 2 beat 2: G4 removed (1 beat, velocity 80)",
-    "+ Flute, bar 3 beat 2: C5 added (2 beats, velocity 80)",
+    "- Flute, bar 2 beat 2: G4 removed (quarter note, velocity 80)",
+    "+ Flute, bar 3 beat 2: C5 added (half note, velocity 80)",
   ]);
   expect(delta).toMatchObject({ summary: "1 note added, 3 notes changed, 1 note removed", bump: "patch" });
   expect(delta.edits[0]).toMatchObject({
@@ -53,7 +53,7 @@ test("wholesale edits are summed up, and listed in the detail", () => {
       before,
       withBass(({ start }, at) => at >= 16 && { start: start + 1920 }),
     ),
-  ).toEqual(["~ bars 5-16 of Bass moved 4 beats later (48 notes)"]);
+  ).toEqual(["+ 1 bar inserted at bar 5 (silent)"]);
   expect(
     lines(
       before,
@@ -65,7 +65,7 @@ test("wholesale edits are summed up, and listed in the detail", () => {
       before,
       withBass(() => ({}), ...[0, 2, 4, 6].map((beat) => controller(7, beat, beat, 1))),
     ),
-  ).toEqual(["+ bars 1-2 of Bass: volume events, 4 added"]);
+  ).toEqual(["+ bars 1-2 of Bass: volume events, 4 added, rising from 0 to 6"]);
   expect(lines(before, song(track("Tempo", tempo(128)), track("Bass", walk)))).toEqual([
     "~ Tempo, bar 1 beat 1: tempo 120 to 128",
   ]);

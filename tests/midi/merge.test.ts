@@ -164,7 +164,7 @@ test.each([
   [
     withLead(tune.slice(1)),
     withLead(changed(tune, 0, { velocity: 9 })),
-    "Lead, bar 1 beat 1, C4: ours: removed; theirs: velocity 80 to 9",
+    "Lead, bar 1 beat 1, C4: ours: removed; theirs: softer (velocity 80 to 9)",
   ],
   [
     withLead(tune, tempo(90)),

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { diffMidi } from "../../src/plugins/midi/diff/diff.ts";
 import { sameEvents } from "../../src/plugins/midi/model/file.ts";
 import { Meter } from "../../src/plugins/midi/model/meter.ts";
 import { trackLabels } from "../../src/plugins/midi/model/names.ts";
@@ -137,4 +138,25 @@ test("bars follow the time signatures, and seconds the tempos of every track", (
     "acoustic grand piano",
     "violin",
   ]);
+});
+
+test("irregular files that players accept are read whole, with a note", () => {
+  const plain = song(track("A", note(60, 0, 1, { velocity: 127 })), track("B", note(64, 0)));
+  const altered = (change) => {
+    const copy = Buffer.from(encoded(plain));
+    change(copy, copy.lastIndexOf("MTrk"));
+    return copy;
+  };
+  for (const [change, clause] of [
+    [(copy) => copy.writeUInt8(200, copy.indexOf(Buffer.of(0x90, 60, 127)) + 2), "data bytes above 127"],
+    [(copy, last) => copy.writeUInt32BE(500, last + 4), "shorter than its stated length"],
+    [(copy) => copy.writeUInt16BE(3, 10), "gives 3 as the number of tracks, but it holds 2"],
+    [(copy) => copy.writeUInt16BE(1, 10), "gives 1 as the number of tracks, but it holds 2"],
+  ]) {
+    const file = readMidi(altered(change));
+    expect([sameEvents(file, plain), file.irregularities]).toEqual([true, [expect.stringContaining(clause)]]);
+    expect(diffMidi(plain, file).lines).toEqual([expect.stringContaining(clause)]);
+  }
+  const swallowing = altered((copy) => copy.writeUInt32BE(copy.length - 22, 18));
+  expect(() => readMidi(swallowing)).toThrow("reaches into the next track");
 });

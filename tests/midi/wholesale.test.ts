@@ -94,42 +94,93 @@ test("an edit follows its section to another place", () => {
 
 test("a controller that one side removed does not come back with the bars that the other pushed along", () => {
   const removed = (items) => items.filter(({ tick }) => tick !== 22 * BEAT);
-  expect(words(merged(barInserted, removed))).toEqual([expect.stringContaining("volume")]);
+  const result = merged(barInserted, removed);
+  expect([result.clashes, differences(result, both(removed, barInserted))]).toEqual([[], []]);
 });
 
 const moved = notes(({ start }) => start === 0 && { start: 21.25 * BEAT }, "Lead");
 const pad = added("Pad", note(48, 20, 4, { channel: 2 }), note(50, 24, 4, { channel: 2 }));
 
+const corrected = (by) => notes(({ start, pitch }) => start === 21 * BEAT && { pitch: pitch + by }, "Lead");
+const inBars = (from, to, edit) => (items) => {
+  const isInside = (item) => timeOf(item) >= (from - 1) * BAR && timeOf(item) < to * BAR;
+  return [...items.filter((item) => !isInside(item)), ...edit(items.filter(isInside))];
+};
+const leadDelayed = notes(({ start }) => start >= 2 * BAR && { start: start + BAR }, "Lead");
+
 test.each([
-  [transposed(2, "Lead"), added("Lead", note(84, 21)), "Lead, bar 6 beat 2: ours: passage transposed +2", "C6 stays"],
+  ["a note into a transposed part", transposed(2, "Lead"), added("Lead", note(84, 21))],
+  ["a note after the end of a transposed part", transposed(-12, "Lead"), added("Lead", note(84, 40))],
+  ["a part into a new key", transposed(3), pad],
+  ["a part into a section in a new key", inBars(5, 8, transposed(3)), pad],
+  ["a part after an inserted bar", barInserted, pad],
+  ["a moved note after an inserted bar", barInserted, moved],
+  ["a note into a section that moved", halvesSwapped, added("Lead", note(84, 21))],
+  ["a controller after a repeated bar", barRepeated, added("Bass", controller(10, 21, 0, 1))],
+  ["a tempo after a cut", barCut, added("Tempo", tempo(80, 28))],
+  ["a note into a softer passage", softer, added("Lead", note(84, 21))],
+  ...[-5, -2, 1, 2, 12].map((by) => [`a note corrected by ${by} into a new key`, transposed(2), corrected(by)]),
+  ["a corrected note into a part that went up an octave", transposed(12, "Lead"), corrected(1)],
+  ["a part that went up an octave into a new key", transposed(2), transposed(12, "Lead")],
+  ["a section's modulation into a new key", transposed(2), inBars(7, 8, transposed(1))],
+])("a wholesale edit carries %s", (_, wholesale, edit) => {
+  for (const result of [merged(wholesale, edit), merged(edit, wholesale)]) {
+    expect([words(result), differences(result, both(edit, wholesale))]).toEqual([[], []]);
+  }
+});
+
+test("a note that was corrected back to its old pitch shows in the diff, and is not lost in a cut", () => {
+  const edit = both(corrected(-2), transposed(2));
+  expect(diffMidi(fileOf(BAND), fileOf(edit(BAND))).lines).toEqual([
+    "~ whole piece up 2 semitones",
+    expect.stringMatching(/^~ Lead, bar 6 beat 2: .* pitch to /),
+  ]);
+  const sixthCut = (items) =>
+    items.flatMap((item) => (inBar(6)(item) ? [] : timeOf(item) < 5 * BAR ? item : at(item, timeOf(item) - BAR)));
+  expect(words(merged(sixthCut, edit))).toEqual([expect.stringContaining("bar 6 cut")]);
+});
+
+test.each([
+  ["two new keys", transposed(2), transposed(3)],
+  ["a new key, and the same step in one section", transposed(2), inBars(7, 8, transposed(2))],
+  ["one part's transposition, and the same step in one of its notes", transposed(12, "Lead"), corrected(12)],
+])("%s cannot be combined", (_, ours, theirs) => {
+  expect(merged(ours, theirs).clashes).not.toEqual([]);
+});
+
+test.each([
   [
-    transposed(-12, "Lead"),
-    added("Lead", note(84, 40)),
-    "Lead, bar 11 beat 1: ours: passage transposed -12",
+    notes(({ start, pitch }) => start >= 20 * BEAT && start < 22 * BEAT && { pitch: pitch + 2 }, "Lead"),
+    added("Lead", note(84, 21)),
+    "Lead, bar 6 beat 2: ours: passage transposed +2",
     "C6 stays",
   ],
-  [transposed(3), pad, "Pad, bars 6-7: ours: passage transposed +3", "2 notes stay"],
-  [barInserted, pad, "Pad, bars 6-7: ours: passage moved 4 beats later", "2 notes stay"],
-  [barInserted, moved, "Lead, bar 6 beat 2.25: ours: passage moved 4 beats later", "C4 stays"],
-  [halvesSwapped, added("Lead", note(84, 21)), "Lead, bar 6 beat 2: ours: passage moved 16 beats earlier", "C6 stays"],
+  [leadDelayed, added("Lead", note(84, 21)), "Lead, bar 6 beat 2: ours: passage moved 4 beats later", "C6 stays"],
   [halfTime, added("Lead", note(84, 21)), "Lead, bar 6 beat 2: ours: passage moved 21 beats later", "C6 stays"],
-  [barRepeated, added("Bass", controller(10, 21, 0, 1)), "Bass, bar 6 beat 2: ours: passage moved 4", "pan stays"],
-  [barCut, added("Tempo", tempo(80, 28)), "Tempo, bar 8 beat 1: ours: passage moved 4 beats earlier", "tempo stays"],
-])("what is put into a passage that moved is a clash, and can stay or go along: %#", (wholesale, edit, ...wording) => {
-  const result = merged(wholesale, edit);
-  expect(words(result)).toEqual([expect.stringContaining(wording[0])]);
-  expect(result.clashes[0].description).toContain(`theirs: ${wording[1]}`);
-  expect(differences(result, both(edit, wholesale))).toEqual([]);
-  const [{ id, dimension }] = result.clashes;
-  expect(differences(merged(wholesale, edit, { choices: { [id]: "theirs" } }), both(wholesale, edit))).toEqual([]);
-  const united = merged(edit, wholesale, { rules: { [dimension]: "union" } });
-  expect([united.clashes, differences(united, both(edit, wholesale))]).toEqual([[], []]);
-});
+])(
+  "what is put into a short transposition, or a part that moved alone, is a clash, and can stay or go along: %#",
+  (wholesale, edit, ...wording) => {
+    const result = merged(wholesale, edit);
+    expect(words(result)).toEqual([expect.stringContaining(wording[0])]);
+    expect(result.clashes[0].description).toContain(`theirs: ${wording[1]}`);
+    expect(differences(result, both(edit, wholesale))).toEqual([]);
+    const [{ id, dimension }] = result.clashes;
+    expect(differences(merged(wholesale, edit, { choices: { [id]: "theirs" } }), both(wholesale, edit))).toEqual([]);
+    const united = merged(edit, wholesale, { rules: { [dimension]: "union" } });
+    expect([united.clashes, differences(united, both(edit, wholesale))]).toEqual([[], []]);
+  },
+);
 
 test("a note put into a bar that was cut is a clash", () => {
   const result = merged(barCut, added("Lead", note(84, 9)));
-  expect(words(result)).toEqual([expect.stringContaining("Lead, bar 3 beat 2: ours: passage cut")]);
+  expect(words(result)).toEqual([expect.stringContaining("ours: bar 3 cut; theirs: C6 added in Lead, bar 3 beat 2")]);
   expect(differences(result, barCut)).toEqual([]);
+  const choices = { [result.clashes[0].id]: "theirs" };
+  const edit = added("Lead", note(84, 9));
+  expect(differences(merged(barCut, edit, { choices }), edit)).toEqual([]);
+  // The bar that comes back is in the new key, like all the rest.
+  const inNewKey = merged(both(barCut, transposed(2)), edit, { choices });
+  expect([inNewKey.clashes, differences(inNewKey, both(edit, transposed(2)))]).toEqual([[], []]);
 });
 
 test.each([

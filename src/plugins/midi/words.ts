@@ -1,14 +1,17 @@
 // Notes and events in a musician's words, for diffs and conflicts.
 
 import { pitchName } from "../../common/pitch-name.ts";
-import type { Item } from "./compare/match.ts";
+import type { Item } from "./compare/items.ts";
+import { tickOf } from "./compare/items.ts";
 import { fieldsChanged, type NoteField } from "./compare/match-notes.ts";
-import type { Score } from "./compare/score.ts";
+import type { Ruler } from "./compare/score.ts";
 import { CONTROLLERS } from "./dimensions.ts";
-import { type DataEvent, isChannelEvent, isSmpte, isSysex, META, type MidiEvent } from "./model/file.ts";
+import { drumName } from "./model/drums.ts";
+import { type DataEvent, DRUM_CHANNEL, isChannelEvent, isSmpte, isSysex, META, type MidiEvent } from "./model/file.ts";
 import { rounded, timeSignatureOf } from "./model/meter.ts";
 import { bpmOf, displayText, keyName } from "./model/names.ts";
 import type { Note } from "./model/notes.ts";
+import { instrumentName } from "./model/playback.ts";
 
 const META_NAMES = new Map<number, string>([
   [0, "sequence number"],
@@ -50,7 +53,23 @@ export function eventName(event: MidiEvent): string {
   return event.type.replace("_", " ");
 }
 
-export const itemName = (item: Item) => ("event" in item ? eventName(item.event) : pitchName(item.pitch));
+/** Such as "F#2", or on the drums "closed hi-hat". */
+export function noteName({ pitch, channel }: Pick<Note, "pitch" | "channel">): string {
+  return (channel === DRUM_CHANNEL ? drumName(pitch) : undefined) ?? pitchName(pitch);
+}
+
+export const itemName = (item: Item) => ("event" in item ? eventName(item.event) : noteName(item));
+
+/** Such as "up 2 semitones". */
+export const intervalWords = (interval: number) =>
+  `${interval > 0 ? "up" : "down"} ${counted(Math.abs(interval), "semitone")}`;
+
+/** The value that an event sets, with a program named by its instrument. */
+export function valueWords(event: MidiEvent): string {
+  return event.type === "program"
+    ? `${event.data1} (${instrumentName(event.data1, event.channel)})`
+    : eventValue(event);
+}
 
 /** The value that an event sets, such as "128" or "3/4". */
 export function eventValue(event: MidiEvent): string {
@@ -70,17 +89,50 @@ function metaValue(event: DataEvent): string | null {
 }
 
 /** A stretch of time, in quarter notes where the file has them. */
-export function lengthWords(score: Score, ticks: number): string {
-  return isSmpte(score.file) ? counted(ticks, "tick") : counted(rounded(ticks / score.beat), "beat");
+export function distanceWords(ruler: Ruler, ticks: number): string {
+  return isSmpte(ruler.file) ? counted(ticks, "tick") : counted(rounded(ticks / ruler.beat), "beat");
 }
 
-/** How a note became another, such as "pitch to F2, velocity 80 to 96". `score` holds the newer one. */
-export function noteChangeWords(before: Note, after: Note, score: Score): string {
+const PLAIN_VALUES = { whole: 4, half: 2, quarter: 1, eighth: 1 / 2, "16th": 1 / 4, "32nd": 1 / 8 };
+
+const NOTE_VALUES = Object.entries(PLAIN_VALUES).flatMap(([name, beats]) => [
+  { name: `${name} note`, beats },
+  { name: `dotted ${name} note`, beats: beats * 1.5 },
+  { name: `triplet ${name} note`, beats: (beats * 2) / 3 },
+]);
+
+/** Such as "dotted quarter note". Exporters release a note up to a twentieth early, which does not change its value. */
+export function lengthWords(ruler: Ruler, ticks: number): string {
+  const fits = (beats: number) => ticks <= 1.01 * beats * ruler.beat && ticks >= 0.94 * beats * ruler.beat;
+  const value = isSmpte(ruler.file) ? undefined : NOTE_VALUES.find(({ beats }) => fits(beats));
+  if (value !== undefined) return value.name;
+  const quarters = Math.round((4 * ticks) / ruler.beat) / 4;
+  const isRound = quarters > 0 && Math.abs(ticks / ruler.beat - quarters) < 0.01 && !isSmpte(ruler.file);
+  return distanceWords(ruler, isRound ? quarters * ruler.beat : ticks);
+}
+
+function lengthChangeWords(ruler: Ruler, before: number, after: number): string {
+  const words = lengthWords(ruler, before) === lengthWords(ruler, after) ? distanceWords : lengthWords;
+  return `${words(ruler, before)} to ${words(ruler, after)}`;
+}
+
+/** Such as "moved to bar 3 beat 2", or for a move too small to show in that, "moved 5 ticks later". */
+export function movedWords(ruler: Ruler, before: Item, after: Item): string {
+  const [from, to] = [before, after].map((item) => ruler.when(after.track, tickOf(item)));
+  const ticks = rounded((tickOf(after) - tickOf(before)) / ruler.scale);
+  return from === to
+    ? `moved ${counted(Math.abs(ticks), "tick")} ${ticks > 0 ? "later" : "earlier"}`
+    : `moved to ${to}`;
+}
+
+/** How a note became another, such as "pitch to F2, louder (velocity 80 to 96)". Both are on the ruler's timeline. */
+export function noteChangeWords(before: Note, after: Note, ruler: Ruler): string {
   const words: Record<NoteField, () => string> = {
-    start: () => `moved to ${score.when(after.track, after.start)}`,
-    pitch: () => `pitch to ${pitchName(after.pitch)}`,
-    duration: () => `length ${lengthWords(score, before.duration)} to ${lengthWords(score, after.duration)}`,
-    velocity: () => `velocity ${before.velocity} to ${after.velocity}`,
+    start: () => movedWords(ruler, before, after),
+    pitch: () => `${after.channel === DRUM_CHANNEL ? "changed" : "pitch"} to ${noteName(after)}`,
+    duration: () => `length ${lengthChangeWords(ruler, before.duration, after.duration)}`,
+    velocity: () =>
+      `${after.velocity > before.velocity ? "louder" : "softer"} (velocity ${before.velocity} to ${after.velocity})`,
     channel: () => `channel ${before.channel} to ${after.channel}`,
     release: () => `release velocity ${before.release} to ${after.release}`,
     off: () => (after.off === null ? "no longer released" : "now released"),

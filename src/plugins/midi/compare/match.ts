@@ -1,183 +1,82 @@
-import { groupBy } from "../../../common/group-by.ts";
-import { dimensionOf, settingOf } from "../dimensions.ts";
-import { compareMessages, isChannelEvent, type MidiEvent, type MidiFile } from "../model/file.ts";
+import { findForm } from "../form/find-form.ts";
+import type { Form } from "../form/form.ts";
+import type { MidiFile } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";
-import { compareNotes, pairEdited } from "./match-notes.ts";
-import { PartMatch } from "./match-passages.ts";
+import { Carrier } from "./carrier.ts";
+import { type Item, type Placed, sameItem } from "./items.ts";
+import { ItemMatch } from "./match-items.ts";
+import { matchParts } from "./match-parts.ts";
 import { matchTracks } from "./match-tracks.ts";
-import { type Move, moveAt } from "./moves.ts";
-import { type Compare, Pairing } from "./pairing.ts";
-import { type Part, type Placed, Score } from "./score.ts";
+import type { Pairing } from "./pairing.ts";
+import { isSounding, type Part, type ScoreTrack } from "./parts.ts";
+import { Score } from "./score.ts";
 
-export type Item = Note | Placed;
-
-/** The channel number used for an event that has no channel. */
-const NO_CHANNEL = 16;
-
-export const tickOf = (item: Item) => ("event" in item ? item.event.tick : item.start);
-
-export const dimensionOfItem = (item: Item) => ("event" in item ? dimensionOf(item.event) : "notes");
-
-export function channelOf(item: Item): number {
-  if (!("event" in item)) return item.channel;
-  return isChannelEvent(item.event) ? item.event.channel : NO_CHANNEL;
-}
-
-/** Normalises a stray note-off, which can be encoded in two ways. */
-const respelt = (event: MidiEvent): MidiEvent =>
-  event.type === "note_on" || event.type === "note_off" ? { ...event, type: "note_off", data2: 0 } : event;
-
-const byMessage: Compare<Placed> = (a, b) => compareMessages(respelt(a.event), respelt(b.event));
-
-export const comparePlaced: Compare<Placed> = (a, b) => a.event.tick - b.event.tick || byMessage(a, b);
-
-/** What became of each track, note and event of one version in another. Diff, merge and blame are all built on this. */
+/**
+ * What became of each track, part, bar, note and event of one version in another. Diff, merge and blame are all built
+ * on this. It matches the parts first, then aligns time, and only then pairs single items.
+ */
 export class Match {
   /** The new track's index by the old one's. */
   readonly tracks: ReadonlyMap<number, number>;
+  readonly parts: ReadonlyMap<Part, Part>;
+  readonly form: Form;
   readonly notes: Pairing<Note>;
   readonly events: Pairing<Placed>;
-  /** The pairs that changed track and nothing else, as when a file is split by channel. */
-  readonly relaid: (readonly [Item, Item])[] = [];
+  /** The pairs that changed track, as when a file is split by channel. */
+  readonly relaid: readonly (readonly [Item, Item])[];
   /** Tracks that went or came with their content. One whose content is in other tracks is in neither list. */
-  readonly removedTracks: readonly Part[];
-  readonly addedTracks: readonly Part[];
-  readonly #homes = new Map<string, number>();
+  readonly removedTracks: readonly ScoreTrack[];
+  readonly addedTracks: readonly ScoreTrack[];
+  /** Parts that went or came with all of their notes, whether or not their track did. */
+  readonly removedParts: ReadonlySet<Part>;
+  readonly addedParts: ReadonlySet<Part>;
+  readonly #carrier: Carrier;
+  readonly #items: ItemMatch;
 
   constructor(
     readonly before: Score,
     readonly after: Score,
   ) {
-    this.tracks = matchTracks(before.parts, after.parts);
-    const othersOf = ({ parts }: Score) => parts.flatMap(({ others }) => others);
-    const [matched, own] = [({ track }: Item) => this.tracks.get(track), ({ track }: Item) => track];
-    const { notes, slidesOf } = pairPassages(before, after, this.tracks);
-    this.notes = notes;
-    this.events = new Pairing(othersOf(before), othersOf(after)).within(matched, own, (group) => {
-      if (slidesOf !== null) group.within(settingOfItem, settingOfItem, (lane) => pairSlid(lane, slidesOf));
-      group.equal(comparePlaced);
-    });
+    this.tracks = matchTracks(before, after);
+    this.parts = matchParts(before, after, this.tracks);
+    this.form = findForm(before, after, this.parts);
+    const carrier = new Carrier(before, after, this);
+    const items = new ItemMatch(carrier.olds, carrier.news, this.tracks);
+    [this.#carrier, this.#items] = [carrier, items];
+    this.notes = carrier.notes.restore(items.notes);
+    this.events = carrier.events.restore(items.events);
+    this.relaid = items.relaid;
+    this.removedTracks = before.tracks.filter(({ index }) => items.removedTracks.has(index));
+    this.addedTracks = after.tracks.filter(({ index }) => items.addedTracks.has(index));
+    this.removedParts = partsLeftOver(before, new Set(this.parts.keys()), this.notes.removed);
+    this.addedParts = partsLeftOver(after, new Set(this.parts.values()), this.notes.added);
+  }
 
-    const kept = new Set(this.tracks.values());
-    let removed = before.parts.filter(({ index }) => !this.tracks.has(index));
-    let added = after.parts.filter(({ index }) => !kept.has(index));
-    const relay = <Kind extends Item>(items: Pairing<Kind>, compare: Compare<Kind>, stay: readonly Set<number>[]) => {
-      const first = items.pairs.length;
-      const [oldKey, newKey] = [
-        (item: Item) => !stay[0]?.has(item.track) || undefined,
-        (item: Item) => !stay[1]?.has(item.track),
-      ];
-      items.within(oldKey, newKey, (group) => group.equal(compare));
-      const moved = items.pairs.slice(first);
-      for (const pair of moved) this.relaid.push(pair);
-      const [from, to] = [new Set(moved.map(([old]) => old.track)), new Set(moved.map(([, now]) => now.track))];
-      removed = removed.filter(({ index }) => !from.has(index));
-      added = added.filter(({ index }) => !to.has(index));
-    };
-    if (before.file.format !== 2 && after.file.format !== 2) {
-      relay(this.notes, compareNotes, []);
-      // A new part is not the same as a removed one just because it starts with the same volume.
-      const sounding = (parts: Part[]) => new Set(parts.flatMap(({ notes, index }) => (notes.length > 0 ? index : [])));
-      relay(this.events, comparePlaced, [sounding(removed), sounding(added)]);
-      if (this.relaid.length > 0) this.#findHomes();
-    }
-    this.removedTracks = removed;
-    this.addedTracks = added;
+  /** An old note as it would be in the new version, if only the form and the channel numbers had changed. */
+  expectedNote(old: Note): Note {
+    return this.#carrier.notes.carried(old);
+  }
 
-    const home = (item: Item) => this.homeOf(item.track, channelOf(item));
-    this.notes.within(home, own, (group) => pairEdited(group, after.beat));
-    const lane = (track: number | undefined, { event }: Placed) => `${track} ${settingOf(event)}`;
-    this.events.within(
-      (item) => lane(home(item), item),
-      (item) => lane(item.track, item),
-      pairSettings,
-    );
+  expectedEvent(old: Placed): Placed {
+    return this.#carrier.events.carried(old);
+  }
+
+  /** Whether a pair differs only by what follows from the form and the channel numbers. */
+  isUntouched(old: Item, now: Item): boolean {
+    return sameItem("event" in old ? this.expectedEvent(old) : this.expectedNote(old), now);
   }
 
   /** The new track that holds what an old track had on a channel. */
   homeOf(track: number, channel: number): number | undefined {
-    return this.#homes.get(`${track} ${channel}`) ?? this.tracks.get(track) ?? this.#homes.get(`${track}`);
-  }
-
-  #findHomes(): void {
-    for (const [old, now] of [...this.notes.pairs, ...this.events.pairs]) {
-      // Items that stayed in their track were paired first, so they take priority.
-      for (const key of [`${old.track} ${channelOf(old)}`, `${old.track}`]) {
-        if (!this.#homes.has(key)) this.#homes.set(key, now.track);
-      }
-    }
+    const part = this.before.partAt(track, channel);
+    return (part && this.parts.get(part)?.track) ?? this.#items.homeOf(track, channel);
   }
 }
 
-type SlidesOf = (item: Item) => readonly Move[];
-
-/** Pairs notes part by part. `slidesOf` gives the slides that an old item may have gone with, if there are any. */
-function pairPassages(before: Score, after: Score, tracks: ReadonlyMap<number, number>) {
-  const laneOf = (track: number | undefined, item: Item) => (track ?? -1) * (NO_CHANNEL + 1) + channelOf(item);
-  const notesOf = ({ parts }: Score) => ([] as Note[]).concat(...parts.map(({ notes }) => notes));
-  const olds = groupBy(notesOf(before), (note) => laneOf(note.track, note));
-  const news = groupBy(notesOf(after), (note) => laneOf(note.track, note));
-  const parts = new Map<number, PartMatch>();
-  for (const [lane, notes] of olds) {
-    const [first] = notes;
-    if (first === undefined) continue;
-    const later = laneOf(tracks.get(first.track), first);
-    parts.set(lane, new PartMatch(notes, news.get(later) ?? [], before.timelineOf(first.track)));
-    news.delete(later);
-  }
-  const [clearest] = [...parts.values()].sort((a, b) => b.evidence - a.evidence);
-  const slides = clearest?.slides ?? [];
-  if (slides.length > 0) for (const part of parts.values()) part.follow(slides);
-  const found = [...parts.values()].map((part) => part.pair());
-  const notes = new Pairing(
-    found.flatMap(({ removed }) => removed),
-    found.flatMap(({ added }) => added).concat(...news.values()),
-    ([] as (readonly [Note, Note])[]).concat(...found.map(({ pairs }) => pairs)),
-  );
-  const slidesOf: SlidesOf = (item) => {
-    const own = parts.get(laneOf(item.track, item))?.slides;
-    return own?.length ? own : slides;
-  };
-  return { notes, slidesOf: slides.length > 0 ? slidesOf : null };
-}
-
-const settingOfItem = ({ event }: Placed) => settingOf(event);
-
-/**
- * Pairs the events of one setting that moved along with the notes, if that explains more of them than staying in place
- * does.
- */
-function pairSlid(events: Pairing<Placed>, slidesOf: SlidesOf): void {
-  const originals = new Map<Placed, Placed>();
-  for (const old of events.removed) {
-    const move = moveAt(slidesOf(old), tickOf(old));
-    if (move !== null) originals.set({ ...old, event: { ...old.event, tick: tickOf(old) + move.by } }, old);
-  }
-  const pairedFrom = (olds: readonly Placed[]) => new Pairing(olds, events.added).equal(comparePlaced);
-  const slid = pairedFrom([...originals.keys()]);
-  const pairs = slid.pairs.map(([moved, now]) => [originals.get(moved) ?? moved, now] as const);
-  const gone = new Set(pairs.map(([old]) => old));
-  const rest = new Pairing(
-    events.removed.filter((old) => !gone.has(old)),
-    slid.added,
-    pairs,
-  ).equal(comparePlaced);
-  if (rest.pairs.length <= pairedFrom(events.removed).pairs.length) return;
-  for (const pair of rest.pairs) events.pairs.push(pair);
-  events.removed = rest.removed;
-  events.added = rest.added;
-}
-
-/**
- * The points of a curve are identified only by their time, but a tempo, program or marker can be recognised after a
- * move.
- */
-function pairSettings(events: Pairing<Placed>): void {
-  events.equal((a, b) => a.event.tick - b.event.tick);
-  const event = events.removed[0]?.event;
-  if (event !== undefined && (!isChannelEvent(event) || event.type === "program")) {
-    events.nearest(byMessage, tickOf, Infinity);
-  }
+function partsLeftOver(score: Score, matched: ReadonlySet<Part>, unpaired: readonly Note[]): Set<Part> {
+  const candidates = score.parts.filter((part) => isSounding(part) && !matched.has(part));
+  const left = new Set(candidates.length === 0 ? [] : unpaired);
+  return new Set(candidates.filter(({ notes }) => notes.every((note) => left.has(note))));
 }
 
 export function matchFiles(before: MidiFile, after: MidiFile): Match {

@@ -1,4 +1,5 @@
 // Edits to whole passages: those that were moved in time or transposed as one.
+import { countWhile } from "../../../common/count-while.ts";
 import { defined } from "../../../common/defined.ts";
 import type { Note } from "../model/notes.ts";
 import { runsOf } from "./pairing.ts";
@@ -64,13 +65,8 @@ export function movesIn(pairs: readonly SpotPair[], { beat, barStart }: Timeline
 
 /** The move that applies at an old tick. Null if that time was cut out, and the next passage has taken its place. */
 export function moveAt(moves: readonly Move[], tick: number): Move | null {
-  let [low, high] = [0, moves.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((moves[middle]?.from ?? Infinity) <= tick) low = middle + 1;
-    else high = middle;
-  }
-  const [move = STILL, next] = [moves[low - 1], moves[low]];
+  const started = countWhile(moves, ({ from }) => from <= tick);
+  const [move = STILL, next] = [moves[started - 1], moves[started]];
   if (next === undefined || tick <= move.last) return move;
   const swapped = move.last + move.by > next.last + next.by;
   return !swapped && tick + move.by >= next.from + next.by ? null : move;

@@ -1,10 +1,10 @@
 import { groupBy } from "../../../common/group-by.ts";
-import { comparePlaced } from "../compare/match.ts";
+import type { Placed } from "../compare/items.ts";
+import { comparePlaced } from "../compare/items.ts";
 import { compareNotes } from "../compare/match-notes.ts";
 import { Pairing } from "../compare/pairing.ts";
-import type { Placed } from "../compare/score.ts";
 import { endOf, isSmpte, type MidiEvent, type MidiFile, type Track } from "../model/file.ts";
-import { isNoteOn, type Note, notesOfTrack, withNotes } from "../model/notes.ts";
+import { eventsBeside, isNoteOn, type Note, notesOfTrack, withNotes } from "../model/notes.ts";
 import { coarsestDivision, lcm, scaledTrack } from "../model/resolution.ts";
 import type { EventAt, MidiEdit, NoteAt, Place } from "./edits.ts";
 
@@ -72,26 +72,25 @@ function editTrack(track: Track, edits: readonly MidiEdit[] | undefined, toTicks
     if (pairing.added.length > 0) throw new Error("The edits change something that this file does not have.");
     return pairing.removed;
   };
-  const noteEdits = edits.filter((edit) => edit.kind === "note");
-  const oldNotes = noteEdits.flatMap(({ before }) => (before ? noteOf(before) : []));
-  const notes = [
-    ...remaining(new Pairing(notesOfTrack(track, 0), oldNotes).equal(compareNotes)),
-    ...noteEdits.flatMap(({ after }) => (after ? noteOf(after) : [])),
-  ];
-  const { events } = withNotes(track, notes);
-
+  // Old events go before any note moves, since a moved note could take a stray note-off for its own.
   const eventEdits = edits.filter((edit) => edit.kind === "event");
   const oldEvents = eventEdits.flatMap(({ before }) => (before ? placedOf(before) : []));
+  const others = eventsBeside(track, notesOfTrack(track, 0)).map((placed) => ({ ...placed, track: 0 }));
+  const gone = new Set(others.map(({ at }) => at));
+  for (const { at } of remaining(new Pairing(others, oldEvents).equal(comparePlaced))) gone.delete(at);
+  const thinned = { ...track, events: track.events.filter((_, at) => !gone.has(at)) };
+
+  const noteEdits = edits.filter((edit) => edit.kind === "note");
+  const oldNotes = noteEdits.flatMap(({ before }) => (before ? noteOf(before) : []));
+  const { events } = withNotes(thinned, [
+    ...remaining(new Pairing(notesOfTrack(thinned, 0), oldNotes).equal(compareNotes)),
+    ...noteEdits.flatMap(({ after }) => (after ? noteOf(after) : [])),
+  ]);
+
   const ofNotes = new Set(
     notesOfTrack({ events, end: 0 }, 0).flatMap(({ on, off }) => [events[on], events[off ?? on]]),
   );
-  const all = events.map((event, at) => ({ track: 0, at, event }));
-  const others = all.filter(({ event }) => !ofNotes.has(event));
-  const kept = new Set(remaining(new Pairing(others, oldEvents).equal(comparePlaced)).map(({ event }) => event));
-  const ticks = groupBy(
-    events.filter((event) => ofNotes.has(event) || kept.has(event)),
-    ({ tick }) => tick,
-  );
+  const ticks = groupBy(events, ({ tick }) => tick);
   const additions = eventEdits.flatMap(({ after }) => (after ? placedOf(after) : []));
   for (const { event, at } of additions.sort((a, b) => a.at - b.at)) {
     const group = ticks.get(event.tick) ?? [];

@@ -1,11 +1,13 @@
 import type { Bump, Delta } from "../../../core/plugin-api/contract.ts";
 import { matchFiles } from "../compare/match.ts";
 import type { Score } from "../compare/score.ts";
+import { meterChanges } from "../form/meter-changes.ts";
 import { governingEvents, META, type MidiFile, PLAIN_CONTAINER } from "../model/file.ts";
 import { timeSignatureOf } from "../model/meter.ts";
 import { type Changes, changesOf, isResave } from "./changes.ts";
 import { editsOf, type MidiEdit } from "./edits.ts";
 import { linesOf, summaryOf } from "./lines.ts";
+import { outlineOf } from "./outline.ts";
 import { storedOps } from "./stored.ts";
 
 /** Stands for a file that is not there. */
@@ -33,6 +35,9 @@ export function diffMidi(before: MidiFile, after: MidiFile): Delta<MidiEdit> {
     get edits() {
       return editsOf(changes());
     },
+    get outline() {
+      return outlineOf(changes());
+    },
     get lines() {
       return linesOf(changes(), true);
     },
@@ -48,8 +53,12 @@ export function diffMidi(before: MidiFile, after: MidiFile): Delta<MidiEdit> {
 function bumpOf(changes: Changes): Bump {
   const { match, removedTracks, addedTracks } = changes;
   if (isResave(changes)) return "none";
-  if (removedTracks.length > 0 || meterOf(match.before) !== meterOf(match.after)) return "major";
-  return addedTracks.length > 0 ? "minor" : "patch";
+  const { before, after, form } = match;
+  // A time signature that only slid along with its bar is the same meter.
+  const isMeterChanged =
+    form.edits.length > 0 ? meterChanges(before, after, form).length > 0 : meterOf(before) !== meterOf(after);
+  if (removedTracks.length + match.removedParts.size > 0 || isMeterChanged) return "major";
+  return addedTracks.length + match.addedParts.size > 0 ? "minor" : "patch";
 }
 
 /** The meter changes as text. Writing out the default 4/4, or repeating a signature, does not count as a change. */

@@ -1,9 +1,12 @@
 // The changes as JSON.
 
 import { pitchName } from "../../../common/pitch-name.ts";
-import { comparePlaced, type Item, type Match, tickOf } from "../compare/match.ts";
+import type { Item, Placed } from "../compare/items.ts";
+import { channelOf, comparePlaced, relocated, sameItem, tickOf } from "../compare/items.ts";
+import type { Match } from "../compare/match.ts";
 import { fieldsChanged, type NoteField } from "../compare/match-notes.ts";
-import type { Part, Placed, Score } from "../compare/score.ts";
+import type { ScoreTrack } from "../compare/parts.ts";
+import type { Score } from "../compare/score.ts";
 import { dimensionOf } from "../dimensions.ts";
 import { type ChannelEvent, type DataEvent, isChannelEvent } from "../model/file.ts";
 import { rounded } from "../model/meter.ts";
@@ -15,6 +18,8 @@ import type { Change, Changes } from "./changes.ts";
 export interface Place {
   readonly track: number;
   readonly track_name: string;
+  /** What the diff calls its part: the track's name, or the instrument. */
+  readonly part: string;
   readonly division: number;
   readonly tick: number;
   /** Null under SMPTE timing. */
@@ -47,6 +52,8 @@ interface ItemEdit<Kind, At> {
   /** The old file's track that the edit is made in. New tracks are numbered on from its last. */
   readonly track: number;
   readonly changes: readonly string[];
+  /** It merely slid along with its bar, or its channel was renumbered. */
+  readonly implied: boolean;
   readonly before: At | null;
   readonly after: At | null;
 }
@@ -68,15 +75,20 @@ const CHANGE_NAMES: Record<NoteField, string> = {
   off: "release",
 };
 
-export const opOf = ({ before, after }: Change) => (before === null ? "added" : after === null ? "removed" : "changed");
+type Versions<Kind extends Item> = Pick<Change<Kind>, "before" | "after">;
 
-export function noteChanges({ before, after }: Change<Note>): string[] {
+export const opOf = ({ before, after }: Versions<Item>) =>
+  before === null ? "added" : after === null ? "removed" : "changed";
+
+export function noteChanges({ before, after }: Versions<Note>): string[] {
   return before && after ? [...new Set(fieldsChanged(before, after).map((field) => CHANGE_NAMES[field]))] : [];
 }
 
-export function eventChanges({ before, after }: Change<Placed>): string[] {
+export function eventChanges({ before, after }: Versions<Placed>): string[] {
   if (before === null || after === null) return [];
-  return [comparePlaced(before, after) === 0 ? "order" : tickOf(before) === tickOf(after) ? "value" : "moved"];
+  if (comparePlaced(before, after) === 0) return ["order"];
+  if (tickOf(before) !== tickOf(after)) return ["moved"];
+  return [comparePlaced(relocated(before, tickOf(before), channelOf(after)), after) === 0 ? "channel" : "value"];
 }
 
 export function editsOf({ match, notes, events, removedTracks, addedTracks, retimed, ending }: Changes): MidiEdit[] {
@@ -87,14 +99,15 @@ export function editsOf({ match, notes, events, removedTracks, addedTracks, reti
     ({
       op: opOf(change),
       track: change.before?.track ?? slots[change.item.track] ?? 0,
+      implied: change.implied,
       before: change.before && at(old, change.before),
       after: change.after && at(now, change.after),
     }) as const;
-  const trackEdit = (op: "added" | "removed", score: Score, { index }: Part, track = index): MidiEdit => ({
+  const trackEdit = (op: "added" | "removed", score: Score, { index }: ScoreTrack, track = index): MidiEdit => ({
     kind: "track",
     op,
     track,
-    track_name: score.label(index),
+    track_name: score.trackName(index),
   });
   return [
     ...(retimed ? [{ kind: "timing", format, division } as const] : []),
@@ -104,22 +117,24 @@ export function editsOf({ match, notes, events, removedTracks, addedTracks, reti
       const dimension = dimensionOf(change.item.event);
       return { kind: "event", dimension, changes: eventChanges(change), ...itemEdit(change, eventAt) };
     }),
-    ...notes.map(
-      (change): MidiEdit => ({
-        kind: "note",
-        dimension: "notes",
-        changes: noteChanges(change),
-        ...itemEdit(change, noteAt),
-      }),
-    ),
+    ...notes
+      .filter(({ before, after }) => !sameItem(before, after))
+      .map(
+        (change): MidiEdit => ({
+          kind: "note",
+          dimension: "notes",
+          changes: noteChanges(change),
+          ...itemEdit(change, noteAt),
+        }),
+      ),
     ...(ending === null ? [] : [{ kind: "end", division, tick: ending[1] / now.scale } as const]),
   ];
 }
 
 function slotsOf({ before, after, tracks }: Match): number[] {
   const olds = new Map([...tracks].map(([old, now]) => [now, old]));
-  let next = before.parts.length;
-  return after.parts.map(({ index }) => olds.get(index) ?? next++);
+  let next = before.tracks.length;
+  return after.tracks.map(({ index }) => olds.get(index) ?? next++);
 }
 
 function placeOf(score: Score, item: Item): Place {
@@ -128,7 +143,14 @@ function placeOf(score: Score, item: Item): Place {
   const meter = score.meterOf(track);
   const { bar, beat } = meter.locate(tick);
   const position = meter.hasBars ? { bar, beat: rounded(beat) } : { bar: null, beat: null };
-  return { track, track_name: score.label(track), division: score.file.division, tick, ...position };
+  return {
+    track,
+    track_name: score.trackName(track),
+    part: score.labelOf(item),
+    division: score.file.division,
+    tick,
+    ...position,
+  };
 }
 
 function noteAt(score: Score, note: Note): NoteAt {
@@ -145,9 +167,9 @@ function noteAt(score: Score, note: Note): NoteAt {
   };
 }
 
-const orders = new WeakMap<Part, Map<Placed, number>>();
+const orders = new WeakMap<ScoreTrack, Map<Placed, number>>();
 
-function orderOf(part: Part, placed: Placed): number {
+function orderOf(part: ScoreTrack, placed: Placed): number {
   let known = orders.get(part);
   if (known === undefined) {
     known = new Map();
@@ -163,7 +185,7 @@ function orderOf(part: Part, placed: Placed): number {
 
 function eventAt(score: Score, placed: Placed): EventAt {
   const { event } = placed;
-  const part = score.parts[placed.track];
+  const part = score.tracks[placed.track];
   return {
     ...placeOf(score, placed),
     name: eventName(event),

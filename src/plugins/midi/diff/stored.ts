@@ -19,7 +19,7 @@ export function storedOps({ match, notes }: Changes): StoredOp[] {
       !before || !after || fieldsChanged(before, after).some((field) => field !== "release" && field !== "off"),
   );
   const opsFor = (op: "insert" | "delete", score: Score, wanted: ReadonlySet<Note | null>) =>
-    (visible.length === 0 ? [] : score.parts.flatMap((part) => part.notes))
+    (visible.length === 0 ? [] : score.tracks.flatMap((part) => part.notes))
       .sort((a, b) => a.start - b.start || a.pitch - b.pitch || a.channel - b.channel)
       .flatMap((note, position) => {
         if (!wanted.has(note)) return [];

@@ -1,14 +1,16 @@
 // Builds tracks from what the merge decided.
 
 import { groupBy } from "../../../common/group-by.ts";
-import type { Item } from "../compare/match.ts";
+import type { Item } from "../compare/items.ts";
+import { isNote, tickOf } from "../compare/items.ts";
 import { runsOf } from "../compare/pairing.ts";
-import type { Part } from "../compare/score.ts";
+import type { ScoreTrack } from "../compare/parts.ts";
 import { compareMessages, isChannelEvent, type MidiEvent, type Track } from "../model/file.ts";
 import { type Note, noteOffOf, noteOnOf } from "../model/notes.ts";
-import type { Lineage, Slot, Trio } from "./lineage.ts";
+import type { Lineage, Trio } from "./lineage.ts";
 import { mergeOrder } from "./order.ts";
 import { SIDES, threeWay, type Version } from "./settler.ts";
+import type { Slot } from "./slots.ts";
 
 /** The order within a tick if no version gives one: note-offs first, then settings, then note-ons. */
 const STAGES = { release: 0, meta: 1, setting: 2, strike: 3, instantRelease: 4 };
@@ -28,7 +30,7 @@ export function assemble(lineage: Lineage): { slot: Slot; track: Track }[] {
       const inTime = (entries.get(slot) ?? []).sort((a, b) => a.event.tick - b.event.tick);
       const ticks = runsOf(inTime, (a, b) => a.event.tick === b.event.tick);
       const events = ticks.flatMap((tick) => orderTick(lineage, tick)).map(({ event }) => event);
-      return { slot, track: { events, end: endOf(slot) } };
+      return { slot, track: { events, end: endOf(lineage, slot) } };
     });
   return mergeOrder(
     tracks,
@@ -56,30 +58,35 @@ function entriesOf({ notes, events }: Lineage): Entry[] {
 }
 
 /** A track that ended with its last event still does. If a side left silence after the last event, that is kept. */
-function endOf(slot: Slot): number {
-  const padded = (part: Part | null) => (part && part.end > (part.events.at(-1)?.tick ?? 0) ? part.end : 0);
-  const { base, ours, theirs } = slot;
-  const longest = Math.max(padded(ours), padded(theirs));
-  if (base === null || ours === null || theirs === null || longest === 0) return longest;
-  return threeWay({ base: base.end, ours: ours.end, theirs: theirs.end }, (a, b) => Math.max(a, b));
+function endOf({ arrangement }: Lineage, slot: Slot): number {
+  const endIn = (version: Version) => arrangement.placeTick(version, slot[version]?.end ?? 0) ?? 0;
+  const isPadded = (track: ScoreTrack | null) => track !== null && track.end > (track.events.at(-1)?.tick ?? 0);
+  const longest = Math.max(...SIDES.map((side) => (isPadded(slot[side]) ? endIn(side) : 0)));
+  if (slot.base === null || slot.ours === null || slot.theirs === null || longest === 0) return longest;
+  return threeWay({ base: endIn("base"), ours: endIn("ours"), theirs: endIn("theirs") }, Math.max);
 }
 
-/** Where a version has this very event, if it has it at this tick. */
-function placeIn({ scores }: Lineage, { event, stage, trio }: Entry, version: Version): number | undefined {
+/** Where a version has this very event, if it has it at this tick: its order, and the tick in that version's file. */
+function placeIn({ scores }: Lineage, { event, stage, trio }: Entry, version: Version) {
   const item: Item | null = trio[version];
-  if (item === null) return undefined;
-  const at = "event" in item ? item.at : stage === STAGES.strike ? item.on : item.off;
-  const there = at !== null && scores[version].parts[item.track]?.events[at]?.tick === event.tick;
-  return there ? item.track * 2 ** 32 + at : undefined;
+  if (item === null || trio.restored === version) return undefined;
+  const isRelease = isNote(item) && stage !== STAGES.strike;
+  const at = isNote(item) ? (isRelease ? item.off : item.on) : item.at;
+  if (at === null || tickOf(item) + (isRelease ? item.duration : 0) !== event.tick) return undefined;
+  return { order: item.track * 2 ** 32 + at, tick: scores[version].tracks[item.track]?.events[at]?.tick };
 }
 
 function orderTick(lineage: Lineage, entries: readonly Entry[]): readonly Entry[] {
   if (entries.length === 1) return entries;
-  const place = (entry: Entry, version: Version) => placeIn(lineage, entry, version);
+  const place = (entry: Entry, version: Version) => placeIn(lineage, entry, version)?.order;
+  // A change of form can bring events to one tick that their own file has at different ticks.
+  const together = (some: readonly Entry[]) =>
+    SIDES.some((side) => {
+      const ticks = some.map((entry) => (isUnchangedIn(entry, side) ? placeIn(lineage, entry, side)?.tick : undefined));
+      return ticks.every((tick) => tick !== undefined && tick === ticks[0]);
+    });
   const ordered = mergeOrder(entries, place, (a, b) => a.stage - b.stage || compareMessages(a.event, b.event));
-  if (SIDES.some((side) => ordered.every((entry) => isUnchangedIn(entry, side) && place(entry, side) !== undefined))) {
-    return ordered;
-  }
+  if (together(ordered)) return ordered;
   // Combining the two sides' orders can strike a pitch before an earlier note of that pitch is released, which would
   // silence it.
   const keyOf = ({ event }: Entry) => (isChannelEvent(event) ? event.channel * 128 + event.data1 : -1);
@@ -89,12 +96,10 @@ function orderTick(lineage: Lineage, entries: readonly Entry[]): readonly Entry[
   );
   const rank = new Map(ordered.map((entry, at) => [entry, at]));
   const rankOf = (entry: Entry) => rank.get(entry) ?? 0;
-  const together = (a: Entry, b: Entry) =>
-    SIDES.some((side) => [a, b].every((entry) => isUnchangedIn(entry, side) && place(entry, side) !== undefined));
   for (const entry of ordered) {
     const candidates = strikes.get(keyOf(entry)) ?? [];
     if (entry.stage === STAGES.release) {
-      const early = candidates.find((strike) => rankOf(strike) < rankOf(entry) && !together(strike, entry));
+      const early = candidates.find((strike) => rankOf(strike) < rankOf(entry) && !together([strike, entry]));
       if (early !== undefined) rank.set(entry, rankOf(early) - 0.5);
     } else if (entry.stage === STAGES.instantRelease) {
       const own = candidates.find(({ trio }) => trio === entry.trio);

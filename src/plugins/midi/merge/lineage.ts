@@ -1,33 +1,51 @@
-import { groupBy } from "../../../common/group-by.ts";
+import { defined } from "../../../common/defined.ts";
 import type { Side } from "../../../core/plugin-api/contract.ts";
-import { channelOf, comparePlaced, type Item, Match } from "../compare/match.ts";
-import { compareNotes, sameNote } from "../compare/match-notes.ts";
-import { matchTracks } from "../compare/match-tracks.ts";
+import {
+  anchorOf,
+  channelOf,
+  comparePlaced,
+  type Item,
+  isInitialSetting,
+  NO_CHANNEL,
+  type Placed,
+  relocated,
+  sameItem,
+  tickOf,
+} from "../compare/items.ts";
+import { Match } from "../compare/match.ts";
+import { compareNotes } from "../compare/match-notes.ts";
 import { type Compare, Pairing } from "../compare/pairing.ts";
-import { type Part, type Placed, Score } from "../compare/score.ts";
-import { isChannelEvent, type MidiFile } from "../model/file.ts";
+import type { Part } from "../compare/parts.ts";
+import { Ruler, Score } from "../compare/score.ts";
+import { lengthOf, within } from "../form/form.ts";
+import { isMeta, META, type MidiFile } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";
-import { otherSide, SIDES, threeWay, type Version } from "./settler.ts";
+import type { Arrangement } from "./arrangement.ts";
+import { isPlainRepeat } from "./form-rivalry.ts";
+import { type MergedForm, mergeForms } from "./merge-form.ts";
+import { type MergedPart, mergeParts } from "./merge-parts.ts";
+import { Revision } from "./revision.ts";
+import { otherSide, type Settler, SIDES, threeWay, type Version } from "./settler.ts";
+import { type Slot, slotsOf } from "./slots.ts";
 
-/** One track, in each version that has it. */
-export type Slot = Record<Version, Part | null> & { readonly serial: number; kept: boolean };
-
-/** One note or event, in each version that has it. */
+/** One note or event, in each version that has it. All are on the merged timeline, and on their merged channels. */
 export interface Trio<Kind extends Item = Item> extends Record<Version, Kind | null> {
-  /** Identifies the trio. It is stable for the same three files. */
+  /** Identifies the trio among those of its kind. It is stable for the same three files, whatever the user picks. */
   readonly serial: number;
-  /** The first version that has it, and its form there. */
+  /** The first version that has it, its form there, and that item as its file holds it. */
   readonly origin: Version;
   readonly item: Kind;
+  readonly source: Kind;
+  /** Null for an event without a channel. */
+  readonly part: MergedPart | null;
   /** The track that it goes in. */
   slot: Slot;
+  /** A side whose change of form to it was turned down. That side's item stands in, as a copy of the base's. */
+  restored?: Side;
+  /** Set once it has been part of a clash, so that the user is not asked about the same music twice. */
+  disputed?: true;
   /** What the merge makes of it. Undefined until that is decided. */
   merged?: Kind | null;
-}
-
-export function sameItem(a: Item | null, b: Item | null): boolean {
-  if (a === null || b === null) return a === b;
-  return "event" in a ? "event" in b && comparePlaced(a, b) === 0 : !("event" in b) && sameNote(a, b);
 }
 
 export const changedBy = (trio: Trio, side: Side) => !sameItem(trio.base, trio[side]);
@@ -35,35 +53,55 @@ export const changedBy = (trio: Trio, side: Side) => !sameItem(trio.base, trio[s
 /** Whether the side made a change that the other did not make too. */
 export const changedOnlyBy = (trio: Trio, side: Side) => changedBy(trio, side) && !sameItem(trio.ours, trio.theirs);
 
-function onChannel<Kind extends Item>(item: Kind, channel: number): Kind {
-  if (!("event" in item)) return { ...item, channel };
-  return isChannelEvent(item.event) ? { ...item, event: { ...item.event, channel } } : item;
-}
-
-/** Follows every track, note and event through three versions of a file. */
+/** Follows every track, part, note and event through three versions of a file. Making one settles the form. */
 export class Lineage {
   readonly scores: Readonly<Record<Version, Score>>;
-  readonly matches: Readonly<Record<Side, Match>>;
-  readonly slots: Slot[];
+  readonly revisions: Readonly<Record<Side, Revision>>;
+  readonly slots: readonly Slot[];
+  readonly parts: ReadonlyMap<Part, MergedPart>;
+  readonly arrangement: Arrangement;
   readonly notes: Trio<Note>[];
   readonly events: Trio<Placed>[];
+  readonly #ruler: Ruler;
   readonly #slotOf: Record<Version, Map<number, Slot>> = { base: new Map(), ours: new Map(), theirs: new Map() };
   #serial = 0;
 
-  constructor(files: Readonly<Record<Version, MidiFile>>) {
+  constructor(files: Readonly<Record<Version, MidiFile>>, settler: Settler) {
     const score = (version: Version) => new Score(files[version], Object.values(files));
     const [base, ours, theirs] = [score("base"), score("ours"), score("theirs")];
+    const matches = { ours: new Match(base, ours), theirs: new Match(base, theirs) };
     this.scores = { base, ours, theirs };
-    this.matches = { ours: new Match(base, ours), theirs: new Match(base, theirs) };
-    this.slots = this.#followTracks();
-    this.notes = this.#follow(({ notes }) => notes, compareNotes);
+    this.revisions = { ours: new Revision(matches.ours), theirs: new Revision(matches.theirs) };
+    this.slots = slotsOf(this.scores, matches);
+    for (const slot of this.slots) {
+      for (const version of ["base", ...SIDES] as const)
+        if (slot[version]) this.#slotOf[version].set(slot[version].index, slot);
+    }
+    this.parts = mergeParts(this.scores, matches, (version, track) => this.slotOf(version, track));
+    const form = mergeForms(this.revisions, settler);
+    this.arrangement = form.arrangement;
     this.events = this.#follow(({ events }) => events, comparePlaced);
+    this.notes = this.#follow(({ notes }) => notes, compareNotes);
+    this.#holdAcrossSeams();
+    this.#ruler = this.#settleMeter(form);
   }
 
   slotOf(version: Version, track: number): Slot {
-    const slot = this.#slotOf[version].get(track);
-    if (slot === undefined) throw new Error(`Track ${track} of ${version} was not followed.`);
-    return slot;
+    return defined(this.#slotOf[version].get(track));
+  }
+
+  /** Counts bars as the merged file does. In format 2 each track has its own, so there it takes the version's. */
+  rulerOf(version: Version): Ruler {
+    return this.scores.base.file.format === 2 ? this.scores[version] : this.#ruler;
+  }
+
+  labelOf({ origin, source }: Trio): string {
+    return this.scores[origin].labelOf(source);
+  }
+
+  /** Such as "bar 3 beat 2". */
+  whenOf({ origin, item }: Trio, tick = tickOf(item)): string {
+    return this.rulerOf(origin).when(item.track, tick);
   }
 
   /** Adds their version of a trio as one of its own, so that both can be kept. */
@@ -72,63 +110,36 @@ export class Lineage {
     trio.merged = ours ?? theirs;
     if (ours === null || theirs === null || sameItem(ours, theirs)) return;
     trio.theirs = null;
-    list.push({ ...this.#trio("theirs", theirs), slot: trio.slot, merged: theirs });
+    list.push({ ...trio, serial: -1 - trio.serial, base: null, ours: null, theirs, merged: theirs });
   }
 
-  #followTracks(): Slot[] {
-    const slots: Slot[] = [];
-    const add = (parts: Record<Version, Part | null>) => {
-      const slot = { ...parts, serial: slots.length, kept: parts.base === null || !!(parts.ours && parts.theirs) };
-      for (const version of ["base", ...SIDES] as const) {
-        const part = parts[version];
-        if (part !== null) this.#slotOf[version].set(part.index, slot);
-      }
-      slots.push(slot);
-    };
-    const partOf = (side: Side, index = -1) => this.scores[side].parts[index] ?? null;
-    for (const base of this.scores.base.parts) {
-      const later = (side: Side) => partOf(side, this.matches[side].tracks.get(base.index));
-      add({ base, ours: later("ours"), theirs: later("theirs") });
-    }
-    const fresh = (side: Side) => this.scores[side].parts.filter(({ index }) => !this.#slotOf[side].has(index));
-    // Two new tracks are merged into one only if they are clearly the same part. Otherwise both are kept.
-    const twins = matchTracks(fresh("ours"), fresh("theirs"), ({ content, names, sameChannels }) =>
-      sameChannels && names !== "different" && content > 0.5 ? 1 + content : 0,
-    );
-    for (const ours of fresh("ours")) add({ base: null, ours, theirs: partOf("theirs", twins.get(ours.index)) });
-    for (const theirs of fresh("theirs")) add({ base: null, ours: null, theirs });
-    return slots;
+  #partOf(version: Version, source: Item): MergedPart | null {
+    const part = this.scores[version].partOf(source);
+    return part === undefined ? null : defined(this.parts.get(part));
   }
 
-  #trio<Kind extends Item>(origin: Version, item: Kind): Trio<Kind> {
-    const slot = this.slotOf(origin, item.track);
-    const trio: Trio<Kind> = { serial: this.#serial++, origin, item, slot, base: null, ours: null, theirs: null };
-    trio[origin] = item;
-    return trio;
+  /** A version's item at a merged tick, on its merged channel. */
+  #translated<Kind extends Item>(
+    version: Version,
+    source: Kind,
+    tick = this.arrangement.place(version, source),
+  ): Kind | null {
+    return tick === null ? null : relocated(source, tick, this.#partOf(version, source)?.channel);
+  }
+
+  #trio<Kind extends Item>(serial: number, origin: Version, source: Kind, item: Kind): Trio<Kind> {
+    const [slot, part] = [this.slotOf(origin, source.track), this.#partOf(origin, source)];
+    return { serial, origin, item, source, part, slot, base: null, ours: null, theirs: null, [origin]: item };
   }
 
   #follow<Kind extends Item>(pairingOf: (match: Match) => Pairing<Kind>, compare: Compare<Kind>): Trio<Kind>[] {
-    const { pairs, removed } = pairingOf(this.matches.ours);
-    const olds = new Map([...pairs.map(([old]) => old), ...removed].map((old) => [old, this.#trio("base", old)]));
-    for (const side of SIDES) {
-      for (const [old, now] of pairingOf(this.matches[side]).pairs) {
-        const trio = olds.get(old);
-        if (trio !== undefined) trio[side] = now;
-      }
-    }
-    for (const trio of olds.values()) {
-      const slotIn = (side: Side) => (trio[side] === null ? trio.slot : this.slotOf(side, trio[side].track));
-      trio.slot = threeWay({ base: trio.slot, ours: slotIn("ours"), theirs: slotIn("theirs") }, (ours) => ours);
-    }
-
-    const additions = (side: Side) => {
-      const { added } = pairingOf(this.matches[side]);
-      const moves = added.length === 0 ? new Map<string, number>() : this.#channelMoves(otherSide(side));
-      return added.map((item) => {
-        const channel = moves.get(`${this.slotOf(side, item.track).base?.index} ${channelOf(item)}`);
-        return this.#rehomed(this.#trio(side, channel === undefined ? item : onChannel(item, channel)), side);
-      });
-    };
+    this.#serial = 0;
+    const pairings = { ours: pairingOf(this.revisions.ours.match), theirs: pairingOf(this.revisions.theirs.match) };
+    const later = { ours: new Map(pairings.ours.pairs), theirs: new Map(pairings.theirs.pairs) };
+    const olds = [...later.ours.keys(), ...pairings.ours.removed].flatMap((old) =>
+      this.#followOld(old, { ours: later.ours.get(old), theirs: later.theirs.get(old) }),
+    );
+    const additions = (side: Side) => pairings[side].added.flatMap((source) => this.#followAdded(side, source));
     const alike = (as: Side) => (a: Trio<Kind>, b: Trio<Kind>) =>
       a.slot.serial - b.slot.serial || compare(a[as] ?? a.item, b[as] ?? b.item);
     const added = new Pairing(additions("ours"), additions("theirs")).equal(alike("ours"));
@@ -138,42 +149,121 @@ export class Lineage {
     // two.
     const unmatched = (side: Side, own: readonly Trio<Kind>[]) => {
       const other = otherSide(side);
-      const edited = [...olds.values()].filter(
-        (trio) => trio[other] && changedBy(trio, other) && !changedBy(trio, side),
-      );
+      const edited = olds.filter((trio) => trio[other] && changedBy(trio, other) && !changedBy(trio, side));
       return new Pairing(own, edited).equal(alike(other)).removed;
     };
     return [
-      ...olds.values(),
+      ...olds,
       ...added.pairs.map(([ours]) => ours),
       ...unmatched("ours", added.removed),
       ...unmatched("theirs", added.added),
     ];
   }
 
-  /**
-   * Where a side moved everything that a track played on one channel, keyed by track and channel. What the other side
-   * added there has to move too, or another instrument would play it.
-   */
-  #channelMoves(side: Side): Map<string, number> {
-    const { pairs } = this.matches[side].notes;
-    if (pairs.every(([old, now]) => old.channel === now.channel)) return new Map();
-    const moves = new Map<string, number>();
-    for (const [key, lane] of groupBy(pairs, ([old]) => `${old.track} ${old.channel}`)) {
-      const [old, now] = lane[0] ?? [];
-      if (!old || !now || lane.some(([, note]) => note.channel !== now.channel)) continue;
-      const stillUsed = this.scores[side].parts[now.track]?.notes.some(({ channel }) => channel === old.channel);
-      if (!stillUsed) moves.set(key, now.channel);
-    }
-    return moves;
+  /** Gives no trio for an item that is cut from the merged piece. */
+  #followOld<Kind extends Item>(old: Kind, later: Readonly<Record<Side, Kind | undefined>>): Trio<Kind>[] {
+    const serial = this.#serial++;
+    const { beat } = this.scores.base;
+    const base = this.#translated("base", old);
+    const versionIn = (side: Side): Kind | null | "restored" => {
+      const { form, removedParts } = this.revisions[side].match;
+      const now: Kind | undefined = later[side];
+      const by = isInitialSetting(old, beat) ? 0 : form.shiftAt(anchorOf(old, beat));
+      if (now === undefined) {
+        const part = this.scores.base.partOf(old);
+        return by === null && !(part && removedParts.has(part)) ? "restored" : null;
+      }
+      const wentAlong = by !== null && tickOf(now) === tickOf(old) + by;
+      return (
+        (wentAlong ? this.#translated(side, now, base === null ? null : tickOf(base)) : this.#translated(side, now)) ??
+        "restored"
+      );
+    };
+    const found = { ours: versionIn("ours"), theirs: versionIn("theirs") };
+    const [ours = null, theirs = null] = SIDES.map((side) => (found[side] === "restored" ? base : found[side]));
+    const origin = base !== null ? "base" : ours !== null ? "ours" : "theirs";
+    const item = base ?? ours ?? theirs;
+    if (item === null) return [];
+    const trio = this.#trio(serial, origin, origin === "base" ? old : defined(later[origin]), item);
+    [trio.ours, trio.theirs] = [ours, theirs];
+    if (base !== null) trio.restored = SIDES.find((side) => found[side] === "restored");
+    const slotIn = (side: Side) => (later[side] === undefined ? trio.slot : this.slotOf(side, later[side].track));
+    trio.slot = threeWay({ base: trio.slot, ours: slotIn("ours"), theirs: slotIn("theirs") }, (slot) => slot);
+    return [trio];
   }
 
-  /** Something added to a track goes wherever the other side moved that track's channel. */
-  #rehomed<Kind extends Item>(trio: Trio<Kind>, side: Side): Trio<Kind> {
+  /** A new part also plays in each repeat that the other side made of its bars, whichever copy was the original. */
+  #followAdded<Kind extends Item>(side: Side, source: Kind): Trio<Kind>[] {
+    const { match } = this.revisions[side];
     const other = otherSide(side);
+    const part = this.scores[side].partOf(source);
+    const { beat } = this.scores.base;
+    const isOfNewPart = part !== undefined && match.addedParts.has(part) && !isInitialSetting(source, beat);
+    const origin = isOfNewPart ? match.form.originOf(anchorOf(source, beat)) : null;
+    const repeats =
+      origin === null
+        ? []
+        : this.revisions[other].match.form.edits.filter(
+            (edit) => isPlainRepeat(edit) && within(defined(edit.source), origin),
+          );
+    const item = this.#translated(side, source);
+    const copies = repeats.map((edit) => {
+      const isAccepted = this.arrangement.accepted.some((one) => one.edit === edit && one.twin === undefined);
+      return item && isAccepted && this.#partOf(side, source)?.[other] === null
+        ? relocated(item, tickOf(item) + lengthOf(edit.result))
+        : null;
+    });
+    return [item, ...copies].flatMap((one) => {
+      const serial = this.#serial++;
+      return one === null ? [] : this.#rehomed(this.#trio(serial, side, source, one), other);
+    });
+  }
+
+  /** Something added to a track goes wherever the other side moved that track's part. */
+  #rehomed<Kind extends Item>(trio: Trio<Kind>, other: Side): Trio<Kind> {
     const { base } = trio.slot;
-    const home = base === null ? undefined : this.matches[other].homeOf(base.index, channelOf(trio.item));
+    const isNewPart = trio.part?.base === null;
+    const channel = isNewPart ? NO_CHANNEL : (trio.part?.base?.channel ?? channelOf(trio.source));
+    const home = base === null ? undefined : this.revisions[other].match.homeOf(base.index, channel);
     if (home !== undefined) trio.slot = this.slotOf(other, home);
     return trio;
+  }
+
+  /** A note that each side held across a seam of its own is held across both. */
+  #holdAcrossSeams(): void {
+    for (const trio of this.notes) {
+      const { base, ours, theirs, source } = trio;
+      if (!base || !ours || !theirs || ours.duration === base.duration || theirs.duration === base.duration) continue;
+      const isHeld = (side: Side, { duration }: Note) =>
+        this.revisions[side].match.expectedNote(source).duration === duration;
+      const last = this.arrangement.placeTick("base", source.start + source.duration - 1);
+      if (last === null || last < base.start || !isHeld("ours", ours) || !isHeld("theirs", theirs)) continue;
+      const duration =
+        ours.duration === theirs.duration && last + 1 - base.start === base.duration
+          ? ours.duration
+          : last + 1 - base.start;
+      [trio.ours, trio.theirs] = [
+        { ...ours, duration },
+        { ...theirs, duration },
+      ];
+    }
+  }
+
+  /** Takes back the time signatures of refused changes of meter, and returns a ruler for those that are left. */
+  #settleMeter({ refusedMeters }: MergedForm): Ruler {
+    const { file, scale, beat } = this.scores.base;
+    const signatures = this.events.filter(({ item }) => isMeta(item.event, META.timeSignature));
+    for (const { side, meter } of refusedMeters) {
+      for (const trio of signatures) {
+        const { tick } = this.arrangement.originOf(tickOf(trio.item));
+        if (tick < meter.from - beat || tick > meter.to) continue;
+        [trio[side], trio.restored] = [trio.base, side];
+      }
+    }
+    const events = signatures.flatMap((trio) => {
+      const event = (changedBy(trio, "ours") ? trio.ours : trio.theirs)?.event;
+      return event === undefined ? [] : { ...event, tick: event.tick / scale };
+    });
+    return new Ruler({ ...file, tracks: [{ events, end: 0 }] }, scale);
   }
 }

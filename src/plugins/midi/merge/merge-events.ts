@@ -1,10 +1,11 @@
 import { groupBy } from "../../../common/group-by.ts";
 import type { Side } from "../../../core/plugin-api/contract.ts";
+import type { Placed } from "../compare/items.ts";
+import { pedalOf } from "../compare/items.ts";
 import { runsOf } from "../compare/pairing.ts";
-import type { Placed } from "../compare/score.ts";
 import { dimensionOf, isParameterStep, settingOf } from "../dimensions.ts";
 import { isChannelEvent, isMeta, META, type MidiEvent } from "../model/file.ts";
-import { counted, eventName, eventValue } from "../words.ts";
+import { counted, eventName, valueWords } from "../words.ts";
 import { changedBy, changedOnlyBy, type Lineage, type Trio } from "./lineage.ts";
 import { type Settler, SIDES } from "./settler.ts";
 
@@ -49,8 +50,7 @@ function laneOf({ scores }: Lineage, { item: { event }, slot, serial }: Trio<Pla
 function reachOf(event: MidiEvent): number {
   if (!isChannelEvent(event)) return isMeta(event, META.tempo) ? 1 : 0;
   if (event.type === "program" || isParameterStep(event) || dimensionOf(event) === "notes") return 0;
-  const pedalDown = event.type === "controller" && event.data1 >= 64 && event.data1 <= 69 && event.data2 >= 64;
-  return pedalDown ? Infinity : 4;
+  return pedalOf(event) === "down" ? Infinity : 4;
 }
 
 function strokesOf(lane: readonly Trio<Placed>[], side: Side, beat: number): Stroke[] {
@@ -73,23 +73,23 @@ function settle(lineage: Lineage, settler: Settler, strokes: readonly [Stroke, .
   const { item, origin, serial } = first;
   const [{ from }] = strokes;
   const to = strokes.reduce((last, stroke) => Math.max(last, stroke.to), from);
-  const score = lineage.scores[origin];
+  const ruler = lineage.rulerOf(origin);
   const words = (side: Side) => {
     const own = trios.filter((trio) => changedOnlyBy(trio, side));
     const now = own[0]?.[side];
     if (own.length > 1) return `${counted(own.length, "event")} changed`;
     if (!now) return "removed";
     return (
-      eventValue(now.event) +
-      (now.event.tick === from ? "" : ` at ${lineage.scores[side].when(now.track, now.event.tick)}`)
+      valueWords(now.event) +
+      (now.event.tick === from ? "" : ` at ${lineage.rulerOf(side).when(now.track, now.event.tick)}`)
     );
   };
-  const when = from === to ? score.when(item.track, from) : score.span(item.track, from, to);
+  const when = from === to ? ruler.when(item.track, from) : ruler.span(item.track, from, to);
   const dispute = {
-    key: `event ${serial} ${from}`,
+    key: `event ${serial} ${lineage.arrangement.originOf(from).tick}`,
     dimension: dimensionOf(item.event),
-    address: `${score.label(item.track)}, ${when}, ${eventName(item.event)}`,
-    description: `ours: ${words("ours")}; theirs: ${words("theirs")}`,
+    address: `${lineage.labelOf(first)}, ${when}, ${eventName(item.event)}`,
+    description: settler.contrast(words),
   };
   // Two markers can coexist. Two tempos or two curves cannot, so `union` leaves those to the user.
   const verdict = dispute.dimension === "markers" ? settler.pickOrUnite(dispute) : settler.pick(dispute);

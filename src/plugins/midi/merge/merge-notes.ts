@@ -1,11 +1,12 @@
 import { groupBy } from "../../../common/group-by.ts";
-import { pitchName } from "../../../common/pitch-name.ts";
 import type { Side } from "../../../core/plugin-api/contract.ts";
+import { sameItem } from "../compare/items.ts";
 import { differs, fieldsChanged, isPlainRelease, type NoteField } from "../compare/match-notes.ts";
 import { runsOf } from "../compare/pairing.ts";
 import type { Note } from "../model/notes.ts";
-import { counted, noteChangeWords } from "../words.ts";
-import { changedBy, type Lineage, sameItem, type Trio } from "./lineage.ts";
+import { counted, noteChangeWords, noteName } from "../words.ts";
+import { changedBy, type Lineage, type Trio } from "./lineage.ts";
+import { settleRewrites } from "./merge-rewrites.ts";
 import { overlap, type PlayerOf, playersOf } from "./players.ts";
 import { type Dispute, type Settler, SIDES, threeWay, type Version } from "./settler.ts";
 
@@ -20,16 +21,17 @@ interface NoteClash {
 
 export function mergeNotes(lineage: Lineage, settler: Settler): void {
   const clashes: NoteClash[] = [];
-  for (const trio of lineage.notes) {
-    if (trio.merged !== undefined) continue;
+  const open = lineage.notes.filter(({ merged }) => merged === undefined);
+  for (const trio of open) {
     trio.merged = combined(trio);
     if (trio.merged !== undefined) continue;
     const words = (side: Side) => {
       const [old, now] = [trio.base ?? trio.ours, trio[side]];
-      if (trio.base === null) return `added with release velocity ${now?.release}`;
-      return old && now ? noteChangeWords(old, now, lineage.scores[side]) : "removed";
+      if (old === null || now === null) return "removed";
+      return noteChangeWords(old, now, lineage.rulerOf(side)) || `added with release velocity ${now.release}`;
     };
-    clashes.push({ trios: [trio], description: `ours: ${words("ours")}; theirs: ${words("theirs")}` });
+    trio.disputed = true;
+    clashes.push({ trios: [trio], description: settler.contrast(words) });
   }
   for (const { trios, dispute } of disputesOf(lineage, "note", clashes)) {
     const verdict = settler.pickOrUnite(dispute);
@@ -38,6 +40,11 @@ export function mergeNotes(lineage: Lineage, settler: Settler): void {
       else trio.merged = combined(trio, verdict);
     }
   }
+  settleRewrites(
+    lineage,
+    settler,
+    open.filter(({ disputed }) => !disputed),
+  );
   settleOverlaps(lineage, settler);
 }
 
@@ -89,27 +96,26 @@ function mergedRelease(base: number | null, ours: number | null, theirs: number 
   return ours === theirs ? ours : threeWay({ base, ours: ours ?? base, theirs: theirs ?? base }, fullerRelease);
 }
 
-function disputesOf({ scores }: Lineage, kind: string, clashes: readonly NoteClash[]) {
+function disputesOf(lineage: Lineage, kind: string, clashes: readonly NoteClash[]) {
   const leadOf = ({ trios: [lead] }: NoteClash) => lead;
   const barOf = (clash: NoteClash) => {
     const { origin, item } = leadOf(clash);
-    return scores[origin].barOf(item.track, item.start);
+    return lineage.rulerOf(origin).barOf(item.track, item.start);
   };
   const inOrder = clashes.toSorted((a, b) => leadOf(a).item.start - leadOf(b).item.start);
-  return [...groupBy(inOrder, (clash) => leadOf(clash).slot).values()]
+  return [...groupBy(inOrder, (clash) => lineage.labelOf(leadOf(clash))).values()]
     .flatMap((all) => runsOf(all, (a, b) => all.length > MAX_SINGLE_CLASHES && barOf(b) - barOf(a) <= 1))
     .map((run): { trios: Trio<Note>[]; dispute: Dispute } => {
       const [first] = run;
       const { origin, item } = leadOf(first);
-      const score = scores[origin];
-      const note = `${score.when(item.track, item.start)}, ${pitchName(item.pitch)}`;
-      const span = score.span(item.track, item.start, leadOf(run.at(-1) ?? first).item.start);
+      const note = `${lineage.whenOf(leadOf(first))}, ${noteName(item)}`;
+      const span = lineage.rulerOf(origin).span(item.track, item.start, leadOf(run.at(-1) ?? first).item.start);
       return {
         trios: run.flatMap(({ trios }) => trios),
         dispute: {
           key: `${kind} ${first.trios.map(({ serial }) => serial)}`,
           dimension: "notes",
-          address: `${score.label(item.track)}, ${run.length === 1 ? note : span}`,
+          address: `${lineage.labelOf(leadOf(first))}, ${run.length === 1 ? note : span}`,
           description:
             run.length === 1
               ? first.description
@@ -131,9 +137,9 @@ function settleOverlaps(lineage: Lineage, settler: Settler): void {
   }
 }
 
-function newOverlaps({ notes, scores }: Lineage, playerOf: PlayerOf, seen: Set<string>): NoteClash[] {
+function newOverlaps(lineage: Lineage, playerOf: PlayerOf, seen: Set<string>): NoteClash[] {
   const clashes: NoteClash[] = [];
-  const sounding = notes.flatMap((trio) => (trio.merged ? { trio, note: trio.merged } : []));
+  const sounding = lineage.notes.flatMap((trio) => (trio.merged ? { trio, note: trio.merged } : []));
   for (const lane of groupBy(
     sounding,
     ({ trio, note }) => (playerOf(trio.slot, note.channel) * 16 + note.channel) * 128 + note.pitch,
@@ -147,10 +153,9 @@ function newOverlaps({ notes, scores }: Lineage, playerOf: PlayerOf, seen: Set<s
         const key = `${Math.min(a.serial, b.serial)} ${Math.max(a.serial, b.serial)}`;
         if (SIDES.some((side) => overlap(a[side], b[side])) || seen.has(key)) continue;
         seen.add(key);
-        const when = scores[b.origin].when(b.item.track, second.note.start);
-        const shared =
-          a.slot === b.slot ? "" : `, on the channel that it shares with ${scores[a.origin].label(a.item.track)}`;
-        const description = `together, the two sides' edits would make ${pitchName(second.note.pitch)} overlap itself at ${when}${shared}`;
+        const when = lineage.whenOf(b, second.note.start);
+        const shared = a.slot === b.slot ? "" : `, on the channel that it shares with ${lineage.labelOf(a)}`;
+        const description = `together, the two sides' edits would make ${noteName(second.note)} overlap itself at ${when}${shared}`;
         clashes.push({ trios: [b, a], description });
       }
     }

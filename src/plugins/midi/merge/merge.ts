@@ -15,14 +15,19 @@ import { readMidi } from "../model/read.ts";
 import { coarsestDivision, lcm, scaledTrack } from "../model/resolution.ts";
 import { UnwritableMidi, writeChecked } from "../model/write.ts";
 import { assemble } from "./assemble.ts";
-import { Lineage, type Slot } from "./lineage.ts";
+import { carryWholesale } from "./carry-wholesale.ts";
+import { Lineage } from "./lineage.ts";
 import { mergeEvents } from "./merge-events.ts";
 import { mergeNotes } from "./merge-notes.ts";
-import { settleStranded } from "./merge-stranded.ts";
+import { settleSlides } from "./merge-slides.ts";
 import { settleManual, settleTracks } from "./merge-tracks.ts";
 import { Settler, SIDES, threeWay, type Version } from "./settler.ts";
+import type { Slot } from "./slots.ts";
 
 type Files = Readonly<Record<Version, MidiFile>>;
+
+/** The form and the channels are merged first, by `Lineage`. Each step then decides some of what is left. */
+const STEPS = [carryWholesale, settleTracks, settleManual, settleSlides, mergeEvents, mergeNotes];
 
 const isSameMusic = (a: MidiFile, b: MidiFile) => isResave(changesOf(matchFiles(a, b)));
 
@@ -55,10 +60,10 @@ export function mergeMidi(
   }
 
   const files = { base, ours, theirs };
-  const lineage = new Lineage(files);
   const settler = new Settler(options);
-  for (const step of [settleTracks, settleManual, settleStranded, mergeEvents, mergeNotes]) step(lineage, settler);
   try {
+    const lineage = new Lineage(files, settler);
+    for (const step of STEPS) step(lineage, settler);
     const music = musicOf(files, assemble(lineage), base.division * lineage.scores.base.scale);
     const merged = { ...music, container: containerOf(files, settler) };
     return { state: readMidi(writeChecked(merged)), clashes: settler.clashes };

@@ -1,10 +1,11 @@
 // Works out which notes are played by one instrument. There, the end of one note can cut short another of the same
 // pitch.
+import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
-import type { Part } from "../compare/score.ts";
-import { isMeta, META } from "../model/file.ts";
+import { isSounding, outputOf, type Part } from "../compare/parts.ts";
 import type { Note } from "../model/notes.ts";
-import type { Lineage, Slot } from "./lineage.ts";
+import type { Lineage } from "./lineage.ts";
+import type { Slot } from "./slots.ts";
 
 /** Returns the same value for all tracks that play a channel on one instrument. */
 export type PlayerOf = (slot: Slot, channel: number) => number;
@@ -19,32 +20,20 @@ export function overlap(a: Note | null | undefined, b: Note | null | undefined):
 /** Tracks of the base that share a port and a channel, as a pianist's hands do, have one player. */
 export function playersOf(lineage: Lineage): PlayerOf {
   const { file, parts } = lineage.scores.base;
-  const voices = parts.flatMap((part) => {
-    const port = part.events.find((event) => isMeta(event, META.port))?.data[0] ?? 0;
-    return [...groupBy(part.notes, ({ channel }) => channel)].map(([channel, notes]) => ({
-      part,
-      port,
-      channel,
-      notes,
-    }));
-  });
   const players = new Map<number, number>();
-  for (const shared of groupBy(file.format === 2 ? [] : voices, ({ port, channel }) => port * 16 + channel).values()) {
+  for (const shared of groupBy(file.format === 2 ? [] : parts.filter(isSounding), outputOf).values()) {
     if (shared.length === 1 || playApart(shared)) continue;
-    const serials = shared.map(({ part }) => lineage.slotOf("base", part.index).serial);
-    for (const serial of serials) players.set(serial * 16 + (shared[0]?.channel ?? 0), serials[0] ?? serial);
+    const serialOf = (part: Part) => lineage.slotOf("base", part.track).serial;
+    for (const part of shared) {
+      players.set(serialOf(part) * 16 + defined(lineage.parts.get(part)).channel, serialOf(defined(shared[0])));
+    }
   }
   return ({ serial }, channel) => players.get(serial * 16 + channel) ?? serial;
 }
 
 /** Many DAWs export all instruments on one channel. That shows in their programs, or in tracks that double a pitch. */
-function playApart(voices: readonly { part: Part; channel: number; notes: readonly Note[] }[]): boolean {
-  const programs = voices.flatMap(({ part, channel }) =>
-    part.others
-      .flatMap(({ event }) => (event.type === "program" && event.channel === channel ? event.data1 : []))
-      .slice(0, 1),
-  );
-  if (new Set(programs).size > 1) return true;
-  const notes = voices.flatMap((voice) => voice.notes).sort((a, b) => a.pitch - b.pitch || a.start - b.start);
+function playApart(parts: readonly Part[]): boolean {
+  if (new Set(parts.filter(({ setsProgram }) => setsProgram).map(({ program }) => program)).size > 1) return true;
+  const notes = parts.flatMap((part) => part.notes).sort((a, b) => a.pitch - b.pitch || a.start - b.start);
   return notes.some((note, at) => note.track !== notes[at - 1]?.track && overlap(notes[at - 1], note));
 }

@@ -43,6 +43,17 @@ export class Settler {
     return unite ? "union" : this.pick(dispute);
   }
 
+  /** Such as "main (ours)". */
+  nameOf(side: Side): string {
+    const name = this.options.names?.[side];
+    return name === undefined || name === side ? side : `${name} (${side})`;
+  }
+
+  /** What each side did, as a clash's description. */
+  contrast(words: (side: Side) => string): string {
+    return SIDES.map((side) => `${this.nameOf(side)}: ${words(side)}`).join("; ");
+  }
+
   isManual(dimension: string): boolean {
     return this.options.strategyFor(dimension) === "manual";
   }

@@ -41,6 +41,11 @@ export function instrumentName(program: number, channel: number): string {
   return track.instrument.name ?? `drum kit ${program}`;
 }
 
+/** A melodic program's name as a part's label, such as "Violin". */
+export function instrumentLabel(program: number): string {
+  return instrumentName(program, 0).replace(/^./, (letter) => letter.toUpperCase());
+}
+
 /** Names the instrument of a note: by the last program change in its track, or failing that, on its channel. */
 export function instrumentsOf(file: MidiFile): (note: Pick<Note, "track" | "channel" | "start">) => string {
   const changes = file.tracks

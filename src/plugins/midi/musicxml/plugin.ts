@@ -59,6 +59,9 @@ export const musicXmlPlugin: DomainPlugin<Score, MidiEdit | Splice> = {
       get edits() {
         return [...delta.edits, splice()];
       },
+      get outline() {
+        return delta.outline;
+      },
       get lines() {
         return delta.lines;
       },

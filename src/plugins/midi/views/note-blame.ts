@@ -2,7 +2,6 @@ import type { OperationContext } from "../../../core/context/operation-context.t
 import { newestFirst } from "../../../core/model/graph.ts";
 import { checkSelection, type Selection } from "../analysis/selection.ts";
 import { matchFiles } from "../compare/match.ts";
-import { sameNote } from "../compare/match-notes.ts";
 import { loadMidi } from "../load.ts";
 import type { Note } from "../model/notes.ts";
 import { type FileVersion, MidiHistory, versionInParent } from "./history.ts";
@@ -73,6 +72,7 @@ export function noteBlame(
 function unchangedPlaces(history: MidiHistory, old: FileVersion, now: Search): (readonly [string, string])[] {
   if (old.id === now.id) return [...now.notes.keys()].map((place) => [place, place]);
   const [before, after] = [history.read(old), history.read(now)];
-  const pairs = before && after ? matchFiles(before, after).notes.pairs : [];
-  return pairs.filter(([a, b]) => sameNote(a, b)).map(([a, b]) => [placeOf(a), placeOf(b)]);
+  if (!before || !after) return [];
+  const match = matchFiles(before, after);
+  return match.notes.pairs.filter(([a, b]) => match.isUntouched(a, b)).map(([a, b]) => [placeOf(a), placeOf(b)]);
 }

@@ -5,7 +5,7 @@ import { resolveRevision } from "../../../core/history/revision.ts";
 import { ancestorsOf, firstParents } from "../../../core/model/graph.ts";
 import { diffTrees } from "../../../core/model/tree.ts";
 import { matchFiles } from "../compare/match.ts";
-import { changesOf } from "../diff/changes.ts";
+import { changesOf, isDeliberate } from "../diff/changes.ts";
 import { isMidiPath } from "../load.ts";
 import { MidiHistory } from "./history.ts";
 
@@ -31,7 +31,7 @@ export function noteHotspots(ctx: OperationContext, { top = 20, track, from, to 
     for (const { path, before, after } of diffTrees(repo.treeOf(parents[0] ?? null), repo.treeOf(id))) {
       if (!before || !after || !isMidiPath(path) || !selected(path)) continue;
       const [old, now] = [history.read({ path, id: before.id }), history.read({ path, id: after.id })];
-      for (const { item, score } of old && now ? changesOf(matchFiles(old, now)).notes : []) {
+      for (const { item, score } of old && now ? changesOf(matchFiles(old, now)).notes.filter(isDeliberate) : []) {
         const bar = score.barOf(item.track, item.start);
         const key = `${bar} ${path}`;
         spots.set(key, { track: path, bar, changes: (spots.get(key)?.changes ?? 0) + 1 });

@@ -60,7 +60,7 @@ export async function rollConflict(
   const ours = await sideOf("ours").catch(ifDeleted);
   const theirs = await (ours === null ? sideOf("theirs") : sideOf("theirs").catch(ifDeleted));
   const versions = () => [ours?.() ?? null, theirs?.() ?? null] as const;
-  return rolledFile(path, versions, { notes: MAX_NOTES });
+  return rolledFile(path, versions, { notes: MAX_NOTES }, true);
 }
 
 function ifDeleted(error: unknown): null {
@@ -73,15 +73,20 @@ function parse(size: number, read: () => Uint8Array): MidiFile {
   return readMidi(read());
 }
 
-function rolledFile(path: string, versions: () => readonly (MidiFile | null)[], budget: { notes: number }) {
+function rolledFile(
+  path: string,
+  versions: () => readonly (MidiFile | null)[],
+  budget: { notes: number },
+  isConflict = false,
+) {
   try {
     const [before = NO_FILE, after = NO_FILE] = versions().map((file) => file ?? NO_FILE);
     const notes = Math.max(countNotes(before), countNotes(after));
     if (notes > budget.notes)
       return { path, summary: "Not drawn: that would pass the limit of 200,000 notes", roll: null };
     budget.notes -= notes;
-    const match = matchFiles(before, after);
-    return { path, summary: summaryOf(changesOf(match)), roll: rollOf(match) };
+    const changes = changesOf(matchFiles(before, after));
+    return { path, summary: summaryOf(changes), roll: rollOf(changes, isConflict) };
   } catch (error) {
     if (!(error instanceof UnreadableMidi)) throw error;
     return { path, summary: `Cannot be read as MIDI: ${error.message}`, roll: null };

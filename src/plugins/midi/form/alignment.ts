@@ -1,0 +1,125 @@
+// Finds the cuts and insertions that make two versions agree best. This is sequence alignment with a fixed cost for each
+// gap, restricted to a few likely shifts, so its time is in proportion to the length of the piece.
+import { defined } from "../../../common/defined.ts";
+import { type Grid, NOTE_WEIGHT, type Run } from "./grid.ts";
+
+/** A seam must explain more than two notes. */
+export const SEAM_COST = 2 * NOTE_WEIGHT;
+
+/** A shifted run that agrees less than this is a coincidence. */
+export const MIN_FIT = 0.6;
+
+const MAX_ATTEMPTS = 8;
+
+/** The cost of resuming the music at an old cell and a new cell. Musicians mostly cut and insert at bar lines. */
+export function seamCost({ old, now }: Grid, oldCell: number, newCell: number): number {
+  const isOnBarLine = old.barLines.has(oldCell);
+  // Notes that are played a little early or late would otherwise pull a seam off its bar line.
+  if (!isOnBarLine && (old.barLines.has(oldCell - 1) || old.barLines.has(oldCell + 1))) return Infinity;
+  return SEAM_COST * (1 + Number(!isOnBarLine) + Number(!now.barLines.has(newCell)));
+}
+
+/** Whether a gap is just what the bar before it gained or lost by a new time signature. That needs no further proof. */
+export function fitsMeter({ old, now }: Grid, oldCell: number, newCell: number, gap: number): boolean {
+  const [was, is] = [old.barLines.get(oldCell), now.barLines.get(newCell)];
+  return !!was && !!is && is - was === gap;
+}
+
+/**
+ * The runs that were kept, in order. They may reach past the end of the new version. With `strict`, notes that disagree
+ * count against a run, so that bars which merely share an accompaniment are not taken for each other.
+ */
+export function align(grid: Grid, shifts: readonly number[], strict: boolean): Run[] {
+  const ascending = shifts.toSorted((a, b) => a - b);
+  const rejected: Run[] = [];
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+    const runs = bestRuns(grid, ascending, rejected, strict);
+    const followsMeter = (run: Run, at: number) =>
+      fitsMeter(grid, run.from, run.from + run.by, run.by - (runs[at - 1]?.by ?? 0));
+    const weak = runs.filter(
+      (run, at) => run.by !== 0 && grid.fit(clipped(grid, run)) < (followsMeter(run, at) ? MIN_FIT / 2 : MIN_FIT),
+    );
+    if (weak.length === 0) return runs;
+    rejected.push(...weak);
+  }
+  return [{ from: 0, to: grid.old.end, by: 0 }];
+}
+
+/** Leaves out the old bars that lie wholly after the new version's last note. */
+export function clipped({ old, now }: Grid, run: Run): Run {
+  let to = Math.max(run.from, now.last - run.by + 1);
+  while (to < run.to && to > run.from && !old.barLines.has(to)) to++;
+  return { ...run, to: Math.min(to, run.to) };
+}
+
+function bestRuns(grid: Grid, shifts: readonly number[], rejected: readonly Run[], strict: boolean): Run[] {
+  const { end } = grid.old;
+  const agreements = shifts.map((by) => grid.agreement(by));
+  const barred = shifts.map((by) => rejected.filter((run) => run.by === by));
+  /** The best score of a path that has reached the current old cell, by the index of its shift. */
+  const scores = Float64Array.from(shifts, (by) => (by === 0 ? 0 : -Infinity));
+  /** By new cell, the best path that has reached it so far. A cut continues from there. */
+  const reached = new Float64Array(grid.now.end + 1).fill(-Infinity);
+  const reachedBy = new Int16Array(reached.length);
+  /** By old cell and shift, the shift before the seam that is there, or -1 if there is none. */
+  const seams = new Int16Array(end * shifts.length).fill(-1);
+
+  for (let cell = 0; cell < end; cell++) {
+    // An insertion continues from the best smaller shift at this old cell.
+    let [smaller, smallerIndex] = [-Infinity, -1];
+    for (let index = 0; index < shifts.length; index++) {
+      const newCell = cell + defined(shifts[index]);
+      if (newCell < 0) continue;
+      const stayed = defined(scores[index]);
+      const afterCut = reached[newCell] ?? -Infinity;
+      let score = stayed;
+      const before = Math.max(smaller, afterCut);
+      if (before > stayed && newCell <= grid.now.last) {
+        const earlier = smaller >= afterCut ? smallerIndex : defined(reachedBy[newCell]);
+        const gap = defined(shifts[index]) - defined(shifts[earlier]);
+        const resumed = before - (fitsMeter(grid, cell, newCell, gap) ? 1 : seamCost(grid, cell, newCell));
+        // On a tie the later seam wins, which puts a repeat after its original.
+        if (resumed >= stayed && resumed > -Infinity) {
+          score = resumed;
+          seams[cell * shifts.length + index] = earlier;
+        }
+      }
+      if (score > smaller) [smaller, smallerIndex] = [score, index];
+      if (score > afterCut && newCell < reached.length) [reached[newCell], reachedBy[newCell]] = [score, index];
+      const isBarred = defined(barred[index]).some(({ from, to }) => from <= cell && cell < to);
+      const agreed = defined(agreements[index]).over(cell, cell + 1);
+      const disagreed = strict ? grid.weightOf({ from: cell, to: cell + 1, by: newCell - cell }) - agreed : 0;
+      scores[index] = isBarred ? -Infinity : score + agreed - disagreed;
+    }
+  }
+
+  const runs: Run[] = [];
+  let index = bestEnding(grid, shifts, scores);
+  for (let to = end, cell = end - 1; cell >= 0; ) {
+    const by = defined(shifts[index]);
+    const earlier = defined(seams[cell * shifts.length + index]);
+    if ((earlier >= 0 || cell === 0) && cell < to) runs.unshift({ from: cell, to, by });
+    if (earlier < 0) {
+      cell--;
+      continue;
+    }
+    // A cut skipped old cells, and an insertion did not.
+    cell -= Math.max(0, defined(shifts[earlier]) - by);
+    [to, index] = [cell, earlier];
+  }
+  return runs;
+}
+
+/** Bars added or cut at the end cost a seam too, or the end would attract every edit to a repeated section. */
+function bestEnding(grid: Grid, shifts: readonly number[], scores: Float64Array): number {
+  const { old, now } = grid;
+  const endings = shifts.map((by, index) => {
+    const hasSeam = now.last >= old.end + by || clipped(grid, { from: 0, to: old.end, by }).to < old.end;
+    return { index, hasSeam, by, score: defined(scores[index]) - (hasSeam ? SEAM_COST : 0) };
+  });
+  const possible = endings.filter(({ score }) => score > -Infinity);
+  possible.sort(
+    (a, b) => b.score - a.score || Number(b.hasSeam) - Number(a.hasSeam) || Math.abs(a.by) - Math.abs(b.by),
+  );
+  return defined(possible[0]).index;
+}
