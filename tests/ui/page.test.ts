@@ -43,6 +43,17 @@ test("a roll of many tracks opens at the one that changed", async (context) => {
   await coloursOnRoll(page, LIGHT, CHANGES).toEqual(["added"]);
 });
 
+test("an inserted bar is marked, and what slid along after it is not coloured", async (context) => {
+  const repo = await startScenario();
+  const tune = (gap) => Array.from({ length: 16 }, (_, at) => note(60 + ((at * at) % 11), at < 4 ? at : at + gap));
+  await repo.commit({ "song.mid": songBytes(track("Lead", tune(0))) });
+  repo.write({ "song.mid": songBytes(track("Lead", tune(4))) });
+  const { page } = await openUi(context, repo);
+  await textOf(page, ".heading").toContain("1 bar inserted at bar 2");
+  await textOf(page, ".legend span").toBe("0 added\n0 removed\n0 changed");
+  await coloursOnRoll(page, LIGHT, CHANGES).toEqual(["added"]);
+});
+
 test("a click picks a side of each clash, and another ends the merge", async (context) => {
   const repo = await startScenario();
   const take = (first, second, ...more) =>
@@ -56,16 +67,16 @@ test("a click picks a side of each clash, and another ends the merge", async (co
   await textOf(page, ".heading h2").toBe("take[1].mid");
   await coloursOnRoll(page, LIGHT, ["ours", "theirs"]).toEqual(["ours", "theirs"]);
   await page.keyboard.press("n");
-  await textOf(page, ".readout").toMatch(/ours → theirs: B3 at bar 1 beat 1.* → A3/);
+  await textOf(page, ".readout").toMatch(/main → side: B3 at bar 1 beat 1.* → A3/);
 
-  await press(page, "Keep theirs");
+  await press(page, "Keep side");
   await textOf(page, ".clashes strong").toMatch(/^Lead, bar 3[^\n]*$/);
-  await press(page, "Keep ours");
+  await press(page, "Keep main");
   await textOf(page, ".banner").toContain("1 file needs your choice");
   await page.getByTitle("take1.mid").click();
   await textOf(page, ".heading h2").toBe("take1.mid");
   repo.write({ "take1.mid": take(48, 48) });
-  await press(page, "All theirs");
+  await press(page, "All from side");
   await textOf(page, ".problem").toContain("Your edits to take1.mid since the merge were replaced");
   await press(page, "Continue the merge");
   await textOf(page, "article").toContain("Everything is committed");

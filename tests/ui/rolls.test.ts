@@ -1,7 +1,7 @@
 import { XMLValidator } from "fast-xml-parser";
 import { expect, test } from "vitest";
 import { LIGHT } from "../../src/cli/roll/palette.ts";
-import { note, songBytes, tempo, timeSignature, track } from "../midi/songs.ts";
+import { controller, note, songBytes, tempo, timeSignature, track } from "../midi/songs.ts";
 import { startScenario } from "../support/scenario.ts";
 import { nightDrive, secondTake } from "./night-drive.ts";
 
@@ -30,6 +30,38 @@ test("a roll has both versions by track, each with its own tempo", async () => {
   const [first] = (await repo.call("roll.diff", { commit: "HEAD" })).files;
   expect(marks(first.roll)).toEqual(["Lead: added 60,added 62,added 64", "Bass: added 36"]);
   expect(first.roll.beats).toBe(12);
+});
+
+test("a roll marks a cut, and says where the notes after it were", async () => {
+  const repo = await startScenario();
+  const bars = (...roots) =>
+    roots.flatMap((root, bar) => [0, 1, 2, 3].map((beat) => note(root + beat, 4 * bar + beat)));
+  await repo.commit({ "a.mid": songBytes(track("Lead", bars(60, 70, 50, 40))) });
+  repo.write({ "a.mid": songBytes(track("Lead", bars(60, 50, 40))) });
+  const [{ roll }] = (await repo.call("roll.diff")).files;
+  expect(roll.marks).toEqual([{ kind: "cut", description: "bar 2 cut", beat: 4, beats: 0 }]);
+  const noteOf = (pitch) => roll.tracks[0].notes.find((one) => one.pitch === pitch);
+  expect(noteOf(50)).toMatchObject({ change: "kept", beat: 4, slid: -4, was: { beat: 8 } });
+  expect(noteOf(70)).toMatchObject({ change: "removed", cut: true });
+
+  await repo.commit({}, "Cut a bar");
+  const { notes } = await repo.call("midi.note-blame", { path: "a.mid" });
+  expect(new Set(notes.map(({ message }) => message))).toEqual(new Set(["Change a.mid"]));
+});
+
+test("a clash of controllers is marked on the roll, and names the branches even after a pick", async () => {
+  const repo = await startScenario();
+  const version = (level, pitch) => ({ "a.mid": songBytes(track("Lead", note(pitch, 0), controller(7, 2, level))) });
+  await repo.diverge(version(10, 60), version(20, 61), version(30, 62));
+  const [{ clashes, names }] = (await repo.call("merge", { branch: "side" })).conflict_details;
+  const [volume, pitch] = clashes;
+  const { roll } = await repo.call("roll.conflict", { path: "a.mid", conflict: volume.id });
+  expect([names, roll.marks]).toEqual([
+    { ours: "main", theirs: "side" },
+    [{ kind: "settings", description: "Lead: volume", beat: 2, beats: 0 }],
+  ]);
+  const left = await repo.call("resolve", { paths: ["a.mid"], take: "ours", conflict: pitch.id });
+  expect(left.conflict_details[0].clashes).toMatchObject([{ description: "main (ours): 20; side (theirs): 30" }]);
 });
 
 test("a side that deleted the file is an empty side of the conflict", async () => {

@@ -1,7 +1,8 @@
 // Draws a piano roll on any surface that takes boxes and labels, so that the page and the SVG file look alike.
+
 import type { Roll, RollNote, Tone } from "../../rpc/methods/ui.ts";
 import type { Version } from "./layout.ts";
-import { barLength, HEADING, isBlackKey, KEYS, type Lane, pitchLabel, RULER, rowTop, toneIn } from "./layout.ts";
+import { barLength, HEADING, isBlackKey, KEYS, type Lane, pitchLabel, RULER, rowTop, toneShown } from "./layout.ts";
 import type { Palette } from "./palette.ts";
 
 export interface Box {
@@ -39,6 +40,9 @@ export function drawRoll(surface: Surface, scene: Scene): void {
   for (const lane of visible) drawRows(surface, scene, lane);
   const lines = gridOf(scene);
   const height = (lanes.at(-1)?.bottom ?? 0) - view.y;
+  const marks = marksOf(scene, Math.min(height, view.height));
+  for (const { box, colour } of marks)
+    surface.note(box, colour, { hollow: false, opacity: box.width > MARK_LINE ? 0.13 : 1 });
   for (const { x, bar } of lines) {
     surface.box({ x, y: 0, width: 1, height: Math.min(height, view.height) }, bar ? palette.bar : palette.line);
   }
@@ -53,6 +57,30 @@ export function drawRoll(surface: Surface, scene: Scene): void {
     surface.box({ x, y: 6, width: 1, height: RULER - 6 }, palette.bar);
     surface.label(String(bar), x + 5, RULER / 2 + 1, palette.faint);
   }
+  // Each label takes the first of a few rows in which it runs into no other.
+  const rows = [-Infinity, -Infinity, -Infinity];
+  for (const { box, colour, description } of marks) {
+    const row = rows.findIndex((end) => end < box.x);
+    if (description === "" || row < 0) continue;
+    rows[row] = box.x + description.length * 7;
+    surface.label(description, box.x + 6, RULER + HEADING + 10 + row * 14, colour, { bold: true });
+  }
+}
+
+/** The width of the line that marks a cut or a single event. */
+const MARK_LINE = 2;
+
+/** The marks that are in view, from left to right. They lie on the new timeline, so the old version alone has none. */
+function marksOf({ roll, palette, zoom, view, shown }: Scene, height: number) {
+  const colours = { inserted: palette.added, cut: palette.removed, moved: palette.changed, settings: palette.changed };
+  const marks = (shown === "before" ? [] : roll.marks).flatMap(({ kind, description, beat, beats }) => {
+    const start = KEYS + beat * zoom - view.x;
+    const [x, end] = [Math.max(KEYS, start), start + Math.max(MARK_LINE, beats * zoom)];
+    return end <= KEYS || x > view.width
+      ? []
+      : { box: { x, y: 0, width: end - x, height }, colour: colours[kind], description };
+  });
+  return marks.sort((a, b) => a.box.x - b.box.x);
 }
 
 export function boxOf({ zoom, view }: Scene, lane: Lane, { beat, beats, pitch }: Tone): Box {
@@ -117,7 +145,7 @@ function drawHeading(surface: Surface, { palette, view, contested }: Scene, { to
 function drawNotes(surface: Surface, scene: Scene, lane: Lane): void {
   const { palette, view, shown, contested } = scene;
   const draw = (note: RollNote, version: Version) => {
-    const tone = toneIn(note, version);
+    const tone = toneShown(note, version, shown);
     if (tone === null) return;
     const box = boxOf(scene, lane, tone);
     if (box.x > view.width || box.x + box.width < KEYS) return;
@@ -130,7 +158,7 @@ function drawNotes(surface: Surface, scene: Scene, lane: Lane): void {
     const half = box.height / 2;
     surface.note(halved ? { ...box, y: box.y + half, height: half } : box, colour, { hollow, opacity });
   };
-  for (const note of lane.track.notes) if (note.change === "kept") draw(note, "after");
+  for (const note of lane.track.notes) if (note.change === "kept") draw(note, shown === "before" ? "before" : "after");
   for (const version of shown === "both" ? (["before", "after"] as const) : [shown]) {
     for (const note of lane.track.notes) if (note.change !== "kept") draw(note, version);
   }

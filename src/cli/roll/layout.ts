@@ -55,6 +55,16 @@ export function toneIn(note: RollNote, version: Version): Tone | null {
   return note.change === "added" ? null : (note.was ?? note);
 }
 
+/**
+ * The note where it is drawn. Beside the new version, the old one is drawn on the new timeline, which has no place for
+ * bars that were cut.
+ */
+export function toneShown(note: RollNote, version: Version, shown: Version | "both"): Tone | null {
+  const tone = toneIn(note, version);
+  if (tone === null || version === "after" || shown === "before") return tone;
+  return note.cut ? null : { ...tone, beat: tone.beat + (note.slid ?? 0) };
+}
+
 export const pitchLabel = (pitch: number) => pitchName(pitch).replace("#", "♯");
 
 export const isBlackKey = (pitch: number) => PITCH_CLASSES[pitch % 12]?.length === 2;

@@ -14,14 +14,14 @@ export interface ConflictView {
 }
 
 /** A row for each clash, or one for the whole file where it has none. */
-export function renderConflict({ clashes }: Conflict, view: ConflictView): Content {
+export function renderConflict({ clashes, names }: Conflict, view: ConflictView): Content {
   // The buttons are keyed by position, so that the focus moves to the next clash when this one is resolved.
   const picks = (conflict: string | undefined, verb: string, place = -1) =>
     !view.readOnly &&
     (["ours", "theirs"] as const).map((take) => {
       // Double clicks are ignored, because the second click would land on the next clash.
       const pick = ({ detail }: MouseEvent) => detail < 2 && view.settle({ take, conflict });
-      return button({ class: `pick ${take}`, "data-key": `${take} ${place}` }, pick, `${verb} ${take}`);
+      return button({ class: `pick ${take}`, "data-key": `${take} ${place}` }, pick, `${verb} ${names[take]}`);
     });
   const rows = clashes.map(({ id, address, description }, place) => {
     const words = [element("strong", {}, address), element("small", {}, description)];
@@ -48,6 +48,6 @@ export function renderConflict({ clashes }: Conflict, view: ConflictView): Conte
     rows,
     clashes.length === 0
       ? whole("The whole file", picks(undefined, "Keep"), asItIs)
-      : clashes.length > 1 && whole(`All ${clashes.length} at once`, picks("all", "All")),
+      : clashes.length > 1 && whole(`All ${clashes.length} at once`, picks("all", "All from")),
   );
 }

@@ -73,7 +73,7 @@ export class Detail {
     );
     this.#showChoices(file, clash, roll !== null);
     fill(this.#text, report && !(conflict && roll) && [renderMeaning(report), renderPatch(report)]);
-    this.#roll.show(roll, subject, conflict !== undefined);
+    this.#roll.show(roll, subject, conflict?.names ?? null);
     this.#shown = shown;
   }
 
@@ -105,7 +105,7 @@ export class Detail {
 
   #showNothing(commit: Commit | null, title: string, words: string): void {
     this.#shown = "";
-    this.#roll.show(null, "", false);
+    this.#roll.show(null, "", null);
     fill(this.#heading, commit && renderCommit(commit));
     fill(this.#choices);
     fill(this.#text, element("div", { class: "empty" }, element("h2", {}, title), element("p", {}, words)));

@@ -1,5 +1,5 @@
 import { boxOf, drawRoll, type Scene, type Surface } from "../../cli/roll/draw.ts";
-import { KEYS, type Lane, RULER, rowTop, stackLanes } from "../../cli/roll/layout.ts";
+import { KEYS, type Lane, RULER, rowTop, stackLanes, toneShown } from "../../cli/roll/layout.ts";
 import type { RollNote, RollTrack } from "../../rpc/methods/ui.ts";
 import { element } from "./dom.ts";
 import { palette } from "./theme.ts";
@@ -133,7 +133,9 @@ export class RollCanvas {
     const lane = scene?.lanes.find(({ bottom }) => bottom > y + scene.view.y);
     if (!scene || !lane) return null;
     const note = lane.track.notes.findLast((one) =>
-      [one, one.was ?? one].some((tone) => {
+      (["before", "after"] as const).some((version) => {
+        const tone = toneShown(one, version, scene.shown);
+        if (tone === null) return false;
         const box = boxOf(scene, lane, tone);
         return x >= box.x && x <= box.x + box.width && y >= box.y && y <= box.y + box.height;
       }),

@@ -1,5 +1,6 @@
 import { pitchLabel, placeOf, type Version } from "../../cli/roll/layout.ts";
 import type { Roll, RollNote, RollTrack, Tone } from "../../rpc/methods/ui.ts";
+import type { Conflict } from "./conflict.ts";
 import { button, element, fill } from "./dom.ts";
 import { Player } from "./player.ts";
 import { RollCanvas } from "./roll-canvas.ts";
@@ -30,7 +31,8 @@ export class RollPanel {
   );
   #roll: Roll | null = null;
   #subject = "";
-  #contested = false;
+  /** Set for a conflict: what the user calls each side. */
+  #names: Conflict["names"] | null = null;
   #playing: Version | null = null;
   #lastPlayed: Version = "after";
   #cursor = 0;
@@ -39,9 +41,9 @@ export class RollPanel {
   readonly #muted = new Set<string>();
 
   /** A new roll of the same `subject`, as after a save, keeps the view and goes on playing. */
-  show(roll: Roll | null, subject: string, contested: boolean): void {
+  show(roll: Roll | null, subject: string, names: Conflict["names"] | null): void {
     const isNew = subject !== this.#subject || this.#roll === null;
-    [this.#roll, this.#subject, this.#contested, this.#step] = [roll, subject, contested, -1];
+    [this.#roll, this.#subject, this.#names, this.#step] = [roll, subject, names, -1];
     this.root.hidden = roll === null;
     if (isNew || roll === null) {
       this.#muted.clear();
@@ -51,7 +53,7 @@ export class RollPanel {
     this.#update();
     this.#describe(null);
     if (!isNew || roll === null) return;
-    const first = contested ? this.#changes()[0]?.note.beat : undefined;
+    const first = names === null ? undefined : (roll.marks[0]?.beat ?? this.#changes()[0]?.note.beat);
     // Playback of a clash starts a little before it.
     this.#cursor = Math.max(0, Math.floor(first ?? 0) - 2);
     if (first === undefined) this.#canvas.fit();
@@ -117,7 +119,7 @@ export class RollPanel {
     this.#step = (Math.max(this.#step, step < 0 ? 0 : -1) + step + changes.length) % Math.max(1, changes.length);
     const found = changes[this.#step];
     if (found === undefined) return;
-    this.#seek(found.note.beat);
+    this.#seek(found.note.beat + (found.note.change === "removed" ? (found.note.slid ?? 0) : 0));
     this.#canvas.reveal(found.track, found.note);
     this.#describe(found);
   }
@@ -131,9 +133,18 @@ export class RollPanel {
     const { track, note } = found;
     const words = ({ pitch, beat, beats, velocity }: Tone) =>
       `${pitchLabel(pitch)} at ${placeOf(roll, beat)}, length ${Math.round(beats * 100) / 100}, velocity ${velocity}`;
-    const sides = { kept: "both", added: "theirs", removed: "ours", changed: "ours → theirs" };
-    const change = this.#contested ? sides[note.change] : note.change;
-    fill(this.#readout, `${track.name}, ${change}: ${note.was ? `${words(note.was)} → ` : ""}${words(note)}`);
+    const names = this.#names;
+    const sides = names && {
+      kept: "both",
+      added: names.theirs,
+      removed: names.ours,
+      changed: `${names.ours} → ${names.theirs}`,
+    };
+    const was =
+      note.change === "changed" && note.was
+        ? `${words({ ...note.was, beat: note.was.beat + (note.slid ?? 0) })} → `
+        : "";
+    fill(this.#readout, `${track.name}, ${sides?.[note.change] ?? note.change}: ${was}${words(note)}`);
   }
 
   #update(): void {
@@ -144,14 +155,20 @@ export class RollPanel {
       this.#player.play(tracks, roll.tempos[this.#playing], this.#playing, this.#player.beat ?? this.#cursor);
     }
     this.#drawControls(roll);
-    this.#canvas.show({ roll, tracks, shown: this.#playing ?? "both", contested: this.#contested });
+    this.#canvas.show({ roll, tracks, shown: this.#playing ?? "both", contested: this.#names !== null });
   }
 
   #drawControls(roll: Roll): void {
-    const play = (version: Version, name: string) => {
-      const on = this.#playing === version;
+    const names = this.#names;
+    const play = (version: Version, side: "ours" | "theirs", word: string) => {
+      const [on, name] = [this.#playing === version, names?.[side] ?? word];
       return button(
-        { class: `play ${name.toLowerCase()}`, "data-key": version, "aria-pressed": on, "aria-label": `Play ${name}` },
+        {
+          class: `play ${names === null ? version : side}`,
+          "data-key": version,
+          "aria-pressed": on,
+          "aria-label": `Play ${name}`,
+        },
         () => this.#toggle(version),
         name,
       );
@@ -162,11 +179,11 @@ export class RollPanel {
     const counted = (["added", "removed", "changed"] as const).map((change) => {
       return [change, `${changes.filter(({ note }) => note.change === change).length} ${change}`];
     });
-    const legend = this.#contested ? ["ours", "theirs"].map((side) => [side, side]) : counted;
+    const legend = names === null ? counted : Object.entries(names);
     fill(
       this.#transport,
-      play("before", this.#contested ? "Ours" : "Before"),
-      play("after", this.#contested ? "Theirs" : "After"),
+      play("before", "ours", "Before"),
+      play("after", "theirs", "After"),
       element(
         "span",
         { class: "legend" },

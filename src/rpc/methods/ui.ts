@@ -19,6 +19,16 @@ const roll = () =>
     beats: z.number().describe("Where the last note of either side ends"),
     meters: z.array(z.object({ beat: beat(), bar: z.int(), numerator: z.int(), denominator: z.int() })),
     tempos: z.object({ before: tempos(), after: tempos() }),
+    marks: z
+      .array(
+        z.object({
+          kind: z.enum(["inserted", "cut", "moved", "settings"]),
+          description: z.string(),
+          beat: beat(),
+          beats: z.number().describe("0 for a cut"),
+        }),
+      )
+      .describe("Changes of form, and in a conflict the disputed settings, on the newer version's timeline"),
     tracks: z.array(
       z.object({
         name: z.string(),
@@ -27,7 +37,9 @@ const roll = () =>
           z.object({
             change: z.enum(["kept", "added", "removed", "changed"]),
             ...tone(),
-            was: z.object(tone()).optional().describe("What a changed note was before"),
+            was: z.object(tone()).optional().describe("What it was before, if it changed or slid along with its bar"),
+            slid: z.number().optional().describe("How many beats later its old bar now is, if that bar moved"),
+            cut: z.literal(true).optional().describe("It was removed together with its bar"),
           }),
         ),
       }),
