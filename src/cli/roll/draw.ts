@@ -60,6 +60,7 @@ export function drawRoll(surface: Surface, scene: Scene): void {
   // Each label takes the first of a few rows in which it runs into no other.
   const rows = [-Infinity, -Infinity, -Infinity];
   for (const { box, colour, description } of marks) {
+    surface.box({ ...box, y: RULER - MARK_LINE, height: MARK_LINE }, colour);
     const row = rows.findIndex((end) => end < box.x);
     if (description === "" || row < 0) continue;
     rows[row] = box.x + description.length * 7;

@@ -141,3 +141,13 @@ export function noteChangeWords(before: Note, after: Note, ruler: Ruler): string
     .map((field) => words[field]())
     .join(", ");
 }
+
+export const MAX_LISTED = 6;
+
+/** Such as "a, b and 4 more". */
+export function listed(words: Iterable<string>): string {
+  const all = [...new Set(words)];
+  return all.length > MAX_LISTED
+    ? `${all.slice(0, MAX_LISTED).join(", ")} and ${all.length - MAX_LISTED} more`
+    : all.join(", ");
+}

@@ -1,14 +1,23 @@
 // The changes as lines to read.
 
-import { groupBy } from "../../../common/group-by.ts";
 import { channelOf, type Placed, tickOf } from "../compare/items.ts";
 import { isSounding } from "../compare/parts.ts";
 import { isChannelEvent, isSmpte, type MidiFile, sameEvents } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";
-import { counted, eventName, hex, lengthWords, movedWords, noteChangeWords, noteName, valueWords } from "../words.ts";
+import {
+  counted,
+  eventName,
+  hex,
+  lengthWords,
+  listed,
+  movedWords,
+  noteChangeWords,
+  noteName,
+  valueWords,
+} from "../words.ts";
 import { type Changes, isRenumbering, isResave } from "./changes.ts";
 import { eventChanges, opOf } from "./edits.ts";
-import { EVENT_ROLLUPS, folded, listed, NOTE_ROLLUPS, summed, tally } from "./rollups.ts";
+import { EVENT_ROLLUPS, folded, NOTE_ROLLUPS, summed, tally } from "./rollups.ts";
 import { storyOf, type Told } from "./story.ts";
 
 /** A summary names this many changes of form, key and parts, and counts the others. */
@@ -88,7 +97,7 @@ function fileLines(changes: Changes): string[] {
       ? `${256 - (file.division >> 8)} frames a second of ${file.division & 255} ticks`
       : `${file.division} ticks a beat`;
   const order = [...tracks].sort(([a], [b]) => a - b).map(([, index]) => index);
-  const moves = groupBy(relaid, ([from, to]) => `from ${before.trackName(from.track)} to ${after.trackName(to.track)}`);
+  const routes = relaid.map(([from, to]) => `${before.trackName(from.track)} to ${after.trackName(to.track)}`);
   const renumbered = [...match.parts]
     .filter(([was, is]) => isSounding(is) && was.channel !== is.channel && isRenumbering(was, is))
     .map(([was, is]) => `${after.partLabel(is)} ${was.channel} to ${is.channel}`);
@@ -101,7 +110,7 @@ function fileLines(changes: Changes): string[] {
     order.some((index, at) => index < (order[at - 1] ?? 0)) && "  tracks reordered",
     // Exporters renumber channels whenever a part comes or goes, which is not worth a line.
     renumbered.length > 0 && isResave(changes) && `  channels renumbered: ${listed(renumbered)}`,
-    ...[...moves].map(([route, { length }]) => `  layout: ${counted(length, "event")} went ${route}`),
+    relaid.length > 0 && `  layout: ${counted(relaid.length, "event")} changed track, from ${listed(routes)}`,
     ending !== null && `~ ends at ${after.when(0, ending[1])}, not ${before.when(0, ending[0])}`,
   ].filter((line) => line !== false);
 }

@@ -9,7 +9,7 @@ import { runsOf } from "../compare/pairing.ts";
 import { settingOf } from "../dimensions.ts";
 import { DRUM_CHANNEL } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";
-import { counted, distanceWords, eventName, noteName, signed } from "../words.ts";
+import { counted, distanceWords, eventName, listed, MAX_LISTED, noteName, signed } from "../words.ts";
 import { noteChanges, opOf } from "./edits.ts";
 import type { Told } from "./story.ts";
 
@@ -20,8 +20,6 @@ const MAX_GAP = 2;
 
 /** A diff that is longer than this has its busiest parts folded into a line each. */
 const MAX_LINES = 20;
-
-const MAX_LISTED = 6;
 
 type Run<Kind extends Item> = readonly [Told<Kind>, ...Told<Kind>[]];
 
@@ -43,14 +41,6 @@ const anchor = ({ item, ruler }: Told) => (isNote(item) ? anchorOf(item, ruler.b
 const barOf = (one: Told) => one.ruler.barOf(one.item.track, anchor(one));
 
 const signOf = (run: Run<Item>) => (run.every((one) => opOf(one) === opOf(run[0])) ? SIGNS[opOf(run[0])] : "~");
-
-/** Such as "a, b and 4 more". */
-export function listed(words: Iterable<string>): string {
-  const all = [...new Set(words)];
-  return all.length > MAX_LISTED
-    ? `${all.slice(0, MAX_LISTED).join(", ")} and ${all.length - MAX_LISTED} more`
-    : all.join(", ");
-}
 
 export function summed<Kind extends Item>(
   edits: readonly Told<Kind>[],

@@ -11,7 +11,7 @@ import { within } from "../form/form.ts";
 import { type FormChange, formChanges } from "../form/outline.ts";
 import { DRUM_CHANNEL, isMeta, META } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";
-import { counted, eventValue, intervalWords } from "../words.ts";
+import { counted, eventValue, intervalWords, listed } from "../words.ts";
 import { type Change, type Changes, isDeliberate, isOfForm, leftBehind } from "./changes.ts";
 
 /** A change as it is told: on the new version's timeline wherever that has the place. */
@@ -99,6 +99,9 @@ function formHeadline({ kind, words, notes, edits }: FormChange): Headline {
   return { sign: kind === "cut" ? "-" : "+", words, remark };
 }
 
+/** More parts than this that come or go together share one line. */
+const MAX_PARTS = 4;
+
 function partHeadlines({ match, removedTracks, addedTracks }: Changes): Headline[] {
   const sides = [
     { sign: "-", verb: "removed", score: match.before, parts: match.removedParts, tracks: removedTracks },
@@ -108,6 +111,13 @@ function partHeadlines({ match, removedTracks, addedTracks }: Changes): Headline
     const whole = new Set(tracks.map(({ index }) => index));
     const played = score.parts.filter((part) => parts.has(part) || (isSounding(part) && whole.has(part.track)));
     const silent = tracks.filter(({ notes }) => notes.length === 0);
+    const labels = [
+      ...played.map((part) => score.partLabel(part)),
+      ...silent.map(({ index }) => score.trackName(index)),
+    ];
+    const isWholeFile = match.before.tracks.length === 0 || match.after.tracks.length === 0;
+    if (labels.length > MAX_PARTS && !isWholeFile)
+      return { sign, words: `${labels.length} parts ${verb}`, remark: listed(labels) };
     return [
       ...played.map((part) => ({
         sign,

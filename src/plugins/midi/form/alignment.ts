@@ -34,15 +34,19 @@ export function align(grid: Grid, shifts: readonly number[], strict: boolean): R
   const rejected: Run[] = [];
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     const runs = bestRuns(grid, ascending, rejected, strict);
-    const followsMeter = (run: Run, at: number) =>
-      fitsMeter(grid, run.from, run.from + run.by, run.by - (runs[at - 1]?.by ?? 0));
     const weak = runs.filter(
-      (run, at) => run.by !== 0 && grid.fit(clipped(grid, run)) < (followsMeter(run, at) ? MIN_FIT / 2 : MIN_FIT),
+      (run, at) => run.by !== 0 && grid.fit(clipped(grid, run)) < fitNeeded(grid, run, runs[at - 1]),
     );
     if (weak.length === 0) return runs;
     rejected.push(...weak);
   }
   return [{ from: 0, to: grid.old.end, by: 0 }];
+}
+
+/** A change of meter explains a seam by itself. One in mid-bar is unusual, and is how stretched music would be misread. */
+function fitNeeded(grid: Grid, run: Run, earlier: Run | undefined): number {
+  if (fitsMeter(grid, run.from, run.from + run.by, run.by - (earlier?.by ?? 0))) return MIN_FIT / 2;
+  return grid.old.barLines.has(run.from) ? MIN_FIT : 0.9;
 }
 
 /** Leaves out the old bars that lie wholly after the new version's last note. */
