@@ -88,13 +88,13 @@ test.each([
 });
 
 test.each([
-  ["ABCD", "ABXCD", "ABYCD", "bar 3: ours: 1 bar inserted at bar 3; theirs: 1 bar inserted at bar 3"],
-  ["ABCD", "ABCDXY", "ABCDZ", "the ending: ours: 2 bars added at the end; theirs: 1 bar added at the end"],
+  ["ABCD", "ABXCD", "ABYCD", "bar 3: ours: 1 bar inserted at bar 3, starting "],
+  ["ABCD", "ABCDXY", "ABCDZ", "the ending: ours: 2 bars added at the end, starting "],
   ["ABCDE", "ABE", "ABcDE", "bars 3-4: ours: bars 3-4 cut; theirs: "],
   ["ABCDE", "ABE", "ABCXDE", "ours: bars 3-4 cut; theirs: 1 bar inserted at bar 4"],
   ["ABCDE", "ADE", "ABE", "ours: bars 2-3 cut; theirs: bars 3-4 cut"],
-  ["ABCBCD", "ABCD", "AbCBCD", "where the music repeats"],
-  ["ABCBCD", "ABCD", "ABCbCD", "where the music repeats"],
+  ["ABCBCD", "ABCD", "AbCBCD", "the music there repeats"],
+  ["ABCBCD", "ABCD", "ABCbCD", "the music there repeats"],
   ["ABCDE", "A3B3C3DE", "ABXCDE", "ours: bars 2-4 changed from 4/4 to 3/4; theirs: 1 bar inserted at bar 3"],
   ["ABCDEFGH", "AEFGBCDH", "ABCFGHDE", "moved to"],
 ])("%s, %s and %s are one clash, and either side can be taken", (...row) => {
@@ -109,9 +109,91 @@ test.each([
 test.each([
   ["a repeat", "ABCBCD", "AbCD"],
   ["a repeat of which one copy was rewritten", "ABCDEBCDXF", "ABCdEF", "ABCDEF"],
-  ["equal sections that could have been shuffled either way", "ABCDABEF", "aBABCDEF", "ABABCDEF"],
+  ["one of two equal sections that moved", "ABCDABEF", "aBABCDEF", "ABABCDEF"],
+  ["equal sections that were interleaved", "ABEFABEFG", "aBABEFEFG", "ABABEFEFG"],
 ])("an edit whose place depends on how %s is read is a clash", (_, ours, theirs, base = "ABCD") => {
   expect(words(merge(spelt(base), spelt(ours), spelt(theirs)))).toEqual([expect.stringContaining("in doubt")]);
+});
+
+/** The same music a beat late, with no time signature to mark its pickup. */
+function offBarLines(form) {
+  const [meter, ...parts] = spelt(form).tracks;
+  const late = (event) => (event.type.startsWith("note") ? { ...event, tick: event.tick + BEAT } : event);
+  return song(meter, ...parts.map(({ events }) => ({ events: events.map(late), end: 0 })));
+}
+
+test.each([
+  ["ABEF", "ABCDeF", "ABeF"],
+  ["ABXYCDEF", "AbcDEF", "AbXYcDEF"],
+  ["ADEBCF", "AbcDEF", "ADEbcF"],
+])("after an unmarked pickup, %s and %s merge to %s", (...forms) => {
+  const [base, ours, theirs, wanted] = ["ABCDEF", ...forms].map(offBarLines);
+  const result = merge(base, ours, theirs);
+  expect([words(result), differences(result, wanted)]).toEqual([[], []]);
+});
+
+test.each(["ABCDEFXY", "ABCD"])(
+  "after an unmarked pickup, nothing of the ending %s stays if it is turned down",
+  (form) => {
+    const [base, ours, theirs] = ["ABCDEF", form, "ABCDEFZW"].map(offBarLines);
+    const [{ id }] = merge(base, ours, theirs).clashes;
+    const result = merge(base, ours, theirs, { choices: { [id]: "theirs" } });
+    expect([words(result), differences(result, theirs)]).toEqual([[], []]);
+  },
+);
+
+const pad = (...notes) =>
+  track(
+    "Pad",
+    notes.map(([beat, length]) => note(30, beat, length, { channel: 2 })),
+  );
+
+test.each([
+  ["is held into bars that were cut", "ABE", pad([4, 8])],
+  ["ends with a bar that was lengthened", "A5BCDE", pad([4, 4])],
+])("a new note that %s is a clash", (_, form, part) => {
+  expect(words(merge(spelt("ABCDE"), spelt(form), spelt("ABCDE", part)))).toEqual([
+    expect.stringContaining("added in Pad"),
+  ]);
+});
+
+test("a note that was lengthened with its bar gets its length back if the new meter is turned down", () => {
+  const [base, ours] = [spelt("ABCD", pad([4, 4])), spelt("A5BCD", pad([4, 5]))];
+  const theirs = spelt("ABXCD", pad([4, 4]));
+  const result = merge(base, ours, theirs, { choices: { [merge(base, ours, theirs).clashes[0].id]: "theirs" } });
+  expect([words(result), differences(result, theirs)]).toEqual([[], []]);
+});
+
+test("an edit to bars that were rewritten in a new meter is a clash, but not to bars that were only barred anew", () => {
+  const inThree = (file) =>
+    song(track("Meter", tempo(100), timeSignature(4, 4), timeSignature(3, 4, 8)), ...file.tracks.slice(1));
+  const [base, theirs] = [spelt("ABCDEFGH", pad([0, 1], [9, 1])), spelt("ABCDEFgH", pad([0, 1], [9, 1]))];
+  expect(words(merge(base, inThree(base), theirs))).toEqual([]);
+  const rewritten = inThree(spelt("ABCDEFGH", pad([0, 1], [10, 1])));
+  expect(words(merge(base, rewritten, theirs))).toEqual([expect.stringContaining("changed from 4/4 to 3/4")]);
+});
+
+test("two drum fills in place of the same hits clash", () => {
+  const kit = (...fill) =>
+    track(
+      "Kit",
+      note(36, 0, 0.5, { channel: 9 }),
+      fill.map(([pitch, beat]) => note(pitch, beat, pitch / 256, { channel: 9 })),
+    );
+  const [base, ours, theirs] = [
+    [[40, 4]],
+    [
+      [48, 6],
+      [48, 6.5],
+    ],
+    [
+      [56, 7],
+      [56, 7.5],
+    ],
+  ].map((fill) => spelt("AB", kit(...fill)));
+  expect(words(merge(base, ours, theirs))).toEqual([
+    expect.stringContaining("Kit, bar 2: different music for one place"),
+  ]);
 });
 
 test("a union rule keeps both insertions, ours first", () => {
@@ -127,13 +209,13 @@ test("a clash keeps its id after the user has settled the form", () => {
 });
 
 test("a new part plays in the bars that the other side repeated", () => {
-  const pad = (...pitches) =>
+  const chords = (...pitches) =>
     track(
       "Pad",
       pitches.map((pitch, bar) => note(pitch, 4 * bar, 4, { channel: 2 })),
     );
-  const result = merge(spelt("ABCD"), spelt("ABCBCD"), spelt("ABCD", pad(50, 52, 53, 55)));
-  expect([result.clashes, differences(result, spelt("ABCBCD", pad(50, 52, 53, 52, 53, 55)))]).toEqual([[], []]);
+  const result = merge(spelt("ABCD"), spelt("ABCBCD"), spelt("ABCD", chords(50, 52, 53, 55)));
+  expect([result.clashes, differences(result, spelt("ABCBCD", chords(50, 52, 53, 52, 53, 55)))]).toEqual([[], []]);
 });
 
 test("a note that both sides held across their insertions is held across both", () => {

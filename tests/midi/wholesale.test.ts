@@ -123,6 +123,13 @@ test.each([
   ["a corrected note into a part that went up an octave", transposed(12, "Lead"), corrected(1)],
   ["a part that went up an octave into a new key", transposed(2), transposed(12, "Lead")],
   ["a section's modulation into a new key", transposed(2), inBars(7, 8, transposed(1))],
+  ["a section's modulation by the same step into a new key", transposed(2), inBars(7, 8, transposed(2))],
+  ["a part that went down an octave into a section's modulation", inBars(7, 8, transposed(1)), transposed(-12, "Lead")],
+  [
+    "a note into the first of two dynamics",
+    both(inBars(3, 5, both(softer, softer)), inBars(6, 8, softer)),
+    added("Lead", note(84, 13)),
+  ],
 ])("a wholesale edit carries %s", (_, wholesale, edit) => {
   for (const result of [merged(wholesale, edit), merged(edit, wholesale)]) {
     expect([words(result), differences(result, both(edit, wholesale))]).toEqual([[], []]);
@@ -142,7 +149,7 @@ test("a note that was corrected back to its old pitch shows in the diff, and is 
 
 test.each([
   ["two new keys", transposed(2), transposed(3)],
-  ["a new key, and the same step in one section", transposed(2), inBars(7, 8, transposed(2))],
+  ["a new key, and the same step in most of the piece", transposed(2), inBars(1, 6, transposed(2))],
   ["one part's transposition, and the same step in one of its notes", transposed(12, "Lead"), corrected(12)],
 ])("%s cannot be combined", (_, ours, theirs) => {
   expect(merged(ours, theirs).clashes).not.toEqual([]);

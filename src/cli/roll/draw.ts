@@ -53,7 +53,7 @@ export function drawRoll(surface: Surface, scene: Scene): void {
   }
   surface.box({ x: 0, y: 0, width: view.width, height: RULER }, palette.paper);
   for (const { x, bar } of lines) {
-    if (bar === undefined) continue;
+    if (bar === undefined || x + 5 + 7 * String(bar).length > view.width) continue;
     surface.box({ x, y: 6, width: 1, height: RULER - 6 }, palette.bar);
     surface.label(String(bar), x + 5, RULER / 2 + 1, palette.faint);
   }

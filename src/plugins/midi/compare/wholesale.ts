@@ -52,7 +52,7 @@ export class Wholesale {
       changed.length < MIN_PASSAGE ? [] : notes.pairs.toSorted(([a], [b]) => a.start - b.start || a.pitch - b.pitch);
     for (const [part, own] of groupBy(pairs, ([old]) => defined(before.partOf(old)))) {
       if (!isDrums(part)) this.#transpositions.set(part, this.#transpositionsIn(own));
-      const louderOrSofter = this.#passagesIn(own, ([old, now]) => Math.sign(now.velocity - old.velocity));
+      const louderOrSofter = this.#passagesIn(own, markingsOf(own));
       this.#dynamics.set(part, louderOrSofter.flatMap(asDynamics));
     }
     const pitched = before.file.format === 2 ? [] : pairs.filter(([old]) => old.channel !== DRUM_CHANNEL);
@@ -118,6 +118,30 @@ export class Wholesale {
       (own) => 2 * own.filter((pair) => intervalOf(pair) === passage.interval).length >= own.length,
     );
   }
+}
+
+/**
+ * Numbers the stretches that got a dynamic marking each, and gives 0 for a note whose velocity stayed. A new stretch
+ * begins where an old velocity starts to give another new one than before. A single accent does not begin one.
+ */
+function markingsOf(pairs: readonly NotePair[]): (pair: NotePair) => number {
+  const byVelocity = groupBy(pairs, ([old]) => old.velocity);
+  const next = new Map(
+    [...byVelocity.values()].flatMap((alike) => alike.map((pair, at) => [pair, alike[at + 1]] as const)),
+  );
+  const markings = new Map<NotePair, number>();
+  const table = new Map<number, number>();
+  let marking = 1;
+  for (const pair of pairs) {
+    const [{ velocity: old }, { velocity: now }] = pair;
+    if ((table.get(old) ?? now) !== now && next.get(pair)?.[1].velocity === now) {
+      table.clear();
+      marking++;
+    }
+    if (!table.has(old)) table.set(old, now);
+    markings.set(pair, marking * Math.sign(now - old));
+  }
+  return (pair) => defined(markings.get(pair));
 }
 
 /** A passage counts only if each new velocity follows from the old one. Otherwise it was played again, or humanised. */

@@ -3,7 +3,6 @@
 import { countWhile } from "../../../common/count-while.ts";
 import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
-import { sum } from "../../../common/sum.ts";
 import { anchorOf, type Item, isNote, type Placed, tickOf } from "../compare/items.ts";
 import { runsOf } from "../compare/pairing.ts";
 import { settingOf } from "../dimensions.ts";
@@ -165,12 +164,14 @@ function fillsItsBars(run: Run<Note>): boolean {
   return countBefore(end) - countBefore(start) === run.length;
 }
 
-/** The mean velocities, for a run that changed nothing else. */
+/** The ranges of the velocities, for a run that changed nothing else. */
 function velocityWords(run: Run<Note>): string {
   if (noteChanges(run[0]).join() !== "velocity") return "";
-  const mean = (version: "before" | "after") =>
-    Math.round(sum(run.map((one) => defined(one[version]).velocity)) / run.length);
-  return `velocity ${mean("before")} to ${mean("after")}`;
+  const rangeIn = (version: "before" | "after") => {
+    const velocities = new Set(run.map((one) => defined(one[version]).velocity));
+    return [...new Set([Math.min(...velocities), Math.max(...velocities)])].join("-");
+  };
+  return `velocity ${rangeIn("before")} to ${rangeIn("after")}`;
 }
 
 /** A change to one field, in words that other notes can share. */

@@ -1,6 +1,8 @@
 // Finds the cuts and insertions that make two versions agree best. This is sequence alignment with a fixed cost for each
 // gap, restricted to a few likely shifts, so its time is in proportion to the length of the piece.
+
 import { defined } from "../../../common/defined.ts";
+import { lengthOf } from "./form.ts";
 import { type Grid, NOTE_WEIGHT, type Run } from "./grid.ts";
 
 /** A seam must explain more than two notes. */
@@ -11,12 +13,23 @@ export const MIN_FIT = 0.6;
 
 const MAX_ATTEMPTS = 8;
 
-/** The cost of resuming the music at an old cell and a new cell. Musicians mostly cut and insert at bar lines. */
-export function seamCost({ old, now }: Grid, oldCell: number, newCell: number): number {
+/**
+ * The cost of a gap after which the music resumes at an old cell and a new cell. Musicians mostly cut and insert whole
+ * bars, at bar lines. After an unmarked pickup the file's bar lines are not theirs, so a gap of whole bars may lie
+ * anywhere if that explains one more note.
+ */
+export function seamCost(grid: Grid, oldCell: number, newCell: number, gap: number): number {
+  const { old, now } = grid;
   const isOnBarLine = old.barLines.has(oldCell);
   // Notes that are played a little early or late would otherwise pull a seam off its bar line.
   if (!isOnBarLine && (old.barLines.has(oldCell - 1) || old.barLines.has(oldCell + 1))) return Infinity;
-  return SEAM_COST * (1 + Number(!isOnBarLine) + Number(!now.barLines.has(newCell)));
+  const misses = Number(!isOnBarLine) + Number(!now.barLines.has(newCell));
+  return SEAM_COST + misses * (isWholeBars(grid, oldCell, gap) ? NOTE_WEIGHT / 4 : SEAM_COST);
+}
+
+/** Whether a gap is a multiple of the old bar that holds a cell. */
+function isWholeBars({ old }: Grid, cell: number, gap: number): boolean {
+  return gap % lengthOf(old.barAt(cell)) === 0;
 }
 
 /** Whether a gap is just what the bar before it gained or lost by a new time signature. That needs no further proof. */
@@ -43,10 +56,11 @@ export function align(grid: Grid, shifts: readonly number[], strict: boolean): R
   return [{ from: 0, to: grid.old.end, by: 0 }];
 }
 
-/** A change of meter explains a seam by itself. One in mid-bar is unusual, and is how stretched music would be misread. */
+/** A change of meter explains a seam by itself. A few beats in mid-bar are unusual, and are how stretched music would be misread. */
 function fitNeeded(grid: Grid, run: Run, earlier: Run | undefined): number {
-  if (fitsMeter(grid, run.from, run.from + run.by, run.by - (earlier?.by ?? 0))) return MIN_FIT / 2;
-  return grid.old.barLines.has(run.from) ? MIN_FIT : 0.9;
+  const gap = run.by - (earlier?.by ?? 0);
+  if (fitsMeter(grid, run.from, run.from + run.by, gap)) return MIN_FIT / 2;
+  return grid.old.barLines.has(run.from) || isWholeBars(grid, run.from, gap) ? MIN_FIT : 0.9;
 }
 
 /** Leaves out the old bars that lie wholly after the new version's last note. */
@@ -81,7 +95,7 @@ function bestRuns(grid: Grid, shifts: readonly number[], rejected: readonly Run[
       if (before > stayed && newCell <= grid.now.last) {
         const earlier = smaller >= afterCut ? smallerIndex : defined(reachedBy[newCell]);
         const gap = defined(shifts[index]) - defined(shifts[earlier]);
-        const resumed = before - (fitsMeter(grid, cell, newCell, gap) ? 1 : seamCost(grid, cell, newCell));
+        const resumed = before - (fitsMeter(grid, cell, newCell, gap) ? 1 : seamCost(grid, cell, newCell, gap));
         // On a tie the later seam wins, which puts a repeat after its original.
         if (resumed >= stayed && resumed > -Infinity) {
           score = resumed;

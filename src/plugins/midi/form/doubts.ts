@@ -4,7 +4,6 @@
 import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
 import { sum } from "../../../common/sum.ts";
-import { seamCost } from "./alignment.ts";
 import type { Range } from "./form.ts";
 import { lengthOf, within } from "./form.ts";
 import { type Grid, NOTE_WEIGHT, type Run } from "./grid.ts";
@@ -21,8 +20,12 @@ export function doubtsAtSeam(grid: Grid, earlier: Run, later: Run): Range[] {
 
 /** How many cells earlier and later the seam could lie. */
 function leeway(grid: Grid, earlier: Run, later: Run): { back: number; on: number } {
-  const cost = (shift: number) => seamCost(grid, later.from + shift, later.from + later.by + shift);
-  const allowed = later.from >= grid.old.end ? cost(0) : Math.max(cost(0), seamCost(grid, 0, 0));
+  // The seam may slide to another bar line. If it is on none, it may slide by whole bars, or where nothing is lost.
+  const isOnBarLine = grid.old.barLines.has(later.from);
+  const isPlausible = (shift: number, loss: number) =>
+    isOnBarLine
+      ? grid.old.barLines.has(later.from + shift)
+      : loss <= 0 || shift % lengthOf(grid.old.barAt(later.from)) === 0;
   const farthest = (most: number, direction: 1 | -1) => {
     let found = 0;
     for (let cells = 1; cells <= most; cells++) {
@@ -33,16 +36,14 @@ function leeway(grid: Grid, earlier: Run, later: Run): { back: number; on: numbe
       const [agreed, alternative] = [grid.agreed(current), grid.agreed(other)];
       // The worse the present reading is, the less it proves.
       const unexplained = grid.weightOf(current) - agreed;
-      if (agreed - alternative > MARGIN + unexplained / 4) break;
-      if (cost(direction * cells) <= allowed && 3 * alternative >= 2 * agreed) found = cells;
+      const loss = grid.weightOf(other) - alternative - unexplained;
+      if (loss > MARGIN + unexplained / 4) break;
+      if (isPlausible(direction * cells, loss) && 3 * alternative >= 2 * agreed) found = cells;
     }
     return found;
   };
   return { back: farthest(earlier.to - earlier.from, -1), on: farthest(later.to - later.from, 1) };
 }
-
-/** A bar that agrees this well is the same bar. */
-const SAME_BAR = 0.85;
 
 /**
  * If inserted bars mostly repeat the bars beside them, the side may have repeated those and then edited either copy.
@@ -53,10 +54,10 @@ export function doubtsOfVariation(grid: Grid, place: number, inserted: Range): R
   return [place - length, place].flatMap((from) => {
     const beside = grid.old.bars.filter((bar) => bar.from >= from && bar.to <= from + length);
     const bars = beside.map((bar) => ({ ...bar, by: inserted.from - from }));
-    const same = sum(bars.filter((bar) => grid.weightOf(bar) > 0 && grid.fit(bar) >= SAME_BAR).map(lengthOf));
+    const same = sum(bars.filter((bar) => grid.weightOf(bar) > 0 && grid.hasSameNotes(bar)).map(lengthOf));
     if (2 * same < length) return [];
     // The edited bars may lie on the other side of the place.
-    const edited = sum(bars.filter((bar) => grid.fit(bar) < SAME_BAR).map(lengthOf));
+    const edited = sum(bars.filter((bar) => !grid.hasSameNotes(bar)).map(lengthOf));
     return from < place ? { from, to: place + edited } : { from: place - edited, to: place + length };
   });
 }

@@ -3,13 +3,13 @@
 import { defined } from "../../../common/defined.ts";
 import { doubtsAtSeam, doubtsOfMove, doubtsOfVariation } from "./doubts.ts";
 import { type FormEdit, lengthOf, type Range, type Span } from "./form.ts";
-import { common, type Grid, notesIn, type Run } from "./grid.ts";
+import { type Grid, type Layer, notesIn, type Run } from "./grid.ts";
 
 type Bare = Omit<FormEdit, "doubts">;
 
 /** `runs` is in the order of the new version, and `cell` is the ticks in a cell. The result is in ticks. */
-export function editsOf(grid: Grid, runs: readonly Run[], cell: number): { spans: Span[]; edits: FormEdit[] } {
-  const { end } = grid.old;
+export function editsOf(grid: Grid, found: readonly Run[], cell: number): { spans: Span[]; edits: FormEdit[] } {
+  const { runs, end } = withExactEnding(grid, found);
   const start = { from: 0, to: 0, by: 0 };
   const afterwards = { from: end, to: end, by: newEndOf(grid, defined(runs.at(-1))) - end };
   const all = [start, ...runs, afterwards];
@@ -40,6 +40,27 @@ export function editsOf(grid: Grid, runs: readonly Run[], cell: number): { spans
   });
   const spans = [...runs, { ...afterwards, to: Infinity }].map((run) => ({ ...ticks(run), by: run.by * cell }));
   return { spans, edits: edits.sort((a, b) => a.result.from - b.result.from || a.result.to - b.result.to) };
+}
+
+/**
+ * Bars that are added or cut at the end start at a bar line, unless a pickup has put the music off the file's bar lines.
+ * That shows in notes that only one version has, between the other's last note and the bar line.
+ */
+function withExactEnding({ old, now }: Grid, runs: readonly Run[]): { runs: readonly Run[]; end: number } {
+  const last = defined(runs.at(-1));
+  const endingAt = (to: number) => runs.with(-1, { ...last, to });
+  const plays = ({ lines }: Layer, from: number, to: number) =>
+    lines.some((line) => notesIn(line, { from, to }).length > 0);
+  const isAdded = last.to === old.end && now.last >= old.end + last.by;
+  if (isAdded && old.quiet > last.from && old.quiet < old.end && plays(now, old.quiet + last.by, old.end + last.by)) {
+    return { runs: endingAt(old.quiet), end: old.quiet };
+  }
+  const stop = now.quiet - last.by;
+  const isCut = runs.every(({ to }) => to <= last.to) && last.to < old.end;
+  return {
+    runs: isCut && stop > last.from && stop < last.to && plays(old, stop, last.to) ? endingAt(stop) : runs,
+    end: old.end,
+  };
 }
 
 /** Where the new version's music ends. Added bars are whole, even if a pickup has put them off the bar lines. */
@@ -101,9 +122,9 @@ function longestInOrder(runs: readonly Run[]): Set<Run> {
 }
 
 /** The old bars whose notes an insertion repeats exactly. The nearest before it are tried first. */
-function sourceOf({ old, now }: Grid, inserted: Range, place: number): Range | null {
-  const copies = now.lines.map((line) => notesIn(line, inserted));
-  if (copies.every(({ length }) => length === 0)) return null;
+function sourceOf(grid: Grid, inserted: Range, place: number): Range | null {
+  const { old, now } = grid;
+  if (now.lines.every((line) => notesIn(line, inserted).length === 0)) return null;
   const length = lengthOf(inserted);
   const distance = (from: number) => (from + length <= place ? place - from : old.end + from);
   const starts = [place - length, ...[...old.barLines.keys()].sort((a, b) => distance(a) - distance(b))];
@@ -111,12 +132,7 @@ function sourceOf({ old, now }: Grid, inserted: Range, place: number): Range | n
     (start) =>
       start >= 0 &&
       start + length <= old.end &&
-      copies.every((copy, index) => {
-        const notes = notesIn(defined(old.lines[index]), { from: start, to: start + length });
-        return (
-          notes.length === copy.length && common(notes, copy, (inserted.from - start) * 128).length === copy.length
-        );
-      }),
+      grid.hasSameNotes({ from: start, to: start + length, by: inserted.from - start }),
   );
   return from === undefined ? null : { from, to: from + length };
 }

@@ -1,7 +1,8 @@
 // Two versions of a piece on a grid of sixteenths, and how well they agree when one is shifted against the other.
+
 import { countWhile } from "../../../common/count-while.ts";
 import { defined } from "../../../common/defined.ts";
-import { channelOf, isInitialSetting } from "../compare/items.ts";
+import { channelOf, isInitialSetting, SLACK } from "../compare/items.ts";
 import { mix } from "../compare/likeness.ts";
 import { isDrums, type Part } from "../compare/parts.ts";
 import type { Score } from "../compare/score.ts";
@@ -58,6 +59,8 @@ export class Layer {
   /** The cell of the last note, and the end of that note's bar. */
   readonly last: number;
   readonly end: number;
+  /** The cell by which every note has ended. */
+  readonly quiet: number;
   readonly weight: Totals;
   /** The cells at which a bar starts, in order, up to and including `end`. Each has the length of the bar before it. */
   readonly barLines: ReadonlyMap<number, number>;
@@ -86,6 +89,11 @@ export class Layer {
     this.features = Float64Array.from(features).sort();
     this.last = Math.max(0, ...this.lines.map((line) => Math.floor((line.at(-1) ?? 0) / 128)));
     this.end = Math.max(this.last + 1, Math.round(score.barAt(0, this.last * size).end / size));
+    const lastRelease = parts
+      .flatMap(({ notes }) => notes)
+      .reduce((latest, note) => Math.max(latest, note.start + note.duration), 0);
+    // Exporters release notes early, so this rounds up to an eighth.
+    this.quiet = Math.max(this.last + 1, 2 * Math.ceil(lastRelease / size / 2 - SLACK));
     this.weight = new Totals(this.end, this.features);
     const barLines = new Map([[0, 0]]);
     for (let cell = 0; cell < this.end; ) {
@@ -94,6 +102,11 @@ export class Layer {
       cell = next;
     }
     this.barLines = barLines;
+  }
+
+  /** The bar that holds a cell, or the nearest one. */
+  barAt(cell: number): LayerBar {
+    return defined(this.bars[Math.max(0, countWhile(this.bars, ({ from }) => from <= cell) - 1)]);
   }
 
   /** Each bar's cells, with a hash that is equal for bars that have the same notes. */
@@ -170,6 +183,17 @@ export class Grid {
   /** The weight of the fuller of a run's two versions. */
   weightOf({ from, to, by }: Run): number {
     return Math.max(this.old.weight.over(from, to), this.now.weight.over(from + by, to + by));
+  }
+
+  /** Whether a run has the same pitches at the same times in both versions. */
+  hasSameNotes({ from, to, by }: Run): boolean {
+    return this.old.lines.every((line, index) => {
+      const [olds, news] = [
+        notesIn(line, { from, to }),
+        notesIn(defined(this.now.lines[index]), { from: from + by, to: to + by }),
+      ];
+      return olds.length === news.length && common(olds, news, by * 128).length === olds.length;
+    });
   }
 
   /** From 0 to 1. Silence fits silence. */

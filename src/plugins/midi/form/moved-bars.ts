@@ -5,7 +5,9 @@ import { defined } from "../../../common/defined.ts";
 import { sum } from "../../../common/sum.ts";
 import { runsOf } from "../compare/pairing.ts";
 import { align, clipped, SEAM_COST } from "./alignment.ts";
+import { lengthOf } from "./form.ts";
 import type { Grid, Run } from "./grid.ts";
+import { NOTE_WEIGHT } from "./grid.ts";
 
 /** A moved bar may have been edited a little. */
 const MOVED_FIT = 0.8;
@@ -17,7 +19,11 @@ class CellMap {
   readonly forward: Int32Array;
   readonly backward: Int32Array;
 
-  constructor({ old, now }: Grid, runs: readonly Run[]) {
+  constructor(
+    private readonly grid: Grid,
+    runs: readonly Run[],
+  ) {
+    const { old, now } = grid;
     this.forward = new Int32Array(old.end).fill(UNUSED);
     // A run may end in a bar that is silent in the new version, so the new cells get room to spare.
     this.backward = new Int32Array(now.end + old.end).fill(UNUSED);
@@ -32,6 +38,13 @@ class CellMap {
       if (wasFrom !== UNUSED) this.forward[wasFrom] = UNUSED;
       [this.forward[cell], this.backward[cell + by]] = [cell + by, cell];
     }
+  }
+
+  /** How much of a run's old cells the present pairing explains. */
+  agreedUnder({ from, to }: Run): number {
+    const agreedAt = (at: number, offset: number) =>
+      at === UNUSED ? 0 : this.grid.agreed({ from: from + offset, to: from + offset + 1, by: at - from - offset });
+    return sum(Array.from(this.forward.subarray(from, to), agreedAt));
   }
 
   isFree({ from, to, by }: Run): boolean {
@@ -81,22 +94,37 @@ function withMovedBars(grid: Grid, aligned: readonly Run[], shifts: readonly num
     laid.push(run);
     map.lay(run);
   }
-  // A bar at the edge of a moved section may have been edited too much to be found by itself.
-  const lines = [...grid.old.barLines.keys()];
-  for (const { from, to, by } of laid) {
-    for (const [edge, step] of [
-      [from, -1],
-      [to, 1],
-    ] as const) {
-      for (let at = lines.indexOf(edge); lines[at + step] !== undefined; at += step) {
-        const ends = [defined(lines[at]), defined(lines[at + step])];
-        const bar = { from: Math.min(...ends), to: Math.max(...ends), by };
-        if (bar.from + by < 0 || bar.from + by > grid.now.last || !map.isFree(bar)) break;
-        map.lay(bar);
-      }
+  for (const run of laid) extendInMidBar(grid, map, run);
+  for (const run of laid) extendOverFreeBars(grid, map, run);
+  return laid.length === 0 ? null : map.runs();
+}
+
+/** After an unmarked pickup, a section begins and ends in mid-bar. */
+function extendInMidBar(grid: Grid, map: CellMap, { from, to, by }: Run): void {
+  const lengths = Array.from({ length: lengthOf(grid.old.barAt(from)) - 1 }, (_, at) => at + 1);
+  const [before, after] = [
+    lengths.map((cells) => ({ from: from - cells, to: from, by })),
+    lengths.map((cells) => ({ from: to, to: to + cells, by })),
+  ];
+  for (const edges of [before, after]) {
+    const options = edges.filter((run) => Math.min(run.from, run.from + by) >= 0 && run.to <= grid.old.end);
+    // A cell that nothing else claims is worth taking even if it is silent.
+    const gains = options.map((run) => grid.agreed(run) - map.agreedUnder(run));
+    const most = Math.max(...gains);
+    const isAsGood = (run: Run, at: number) => gains[at] === most && (gains.indexOf(most) === at || map.isFree(run));
+    if (most >= NOTE_WEIGHT) map.lay(defined(options.findLast(isAsGood)));
+  }
+}
+
+/** A bar at the edge of a moved section may have been edited too much to be found by itself. */
+function extendOverFreeBars({ old, now }: Grid, map: CellMap, { from, to, by }: Run): void {
+  for (const bars of [old.bars.filter((bar) => bar.to <= from).reverse(), old.bars.filter((bar) => bar.from >= to)]) {
+    for (const bar of bars) {
+      const run = { from: bar.from, to: bar.to, by };
+      if (run.from + by < 0 || run.from + by > now.last || !map.isFree(run)) break;
+      map.lay(run);
     }
   }
-  return laid.length === 0 ? null : map.runs();
 }
 
 /** Runs of whole bars that fit at another shift, where they explain more than the alignment does at both places. */

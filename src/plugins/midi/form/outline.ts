@@ -53,11 +53,15 @@ function singleChange(match: Match, edit: FormEdit): FormChange {
   const notes = notesOf(match, edit);
   const facts = { edits: [edit], meter: null, old: edit, notes, isAtEnd: kind !== "moved" && edit.to === form.end };
   const destination = pointOf(after, result.from);
+  if (kind === "cut" && facts.isAtEnd && !isBarLine(before, edit.from)) {
+    return { ...facts, kind, words: `everything from ${before.when(0, edit.from)} cut` };
+  }
   if (kind === "cut") return { ...facts, kind, words: `${stretchOf(before, edit)} cut` };
   if (kind === "moved") return { ...facts, kind, words: `${stretchOf(before, edit)} moved to ${destination}` };
-  if (source !== null && notes > 0 && isWholeBars(before, source)) {
-    if (isRepeat(edit)) return { ...facts, kind: "repeated", old: source, words: `${barsOf(before, source)} repeated` };
-    return { ...facts, kind: "copied", words: `${barsOf(before, source)} copied to ${destination}` };
+  if (source !== null && notes > 0) {
+    if (isRepeat(edit))
+      return { ...facts, kind: "repeated", old: source, words: `${stretchOf(before, source)} repeated` };
+    return { ...facts, kind: "copied", words: `${stretchOf(before, source)} copied to ${destination}` };
   }
   const beats = counted(rounded(lengthOf(result) / after.beat), "beat");
   const { start, end } = before.barAt(0, place);
@@ -84,5 +88,8 @@ const pointOf = (score: Score, tick: number) =>
 
 function stretchOf(score: Score, range: Range): string {
   if (isWholeBars(score, range)) return barsOf(score, range);
-  return `${counted(rounded(lengthOf(range) / score.beat), "beat")} from ${score.when(0, range.from)}`;
+  const { start, end } = score.barAt(0, range.from);
+  const bars = lengthOf(range) / (end - start);
+  const amount = Number.isInteger(bars) ? counted(bars, "bar") : counted(rounded(lengthOf(range) / score.beat), "beat");
+  return `${amount} from ${score.when(0, range.from)}`;
 }

@@ -123,14 +123,15 @@ class Carrying {
     const rival = this.#liftAt(this.#otherEdits, trio, note);
     if (rival.passage !== null && lift.passage !== null) {
       const [ours, theirs] = [lift.passage, rival.passage];
-      if (ours.interval === theirs.interval) {
-        // The shorter passage may be the same edit, half done, or a further step on top of the longer one.
+      const composes =
+        isOuter(lift, rival, this.#otherEdits) || (base === null && isOuter(rival, lift, this.#ownEdits));
+      if (!composes && ours.interval === theirs.interval) {
+        // The shorter passage may be the same edit, not finished, or a further step on top of the longer one.
         const isLonger =
           ours.from <= theirs.from && ours.to >= theirs.to && (ours.from < theirs.from || ours.to > theirs.to);
         if (isLonger && lift.isKeyChange && base !== null && edited !== null) ask();
         return;
       }
-      const composes = isOuter(lift, this.#otherEdits) || (base === null && isOuter(rival, this.#ownEdits));
       if (!composes) return;
     }
 
@@ -191,9 +192,14 @@ class Carrying {
 
 const sharpsOf = (signature?: DataEvent) => ((signature?.data[0] ?? 0) << 24) >> 24;
 
-/** Whether a lift is a new key for the whole piece, and the other side left most of the piece in the old one. */
-function isOuter({ passage, isKeyChange }: Lift, other: Wholesale): boolean {
-  if (passage === null || !isKeyChange || !isWhole(passage)) return false;
+/**
+ * Whether a lift is a change of key that applies on top of the other side's transposition. It does if that only changed
+ * the octave, or if this is a new key for the whole piece and the other side left most of the piece in the old one.
+ */
+function isOuter({ passage, isKeyChange, interval }: Lift, rival: Lift, other: Wholesale): boolean {
+  if (passage === null || !isKeyChange) return false;
+  if (rival.interval % 12 === 0 && interval % 12 !== 0) return true;
+  if (!isWhole(passage) || (rival.interval === interval && !rival.isKeyChange)) return false;
   const rekeyed = other.keyChanges.filter(({ interval }) => interval % 12 !== 0);
   return !other.keyChanges.some(isWhole) && 2 * sum(rekeyed.map(({ pairs }) => pairs.length)) < passage.pairs.length;
 }

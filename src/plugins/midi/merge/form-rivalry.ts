@@ -1,6 +1,15 @@
 // When a change of form cannot be combined with what the other side did.
 
-import { anchorOf, dimensionOfItem, type Item, isInitialSetting, isNote, sameItem, tickOf } from "../compare/items.ts";
+import {
+  anchorOf,
+  dimensionOfItem,
+  type Item,
+  isInitialSetting,
+  isNote,
+  pedalOf,
+  sameItem,
+  tickOf,
+} from "../compare/items.ts";
 import type { Match } from "../compare/match.ts";
 import { fieldsChanged } from "../compare/match-notes.ts";
 import { MIN_PASSAGE, NEAR } from "../compare/moves.ts";
@@ -109,7 +118,8 @@ export function editsInTheWay(change: FormChange, own: Revision, other: Revision
   if (change.meter !== null && isRewrittenInNewMeter(change.meter, own))
     zones.push({ range: change.meter, edit: null, isCut: false });
   const [end] = isAtEnd ? edits.map(({ to }) => to) : [];
-  if (zones.length === 0 && end === undefined) return [];
+  const lengthenedBars = change.meter === null ? [] : edits.filter(({ kind }) => kind === "inserted");
+  if (zones.length + lengthenedBars.length === 0 && end === undefined) return [];
 
   const { wholesale } = other;
   const unmoved = leftBehind(match, (note) => [
@@ -131,6 +141,10 @@ export function editsInTheWay(change: FormChange, own: Revision, other: Revision
     const now = isMovable(after) ? match.form.originOf(anchorOf(after, beat)) : null;
     const ticks = [isMovable(before) ? anchorOf(before, beat) : null, now].filter((tick) => tick !== null);
     if (end !== undefined && isNote(item) && now !== null && now >= end && before === null) return true;
+    // What lasted to the end of a bar may or may not be meant to last through its new beats.
+    const release =
+      now === null || after === null ? null : releaseOf(edited, now + tickOf(after) - anchorOf(after, beat));
+    if (release !== null && lengthenedBars.some(({ place }) => Math.abs(release - place) <= beat / 4)) return true;
     return zones.some(({ range, edit, isCut }) => {
       if (isCut && now !== null && now < range.from && now + addedLength(edited) > range.from + beat / 2) return true;
       if (!ticks.some((tick) => within(range, tick))) return false;
@@ -144,6 +158,12 @@ export function editsInTheWay(change: FormChange, own: Revision, other: Revision
 function extentOf(edit: FormEdit): Range {
   const ranges = edit.kind === "cut" ? [edit, ...edit.doubts] : edit.doubts;
   return { from: Math.min(...ranges.map(({ from }) => from)), to: Math.max(...ranges.map(({ to }) => to)) };
+}
+
+/** When a new or lengthened note ends, or a pedal is released. `tick` is the item's base tick. Null for other edits. */
+function releaseOf(change: Change, tick: number): number | null {
+  if (change.after !== null && !isNote(change.after)) return pedalOf(change.after.event) === "up" ? tick : null;
+  return addedLength(change) > 0 ? tick + addedLength(change) : null;
 }
 
 /** The length of a note that was added or lengthened, and otherwise 0. */

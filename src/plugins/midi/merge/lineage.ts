@@ -62,7 +62,8 @@ export class Lineage {
   readonly arrangement: Arrangement;
   readonly notes: Trio<Note>[];
   readonly events: Trio<Placed>[];
-  readonly #ruler: Ruler;
+  readonly refused: MergedForm["refused"];
+  #ruler: Ruler | undefined;
   readonly #slotOf: Record<Version, Map<number, Slot>> = { base: new Map(), ours: new Map(), theirs: new Map() };
   #serial = 0;
 
@@ -82,8 +83,7 @@ export class Lineage {
     this.arrangement = form.arrangement;
     this.events = this.#follow(({ events }) => events, comparePlaced);
     this.notes = this.#follow(({ notes }) => notes, compareNotes);
-    this.#holdAcrossSeams();
-    this.#ruler = this.#settleMeter(form);
+    this.refused = form.refused;
   }
 
   slotOf(version: Version, track: number): Slot {
@@ -92,7 +92,15 @@ export class Lineage {
 
   /** Counts bars as the merged file does. In format 2 each track has its own, so there it takes the version's. */
   rulerOf(version: Version): Ruler {
-    return this.scores.base.file.format === 2 ? this.scores[version] : this.#ruler;
+    const { file, scale } = this.scores.base;
+    if (file.format === 2) return this.scores[version];
+    const signatures = () =>
+      this.events.flatMap((trio) => {
+        const event = (changedBy(trio, "ours") ? trio.ours : trio.theirs)?.event;
+        return event !== undefined && isMeta(event, META.timeSignature) ? { ...event, tick: event.tick / scale } : [];
+      });
+    this.#ruler ??= new Ruler({ ...file, tracks: [{ events: signatures(), end: 0 }] }, scale);
+    return this.#ruler;
   }
 
   labelOf({ origin, source }: Trio): string {
@@ -227,43 +235,5 @@ export class Lineage {
     const home = base === null ? undefined : this.revisions[other].match.homeOf(base.index, channel);
     if (home !== undefined) trio.slot = this.slotOf(other, home);
     return trio;
-  }
-
-  /** A note that each side held across a seam of its own is held across both. */
-  #holdAcrossSeams(): void {
-    for (const trio of this.notes) {
-      const { base, ours, theirs, source } = trio;
-      if (!base || !ours || !theirs || ours.duration === base.duration || theirs.duration === base.duration) continue;
-      const isHeld = (side: Side, { duration }: Note) =>
-        this.revisions[side].match.expectedNote(source).duration === duration;
-      const last = this.arrangement.placeTick("base", source.start + source.duration - 1);
-      if (last === null || last < base.start || !isHeld("ours", ours) || !isHeld("theirs", theirs)) continue;
-      const duration =
-        ours.duration === theirs.duration && last + 1 - base.start === base.duration
-          ? ours.duration
-          : last + 1 - base.start;
-      [trio.ours, trio.theirs] = [
-        { ...ours, duration },
-        { ...theirs, duration },
-      ];
-    }
-  }
-
-  /** Takes back the time signatures of refused changes of meter, and returns a ruler for those that are left. */
-  #settleMeter({ refusedMeters }: MergedForm): Ruler {
-    const { file, scale, beat } = this.scores.base;
-    const signatures = this.events.filter(({ item }) => isMeta(item.event, META.timeSignature));
-    for (const { side, meter } of refusedMeters) {
-      for (const trio of signatures) {
-        const { tick } = this.arrangement.originOf(tickOf(trio.item));
-        if (tick < meter.from - beat || tick > meter.to) continue;
-        [trio[side], trio.restored] = [trio.base, side];
-      }
-    }
-    const events = signatures.flatMap((trio) => {
-      const event = (changedBy(trio, "ours") ? trio.ours : trio.theirs)?.event;
-      return event === undefined ? [] : { ...event, tick: event.tick / scale };
-    });
-    return new Ruler({ ...file, tracks: [{ events, end: 0 }] }, scale);
   }
 }

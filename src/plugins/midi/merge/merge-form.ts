@@ -1,13 +1,13 @@
 // Decides which of the two sides' changes of form the merged piece gets. This comes before any note is merged.
+
 import { connectedGroups } from "../../../common/connected-groups.ts";
 import { defined } from "../../../common/defined.ts";
 import type { Side } from "../../../core/plugin-api/contract.ts";
 import { dimensionOfItem, isNote, tickOf } from "../compare/items.ts";
 import { type Change, isDeliberate } from "../diff/changes.ts";
 import { opOf } from "../diff/edits.ts";
-import type { MeterChange } from "../form/meter-changes.ts";
 import { type FormChange, formChanges } from "../form/outline.ts";
-import { counted, itemName } from "../words.ts";
+import { counted, itemName, noteName } from "../words.ts";
 import { type Accepted, Arrangement } from "./arrangement.ts";
 import { areRivals, areTwins, editsInTheWay } from "./form-rivalry.ts";
 import type { Revision } from "./revision.ts";
@@ -22,14 +22,14 @@ interface Proposal {
 
 export interface MergedForm {
   readonly arrangement: Arrangement;
-  /** Changes of meter that were turned down. Their time signatures must not reach the result. */
-  readonly refusedMeters: readonly { readonly side: Side; readonly meter: MeterChange }[];
+  /** What was turned down. The time signatures and note lengths that came with it must not reach the result. */
+  readonly refused: readonly Proposal[];
 }
 
 export function mergeForms(revisions: Revisions, settler: Settler): MergedForm {
   const { ours, theirs } = revisions;
   const accepted: Accepted[] = [];
-  const refusedMeters = [];
+  const refused = [];
   const open = new Set(SIDES.flatMap((side) => formChanges(revisions[side].match).map((change) => ({ side, change }))));
   for (const one of [...open].filter(({ side }) => side === "ours")) {
     const twin = [...open].find(
@@ -45,13 +45,13 @@ export function mergeForms(revisions: Revisions, settler: Settler): MergedForm {
     const verdict = verdictOn(group, revisions, settler);
     for (const { side, change } of group) {
       if (verdict === "both" || verdict === side) accepted.push(...change.edits.map((edit) => ({ side, edit })));
-      else if (change.meter !== null) refusedMeters.push({ side, meter: change.meter });
+      else refused.push({ side, change });
     }
   }
   // Edits that arrive at one place keep their side's order, and under a `union` rule ours come first.
   accepted.sort((a, b) => a.side.localeCompare(b.side) || a.edit.result.from - b.edit.result.from);
   const forms = { ours: ours.match.form, theirs: theirs.match.form };
-  return { arrangement: new Arrangement(forms, accepted, ours.match.before.beat), refusedMeters };
+  return { arrangement: new Arrangement(forms, accepted, ours.match.before.beat), refused };
 }
 
 function verdictOn(group: readonly Proposal[], revisions: Revisions, settler: Settler): Side | "base" | "both" {
@@ -72,7 +72,7 @@ function verdictOn(group: readonly Proposal[], revisions: Revisions, settler: Se
   const to = Math.max(from, ...ranges.map((range) => (range.to === Infinity ? range.from : range.to - 1)));
   const [first] = inTheWay.toSorted((a, b) => Number(isNote(b.item)) - Number(isNote(a.item)));
   const wordsOf = (own: Side) => {
-    const words = group.filter((one) => one.side === own).map((one) => one.change.words);
+    const words = group.filter((one) => one.side === own).map((one) => changeWords(one.change, revisions[own]));
     return words.length > 0 ? words.join(", ") : editWords(inTheWay, change, isHeldBack);
   };
   const dispute: Dispute = {
@@ -95,6 +95,15 @@ function verdictOn(group: readonly Proposal[], revisions: Revisions, settler: Se
   return verdict === "union" ? "both" : verdict;
 }
 
+/** New music is told by its opening, since two insertions often read alike otherwise. */
+function changeWords({ kind, words, edits }: FormChange, { match }: Revision): string {
+  const openings = match.after.parts.map(({ notes }) =>
+    notes.filter((note) => edits.some((edit) => match.form.insertionOf(note) === edit)),
+  );
+  const opening = kind === "inserted" ? openings.find(({ length }) => length > 0) : undefined;
+  return opening === undefined ? words : `${words}, starting ${opening.slice(0, 4).map(noteName).join(" ")}`;
+}
+
 /** Such as "E4 changed in Flute, bar 6 beat 2, and 3 more edits". */
 function editWords(edits: readonly Change[], { edits: own }: FormChange, isHeldBack: boolean): string {
   const first = defined(edits[0]);
@@ -102,7 +111,7 @@ function editWords(edits: readonly Change[], { edits: own }: FormChange, isHeldB
   const more = edits.length > 1 ? `, and ${counted(edits.length - 1, "more edit")}` : "";
   const doubt =
     !isHeldBack && own.some(({ doubts }) => doubts.length > 0)
-      ? ", where the music repeats, so its new place is in doubt"
+      ? ", whose place is in doubt, since the music there repeats or barely differs"
       : "";
   return `${itemName(item)} ${opOf(first)} in ${score.labelOf(item)}, ${score.when(item.track, tickOf(item))}${more}${doubt}`;
 }

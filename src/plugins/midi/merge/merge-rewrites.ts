@@ -1,5 +1,6 @@
 // Two sides can write different music for one bar of one part without ever touching the same note. Played together,
 // their notes would be music that nobody wrote, so that is a clash.
+
 import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
 import type { Side } from "../../../core/plugin-api/contract.ts";
@@ -8,7 +9,7 @@ import { NEAR } from "../compare/moves.ts";
 import { runsOf } from "../compare/pairing.ts";
 import { DRUM_CHANNEL } from "../model/file.ts";
 import type { Note } from "../model/notes.ts";
-import { counted } from "../words.ts";
+import { listed, noteName } from "../words.ts";
 import { changedOnlyBy, type Lineage, type Trio } from "./lineage.ts";
 import { type Settler, SIDES } from "./settler.ts";
 
@@ -74,12 +75,13 @@ function settle(lineage: Lineage, settler: Settler, edited: readonly NoteTrio[])
   const bars = lineage
     .rulerOf(first.origin)
     .span(first.item.track, anchorOf(first.item, beat), anchorOf(last.item, beat));
-  const written = (side: Side) => counted(edited.filter((trio) => isWrittenBy(trio, side)).length, "note");
+  const written = (side: Side) =>
+    listed(edited.flatMap((trio) => (isWrittenBy(trio, side) ? noteName(defined(trio[side])) : [])));
   const verdict = settler.pickOrUnite({
     key: `rewrite ${first.serial}`,
     dimension: "notes",
     address: `${lineage.labelOf(first)}, ${bars}`,
-    description: `different music for one place; ${settler.contrast((side) => `${written(side)} written`)}`,
+    description: `different music for one place; ${settler.contrast(written)}`,
   });
   if (verdict !== "union") for (const trio of edited) trio.merged = trio[verdict];
 }

@@ -17,6 +17,7 @@ import { UnwritableMidi, writeChecked } from "../model/write.ts";
 import { assemble } from "./assemble.ts";
 import { carryWholesale } from "./carry-wholesale.ts";
 import { Lineage } from "./lineage.ts";
+import { mendSeams } from "./mend-seams.ts";
 import { mergeEvents } from "./merge-events.ts";
 import { mergeNotes } from "./merge-notes.ts";
 import { settleSlides } from "./merge-slides.ts";
@@ -27,7 +28,7 @@ import type { Slot } from "./slots.ts";
 type Files = Readonly<Record<Version, MidiFile>>;
 
 /** The form and the channels are merged first, by `Lineage`. Each step then decides some of what is left. */
-const STEPS = [carryWholesale, settleTracks, settleManual, settleSlides, mergeEvents, mergeNotes];
+const STEPS = [mendSeams, carryWholesale, settleTracks, settleManual, settleSlides, mergeEvents, mergeNotes];
 
 const isSameMusic = (a: MidiFile, b: MidiFile) => isResave(changesOf(matchFiles(a, b)));
 
