@@ -80,24 +80,29 @@ export function formEdit(random, song) {
 
 /** Makes edits to the order of the bars. Null if they contradict each other. */
 export function rearranged(song, edits) {
-  const claimed = edits.flatMap(({ removes = [], shortens = [] }) => [...removes, ...shortens]);
+  const idsOf = (some) => some.flatMap(({ removes = [], shortens = [] }) => [...removes, ...shortens]);
+  const [moves, inPlace] = [edits.filter((edit) => edit.moves), edits.filter((edit) => !edit.moves)];
   const places = edits.flatMap(({ before }) => before ?? []);
-  const isInside = (place) =>
-    edits.some(({ removes = [], moves }) => !moves && removes.includes(place) && removes.includes(place - 1));
-  if (new Set(claimed).size < claimed.length || new Set(places).size < places.length || places.some(isInside))
-    return null;
-  const shortened = (bar) => (edits.some(({ shortens }) => shortens?.includes(bar.id)) ? { ...bar, length: 6 } : bar);
+  const cut = inPlace.flatMap(({ removes = [] }) => removes);
+  const hasRepeats = (list) => new Set(list).size < list.length;
+  if ([idsOf(moves), idsOf(inPlace), places].some(hasRepeats)) return null;
+  if (places.some((place) => cut.includes(place) && cut.includes(place - 1))) return null;
+  if (moves.some(({ removes }) => removes.every((id) => cut.includes(id)))) return null;
+
+  const kept = (id) => {
+    const isShortened = edits.some(({ shortens }) => shortens?.includes(id));
+    return cut.includes(id) ? [] : [{ ...song.bars[id], ...(isShortened && { length: 6 }) }];
+  };
   const arrivals = (place) =>
     edits
       .filter(({ before }) => before === place)
       .flatMap(
-        ({ adds, removes }) =>
-          adds ?? removes.flatMap((id, at) => [...(at > 0 ? arrivals(id) : []), shortened(song.bars[id])]),
+        ({ adds, removes }) => adds ?? removes.flatMap((id, at) => [...(at > 0 ? arrivals(id) : []), ...kept(id)]),
       );
-  const bars = song.bars.flatMap((bar) => {
-    const remover = edits.find(({ removes }) => removes?.includes(bar.id));
-    if (remover === undefined) return [...arrivals(bar.id), shortened(bar)];
-    return remover.removes[0] === bar.id ? arrivals(bar.id) : [];
+  const bars = song.bars.flatMap(({ id }) => {
+    const move = moves.find(({ removes }) => removes.includes(id));
+    if (move === undefined) return [...arrivals(id), ...kept(id)];
+    return move.removes[0] === id ? arrivals(id) : [];
   });
   return { ...song, bars: [...bars, ...arrivals(song.bars.length)] };
 }
@@ -129,7 +134,8 @@ export function contentEdit(random, song) {
   const edits = [
     inBar("note", "flute", ({ flute }) => ({ flute: repitched(flute) })),
     inBar("rewrite", "flute", () => ({ flute: rewrite })),
-    inBar("tempo", "flute tempo", () => ({ tempo })),
+    // A tempo on the first bar is the whole song's, and stays at the start.
+    ...(id > 0 ? [inBar("tempo", "flute tempo", () => ({ tempo }))] : []),
     inBar("bass rhythm", "bass", ({ bass }) => ({ bass: Array(4).fill({ pitches: bass[0].pitches, length: 2 }) })),
     inBar("crash", "drums", ({ drums }) => ({
       drums: drums.with(0, { pitches: [...drums[0].pitches, 49], length: 2 }),

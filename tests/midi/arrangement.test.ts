@@ -43,7 +43,7 @@ const withEdits = (song, { form, content }) =>
     form,
   );
 
-/** The song with both sides' edits. Null if no such song exists, as when one side edits a bar that the other cuts. */
+/** The song with both sides' edits. Empty if no such song exists, as when one side edits a bar that the other cuts. */
 function withBoth(song, ours, theirs) {
   const distinct = (edits, same) => edits.filter((edit, at) => !edits.slice(0, at).some((other) => same(edit, other)));
   const form = distinct([...ours.form, ...theirs.form], (a, b) => musicAfter(song, a) === musicAfter(song, b));
@@ -60,7 +60,7 @@ function withBoth(song, ours, theirs) {
         reached(other).some((rival) => rival.name === "key" && edit.name === "key" && alone(rival) !== alone(edit)),
     );
   if (contradicts(ours, theirs) || contradicts(theirs, ours)) return [];
-  return [content, content.toReversed()].flatMap((order) => withEdits(song, { form, content: order }) ?? []);
+  return withEdits(song, { form, content }) ?? [];
 }
 
 /** In new bars, no merge can know what a new part plays, nor how loud the other side wanted them. */
@@ -90,7 +90,7 @@ test("no merge of two exported edits is clean and wrong", { timeout: 1_800_000 }
       exported(one, folder),
     );
     const { state, clashes } = merge(base, ours, theirs);
-    const answers = withBoth(song, ...sides);
+    const answers = [sides, sides.toReversed()].flatMap((order) => withBoth(song, ...order));
     const names = sides
       .map(({ form, content }) => [...form, ...content].map(({ name }) => name).join(" + "))
       .join(" / ");
@@ -98,11 +98,12 @@ test("no merge of two exported edits is clean and wrong", { timeout: 1_800_000 }
       counts[answers.length === 0 ? "contradictory" : "cautious"]++;
       continue;
     }
-    const faults = answers.map((both) =>
-      unlike(heard(exported(both, folder), maskFor(both)), heard(state, maskFor(both))),
-    );
-    if (faults.some(({ length }) => length === 0)) counts.right++;
-    else wrong.push(`seed ${seed}, ${names}: ${faults[0]?.slice(0, 4) ?? "the edits contradict each other"}`);
+    const faultsOf = (both) => unlike(heard(exported(both, folder), maskFor(both)), heard(state, maskFor(both)));
+    if (answers.some((both) => faultsOf(both).length === 0)) counts.right++;
+    else
+      wrong.push(
+        `seed ${seed}, ${names}: ${answers.length === 0 ? "the edits contradict each other" : faultsOf(answers[0]).slice(0, 4)}`,
+      );
   }
   if (process.env.MUSE_MIDI_PAIRS) console.log(counts);
   expect(wrong).toEqual([]);

@@ -76,8 +76,10 @@ export function rearrangement(grid: Grid, shifts: readonly number[]): Run[] {
   if (first === null) return plain;
   const second = withMovedBars(grid, alignment(true), shifts) ?? plain;
   const scoreOf = (runs: readonly Run[]) => {
-    const seams =
-      runs.length - Number(runs[0]?.from === 0 && runs[0].by === 0) + Number(runs.at(-1)?.to !== grid.old.end);
+    const [first, last] = [runs[0], runs.at(-1)];
+    const startsAlike = first?.from === 0 && first.by === 0;
+    const endsAlike = last?.to === grid.old.end && grid.now.last < last.to + last.by;
+    const seams = runs.length + 1 - Number(startsAlike) - Number(endsAlike);
     // A move has three seams but is one edit, so they cost less than those of cuts and insertions.
     return sum(runs.map((run) => grid.agreed(run))) - (seams * SEAM_COST) / 2;
   };
