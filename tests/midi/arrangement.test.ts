@@ -21,6 +21,9 @@ function visibleFormEdit(random, song) {
   return musicAfter(song, edit) === musicAfter(song, {}) ? visibleFormEdit(random, song) : edit;
 }
 
+/** Whether one of two edits would hide the other. */
+const cancels = (a, b) => a.part === b.part || [a, b].every(({ part }) => part.startsWith("piano"));
+
 function sideOf(random, song) {
   const [forms, contents] = random.pick([
     [1, 0],
@@ -33,7 +36,7 @@ function sideOf(random, song) {
   const content = Array.from({ length: contents }, () => contentEdit(random, song));
   return {
     form: forms ? [visibleFormEdit(random, song)] : [],
-    content: content.filter((edit, at) => at === 0 || edit.part !== content[0].part),
+    content: content.filter((edit, at) => at === 0 || !cancels(edit, content[0])),
   };
 }
 

@@ -110,6 +110,7 @@ test.each([
   ["a repeat", "ABCBCD", "AbCD"],
   ["a repeat of which one copy was rewritten", "ABCDEBCDXF", "ABCdEF", "ABCDEF"],
   ["one of two equal sections that moved", "ABCDABEF", "aBABCDEF", "ABABCDEF"],
+  ["a rotation of equal sections", "CDABCDABE", "ABCDaBCDE", "ABCDABCDE"],
   ["equal sections that were interleaved", "ABEFABEFG", "aBABEFEFG", "ABABEFEFG"],
 ])("an edit whose place depends on how %s is read is a clash", (_, ours, theirs, base = "ABCD") => {
   expect(words(merge(spelt(base), spelt(ours), spelt(theirs)))).toEqual([expect.stringContaining("in doubt")]);

@@ -158,6 +158,9 @@ function asDynamics(passage: Passage): Dynamics[] {
   const isUniform = step !== undefined && otherStep === undefined;
   const { length } = passage.pairs;
   if (agreeing < 0.9 * length || (!isUniform && 2 * table.size > length)) return [];
-  const stepped = (old: number) => (isUniform ? Math.max(1, Math.min(127, old + step)) : undefined);
+  // A velocity that the change produces has probably been changed already.
+  const outcomes = new Set(table.values());
+  const stepped = (old: number) =>
+    isUniform && !outcomes.has(old) ? Math.max(1, Math.min(127, old + step)) : undefined;
   return [{ ...passage, velocityFor: (old) => table.get(old) ?? stepped(old) }];
 }

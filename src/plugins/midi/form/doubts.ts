@@ -69,10 +69,12 @@ export function doubtsOfMove(grid: Grid, runs: readonly Run[], reach: Range): Ra
   const known = new Set<number | undefined>(bars.slice(first, last + 1).map(({ music }) => music));
   while (known.has(bars[first - 1]?.music)) first--;
   while (known.has(bars[last + 1]?.music)) last++;
-  const twins = [...groupBy(bars.slice(first, last + 1), ({ music }) => music).values()];
+  const twins = [...groupBy(bars.slice(first, last + 1), ({ music }) => music).values()].filter(
+    ({ length }) => length > 1,
+  );
   const isApart = (a: (typeof bars)[number], b: typeof a) =>
     a.run !== b.run || within(reach, a.from) !== within(reach, b.from);
-  return twins
-    .flatMap((alike) => (alike.some((bar) => isApart(bar, defined(alike[0]))) ? alike : []))
-    .map(({ from, to }) => ({ from, to }));
+  // Bars that repeat only inside one section stay in their order however the move is read.
+  if (!twins.some((alike) => alike.some((bar) => isApart(bar, defined(alike[0]))))) return [];
+  return twins.flat().map(({ from, to }) => ({ from, to }));
 }
