@@ -121,7 +121,7 @@ test("ignore rules", LONG, () => {
     refusesOnlyWith(MuseError, () => {
       const rules = new IgnoreRules([], parseIgnoreFile(decodeSettings(Buffer.from(text), "f"), "midi", "f"));
       const verdict = rules.matchPath(path, true);
-      if (rules.prunes(path, verdict)) expect(rules.judge(path, verdict, "a", false)).not.toBeNull();
+      if (rules.prunes(path, verdict)) expect(rules.matchName(path, verdict, "a", false)).not.toBeNull();
     }),
   );
   fc.assert(property, RUNS);
