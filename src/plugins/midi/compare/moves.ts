@@ -30,7 +30,7 @@ export const NEAR = 1 / 8;
 /** A passage has at least this many notes. */
 export const MIN_PASSAGE = 4;
 
-export const STILL: Move = { from: 0, last: -1, by: 0, interval: 0 };
+const STILL: Move = { from: 0, last: -1, by: 0, interval: 0 };
 
 const shiftOf = ([old, now]: SpotPair) => now.start - old.start;
 const intervalOf = ([old, now]: SpotPair) => now.pitch - old.pitch;

@@ -12,7 +12,7 @@ import { counted, distanceWords, eventName, listed, MAX_LISTED, noteName, signed
 import { noteChanges, opOf } from "./edits.ts";
 import type { Told } from "./story.ts";
 
-export const SIGNS = { added: "+", removed: "-", changed: "~" };
+const SIGNS = { added: "+", removed: "-", changed: "~" };
 
 /** Edits that are more than this many bars apart belong to separate passages. */
 const MAX_GAP = 2;

@@ -18,7 +18,7 @@ const MAX_ATTEMPTS = 8;
  * bars, at bar lines. After an unmarked pickup the file's bar lines are not theirs, so a gap of whole bars may lie
  * anywhere if that explains one more note.
  */
-export function seamCost(grid: Grid, oldCell: number, newCell: number, gap: number): number {
+function seamCost(grid: Grid, oldCell: number, newCell: number, gap: number): number {
   const { old, now } = grid;
   const isOnBarLine = old.barLines.has(oldCell);
   // Notes that are played a little early or late would otherwise pull a seam off its bar line.
@@ -33,7 +33,7 @@ function isWholeBars({ old }: Grid, cell: number, gap: number): boolean {
 }
 
 /** Whether a gap is just what the bar before it gained or lost by a new time signature. That needs no further proof. */
-export function fitsMeter({ old, now }: Grid, oldCell: number, newCell: number, gap: number): boolean {
+function fitsMeter({ old, now }: Grid, oldCell: number, newCell: number, gap: number): boolean {
   const [was, is] = [old.barLines.get(oldCell), now.barLines.get(newCell)];
   return !!was && !!is && is - was === gap;
 }
