@@ -4,7 +4,7 @@ import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { BulkWriter } from "../../src/core/disk/bulk-writer.ts";
 import { EMPTY_ID, hashOf } from "../../src/core/model/ids.ts";
 import { snapshotIdOf } from "../../src/core/model/snapshot.ts";
-import { extractFile, storeFile, uncheckedChunks } from "../../src/core/store/file-content.ts";
+import { extractFile, storeFile, uncheckedStream } from "../../src/core/store/file-content.ts";
 import { annotationRecord } from "../../src/core/store/open.ts";
 import { bundleOf } from "../support/forged-history.ts";
 
@@ -45,7 +45,7 @@ export function describeStore(name, create) {
       const id = hashOf(bytes);
       const writers = [
         (objects) => objects.write(bytes),
-        (objects) => objects.writeChunks(piecesOf(bytes)),
+        (objects) => objects.writeStream(piecesOf(bytes)),
         (objects, folder) => {
           writeFileSync(`${folder}/in`, bytes);
           return storeFile(objects, `${folder}/in`).id;
@@ -62,9 +62,9 @@ export function describeStore(name, create) {
         extractFile(objects, id, `${folder}/out`, 0o644);
         const copies = [
           objects.read(id),
-          joined(objects.chunks(id)),
-          joined(objects.chunks(id, Buffer.alloc(4096))),
-          joined(uncheckedChunks(objects, id)),
+          joined(objects.stream(id)),
+          joined(objects.stream(id, Buffer.alloc(4096))),
+          joined(uncheckedStream(objects, id)),
           readFileSync(`${folder}/out`),
         ];
         expect(copies.map(hashOf)).toEqual(copies.map(() => id));
@@ -103,7 +103,7 @@ export function describeStore(name, create) {
       const needs = [
         () => objects.size(ABSENT),
         () => objects.read(ABSENT),
-        () => joined(objects.chunks(ABSENT)),
+        () => joined(objects.stream(ABSENT)),
         () => objects.pin(ABSENT),
       ];
       expect(needs.map(codeOf)).toEqual(needs.map(() => "missing-object"));
@@ -118,11 +118,11 @@ export function describeStore(name, create) {
         yield SMALL;
         throw new Error("The disk is gone.");
       }
-      expect([codeOf(() => objects.writeChunks(failing())), objects.ids()]).toEqual(["The disk is gone.", []]);
+      expect([codeOf(() => objects.writeStream(failing())), objects.ids()]).toEqual(["The disk is gone.", []]);
       function* reusing(buffer = Buffer.alloc(3)) {
         for (const letter of "abc") yield buffer.fill(letter);
       }
-      expect(objects.read(objects.writeChunks(reusing())).toString()).toBe("aaabbbccc");
+      expect(objects.read(objects.writeStream(reusing())).toString()).toBe("aaabbbccc");
     });
 
     test.for(["small", "large"])("damaged %s content is never given out whole", async (size) => {
@@ -138,7 +138,7 @@ export function describeStore(name, create) {
         () => objects.read(id),
         () => objects.verify(id, TASK),
         () => extractFile(objects, id, `${folder}/out`, 0o644),
-        () => Array.from(objects.chunks(id), (chunk) => (given += chunk.length)),
+        () => Array.from(objects.stream(id), (chunk) => (given += chunk.length)),
       ];
       expect(reads.map(codeOf)).toEqual(reads.map(() => "damaged-repository"));
       expect(given).toBeLessThan(CONTENTS[size].length);

@@ -85,7 +85,7 @@ export class AutosaveStore {
 
   /** Copies content to the repository's own store, where a transaction and `undo` look for it. */
   copyToRepository(id: string): void {
-    if (!this.repo.objects.has(id)) this.repo.objects.writeChunks(this.#cancellable(this.objects.chunks(id)));
+    if (!this.repo.objects.has(id)) this.repo.objects.writeStream(this.#cancellable(this.objects.stream(id)));
   }
 
   *#cancellable(chunks: Iterable<Buffer>): Generator<Buffer> {

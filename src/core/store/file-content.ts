@@ -16,7 +16,7 @@ export function storeFile(objects: ObjectStore, path: string, task?: Task): File
   const store = (fd: number, { size, mode }: Stats) => {
     const [first = Buffer.alloc(0)] = chunksOf(fd);
     if (first.length === size) return objects.write(first, mode & 0o777);
-    return objects.writeChunks(withProgress(chunksOf(fd), size, task), mode & 0o777);
+    return objects.writeStream(withProgress(chunksOf(fd), size, task), mode & 0o777);
   };
   return readingOf(readStable(path, store));
 }
@@ -37,7 +37,7 @@ let copyBuffer: Buffer | undefined;
 export function extractFile(objects: ObjectStore, id: string, target: string, mode: number, task?: Task): void {
   copyBuffer ??= Buffer.allocUnsafeSlow(COPY_BYTES);
   createFile(target, mode, (fd) => {
-    for (const chunk of objects.chunks(id, copyBuffer)) {
+    for (const chunk of objects.stream(id, copyBuffer)) {
       task?.throwIfCancelled();
       writeAll(fd, chunk);
     }
@@ -45,7 +45,7 @@ export function extractFile(objects: ObjectStore, id: string, target: string, mo
 }
 
 /** An object's content, not checked against its id. For readers that may stop early, or that check it themselves. */
-export function* uncheckedChunks(objects: ObjectStore, id: string): Generator<Buffer> {
+export function* uncheckedStream(objects: ObjectStore, id: string): Generator<Buffer> {
   // `size` throws for a missing object.
   const reader = objects.size(id) === 0 ? null : objects.open(id);
   if (reader === null) return;

@@ -42,7 +42,7 @@ export interface ObjectStore extends Collection, Blobs {
    * The content, a chunk at a time. If it does not match the id, this throws before it yields the last chunk. Given a
    * buffer, it may read into that, and each chunk is then valid only until the next is asked for.
    */
-  chunks(id: string, buffer?: Buffer): Iterable<Buffer>;
+  stream(id: string, buffer?: Buffer): Iterable<Buffer>;
   /** Opens the content for reading at any position, without checking it. Null if the object is not stored. */
   open(id: string): ObjectReader | null;
 
@@ -52,7 +52,7 @@ export interface ObjectStore extends Collection, Blobs {
    */
   write(bytes: Uint8Array, mode?: number): string;
   /** Like `write`. It is done with each chunk before it asks for the next, and stores nothing if `chunks` throws. */
-  writeChunks(chunks: Iterable<Uint8Array>, mode?: number): string;
+  writeStream(chunks: Iterable<Uint8Array>, mode?: number): string;
   /** Starts to take in objects from another repository. */
   startImport(options?: ImportOptions): ObjectImport;
 

@@ -2,7 +2,7 @@ import { Readable } from "node:stream";
 import * as z from "zod";
 import { refusal } from "../../core/errors.ts";
 import { idSchema } from "../../core/model/ids.ts";
-import { uncheckedChunks } from "../../core/store/file-content.ts";
+import { uncheckedStream } from "../../core/store/file-content.ts";
 import { type Settings, visibilitySchema } from "../catalog.ts";
 import { requireReadable, requireUser } from "../http/access.ts";
 import type { Exchange, HubRoute } from "../http/route.ts";
@@ -73,7 +73,7 @@ export const apiRoutes: readonly HubRoute[] = [
       return reply
         .type("application/octet-stream")
         .header("content-length", objects.size(id))
-        .send(Readable.from(uncheckedChunks(objects, id), { objectMode: false }));
+        .send(Readable.from(uncheckedStream(objects, id), { objectMode: false }));
     },
   },
   {

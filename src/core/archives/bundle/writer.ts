@@ -101,7 +101,7 @@ export async function encodeBundle(repo: Repository, task: Task, contents: Conte
     yield format.key("snapshots", false);
     yield* section("snapshots", snapshots, (id) => [format.value(snapshotRecord(id))]);
     yield format.key("objects", false);
-    yield* section("objects", objects, (id) => format.object(id, repo.objects.size(id), repo.objects.chunks(id)));
+    yield* section("objects", objects, (id) => format.object(id, repo.objects.size(id), repo.objects.stream(id)));
     if (heads !== undefined) yield* [format.key("branch_heads", false), format.value(Object.fromEntries(heads))];
     yield format.close;
   }

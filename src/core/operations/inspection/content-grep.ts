@@ -6,7 +6,7 @@ import { sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { MAX_PARSED_BYTES } from "../../plugin-api/domains.ts";
-import { uncheckedChunks } from "../../store/file-content.ts";
+import { uncheckedStream } from "../../store/file-content.ts";
 import type { ObjectStore } from "../../store/store.ts";
 import { compilePythonRegex } from "../../text/python-regex.ts";
 
@@ -106,7 +106,7 @@ function* blocksOf(objects: ObjectStore, id: string): Generator<Buffer> {
   }
   let held: Buffer[] = [];
   let heldBytes = 0;
-  for (const chunk of uncheckedChunks(objects, id)) {
+  for (const chunk of uncheckedStream(objects, id)) {
     const mayWait = heldBytes <= MAX_PARSED_BYTES && !chunk.includes(0);
     const end = mayWait ? chunk.lastIndexOf(10) + 1 : chunk.length;
     if (end > 0) {

@@ -7,7 +7,7 @@ import { mergeContext } from "../../merge/three-way.ts";
 import { entryOf } from "../../model/tree.ts";
 import type { Side } from "../../plugin-api/contract.ts";
 import { ScratchBlobs } from "../../store/blobs.ts";
-import { uncheckedChunks } from "../../store/file-content.ts";
+import { uncheckedStream } from "../../store/file-content.ts";
 import { choicesWith } from "./resolve.ts";
 
 export interface ExportOptions {
@@ -40,7 +40,7 @@ export async function exportSide(
       : (await mergeFile(context(), conflict, choicesWith(conflict, take, options.conflict))).entry;
   if (entry === null)
     throw refusal("unknown-path", `${path} was deleted in ${take}.`, "Only the other side has a file.");
-  const chunks = repo.objects.has(entry.id) ? uncheckedChunks(repo.objects, entry.id) : [blobs.read(entry.id)];
+  const chunks = repo.objects.has(entry.id) ? uncheckedStream(repo.objects, entry.id) : [blobs.read(entry.id)];
   for (const chunk of chunks) await send(chunk);
   return { path, take, size: blobs.size(entry.id) };
 }

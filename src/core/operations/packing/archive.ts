@@ -59,7 +59,7 @@ async function writeArchive(
       size: repo.objects.size(object),
       *content() {
         task.progress("Packing files", done, tree.files.size);
-        yield* repo.objects.chunks(object);
+        yield* repo.objects.stream(object);
       },
     };
   });

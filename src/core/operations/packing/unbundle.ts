@@ -50,7 +50,7 @@ function storeObjects({ objects }: Repository, bundle: Bundle): number {
   let written = 0;
   for (const [id, position] of bundle.objects) {
     if (objects.storedAt(id) !== undefined) continue;
-    const stored = objects.writeChunks(bundle.contentAt(position));
+    const stored = objects.writeStream(bundle.contentAt(position));
     if (stored !== id) throw badData("The bundle changed while it was read.");
     written++;
   }

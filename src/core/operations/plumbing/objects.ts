@@ -21,7 +21,7 @@ export function hashObject(repo: Repository | null, io: CommandIo, file: string)
     const object_id = hashOfChunks(chunksOf(fd));
     if (repo === null) return { object_id, stored: false };
     const stored = repo.objects.storedAt(object_id) === undefined;
-    const written = repo.objects.writeChunks(chunksOf(fd));
+    const written = repo.objects.writeStream(chunksOf(fd));
     await repo.flush();
     return { object_id: written, stored };
   });
@@ -38,7 +38,7 @@ export async function catObject(
     if (!present) {
       throw refusal("unknown-object", `There is no object ${object_id}.`, "`muse plumbing ls-files` lists some.");
     }
-    await writeOutput(io, STREAM, repo.objects.chunks(object_id));
+    await writeOutput(io, STREAM, repo.objects.stream(object_id));
   }
   return { object_id, present, size_bytes: present ? repo.objects.size(object_id) : 0 };
 }
@@ -52,7 +52,7 @@ export function verifyObjects(
     let size_bytes: number | null = null;
     try {
       size_bytes = repo.objects.size(object_id);
-      for (const _ of repo.objects.chunks(object_id));
+      for (const _ of repo.objects.stream(object_id));
       return { object_id, ok: true, size_bytes, error: null };
     } catch (error) {
       return { object_id, ok: false, size_bytes, error: factsOf(error).message };

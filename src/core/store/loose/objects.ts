@@ -78,7 +78,7 @@ export class LooseObjects implements ObjectStore {
     return bytes;
   }
 
-  *chunks(id: string, reused?: Buffer): Generator<Buffer> {
+  *stream(id: string, reused?: Buffer): Generator<Buffer> {
     if (id === EMPTY_ID) return;
     const { path, size } = this.#require(id);
     if (size === 0) throw corrupt(path);
@@ -115,7 +115,7 @@ export class LooseObjects implements ObjectStore {
     return id;
   }
 
-  writeChunks(chunks: Iterable<Uint8Array>, mode?: number): string {
+  writeStream(chunks: Iterable<Uint8Array>, mode?: number): string {
     const tempFile = this.disk.tempPath();
     const hash = createHash("sha256");
     let size = 0;
