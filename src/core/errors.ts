@@ -33,6 +33,17 @@ export function damaged(file: string, cause: string): MuseError {
   });
 }
 
+/** `name` is how the user can find the object: its file, or its id. */
+export function missingObject(name: string, object_id: string): MuseError {
+  return new MuseError({
+    code: "missing-object",
+    message: `The object ${name} is missing.`,
+    hints: ["Restore it from a backup or from another copy of the repository."],
+    data: { object_id },
+    exitCode: 3,
+  });
+}
+
 /** `needed` names what the file uses and this build lacks. */
 export function needsUpgrade(file: string, needed: string): MuseError {
   return new MuseError({

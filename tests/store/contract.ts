@@ -159,10 +159,10 @@ export function describeStore(name, create) {
       const { open, foreignGc } = await create();
       const store = open();
       const id = store.objects.write(SMALL);
-      const space = store.objects.spaceUsed(id);
+      const space = store.objects.spaceUsed([id]);
       store.objects.pin(id);
       await store.flush();
-      expect([store.objects.ids(), store.objects.spaceUsed(id)]).toEqual([[id], space]);
+      expect([store.objects.ids(), store.objects.spaceUsed([id])]).toEqual([[id], space]);
       foreignGc();
       const { objects } = open();
       expect(objects.read(id)).toEqual(SMALL);
@@ -220,7 +220,7 @@ export function describeStore(name, create) {
       const made = await create();
       const store = made.open();
       for (const { content } of history.objects) store.objects.write(content);
-      store.snapshots.write(manifest, "2026-01-02T03:04:05+00:00");
+      store.snapshots.write(manifest, { createdAt: "2026-01-02T03:04:05+00:00" });
       expect(store.commits.add([commit], objectIds)).toBe(1);
       await store.flush();
       return { ...made, store: made.open() };
@@ -238,7 +238,7 @@ export function describeStore(name, create) {
 
     test("one that is stored already stays as it is", async () => {
       const { snapshots, commits } = (await filled()).store;
-      const id = snapshots.write(manifest, "2030-01-01T00:00:00+00:00");
+      const id = snapshots.write(manifest, { createdAt: "2030-01-01T00:00:00+00:00" });
       expect(snapshots.readRecord(id).created_at).toBe("2026-01-02T03:04:05+00:00");
       expect([commits.add([{ ...commit, author: "changed" }], []), commits.read(history.id)]).toEqual([0, commit]);
     });
@@ -273,7 +273,7 @@ export function describeStore(name, create) {
     test.for(["objects", "snapshots", "commits"])("%s can be listed, measured and removed", async (kind) => {
       const { store, open } = await filled();
       const [id, ...others] = store[kind].ids().sort();
-      expect([store[kind].has(id), store[kind].storedAt(id) > 0, store[kind].spaceUsed(id) > 0]).toEqual([
+      expect([store[kind].has(id), store[kind].storedAt(id) > 0, store[kind].spaceUsed([id]) > 0]).toEqual([
         true,
         true,
         true,
@@ -283,7 +283,7 @@ export function describeStore(name, create) {
       store[kind].remove(id);
       await store.flush();
       const after = open()[kind];
-      expect([after.has(id), after.storedAt(id), after.spaceUsed(id), after.ids().sort()]).toEqual([
+      expect([after.has(id), after.storedAt(id), after.spaceUsed([id]), after.ids().sort()]).toEqual([
         false,
         undefined,
         0,

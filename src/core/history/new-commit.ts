@@ -43,7 +43,9 @@ export async function writeCommit(ctx: OperationContext, given: NewCommit): Prom
   const { bump, breaking } = described ? overallBump(described) : { bump: firstBump(changes), breaking: [] };
   const cut = (text = "") => [...text].slice(0, MAX_PROVENANCE).join("");
   const hashed = {
-    snapshot_id: repo.snapshots.write(tree.files),
+    snapshot_id: repo.snapshots.write(tree.files, {
+      base: parent === null ? undefined : repo.commits.node(parent).snapshotId,
+    }),
     // A lone surrogate has no UTF-8 form, and Python could not hash it.
     message: Buffer.from(given.message).toString(),
     committed_at: timestamp(),

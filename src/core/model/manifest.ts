@@ -1,11 +1,15 @@
 import { defined } from "../../common/defined.ts";
 import { comparePaths, sortedPaths } from "../disk/paths.ts";
+import { hashOfChunks } from "./ids.ts";
 
 /**
  * Object ids by path, in no particular order. It is a `Map` and never a plain object, because `__proto__` is a legal
  * file name.
  */
 export type Manifest = ReadonlyMap<string, string>;
+
+/** A path's new object id. Null removes the path. */
+export type ManifestEdit = readonly [path: string, id: string | null];
 
 const PAGE_ENTRIES = 256;
 const NEEDS_ESCAPE = /[^ !#-[\]-~]/;
@@ -66,7 +70,9 @@ function search(length: number, pathAt: (at: number) => string | undefined, path
  * changed.
  */
 export class PagedManifest implements Manifest {
+  static readonly EMPTY = new PagedManifest([]);
   readonly size: number;
+  #id: string | undefined;
 
   private constructor(private readonly pages: readonly Page[]) {
     this.size = pages.reduce((sum, page) => sum + page.paths.length, 0);
@@ -92,8 +98,18 @@ export class PagedManifest implements Manifest {
     return this.get(path) !== undefined;
   }
 
-  /** A null id removes the path. Later edits win. */
-  edited(edits: Iterable<readonly [path: string, id: string | null]>): PagedManifest {
+  /** Whether any path lies below this folder. */
+  hasFolder(folder: string): boolean {
+    const prefix = `${folder}/`;
+    const page = this.#pageFor(prefix);
+    const paths = this.pages[page]?.paths ?? [];
+    const at = search(paths.length, (index) => paths[index], prefix);
+    // The search ends on the first such path, or just before it.
+    return [paths[at], paths[at + 1] ?? this.pages[page + 1]?.paths[0]].some((path) => path?.startsWith(prefix));
+  }
+
+  /** Later edits win. */
+  edited(edits: Iterable<ManifestEdit>): PagedManifest {
     const touched = new Map<number, Map<string, string>>();
     for (const [path, id] of edits) {
       const at = this.#pageFor(path);
@@ -138,6 +154,12 @@ export class PagedManifest implements Manifest {
       }
     }
     return found.concat(a.paths.slice(x), b.paths.slice(y));
+  }
+
+  /** The id of the snapshot that holds it. */
+  get id(): string {
+    this.#id ??= hashOfChunks(this.hashedBytes());
+    return this.#id;
   }
 
   /** The bytes that are hashed to give the snapshot's id. */

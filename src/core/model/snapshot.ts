@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import * as z from "zod";
 import { isPlainObject } from "../../common/plain-object.ts";
 import { isId } from "./ids.ts";
@@ -27,7 +26,5 @@ export const snapshotSchema = z.object({
 export type SnapshotRecord = z.output<typeof snapshotSchema>;
 
 export function snapshotIdOf(manifest: Manifest): string {
-  const hash = createHash("sha256");
-  for (const bytes of PagedManifest.from(manifest).hashedBytes()) hash.update(bytes);
-  return hash.digest("hex");
+  return PagedManifest.from(manifest).id;
 }

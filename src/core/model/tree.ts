@@ -3,7 +3,7 @@ import { byPath } from "../disk/paths.ts";
 import type { EntryKind, Kinds } from "./entry-kind.ts";
 import { flagOfKind, kindAt, kindOfFlag, setKind } from "./entry-kind.ts";
 import { idSchema } from "./ids.ts";
-import { type Manifest, PagedManifest } from "./manifest.ts";
+import { type Manifest, type ManifestEdit, PagedManifest } from "./manifest.ts";
 
 /** A version of the whole working tree. */
 export interface Tree {
@@ -55,6 +55,11 @@ export function sameEntry(a: Entry | null, b: Entry | null): boolean {
 
 export function changedPaths(before: Manifest, after: Manifest): string[] {
   return PagedManifest.from(before).differences(PagedManifest.from(after));
+}
+
+/** The edits that turn one manifest into another. */
+export function editsBetween(before: Manifest, after: Manifest): ManifestEdit[] {
+  return changedPaths(before, after).map((path) => [path, after.get(path) ?? null]);
 }
 
 /** Sorted by path. */

@@ -8,7 +8,7 @@ import { isRacy, readStable, statFingerprintOf } from "../disk/read-stable.ts";
 import type { IgnoreDefaults } from "../ignore/rules.ts";
 import { IgnoreRules } from "../ignore/rules.ts";
 import { EMPTY_ID, isId } from "../model/ids.ts";
-import { changedPaths } from "../model/tree.ts";
+import { editsBetween } from "../model/tree.ts";
 import { type Head, readHead } from "../repository/refs.ts";
 import type { Repository } from "../repository/repository.ts";
 import { RULE_FILES } from "../repository/starters.ts";
@@ -62,9 +62,7 @@ export function headUpdate(repo: Repository, fromSnapshot: string | null, commit
   const { snapshotId, kinds } = repo.commits.node(commitId);
   const after = repo.snapshots.read(snapshotId);
   const complete = fromSnapshot === null || !repo.snapshots.has(fromSnapshot);
-  const files = complete
-    ? [...after]
-    : changedPaths(repo.snapshots.read(fromSnapshot), after).map((path) => [path, after.get(path) ?? null] as const);
+  const files = complete ? [...after] : editsBetween(repo.snapshots.read(fromSnapshot), after);
   return { commitId, snapshotId, kinds, complete, files };
 }
 

@@ -60,3 +60,16 @@ export function* uncheckedStream(objects: ObjectStore, id: string): Generator<Bu
     reader.close();
   }
 }
+
+/** A stretch of an object, not checked. Null if the object is missing or too short. */
+export function readRange(objects: ObjectStore, id: string, position: number, size: number): Buffer | null {
+  const reader = objects.open(id);
+  try {
+    if (reader === null || position + size > reader.size) return null;
+    const bytes = Buffer.allocUnsafe(size);
+    for (let done = 0; done < size; ) done += reader.read(bytes.subarray(done), position + done);
+    return bytes;
+  } finally {
+    reader?.close();
+  }
+}

@@ -13,7 +13,9 @@ export function openStore(folder: string, disk: DiskWriter): Store {
     objects,
     snapshots: new LooseSnapshots(join(folder, "snapshots"), disk),
     commits: new LooseCommits(join(folder, "commits"), disk, objects),
+    packs: null,
     flush: () => disk.flush(),
+    discard() {},
   };
 }
 

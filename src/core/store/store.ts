@@ -1,19 +1,40 @@
 // The interfaces through which all other code reaches objects, snapshots and commits. They speak only of ids and
 // content, so a store is free to compress, split or pack what it holds. `tests/store/contract.ts` states the contract.
+
 import type { BulkWriter } from "../disk/bulk-writer.ts";
 import type { MuseError } from "../errors.ts";
 import type { Commit, CommitNode } from "../model/commit.ts";
-import type { Manifest } from "../model/manifest.ts";
+import type { Manifest, ManifestEdit } from "../model/manifest.ts";
 import type { SnapshotRecord } from "../model/snapshot.ts";
 import type { Task } from "../task.ts";
 import type { Blobs } from "./blobs.ts";
+import type { ChunkRef } from "./chunker.ts";
 
 export interface Store {
   readonly objects: ObjectStore;
   readonly snapshots: SnapshotStore;
   readonly commits: CommitStore;
-  /** Resolves once all writes and removals so far would survive a power cut. */
-  flush(): Promise<void>;
+  /** Null if the store has no packs. */
+  readonly packs: PackUpkeep | null;
+  /**
+   * Resolves once all writes and removals so far would survive a power cut. Until then, only this instance is sure to
+   * see them.
+   */
+  flush(task?: Task): Promise<void>;
+  /** Gives up what was written since the last flush, if that frees space. */
+  discard(): void;
+}
+
+/** Work on packs that leaves every id as it is. Each step can be killed at any point, and can run beside any command. */
+export interface PackUpkeep {
+  /** Null unless enough has been written to be worth a repack. The text changes whenever the packs do. */
+  backlog(): string | null;
+  /** Rewrites packs with deltas. `recent` leaves those that are large and were repacked before, and any that is damaged. */
+  repack(scope: "recent" | "all", task: Task): Promise<void>;
+  /** Frees the chunks that no object uses. `worthwhile` leaves a pack alone if nearly all of it is in use. */
+  dropUnusedChunks(extent: "worthwhile" | "all", task?: Task): Promise<void>;
+  /** Reads every byte of the packs, and reports those that are damaged. `records` leaves out the packs of chunks. */
+  check(scope: "records" | "all", task: Task): { file: string; error: MuseError }[];
 }
 
 /** What objects, snapshots and commits have in common. */
@@ -23,8 +44,8 @@ export interface Collection {
   ids(): string[];
   /** When it was last stored, in milliseconds, or undefined if it is not stored. `gc` spares what is young. */
   storedAt(id: string): number | undefined;
-  /** How many bytes removing it would free. */
-  spaceUsed(id: string): number;
+  /** How many bytes removing all of these would free. */
+  spaceUsed(ids: readonly string[]): number;
   /** Does nothing if it is not stored. */
   remove(id: string): void;
   /** An error that reports it as damaged, and tells the user where it is kept. */
@@ -39,20 +60,24 @@ export interface ObjectStore extends Collection, Blobs {
   /** The length of the content, or undefined if the object is missing. */
   sizeIfPresent(id: string): number | undefined;
   /**
-   * The content, a chunk at a time. If it does not match the id, this throws before it yields the last chunk. Given a
-   * buffer, it may read into that, and each chunk is then valid only until the next is asked for.
+   * The content, a part at a time. If it does not match the id, this throws before it yields the last part. Given a
+   * buffer, it may read into that, and each part is then valid only until the next is asked for.
    */
   stream(id: string, buffer?: Buffer): Iterable<Buffer>;
   /** Opens the content for reading at any position, without checking it. Null if the object is not stored. */
   open(id: string): ObjectReader | null;
+  /** The content-defined chunks of an object. A store that does not keep it so has to read all of it. */
+  chunkList(id: string): ChunkRef[];
+  /** Null if the store keeps no object as chunks. */
+  readonly chunks: ChunkLookup | null;
 
   /**
    * Stores content and returns its id. Storing it again renews `storedAt`, to within an hour. `mode` holds the
    * permissions of the working file that it came from, so that a private file's content can stay private.
    */
   write(bytes: Uint8Array, mode?: number): string;
-  /** Like `write`. It is done with each chunk before it asks for the next, and stores nothing if `chunks` throws. */
-  writeStream(chunks: Iterable<Uint8Array>, mode?: number): string;
+  /** Like `write`. It is done with each part before it asks for the next, and stores nothing if `parts` throws. */
+  writeStream(parts: Iterable<Uint8Array>, mode?: number): string;
   /** Starts to take in objects from another repository. */
   startImport(options?: ImportOptions): ObjectImport;
 
@@ -60,8 +85,14 @@ export interface ObjectStore extends Collection, Blobs {
   pin(id: string): void;
   /** Whether the object is stored and matches its id. If so, the next flush makes it durable, whoever wrote it. */
   confirm(id: string, task: Task): boolean;
-  /** Reads every stored copy, and throws if one does not match the id. `remark` is added to the error's message. */
+  /** Throws if a reader could be given a damaged copy, or no copy. `remark` is added to the error's message. */
   verify(id: string, task: Task, remark?: string): void;
+}
+
+/** The chunks of all large objects, by id. A damaged chunk counts as missing. */
+export interface ChunkLookup {
+  has(id: string): boolean;
+  read(id: string): Buffer | null;
 }
 
 export interface ObjectReader {
@@ -100,13 +131,27 @@ export interface RecordCollection extends Collection {
   readFields(id: string): Record<string, unknown>;
 }
 
+export interface SnapshotOptions {
+  readonly createdAt?: string;
+  /** A stored snapshot that this one is likely to resemble, such as that of the commit's first parent. */
+  readonly base?: string;
+}
+
+/** A snapshot as the edits that turn another into it. */
+export interface StoredEdits {
+  readonly base: string;
+  readonly edits: readonly ManifestEdit[];
+}
+
 export interface SnapshotStore extends RecordCollection {
   /** May come from a cache. The empty snapshot can be read even if it was never stored. */
   read(id: string): Manifest;
-  /** Never comes from a cache. */
+  /** The snapshot's own record never comes from a cache. */
   readRecord(id: string): SnapshotRecord;
+  /** Null unless it is stored as edits. This costs only as much as they are long, and never comes from a cache. */
+  storedEdits(id: string): StoredEdits | null;
   /** Returns the id. A snapshot that is stored already keeps its time. */
-  write(manifest: Manifest, createdAt?: string): string;
+  write(manifest: Manifest, options?: SnapshotOptions): string;
   /** Roughly when it was made, in milliseconds, found without reading the manifest. 0 if it is missing. */
   approximateTime(id: string): number;
   /** Whether another program, such as Python Muse, wrote it. */

@@ -100,7 +100,7 @@ export function storeIncoming(repo: Repository, incoming: IncomingHistory): { co
   for (const { snapshot_id, manifest, created_at } of valuesOf(incoming.snapshots)) {
     for (const object of manifest.values()) named.add(object);
     if (!repo.snapshots.has(snapshot_id)) snapshots++;
-    repo.snapshots.write(manifest, created_at || undefined);
+    repo.snapshots.write(manifest, { createdAt: created_at || undefined });
   }
   // A pack may be a slice of history that lacks some objects.
   const present = [...named].filter((id) => repo.objects.has(id));

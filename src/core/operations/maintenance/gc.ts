@@ -43,7 +43,7 @@ export function gc(ctx: OperationContext, { dry_run = false, prune_now }: { dry_
       snapshots: garbageAmong("snapshots"),
       objects: garbageAmong("objects"),
     };
-    const bytes_freed = sum(COLLECTIONS.flatMap((kind) => garbage[kind].map((id) => repo[kind].spaceUsed(id))));
+    const bytes_freed = sum(COLLECTIONS.map((kind) => repo[kind].spaceUsed(garbage[kind])));
     task.throwIfCancelled();
     // Logs and records are removed before the content that they name, so a crash never leaves an entry that points at
     // nothing.

@@ -7,6 +7,7 @@ import { refusal } from "../../errors.ts";
 import { resolveSnapshot } from "../../history/snapshot-name.ts";
 import { executablePaths } from "../../model/entry-kind.ts";
 import type { Manifest } from "../../model/manifest.ts";
+import { snapshotIdOf } from "../../model/snapshot.ts";
 import { editTree } from "../../model/tree.ts";
 import { readHead } from "../../repository/refs.ts";
 import type { Repository } from "../../repository/repository.ts";
@@ -27,7 +28,7 @@ export function createSnapshot(ctx: OperationContext, { note = "" }: { readonly 
     const { base, changes } = await captureWorktree(ctx, readHead(tx).commitId, { store: true, rescan: "small" });
     const { files, kinds } = editTree(base, changes);
     const created_at = timestamp();
-    const snapshot_id = repo.snapshots.write(files, created_at);
+    const snapshot_id = repo.snapshots.write(files, { createdAt: created_at, base: snapshotIdOf(base.files) });
     const earlier = readSnapshotNote(tx, snapshot_id)?.notes.filter((other) => other !== note) ?? [];
     const notes = note === "" ? earlier : [...earlier, note];
     const snapshotNote: SnapshotNote = {

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import * as z from "zod";
+import { sum } from "../../../common/sum.ts";
 import { parseJson } from "../../disk/documents.ts";
 import { listIfPresent, readIfPresent, statIfPresent } from "../../disk/files.ts";
 import type { DiskWriter } from "../../disk/writer.ts";
@@ -37,8 +38,8 @@ export abstract class JsonFolder implements RecordCollection {
     return statIfPresent(this.pathOf(id))?.ctimeMs;
   }
 
-  spaceUsed(id: string): number {
-    return statIfPresent(this.pathOf(id))?.size ?? 0;
+  spaceUsed(ids: readonly string[]): number {
+    return sum(ids.map((id) => statIfPresent(this.pathOf(id))?.size ?? 0));
   }
 
   remove(id: string): void {

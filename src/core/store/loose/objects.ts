@@ -1,21 +1,24 @@
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
 import { sum } from "../../../common/sum.ts";
 import { createFile, listIfPresent, makeFolders, statIfPresent, writeAll } from "../../disk/files.ts";
 import { hashFile } from "../../disk/hash-file.ts";
 import type { DiskWriter } from "../../disk/writer.ts";
-import { damaged, isMissing, MuseError, systemCode } from "../../errors.ts";
+import { damaged, isMissing, type MuseError, missingObject, systemCode } from "../../errors.ts";
 import { checkId, EMPTY_ID, hashOf, isId } from "../../model/ids.ts";
 import type { Task } from "../../task.ts";
+import type { ChunkRef } from "../chunker.ts";
+import { chunkListOf } from "../chunker.ts";
 import { extractFile } from "../file-content.ts";
+import { PartialFiles } from "../partial-files.ts";
 import type { ImportOptions, ObjectImport, ObjectReader, ObjectStore } from "../store.ts";
 import { LooseImport } from "./object-import.ts";
 
 const AREAS = ["objects", "kept"] as const;
 type Area = (typeof AREAS)[number];
 
-const CHUNK_BYTES = 1 << 20;
+const READ_BYTES = 1 << 20;
 /** An object younger than this is not touched when it is stored again. Far shorter than the grace period of `gc`. */
 const FRESH_MS = 3_600_000;
 /** While a large object is written, the disk is told to start flushing after each stretch of this size. */
@@ -27,6 +30,8 @@ const EARLY_FLUSH_BYTES = 128 << 20;
  * is linked back before a commit names it.
  */
 export class LooseObjects implements ObjectStore {
+  readonly chunks = null;
+
   constructor(
     private readonly folder: string,
     private readonly disk: DiskWriter,
@@ -50,8 +55,8 @@ export class LooseObjects implements ObjectStore {
     return times.length === 0 ? undefined : Math.max(...times);
   }
 
-  spaceUsed(id: string): number {
-    return sum(this.#copies(id).map(({ stats }) => stats.size));
+  spaceUsed(ids: readonly string[]): number {
+    return sum(ids.flatMap((id) => this.#copies(id)).map(({ stats }) => stats.size));
   }
 
   remove(id: string): void {
@@ -86,7 +91,7 @@ export class LooseObjects implements ObjectStore {
     const fd = fs.openSync(path, "r");
     try {
       for (let left = size; left > 0; ) {
-        const buffer = reused?.subarray(0, left) ?? Buffer.allocUnsafe(Math.min(left, CHUNK_BYTES));
+        const buffer = reused?.subarray(0, left) ?? Buffer.allocUnsafe(Math.min(left, READ_BYTES));
         const chunk = buffer.subarray(0, fs.readSync(fd, buffer));
         hash.update(chunk);
         left -= chunk.length;
@@ -107,6 +112,15 @@ export class LooseObjects implements ObjectStore {
       }
     }
     return null;
+  }
+
+  chunkList(id: string): ChunkRef[] {
+    return chunkListOf(this.stream(id));
+  }
+
+  /** The permissions of its file. */
+  modeOf(id: string): number {
+    return fs.statSync(this.#require(id).path).mode & 0o777;
   }
 
   write(bytes: Uint8Array, mode?: number): string {
@@ -137,8 +151,12 @@ export class LooseObjects implements ObjectStore {
   }
 
   startImport(options: ImportOptions = {}): ObjectImport {
-    const partialFolder = join(this.folder, "incoming", "v1");
-    return new LooseImport(partialFolder, this.disk, (id) => this.pathIn("objects", id), options);
+    return new LooseImport(
+      new PartialFiles(this.folder, this.disk),
+      this.disk,
+      (id) => this.pathIn("objects", id),
+      options,
+    );
   }
 
   pin(id: string): void {
@@ -227,13 +245,7 @@ export class LooseObjects implements ObjectStore {
   #require(id: string): { path: string; size: number } {
     const found = this.#find(id);
     if (found !== undefined) return found;
-    throw new MuseError({
-      code: "missing-object",
-      message: `The object ${this.pathIn("objects", id)} is missing.`,
-      hints: ["Restore it from a backup or from another copy of the repository."],
-      data: { object_id: id },
-      exitCode: 3,
-    });
+    throw missingObject(this.pathIn("objects", id), id);
   }
 }
 
