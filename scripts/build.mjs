@@ -9,7 +9,17 @@ const dist = join(root, "dist");
 const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 
 /** Loading these file by file would show in the start-up time or the daemon's memory. All others stay outside. */
-const BUNDLED = ["chokidar", "commander", "json-rpc-2.0", "picomatch", "readdirp", "smol-toml", "zod"];
+const BUNDLED = [
+  "chokidar",
+  "commander",
+  "fossil-delta",
+  "json-rpc-2.0",
+  "pako",
+  "picomatch",
+  "readdirp",
+  "smol-toml",
+  "zod",
+];
 
 const LIBRARIES = { client: "src/client/index.ts", plugin: "src/plugins/index.ts" };
 

@@ -28,8 +28,11 @@ const FORBIDDEN = [
   { folders: ["core"], pattern: /\b(midi|musicxml|scaffold)\b|\bdomain\W+"code"/i },
 ];
 
-/** Only the first of each pair may import from the second, which implements an interface that all others use. */
-const HIDDEN = [["core/store/open.ts", "core/store/loose/"]];
+/** Folders that implement an interface which all others use, each with the places that may import it. */
+const HIDDEN = {
+  "core/store/loose/": ["core/store/open.ts", "core/store/compact/"],
+  "core/store/compact/": ["core/store/open.ts"],
+};
 
 export function findViolations(source) {
   return readSources(source).flatMap((file) => {
@@ -46,9 +49,9 @@ function* wrongImports(folder, { path, imports }) {
     const other = target.split("/")[0];
     const allowed = [folder, "common", ...values, ...(typeOnly ? types : [])];
     if (!allowed.includes(other)) yield `${folder} may not import ${other}`;
-    for (const [entry, hidden] of HIDDEN) {
-      if (target.startsWith(hidden) && !path.startsWith(hidden) && path !== entry)
-        yield `only ${entry} may import ${hidden}`;
+    for (const [hidden, entries] of Object.entries(HIDDEN)) {
+      if (target.startsWith(hidden) && ![hidden, ...entries].some((place) => path.startsWith(place)))
+        yield `only ${entries.join(" and ")} may import ${hidden}`;
     }
   }
 }

@@ -10,7 +10,7 @@ export const LAYERS = {
   ],
   daemon: [
     ...["process", "confinement.ts", "connection.ts", "threads", "watching", "hot-state", "daemon.ts"],
-    ...["requests", "autosave", "command-line", "transports", "main-thread-handlers", "worker-handlers"],
+    ...["requests", "autosave", "repacking", "command-line", "transports", "main-thread-handlers", "worker-handlers"],
     ...["rpc-server", "start.ts", "main.ts"],
   ],
 };

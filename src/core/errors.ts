@@ -33,6 +33,19 @@ export function damaged(file: string, cause: string): MuseError {
   });
 }
 
+export const isDamage = (error: unknown): error is MuseError =>
+  error instanceof MuseError && error.facts.code === "damaged-repository";
+
+/** Null if `work` finds damage. */
+export function unlessDamaged<T>(work: () => T): T | null {
+  try {
+    return work();
+  } catch (error) {
+    if (isDamage(error)) return null;
+    throw error;
+  }
+}
+
 /** `name` is how the user can find the object: its file, or its id. */
 export function missingObject(name: string, object_id: string): MuseError {
   return new MuseError({

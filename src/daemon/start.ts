@@ -8,6 +8,7 @@ import { type Environment, logFile } from "../rpc/locations.ts";
 import { Daemon } from "./daemon.ts";
 import { openLog } from "./process/log.ts";
 import { startSuccessor } from "./process/upgrade.ts";
+import { IdleRepacker } from "./repacking/idle-repacker.ts";
 import { Session } from "./rpc-server/session.ts";
 import { listenOnSocket } from "./transports/socket.ts";
 import { serveStream } from "./transports/stream.ts";
@@ -55,6 +56,7 @@ export async function serve(
     await listenOnSocket(daemon, listening.socket, listening.claim);
     log.info({ socket: listening.socket, version: MUSE_BUILD.version }, "listening");
     resumeAutosave(daemon);
+    new IdleRepacker(daemon);
   }
   await daemon.stopped;
   // With autosave on, start the new daemon ourselves. A user who stays in their DAW runs no command that would.

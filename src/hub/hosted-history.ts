@@ -1,14 +1,18 @@
 import { BoundedCache } from "../common/bounded-cache.ts";
 import { TimeSlicer } from "../common/time-slicer.ts";
 import { parseJson } from "../core/disk/documents.ts";
+import { damaged } from "../core/errors.ts";
 import { type Commit, type CommitNode, commitSchema, parentsOf } from "../core/model/commit.ts";
 import { type CommitGraph, newestFirst } from "../core/model/graph.ts";
 import { isId } from "../core/model/ids.ts";
+import type { ManifestEdit } from "../core/model/manifest.ts";
 import { type Manifest, PagedManifest } from "../core/model/manifest.ts";
-import { manifestSchema } from "../core/model/snapshot.ts";
+import type { ChainLength } from "../core/store/edit-chain.ts";
+import { extendedChain, WHOLE } from "../core/store/edit-chain.ts";
 import { type HistoryReader, incomplete, requireCommit } from "../core/store/history-reader.ts";
-import type { ObjectStore } from "../core/store/store.ts";
+import type { ObjectStore, StoredEdits } from "../core/store/store.ts";
 import { type CommitDeltas, verifyCommitDelta } from "../core/transfer/wire/commit-deltas.ts";
+import { chainLengthIn, formatEdits, formatWhole, parseEdits, parseWhole } from "./snapshot-records.ts";
 import type { NewRecord, RecordStore } from "./storage/records.ts";
 
 const BATCH_RECORDS = 500;
@@ -44,10 +48,28 @@ export class HostedHistory implements HistoryReader {
   }
 
   async manifest(id: string): Promise<Manifest | null> {
-    const cached = this.cache.manifests.get(this.repoId + id);
-    if (cached !== undefined) return cached;
-    const text = await this.records.get(this.#snapshots, id);
-    return text === null ? null : this.#remember(id, parseJson(text, manifestSchema, `The snapshot ${id}`));
+    const chain = new Map<string, readonly ManifestEdit[]>();
+    let [at, below] = [id, this.cache.manifests.get(this.repoId + id)];
+    while (below === undefined) {
+      const text = await this.records.get(this.#snapshots, at);
+      if (text === null && at === id) return null;
+      if (text === null || chain.has(at))
+        throw damaged(`The snapshot ${id}`, `it builds on ${at}, which cannot be read`);
+      const stored = parseEdits(at, text);
+      if (stored === null) below = this.#remember(at, parseWhole(at, text));
+      else {
+        chain.set(at, stored.edits);
+        [at, below] = [stored.base, this.cache.manifests.get(this.repoId + stored.base)];
+      }
+    }
+    if (chain.size === 0) return below;
+    const manifest = PagedManifest.from(below).edited([...chain.values()].reverse().flat());
+    if (manifest.id !== id) throw damaged(`The snapshot ${id}`, "it does not match its id");
+    return this.#remember(id, manifest);
+  }
+
+  async storedEdits(id: string): Promise<StoredEdits | null> {
+    return parseEdits(id, (await this.records.get(this.#snapshots, id)) ?? "");
   }
 
   /** Those of the ids that name a commit here. */
@@ -102,6 +124,12 @@ export class HostedHistory implements HistoryReader {
       batch.push({ collection, key, text });
       characters += text.length;
     };
+    const chains = new Map<string, ChainLength>();
+    /** Undefined if the snapshot is neither stored nor in a batch. */
+    const chainOf = async (id: string) => {
+      const text = chains.has(id) ? null : await this.records.get(this.#snapshots, id);
+      return text === null ? chains.get(id) : chainLengthIn(id, text);
+    };
     const store = async () => {
       if (batch.length > 0) await this.records.add(batch);
       for (const [id, manifest] of snapshots) this.#remember(id, manifest);
@@ -112,10 +140,14 @@ export class HostedHistory implements HistoryReader {
     const slicer = new TimeSlicer();
     try {
       for await (const delta of deltas) {
-        const { commit, manifest, blobs } = await verifyCommitDelta(history, delta);
+        const { commit, manifest, base, changes, blobs } = await verifyCommitDelta(history, delta);
         for (const id of blobs) if (!this.objects.has(id)) throw incomplete(`the object ${id}`);
-        if (!snapshots.has(commit.snapshot_id)) {
-          add(this.#snapshots, commit.snapshot_id, `{${Buffer.concat(PagedManifest.from(manifest).jsonBytes())}}`);
+        if ((await chainOf(commit.snapshot_id)) === undefined) {
+          const below = await chainOf(base.id);
+          const chain = below === undefined ? null : extendedChain(below, changes, manifest);
+          const text = chain === null ? formatWhole(manifest) : formatEdits({ base: base.id, edits: changes }, chain);
+          add(this.#snapshots, commit.snapshot_id, text);
+          chains.set(commit.snapshot_id, chain ?? WHOLE);
         }
         add(this.#commits, commit.commit_id, JSON.stringify(commit));
         snapshots.set(commit.snapshot_id, manifest);
@@ -135,7 +167,7 @@ export class HostedHistory implements HistoryReader {
   }
 }
 
-function nodeOf(commit: Commit): CommitNode {
+export function nodeOf(commit: Commit): CommitNode {
   const { commit_id: id, snapshot_id: snapshotId, committed_at } = commit;
   return { id, parents: parentsOf(commit), snapshotId, time: Date.parse(committed_at) || 0, kinds: null };
 }

@@ -3,6 +3,7 @@ import { createSecureContext } from "node:tls";
 import { messageOf, refusal, systemCode } from "../core/errors.ts";
 import { createServer } from "./http/server.ts";
 import { Hub } from "./hub.ts";
+import { migrate } from "./migration.ts";
 import { openStorage, type StorageLocation } from "./storage/storage.ts";
 
 /** How long running requests get to finish. One that is cut off can be resumed. */
@@ -13,6 +14,8 @@ export interface ServeOptions extends StorageLocation {
   readonly port: number;
   readonly tls?: { readonly cert: string; readonly key: string };
   readonly verbose?: boolean;
+  /** Is told what the operator should know before the hub starts to listen. */
+  readonly onNotice?: (message: string) => void;
 }
 
 function readTls({ cert, key }: { readonly cert: string; readonly key: string }) {
@@ -29,9 +32,14 @@ function readTls({ cert, key }: { readonly cert: string; readonly key: string })
   }
 }
 
-export async function serve({ host, port, tls: files, verbose, ...location }: ServeOptions) {
+export async function serve({ host, port, tls: files, verbose, onNotice = () => {}, ...location }: ServeOptions) {
   const tls = files && readTls(files);
-  const hub = new Hub(await openStorage(location, { create: true }));
+  const storage = await openStorage(location, { create: true });
+  const hub = new Hub(storage);
+  await migrate(storage, location.data, onNotice).catch(async (error: unknown) => {
+    await hub.close();
+    throw error;
+  });
   const app = createServer(hub, { tls, verbose });
   try {
     await app.listen({ host, port });

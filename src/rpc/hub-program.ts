@@ -52,6 +52,7 @@ export interface Listening extends HubPlace {
   readonly port: number;
   readonly tls?: { readonly cert: string; readonly key: string };
   readonly verbose?: boolean;
+  readonly onNotice?: (message: string) => void;
 }
 
 export interface HubProgram {

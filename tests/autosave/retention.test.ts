@@ -4,7 +4,6 @@ import { inUtc, isCheckpointName } from "../../src/cli/commands/autosave/checkpo
 import { TimeZone } from "../../src/cli/time-zone.ts";
 import { overlayAfter } from "../../src/core/autosave/checkpoint.ts";
 import { retained } from "../../src/core/autosave/retention.ts";
-import { bytesOf } from "../../src/core/autosave/store.ts";
 
 const NOW = Date.parse("2026-06-01T00:00Z");
 const DAY = 1440;

@@ -1,4 +1,5 @@
 // The contract of `src/core/store/store.ts`. A new store passes it by being added to `stores.test.ts`.
+
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { BulkWriter } from "../../src/core/disk/bulk-writer.ts";
@@ -6,6 +7,7 @@ import { EMPTY_ID, hashOf } from "../../src/core/model/ids.ts";
 import { snapshotIdOf } from "../../src/core/model/snapshot.ts";
 import { extractFile, storeFile, uncheckedStream } from "../../src/core/store/file-content.ts";
 import { annotationRecord } from "../../src/core/store/open.ts";
+import { noise, wave } from "../support/content.ts";
 import { bundleOf } from "../support/forged-history.ts";
 
 const TASK = { throwIfCancelled() {}, progress() {} };
@@ -13,7 +15,7 @@ const ABSENT = "a".repeat(64);
 const SMALL = Buffer.from("verse one\n");
 /** Several chunks long, and no two stretches of it are alike. */
 const LARGE = Buffer.from(Array.from({ length: 400_000 }, (_, at) => `${at * 7}\n`).join(""));
-const CONTENTS = { empty: Buffer.alloc(0), small: SMALL, large: LARGE };
+const CONTENTS = { empty: Buffer.alloc(0), small: SMALL, large: LARGE, noise: noise(1, 2_500_000), sound: wave(2, 15) };
 
 const piecesOf = (bytes, length = 100_001) =>
   Array.from({ length: Math.ceil(bytes.length / length) }, (_, at) => bytes.subarray(at * length, (at + 1) * length));
@@ -125,7 +127,7 @@ export function describeStore(name, create) {
       expect(objects.read(objects.writeStream(reusing())).toString()).toBe("aaabbbccc");
     });
 
-    test.for(["small", "large"])("damaged %s content is never given out whole", async (size) => {
+    test.for(["small", "large", "sound"])("damaged %s content is never given out whole", async (size) => {
       const { open, damage, folder } = await create();
       const store = open();
       const id = store.objects.write(CONTENTS[size]);

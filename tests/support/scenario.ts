@@ -137,6 +137,9 @@ export class Scenario {
   }
 }
 
+/** True in the run where every new repository is compact, by its user's setting. */
+export const COMPACT = inject("compact");
+
 export const CLEAN = { added: [], modified: [], deleted: [] };
 
 export interface ScenarioOptions {
@@ -165,6 +168,7 @@ export async function startScenario({
     sandbox.remove();
   });
   const scenario = new Scenario(sandbox.folder, env, client, sandbox.folder).at("work");
+  if (COMPACT) scenario.at(env.HOME).write({ ".config/muse/config.toml": "init.compact = true\n" });
   // The source has no daemon script beside it, so the built CLI does the starting.
   if (ownDaemon ? init : !fs.existsSync(env.MUSE_SOCKET)) await scenario.ok("daemon", "start");
   if (init) await scenario.call("init", init);

@@ -100,7 +100,7 @@ const HABITS: readonly (readonly [line: RegExp, instead: string])[] = [
   [/^init( .*)? (-b|--initial-branch)/, "Use `muse init --default-branch NAME`."],
   [
     /^config( .*)? --global/,
-    "Settings belong to one repository: `muse config set KEY VALUE`. MUSE_AUTHOR names you in all.",
+    "Only init.compact is global. Others belong to one repository: `muse config set KEY VALUE`. MUSE_AUTHOR names you in all.",
   ],
   [/^config (-l|--list)$/, "Use `muse config show`."],
   [/^config (--\S+ )?\S+\.\S+/, "Use `muse config set KEY VALUE`, `muse config get KEY` or `muse config unset KEY`."],

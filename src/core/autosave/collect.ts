@@ -8,6 +8,7 @@ import { factsOf, isMissing } from "../errors.ts";
 import { kindOfMode } from "../model/entry-kind.ts";
 import { entryOf } from "../model/tree.ts";
 import type { WorktreeChanges } from "../stat-index/view.ts";
+import { LARGE_BYTES } from "../store/chunker.ts";
 import { storeFile } from "../store/file-content.ts";
 import type { CheckpointEntry, Overlay } from "./checkpoint.ts";
 import { openForWriting } from "./open-files.ts";
@@ -51,7 +52,11 @@ export function collectChanges(
       committed === null && writtenWithin(statIfPresent(dirname(`${repo.root}/${path}`)), settings.quiet_ms);
     if (state.dirty.has(path)) room -= overlay.get(path)?.size ?? 0;
     else if (midSave) found.waiting.push(path);
-    else found.entries.push({ path, committed, saved: committed, size: 0, stamp: 0 });
+    else {
+      // What was saved has been committed, and need not be kept twice.
+      if (committed !== null && committed.id === overlay.get(path)?.saved?.id) store.shareWith(committed.id);
+      found.entries.push({ path, committed, saved: committed, size: 0, stamp: 0 });
+    }
   }
   for (const path of sortedPaths(state.dirty.keys())) {
     const file = `${repo.root}/${path}`;
@@ -74,6 +79,8 @@ export function collectChanges(
     if (open.has(file)) found.waiting.push(path);
     else if (growth > Math.max(room, 0)) found.skipped.push({ path, reason: "it does not fit under the size cap" });
     else {
+      const committed = entryOf(head, path);
+      if (committed !== null && stats.size > LARGE_BYTES) store.shareWith(committed.id);
       const reading = storeIfUnchanged(ctx, store, file, stats);
       if (reading === "changed") found.waiting.push(path);
       else if ("reason" in reading) found.skipped.push({ path, ...reading });
@@ -81,7 +88,7 @@ export function collectChanges(
         room -= growth;
         const saved = { id: reading.id, kind: state.kinds === null ? null : kindOfMode(reading.mode) };
         const stamp = reading.racy ? 0 : reading.statFingerprint;
-        found.entries.push({ path, committed: entryOf(head, path), saved, size: stats.size, stamp });
+        found.entries.push({ path, committed, saved, size: stats.size, stamp });
       }
     }
   }

@@ -1,6 +1,6 @@
 import { sameEntry } from "../model/tree.ts";
 import { type Checkpoint, isDirty, squash } from "./checkpoint.ts";
-import { type AutosaveStore, bytesOf } from "./store.ts";
+import { type AutosaveStore, unsharedBytesOf } from "./store.ts";
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
@@ -18,7 +18,12 @@ const TIERS = [
 ];
 
 /** The checkpoints to keep. The newest is always kept, and each one that is kept still gives the same tree. */
-export function retained(checkpoints: readonly Checkpoint[], now: number, maxBytes: number): Checkpoint[] {
+export function retained(
+  checkpoints: readonly Checkpoint[],
+  now: number,
+  maxBytes: number,
+  bytesOf = unsharedBytesOf,
+): Checkpoint[] {
   const beforeLoss = lastVersionsOfLostWork(checkpoints);
   const thinned = keepOnly(checkpoints, (checkpoint, next) => {
     const time = Date.parse(checkpoint.at);
@@ -28,7 +33,7 @@ export function retained(checkpoints: readonly Checkpoint[], now: number, maxByt
       span === 0 || beforeLoss.has(checkpoint) || Math.floor(time / span) !== Math.floor(Date.parse(next.at) / span)
     );
   });
-  if (bytesOf(thinned) <= maxBytes) return thinned;
+  if (unsharedBytesOf(thinned) <= maxBytes || bytesOf(thinned) <= maxBytes) return thinned;
   // Dropping more of the oldest never takes more room, so a binary search finds the fewest that have to go.
   const without = (count: number) => keepOnly(thinned, (_, __, at) => at >= count);
   let [tooFew, enough] = [0, thinned.length - 1];
@@ -46,7 +51,7 @@ export function retained(checkpoints: readonly Checkpoint[], now: number, maxByt
  */
 export async function prune(store: AutosaveStore, now: number, maxBytes: number): Promise<void> {
   const all = store.checkpoints();
-  const kept = retained(all, now, maxBytes);
+  const kept = retained(all, now, maxBytes, (some) => store.bytesOf(some));
   if (kept.length === all.length) return;
   const unchanged = new Set(all);
   for (const checkpoint of kept) if (!unchanged.has(checkpoint)) await store.write(checkpoint);
@@ -58,7 +63,7 @@ export async function prune(store: AutosaveStore, now: number, maxBytes: number)
   if (oldest !== undefined && !unchanged.has(oldest) && !oldest.files.every(isDirty)) {
     await store.write({ ...oldest, files: oldest.files.filter(isDirty) });
   }
-  store.sweep(kept);
+  await store.sweep(kept);
 }
 
 function keepOnly(

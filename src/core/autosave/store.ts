@@ -1,15 +1,20 @@
 import { BoundedCache } from "../../common/bounded-cache.ts";
+import { sum } from "../../common/sum.ts";
 import { parseJson } from "../disk/documents.ts";
 import { listIfPresent, readIfPresent, statIfPresent } from "../disk/files.ts";
 import { withLock } from "../disk/lock.ts";
 import { statFingerprintOf } from "../disk/read-stable.ts";
-import { factsOf } from "../errors.ts";
+import { factsOf, unlessDamaged } from "../errors.ts";
 import type { Repository } from "../repository/repository.ts";
 import type { Blobs } from "../store/blobs.ts";
-import { openStore } from "../store/open.ts";
-import type { ObjectStore, Store } from "../store/store.ts";
+import type { ChunkRef } from "../store/chunker.ts";
+import { LARGE_BYTES } from "../store/chunker.ts";
+import { cancellable } from "../store/file-content.ts";
+import { openContentStore } from "../store/open.ts";
+import type { ContentStore, ObjectStore } from "../store/store.ts";
 import type { Task } from "../task.ts";
 import { type Checkpoint, checkpointSchema, formatCheckpoint, isDirty } from "./checkpoint.ts";
+import { Loans } from "./loans.ts";
 import { autosaveFolder } from "./settings.ts";
 
 /** Parsed checkpoints are cached, because every save reads all the earlier ones. */
@@ -17,19 +22,21 @@ const parsed = new BoundedCache<Checkpoint>(200_000);
 
 /**
  * A worktree's checkpoints and their content. The content is kept apart from the repository's objects, so that each can
- * be pruned alone.
+ * be pruned alone. In either format of repository it is held in packs, and versions of a large file share their chunks.
  */
 export class AutosaveStore {
   readonly objects: ObjectStore;
-  readonly #content: Store;
+  readonly #content: ContentStore;
   readonly #folder: string;
+  readonly #loans: Loans;
 
   constructor(
     private readonly repo: Repository,
     private readonly task: Task,
   ) {
     this.#folder = autosaveFolder(repo);
-    this.#content = openStore(this.#folder, repo.disk);
+    this.#content = openContentStore(this.#folder, repo.disk, repo.objects);
+    this.#loans = new Loans(repo, this.#content.borrowing, task);
     this.objects = this.#content.objects;
   }
 
@@ -38,7 +45,9 @@ export class AutosaveStore {
    * repository's lock.
    */
   locked<T>(work: () => T | Promise<T>): Promise<T> {
-    return withLock(`${this.#folder}/locks`, { umask: this.repo.disk.umask, signal: this.task.signal }, work);
+    return withLock(`${this.#folder}/locks`, { umask: this.repo.disk.umask, signal: this.task.signal }, work).finally(
+      () => this.#content.discard(),
+    );
   }
 
   /** Oldest first. */
@@ -55,6 +64,7 @@ export class AutosaveStore {
     const { disk } = this.repo;
     const tempFile = disk.writeTemp(formatCheckpoint(checkpoint));
     disk.markForFlush(tempFile);
+    await this.#loans.save();
     await this.#content.flush();
     await disk.flush();
     disk.renameInto(tempFile, this.#pathOf(checkpoint.number));
@@ -65,12 +75,40 @@ export class AutosaveStore {
     this.repo.disk.remove(this.#pathOf(number));
   }
 
+  /** Lets saved versions use the chunks of a committed file, so that only what differs from it takes space. */
+  shareWith(committedId: string): void {
+    this.#loans.borrow(committedId);
+  }
+
+  get hasNewShares(): boolean {
+    return this.#loans.hasGrown;
+  }
+
   /** Deletes the content that none of these checkpoints names. That includes what an interrupted save left. */
-  sweep(kept: readonly Checkpoint[]): void {
+  async sweep(kept: readonly Checkpoint[]): Promise<void> {
     // If a checkpoint could not be read, delete nothing: it may yet be repaired, or its content recovered by hand.
     if (kept.length < this.#numbers().length) return;
     const needed = contentOf(kept);
-    for (const id of this.objects.ids()) if (!needed.has(id)) this.objects.remove(id);
+    const unneeded = this.objects.ids().filter((id) => !needed.has(id));
+    if (unneeded.length === 0 && !this.#loans.hasGrown) return;
+    for (const id of unneeded) this.objects.remove(id);
+    await this.#loans.save();
+    await this.#content.flush(this.task);
+    await this.#content.packs.dropUnusedChunks("worthwhile", this.task);
+    await this.#loans.returnUnused();
+  }
+
+  /** The bytes that the checkpoints keep, before compression. A chunk that several versions share counts once. */
+  bytesOf(checkpoints: readonly Checkpoint[]): number {
+    const sizes = new Map<string, number>();
+    for (const [id, size] of contentOf(checkpoints)) {
+      for (const chunk of this.#chunksOf(id, size)) sizes.set(chunk.id, chunk.size);
+    }
+    return sum([...sizes.values()]);
+  }
+
+  #chunksOf(id: string, size: number): readonly ChunkRef[] {
+    return (size > LARGE_BYTES ? unlessDamaged(() => this.objects.storedChunkList(id)) : null) ?? [{ id, size }];
   }
 
   /** Reads saved content from here, and anything else from `others`. */
@@ -85,14 +123,7 @@ export class AutosaveStore {
 
   /** Copies content to the repository's own store, where a transaction and `undo` look for it. */
   copyToRepository(id: string): void {
-    if (!this.repo.objects.has(id)) this.repo.objects.writeStream(this.#cancellable(this.objects.stream(id)));
-  }
-
-  *#cancellable(chunks: Iterable<Buffer>): Generator<Buffer> {
-    for (const chunk of chunks) {
-      this.task.throwIfCancelled();
-      yield chunk;
-    }
+    if (!this.repo.objects.has(id)) this.repo.objects.writeStream(cancellable(this.objects.stream(id), this.task));
   }
 
   #numbers(): number[] {
@@ -136,6 +167,7 @@ export function contentOf(checkpoints: readonly Checkpoint[]): Map<string, numbe
   return sizes;
 }
 
-export function bytesOf(checkpoints: readonly Checkpoint[]): number {
-  return [...contentOf(checkpoints).values()].reduce((sum, size) => sum + size, 0);
+/** What the checkpoints would take if nothing were shared. It is quick, and never less than `bytesOf` gives. */
+export function unsharedBytesOf(checkpoints: readonly Checkpoint[]): number {
+  return sum([...contentOf(checkpoints).values()]);
 }

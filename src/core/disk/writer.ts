@@ -60,6 +60,14 @@ export class DiskWriter {
     this.markForFlush(path);
   }
 
+  /** Like `renameInto`, for a file that is flushed already. Only its new name is left to flush. */
+  renameDurable(tempFile: string, path: string): void {
+    const { ino } = fs.statSync(tempFile);
+    this.renameInto(tempFile, path);
+    // Across volumes the rename was a copy.
+    if (statIfPresent(path)?.ino === ino) this.#unflushed.delete(path);
+  }
+
   write(path: string, data: Content, mode = this.fileMode): void {
     this.renameInto(this.writeTemp(data, mode), path);
   }

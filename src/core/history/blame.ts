@@ -6,6 +6,7 @@ import type { Repository } from "../repository/repository.ts";
 import type { Task } from "../task.ts";
 import { diffSequences } from "../text/sequence-diff.ts";
 import { decodeText } from "../text/text.ts";
+import { PathHistory } from "./path-history.ts";
 
 /** A file as one commit has it. */
 export interface FileVersion {
@@ -70,9 +71,13 @@ export function traceBack(older: readonly string[], newer: readonly string[], tr
  * visits each commit only once.
  */
 export function findOrigins(repo: Repository, task: Task, start: Suspect): Map<number, Origin> {
+  return PathHistory.use(repo, (history) => traceAll(repo, history, task, start));
+}
+
+function traceAll(repo: Repository, history: PathHistory, task: Task, start: Suspect): Map<number, Origin> {
   const origins = new Map<number, Origin>();
   const waiting = [start];
-  const timeOf = ({ version }: Suspect) => repo.commits.node(version.commitId).time;
+  const timeOf = ({ version }: Suspect) => history.node(version.commitId).time;
   const handOn = (next: Suspect) => {
     const { commitId, path } = next.version;
     const known = waiting.find(({ version }) => version.commitId === commitId && version.path === path);
@@ -84,7 +89,7 @@ export function findOrigins(repo: Repository, task: Task, start: Suspect): Map<n
     if (suspect === undefined) return origins;
     task.progress("Tracing lines", origins.size, start.traced.length);
     const { version, text } = suspect;
-    const parents = repo.commits.node(version.commitId).parents.flatMap((id) => versionIn(repo, id, version) ?? []);
+    const parents = history.node(version.commitId).parents.flatMap((id) => versionIn(repo, history, id, version) ?? []);
     const same = parents.find(({ objectId }) => objectId === version.objectId);
     if (same !== undefined) {
       handOn({ ...suspect, version: same });
@@ -104,13 +109,17 @@ export function findOrigins(repo: Repository, task: Task, start: Suspect): Map<n
 }
 
 /** The same file in a parent, under the name that it had there. */
-function versionIn(repo: Repository, parentId: string, { commitId, path }: FileVersion): FileVersion | null {
+function versionIn(
+  repo: Repository,
+  history: PathHistory,
+  parentId: string,
+  { commitId, path }: FileVersion,
+): FileVersion | null {
+  const unmoved = history.objectAt(parentId, path);
+  if (unmoved !== null) return { commitId: parentId, path, objectId: unmoved };
   const tree = repo.treeOf(parentId);
-  const formerName = () => {
-    const changes = diffTrees(tree, repo.treeOf(commitId)).filter((one) => one.after === null || one.path === path);
-    return [...findRenames(repo.objects, changes).renames.keys()][0] ?? path;
-  };
-  const name = tree.files.has(path) ? path : formerName();
-  const objectId = tree.files.get(name);
-  return objectId === undefined ? null : { commitId: parentId, path: name, objectId };
+  const changes = diffTrees(tree, repo.treeOf(commitId)).filter((one) => one.after === null || one.path === path);
+  const [formerName = path] = findRenames(repo.objects, changes).renames.keys();
+  const objectId = tree.files.get(formerName);
+  return objectId === undefined ? null : { commitId: parentId, path: formerName, objectId };
 }

@@ -6,6 +6,7 @@ import { type Commit, commitIdOf } from "../model/commit.ts";
 import { executablePaths } from "../model/entry-kind.ts";
 import { type Change, diffTrees, type Tree } from "../model/tree.ts";
 import { timestamp } from "../time.ts";
+import { cacheNewCommit } from "./path-history.ts";
 import { sign, UNSIGNED } from "./signature.ts";
 
 const MAX_PROVENANCE = 256;
@@ -77,6 +78,7 @@ export async function writeCommit(ctx: OperationContext, given: NewCommit): Prom
     [commit],
     changes.flatMap(({ after }) => after?.id ?? []),
   );
+  cacheNewCommit(repo, commit_id);
   return commit;
 }
 

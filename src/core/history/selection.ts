@@ -1,4 +1,5 @@
 import type { CommitNode } from "../model/commit.ts";
+import type { CommitGraph } from "../model/graph.ts";
 import { firstParents, mergeBases, newestFirst } from "../model/graph.ts";
 import { listBranches, listRemoteBranches, readHead } from "../repository/refs.ts";
 import type { Repository } from "../repository/repository.ts";
@@ -13,19 +14,23 @@ export interface Selection {
 }
 
 /** Newest first. First parents only, unless the shape of the history or a range was asked for. */
-export function commitsIn(repo: Repository, { branch, all, graph }: Selection): Iterable<CommitNode> {
+export function commitsIn(
+  repo: Repository,
+  { branch, all, graph }: Selection,
+  commits: CommitGraph = repo.commits,
+): Iterable<CommitNode> {
   const range = parseRange(branch ?? "");
   if (range !== null) {
     const [from, to] = [resolveRevision(repo, range.from), resolveRevision(repo, range.to)];
     return range.symmetric
-      ? newestFirst(repo.commits, [from, to], mergeBases(repo.commits, [from], to))
-      : newestFirst(repo.commits, [to], [from]);
+      ? newestFirst(commits, [from, to], mergeBases(commits, [from], to))
+      : newestFirst(commits, [to], [from]);
   }
   const head = readHead(repo);
   const tip = branch === undefined || branch === head.branch ? head.commitId : resolveRevision(repo, branch);
-  if (!all && !graph) return firstParents(repo.commits, tip);
+  if (!all && !graph) return firstParents(commits, tip);
   const others = all ? namedCommits(repo) : [];
-  return newestFirst(repo.commits, tip === null ? others : [tip, ...others]);
+  return newestFirst(commits, tip === null ? others : [tip, ...others]);
 }
 
 /** The commits that a branch, a remote-tracking branch or a tag points at. */

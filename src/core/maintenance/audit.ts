@@ -1,13 +1,16 @@
 import { damaged, factsOf } from "../errors.ts";
 import { type Commit, commitSchema, parentsOf } from "../model/commit.ts";
 import { EMPTY_ID } from "../model/ids.ts";
-import type { Manifest } from "../model/manifest.ts";
+import type { Manifest, ManifestEdit } from "../model/manifest.ts";
+import { PagedManifest } from "../model/manifest.ts";
+import { snapshotIdOf } from "../model/snapshot.ts";
+import { changedPaths, editsBetween } from "../model/tree.ts";
 import type { Repository } from "../repository/repository.ts";
 import type { Task } from "../task.ts";
-import { checkCommit, checkSnapshot } from "../validation/records.ts";
+import { badData, checkCommit, checkNewPaths } from "../validation/records.ts";
 
 export interface Failure {
-  readonly kind: "ref" | "commit" | "snapshot" | "object";
+  readonly kind: "ref" | "commit" | "snapshot" | "object" | "pack";
   readonly id: string;
   readonly error: string;
 }
@@ -22,6 +25,8 @@ export class Audit {
   readonly snapshots = new Set<string>();
   /** For each object, a description of what needs it. Objects are checked last, when their number is known. */
   readonly objects = new Map<string, string>();
+  /** The last manifest that was sound, and whose objects are noted. The next is looked at only where it differs. */
+  #lastTree: Manifest = PagedManifest.EMPTY;
 
   constructor(
     private readonly repo: Repository,
@@ -47,11 +52,17 @@ export class Audit {
       throw damaged(name, `it names the commit ${id}, which is missing`);
     });
     const queue = tip ? [tip] : [];
+    const snapshots = [];
     for (const id of queue) {
       const commit = this.commits.has(id) ? undefined : this.commit(id);
       if (commit === undefined) continue;
       queue.push(...parentsOf(commit));
-      this.tree(commit.snapshot_id);
+      snapshots.push(commit.snapshot_id);
+    }
+    // Oldest first, so that each differs little from the one before, and builds on one that was just read.
+    for (const [done, id] of snapshots.reverse().entries()) {
+      this.task.progress("Checking snapshots", done, snapshots.length);
+      this.tree(id);
     }
   }
 
@@ -73,22 +84,29 @@ export class Audit {
 
   /** A snapshot and the objects that it names. */
   tree(id: string): void {
-    if (!this.snapshots.has(id)) this.files(this.snapshot(id) ?? new Map(), `the snapshot ${id}`);
+    const manifest = this.snapshots.has(id) ? undefined : this.snapshot(id);
+    if (manifest === undefined) return;
+    this.files(editsBetween(this.#lastTree, manifest), `the snapshot ${id}`);
+    this.#lastTree = manifest;
   }
 
   snapshot(id: string): Manifest | undefined {
     this.snapshots.add(id);
     if (id === EMPTY_ID && !this.repo.snapshots.has(id)) return undefined;
     return this.attempt("snapshot", id, () => {
-      const { manifest, created_at } = checkSnapshot(this.repo.snapshots.readFields(id));
-      if (Number.isNaN(Date.parse(created_at)))
-        throw this.repo.snapshots.damaged(id, 'its field "created_at" is malformed');
+      const { snapshots } = this.repo;
+      const { snapshot_id, manifest, created_at } = snapshots.readRecord(id);
+      if (snapshot_id !== id) throw snapshots.damaged(id, "it holds another id than its name");
+      checkNewPaths(manifest, changedPaths(this.#lastTree, manifest));
+      if (snapshotIdOf(manifest) !== id) throw badData(`The snapshot ${id} does not match its id.`);
+      if (Number.isNaN(Date.parse(created_at))) throw snapshots.damaged(id, 'its field "created_at" is malformed');
       return manifest;
     });
   }
 
-  files(manifest: Iterable<readonly [string, string]>, owner: string): void {
-    for (const [path, id] of manifest) if (!this.objects.has(id)) this.objects.set(id, `${path} in ${owner}`);
+  files(manifest: Iterable<ManifestEdit>, owner: string): void {
+    for (const [path, id] of manifest)
+      if (id !== null && !this.objects.has(id)) this.objects.set(id, `${path} in ${owner}`);
   }
 
   /** `neededBy` is undefined for an object that nothing needs, which `gc` may have removed by now. */

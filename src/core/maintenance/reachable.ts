@@ -1,8 +1,7 @@
 import { parentsOf } from "../model/commit.ts";
-import { EMPTY_ID } from "../model/ids.ts";
-import { snapshotIdOf } from "../model/snapshot.ts";
 import type { Repository } from "../repository/repository.ts";
 import type { Root } from "../repository/roots.ts";
+import { objectsAddedBy } from "../store/snapshot-objects.ts";
 import type { Task } from "../task.ts";
 
 /**
@@ -26,23 +25,25 @@ export class Reachable {
   addHistory(tip: string, whole: boolean): void {
     const { commits, snapshots } = this.repo;
     const queue = [tip];
+    const found = [];
     for (const id of queue) {
       if (this.commits.has(id) || !(whole || commits.has(id))) continue;
       this.task.throwIfCancelled();
       const commit = commits.read(id);
       this.commits.add(id);
       queue.push(...parentsOf(commit));
-      if (whole || snapshots.has(commit.snapshot_id)) this.addSnapshot(commit.snapshot_id);
+      if (whole || snapshots.has(commit.snapshot_id)) found.push(commit.snapshot_id);
     }
+    this.addSnapshots(found);
   }
 
-  addSnapshot(id: string): void {
-    if (this.snapshots.has(id)) return;
-    this.snapshots.add(id);
-    if (id === EMPTY_ID) return;
-    const { manifest } = this.repo.snapshots.readRecord(id);
-    if (snapshotIdOf(manifest) !== id) throw this.repo.snapshots.damaged(id, "it does not match its id");
-    for (const object of manifest.values()) this.objects.add(object);
+  addSnapshots(ids: readonly string[]): void {
+    const fresh = new Set(ids.filter((id) => !this.snapshots.has(id)));
+    for (const id of fresh) this.snapshots.add(id);
+    for (const id of fresh) {
+      this.task.throwIfCancelled();
+      for (const object of objectsAddedBy(this.repo.snapshots, id, this.snapshots)) this.objects.add(object);
+    }
   }
 
   /** Unlike a ref, such a root may name something that is gone. */
@@ -53,7 +54,7 @@ export class Reachable {
       const mayBe = (wanted: Root["kind"]) => kind === wanted || kind === "unknown";
       if (mayBe("object")) this.objects.add(id);
       if (mayBe("commit") && commits.has(id)) this.addHistory(id, false);
-      if (mayBe("snapshot") && snapshots.has(id)) this.addSnapshot(id);
+      if (mayBe("snapshot") && snapshots.has(id)) this.addSnapshots([id]);
     }
   }
 }

@@ -1,4 +1,5 @@
 import { checkpointSchema } from "../autosave/checkpoint.ts";
+import { LOANS_RECORD, loansSchema } from "../autosave/loans.ts";
 import { parseJson, parseToml } from "../disk/documents.ts";
 import { listIfPresent } from "../disk/files.ts";
 import { commitSchema } from "../model/commit.ts";
@@ -72,6 +73,7 @@ const RECORD_TYPES: readonly RecordType[] = [
   ),
   { name: BISECT_RECORD, roots: bisectRoots },
   jsonRecord(BISECT_ORIGIN_RECORD, bisectOriginSchema, ({ commitId }) => commitRoots(commitId)),
+  jsonRecord(LOANS_RECORD, loansSchema, ({ objects }) => objects.map((id) => ({ kind: "object", id }))),
   jsonRecord(/^local\/autosave\/\d+\.json$/, checkpointSchema, ({ head, files }) => [
     ...commitRoots(head),
     ...files.flatMap(({ path, committed, saved }) => entryRoots(path, committed, saved)),

@@ -23,8 +23,7 @@ type Table = Record<string, unknown>;
 
 const tableSchema = z.custom<Table>(isPlainObject);
 
-function readTable(repo: Repository): Table {
-  const path = repo.recordPath(CONFIG_RECORD);
+function readTable(path: string): Table {
   return parseToml(readSettingsText(path) ?? "", tableSchema, path);
 }
 
@@ -37,8 +36,11 @@ function flatten(table: Table, prefix: string, values: Map<string, string>): Map
   return values;
 }
 
+/** Every plain value in a settings file, as text, under its dotted key. */
+export const valuesIn = (file: string) => flatten(readTable(file), "", new Map());
+
 export function readConfig(repo: Repository): Config {
-  const values = flatten(readTable(repo), "", new Map());
+  const values = valuesIn(repo.recordPath(CONFIG_RECORD));
   const remotes = new Map<string, RemoteSettings>();
   for (const [key, url] of values) {
     const name = /^remotes\.(.+)\.url$/s.exec(key)?.[1];
@@ -59,9 +61,12 @@ export interface Setting {
   readonly value: string | boolean | null;
 }
 
-/** The text of the file with these settings changed. Unknown keys are kept; comments are not. */
-export function configWith(repo: Repository, settings: readonly Setting[]): string {
-  const root = readTable(repo);
+export const configWith = (repo: Repository, settings: readonly Setting[]) =>
+  fileWith(repo.recordPath(CONFIG_RECORD), settings);
+
+/** The text of a settings file with these settings changed. Unknown keys are kept; comments are not. */
+export function fileWith(file: string, settings: readonly Setting[]): string {
+  const root = readTable(file);
   for (const { key, value } of settings) {
     removeKey(root, key.join("."));
     if (value !== null) insertKey(root, key, value);

@@ -1,6 +1,5 @@
 import { dirname, join, resolve } from "node:path";
 import * as z from "zod";
-import { DEFAULT_DOMAIN, DOMAIN_NAME } from "../../common/domain-name.ts";
 import { parseJson } from "../disk/documents.ts";
 import {
   filesBelow,
@@ -14,16 +13,9 @@ import { DiskWriter } from "../disk/writer.ts";
 import { isMissing, refusal } from "../errors.ts";
 import { EMPTY_TREE, type Tree } from "../model/tree.ts";
 import { openStore } from "../store/open.ts";
-import type { CommitStore, ObjectStore, SnapshotStore, Store } from "../store/store.ts";
-import { checkFormat } from "./format-gate.ts";
-
-const identitySchema = z.object({
-  repo_id: z.string().regex(/^\w[\w.-]*$/),
-  domain: z.union([z.literal(""), z.string().regex(DOMAIN_NAME)]).nullish(),
-  bare: z.boolean().optional(),
-});
-
-const anyRecord = z.looseObject({});
+import type { CommitStore, ObjectStore, PackUpkeep, SnapshotStore, Store, StoreFormat } from "../store/store.ts";
+import type { Task } from "../task.ts";
+import { readIdentity } from "./identity.ts";
 
 /** `repository` is the root of the main worktree. */
 const linkSchema = z.object({ version: z.literal(1), repository: z.string() });
@@ -41,6 +33,7 @@ export class Repository implements Records {
   readonly id: string;
   readonly domain: string;
   readonly bare: boolean;
+  readonly format: StoreFormat;
   /** This worktree's `.muse`. */
   readonly ownDir: string;
   /** The `.muse` that holds objects, history, branches and settings. */
@@ -49,6 +42,7 @@ export class Repository implements Records {
   readonly objects: ObjectStore;
   readonly snapshots: SnapshotStore;
   readonly commits: CommitStore;
+  readonly packs: PackUpkeep | null;
   readonly #store: Store;
 
   constructor(
@@ -57,30 +51,32 @@ export class Repository implements Records {
   ) {
     this.ownDir = join(root, ".muse");
     this.sharedDir = sharedDirOf(root);
-    const file = join(this.sharedDir, "repo.json");
-    const text = readIfPresent(file)?.toString();
-    if (text === undefined) {
-      throw refusal("not-a-repository", `${file} is missing.`, "If the repository moved, move it back.");
-    }
-    // The format is checked first, because a newer format may store the other fields in another shape.
-    checkFormat(parseJson(text, anyRecord, file), file);
-    const identity = parseJson(text, identitySchema, file);
-    this.id = identity.repo_id;
-    this.domain = identity.domain || DEFAULT_DOMAIN;
-    this.bare = identity.bare === true && this.ownDir === this.sharedDir;
+    const identity = readIdentity(this.sharedDir);
+    ({ id: this.id, domain: this.domain, format: this.format } = identity);
+    this.bare = identity.bare && this.ownDir === this.sharedDir;
     this.disk = new DiskWriter(join(this.sharedDir, "drafts"), umask);
-    this.#store = openStore(this.sharedDir, this.disk);
-    ({ objects: this.objects, snapshots: this.snapshots, commits: this.commits } = this.#store);
+    this.#store = openStore(this.sharedDir, this.disk, this.format);
+    ({ objects: this.objects, snapshots: this.snapshots, commits: this.commits, packs: this.packs } = this.#store);
   }
 
   get lockDir(): string {
     return join(this.sharedDir, "locks");
   }
 
+  /** Held while the format is being converted. */
+  get conversionLockDir(): string {
+    return join(this.lockDir, "conversion");
+  }
+
   /** Resolves once all that was written, to the store or to any other file, would survive a power cut. */
-  async flush(): Promise<void> {
-    await this.#store.flush();
+  async flush(task?: Task): Promise<void> {
+    await this.#store.flush(task);
     await this.disk.flush();
+  }
+
+  /** Gives up what was written to the store since the last flush, if that frees space. */
+  discardWrites(): void {
+    this.#store.discard();
   }
 
   recordPath(name: string): string {

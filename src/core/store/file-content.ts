@@ -6,6 +6,8 @@ import type { FileReading } from "../disk/hash-file.ts";
 import { readingOf } from "../disk/hash-file.ts";
 import { chunksOf, readStable } from "../disk/read-stable.ts";
 import type { Task } from "../task.ts";
+import type { ChunkRef } from "./chunker.ts";
+import { chunkListOf } from "./chunker.ts";
 import type { ObjectStore } from "./store.ts";
 
 const COPY_BYTES = 1 << 20;
@@ -72,4 +74,16 @@ export function readRange(objects: ObjectStore, id: string, position: number, si
   } finally {
     reader?.close();
   }
+}
+
+export function* cancellable(parts: Iterable<Buffer>, task: Task | undefined): Generator<Buffer> {
+  for (const bytes of parts) {
+    task?.throwIfCancelled();
+    yield bytes;
+  }
+}
+
+/** The content-defined chunks of an object. Unless the store keeps it so, all of it has to be read. */
+export function chunkListFor(objects: ObjectStore, id: string, task?: Task): readonly ChunkRef[] {
+  return objects.storedChunkList(id) ?? chunkListOf(cancellable(objects.stream(id), task));
 }

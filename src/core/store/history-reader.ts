@@ -2,7 +2,7 @@ import { MuseError } from "../errors.ts";
 import type { Commit } from "../model/commit.ts";
 import { EMPTY_ID } from "../model/ids.ts";
 import type { Manifest } from "../model/manifest.ts";
-import type { Store } from "./store.ts";
+import type { Store, StoredEdits } from "./store.ts";
 
 export function incomplete(what: string): MuseError {
   return new MuseError({
@@ -17,12 +17,15 @@ export function incomplete(what: string): MuseError {
 export interface HistoryReader {
   commit(id: string): Commit | null | Promise<Commit | null>;
   manifest(snapshotId: string): Manifest | null | Promise<Manifest | null>;
+  /** Null unless the snapshot is stored as edits. */
+  storedEdits?(snapshotId: string): StoredEdits | null | Promise<StoredEdits | null>;
 }
 
 export function readerOf({ commits, snapshots }: Pick<Store, "commits" | "snapshots">): HistoryReader {
   return {
     commit: (id) => (commits.has(id) ? commits.read(id) : null),
     manifest: (id) => (snapshots.has(id) ? snapshots.read(id) : null),
+    storedEdits: (id) => snapshots.storedEdits(id),
   };
 }
 

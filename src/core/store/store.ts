@@ -10,6 +10,9 @@ import type { Task } from "../task.ts";
 import type { Blobs } from "./blobs.ts";
 import type { ChunkRef } from "./chunker.ts";
 
+/** `default` is the format of Python Muse: a plain file for everything. */
+export type StoreFormat = "default" | "compact";
+
 export interface Store {
   readonly objects: ObjectStore;
   readonly snapshots: SnapshotStore;
@@ -23,6 +26,20 @@ export interface Store {
   flush(task?: Task): Promise<void>;
   /** Gives up what was written since the last flush, if that frees space. */
   discard(): void;
+}
+
+/** A compact store for objects alone, as autosave and a hub keep. */
+export interface ContentStore extends Pick<Store, "objects" | "flush" | "discard"> {
+  readonly packs: PackUpkeep;
+  readonly borrowing: Borrowing;
+}
+
+/** Lets a store use the chunks of another store's objects without copying them. The caller keeps those objects alive. */
+export interface Borrowing {
+  /** `content` is that of the other store's object. */
+  borrow(objectId: string, content: Iterable<Buffer>): void;
+  /** The objects that are still needed. */
+  borrowedFrom(): Set<string>;
 }
 
 /** Work on packs that leaves every id as it is. Each step can be killed at any point, and can run beside any command. */
@@ -66,8 +83,8 @@ export interface ObjectStore extends Collection, Blobs {
   stream(id: string, buffer?: Buffer): Iterable<Buffer>;
   /** Opens the content for reading at any position, without checking it. Null if the object is not stored. */
   open(id: string): ObjectReader | null;
-  /** The content-defined chunks of an object. A store that does not keep it so has to read all of it. */
-  chunkList(id: string): ChunkRef[];
+  /** Null unless the object is kept as content-defined chunks. */
+  storedChunkList(id: string): readonly ChunkRef[] | null;
   /** Null if the store keeps no object as chunks. */
   readonly chunks: ChunkLookup | null;
 
@@ -169,4 +186,9 @@ export interface CommitStore extends RecordCollection {
    * throws and stores no commit.
    */
   add(commits: Iterable<Commit>, objects: Iterable<string>): number;
+  /**
+   * Makes the commit's `annotationRecord` exist. Undoing the annotation then restores that record. Were it removed, the
+   * commit itself would go with it in the default format.
+   */
+  prepareAnnotation(id: string): Promise<void>;
 }

@@ -2,6 +2,7 @@ import { authorOf, type OperationContext } from "../context/operation-context.ts
 import { withLock } from "../disk/lock.ts";
 import { foldersAbove } from "../disk/paths.ts";
 import { refusal } from "../errors.ts";
+import { readIdentity } from "../repository/identity.ts";
 import { branchesCheckedOutElsewhere } from "../repository/linked-worktrees.ts";
 import { formatReflogEntry, reflogRecord } from "../repository/reflog.ts";
 import { branchInHead, branchRecord, formatHead, type Head, readBranch, readHead } from "../repository/refs.ts";
@@ -25,7 +26,15 @@ export function transact<T>(
   work: (tx: Transaction) => T | Promise<T>,
 ): Promise<T> {
   const { repo, task } = ctx;
-  return withLock(repo.lockDir, { umask: repo.disk.umask, signal: task.signal }, async () => {
+  const run = async () => {
+    // This command would write in the old format, where nobody looks any more.
+    if (readIdentity(repo.sharedDir).format !== repo.format) {
+      throw refusal(
+        "store-changed",
+        "`muse compact` changed the format while this command ran.",
+        "Nothing was changed. Run the command again.",
+      );
+    }
     for (const warning of await recover(repo)) task.warn(warning);
     const tx = new Transaction(repo, task, authorOf(ctx), command);
     const result = await work(tx);
@@ -34,7 +43,10 @@ export function transact<T>(
     if (plan.files.length + plan.records.length === 0) await repo.flush();
     else await runPlan(repo, plan, { task, statFingerprints: tx.files.statFingerprints, cwd: ctx.caller.cwd });
     return result;
-  });
+  };
+  return withLock(repo.lockDir, { umask: repo.disk.umask, signal: task.signal }, run).finally(() =>
+    repo.discardWrites(),
+  );
 }
 
 /**

@@ -7,10 +7,12 @@ import type { Task } from "../task.ts";
 import type { CloneWriter } from "./clone-writer.ts";
 import type { HistorySource, TransferCounts } from "./remote.ts";
 import { BlobReceiver } from "./wire/blob-receiver.ts";
+import type { VerifiedCommit } from "./wire/commit-deltas.ts";
 import { verifyCommitDelta } from "./wire/commit-deltas.ts";
 
 /** MuseHub accepts no more than this. */
 const MAX_HAVES = 1000;
+const MAX_RENAME_SOURCES = 8;
 
 export interface FetchResult {
   readonly counts: TransferCounts;
@@ -36,6 +38,7 @@ export async function download(
   const wanted = [...new Set(wants)].filter((id) => !trusted.has(id));
   const commits = new Map<string, Commit>();
   const needed = new Set<string>();
+  const similar = new Map<string, readonly string[]>();
   const stored = readerOf(repo);
   const history: HistoryReader = {
     commit: (id) => commits.get(id) ?? (trusted.has(id) ? stored.commit(id) : null),
@@ -46,10 +49,11 @@ export async function download(
       for await (const delta of deltas) {
         task.progress("Receiving history", commits.size, 0);
         const verified = await verifyCommitDelta(history, delta);
-        const { commit, manifest, blobs } = verified;
+        const { commit, manifest, base, blobs } = verified;
         if (trusted.has(commit.commit_id)) continue;
         cloneWriter?.expect(verified);
-        repo.snapshots.write(manifest);
+        repo.snapshots.write(manifest, { base: base.id });
+        noteSimilar(similar, verified);
         commits.set(commit.commit_id, commit);
         for (const id of blobs) needed.add(id);
       }
@@ -65,6 +69,8 @@ export async function download(
   const receiver = new BlobReceiver(repo.objects, {
     awaited,
     onProgress,
+    task,
+    similarTo: (id) => similar.get(id) ?? [],
     bulk: cloneWriter?.bulk,
     onSmallBlob: cloneWriter?.write.bind(cloneWriter),
   });
@@ -80,4 +86,16 @@ export async function download(
       repo.commits.add(commits.values(), cloneWriter === undefined ? needed : []);
     },
   };
+}
+
+/** A new blob resembles what its path held before, or else a file that its commit removed, as in a rename. */
+function noteSimilar(similar: Map<string, readonly string[]>, { base, changes }: VerifiedCommit): void {
+  if (base.manifest.size === 0) return;
+  const removed = changes
+    .flatMap(([path, id]) => (id === null ? (base.manifest.get(path) ?? []) : []))
+    .slice(0, MAX_RENAME_SOURCES);
+  for (const [path, id] of changes) {
+    const earlier = base.manifest.get(path);
+    if (id !== null) similar.set(id, earlier === undefined ? removed : [earlier]);
+  }
 }

@@ -12,6 +12,7 @@ import { listReleases, type Release, releaseRecord, requireRelease } from "../re
 import { isRepositoryRoot, Repository } from "../repository/repository.ts";
 import { checkTrusted } from "../repository/trust.ts";
 import { readerOf } from "../store/history-reader.ts";
+import { repackIfDue } from "../store/repack-if-due.ts";
 import type { Task } from "../task.ts";
 import { type Transaction, transact } from "../transaction/transaction.ts";
 import { download } from "./download.ts";
@@ -94,6 +95,7 @@ export class LocalRemote implements Remote {
       }
       tx.setBranch(branch, to, force ? "push: forced update" : "push");
     });
+    if (repo.bare) await repackIfDue(repo, this.task);
     return fetched.counts;
   }
 

@@ -6,6 +6,7 @@ import { type MuseError, refusal } from "../errors.ts";
 import { type Commit, commitIdOf, commitSchema } from "../model/commit.ts";
 import { idSchema, isId } from "../model/ids.ts";
 import type { Manifest } from "../model/manifest.ts";
+import { PagedManifest } from "../model/manifest.ts";
 import { manifestSchema, type SnapshotRecord, snapshotIdOf } from "../model/snapshot.ts";
 
 // Checks for single records from outside: a bundle, a server or a client. None of them touches the disk.
@@ -38,16 +39,34 @@ export function checkSnapshot(value: unknown): SnapshotRecord {
 /** Every path stays inside a working tree, and none is both a file and a folder. */
 export function checkManifest(manifest: Manifest): void {
   const folders = new Set([""]);
-  for (const path of manifest.keys()) {
-    if (path.length > MAX_PATH_LENGTH)
-      throw badData(`A path is longer than the limit of ${MAX_PATH_LENGTH} characters.`);
-    checkPath(path);
-    for (let folder = parentOf(path); !folders.has(folder); folder = parentOf(folder)) {
-      if (manifest.has(folder)) throw badData(`${JSON.stringify(folder)} is both a file and a folder.`);
-      folders.add(folder);
+  for (const path of manifest.keys()) checkPlace(manifest, path, folders);
+}
+
+/** `checkManifest`, for a manifest that differs only at these paths from one that has passed. */
+export function checkNewPaths(manifest: Manifest, paths: readonly string[]): void {
+  const paged = PagedManifest.from(manifest);
+  const folders = new Set([""]);
+  // Where much is new, going through all of it is quicker than a search for each path.
+  if (paths.length > manifest.size / 4) checkManifest(paged);
+  else {
+    for (const path of paths.filter((changed) => paged.has(changed))) {
+      checkPlace(paged, path, folders);
+      if (paged.hasFolder(path)) throw fileAndFolder(path);
     }
   }
 }
+
+/** `folders` holds those that are known not to be files. This adds the ones above the path. */
+function checkPlace(manifest: Manifest, path: string, folders: Set<string>): void {
+  if (path.length > MAX_PATH_LENGTH) throw badData(`A path is longer than the limit of ${MAX_PATH_LENGTH} characters.`);
+  checkPath(path);
+  for (let folder = parentOf(path); !folders.has(folder); folder = parentOf(folder)) {
+    if (manifest.has(folder)) throw fileAndFolder(folder);
+    folders.add(folder);
+  }
+}
+
+const fileAndFolder = (path: string) => badData(`${JSON.stringify(path)} is both a file and a folder.`);
 
 /** The id that a record claims, for naming one that failed its check. */
 export function claimedId(kind: "commit" | "snapshot", value: unknown): string {

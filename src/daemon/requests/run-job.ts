@@ -1,6 +1,7 @@
 import { releaseClaimsOfThread } from "../../core/disk/lock.ts";
 import { cancelled, MuseError } from "../../core/errors.ts";
 import type { FolderStatter } from "../../core/stat-index/stat-prefetch.ts";
+import { packLockIn } from "../../core/store/open.ts";
 import { hasJournal } from "../../core/transaction/journal.ts";
 import type { LiveWorktree } from "../hot-state/live-worktree.ts";
 import type { WorkerThread } from "../threads/worker-pool.ts";
@@ -57,6 +58,10 @@ export async function runJob(
     signal.removeEventListener("abort", cancel);
     clearTimeout(deadline);
     clearInterval(grace);
-    if (thread.ended && worktree !== null) releaseClaimsOfThread(worktree.repo.lockDir, thread.threadId);
+    if (thread.ended && worktree !== null) {
+      const { lockDir, conversionLockDir, sharedDir } = worktree.repo;
+      for (const folder of [lockDir, conversionLockDir, packLockIn(sharedDir)])
+        releaseClaimsOfThread(folder, thread.threadId);
+    }
   }
 }

@@ -25,6 +25,7 @@ const STATUSES: Readonly<Record<string, number>> = {
   "incomplete-history": 422,
   unavailable: 503,
   "transfer-interrupted": 503,
+  "store-changed": 503,
 };
 
 export interface ServerOptions {

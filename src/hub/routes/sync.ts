@@ -10,6 +10,7 @@ import { commitDeltasOfBundle } from "../../core/transfer/wire/commit-deltas.ts"
 import { MSGPACK_TYPE } from "../../core/transfer/wire/msgpack.ts";
 import {
   bundleSchema,
+  CHUNKS_EXTENSION,
   manifestsOf,
   objectsSchema,
   STREAMS_EXTENSION,
@@ -34,7 +35,13 @@ const headsOf = async (repo: HostedRepository) => Object.fromEntries(await repo.
 async function refs(_: Exchange, repo: HostedRepository) {
   const { repo_id, domain, default_branch } = repo.listing;
   const branch_heads = await headsOf(repo);
-  return { repo_id, domain: domain ?? DEFAULT_DOMAIN, default_branch, branch_heads, extensions: [STREAMS_EXTENSION] };
+  return {
+    repo_id,
+    domain: domain ?? DEFAULT_DOMAIN,
+    default_branch,
+    branch_heads,
+    extensions: [STREAMS_EXTENSION, CHUNKS_EXTENSION],
+  };
 }
 
 async function negotiate(exchange: Exchange, { history }: HostedRepository) {

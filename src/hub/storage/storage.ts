@@ -2,14 +2,12 @@ import { join } from "node:path";
 import * as z from "zod";
 import { DiskWriter } from "../../core/disk/writer.ts";
 import { refusal } from "../../core/errors.ts";
-import { openStore } from "../../core/store/open.ts";
+import { openContentStore, packStore } from "../../core/store/open.ts";
 import type { ObjectStore } from "../../core/store/store.ts";
+import type { Task } from "../../core/task.ts";
 import { DiskRecords } from "./disk-records.ts";
-import { createMarker, type Marker, readMarker } from "./marker.ts";
+import { createMarker, type Marker, readMarker, UMASK } from "./marker.ts";
 import { type RecordStore, Table } from "./records.ts";
-
-/** Private repositories are private from the machine's other users too. */
-const UMASK = 0o077;
 
 export interface StorageLocation {
   readonly data: string;
@@ -20,6 +18,8 @@ export interface Storage {
   readonly records: RecordStore;
   /** Each repository has its own objects, so that knowing an id gives no access to another repository's content. */
   objectsOf(repoId: string): ObjectStore;
+  /** Moves the plain files that version 1 stored into packs. */
+  packObjectsOf(repoId: string, task: Task): Promise<void>;
 }
 
 /** Without `create`, a folder that holds no hub is refused. */
@@ -39,7 +39,13 @@ export async function openStorage(
   writer().removeAbandonedTempFiles();
   return {
     records,
-    objectsOf: (repoId) => openStore(join(data, "blobs", repoId), writer()).objects,
+    objectsOf: (repoId) => openContentStore(join(data, "blobs", repoId), writer()).objects,
+    packObjectsOf: (repoId, task) =>
+      packStore(join(data, "blobs", repoId), writer(), {
+        task,
+        expectsRepack: false,
+        amongAnnotations: async () => {},
+      }),
   };
 }
 
@@ -58,7 +64,7 @@ function requireKind(data: string, marker: Marker, kind: Marker["records"]): Mar
 }
 
 async function onDisk(data: string, marker: Marker | null): Promise<RecordStore> {
-  requireKind(data, marker ?? (await createMarker(data, "disk", UMASK)), "disk");
+  requireKind(data, marker ?? (await createMarker(data, "disk")), "disk");
   return new DiskRecords(join(data, "records"), UMASK);
 }
 
@@ -82,7 +88,7 @@ async function pair(data: string, records: RecordStore): Promise<void> {
   const table = new Table(records, "hub", z.object({ id: z.string() }));
   // The marker is written before the row, so it is read after it.
   const isTaken = (await table.get("folder")) !== null;
-  const marker = readMarker(data) ?? (isTaken ? null : await createMarker(data, "postgres", UMASK));
+  const marker = readMarker(data) ?? (isTaken ? null : await createMarker(data, "postgres"));
   if (marker !== null) {
     const { id } = requireKind(data, marker, "postgres");
     if ((await table.update("folder", (row) => row ?? { id })).id === id) return;

@@ -8,7 +8,7 @@ export const verdict = () => ({
   objects_checked: z.int(),
   all_ok: z.boolean(),
   failures: z.array(
-    z.object({ kind: z.enum(["ref", "commit", "snapshot", "object"]), id: z.string(), error: z.string() }),
+    z.object({ kind: z.enum(["ref", "commit", "snapshot", "object", "pack"]), id: z.string(), error: z.string() }),
   ),
 });
 
@@ -18,7 +18,26 @@ export const maintenanceMethods = {
     access: "read",
     transports: EVERYWHERE,
     params: () => ({ no_objects: flag("Only check that objects exist") }),
-    result: () => z.object({ refs_checked: z.int(), ...verdict(), others_checked: z.int() }),
+    result: () => z.object({ refs_checked: z.int(), ...verdict(), others_checked: z.int(), compact: z.boolean() }),
+  }),
+
+  compact: defineMethod({
+    summary: "Converts the repository to the compact format, or repacks it, or converts it back.",
+    access: "write",
+    // Other programs may no longer be able to open the repository.
+    transports: LOCAL_ONLY,
+    unqueued: true,
+    params: () => ({
+      off: flag("Convert back to the default format"),
+      auto: flag("Only repack what is new, if that is due, as the daemon does when idle. It never converts"),
+    }),
+    result: () =>
+      z.object({
+        compact: z.boolean().describe("The format afterwards"),
+        converted: z.boolean(),
+        bytes_before: z.int().describe("The size of the objects, snapshots and commits"),
+        bytes_after: z.int(),
+      }),
   }),
 
   gc: defineMethod({

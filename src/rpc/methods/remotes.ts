@@ -94,6 +94,7 @@ export const remotesMethods = {
       branch: text("The branch to check out; by default the remote's"),
       domain: text("Overrides the domain that the remote reports"),
       bare: flag("Make no working tree"),
+      compact: flag("In the compact format; by default, as the setting init.compact says"),
     }),
     result: () =>
       z.object({

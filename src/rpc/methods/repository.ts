@@ -5,6 +5,8 @@ import { flag, required, rule, text } from "../shapes.ts";
 const settings = z.record(z.string(), z.string());
 const key = () => required("A key such as user.name or domain.ticks_per_beat");
 
+const global = () => flag("The user's own setting, for every folder");
+
 export const repositoryMethods = {
   init: defineMethod({
     summary: "Starts a repository.",
@@ -17,6 +19,7 @@ export const repositoryMethods = {
       template: text("A folder to copy into the working tree"),
       default_branch: text("main by default"),
       force: flag("Reinitialise, keeping the id and history"),
+      compact: flag("In the compact format; by default, as the setting init.compact says"),
     }),
     result: () =>
       z.object({
@@ -26,6 +29,7 @@ export const repositoryMethods = {
         branch: z.string().nullable(),
         bare: z.boolean(),
         reinitialised: z.boolean(),
+        compact: z.boolean(),
       }),
   }),
 
@@ -49,7 +53,7 @@ export const repositoryMethods = {
     summary: "Gives one setting.",
     access: "read",
     transports: LOCAL_ONLY,
-    params: () => ({ key: key() }),
+    params: () => ({ key: key(), global: global() }),
     result: () => z.object({ key: z.string(), value: z.string() }),
   }),
 
@@ -57,7 +61,7 @@ export const repositoryMethods = {
     summary: "Writes one setting.",
     access: "write",
     transports: LOCAL_ONLY,
-    params: () => ({ key: key(), value: z.string().max(65_536) }),
+    params: () => ({ key: key(), value: z.string().max(65_536), global: global() }),
     result: () => z.object({ key: z.string(), value: z.string() }),
   }),
 
@@ -65,7 +69,7 @@ export const repositoryMethods = {
     summary: "Removes one setting.",
     access: "write",
     transports: LOCAL_ONLY,
-    params: () => ({ key: key() }),
+    params: () => ({ key: key(), global: global() }),
     result: () => z.object({ key: z.string(), value: z.null() }),
   }),
 

@@ -61,7 +61,14 @@ export const serve = defineCommand({
     const tls = cert && key ? { cert: resolve(cli.cwd, cert), key: resolve(cli.cwd, key) } : undefined;
     const signalled = cli.local.signalled("SIGINT", "SIGTERM");
     await withProgram(async (program) => {
-      const { url, stop } = await program.serve({ ...placeOf(place, cli), host, port, tls, verbose });
+      const { url, stop } = await program.serve({
+        ...placeOf(place, cli),
+        host,
+        port,
+        tls,
+        verbose,
+        onNotice: (message) => cli.warn(message),
+      });
       if (tls === undefined && !/^(localhost|127\.[\d.]+|::1)$/.test(host)) {
         cli.warn("Other machines send tokens only over HTTPS. Give --tls-cert and --tls-key, or put a proxy in front.");
       }

@@ -6,6 +6,9 @@ import { dim, green, plural, red } from "../../style.ts";
 const REMEDY =
   "hint: Restore these from a backup; or delete the damaged files, and unbundle another copy's `muse bundle create --all`.";
 
+const PACK_REMEDY =
+  "hint: Delete no pack. Copy a backup's packs in beside them, or unbundle another copy's `muse bundle create --all`. Then run `muse compact`.";
+
 export const verify = defineCommand({
   summary: "Check all that is stored against its id",
   inputs: { quiet, no_objects: flag("-O, --no-objects", "only check that objects exist") },
@@ -17,10 +20,12 @@ export const verify = defineCommand({
       plural(result.snapshots_checked, "snapshot"),
       plural(result.objects_checked, "object"),
     ];
-    showVerdict(cli, result, { passed: result.all_ok, quiet }, ({ all_ok, failures, others_checked }) => [
+    showVerdict(cli, result, { passed: result.all_ok, quiet }, ({ all_ok, failures, others_checked, compact }) => [
       failures.map(({ kind, error }) => `${red(`${kind}:`)} ${error}`),
       `Checked ${counts.join(", ")}, and ${others_checked} more that no branch reaches.`,
-      all_ok ? green("All is intact.") : [red(`Found ${plural(failures.length, "fault")}.`), dim(REMEDY)],
+      all_ok
+        ? green("All is intact.")
+        : [red(`Found ${plural(failures.length, "fault")}.`), dim(compact ? PACK_REMEDY : REMEDY)],
     ]);
   },
 });

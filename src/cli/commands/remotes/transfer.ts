@@ -8,6 +8,7 @@ import { byteSize } from "../../render/size.ts";
 import { plural, quoted } from "../../style.ts";
 import { mergeHeadline } from "../merging/merge.ts";
 import { rebaseHeadline } from "../merging/rebase.ts";
+import { chosenFormat, formatFlags } from "../repository/format-flags.ts";
 
 const remote = optional("[remote]", "a name or an address; by default the upstream, or origin", "remote");
 const dry_run = flag("-n, --dry-run", "only say what would change");
@@ -47,10 +48,11 @@ export const clone = defineCommand({
     branch: text("-b, --branch <branch>", "the branch to check out"),
     domain: text("--domain <domain>", "override the domain that the remote reports"),
     bare: flag("--bare", "make no working tree, for a copy that others push to"),
+    ...formatFlags,
   },
-  async run(params, cli) {
+  async run({ compact, noCompact, ...params }, cli) {
     cli.show(
-      await cli.call("clone", params),
+      await cli.call("clone", { ...params, ...chosenFormat(compact, noCompact) }),
       (made) => `Cloned ${made.url} into ${quoted(made.root)}, on ${made.branch} (${amount(made)})`,
     );
   },

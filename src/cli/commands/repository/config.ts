@@ -1,5 +1,5 @@
 import { always, defineCommand } from "../../command.ts";
-import { operand } from "../../inputs.ts";
+import { flag, operand } from "../../inputs.ts";
 
 const key = operand("<key>", "such as user.name, or any domain.* key", [
   "user.name",
@@ -7,7 +7,9 @@ const key = operand("<key>", "such as user.name, or any domain.* key", [
   "user.type",
   "hub.url",
   "daemon.watch",
+  "init.compact",
 ]);
+const global = flag("--global", "your own setting, for every folder");
 
 export const show = defineCommand({
   summary: "Print the settings",
@@ -25,7 +27,7 @@ export const show = defineCommand({
 
 export const get = defineCommand({
   summary: "Print one setting",
-  inputs: { key },
+  inputs: { key, global },
   async run(params, cli) {
     cli.show(await cli.call("config.get", params), ({ value }) => value);
   },
@@ -33,7 +35,7 @@ export const get = defineCommand({
 
 export const set = defineCommand({
   summary: "Write one setting",
-  inputs: { key, value: operand("<value>", "its new value") },
+  inputs: { key, value: operand("<value>", "its new value"), global },
   async run(params, cli) {
     cli.show(await cli.call("config.set", params), ({ key, value }) => `${key} = ${value}`);
   },
@@ -41,7 +43,7 @@ export const set = defineCommand({
 
 export const unset = defineCommand({
   summary: "Remove one setting",
-  inputs: { key },
+  inputs: { key, global },
   async run(params, cli) {
     cli.show(await cli.call("config.unset", params), ({ key }) => `${key} is not set.`);
   },

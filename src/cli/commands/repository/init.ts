@@ -1,5 +1,6 @@
 import { defineCommand } from "../../command.ts";
 import { flag, optional, text } from "../../inputs.ts";
+import { chosenFormat, formatFlags } from "./format-flags.ts";
 
 const BUILT_IN = ["midi", "code", "musicxml", "scaffold"];
 
@@ -12,16 +13,17 @@ export const init = defineCommand({
     template: text("--template <folder>", "copy this folder into the working tree", "folder"),
     default_branch: text("--default-branch <name>", "the first branch; main by default"),
     force: flag("-f, --force", "reinitialise, keeping the id and history"),
+    ...formatFlags,
   },
-  async run(params, cli) {
-    const made = await cli.call("init", params);
+  async run({ compact, noCompact, ...params }, cli) {
+    const made = await cli.call("init", { ...params, ...chosenFormat(compact, noCompact) });
     if (!BUILT_IN.includes(made.domain)) {
       for (const { notice } of await cli.call("domains", { name: made.domain })) if (notice) cli.warn(notice);
     }
     cli.show(
       made,
       ({ reinitialised, bare, domain, root }) =>
-        `${reinitialised ? "Reinitialised" : "Initialised"} a ${bare ? "bare " : ""}${domain} repository in ${root}`,
+        `${reinitialised ? "Reinitialised" : "Initialised"} a ${made.compact ? "compact " : ""}${bare ? "bare " : ""}${domain} repository in ${root}`,
     );
   },
 });

@@ -15,8 +15,8 @@ export function recordCheckpoint(ctx: OperationContext, { only_quiet = false }: 
     const outcome = await record(ctx, store, only_quiet);
     await prune(store, Date.now(), readAutosaveSettings(ctx.repo).max_bytes);
     // Content may have been stored although no checkpoint was written. Delete it, or it would count against the cap for
-    // ever.
-    if (outcome.checkpoint === null) store.sweep(store.checkpoints());
+    // ever. Chunks that a commit now holds too can go as well.
+    if (outcome.checkpoint === null || store.hasNewShares) await store.sweep(store.checkpoints());
     return outcome;
   });
 }

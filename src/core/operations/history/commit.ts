@@ -4,6 +4,7 @@ import { byPath, checkPath } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { storedSummaries, summarise } from "../../history/summary.ts";
+import { suggestCompact } from "../../maintenance/compact-hint.ts";
 import { concludePending } from "../../merge/conclude.ts";
 import { clearPending, readInProgress, stillInProgress } from "../../merge/pending.ts";
 import { type Commit, parentsOf } from "../../model/commit.ts";
@@ -26,7 +27,13 @@ export interface CommitOptions extends Omit<Provenance, "metadata"> {
 }
 
 /** Records the stage if it holds anything, and otherwise the working tree. In a merge, it concludes the merge. */
-export function commit(ctx: OperationContext, options: CommitOptions) {
+export async function commit(ctx: OperationContext, options: CommitOptions) {
+  const { made, branch, changes } = await makeCommit(ctx, options);
+  suggestCompact(ctx.repo, ctx.task, made.commit_id, changes);
+  return report(made, branch, changes);
+}
+
+function makeCommit(ctx: OperationContext, options: CommitOptions) {
   const { amend, allow_empty } = options;
   const verb = amend ? "commit (amend)" : "commit";
   return transact(ctx, verb, async (tx) => {
@@ -42,7 +49,11 @@ export function commit(ctx: OperationContext, options: CommitOptions) {
       if (amend || current.operation === "rebase" || current.operation === "stash")
         throw stillInProgress(current.operation);
       const { commit } = await concludePending(ctx, tx, current, { ...provenance, message });
-      return report(commit, head.branch, diffTrees(repo.treeOf(head.commitId), repo.treeOf(commit.commit_id)));
+      return {
+        made: commit,
+        branch: head.branch,
+        changes: diffTrees(repo.treeOf(head.commitId), repo.treeOf(commit.commit_id)),
+      };
     }
 
     const stage = readStage(tx);
@@ -62,7 +73,7 @@ export function commit(ctx: OperationContext, options: CommitOptions) {
     tx.advanceHead(made.commit_id, tx.command);
     tx.writeStage(new Map());
     clearPending(tx);
-    return report(made, head.branch, whole);
+    return { made, branch: head.branch, changes: whole };
   });
 }
 

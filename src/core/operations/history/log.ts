@@ -1,10 +1,13 @@
 import type { OperationContext } from "../../context/operation-context.ts";
 import { namesAPath, pathspec } from "../../context/pathspec.ts";
 import { reportChanges } from "../../diff/report.ts";
+import { PathHistory } from "../../history/path-history.ts";
 import { isUnknownRevision } from "../../history/revision.ts";
 import { commitsIn, type Selection } from "../../history/selection.ts";
 import { refNames, summarise } from "../../history/summary.ts";
 import type { Commit, CommitNode } from "../../model/commit.ts";
+import { parentsOf } from "../../model/commit.ts";
+import type { CommitGraph } from "../../model/graph.ts";
 import { diffTrees } from "../../model/tree.ts";
 import type { Repository } from "../../repository/repository.ts";
 import { parseDate } from "../../time.ts";
@@ -36,45 +39,65 @@ export async function log(ctx: OperationContext, options: LogOptions) {
 
 async function entriesOf(ctx: OperationContext, options: LogOptions) {
   const { repo } = ctx;
-  const { limit = 50, stat, patch, paths = [] } = options;
-  const wanted = filterOf(options);
+  const { stat, patch, paths = [] } = options;
   const selected = pathspec(ctx, paths);
+  const commits =
+    paths.length === 0
+      ? firstWanted(ctx, commitsToSearch(repo, repo.commits, options), options)
+      : PathHistory.use(repo, (history) => firstWanted(ctx, commitsChanging(ctx, history, selected, options), options));
   const names = refNames(repo);
   const entries = [];
-  for (const { id, parents } of commitsToSearch(repo, options)) {
-    if (entries.length >= limit) break;
+  for (const commit of commits) {
     ctx.task.throwIfCancelled();
-    const commit = repo.commits.read(id);
-    if (!wanted(commit)) continue;
-    const compared = stat || patch || paths.length > 0;
-    const changes = compared
-      ? diffTrees(repo.treeOf(parents[0] ?? null), repo.treeOf(id)).filter(({ path }) => selected(path))
-      : [];
-    if (paths.length > 0 && changes.length === 0) continue;
-    // Skip a merge in which these paths are the same as in its second parent. The commits that changed them are listed
-    // instead.
-    const merged = paths.length > 0 && !options.first_parent ? parents[1] : undefined;
-    if (merged !== undefined && !diffTrees(repo.treeOf(merged), repo.treeOf(id)).some(({ path }) => selected(path)))
-      continue;
+    const id = commit.commit_id;
+    const changes = () =>
+      diffTrees(repo.treeOf(parentsOf(commit)[0] ?? null), repo.treeOf(id)).filter(({ path }) => selected(path));
     entries.push({
       ...summarise(commit),
       refs: names.get(id) ?? [],
-      ...((stat || patch) && { changes: await reportChanges(ctx, repo.objects, changes, { stat: !patch }) }),
+      ...((stat || patch) && { changes: await reportChanges(ctx, repo.objects, changes(), { stat: !patch }) }),
     });
   }
   return entries;
+}
+
+function firstWanted({ repo, task }: OperationContext, nodes: Iterable<CommitNode>, options: LogOptions): Commit[] {
+  const { limit = 50 } = options;
+  const wanted = filterOf(options);
+  const commits = [];
+  for (const { id } of limit > 0 ? nodes : []) {
+    task.throwIfCancelled();
+    const commit = repo.commits.read(id);
+    if (wanted(commit) && commits.push(commit) === limit) break;
+  }
+  return commits;
+}
+
+function* commitsChanging(
+  { repo, task }: OperationContext,
+  history: PathHistory,
+  selected: (path: string) => boolean,
+  options: LogOptions,
+): Generator<CommitNode> {
+  for (const node of commitsToSearch(repo, history, options)) {
+    task.throwIfCancelled();
+    if (!history.changes(node.id, 0, selected)) continue;
+    // Skip a merge in which these paths are the same as in its second parent. The commits that changed them are listed
+    // instead.
+    if (options.first_parent || node.parents.length < 2 || history.changes(node.id, 1, selected)) yield node;
+  }
 }
 
 /**
  * The commits to look through. A filtered log includes the commits that merges brought in, which a plain log leaves
  * out.
  */
-function commitsToSearch(repo: Repository, options: LogOptions): Iterable<CommitNode> {
+function commitsToSearch(repo: Repository, commits: CommitGraph, options: LogOptions): Iterable<CommitNode> {
   const { since, until, author, grep, section, track, emotion, paths = [] } = options;
   const filtered =
     paths.length > 0 || [since, until, author, grep, section, track, emotion].some((one) => one !== undefined);
-  if (options.first_parent) return alongFirstParents([...commitsIn(repo, options)]);
-  return commitsIn(repo, { ...options, graph: options.graph || filtered });
+  if (options.first_parent) return alongFirstParents([...commitsIn(repo, options, commits)]);
+  return commitsIn(repo, { ...options, graph: options.graph || filtered }, commits);
 }
 
 /** `commits` has children before their parents. Those that are nobody's parent are the tips. */

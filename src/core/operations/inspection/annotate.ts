@@ -33,7 +33,8 @@ export function annotate(
     return { reviewed_by: sortedPaths(new Set([...reviewed_by, ...names])), test_runs: test_runs + (test_run ? 1 : 0) };
   };
   if (names.length === 0 && !test_run) return { commit_id, ...annotated() };
-  return transact(ctx, `annotate ${shortId(commit_id)}`, (tx) => {
+  return transact(ctx, `annotate ${shortId(commit_id)}`, async (tx) => {
+    await repo.commits.prepareAnnotation(commit_id);
     const record = annotationRecord(commit_id);
     // Reading it through the transaction makes the command fail if Python Muse rewrites it meanwhile.
     tx.readRecord(record);

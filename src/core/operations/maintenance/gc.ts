@@ -1,6 +1,7 @@
 import { sum } from "../../../common/sum.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
 import { MuseError } from "../../errors.ts";
+import { deleteHistoryCache } from "../../history/history-cache.ts";
 import { type Expiry, operationExpiry, reflogExpiries } from "../../maintenance/expiry.ts";
 import { allWorktrees, detachedHead, refsBelow } from "../../maintenance/named-commits.ts";
 import { Reachable } from "../../maintenance/reachable.ts";
@@ -53,8 +54,11 @@ export function gc(ctx: OperationContext, { dry_run = false, prune_now }: { dry_
       for (const { disk } of [repo, ...worktrees]) await disk.flush();
       for (const kind of COLLECTIONS) {
         for (const id of garbage[kind]) repo[kind].remove(id);
-        await repo.flush();
+        await repo.flush(task);
       }
+      await repo.packs?.dropUnusedChunks(prune_now ? "all" : "worthwhile", task);
+      // The cache would go on naming the files of those commits.
+      if (garbage.commits.length > 0) deleteHistoryCache(repo);
       repo.disk.removeAbandonedTempFiles();
     }
     const expired = (list: readonly Expiry[]) => sum(list.map((log) => log.expired));
@@ -122,7 +126,7 @@ function markRest(
   for (const id of unreached("snapshots")) {
     // Python does not mark its explicit snapshots. They are the ones that it wrote and that no commit names.
     const explicit = !ofCommits.has(id) && repo.snapshots.isForeign(id);
-    if (explicit || isYoung(repo.snapshots, id, cutoffs)) reachable.addSnapshot(id);
+    if (explicit || isYoung(repo.snapshots, id, cutoffs)) reachable.addSnapshots([id]);
   }
   return { operations, reflogs };
 }

@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import type { OperationContext } from "../../context/operation-context.ts";
 import { Audit } from "../../maintenance/audit.ts";
 import { allWorktrees, detachedHead, refsBelow } from "../../maintenance/named-commits.ts";
@@ -32,8 +33,17 @@ export function verify({ repo, task }: OperationContext, { no_objects }: { reado
     task.progress("Checking objects", done, objects.length);
     audit.object(id, !no_objects, audit.objects.get(id));
   }
+  for (const { file, error } of repo.packs?.check(no_objects ? "records" : "all", task) ?? []) {
+    audit.failures.push({ kind: "pack", id: basename(file), error: error.message });
+  }
   const others_checked = total() - counted + objects.length - audit.objects.size;
-  return { ...ofBranches, others_checked, all_ok: audit.failures.length === 0, failures: audit.failures };
+  return {
+    ...ofBranches,
+    others_checked,
+    compact: repo.format === "compact",
+    all_ok: audit.failures.length === 0,
+    failures: audit.failures,
+  };
 }
 
 function auditOtherNames(repo: Repository, audit: Audit): void {

@@ -7,6 +7,7 @@ import { diffTrees } from "../../model/tree.ts";
 import { branchesCheckedOutElsewhere } from "../../repository/linked-worktrees.ts";
 import { readBranch, readHead, remoteBranchRecord } from "../../repository/refs.ts";
 import type { Repository } from "../../repository/repository.ts";
+import type { Task } from "../../task.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 import { checkComplete, describeGap, gapsIn, storeIncoming } from "../../validation/completeness.ts";
 import { badData } from "../../validation/records.ts";
@@ -32,7 +33,7 @@ export function unbundle(
         const [gap] = gapsIn(repo, tipsOf(bundle), bundle);
         if (gap !== undefined) task.warn(describeGap(gap));
       } else checkComplete(repo, tipsOf(bundle), bundle);
-      const objects_written = storeObjects(repo, bundle);
+      const objects_written = storeObjects(repo, bundle, ctx.task);
       const { commits, snapshots } = storeIncoming(repo, bundle);
       const branches = [...(no_update_refs ? [] : bundle.heads)].map(([branch, id]) => adopt(tx, branch, id, force));
       return {
@@ -46,10 +47,10 @@ export function unbundle(
   );
 }
 
-function storeObjects({ objects }: Repository, bundle: Bundle): number {
+function storeObjects({ objects }: Repository, bundle: Bundle, task: Task): number {
   let written = 0;
   for (const [id, position] of bundle.objects) {
-    if (objects.storedAt(id) !== undefined) continue;
+    if (objects.storedAt(id) !== undefined && objects.confirm(id, task)) continue;
     const stored = objects.writeStream(bundle.contentAt(position));
     if (stored !== id) throw badData("The bundle changed while it was read.");
     written++;

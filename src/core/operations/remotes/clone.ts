@@ -23,6 +23,7 @@ import { type Change, changesAt, EMPTY_TREE, type Tree } from "../../model/tree.
 import { CONFIG_RECORD, configWith } from "../../repository/config.ts";
 import { formatHead, listBranches, readHead } from "../../repository/refs.ts";
 import { isRepositoryRoot, Repository } from "../../repository/repository.ts";
+import { repackIfDue } from "../../store/repack-if-due.ts";
 import { operationsFolder } from "../../transaction/operation-log.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 import { storedAddress } from "../../transfer/address.ts";
@@ -30,7 +31,7 @@ import { CloneWriter } from "../../transfer/clone-writer.ts";
 import { download } from "../../transfer/download.ts";
 import { type Target, targetAt, withRemote } from "../../transfer/open.ts";
 import { takeTags } from "../../transfer/tags.ts";
-import { createRepository } from "../repository/init.ts";
+import { createRepository, formatForNew } from "../repository/init.ts";
 import { noSuchBranch, usableHeads } from "./fetch.ts";
 import { setTracking } from "./remote.ts";
 
@@ -40,6 +41,7 @@ export interface CloneOptions {
   readonly branch?: string;
   readonly domain?: string;
   readonly bare?: boolean;
+  readonly compact?: boolean;
 }
 
 const ORIGIN = "origin";
@@ -85,6 +87,7 @@ export async function clone(requester: Requester, options: CloneOptions) {
     throw refusal("bad-domain", `"${options.domain}" cannot name a domain.`, `Use a name such as ${EXAMPLE_DOMAINS}.`);
   }
   checkRoom(folder, url);
+  const format = formatForNew(caller, options.compact);
 
   return withRemote(requester, target, async (remote) => {
     const advertised = await remote.advertise();
@@ -100,7 +103,14 @@ export async function clone(requester: Requester, options: CloneOptions) {
     makeFolders(join(folder, ".muse"), umask);
     const root = realPathOf(folder);
     replaceFile(markerIn(root), formatJson({ version: 1, url }), 0o666 & ~umask);
-    const settings = { id: repoId, domain: options.domain ?? domain, branch, bare: options.bare === true, umask };
+    const settings = {
+      id: repoId,
+      domain: options.domain ?? domain,
+      branch,
+      bare: options.bare === true,
+      format,
+      umask,
+    };
     if (!isRepositoryRoot(root)) createRepository(root, settings);
     const repo = new Repository(root, umask);
     const tip = heads.get(branch) ?? null;
@@ -127,6 +137,7 @@ export async function clone(requester: Requester, options: CloneOptions) {
       // Clear the operation log, because there is no earlier state for undo to return to.
       if (isNew) rmSync(operationsFolder(repo), { recursive: true, force: true });
       removeIfPresent(markerIn(root));
+      if (fetched.counts.commits > 1) await repackIfDue(repo, task);
       return { root, url, repo_id: repo.id, domain: repo.domain, branch, commit_id: tip, ...fetched.counts };
     } catch (error) {
       await cloneWriter?.stop();

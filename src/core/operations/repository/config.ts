@@ -1,6 +1,7 @@
-import type { OperationContext } from "../../context/operation-context.ts";
+import type { Caller, OperationContext } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { CONFIG_RECORD, configWith, readConfig } from "../../repository/config.ts";
+import { COMPACT_KEY, changeUserSetting, parseTruth, readUserSettings } from "../../repository/user-settings.ts";
 import { transact } from "../../transaction/transaction.ts";
 
 const ALIASES = new Map([
@@ -81,4 +82,34 @@ export function setConfig<Value extends string | null>(
     );
     return { key, value };
   });
+}
+
+/** A setting of the user's own, which needs no repository. */
+export function getUserConfig({ configDir }: Caller, key: string) {
+  const value = readUserSettings(configDir).get(checkUserKey(key));
+  if (value !== undefined) return { key, value };
+  throw refusal("unknown-key", `${key} is not set.`, `\`muse config set --global ${COMPACT_KEY} true\` sets it.`);
+}
+
+/** A null value removes the key. */
+export function setUserConfig<Value extends string | null>({ configDir }: Caller, key: string, value: Value) {
+  const stored = checkUserKey(key).split(".");
+  const truth = value === null ? null : parseTruth(value);
+  if (value !== null && truth === null) {
+    throw refusal("bad-value", `${key} cannot be ${JSON.stringify(value)}.`, "Give true or false.");
+  }
+  changeUserSetting(configDir, { key: stored, value: truth });
+  return { key, value };
+}
+
+/** Such a key has no meaning in one repository, so it is the user's own even without `global`. */
+export const isUserKey = (key: string) => key.toLowerCase() === COMPACT_KEY;
+
+function checkUserKey(key: string): string {
+  if (isUserKey(key)) return COMPACT_KEY;
+  throw refusal(
+    "unknown-key",
+    `There is no global setting ${key}.`,
+    `The only one is ${COMPACT_KEY}. For others, leave out --global.`,
+  );
 }

@@ -31,13 +31,19 @@ export class LooseCommits extends JsonFolder implements CommitStore {
     let added = 0;
     for (const commit of commits) {
       if (this.has(commit.commit_id)) continue;
-      this.write(commit);
+      this.disk.write(this.pathOf(commit.commit_id), formatJson(commit));
       added++;
     }
     return added;
   }
 
-  write(commit: Commit): void {
-    this.disk.write(this.pathOf(commit.commit_id), formatJson(commit));
+  async prepareAnnotation(): Promise<void> {}
+
+  /** Writes files that get their names only once they are durable, because they will hide the packed copies. */
+  async writeDurably(commits: readonly (readonly [id: string, fields: object])[]): Promise<void> {
+    const drafts = commits.map(([id, fields]) => ({ id, tempFile: this.disk.writeTemp(formatJson(fields)) }));
+    for (const { tempFile } of drafts) this.disk.markForFlush(tempFile);
+    await this.disk.flush();
+    for (const { id, tempFile } of drafts) this.disk.renameDurable(tempFile, this.pathOf(id));
   }
 }

@@ -8,8 +8,6 @@ import type { DiskWriter } from "../../disk/writer.ts";
 import { damaged, isMissing, type MuseError, missingObject, systemCode } from "../../errors.ts";
 import { checkId, EMPTY_ID, hashOf, isId } from "../../model/ids.ts";
 import type { Task } from "../../task.ts";
-import type { ChunkRef } from "../chunker.ts";
-import { chunkListOf } from "../chunker.ts";
 import { extractFile } from "../file-content.ts";
 import { PartialFiles } from "../partial-files.ts";
 import type { ImportOptions, ObjectImport, ObjectReader, ObjectStore } from "../store.ts";
@@ -114,8 +112,8 @@ export class LooseObjects implements ObjectStore {
     return null;
   }
 
-  chunkList(id: string): ChunkRef[] {
-    return chunkListOf(this.stream(id));
+  storedChunkList(): null {
+    return null;
   }
 
   /** The permissions of its file. */

@@ -1,4 +1,4 @@
-import { parseJson } from "../../disk/documents.ts";
+import { formatJson, parseJson } from "../../disk/documents.ts";
 import { readIfPresent, statIfPresent } from "../../disk/files.ts";
 import { EMPTY_ID } from "../../model/ids.ts";
 import { type Manifest, PagedManifest } from "../../model/manifest.ts";
@@ -32,6 +32,11 @@ export class LooseSnapshots extends JsonFolder implements SnapshotStore {
   /** Python indents its JSON, and `write` does not. */
   isForeign(id: string): boolean {
     return readIfPresent(this.pathOf(id))?.toString("latin1", 0, 2) === "{\n";
+  }
+
+  /** Replaces the file, with these fields as they are. */
+  writeFields(id: string, fields: object, foreign: boolean): void {
+    this.disk.write(this.pathOf(id), foreign ? formatJson(fields) : `${JSON.stringify(fields)}\n`);
   }
 
   write(manifest: Manifest, { createdAt = timestamp() }: SnapshotOptions = {}): string {

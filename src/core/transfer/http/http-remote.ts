@@ -11,7 +11,14 @@ import type { Repository } from "../../repository/repository.ts";
 import type { Task } from "../../task.ts";
 import { staleLease } from "../failures.ts";
 import type { Advertisement, HistorySource, RefUpdate, ReleaseFilter, Remote } from "../remote.ts";
-import { STREAMS_EXTENSION, tagsSchema, type WireTag, wireRelease, wireReleaseSchema } from "../wire/records.ts";
+import {
+  CHUNKS_EXTENSION,
+  STREAMS_EXTENSION,
+  tagsSchema,
+  type WireTag,
+  wireRelease,
+  wireReleaseSchema,
+} from "../wire/records.ts";
 import { HttpClient, HttpRefusal } from "./http-client.ts";
 import { museHubSource } from "./musehub-download.ts";
 import { pushToMuseHub } from "./musehub-upload.ts";
@@ -50,6 +57,7 @@ export class HttpRemote implements Remote {
   readonly #routes: Routes;
   #source: HistorySource;
   #streams = false;
+  #sharesChunks = false;
   /** The branch heads as last advertised, including MuseHub's ids that are not hashes. */
   #heads: ReadonlyMap<string, string> = new Map();
 
@@ -67,7 +75,8 @@ export class HttpRemote implements Remote {
     });
     this.#heads = refs.branch_heads;
     this.#streams = refs.extensions.includes(STREAMS_EXTENSION);
-    if (this.#streams) this.#source = streamedSource(this.#routes);
+    this.#sharesChunks = refs.extensions.includes(CHUNKS_EXTENSION);
+    if (this.#streams) this.#source = streamedSource(this.#routes, this.#sharesChunks);
     const where = (test: (id: string) => boolean) => new Map([...this.#heads].filter(([, id]) => test(id)));
     return {
       repoId: refs.repo_id,
@@ -108,7 +117,7 @@ export class HttpRemote implements Remote {
     // had.
     const unsure = known.filter((id) => !held.includes(id) && repo.commits.has(id));
     if (unsure.length > 0 && held.length < heads.length) held.push(...((await this.#routes.held(unsure)) ?? []));
-    if (this.#streams) return pushStreamed(this.#routes, repo, update, held);
+    if (this.#streams) return pushStreamed(this.#routes, repo, update, { held, sharesChunks: this.#sharesChunks });
     if (to === null) throw refusal("not-supported", "This hub has no way to delete a branch.", "Nothing was changed.");
     const seen = this.#heads.get(branch);
     const checkLease = async () => {

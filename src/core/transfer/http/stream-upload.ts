@@ -5,6 +5,7 @@ import { readerOf } from "../../store/history-reader.ts";
 import type { RefUpdate, TransferCounts } from "../remote.ts";
 import { blobFrames } from "../wire/blob-stream.ts";
 import { commitDeltasOf, encodeCommitDeltas } from "../wire/commit-deltas.ts";
+import { ChunkNegotiation } from "./chunk-negotiation.ts";
 import { outgoing } from "./outgoing.ts";
 import { retrying } from "./retry.ts";
 import { explainRefusedPush, type Routes } from "./routes.ts";
@@ -16,11 +17,16 @@ export async function pushStreamed(
   routes: Routes,
   repo: Repository,
   { branch, from, to, force }: RefUpdate,
-  held: readonly string[],
+  { held, sharesChunks }: { readonly held: readonly string[]; readonly sharesChunks: boolean },
 ): Promise<TransferCounts> {
   const { http } = routes;
   const { commits, blobs } = to === null ? { commits: [], blobs: [] } : await outgoing(repo, to, held);
-  const sent = await uploadBlobs(routes, repo, blobs);
+  const sent = await uploadBlobs(
+    routes,
+    repo,
+    blobs,
+    sharesChunks ? new ChunkNegotiation(routes, repo.objects, held.length > 0) : null,
+  );
   if (commits.length > 0) {
     await retrying(http.requester, () => {
       const frames = encodeCommitDeltas(commitDeltasOf(readerOf(repo), commits));
@@ -35,18 +41,26 @@ export async function pushStreamed(
 }
 
 /** Each attempt first asks what the hub still lacks, and sends only that. */
-async function uploadBlobs(routes: Routes, repo: Repository, blobs: readonly string[]) {
+async function uploadBlobs(
+  routes: Routes,
+  repo: Repository,
+  blobs: readonly string[],
+  negotiation: ChunkNegotiation | null,
+) {
   const { http } = routes;
   let first: { objects: number; bytes: number } | undefined;
   let left = 0;
   const upload = async () => {
     const { ids = blobs, offsets = {} } = (await routes.lacking(blobs)) ?? {};
-    left = sum(ids.map((id) => repo.objects.size(id) - (offsets[id] ?? 0)));
+    const sizes = new Map(ids.map((id) => [id, repo.objects.size(id)]));
+    const extras = await negotiation?.extrasFor(sizes, offsets);
+    const omittedBytes = (id: string) => sum((extras?.get(id)?.omitted ?? []).map(([start, end]) => end - start));
+    left = sum(Array.from(sizes, ([id, size]) => size - (offsets[id] ?? 0) - omittedBytes(id)));
     first ??= { objects: ids.length, bytes: left };
     const { bytes } = first;
     async function* frames() {
       let done = bytes - left;
-      for await (const chunk of blobFrames(repo.objects, ids, offsets)) {
+      for await (const chunk of blobFrames(repo.objects, ids, offsets, (id) => extras?.get(id))) {
         http.requester.task.progress("Sending files", done, bytes);
         done += chunk.length;
         yield chunk;

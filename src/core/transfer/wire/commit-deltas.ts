@@ -1,21 +1,22 @@
 import { isPlainObject } from "../../../common/plain-object.ts";
 import { type Commit, parentsOf } from "../../model/commit.ts";
 import { EMPTY_ID, isId } from "../../model/ids.ts";
+import type { ManifestEdit } from "../../model/manifest.ts";
 import { type Manifest, PagedManifest } from "../../model/manifest.ts";
 import { snapshotIdOf } from "../../model/snapshot.ts";
-import { changedPaths } from "../../model/tree.ts";
+import { editsBetween } from "../../model/tree.ts";
 import type { HistoryReader } from "../../store/history-reader.ts";
 import { requireCommit, requireManifest } from "../../store/history-reader.ts";
-import { badData, checkCommit, checkManifest } from "../../validation/records.ts";
+import { badData, checkCommit, checkNewPaths } from "../../validation/records.ts";
 import { FrameReader, frame } from "./frames.ts";
 
 /**
  * A commit's files as changes from its first parent's, so that the size depends only on what changed. A null id removes
  * the path.
  */
-type Changes = readonly (readonly [path: string, id: string | null])[];
+type Changes = readonly ManifestEdit[];
 
-function isChange(value: unknown): value is Changes[number] {
+export function isChange(value: unknown): value is Changes[number] {
   const [path, id]: unknown[] = Array.isArray(value) ? value : [];
   return typeof path === "string" && (id === null || (typeof id === "string" && isId(id)));
 }
@@ -35,15 +36,10 @@ export type CommitDelta =
 
 export type CommitDeltas = AsyncIterable<CommitDelta> | Iterable<CommitDelta>;
 
-async function baseOf(history: HistoryReader, commit: Commit): Promise<Manifest> {
+/** The snapshot of the commit's first parent. */
+async function baseIdOf(history: HistoryReader, commit: Commit): Promise<string> {
   const [parent] = parentsOf(commit);
-  return parent === undefined
-    ? new Map()
-    : requireManifest(history, (await requireCommit(history, parent)).snapshot_id);
-}
-
-function changesBetween(base: Manifest, manifest: Manifest): Changes {
-  return changedPaths(base, manifest).map((path) => [path, manifest.get(path) ?? null]);
+  return parent === undefined ? EMPTY_ID : (await requireCommit(history, parent)).snapshot_id;
 }
 
 /** The blobs that a commit needs beyond its first parent's. */
@@ -54,8 +50,13 @@ export function blobsIn(changes: Changes): string[] {
 export async function* commitDeltasOf(history: HistoryReader, ids: Iterable<string>) {
   for (const id of ids) {
     const commit = await requireCommit(history, id);
-    const base = await baseOf(history, commit);
-    yield { commit, changes: changesBetween(base, await requireManifest(history, commit.snapshot_id)) };
+    const baseId = await baseIdOf(history, commit);
+    const stored = await history.storedEdits?.(commit.snapshot_id);
+    if (stored?.base === baseId) yield { commit, changes: stored.edits };
+    else {
+      const base = await requireManifest(history, baseId);
+      yield { commit, changes: editsBetween(base, await requireManifest(history, commit.snapshot_id)) };
+    }
   }
 }
 
@@ -84,6 +85,9 @@ export function commitDeltasOfBundle(commits: readonly Commit[], manifests: Read
 export interface VerifiedCommit {
   readonly commit: Commit;
   readonly manifest: Manifest;
+  /** The first parent's snapshot, and how this one differs from it. */
+  readonly base: { readonly id: string; readonly manifest: Manifest };
+  readonly changes: Changes;
   readonly blobs: readonly string[];
 }
 
@@ -94,16 +98,20 @@ export interface VerifiedCommit {
 export async function verifyCommitDelta(history: HistoryReader, delta: CommitDelta): Promise<VerifiedCommit> {
   const commit = checkCommit(delta.commit);
   for (const parent of parentsOf(commit).slice(1)) await requireCommit(history, parent);
-  const base = await baseOf(history, commit);
+  const baseId = await baseIdOf(history, commit);
+  const base = await requireManifest(history, baseId);
   const manifest =
     "changes" in delta
       ? PagedManifest.from(base).edited(delta.changes)
       : (delta.manifest ?? (await requireManifest(history, commit.snapshot_id)));
-  const changes = "changes" in delta ? delta.changes : changesBetween(base, manifest);
+  const changes = "changes" in delta ? delta.changes : editsBetween(base, manifest);
   // Only a new path can make a manifest unsafe.
-  if (changes.some(([path]) => !base.has(path))) checkManifest(manifest);
+  checkNewPaths(
+    manifest,
+    changes.flatMap(([path]) => (base.has(path) ? [] : path)),
+  );
   if (snapshotIdOf(manifest) !== commit.snapshot_id) {
     throw badData(`The files of the commit ${commit.commit_id} do not match its snapshot's id.`);
   }
-  return { commit, manifest, blobs: blobsIn(changes) };
+  return { commit, manifest, base: { id: baseId, manifest: base }, changes, blobs: blobsIn(changes) };
 }

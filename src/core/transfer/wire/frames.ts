@@ -6,7 +6,7 @@ import { RetryableError } from "../failures.ts";
 export const FRAMES_TYPE = "application/x-muse-frames";
 
 const MAX_HEADER_BYTES = 128 << 20;
-export const CHUNK_BYTES = 256 << 10;
+export const BUFFER_BYTES = 256 << 10;
 
 export function frame(header: object): Buffer {
   const text = JSON.stringify(header);

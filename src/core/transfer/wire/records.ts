@@ -10,6 +10,9 @@ import { checkSnapshot } from "../../validation/records.ts";
 /** Listed in the `refs` reply of a hub that has the routes under `stream/`, `GET tags`, `POST tags/remove` and `POST refs`. */
 export const STREAMS_EXTENSION = "muse-streams-1";
 
+/** Listed by a hub that keeps large objects as chunks, and lets a transfer leave out those that the receiver has. */
+export const CHUNKS_EXTENSION = "muse-chunks-1";
+
 /** In JSON, content is text. */
 const content = z.union([z.instanceof(Uint8Array), z.string().transform((text) => Buffer.from(text))]);
 
