@@ -8,6 +8,13 @@ _muse_arguments+=('verify' '*-q[print nothing; the exit code tells]
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
+_muse_summaries+=('compact' 'Convert to the compact format, or repack')
+_muse_arguments+=('compact' '*--off[convert back to the default format, which Python Muse can open]
+*--auto[only repack what is new, as the daemon does when idle]
+*-f+[text or json; text by default]:format:(text json)
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')
 _muse_summaries+=('gc' 'Remove for good what nothing names any more')
 _muse_arguments+=('gc' '*-n[only report]
 *--dry-run[only report]

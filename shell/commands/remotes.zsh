@@ -53,6 +53,8 @@ _muse_arguments+=('clone' ':url:_muse_files -/
 *--branch=[the branch to check out]:branch: 
 *--domain=[override the domain that the remote reports]:domain: 
 *--bare[make no working tree, for a copy that others push to]
+*--compact[use the compact format, which Python Muse cannot open]
+*--no-compact[use the default format, whatever init.compact says]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]

@@ -8,6 +8,8 @@ _muse_arguments+=('init' ':folder:_muse_files -/
 *--default-branch=[the first branch; main by default]:name: 
 *-f[reinitialise, keeping the id and history]
 *--force[reinitialise, keeping the id and history]
+*--compact[use the compact format, which Python Muse cannot open]
+*--no-compact[use the default format, whatever init.compact says]
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
@@ -31,20 +33,23 @@ _muse_arguments+=('config show' '*-f+[text or json; text by default]:format:(tex
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('config get' 'Print one setting')
-_muse_arguments+=('config get' ':key:(user.name user.email user.type hub.url daemon.watch)
+_muse_arguments+=('config get' ':key:(user.name user.email user.type hub.url daemon.watch init.compact)
+*--global[your own setting, for every folder]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('config set' 'Write one setting')
-_muse_arguments+=('config set' ':key:(user.name user.email user.type hub.url daemon.watch)
+_muse_arguments+=('config set' ':key:(user.name user.email user.type hub.url daemon.watch init.compact)
 :value: 
+*--global[your own setting, for every folder]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('config unset' 'Remove one setting')
-_muse_arguments+=('config unset' ':key:(user.name user.email user.type hub.url daemon.watch)
+_muse_arguments+=('config unset' ':key:(user.name user.email user.type hub.url daemon.watch init.compact)
+*--global[your own setting, for every folder]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]

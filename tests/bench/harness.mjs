@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, realpathSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
@@ -117,6 +117,14 @@ export class Bench {
 
   diskMegabytes(cwd, folder) {
     return (Number.parseInt(this.run(cwd, "du", "-sk", folder), 10) * 1024) / 1e6;
+  }
+
+  /** The sum of the sizes of the files at or below a path. */
+  fileBytes(cwd, path) {
+    const full = join(cwd, path);
+    const stats = statSync(full, { throwIfNoEntry: false });
+    if (!stats?.isDirectory()) return stats?.size ?? 0;
+    return readdirSync(full).reduce((sum, name) => sum + this.fileBytes(full, name), 0);
   }
 
   /** The most memory that a process has held, in MB. Linux only. */

@@ -1,14 +1,12 @@
 // Commands that walk the history, on a short one and on one ten times as long.
 
 import { createHash } from "node:crypto";
-import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { race } from "./harness.mjs";
-import { pathOf } from "./make-tree.mjs";
 
 const [SHORT, LONG] = (process.env.MUSE_BENCH_COMMITS ?? "1000,10000").split(",").map(Number);
 const MERGE_EVERY = 20;
-const CONTENT = { commits: 1000, files: 2000 };
 
 /** Each has to walk all the way back, since the tag and the fork are at the first commit. */
 const WALKS = [
@@ -36,27 +34,6 @@ export default async function (bench) {
       });
     }
   }
-  await withContent(bench);
-}
-
-/** The walks above read no snapshot. This history has one for each commit, which is the format's main cost. */
-async function withContent(bench) {
-  const { muse, git } = await bench.twins(CONTENT.files);
-  for (let made = 1; made < CONTENT.commits; made++) {
-    for (const root of [muse, git]) appendFileSync(join(root, pathOf(made % 100)), `Take ${made}\n`);
-    await bench.client.call("commit", { cwd: muse, message: `Take ${made}` });
-    bench.git(git, "commit", "-qam", `Take ${made}`);
-  }
-  bench.git(git, "gc", "-q");
-  const size = `${CONTENT.commits.toLocaleString("en")} commits of ${CONTENT.files.toLocaleString("en")} files`;
-  const log = await race(5, {
-    muse: () => bench.muse(muse, "log", "--", pathOf(1)),
-    git: () => bench.git(git, "log", "--", pathOf(1)),
-  });
-  bench.compare(`\`log PATH\`, ${size}`, log.muse, "git", log.git);
-  const megabytes = (folder) => Number.parseInt(bench.run(bench.folder, "du", "-sk", folder), 10) / 1000;
-  bench.measure(`\`.muse\` for ${size}`, megabytes(join(muse, ".muse")), "MB");
-  bench.measure("`.git` for the same, packed", megabytes(join(git, ".git")), "MB");
 }
 
 /** Writes the records itself, as copies of a real one: committing so often would take minutes. */

@@ -5,36 +5,12 @@ import { once } from "node:events";
 import { appendFileSync, statSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
 import { race, timed } from "./harness.mjs";
+import { withHub, withProcess } from "./hub.mjs";
 import { pathOf } from "./make-tree.mjs";
 
 const FILES = Number(process.env.BENCH_FILES ?? 10_000);
 const MEGABYTES = Number(process.env.BENCH_MEGABYTES ?? 1024);
-
-async function withProcess(child, work) {
-  const exited = once(child, "exit");
-  try {
-    await work(child);
-  } finally {
-    child.kill();
-    await exited;
-  }
-}
-
-function withHub(bench, name, work) {
-  const data = join(bench.folder, `hub-${name}`);
-  const token = bench.muse(bench.folder, "hub", "token", "create", "--data", data, "--user", "bench").trim();
-  const options = { env: bench.env, stdio: ["ignore", "pipe", "inherit"] };
-  return withProcess(
-    spawn(bench.installed.muse, ["hub", "serve", "--data", data, "--port", "0"], options),
-    async (hub) => {
-      const [url] = await once(createInterface({ input: hub.stdout }), "line");
-      bench.muse(bench.folder, "auth", "login", "--hub", url, "--token", token);
-      await work(`${url}/bench/${name}`, hub.pid);
-    },
-  );
-}
 
 async function withGitDaemon(bench, work) {
   const probe = createServer().listen(0, "127.0.0.1");

@@ -32,12 +32,14 @@ export class ChunkStore implements ChunkLookup, Borrowing {
   }
 
   read(id: string): Buffer | null {
-    return unlessDamaged(() => this.readOrThrow(id) ?? null);
+    return unlessDamaged(() => this.folder.read("chunk", id, (record) => this.#decode(record)) ?? null);
   }
 
-  /** Undefined if it is missing. Throws if it is damaged. */
-  readOrThrow(id: string): Buffer | undefined {
-    return this.folder.read("chunk", id, (record) => this.#decode(record));
+  /** Checked only by its checksum, for a reader that hashes the whole object. Undefined if it is missing. */
+  readPart(id: string): Buffer | undefined {
+    return this.folder.read("chunk", id, (record) =>
+      isBorrowed(record) ? this.#decode(record) : this.#decoder.unwrap(record).content,
+    );
   }
 
   /** Stores a chunk unless a sound copy exists. `position` is where it lies in a file of that `layout`. */

@@ -7,11 +7,14 @@ import type { CompactObjects } from "./objects.ts";
 
 /** After this much, what has arrived is published, so that a transfer which is killed loses no more. */
 const BATCH_BYTES = 32 << 20;
+/** A large object resumes by itself, but the small ones before it would wait unpublished for as long as it takes. */
+const WAITING_BYTES = 256 << 10;
 
 /** Writes incoming objects into packs. No pack is visible before it is durable, so every import is durable. */
 export class CompactImport implements ObjectImport {
   readonly #slicer = new TimeSlicer();
   #batchBytes = 0;
+  #smallBytes = 0;
 
   constructor(
     private readonly store: Pick<Store, "flush" | "discard">,
@@ -31,16 +34,18 @@ export class CompactImport implements ObjectImport {
       push(bytes.subarray(at, at + MAX_CHUNK_BYTES));
       if (this.#slicer.due) await this.#slicer.yield();
     }
+    this.#smallBytes += bytes.length;
     await accept();
     return true;
   }
 
-  addStream(id: string, offset: number, rest: AsyncIterable<Uint8Array>): Promise<ImportOutcome> {
+  async addStream(id: string, offset: number, rest: AsyncIterable<Uint8Array>): Promise<ImportOutcome> {
+    if (this.#smallBytes >= WAITING_BYTES) await this.finish();
     return this.partials.receive(id, offset, this.#sliced(rest), this.#startObject());
   }
 
   async finish(): Promise<void> {
-    this.#batchBytes = 0;
+    [this.#batchBytes, this.#smallBytes] = [0, 0];
     try {
       await this.store.flush();
     } finally {

@@ -6,7 +6,7 @@ import type { ChunkStore } from "./chunks.ts";
 import { lowerBound } from "./packs/pack.ts";
 import { damagedRecord, decoding, type StoredRecord } from "./packs/record.ts";
 
-/** An object's content as parts that can be read in any order. Each part is checked against its own id. */
+/** An object's content as parts that can be read in any order. Only a whole one is checked against its id. */
 export interface Parts {
   readonly record: StoredRecord;
   readonly list: readonly ChunkRef[];
@@ -31,7 +31,7 @@ export function chunkedParts(record: StoredRecord, chunks: ChunkStore): Parts {
     list,
     read(index) {
       const { id, size } = defined(list[index]);
-      const chunk = chunks.readOrThrow(id);
+      const chunk = chunks.readPart(id);
       if (chunk?.length !== size) throw damagedRecord(record, `its chunk ${id} is missing`);
       return chunk;
     },

@@ -58,7 +58,13 @@ export class BitReader {
   }
 
   readRice(parameter: number): number {
-    const quotient = Math.min(Math.clz32(this.#peek()), ESCAPE);
+    const window = this.#peek();
+    const quotient = Math.min(Math.clz32(window), ESCAPE);
+    const length = quotient + 1 + parameter;
+    if (length <= ESCAPE) {
+      this.#bit += length;
+      return (quotient << parameter) | ((window >>> (32 - length)) ^ (1 << parameter));
+    }
     this.#bit += quotient === ESCAPE ? ESCAPE : quotient + 1;
     return quotient === ESCAPE ? this.read(32) : (quotient << parameter) | this.read(parameter);
   }
