@@ -1,6 +1,8 @@
 import { appendFileSync, chmodSync, closeSync, openSync, readFileSync, statSync, writeSync } from "node:fs";
 import tonejs from "@tonejs/midi";
 import { expect, onTestFinished, test } from "vitest";
+import { punchedIn, wave } from "../support/content.ts";
+import { bytesBelow, recordsIn } from "../support/packs.ts";
 import { PROJECT } from "../support/sandbox.ts";
 import { startScenario } from "../support/scenario.ts";
 
@@ -179,7 +181,7 @@ test("the size cap drops the oldest checkpoints and their content, and leaves ou
   await save(repo, { kept: "from the first checkpoint" });
   for (const take of "abcde") await save(repo, { take: take.repeat(1000) });
   expect(await numbers(repo)).toEqual([6, 5, 4]);
-  expect((await repo.shell("cat .muse/local/autosave/objects/*/* | wc -c")).stdout.trim()).toBe("3025");
+  expect(recordsIn(repo.path(".muse/local/autosave"))).toHaveLength(4);
   expect(await repo.call("autosave.usage")).toMatchObject({ checkpoints: 3, bytes: 3025 });
 
   repo.write({ huge: "x".repeat(4000), kept: null });
@@ -221,4 +223,38 @@ test("a damaged checkpoint is named and passed over, and one that leads outside 
   expect(await repo.refusal("autosave.restore", { checkpoint: "2" })).toBe("unknown-checkpoint");
   await repo.call("autosave.restore", { checkpoint: "1" });
   expect([repo.read("a"), repo.read("../a")]).toEqual(["one", null]);
+});
+
+test("versions of a take share chunks with each other and with its commit, which gc then keeps", async () => {
+  const repo = await startScenario();
+  await repo.commit({ a: "base" });
+  await repo.call("autosave.on", { max_bytes: 6e6, quiet_ms: 3_600_000 });
+  await repo.call("autosave.off");
+  const takes = [wave(1, 20)];
+  const stored = () => bytesBelow(repo.path(".muse/local/autosave"));
+  await save(repo, { "take.wav": takes[0] });
+  expect(stored()).toBeGreaterThan(1e6);
+  await repo.commit({});
+  await repo.call("autosave.now");
+  expect(stored()).toBeLessThan(50_000);
+  for (const seed of [1, 2, 3]) await save(repo, { "take.wav": takes[takes.push(punchedIn(takes.at(-1), seed)) - 1] });
+  expect([await numbers(repo), stored() < 600_000]).toEqual([[4, 3, 2, 1], true]);
+
+  // Only the list of borrowed objects names the first take now.
+  for (const number of [2, 3, 4]) {
+    const path = `.muse/local/autosave/${number}.json`;
+    const record = JSON.parse(repo.read(path));
+    repo.write({
+      [path]: JSON.stringify({
+        ...record,
+        head: null,
+        files: record.files.map((file) => ({ ...file, committed: null })),
+      }),
+    });
+  }
+  repo.write({ ".muse/local/autosave/1.json": null });
+  await repo.call("reset", { ref: "HEAD~1", hard: true });
+  expect(await repo.call("gc", { prune_now: true })).toMatchObject({ commits_removed: 1 });
+  await repo.call("autosave.restore", { checkpoint: "3", paths: ["take.wav"] });
+  expect(repo.bytes("take.wav").equals(takes[2])).toBe(true);
 });

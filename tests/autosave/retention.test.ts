@@ -4,6 +4,7 @@ import { inUtc, isCheckpointName } from "../../src/cli/commands/autosave/checkpo
 import { TimeZone } from "../../src/cli/time-zone.ts";
 import { overlayAfter } from "../../src/core/autosave/checkpoint.ts";
 import { retained } from "../../src/core/autosave/retention.ts";
+import { unsharedBytesOf } from "../../src/core/autosave/store.ts";
 
 const NOW = Date.parse("2026-06-01T00:00Z");
 const DAY = 1440;
@@ -44,7 +45,7 @@ test("whatever is dropped, each checkpoint that stays gives the same files, with
     const all = history(given.toSorted(([a], [b]) => b - a));
     const kept = retained(all, NOW, cap);
     expect(kept.at(-1).number).toBe(all.length);
-    expect(bytesOf(kept)).toBeLessThanOrEqual(cap);
+    expect(unsharedBytesOf(kept)).toBeLessThanOrEqual(cap);
     for (const [at, { number }] of kept.entries()) {
       expect(overlayAfter(kept.slice(0, at + 1))).toEqual(overlayAfter(all.slice(0, number)));
     }

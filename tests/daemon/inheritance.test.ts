@@ -1,8 +1,10 @@
 // The daemon serves every client alike, whichever one started it.
+
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import * as fs from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
+import { hashOf } from "../../src/core/model/ids.ts";
 import { PROJECT, run } from "../support/sandbox.ts";
 import { startScenario } from "../support/scenario.ts";
 
@@ -138,7 +140,7 @@ test.for(["start", "run"])("autosave goes on after an upgrade, with no command (
   await closed;
   install();
   repo.write({ words: "written after the upgrade" });
-  const saved = () => run("grep", ["-rq", "after the upgrade", repo.path(".muse/local/autosave")]);
+  const saved = () => run("grep", ["-rq", hashOf("written after the upgrade"), repo.path(".muse/local/autosave")]);
   await expect.poll(async () => (await saved()).exitCode).toBe(0);
   // A service manager restarts the service on this code.
   expect((await exited)[0]).toBe(way === "run" ? 75 : 0);

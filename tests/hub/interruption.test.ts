@@ -1,15 +1,14 @@
-import { createCipheriv } from "node:crypto";
-import { readFileSync, statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
 import { filesBelow } from "../../src/core/disk/files.ts";
 import { hashOf } from "../../src/core/model/ids.ts";
+import { openStore } from "../../src/core/store/open.ts";
+import { noise } from "../support/content.ts";
 import { cloneInto, hubStorage, publish, userIn } from "../support/hub.ts";
 import { startRelay } from "../support/loopback.ts";
 import { startScenario } from "../support/scenario.ts";
 
 const MB = 1 << 20;
-const noise = (seed: number, size: number) =>
-  createCipheriv("aes-128-ctr", Buffer.alloc(16, seed), Buffer.alloc(16)).update(Buffer.alloc(size));
 
 /** Two megabytes of small files and then twelve in one, so that a cut after ten falls inside the large one. */
 const FILES = {
@@ -23,9 +22,11 @@ const partialBytes = (folder: string) =>
     .reduce((sum, path) => sum + statSync(`${folder}/${path}`).size, 0);
 
 function expectSoundObjects(folder: string): void {
-  const objects = filesBelow(folder).filter((path) => /objects\//.test(path));
-  expect(objects.length).toBeGreaterThanOrEqual(32);
-  for (const path of objects) expect(hashOf(readFileSync(`${folder}/${path}`))).toBe(path.slice(-65).replace("/", ""));
+  const packed =
+    readdirSync(folder).includes("blobs") && readdirSync(`${folder}/blobs`).find((name) => name !== "drafts");
+  const { objects } = openStore(packed ? `${folder}/blobs/${packed}` : `${folder}/.muse`, null, "compact");
+  expect(objects.ids().length).toBeGreaterThanOrEqual(32);
+  for (const id of objects.ids()) expect(hashOf(objects.read(id))).toBe(id);
 }
 
 function expectAllFiles(copy): void {

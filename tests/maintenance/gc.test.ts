@@ -4,12 +4,14 @@ import { hashOf } from "../../src/core/model/ids.ts";
 import { gc } from "../../src/core/operations/maintenance/gc.ts";
 import { Repository } from "../../src/core/repository/repository.ts";
 import { stateOf } from "../support/repository-state.ts";
-import { type Scenario, startScenario } from "../support/scenario.ts";
+import { COMPACT, type Scenario, startScenario } from "../support/scenario.ts";
 
 const STARTED = Date.now();
 const NOTHING = { commits_removed: 0, snapshots_removed: 0, objects_removed: 0 };
 
 const holds = (repo: Scenario, text: string) => new Repository(repo.root).objects.has(hashOf(text));
+/** In a pack, a short text has a header and one byte that says it is not compressed. */
+const spaceOf = (text: string) => text.length + (COMPACT ? 57 : 0);
 const prune = (repo: Scenario) => repo.call("gc", { prune_now: true });
 
 function inDays<T>(days: number, work: () => T): T {
@@ -69,9 +71,9 @@ test("each thing goes when its time is up", async () => {
   const preview = await repo.call("gc", { prune_now: true, dry_run: true });
   expect(preview).toMatchObject({ commits_removed: 1, snapshots_removed: 1, objects_removed: 3 });
   expect(left()).toHaveLength(4);
-  expect(await gcIn(2, repo)).toMatchObject({ bytes_freed: "unnamed".length });
+  expect(await gcIn(2, repo)).toMatchObject({ bytes_freed: spaceOf("unnamed") });
   expect(readdirSync(repo.path(".muse/drafts"))).toEqual([]);
-  expect(await gcIn(31, repo)).toMatchObject({ bytes_freed: "undo".length, reflog_entries_expired: 0 });
+  expect(await gcIn(31, repo)).toMatchObject({ bytes_freed: spaceOf("undo"), reflog_entries_expired: 0 });
   expect(left()).toEqual(["reflog", "base"]);
   expect(await repo.refusal("undo")).toBe("nothing-to-undo");
   expect((await gcIn(91, repo)).removed.commits).toEqual([lost]);
@@ -100,6 +102,7 @@ test("every kind of root keeps what it names", async () => {
       repo.write({ [path]: JSON.stringify(JSON.parse(repo.read(path)), null, 2), [`.muse/commits/${id}.json`]: null });
     },
   };
+  if (COMPACT) delete roots["Python's snapshot"];
   linked.write({ ".muse/link.json": link, ".muse/HEAD": `commit: ${base}\n` });
   repo.write({ ".muse/worktrees/linked.json": JSON.stringify({ name: "linked", branch: "", path: linked.root }) });
   for (const [name, hold] of Object.entries(roots)) await hold(await abandon(repo, name), hashOf(name));
@@ -133,7 +136,7 @@ test("commits that reuse garbage survive a gc that runs beside them", async () =
   expect(await repo.call("verify")).toMatchObject({ failures: [], commits_checked: 13 });
 });
 
-test("storing an old object again renews its grace period", async () => {
+test.skipIf(COMPACT)("storing an old object again renews its grace period", async () => {
   const { root } = await startScenario();
   const { objects } = new Repository(root);
   const path = objects.pathIn("objects", objects.write(Buffer.from("old")));

@@ -7,7 +7,7 @@ import { hashOf } from "../../src/core/model/ids.ts";
 import { Repository } from "../../src/core/repository/repository.ts";
 import { scanForIds } from "../../src/core/repository/roots.ts";
 import { operationNumbers, readOperation } from "../../src/core/transaction/operation-log.ts";
-import { startScenario } from "../support/scenario.ts";
+import { COMPACT, startScenario } from "../support/scenario.ts";
 
 const TASK = { throwIfCancelled() {} };
 
@@ -113,19 +113,22 @@ test("a field that another program added to a known record keeps what it names",
   expect(store.objects.has(hashOf("artwork"))).toBe(true);
 });
 
-test("whatever a record or undo needs outlives Python Muse's gc, and committed content is not pinned", async () => {
-  const repo = await busyRepository();
-  await repo.call("merge", { abort: true });
-  repo.write({ b: "never saved" });
-  await repo.call("reset", { hard: true });
-  pythonGc(repo);
-  const { objects } = new Repository(repo.root);
-  const needed = ["in a stash", "edited after staging", "in a snapshot", "x\n2\ny\n", "resolved\n", "never saved"];
-  expect(needed.filter((text) => !objects.has(hashOf(text)))).toEqual([]);
+test.skipIf(COMPACT)(
+  "whatever a record or undo needs outlives Python Muse's gc, and committed content is not pinned",
+  async () => {
+    const repo = await busyRepository();
+    await repo.call("merge", { abort: true });
+    repo.write({ b: "never saved" });
+    await repo.call("reset", { hard: true });
+    pythonGc(repo);
+    const { objects } = new Repository(repo.root);
+    const needed = ["in a stash", "edited after staging", "in a snapshot", "x\n2\ny\n", "resolved\n", "never saved"];
+    expect(needed.filter((text) => !objects.has(hashOf(text)))).toEqual([]);
 
-  const plain = await startScenario();
-  await plain.diverge({ a: "0" }, { a: "x" }, { b: "y" });
-  await plain.call("merge", { branch: "side" });
-  await plain.call("checkout", { target: "side" });
-  expect(new Repository(plain.root).listRecords("kept")).toEqual([]);
-});
+    const plain = await startScenario();
+    await plain.diverge({ a: "0" }, { a: "x" }, { b: "y" });
+    await plain.call("merge", { branch: "side" });
+    await plain.call("checkout", { target: "side" });
+    expect(new Repository(plain.root).listRecords("kept")).toEqual([]);
+  },
+);

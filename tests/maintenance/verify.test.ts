@@ -4,7 +4,7 @@ import { hashOf } from "../../src/core/model/ids.ts";
 import { verify } from "../../src/core/operations/maintenance/verify.ts";
 import { Repository } from "../../src/core/repository/repository.ts";
 import { pythonRepository } from "../support/corpus.ts";
-import { startScenario } from "../support/scenario.ts";
+import { COMPACT, startScenario } from "../support/scenario.ts";
 
 async function history() {
   const repo = await startScenario();
@@ -23,31 +23,34 @@ async function history() {
 
 const flipped = (bytes: Buffer, at: number, mask: number) => Buffer.from(bytes).fill(bytes[at] ^ mask, at, at + 1);
 
-test("a flip of any byte that an id covers is found, and of any byte at all if it breaks the encoding", async () => {
-  const { store, ids, paths } = await history();
-  const task = { throwIfCancelled() {}, progress() {} };
-  const covered = {
-    object: /.+/gs,
-    snapshot: /^.*"created_at"/gs,
-    commit: /"(commit_id|snapshot_id|message|committed_at|parent2?_commit_id)": [^,]*/g,
-  };
-  for (const [kind, path] of Object.entries(paths)) {
-    const sound = readFileSync(path);
-    const isFound = (at: number, mask: number) => {
-      writeFileSync(path, flipped(sound, at, mask));
-      return verify({ repo: store, task }, {}).failures.some((one) => one.kind === kind && one.id === ids[kind]);
+test.skipIf(COMPACT)(
+  "a flip of any byte that an id covers is found, and of any byte at all if it breaks the encoding",
+  async () => {
+    const { store, ids, paths } = await history();
+    const task = { throwIfCancelled() {}, progress() {} };
+    const covered = {
+      object: /.+/gs,
+      snapshot: /^.*"created_at"/gs,
+      commit: /"(commit_id|snapshot_id|message|committed_at|parent2?_commit_id)": [^,]*/g,
     };
-    const places = [...sound.toString().matchAll(covered[kind])].flatMap((match) =>
-      Array.from(match[0], (_, offset) => match.index + offset),
-    );
-    expect(places.filter((at) => !isFound(at, 0x01))).toEqual([]);
-    expect([...sound.keys()].filter((at) => at % 7 === 0 && !isFound(at, 0xff))).toEqual([]);
-    writeFileSync(path, sound);
-  }
-  expect(verify({ repo: store, task }, {}).all_ok).toBe(true);
-});
+    for (const [kind, path] of Object.entries(paths)) {
+      const sound = readFileSync(path);
+      const isFound = (at: number, mask: number) => {
+        writeFileSync(path, flipped(sound, at, mask));
+        return verify({ repo: store, task }, {}).failures.some((one) => one.kind === kind && one.id === ids[kind]);
+      };
+      const places = [...sound.toString().matchAll(covered[kind])].flatMap((match) =>
+        Array.from(match[0], (_, offset) => match.index + offset),
+      );
+      expect(places.filter((at) => !isFound(at, 0x01))).toEqual([]);
+      expect([...sound.keys()].filter((at) => at % 7 === 0 && !isFound(at, 0xff))).toEqual([]);
+      writeFileSync(path, sound);
+    }
+    expect(verify({ repo: store, task }, {}).all_ok).toBe(true);
+  },
+);
 
-test("damage is seen past the daemon's caches, stops gc, and is repaired by a bundle", async () => {
+test.skipIf(COMPACT)("damage is seen past the daemon's caches, stops gc, and is repaired by a bundle", async () => {
   const { repo, ids, paths } = await history();
   await repo.call("bundle.create", { file: "../copy.bundle" });
   for (const [kind, path] of Object.entries(paths)) {
@@ -65,7 +68,7 @@ test("damage is seen past the daemon's caches, stops gc, and is repaired by a bu
   }
 });
 
-test("broken refs and a stash's lost content are reported", async () => {
+test.skipIf(COMPACT)("broken refs and a stash's lost content are reported", async () => {
   const { repo, store } = await history();
   repo.write({ a: "stashed" });
   await repo.call("stash.push");
@@ -87,6 +90,7 @@ test("broken refs and a stash's lost content are reported", async () => {
 
 test.for(["midi-song", "code-project", "mid-merge"])("%s counts as in Python, and after gc", async (name, context) => {
   const { repo, expected } = await pythonRepository(context, name);
+  if (COMPACT) await repo.call("compact");
   expect(await repo.call("verify")).toMatchObject({ ...expected.verify, failures: [] });
   await repo.call("gc", { prune_now: true });
   expect(await repo.call("verify")).toMatchObject({ ...expected.verify, failures: [] });

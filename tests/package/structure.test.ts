@@ -51,6 +51,6 @@ test("core may not name a domain, and nothing may go around the storage interfac
   expect(findViolations(source)).toEqual([
     "core/a.ts: core may not use midi",
     'core/b.ts: core may not use domain === "code"',
-    "hub/a.ts: only core/store/open.ts may import core/store/loose/",
+    "hub/a.ts: only core/store/open.ts and core/store/compact/ may import core/store/loose/",
   ]);
 });

@@ -50,8 +50,7 @@ test("a failed archive leaves the old file and nothing else", async () => {
   expect(filesIn(repo.sandbox)).toEqual(before);
 
   await repo.commit({ "x\\..\\c": null });
-  const id = hashOf("good");
-  repo.write({ [`.muse/objects/${id.slice(0, 2)}/${id.slice(2)}`]: "evil" });
+  repo.damageObject(hashOf("good"));
   for (const format of ["tar.gz", "zip"]) {
     expect(await repo.refusal("archive", { format, output: "out.tar.gz" })).toBe("damaged-repository");
   }

@@ -2,7 +2,7 @@ import { chmodSync, existsSync, statSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { hashOf } from "../../src/core/model/ids.ts";
 import { cloneInto, editOneSongApart, publish, shareTags, userIn } from "../support/hub.ts";
-import { startScenario } from "../support/scenario.ts";
+import { COMPACT, startScenario } from "../support/scenario.ts";
 
 async function shared() {
   const origin = await startScenario({ init: { bare: true } });
@@ -41,7 +41,7 @@ test("a clone has the identity, domain, modes, tags and branches of its source",
   expect(await copy.refusal("undo")).toBe("nothing-to-undo");
   expect(statSync(copy.path("run.sh")).mode & 0o100).toBe(0o100);
   expect(JSON.parse(copy.read(".muse/repo.json"))).toMatchObject({
-    repo_id: JSON.parse(source.read(".muse/repo.json")).repo_id,
+    [COMPACT ? "id" : "repo_id"]: (await copy.call("plumbing.ls-remote")).repo_id,
     domain: "code",
   });
   expect(await copy.call("tag.list")).toMatchObject([{ name: "v1", commit_id: head, message: "note" }]);
@@ -147,23 +147,26 @@ test("pull keeps uncommitted work, stops on conflicts, rebases, and can be undon
   expect(await bob.call("status")).toMatchObject({ head: mine, clean: true, behind: 1 });
 });
 
-test("damage in the source moves no ref, and a short object left by a crash is fetched again", async () => {
-  const { origin, alice, bob, first } = await shared();
-  await alice.commit({ "a.txt": "two\n" });
-  await alice.call("push");
-  const object = `.muse/objects/${hashOf("two\n").replace(/^../, "$&/")}`;
-  origin.write({ [object]: "2wo\n" });
-  expect(await bob.refusal("fetch")).toBe("bad-data");
-  origin.write({ [object]: null });
-  expect(await bob.refusal("fetch")).toBe("incomplete-history");
-  expect(bob.read(".muse/remotes/origin/main")).toBe(first);
-  expect(await bob.refusal("clone", { url: origin.root, directory: "../failed" })).toBe("incomplete-history");
-  expect(existsSync(bob.path("../failed"))).toBe(false);
-  origin.write({ [object]: "two\n" });
-  bob.write({ [object]: "" });
-  await bob.call("pull");
-  expect(bob.read("a.txt")).toBe("two\n");
-});
+test.skipIf(COMPACT)(
+  "damage in the source moves no ref, and a short object left by a crash is fetched again",
+  async () => {
+    const { origin, alice, bob, first } = await shared();
+    await alice.commit({ "a.txt": "two\n" });
+    await alice.call("push");
+    const object = `.muse/objects/${hashOf("two\n").replace(/^../, "$&/")}`;
+    origin.write({ [object]: "2wo\n" });
+    expect(await bob.refusal("fetch")).toBe("bad-data");
+    origin.write({ [object]: null });
+    expect(await bob.refusal("fetch")).toBe("incomplete-history");
+    expect(bob.read(".muse/remotes/origin/main")).toBe(first);
+    expect(await bob.refusal("clone", { url: origin.root, directory: "../failed" })).toBe("incomplete-history");
+    expect(existsSync(bob.path("../failed"))).toBe(false);
+    origin.write({ [object]: "two\n" });
+    bob.write({ [object]: "" });
+    await bob.call("pull");
+    expect(bob.read("a.txt")).toBe("two\n");
+  },
+);
 
 test("tracking branches and upstreams follow a remote that is renamed or removed", async () => {
   const { origin, alice, first } = await shared();

@@ -23,7 +23,7 @@ function store(repo: Repository, files, parents: string[]): string {
   for (const content of new Set(objects.map((object) => String(object.content))))
     repo.objects.write(Buffer.from(content));
   repo.snapshots.write(new Map(Object.entries(snapshots[0].manifest)));
-  repo.commits.write(commits[0]);
+  repo.commits.add(commits, []);
   return id;
 }
 

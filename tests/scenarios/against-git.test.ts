@@ -24,9 +24,11 @@ function randomEdit(files, random, step) {
   return { [path]: lines.join("\n") };
 }
 
-function writeOursMerge({ commits }, ours, theirs) {
+async function writeOursMerge(repo, ours, theirs) {
+  const { commits } = repo;
   const record = { ...commits.read(ours), parent_commit_id: ours, parent2_commit_id: theirs };
-  commits.write({ ...record, commit_id: commitIdOf(record) });
+  commits.add([{ ...record, commit_id: commitIdOf(record) }], []);
+  await repo.flush();
   return commitIdOf(record);
 }
 
@@ -102,7 +104,9 @@ test.for([1, 2])("random histories merge as they do in git (seed %i)", async (se
       git("reset", "-q", "--hard", gitClean ? "HEAD^" : "HEAD");
       git("merge", "-qs", "ours", "-m", `m${step}`, other);
       await repo.call("undo");
-      await repo.call("reset", { ref: writeOursMerge(new Repository(repo.root), await repo.head(), twins.get(other)) });
+      await repo.call("reset", {
+        ref: await writeOursMerge(new Repository(repo.root), await repo.head(), twins.get(other)),
+      });
     }
     await pair();
   }

@@ -1,7 +1,7 @@
 import * as fs from "node:fs";
 import { expect, test } from "vitest";
 import { needPrograms } from "../support/needs.ts";
-import { CLEAN, startScenario } from "../support/scenario.ts";
+import { CLEAN, COMPACT, startScenario } from "../support/scenario.ts";
 
 test("branches are made, listed, renamed and deleted", async () => {
   const repo = await startScenario();
@@ -84,7 +84,7 @@ test("nothing is written through a symlink", async () => {
   expect(outside.files()).toEqual({ g: "precious" });
 });
 
-test("a manifest that leads outside the tree is refused, with nothing written", async () => {
+test.skipIf(COMPACT)("a manifest that leads outside the tree is refused, with nothing written", async () => {
   const repo = await startScenario();
   const id = await repo.commit({ a: "one" });
   const commit = JSON.parse(repo.read(`.muse/commits/${id}.json`));

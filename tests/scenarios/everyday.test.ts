@@ -2,7 +2,7 @@ import * as fs from "node:fs";
 import { expect, test } from "vitest";
 import { commitIdOf } from "../../src/core/model/commit.ts";
 import { hashOf } from "../../src/core/model/ids.ts";
-import { CLEAN, startScenario } from "../support/scenario.ts";
+import { CLEAN, COMPACT, startScenario } from "../support/scenario.ts";
 
 test("init, commit, status and log, as a user sees them", async () => {
   const repo = await startScenario({ init: false });
@@ -11,7 +11,7 @@ test("init, commit, status and log, as a user sees them", async () => {
     stdout: "",
     stderr: `error: ${repo.root} is not in a Muse repository.\nhint: Run \`muse init\` to start one here.\n`,
   });
-  expect(await repo.ok("init")).toBe(`Initialised a midi repository in ${repo.root}\n`);
+  expect(await repo.ok("init")).toBe(`Initialised a ${COMPACT ? "compact " : ""}midi repository in ${repo.root}\n`);
   expect((await repo.muse("init")).exitCode).toBe(1);
   expect(await repo.json("log")).toEqual([]);
 
@@ -41,7 +41,7 @@ test("init, commit, status and log, as a user sees them", async () => {
   );
 });
 
-test("a commit is stored as Python stores it, with provenance and modes", async () => {
+test.skipIf(COMPACT)("a commit is stored as Python stores it, with provenance and modes", async () => {
   const repo = await startScenario({
     env: { MUSE_AGENT_ID: "from-env", MUSE_MODEL_ID: "𝄞".repeat(300), MUSE_PROMPT_HASH: "abc" },
   });

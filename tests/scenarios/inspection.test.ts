@@ -1,7 +1,7 @@
 import { createHash, createHmac } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { seeded } from "../support/random.ts";
-import { startScenario } from "../support/scenario.ts";
+import { COMPACT, startScenario } from "../support/scenario.ts";
 
 const numbered = (changed = {}) =>
   Array.from({ length: 10 }, (_, at) => `${changed[at + 1] ?? `line ${at + 1}`}\n`).join("");
@@ -124,7 +124,7 @@ test("shortlog counts merged work once, and other branches with --all", async ()
   expect(await counts({ limit: 1 })).toEqual(["agent-8 1"]);
 });
 
-test("annotate changes only its two fields, and can be undone", async () => {
+test.skipIf(COMPACT)("annotate changes only its two fields, and can be undone", async () => {
   const repo = await startScenario();
   const file = `.muse/commits/${await repo.commit({ a: "" })}.json`;
   const record = { ...JSON.parse(repo.read(file)), future: [1] };
@@ -151,7 +151,9 @@ test("commit --sign signs with the agent's key, and show checks it", async () =>
     signature_status: "good",
   });
   const file = `.muse/commits/${commit_id}.json`;
-  repo.write({ [file]: repo.read(file).replace("Signed", "Forged") });
+  repo.write({
+    [file]: JSON.stringify({ ...(await repo.call("plumbing.read-commit", { commit: commit_id })), message: "Forged" }),
+  });
   expect((await repo.call("show")).signature_status).toBe("bad");
   repo.write({ ".muse/keys": null });
   expect((await repo.call("show")).signature_status).toBe("unknown key");

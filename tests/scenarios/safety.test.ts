@@ -76,8 +76,7 @@ test("a folder that becomes a symlink at any step of a merge is never written th
 
 test("a damaged object never reaches the working tree", async () => {
   const { repo } = await prepare();
-  const id = hashOf("theirs");
-  repo.write({ [`.muse/objects/${id.slice(0, 2)}/${id.slice(2)}`]: "thE1rs" });
+  repo.damageObject(hashOf("theirs"));
   const before = stateOf(repo);
   expect(await repo.refusal("checkout", { target: "side" })).toBe("damaged-repository");
   expect(stateOf(repo)).toEqual(before);

@@ -11,10 +11,10 @@ import { LONG, scaled } from "./scale.ts";
 function copyOf(repo) {
   repo.write({ "../twin": null });
   // The daemon may be replacing its index just now, and a command needs nothing of earlier ones' logs or drafts.
-  const left = /\.muse\/(locks|drafts|local\/(index|cookies|operations)|objects|commits|snapshots|kept)/;
+  const left = /\.muse\/(locks|drafts|local\/(index|cookies|operations)|objects|commits|snapshots|kept|packs)/;
   cpSync(repo.root, repo.path("../twin"), { recursive: true, filter: (path) => !left.test(path) });
   // These never change in place, and copying them for every step would be most of a long run.
-  const stores = ["objects", "commits", "snapshots", "kept"].map((name) => repo.path(`.muse/${name}`));
+  const stores = ["objects", "commits", "snapshots", "kept", "packs"].map((name) => repo.path(`.muse/${name}`));
   execFileSync("cp", ["-Rl", ...stores.filter(existsSync), repo.path("../twin/.muse")]);
   return repo.at("../twin");
 }

@@ -47,7 +47,7 @@ function interfere() {
   }
   fs.openSync = (path, flags, mode) => {
     const fd = real.openSync(path, flags, mode);
-    if (flags === "wx") trace("create", path);
+    if (flags === "wx" || flags === "w") trace("create", path);
     return fd;
   };
   const { open } = fs.promises;

@@ -1,5 +1,6 @@
 import * as fs from "node:fs";
 import { hashOf } from "../../src/core/model/ids.ts";
+import { Repository } from "../../src/core/repository/repository.ts";
 import type { Scenario } from "./scenario.ts";
 
 const RECORDS = /^(HEAD|refs\/|tags\/|stash\.json|stashes\/|code\/|\w+_STATE|local\/pending)/;
@@ -17,11 +18,12 @@ export function stateOf(repo: Scenario): Record<string, string> {
 
 /** `stateOf`, made equal for two runs of one command: a commit is named by what it holds, and not by when it was made. */
 export function outcomeOf(repo: Scenario): string[] {
+  const { commits } = new Repository(repo.root);
   const names = new Map<string, string>();
   const nameOf = (id: string | null): string => {
-    const record = id && !names.has(id) ? repo.read(`.muse/commits/${id}.json`) : null;
+    const record = id && !names.has(id) && commits.has(id) ? commits.read(id) : null;
     if (record !== null) {
-      const { snapshot_id, message, metadata, parent_commit_id, parent2_commit_id } = JSON.parse(record);
+      const { snapshot_id, message, metadata, parent_commit_id, parent2_commit_id } = record;
       const parents = [parent_commit_id, parent2_commit_id].map(nameOf);
       names.set(id, `commit ${hashOf(JSON.stringify([snapshot_id, message, metadata, parents]))}`);
     }

@@ -3,6 +3,7 @@ import { dirname, resolve } from "node:path";
 import { expect, inject, onTestFinished } from "vitest";
 import { Client } from "../../src/client/connection/client.ts";
 import { allMethods } from "../../src/rpc/methods/index.ts";
+import { damageRecord, flipByte } from "./packs.ts";
 import { MUSE, makeSandbox, type Outcome, run } from "./sandbox.ts";
 
 const METHODS = new Map(allMethods().map(({ name, method }) => [name, method]));
@@ -114,6 +115,12 @@ export class Scenario {
     return Object.fromEntries(paths.sort().map((path) => [path, this.read(path)]));
   }
 
+  /** Damages the stored copy of an object, in either format. */
+  damageObject(id: string): void {
+    if (COMPACT) damageRecord(this.path(".muse"), "object", id);
+    else flipByte(this.path(`.muse/objects/${id.slice(0, 2)}/${id.slice(2)}`), 0);
+  }
+
   async dirty() {
     const { added, modified, deleted } = await this.call("status");
     return { added, modified, deleted };
@@ -137,7 +144,10 @@ export class Scenario {
   }
 }
 
-/** True in the run where every new repository is compact, by its user's setting. */
+/**
+ * True in the run where every new repository is compact, by its user's setting. That run skips the tests of the default
+ * format's own files; `tests/store` has their counterparts.
+ */
 export const COMPACT = inject("compact");
 
 export const CLEAN = { added: [], modified: [], deleted: [] };

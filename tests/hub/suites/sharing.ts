@@ -91,7 +91,7 @@ export function sharingTests(hubTest) {
     await expect(storage.listen({ data: scenario.path("other") })).rejects.toThrow(
       database ? "blobs are not in" : "keeps its records",
     );
-    scenario.write({ "other/hub.json": '{"version":2}' });
+    scenario.write({ "other/hub.json": '{"version":3}' });
     await expect(storage.listen({ data: scenario.path("other") })).rejects.toThrow("a later version");
   });
 
