@@ -31,6 +31,7 @@ test("a compact repository with every encoding opens whole, with its autosave, a
   for (const off of [false, true]) {
     if (off) await repo.call("compact", { off });
     expect(await repo.call("verify")).toMatchObject({ all_ok: true, compact: !off });
+    expect(await repo.call("stash.list")).toHaveLength(1);
     await expectEveryCommit(repo);
     await repo.call("autosave.restore", { checkpoint: "1" });
     expect(hashesIn(repo, ["take.wav"])).toEqual(stored.autosaved);

@@ -49,6 +49,9 @@ test("a stash, undo, an annotation, an autosave and foreign fields survive both 
   expect([contentsOf(repo), bytesBelow(repo.path(".muse/objects"))]).toEqual([before[0], 0]);
   // Python Muse and the first build of 0.2.0 stop without this field.
   expect(JSON.parse(repo.read(".muse/repo.json"))).not.toHaveProperty("repo_id");
+  // These two keep its `stash pop` and `init --force`, which never read that field, from doing harm.
+  expect([repo.read(".muse/stash.json"), statSync(repo.path(".muse/snapshots")).isFile()]).toEqual([null, true]);
+  expect(await repo.call("stash.list")).toHaveLength(1);
   await repo.call("undo");
   expect(await repo.call("annotate")).toMatchObject({ test_runs: 0 });
   await repo.call("redo");

@@ -93,7 +93,7 @@ test("the chunks of a damaged list outlive gc and a repack", async () => {
 test("a pack without its index is still read, and a repack gives it one", async () => {
   const repo = await smallHistory();
   const [file] = packFiles(repo.path(".muse"));
-  repo.write({ [file]: null, [file.replace(/-\w+\.pack$/, "-00.pack")]: readFileSync(file).subarray(0, -20) });
+  repo.write({ [file]: null, [file.replace(".pack", " copy.pack")]: readFileSync(file).subarray(0, -20) });
   expect((await repo.call("verify")).failures).toMatchObject([{ kind: "pack" }]);
   await repo.call("compact");
   repo.write({ ".muse/packs/damaged": null });

@@ -3,7 +3,7 @@ import { hashOf } from "../../src/core/model/ids.ts";
 import { Repository } from "../../src/core/repository/repository.ts";
 import type { Scenario } from "./scenario.ts";
 
-const RECORDS = /^(HEAD|refs\/|tags\/|stash\.json|stashes\/|code\/|\w+_STATE|local\/pending)/;
+const RECORDS = /^(HEAD|refs\/|tags\/|(compact\/)?stash\.json|stashes\/|code\/|\w+_STATE|local\/pending)/;
 
 /** All that a user can see of a worktree, read straight from the disk: files with their modes, refs and state. */
 export function stateOf(repo: Scenario): Record<string, string> {

@@ -18,6 +18,7 @@ import { parseReflogLine } from "../repository/reflog.ts";
 import { branchInHead, readHead } from "../repository/refs.ts";
 import { releaseSchema } from "../repository/releases.ts";
 import type { Repository } from "../repository/repository.ts";
+import { STASH_RECORD } from "../repository/repository.ts";
 import { rerereMetaSchema } from "../repository/rerere-cache.ts";
 import type { RecordType, Root } from "../repository/roots.ts";
 import {
@@ -30,7 +31,6 @@ import {
   UNCOMMITTED_WORK,
 } from "../repository/roots.ts";
 import { STAGE_RECORD } from "../repository/stage.ts";
-import { STASH_RECORD } from "../repository/stash.ts";
 import { tagSchema } from "../repository/tags.ts";
 import type { Plan } from "../transaction/plan.ts";
 import { isPacked, planSchema, unpackRecord } from "../transaction/plan.ts";

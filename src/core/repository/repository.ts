@@ -23,6 +23,8 @@ const linkSchema = z.object({ version: z.literal(1), repository: z.string() });
 /** The records that each worktree has of its own. All others are shared. */
 const PER_WORKTREE = /^(HEAD|logs\/HEAD|(MERGE|REBASE|BISECT)_STATE\.\w+|code\/stage\.json|local\/.*)$/s;
 
+export const STASH_RECORD = "stash.json";
+
 /** The small files under `.muse/`, by name. A transaction implements this too, and shows its own writes. */
 export interface Records {
   readRecord(name: string): string | null;
@@ -63,6 +65,11 @@ export class Repository implements Records {
     return join(this.sharedDir, "locks");
   }
 
+  /** `stash pop` in Python Muse would drop an entry whose content it cannot read, so a compact repository hides the stash. */
+  get stashPlaces(): Record<StoreFormat, string> {
+    return { default: join(this.sharedDir, STASH_RECORD), compact: join(this.sharedDir, "compact", STASH_RECORD) };
+  }
+
   /** Held while the format is being converted. */
   get conversionLockDir(): string {
     return join(this.lockDir, "conversion");
@@ -80,6 +87,10 @@ export class Repository implements Records {
   }
 
   recordPath(name: string): string {
+    // A conversion moves the stash in a step of its own, so it may still, or again, be in its usual place.
+    const isStashHidden =
+      name === STASH_RECORD && this.format === "compact" && !statIfPresent(this.stashPlaces.default);
+    if (isStashHidden) return this.stashPlaces.compact;
     return `${PER_WORKTREE.test(name) ? this.ownDir : this.sharedDir}/${name}`;
   }
 

@@ -6,9 +6,10 @@ import { idSchema } from "../model/ids.ts";
 import { manifestSchema } from "../model/snapshot.ts";
 import type { PendingMerge } from "./merge-state.ts";
 import { PENDING_RECORD, pendingSchema } from "./merge-state.ts";
+import { STASH_RECORD } from "./repository.ts";
 import { snapshotNoteSchema } from "./snapshot-notes.ts";
 import { STAGE_RECORD, stagedEdits, type stagePairsSchema, stageSchema } from "./stage.ts";
-import { parseStash, STASH_RECORD, sidecarSchema } from "./stash.ts";
+import { parseStash, sidecarSchema } from "./stash.ts";
 
 /** An id in a record, with what it is the id of. `unknown` is for one that was found in text that could not be parsed. */
 export type Root =

@@ -9,9 +9,8 @@ import type { Tree } from "../model/tree.ts";
 import { readReflog } from "./reflog.ts";
 import { branchNameProblem, readBranch } from "./refs.ts";
 import type { Records, Repository } from "./repository.ts";
+import { STASH_RECORD } from "./repository.ts";
 import { stagePairsSchema } from "./stage.ts";
-
-export const STASH_RECORD = "stash.json";
 
 /** Python's entry. The manifest is parsed only for the entry that is used. */
 const stashEntrySchema = z.looseObject({

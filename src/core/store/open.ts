@@ -2,7 +2,15 @@
 
 import { join } from "node:path";
 import { sum } from "../../common/sum.ts";
-import { filesBelow, listIfPresent, makeFolders, pruneEmptyFolders, statIfPresent } from "../disk/files.ts";
+import {
+  filesBelow,
+  listIfPresent,
+  makeFolders,
+  pruneEmptyFolders,
+  removeIfPresent,
+  replaceFile,
+  statIfPresent,
+} from "../disk/files.ts";
 import type { DiskWriter } from "../disk/writer.ts";
 import type { Task } from "../task.ts";
 import { lockFolderIn } from "./compact/parts.ts";
@@ -43,10 +51,20 @@ export function openContentStore(folder: string, disk: DiskWriter, lender?: Obje
   };
 }
 
-/** Lays out an empty store, or restores the parts that an existing one lacks. */
+/**
+ * Lays out an empty store, or restores the parts that an existing one lacks. A compact store has a plain file in place of
+ * the folder `snapshots`. `init --force` in Python Muse stops at that, before it can overwrite `repo.json` and the branch.
+ */
 export function createStore(folder: string, umask: number, format: StoreFormat): void {
-  const names = format === "compact" ? ["packs/records"] : ["objects", "snapshots", "commits"];
-  for (const name of names) makeFolders(join(folder, name), umask);
+  const snapshots = join(folder, "snapshots");
+  if (format === "compact") {
+    makeFolders(join(packsIn(folder), "records"), umask);
+    if (statIfPresent(snapshots) === undefined)
+      replaceFile(snapshots, "This repository is compact. Its snapshots are in packs.\n", 0o666 & ~umask);
+  } else {
+    if (statIfPresent(snapshots)?.isFile()) removeIfPresent(snapshots);
+    for (const name of ["objects", "snapshots", "commits"]) makeFolders(join(folder, name), umask);
+  }
 }
 
 /** Moves a store's plain files into packs. Its readers must have been told to look there. */

@@ -8,7 +8,7 @@ import type { CloneWriter } from "./clone-writer.ts";
 import type { HistorySource, TransferCounts } from "./remote.ts";
 import { BlobReceiver } from "./wire/blob-receiver.ts";
 import type { VerifiedCommit } from "./wire/commit-deltas.ts";
-import { verifyCommitDelta } from "./wire/commit-deltas.ts";
+import { BlobOrder, verifyCommitDelta } from "./wire/commit-deltas.ts";
 
 /** MuseHub accepts no more than this. */
 const MAX_HAVES = 1000;
@@ -37,7 +37,7 @@ export async function download(
   const trusted = ancestorsOf(repo.commits, tips);
   const wanted = [...new Set(wants)].filter((id) => !trusted.has(id));
   const commits = new Map<string, Commit>();
-  const needed = new Set<string>();
+  const blobs = new BlobOrder();
   const similar = new Map<string, readonly string[]>();
   const stored = readerOf(repo);
   const history: HistoryReader = {
@@ -49,19 +49,20 @@ export async function download(
       for await (const delta of deltas) {
         task.progress("Receiving history", commits.size, 0);
         const verified = await verifyCommitDelta(history, delta);
-        const { commit, manifest, base, blobs } = verified;
+        const { commit, manifest, base, changes } = verified;
         if (trusted.has(commit.commit_id)) continue;
         cloneWriter?.expect(verified);
         repo.snapshots.write(manifest, { base: base.id });
         noteSimilar(similar, verified);
         commits.set(commit.commit_id, commit);
-        for (const id of blobs) needed.add(id);
+        blobs.add(changes);
       }
     });
   }
   const absent = wanted.find((id) => !commits.has(id));
   if (absent !== undefined) throw incomplete(`the commit ${absent}`);
 
+  const needed = blobs.ids();
   // What an interrupted transfer stored may never have reached the disk, so `has` is not enough here.
   const awaited = new Set([...needed].filter((id) => cloneWriter !== undefined || !repo.objects.confirm(id, task)));
   const total = awaited.size;

@@ -6,8 +6,10 @@ import { dim, green, plural, red } from "../../style.ts";
 const REMEDY =
   "hint: Restore these from a backup; or delete the damaged files, and unbundle another copy's `muse bundle create --all`.";
 
-const PACK_REMEDY =
-  "hint: Delete no pack. Copy a backup's packs in beside them, or unbundle another copy's `muse bundle create --all`. Then run `muse compact`.";
+const PACK_REMEDY = [
+  "hint: Delete no pack in records or chunks. Copy a backup's packs over them, or unbundle another copy's `muse bundle create --all`.",
+  "hint: Then run `muse compact`. If only packs in .muse/packs/damaged are named after that, delete that folder.",
+];
 
 export const verify = defineCommand({
   summary: "Check all that is stored against its id",
@@ -25,7 +27,10 @@ export const verify = defineCommand({
       `Checked ${counts.join(", ")}, and ${others_checked} more that no branch reaches.`,
       all_ok
         ? green("All is intact.")
-        : [red(`Found ${plural(failures.length, "fault")}.`), dim(compact ? PACK_REMEDY : REMEDY)],
+        : [
+            red(`Found ${plural(failures.length, "fault")}.`),
+            (compact ? PACK_REMEDY : [REMEDY]).map((line) => dim(line)),
+          ],
     ]);
   },
 });

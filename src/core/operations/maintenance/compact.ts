@@ -1,12 +1,12 @@
 import type { OperationContext } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
-import { replaceFile } from "../../disk/files.ts";
+import { replaceFile, statIfPresent } from "../../disk/files.ts";
 import { tryLock } from "../../disk/lock.ts";
 import { refusal, unlessDamaged } from "../../errors.ts";
 import { allWorktrees } from "../../maintenance/named-commits.ts";
 import { identityFile, readIdentity, withFormat } from "../../repository/identity.ts";
 import { Repository } from "../../repository/repository.ts";
-import { annotationRecord, packStore, sizeOfStore, unpackStore } from "../../store/open.ts";
+import { annotationRecord, createStore, packStore, sizeOfStore, unpackStore } from "../../store/open.ts";
 import type { StoreFormat } from "../../store/store.ts";
 import { operationNumbers, readOperation } from "../../transaction/operation-log.ts";
 import { transact } from "../../transaction/transaction.ts";
@@ -52,7 +52,10 @@ async function alone(ctx: OperationContext, convert: (ctx: OperationContext) => 
 const reopened = (ctx: OperationContext) => ({ ...ctx, repo: new Repository(ctx.repo.root, ctx.repo.disk.umask) });
 
 async function convertAndRepack(before: OperationContext): Promise<void> {
-  if (before.repo.format !== "compact") await transact(before, "compact", () => writeFormat(before.repo, "compact"));
+  await transact(before, "compact", async () => {
+    if (before.repo.format !== "compact") await writeFormat(before.repo, "compact");
+    await moveStash(before.repo, "default", "compact");
+  });
   const ctx = reopened(before);
   const { repo, task } = ctx;
   await packStore(repo.sharedDir, repo.disk, {
@@ -64,6 +67,7 @@ async function convertAndRepack(before: OperationContext): Promise<void> {
         remove((commitId) => named.has(annotationRecord(commitId)));
       }),
   });
+  createStore(repo.sharedDir, repo.disk.umask, "compact");
   await repo.packs?.repack("all", task);
 }
 
@@ -73,16 +77,26 @@ async function convertBack(ctx: OperationContext): Promise<void> {
   await unpackStore(repo.sharedDir, repo.disk, task, (finish) =>
     transact(ctx, "compact --off", async () => {
       await finish();
-      writeFormat(repo, "default");
+      await moveStash(repo, "compact", "default");
+      await writeFormat(repo, "default");
     }),
   );
 }
 
 /** It is no record of the transaction, because `undo` must not change the format without converting. */
-function writeFormat({ sharedDir, id, disk }: Repository, format: StoreFormat): void {
+async function writeFormat({ sharedDir, id, disk }: Repository, format: StoreFormat): Promise<void> {
   const file = identityFile(sharedDir);
   replaceFile(file, formatJson(withFormat(readIdentity(sharedDir).fields, id, format)), disk.fileMode);
   disk.markForFlush(file);
+  await disk.flush();
+}
+
+/** If both places hold a stash, another program has written one of them, and neither is replaced. */
+async function moveStash({ stashPlaces, disk }: Repository, from: StoreFormat, to: StoreFormat): Promise<void> {
+  if (statIfPresent(stashPlaces[from]) === undefined || statIfPresent(stashPlaces[to]) !== undefined) return;
+  disk.renameInto(stashPlaces[from], stashPlaces[to]);
+  disk.markForFlush(stashPlaces[from]);
+  await disk.flush();
 }
 
 function recordsInOperationLogs(repo: Repository): Set<string> {

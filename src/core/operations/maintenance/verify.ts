@@ -4,9 +4,10 @@ import { Audit } from "../../maintenance/audit.ts";
 import { allWorktrees, detachedHead, refsBelow } from "../../maintenance/named-commits.ts";
 import { listReleases } from "../../repository/releases.ts";
 import type { Repository } from "../../repository/repository.ts";
+import { STASH_RECORD } from "../../repository/repository.ts";
 import { listSnapshotNotes } from "../../repository/snapshot-notes.ts";
 import { readStage, STAGE_RECORD, stagedEdits } from "../../repository/stage.ts";
-import { readSidecar, readStash, STASH_RECORD, stashedTree } from "../../repository/stash.ts";
+import { readSidecar, readStash, stashedTree } from "../../repository/stash.ts";
 import { listTags } from "../../repository/tags.ts";
 
 /** Checks that everything a ref or record needs is present and intact, and that everything else stored is intact. */

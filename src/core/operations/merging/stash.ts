@@ -11,6 +11,7 @@ import { snapshotIdOf } from "../../model/snapshot.ts";
 import { diffTrees, editTree, entryOf, type Tree } from "../../model/tree.ts";
 import { readHead, requireHeadCommit } from "../../repository/refs.ts";
 import type { Records } from "../../repository/repository.ts";
+import { STASH_RECORD } from "../../repository/repository.ts";
 import { readStage } from "../../repository/stage.ts";
 import {
   formatSidecar,
@@ -18,7 +19,6 @@ import {
   readSidecar,
   readStash,
   type Sidecar,
-  STASH_RECORD,
   type StashEntry,
   sidecarRecord,
   stashBase,

@@ -58,10 +58,10 @@ export class BlobReceiver {
   omissions(offsets: Offsets): Map<string, Ranges> {
     const omissions = new Map<string, Ranges>();
     this.#local = new LocalChunks(this.objects);
-    for (const id of this.awaited) {
-      const list = this.#lists.get(id);
-      if (list === undefined) continue;
-      for (const similar of this.options.similarTo?.(id) ?? []) this.#local.addStored(similar, this.options.task);
+    const listed = [...this.#lists].filter(([id]) => this.options.awaited?.has(id));
+    for (const similar of listed.flatMap(([id]) => this.options.similarTo?.(id) ?? []))
+      this.#local.addStored(similar, this.options.task);
+    for (const [id, list] of listed) {
       omissions.set(
         id,
         rangesToOmit(list, offsets[id] ?? 0, (chunk) => this.canOmit && this.#local.has(chunk)),

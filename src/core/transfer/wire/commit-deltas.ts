@@ -43,8 +43,27 @@ async function baseIdOf(history: HistoryReader, commit: Commit): Promise<string>
 }
 
 /** The blobs that a commit needs beyond its first parent's. */
-export function blobsIn(changes: Changes): string[] {
+function blobsIn(changes: Changes): string[] {
   return changes.flatMap(([, id]) => (id === null || id === EMPTY_ID ? [] : id));
+}
+
+/**
+ * Gathers the blobs of commits that come parents first, and gives them path by path, newest first. That is how deltas lie
+ * in a pack, so the sender decodes each only once.
+ */
+export class BlobOrder {
+  readonly #byPath = new Map<string, string[]>();
+
+  add(changes: Changes): void {
+    for (const [path, id] of changes) {
+      if (id !== null && id !== EMPTY_ID && this.#byPath.get(path)?.push(id) === undefined)
+        this.#byPath.set(path, [id]);
+    }
+  }
+
+  ids(): Set<string> {
+    return new Set([...this.#byPath.values()].flatMap((ids) => ids.toReversed()));
+  }
 }
 
 export async function* commitDeltasOf(history: HistoryReader, ids: Iterable<string>) {

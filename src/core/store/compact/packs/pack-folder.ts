@@ -10,7 +10,8 @@ import type { RecordKind, StoredRecord } from "./record.ts";
 
 /** While this file exists, the packs that it lists count as gone. That makes the removal of several one step. */
 const OBSOLETE = "obsolete";
-const PACK_NAME = /^(new|repacked)-[0-9a-f]+\.pack$/;
+/** Any name will do, since a copy from a backup may have been given one by hand. macOS adds files that start with a dot. */
+const PACK_NAME = /^[^./\n][^/\n]*\.pack$/;
 const ATTEMPTS = 10;
 
 interface Listing {
