@@ -1,6 +1,7 @@
 import { appendFileSync, chmodSync, closeSync, openSync, readFileSync, statSync, writeSync } from "node:fs";
 import tonejs from "@tonejs/midi";
 import { expect, onTestFinished, test } from "vitest";
+import { hashOf } from "../../src/core/model/ids.ts";
 import { punchedIn, wave } from "../support/content.ts";
 import { bytesBelow, recordsIn } from "../support/packs.ts";
 import { PROJECT } from "../support/sandbox.ts";
@@ -255,6 +256,8 @@ test("versions of a take share chunks with each other and with its commit, which
   repo.write({ ".muse/local/autosave/1.json": null });
   await repo.call("reset", { ref: "HEAD~1", hard: true });
   expect(await repo.call("gc", { prune_now: true })).toMatchObject({ commits_removed: 1 });
+  // The gc of Python Muse would now delete that take.
+  repo.write({ [`.muse/objects/${hashOf(takes[0]).replace(/^../, "$&/")}`]: null });
   await repo.call("autosave.restore", { checkpoint: "3", paths: ["take.wav"] });
   expect(repo.bytes("take.wav").equals(takes[2])).toBe(true);
 });

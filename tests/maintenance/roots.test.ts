@@ -60,7 +60,7 @@ test("typed roots keep all that a search of the same records for ids would keep"
   const checked = [];
   for (const root of [repo.root, repo.path("../rebasing"), repo.path("../bisecting")]) {
     const worktree = new Repository(root);
-    const names = filesBelow(worktree.ownDir);
+    const names = filesBelow(worktree.ownDir).map((name) => name.replace(/^compact\//, ""));
     // Each record is read as if it were the only one, so that no other can make up for an id that it misses.
     for (const name of names.filter((one) => !/^(objects|kept|snapshots|commits|local\/index)/.test(one))) {
       const alone = Object.create(worktree, {

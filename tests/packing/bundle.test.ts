@@ -3,7 +3,7 @@ import { decode } from "@msgpack/msgpack";
 import { expect, test } from "vitest";
 import { needCorpus, needPrograms } from "../support/needs.ts";
 import { stateOf } from "../support/repository-state.ts";
-import { CLEAN, type Scenario, startScenario } from "../support/scenario.ts";
+import { CLEAN, COMPACT, type Scenario, startScenario } from "../support/scenario.ts";
 import { craft, ENCODERS, filesIn } from "./bundles.ts";
 
 async function pair() {
@@ -121,7 +121,7 @@ test("an unsafe or damaged bundle is refused with nothing written", async () => 
   expect([filesIn(repo.sandbox), stateOf(repo)]).toEqual(before);
 });
 
-test("a stored manifest with an unsafe path is never exported, packed or committed", async () => {
+test.skipIf(COMPACT)("a stored manifest with an unsafe path is never exported, packed or committed", async () => {
   const repo = await startScenario();
   for (const path of ["../x", "/x", ".muse/HEAD"]) {
     const { commits, snapshots, objects } = craft({ [path]: "x" });

@@ -30,7 +30,10 @@ export class Loans {
   /** It reads all of the object, so that nothing comes to depend on one that is damaged. */
   borrow(id: string): void {
     const { objects } = this.repo;
-    if ((objects.sizeIfPresent(id) ?? 0) <= LARGE_BYTES || this.#listed.has(id)) return;
+    if ((objects.sizeIfPresent(id) ?? 0) <= LARGE_BYTES) return;
+    // The object can outlive the commit that names it.
+    objects.pin(id);
+    if (this.#listed.has(id)) return;
     if (unlessDamaged(() => this.borrowing.borrow(id, cancellable(objects.stream(id), this.task))) === null) return;
     this.#listed.add(id);
     this.hasGrown = true;
