@@ -40,7 +40,7 @@ const TABLE = [
   ["POST /:owner/:slug/push", WRITE, () => ({ bundle, branch: "main" })],
   ["POST /:owner/:slug/stream/get-history", READ, wants],
   ["POST /:owner/:slug/stream/get-objects", READ, objectIds],
-  ["POST /:owner/:slug/stream/filter-chunks", READ_WITH_TOKEN, { chunk_ids: new Uint8Array(32) }],
+  ["POST /:owner/:slug/stream/filter-chunks", READ_WITH_TOKEN, () => ({ chunk_ids: new Uint8Array(32) })],
   ["POST /:owner/:slug/stream/put-objects", WRITE, FRAMES],
   ["POST /:owner/:slug/stream/put-history", WRITE, FRAMES],
   ["GET /:owner/:slug/tags", READ],
