@@ -26,8 +26,8 @@ export function run(program: string, args: string[], { input = "", ...options } 
   );
 }
 
-/** The shared daemon may be saving an index there at this very moment. */
-function removeTree(folder: string, attempts = 5): void {
+/** A daemon may be saving an index there at this very moment. */
+export function removeTree(folder: string, attempts = 5): void {
   try {
     rmSync(folder, { recursive: true, force: true });
   } catch (error) {

@@ -4,7 +4,7 @@ import { expect, inject, onTestFinished } from "vitest";
 import { Client } from "../../src/client/connection/client.ts";
 import { allMethods } from "../../src/rpc/methods/index.ts";
 import { damageRecord, flipByte } from "./packs.ts";
-import { MUSE, makeSandbox, type Outcome, run } from "./sandbox.ts";
+import { MUSE, makeSandbox, type Outcome, removeTree, run } from "./sandbox.ts";
 
 const METHODS = new Map(allMethods().map(({ name, method }) => [name, method]));
 
@@ -69,7 +69,7 @@ export class Scenario {
   /** Null removes a file or folder. */
   write(files: Files): void {
     for (const [path, content] of Object.entries(files)) {
-      if (content === null) fs.rmSync(this.path(path), { recursive: true, force: true });
+      if (content === null) removeTree(this.path(path));
       else {
         fs.mkdirSync(dirname(this.path(path)), { recursive: true });
         fs.writeFileSync(this.path(path), content);
