@@ -55,6 +55,8 @@ const fileReport = () =>
     new_id: id.nullable(),
     old_executable: z.boolean().nullable(),
     new_executable: z.boolean().nullable(),
+    old_symlink: z.boolean().describe("The hunks then hold its target"),
+    new_symlink: z.boolean(),
     old_encoding: encoding,
     new_encoding: encoding,
     sem_ver_bump: bump,

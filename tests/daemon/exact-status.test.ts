@@ -112,11 +112,10 @@ test("a root that is replaced is opened anew", async () => {
   expect(await repo.at("../moved").dirty()).toEqual(CLEAN);
 });
 
-test("links, pipes, other repositories and names that are not UTF-8 are skipped, and named", async () => {
+test("pipes, other repositories and names that are not UTF-8 are skipped, and named", async () => {
   const repo = await startScenario();
   await repo.untilWatching();
-  repo.write({ "../outside/secret": "", "inner/song": "" });
-  fs.symlinkSync("../outside", repo.path("link"));
+  repo.write({ "inner/song": "" });
   execFileSync("mkfifo", [repo.path("pipe")]);
   fs.writeFileSync(Buffer.from(`${repo.root}/caf\xe9`, "latin1"), "");
   await repo.at("inner").call("init");
@@ -125,7 +124,6 @@ test("links, pipes, other repositories and names that are not UTF-8 are skipped,
     skipped: [
       { path: "caf\\xe9", reason: "name is not UTF-8" },
       { path: "inner", reason: "repository" },
-      { path: "link", reason: "symlink" },
       { path: "pipe", reason: "special file" },
     ],
   });

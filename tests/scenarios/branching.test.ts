@@ -70,14 +70,18 @@ test("nothing is written through a symlink", async () => {
     ["g", outside.path("g")],
   ]) {
     fs.symlinkSync(target, repo.path(link));
+    expect(await repo.refusal("checkout", { target: "side" })).toBe("would-overwrite");
+    expect(await repo.refusal("rebase", { upstream: "side" })).toBe("would-overwrite");
     for (const [method, params] of [
       ["checkout", { target: "side", force: true }],
       ["merge", { branch: "side", force: true }],
       ["reset", { ref: "side", hard: true, force: true }],
-      ["rebase", { upstream: "side" }],
       ["checkout", { target: "side", paths: ["."] }],
     ]) {
-      expect(await repo.refusal(method, params)).toBe("path-blocked");
+      await repo.call(method, params);
+      expect(repo.files()).toMatchObject({ "d/f": "theirs", g: "theirs" });
+      await repo.call("undo");
+      expect(fs.readlinkSync(repo.path(link))).toBe(target);
     }
     fs.unlinkSync(repo.path(link));
   }

@@ -154,9 +154,8 @@ test("commit names, once, what it leaves out without having been told to", async
   fs.appendFileSync(repo.path(".museignore"), "*.log\n");
   expect(await commit({ "src/plan.py": "1", "src/later.py": "2", "run.log": "", ".DS_Store": "" })).toBe("");
 
-  fs.symlinkSync("src", repo.path("link"));
   const said = await commit({ "src/plan.py": null, "src/build/plan.py": "1", "test.pem": "", "a.pyc": "" });
-  for (const name of ["src/build/ (ignored by the built-in rule build/)", "test.pem", "a.pyc", "link (symlink)"]) {
+  for (const name of ["src/build/ (ignored by the built-in rule build/)", "test.pem", "a.pyc"]) {
     expect(said).toContain(name);
   }
   await repo.call("reset", { hard: true });

@@ -174,7 +174,7 @@ describe("clean", () => {
     const before = repo.files();
 
     expect(await repo.refusal("clean")).toBe("needs-force");
-    expect((await repo.call("clean", { dry_run: true, force: true })).removed).toEqual(["new/deep/a"]);
+    expect((await repo.call("clean", { dry_run: true, force: true })).removed).toEqual(["link", "new/deep/a"]);
     expect(repo.files()).toEqual(before);
     await repo.call("clean", { force: true });
     expect(fs.readdirSync(repo.path("new/deep"))).toEqual([]);
@@ -182,12 +182,11 @@ describe("clean", () => {
       removed: ["takes/one.wav"],
       removed_directories: ["new", "new/deep", "takes"],
     });
-    expect(fs.readdirSync(repo.root).sort().join(" ")).toBe(
-      ".env .muse .museattributes .museignore inner kept link vendor",
-    );
+    expect(fs.readdirSync(repo.root).sort().join(" ")).toBe(".env .muse .museattributes .museignore inner kept vendor");
     await repo.call("undo");
     await repo.call("undo");
     expect(repo.files()).toEqual(before);
+    expect(fs.readlinkSync(repo.path("link"))).toBe("kept");
   });
 
   test("leaves what a stopped merge brought in, and what the paths do not name", async () => {

@@ -61,7 +61,7 @@ export function describeStore(name, create) {
         await store.flush();
 
         const { objects } = open();
-        extractFile(objects, id, `${folder}/out`, 0o644);
+        extractFile(objects, id, { file: `${folder}/out`, mode: 0o644, allowsLink: true });
         const copies = [
           objects.read(id),
           joined(objects.stream(id)),
@@ -139,7 +139,7 @@ export function describeStore(name, create) {
       const reads = [
         () => objects.read(id),
         () => objects.verify(id, TASK),
-        () => extractFile(objects, id, `${folder}/out`, 0o644),
+        () => extractFile(objects, id, { file: `${folder}/out`, mode: 0o644, allowsLink: true }),
         () => Array.from(objects.stream(id), (chunk) => (given += chunk.length)),
       ];
       expect(reads.map(codeOf)).toEqual(reads.map(() => "damaged-repository"));

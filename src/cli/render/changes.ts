@@ -19,6 +19,7 @@ export const viewInputs = {
 
 const LETTERS = { added: green("A"), removed: red("D"), modified: yellow("M"), renamed: cyan("R") };
 const BAR_WIDTH = 40;
+const LINK_MODE = "120000";
 
 const nameOf = ({ path, old_path }: FileReport) =>
   old_path === null ? quoted(path) : `${quoted(old_path)} -> ${quoted(path)}`;
@@ -85,17 +86,23 @@ function renderMeaning(file: FileReport, view: View): Lines {
 
 /** In git's format, so that `patch` and `git apply` take it. */
 function renderPatch(file: FileReport): Lines {
+  if (file.old_id !== null && file.new_id !== null && file.old_symlink !== file.new_symlink)
+    return halvesOf(file).map(renderPatch);
   const { path, old_path, status, binary, hunks, notice } = file;
   const [a, b] = [quoted(`a/${old_path ?? path}`), quoted(`b/${path}`)];
   const [older, newer] = [status === "added" ? "/dev/null" : a, status === "removed" ? "/dev/null" : b];
   const label = (name: string) => (name.includes(" ") ? `${name}\t` : name);
   const header = [
     `diff --git ${a} ${b}`,
-    ...(status === "added" ? [`new file mode ${modeOf(file.new_executable)}`] : []),
-    ...(status === "removed" ? [`deleted file mode ${modeOf(file.old_executable)}`] : []),
+    ...(status === "added" ? [`new file mode ${file.new_symlink ? LINK_MODE : modeOf(file.new_executable)}`] : []),
+    ...(status === "removed"
+      ? [`deleted file mode ${file.old_symlink ? LINK_MODE : modeOf(file.old_executable)}`]
+      : []),
     ...modeChange(file),
     // `patch` removes an empty file only where this line names git's id of the empty blob.
     ...(status === "removed" && !binary && hunks.length === 0 ? ["index e69de29..0000000"] : []),
+    // `patch` changes a link only where this line gives its mode. It does not look at the ids.
+    ...(file.old_symlink && file.new_symlink && hunks.length > 0 ? [`index 1111111..2222222 ${LINK_MODE}`] : []),
     ...(old_path === null ? [] : [`rename from ${quoted(old_path)}`, `rename to ${quoted(path)}`]),
     ...(hunks.length > 0 ? [`--- ${label(older)}`, `+++ ${label(newer)}`] : []),
   ];
@@ -104,6 +111,25 @@ function renderPatch(file: FileReport): Lines {
     header.map(bold),
     binary && `Binary files ${older} and ${newer} differ`,
     withByteOrderMark(file).map(renderHunk),
+  ];
+}
+
+/** A patch turns a file into a link, or back, by removing the one and adding the other. */
+function halvesOf(file: FileReport): FileReport[] {
+  const half = { ...file, old_path: null, old_executable: null, new_executable: null };
+  const { old_executable, new_executable, hunks } = file;
+  const [removal, addition] = [hunks.filter((hunk) => hunk.old_lines > 0), hunks.filter((hunk) => hunk.new_lines > 0)];
+  return [
+    {
+      ...half,
+      status: "removed",
+      path: file.old_path ?? file.path,
+      new_id: null,
+      new_symlink: false,
+      old_executable,
+      hunks: removal,
+    },
+    { ...half, status: "added", old_id: null, old_symlink: false, new_executable, hunks: addition },
   ];
 }
 

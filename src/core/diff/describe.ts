@@ -2,31 +2,26 @@ import type { OperationContext } from "../context/operation-context.ts";
 import { sortedPaths } from "../disk/paths.ts";
 import type { Change, Entry } from "../model/tree.ts";
 import type { Bump, ChangedFile, Delta, DomainPlugin } from "../plugin-api/contract.ts";
-import { MAX_PARSED_BYTES, parseBlob } from "../plugin-api/domains.ts";
+import { parseBlob } from "../plugin-api/domains.ts";
 import type { Blobs } from "../store/blobs.ts";
-import { type Hunk, unifiedHunks } from "../text/hunks.ts";
-import { decodeText, encodingName } from "../text/text.ts";
+import { isLink } from "../store/blobs.ts";
+import type { HunkOptions } from "../text/hunks.ts";
+import type { ComparedLines } from "./compare-lines.ts";
+import { compareLines, NOT_COMPARED } from "./compare-lines.ts";
 import { findRenames } from "./renames.ts";
 
 /** A change to one file, with what is known of its meaning. */
-export interface Described extends Change {
+export interface Described extends Change, ComparedLines {
   /** Where `before` was, for a renamed file. */
   readonly oldPath: string | null;
   readonly meaning: { readonly domain: string; readonly delta: Delta<unknown> } | null;
   /** The plugin's verdict if there is one. Otherwise it depends on whether the file was added, removed or changed. */
   readonly bump: Bump;
-  /** Null for binary content, or where lines were not asked for. */
-  readonly hunks: readonly Hunk[] | null;
-  /** The encoding that each side's lines were decoded from. The lines hold no byte-order mark. */
-  readonly encodings: readonly [before: string | null, after: string | null];
-  /** Something that the reader should know, such as why a plugin could not read the file. */
-  readonly notice: string | null;
 }
 
-export interface DescribeOptions {
+export interface DescribeOptions extends HunkOptions {
   /** Whether to compare lines too. */
   readonly text: boolean;
-  readonly context?: number;
 }
 
 /** A change in which `before` may come from another path. */
@@ -61,7 +56,7 @@ export async function describeChanges(
     ctx.task.progress("Comparing files", done, files.length);
     const { path, oldPath, before, after } = file;
     const plugin = before?.id === after?.id && oldPath === null ? null : await ctx.domains.pluginFor(path);
-    if (plugin === null) continue;
+    if (plugin === null || isLink(blobs, before) || isLink(blobs, after)) continue;
     claimed.add(path);
     const read = await readChange(plugin, blobs, file);
     if (typeof read === "string") notices.set(path, `not read as ${plugin.name}: ${read}`);
@@ -80,16 +75,15 @@ export async function describeChanges(
   return files.map((file, done) => {
     ctx.task.progress("Comparing lines", done, files.length);
     const meaning = deltas.get(file.path) ?? null;
-    const lines = options.text ? compareLines(blobs, file, options.context) : null;
+    const lines = options.text ? compareLines(blobs, file, options) : NOT_COMPARED;
     const whole = file.before === null ? "minor" : file.after === null ? "major" : "patch";
     const bump = meaning?.delta.bump ?? (claimed.has(file.path) ? whole : (ctx.domains.unclaimedBump ?? whole));
     return {
       ...file,
       meaning,
       bump,
-      hunks: lines?.hunks ?? null,
-      encodings: lines?.encodings ?? [null, null],
-      notice: notices.get(file.path) ?? lines?.notice ?? null,
+      ...lines,
+      notice: notices.get(file.path) ?? lines.notice,
     };
   });
 }
@@ -114,20 +108,6 @@ async function readChange(
   if ("unreadable" in older) return older.unreadable;
   const delta = await plugin.diff(older.state, newer.state);
   return delta.unreadable ?? { path, before: older.state, after: newer.state, delta };
-}
-
-function compareLines(blobs: Blobs, { before, after }: Change, context?: number) {
-  if (before?.id === after?.id) return { hunks: [] };
-  if ([before, after].some((entry) => entry !== null && blobs.size(entry.id) > MAX_PARSED_BYTES)) {
-    return { hunks: null, notice: "larger than the limit of 32 MiB for comparing lines" };
-  }
-  const [older, newer] = [before, after].map((entry) => decodeText(entry ? blobs.read(entry.id) : Buffer.alloc(0)));
-  if (!older || !newer) return null;
-  const recoded = before !== null && after !== null && older.encoding !== newer.encoding;
-  const name = (encoding: string) => (encoding === "bytes" ? "no byte-order mark" : encoding);
-  const notice = recoded ? `encoding changed from ${name(older.encoding)} to ${name(newer.encoding)}` : null;
-  const encodings = [before && encodingName(older), after && encodingName(newer)] as const;
-  return { hunks: unifiedHunks(older.lines, newer.lines, context), notice, encodings };
 }
 
 const BUMPS: readonly Bump[] = ["none", "patch", "minor", "major"];

@@ -41,6 +41,8 @@ function reportFile(file: Described, stat: boolean) {
     new_id: after?.id ?? null,
     old_executable: flagOfKind(before?.kind ?? null),
     new_executable: flagOfKind(after?.kind ?? null),
+    old_symlink: file.links[0],
+    new_symlink: file.links[1],
     old_encoding: file.encodings[0],
     new_encoding: file.encodings[1],
     sem_ver_bump: file.bump,

@@ -87,6 +87,17 @@ export function createFile<T>(path: string, mode: number, fill: (fd: number) => 
   }
 }
 
+/** Creates a link that must not exist yet. False on a volume that has no links, such as FAT, or none that long. */
+export function createLink(path: string, target: Buffer): boolean {
+  try {
+    fs.symlinkSync(target, path);
+    return true;
+  } catch (error) {
+    if (["EPERM", "ENOTSUP", "ENOSYS", "ENAMETOOLONG"].includes(systemCode(error) ?? "")) return false;
+    throw error;
+  }
+}
+
 /** Text, bytes, or a list of chunks. */
 export type Content = string | Uint8Array | readonly Uint8Array[];
 

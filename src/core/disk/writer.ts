@@ -12,6 +12,7 @@ import {
   statIfPresent,
   writeAll,
 } from "./files.ts";
+import { foldersAbove } from "./paths.ts";
 
 /** Past this many files, one flush of the whole volume is quicker than one flush each. */
 const MANY_FILES = 128;
@@ -21,6 +22,7 @@ const ABANDONED_AFTER_MS = 86_400_000;
 /** Writes files atomically, by renaming temporary files into place, and remembers what still has to be flushed. */
 export class DiskWriter {
   readonly #unflushed = new Set<string>();
+  readonly #links = new Set<string>();
   readonly #started: Promise<Error | null>[] = [];
   readonly #prefix = randomUUID();
   #tempFiles = 0;
@@ -81,6 +83,11 @@ export class DiskWriter {
     this.#unflushed.add(path).add(dirname(path));
   }
 
+  /** Says that a link is, or will be, at this path. Flushing opens a path, so it must leave out all that lies there. */
+  noteLink(path: string): void {
+    this.#links.add(path);
+  }
+
   /** Starts flushing a file that is still being written, so that `flush` has less to wait for. */
   startFlushing(path: string): void {
     const fd = fs.openSync(path, "r");
@@ -95,7 +102,7 @@ export class DiskWriter {
 
   /** Resolves once all that was written would survive a power cut. */
   async flush(): Promise<void> {
-    const paths = [...this.#unflushed];
+    const paths = this.#clearOfLinks([...this.#unflushed]);
     this.#unflushed.clear();
     // The kernel reports a failed write only once, so an early flush may be the only one that saw the error.
     for (const error of await Promise.all(this.#started.splice(0))) if (error !== null) throw error;
@@ -117,13 +124,20 @@ export class DiskWriter {
     }
   }
 
+  #clearOfLinks(paths: string[]): string[] {
+    const links = new Set([...this.#links].filter((path) => statIfPresent(path)?.isSymbolicLink()));
+    if (links.size === 0) return paths;
+    return paths.filter((path) => !links.has(path) && !foldersAbove(path).some((folder) => links.has(folder)));
+  }
+
   #rename(tempFile: string, path: string): void {
     try {
       fs.renameSync(tempFile, path);
     } catch (error) {
       if (systemCode(error) !== "EXDEV") throw error;
       const beside = `${dirname(path)}/.muse-${this.#prefix}`;
-      fs.copyFileSync(tempFile, beside, fs.constants.COPYFILE_EXCL);
+      if (this.#links.has(tempFile)) fs.symlinkSync(fs.readlinkSync(tempFile, "buffer"), beside);
+      else fs.copyFileSync(tempFile, beside, fs.constants.COPYFILE_EXCL);
       fs.renameSync(beside, path);
       fs.unlinkSync(tempFile);
     }

@@ -1,5 +1,6 @@
 import { defined } from "../../common/defined.ts";
 import { findRenames } from "../diff/renames.ts";
+import { withoutHeader } from "../disk/stand-in.ts";
 import { diffTrees } from "../model/tree.ts";
 import { MAX_PARSED_BYTES } from "../plugin-api/domains.ts";
 import type { Repository } from "../repository/repository.ts";
@@ -39,8 +40,8 @@ interface Suspect {
  * A file's lines without their line ends, so that a change from LF to CRLF is not blamed on anyone. Null if it is not
  * text.
  */
-export function bareLines(content: Uint8Array): string[] | null {
-  return decodeText(content)?.lines.map((line) => line.replace(/\r?\n$/, "")) ?? null;
+export function bareLines(content: Buffer): string[] | null {
+  return decodeText(withoutHeader(content))?.lines.map((line) => line.replace(/\r?\n$/, "")) ?? null;
 }
 
 /**

@@ -1,7 +1,6 @@
 import { subjectOf } from "../../common/abbreviate.ts";
 import type { OperationContext } from "../context/operation-context.ts";
 import { statIfPresent } from "../disk/files.ts";
-import { foldersAbove } from "../disk/paths.ts";
 import { listPaths, refusal } from "../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../history/new-commit.ts";
 import type { Commit } from "../model/commit.ts";
@@ -11,6 +10,7 @@ import { MERGE_RECORD, type PendingMerge } from "../repository/merge-state.ts";
 import { readHead } from "../repository/refs.ts";
 import { readStage, STAGE_RECORD } from "../repository/stage.ts";
 import { probeVolume } from "../repository/volume.ts";
+import { statWorkingFile } from "../repository/working-paths.ts";
 import { storeFile } from "../store/file-content.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { captureWorktree, treeWithKinds } from "../working-files/capture.ts";
@@ -45,8 +45,7 @@ export function requireInProgress(tx: Transaction, ...operations: PendingMerge["
 export function storeWorkingFile({ repo, task }: OperationContext, tx: Transaction, path: string): Entry | null {
   const planned = tx.files.planned(path);
   if (planned !== undefined) return planned;
-  const reachable = foldersAbove(path).every((folder) => statIfPresent(`${repo.root}/${folder}`)?.isDirectory());
-  if (!reachable || !statIfPresent(`${repo.root}/${path}`)?.isFile()) return null;
+  if (statWorkingFile(repo.root, path) === undefined) return null;
   const { id, mode } = storeFile(repo.objects, `${repo.root}/${path}`, task);
   return { id, kind: probeVolume(repo).hasModes ? kindOfMode(mode) : null };
 }

@@ -1,3 +1,4 @@
+import { withoutHeader } from "../disk/stand-in.ts";
 import type { EntryKind } from "../model/entry-kind.ts";
 import { type Entry, sameEntry } from "../model/tree.ts";
 import type { DomainPlugin, Merged, Side, Strategy } from "../plugin-api/contract.ts";
@@ -5,6 +6,7 @@ import { type Domains, MAX_PARSED_BYTES, parseBlob } from "../plugin-api/domains
 import { mergeStates } from "../plugin-api/merge-states.ts";
 import type { Conflict } from "../repository/merge-state.ts";
 import type { Blobs } from "../store/blobs.ts";
+import { isLink, writeFileContent } from "../store/blobs.ts";
 import type { Task } from "../task.ts";
 import { mergeText } from "../text/merge-text.ts";
 import { type Rule, rulesFor, strategyFor } from "./attributes.ts";
@@ -71,10 +73,15 @@ export async function mergeFile(
       ...facts,
     });
 
+  // Half of one target and half of another would lead nowhere.
+  if (isLink(context.blobs, ours) || isLink(context.blobs, theirs)) {
+    const description = `${conflict({}).description}, and is a symlink on at least one`;
+    return byRule ?? { entry: ours, conflict: conflict({ description }) };
+  }
   const merged = plugin && (await mergeByPlugin(context, plugin, { path, base, ours, theirs }, rules, choices));
   const clashes = [...(merged?.clashes ?? [])];
   if (plugin && merged && merged.state !== null) {
-    const entry = entryFor(context.blobs.write(await plugin.serialize(merged.state)));
+    const entry = entryFor(writeFileContent(context.blobs, await plugin.serialize(merged.state)));
     return clashes.length === 0 ? { entry } : { entry, conflict: conflict({ clashes }) };
   }
   if (byRule !== null && !merged) return byRule;
@@ -83,7 +90,7 @@ export async function mergeFile(
     const description = `${conflict({}).description}, and cannot be merged by content`;
     return { entry: ours, conflict: conflict({ clashes, description }) };
   }
-  const entry = entryFor(context.blobs.write(text.bytes));
+  const entry = entryFor(writeFileContent(context.blobs, text.bytes));
   const markers = text.conflictLines.length > 0;
   return markers || clashes.length > 0 ? { entry, conflict: conflict({ markers, clashes }) } : { entry };
 }
@@ -122,7 +129,7 @@ async function mergeByPlugin(
 
 function mergeLines({ blobs, labels }: MergeContext, { base, ours, theirs }: Versions, union: boolean) {
   if ([base, ours, theirs].some((entry) => entry !== null && blobs.size(entry.id) > MAX_PARSED_BYTES)) return null;
-  const read = (entry: Entry | null) => (entry === null ? Buffer.alloc(0) : blobs.read(entry.id));
+  const read = (entry: Entry | null) => (entry === null ? Buffer.alloc(0) : withoutHeader(blobs.read(entry.id)));
   return mergeText(read(base), read(ours), read(theirs), { labels, union });
 }
 

@@ -1,6 +1,6 @@
 import type * as z from "zod";
 import { formatJson, parseStateRecord } from "../disk/documents.ts";
-import { readIfPresent, statIfPresent } from "../disk/files.ts";
+import { readIfPresent } from "../disk/files.ts";
 import { sortedPaths } from "../disk/paths.ts";
 import { listPaths, MuseError } from "../errors.ts";
 import { MAX_PARSED_BYTES } from "../plugin-api/domains.ts";
@@ -16,6 +16,7 @@ import {
 import { REBASE_RECORD } from "../repository/rebase-state.ts";
 import { type Head, readHead } from "../repository/refs.ts";
 import type { Records } from "../repository/repository.ts";
+import { statWorkingFile } from "../repository/working-paths.ts";
 import { hasConflictMarkers } from "../text/merge-text.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 
@@ -55,9 +56,7 @@ export function readInProgress(records: Records, root: string, head: Head = read
 
 /** The conflicts that still need the user. One with markers is resolved once they are gone from the file. */
 export function unresolved(root: string, { conflicts }: PendingMerge): Conflict[] {
-  return conflicts.filter(
-    ({ path, resolved, markers }) => !resolved && (!markers || mayHoldMarkers(`${root}/${path}`)),
-  );
+  return conflicts.filter(({ path, resolved, markers }) => !resolved && (!markers || mayHoldMarkers(root, path)));
 }
 
 /** Like `unresolved`, but inside a transaction, which may be about to write markers that are not on disk yet. */
@@ -67,9 +66,9 @@ export function stillOpen(tx: Transaction, pending: PendingMerge): Conflict[] {
   return pending.conflicts.filter((conflict) => open.has(conflict) || rewritten(conflict));
 }
 
-function mayHoldMarkers(file: string): boolean {
-  const stats = statIfPresent(file);
-  const bytes = stats?.isFile() && stats.size <= 3 * MAX_PARSED_BYTES ? readIfPresent(file) : null;
+function mayHoldMarkers(root: string, path: string): boolean {
+  const stats = statWorkingFile(root, path);
+  const bytes = stats?.isFile() && stats.size <= 3 * MAX_PARSED_BYTES ? readIfPresent(`${root}/${path}`) : null;
   return bytes === null || hasConflictMarkers(bytes);
 }
 

@@ -1,6 +1,5 @@
 import { shortId } from "../../common/abbreviate.ts";
 import type { OperationContext } from "../context/operation-context.ts";
-import { statIfPresent } from "../disk/files.ts";
 import { hashFile } from "../disk/hash-file.ts";
 import { isSafePath } from "../disk/paths.ts";
 import { refusal } from "../errors.ts";
@@ -9,6 +8,7 @@ import { isId } from "../model/ids.ts";
 import { diffTrees, editTree, entryOf } from "../model/tree.ts";
 import type { PendingMerge } from "../repository/merge-state.ts";
 import { readHead } from "../repository/refs.ts";
+import { statWorkingFile } from "../repository/working-paths.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { treeWithKinds } from "../working-files/capture.ts";
 import { updateFiles } from "../working-files/update.ts";
@@ -55,7 +55,7 @@ export async function pendingOf(ctx: OperationContext, tx: Transaction, current:
 
   const head = readHead(tx);
   const idOnDisk = (path: string) =>
-    statIfPresent(`${repo.root}/${path}`)?.isFile() ? hashFile(`${repo.root}/${path}`).id : undefined;
+    statWorkingFile(repo.root, path) ? hashFile(`${repo.root}/${path}`).id : undefined;
   const changes = diffTrees(repo.treeOf(head.commitId), editTree(trees.ours, outcome.changes)).flatMap((change) => {
     const id = isSafePath(change.path) ? idOnDisk(change.path) : undefined;
     // In a rebase, Python may have written the commits that it had replayed.

@@ -1,3 +1,4 @@
+import { linkTargetIn, withoutHeader } from "../disk/stand-in.ts";
 import { MuseError, messageOf } from "../errors.ts";
 import type { Blobs } from "../store/blobs.ts";
 import type { Bump, DomainPlugin } from "./contract.ts";
@@ -20,8 +21,9 @@ export type Parsed = { readonly state: unknown } | { readonly unreadable: string
 export async function parseBlob(plugin: DomainPlugin, blobs: Blobs, id: string, path: string): Promise<Parsed> {
   if (blobs.size(id) > MAX_PARSED_BYTES) return { unreadable: "it is larger than the limit of 32 MiB" };
   const bytes = blobs.read(id);
+  if (linkTargetIn(bytes) !== null) return { unreadable: "it is a symlink" };
   try {
-    return { state: await plugin.deserialize(bytes, path) };
+    return { state: await plugin.deserialize(withoutHeader(bytes), path) };
   } catch (error) {
     if (error instanceof MuseError && (error.facts.exitCode === 3 || error.facts.code === "cancelled")) throw error;
     return { unreadable: messageOf(error) };

@@ -7,6 +7,7 @@ import { statFingerprintOf } from "../disk/read-stable.ts";
 import { isMissing, systemCode } from "../errors.ts";
 import type { IgnoreMatch, IgnoreRules } from "../ignore/rules.ts";
 import { isRepositoryRoot } from "../repository/repository.ts";
+import { isVersionable } from "../repository/working-paths.ts";
 import { HardLinks } from "./hard-links.ts";
 import { PathTable } from "./path-table.ts";
 import type { StatIndex } from "./stat-index.ts";
@@ -198,7 +199,7 @@ export class Scanner {
       stats === undefined || inHead ? null : this.rules.matchName(parent.path, parent.ignoredBy, name, false);
     if (ignoredBy !== null) this.#noteIgnored(path, false, ignoredBy);
     const tracked = stats !== undefined && ignoredBy === null;
-    if (tracked && stats.isFile()) {
+    if (tracked && isVersionable(path, stats)) {
       this.index.observe(parent.path, name, stats, touched);
       return;
     }

@@ -1,5 +1,6 @@
 import type { Stats } from "node:fs";
 import { TimeSlicer } from "../../common/time-slicer.ts";
+import { modeOf } from "../disk/hash-file.ts";
 import { childOf, foldersAbove, isWithin, nameOf, parentOf } from "../disk/paths.ts";
 import { statFingerprintOf } from "../disk/read-stable.ts";
 import type { EntryKind, Kinds } from "../model/entry-kind.ts";
@@ -39,6 +40,8 @@ export class StatIndex {
   unsaved = 0;
   /** Folders that cannot or must not be looked into. What HEAD has there counts as unchanged. */
   readonly #opaque = new Set<string>();
+  /** The `unescapedId` of each hashed file that has one. */
+  readonly #unescapedIds = new Map<string, string>();
   /** For each folder, the number of HEAD's files directly in it, plus the number of its sub-folders that hold any. */
   readonly #headCounts = new Map<string, number>();
   /** The folders that have changed since they were packed. */
@@ -73,7 +76,7 @@ export class StatIndex {
     if (entry.statFingerprint === 0) this.fileCount++;
     entry.statFingerprint = statFingerprint;
     entry.size = stats.size;
-    entry.kind = this.hasModes ? kindOfMode(stats.mode) : "file";
+    entry.kind = this.hasModes ? kindOfMode(modeOf(stats)) : "file";
     entry.id = null;
     entry.racy = true;
     if (!same) this.recent.note(path, stats.ctimeMs);
@@ -94,12 +97,14 @@ export class StatIndex {
   }
 
   /** Records a hash, but only if the file has not changed since it was read. */
-  recordHash(path: string, statFingerprint: number, id: string, racy: boolean): void {
+  recordHash(path: string, statFingerprint: number, id: string, racy: boolean, unescapedId?: string): void {
     if (this.get(path)?.statFingerprint !== statFingerprint) return;
     const entry = this.#edit(parentOf(path), nameOf(path));
     if (entry.id !== null && entry.id !== id) this.onChange(path);
     entry.id = id;
     entry.racy = racy;
+    if (unescapedId === undefined) this.#unescapedIds.delete(path);
+    else this.#unescapedIds.set(path, unescapedId);
     this.#classify(path, entry);
   }
 
@@ -199,7 +204,7 @@ export class StatIndex {
     const headKinds = this.hasModes ? this.head?.kinds : null;
     if (headKinds && kindAt(headKinds, path) !== entry.kind) return "modified";
     if (entry.id === null) return "undecided";
-    return entry.id === entry.head ? null : "modified";
+    return entry.id === entry.head || this.#unescapedIds.get(path) === entry.head ? null : "modified";
   }
 
   #setDirty(path: string, status: DirtyStatus | null): void {

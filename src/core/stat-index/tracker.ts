@@ -5,6 +5,7 @@ import { statIfPresent } from "../disk/files.ts";
 import { hashFile } from "../disk/hash-file.ts";
 import { childOf, isSafePath, nameOf, parentOf, sortedPaths } from "../disk/paths.ts";
 import { isRacy, readStable, statFingerprintOf } from "../disk/read-stable.ts";
+import { HEADER_LINE_BYTES, sizesAgree } from "../disk/stand-in.ts";
 import type { IgnoreDefaults } from "../ignore/rules.ts";
 import { IgnoreRules } from "../ignore/rules.ts";
 import { EMPTY_ID, isId } from "../model/ids.ts";
@@ -50,8 +51,8 @@ export function hashFiles(root: string, paths: readonly string[], flush = false)
   return paths.flatMap((path): FileHash[] => {
     try {
       if (flush) readStable(`${root}/${path}`, (fd) => fdatasyncSync(fd));
-      const { statFingerprint, id, racy } = hashFile(`${root}/${path}`);
-      return [[path, statFingerprint, id, racy]];
+      const { statFingerprint, id, racy, unescapedId } = hashFile(`${root}/${path}`);
+      return [[path, statFingerprint, id, racy, unescapedId]];
     } catch {
       return [];
     }
@@ -201,7 +202,10 @@ export class Tracker {
       if (id && id !== EMPTY_ID) deleted.set(id, [...(deleted.get(id) ?? []), path]);
     }
     const sizes = new Set([...deleted.keys()].map((id) => this.#objectSize(id)));
-    const candidates = added.filter((path) => sizes.has(this.index.get(path)?.size));
+    const candidates = added.filter((path) => {
+      const size = this.index.get(path)?.size ?? 0;
+      return sizes.has(size) || sizes.has(size + HEADER_LINE_BYTES);
+    });
     for (const [at, id] of (await this.idsOf(candidates)).entries()) {
       const from = id === null ? undefined : deleted.get(id)?.shift();
       if (from !== undefined) renames.set(from, defined(candidates[at]));
@@ -270,7 +274,7 @@ export class Tracker {
     for (const path of index.undecided) {
       const entry = index.get(path);
       const size = entry?.head ? this.#objectSize(entry.head) : undefined;
-      if (size !== undefined && size !== entry?.size) index.markModified(path);
+      if (size !== undefined && !sizesAgree(size, entry?.size ?? 0)) index.markModified(path);
       if (slicer.due) await slicer.yield();
     }
     await this.#hash([...index.undecided]);

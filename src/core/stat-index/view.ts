@@ -10,7 +10,13 @@ export interface WorktreeChanges {
   readonly kinds: Kinds | null;
 }
 
-export type FileHash = readonly [path: string, statFingerprint: number, id: string, racy: boolean];
+export type FileHash = readonly [
+  path: string,
+  statFingerprint: number,
+  id: string,
+  racy: boolean,
+  unescapedId?: string,
+];
 
 /** `small` scans the whole tree only where that is quick, to catch writes that raise no event. */
 export type Rescan = "never" | "small" | "always";

@@ -1,3 +1,4 @@
+import { ESCAPE, linkTargetIn, MAX_STAND_IN_BYTES, startsWithHeader } from "../disk/stand-in.ts";
 import { hashOf } from "../model/ids.ts";
 
 /** Content by id, for work that holds whole files in memory. */
@@ -26,4 +27,18 @@ export class ScratchBlobs implements Blobs {
     this.#written.set(id, Buffer.from(bytes));
     return id;
   }
+}
+
+/** Null unless the object stands for a symlink. */
+export function linkTargetOf(blobs: Blobs, id: string): Buffer | null {
+  return blobs.size(id) <= MAX_STAND_IN_BYTES ? linkTargetIn(blobs.read(id)) : null;
+}
+
+export const isLink = (blobs: Blobs, entry: { readonly id: string } | null) =>
+  entry !== null && linkTargetOf(blobs, entry.id) !== null;
+
+/** Stores the bytes of a regular file, which must never come back as a link. */
+export function writeFileContent(blobs: Blobs, content: Uint8Array): string {
+  const bytes = Buffer.from(content.buffer, content.byteOffset, content.length);
+  return blobs.write(startsWithHeader(bytes) ? Buffer.concat([ESCAPE, bytes]) : bytes);
 }

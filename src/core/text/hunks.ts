@@ -11,7 +11,21 @@ export interface Hunk {
   readonly lines: string[];
 }
 
-export function unifiedHunks(before: readonly string[], after: readonly string[], context = 3): Hunk[] {
+export interface HunkOptions {
+  /** Unchanged lines around each hunk. */
+  readonly context?: number;
+}
+
+/** A hunk that removes every line, and one that adds every line. */
+export function replacingHunks(before: readonly string[], after: readonly string[]): Hunk[] {
+  return [...unifiedHunks(before, []), ...unifiedHunks([], after)];
+}
+
+export function unifiedHunks(
+  before: readonly string[],
+  after: readonly string[],
+  { context = 3 }: HunkOptions = {},
+): Hunk[] {
   const groups: Region[][] = [];
   let previousEnd = Number.NEGATIVE_INFINITY;
   for (const region of diffSequences(before, after)) {

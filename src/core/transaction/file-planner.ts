@@ -1,6 +1,7 @@
 import type { Stats } from "node:fs";
 import { listIfPresent, statIfPresent } from "../disk/files.ts";
-import { hashFile } from "../disk/hash-file.ts";
+import type { FileReading } from "../disk/hash-file.ts";
+import { hashFile, holds } from "../disk/hash-file.ts";
 import { checkPath, foldersAbove, foldName, isReservedName } from "../disk/paths.ts";
 import { listPaths, MuseError, refusal } from "../errors.ts";
 import { kindOfMode, modeForKind } from "../model/entry-kind.ts";
@@ -8,6 +9,7 @@ import type { Change, Edit, Entry } from "../model/tree.ts";
 import { isRepositoryRoot, type Repository } from "../repository/repository.ts";
 import { isUntouchedStarter } from "../repository/starters.ts";
 import { probeVolume, type Volume } from "../repository/volume.ts";
+import { isVersionable } from "../repository/working-paths.ts";
 import { storeFile } from "../store/file-content.ts";
 import type { Task } from "../task.ts";
 import type { FileState, FileStep } from "./plan.ts";
@@ -89,22 +91,21 @@ export class FilePlanner {
   }
 
   #inspect({ path, before, after, force }: FileChange): FileState {
-    if (!this.#stat(path)?.isFile()) return null;
+    const stats = this.#stat(path);
+    if (stats === undefined || !isVersionable(path, stats)) return null;
     const replaceable = force || (before === null && isUntouchedStarter(this.repo.root, path));
-    const { id, mode, statFingerprint, racy } = this.#read(
-      path,
-      (id) => id === before?.id || id === after?.id,
-      replaceable,
-    );
+    const isSaved = (found: FileReading) => holds(found, before?.id) || holds(found, after?.id);
+    const { id, mode, isLink, statFingerprint, racy } = this.#read(path, isSaved, replaceable);
     if (!racy) this.statFingerprints.set(path, statFingerprint);
-    return { id, mode };
+    // A file that replaces a link must not inherit permissions that nobody chose.
+    return { id, mode: isLink ? this.repo.disk.fileMode : mode };
   }
 
-  #read(path: string, isSaved: (id: string) => boolean, force = false) {
+  #read(path: string, isSaved: (found: FileReading) => boolean, force = false) {
     const file = `${this.repo.root}/${path}`;
     const reading = hashFile(file, this.task);
-    if (isSaved(reading.id) && this.repo.objects.has(reading.id)) return reading;
-    if (!isSaved(reading.id) && !force) {
+    if (isSaved(reading) && this.repo.objects.has(reading.id)) return reading;
+    if (!isSaved(reading) && !force) {
       this.#unsaved.push(path);
       return reading;
     }
@@ -132,25 +133,26 @@ export class FilePlanner {
       const stats = statIfPresent(`${this.repo.root}/${folder}`);
       if (stats === undefined) return;
       if (stats.isDirectory() && !isRepositoryRoot(`${this.repo.root}/${folder}`)) continue;
-      if (!stats.isFile()) throw inTheWay(folder, path);
+      if (!isVersionable(folder, stats)) throw inTheWay(folder, path);
       this.#displace(folder, force);
       return;
     }
     const stats = this.#stat(path);
     if (stats?.isDirectory()) this.#clearFolder(path, path, force);
-    else if (stats !== undefined && !stats.isFile()) throw inTheWay(path, path);
+    else if (stats !== undefined && !isVersionable(path, stats)) throw inTheWay(path, path);
   }
 
   #clearFolder(folder: string, target: string, force?: boolean): void {
     for (const entry of listIfPresent(`${this.repo.root}/${folder}`)) {
       const path = `${folder}/${entry.name}`;
-      if (isReservedName(entry.name) || !(entry.isFile() || entry.isDirectory())) throw inTheWay(path, target);
+      if (isReservedName(entry.name) || !(isVersionable(path, entry) || entry.isDirectory()))
+        throw inTheWay(path, target);
       if (entry.isDirectory()) this.#clearFolder(path, target, force);
       else this.#displace(path, force);
     }
   }
 
-  /** Plans the removal of a file that stands where a folder must go, or the other way round. */
+  /** Plans the removal of a file or link that stands where a folder must go, or the other way round. */
   #displace(path: string, force = false): void {
     if (this.#steps.get(path)?.after) throw fileAndFolder(path);
     if (!this.#steps.has(path)) this.#plan({ path, before: null, after: null, force });
@@ -177,7 +179,7 @@ export function wouldOverwrite(paths: readonly string[]): MuseError {
 function inTheWay(obstacle: string, path: string): MuseError {
   return new MuseError({
     code: "path-blocked",
-    message: `Cannot write ${path}: ${obstacle} is a symlink, a special file or another repository.`,
+    message: `Cannot write ${path}: ${obstacle} is a special file, a linked rule file or another repository.`,
     hints: ["Muse never writes through these or removes them. Move it away, then try again."],
     data: { paths: [obstacle] },
   });

@@ -1,11 +1,12 @@
 import { readdirSync, rmdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { pruneEmptyFolders, removeIfPresent, statIfPresent } from "../disk/files.ts";
-import { hashFile } from "../disk/hash-file.ts";
+import { hashFile, holds } from "../disk/hash-file.ts";
 import { foldersAbove, isWithin } from "../disk/paths.ts";
 import { statFingerprintOf } from "../disk/read-stable.ts";
 import { MuseError, refusal } from "../errors.ts";
 import type { Repository } from "../repository/repository.ts";
+import { isVersionable, liesInPlainFolders, mayBeLink } from "../repository/working-paths.ts";
 import { extractFile } from "../store/file-content.ts";
 import type { Task } from "../task.ts";
 import { type FileStep, type Plan, unpackRecord } from "./plan.ts";
@@ -50,7 +51,7 @@ export class PlanApplier {
   }
 
   prepare(task?: Task): void {
-    const { disk, objects } = this.repo;
+    const { root, disk, objects } = this.repo;
     const add = (step: FileStep | RecordStep, tempFile: string) => {
       this.#tempFiles.set(step, tempFile);
       disk.markForFlush(tempFile);
@@ -59,7 +60,10 @@ export class PlanApplier {
       task?.progress("Writing files", done, this.plan.files.length);
       if (step.after === null) continue;
       const tempFile = disk.tempPath();
-      extractFile(objects, step.after.id, tempFile, step.after.mode, task);
+      const destination = { file: tempFile, mode: step.after.mode, allowsLink: mayBeLink(step.path) };
+      if (extractFile(objects, step.after.id, destination, task)) {
+        for (const place of [tempFile, `${root}/${step.path}`]) disk.noteLink(place);
+      }
       add(step, tempFile);
     }
     for (const step of this.#records) if (step.after !== null) add(step, disk.writeTemp(step.after));
@@ -88,7 +92,7 @@ export class PlanApplier {
         if (state === "before") disk.remove(file);
         const emptied = foldersAbove(step.path).map((folder) => `${root}/${folder}`);
         const top = emptied.findLast((folder) => isWithin(cwd, folder)) ?? root;
-        if (this.#isReachable(root, step.path)) pruneEmptyFolders(dirname(file), top);
+        if (liesInPlainFolders(root, step.path)) pruneEmptyFolders(dirname(file), top);
       } else if (state === "before") {
         disk.renameInto(tempFile, file);
         this.#tempFiles.delete(step);
@@ -109,7 +113,8 @@ export class PlanApplier {
       if (state !== "before") continue;
       const file = this.repo.recordPath(step.name);
       const top = file.slice(0, -step.name.length - 1);
-      if (!this.#isReachable(top, step.name)) throw refusal("path-blocked", `${file} lies behind a symlink or a file.`);
+      if (!liesInPlainFolders(top, step.name))
+        throw refusal("path-blocked", `${file} lies behind a symlink or a file.`);
       const tempFile = this.#tempFiles.get(step);
       if (tempFile === undefined) {
         disk.remove(file);
@@ -129,22 +134,19 @@ export class PlanApplier {
 
   #fileStateOf({ path, before, after }: FileStep, statFingerprint?: number): "before" | "after" | "other" {
     const file = `${this.repo.root}/${path}`;
-    if (!this.#isReachable(this.repo.root, path)) return after === null ? "after" : "other";
+    if (!liesInPlainFolders(this.repo.root, path)) return after === null ? "after" : "other";
     const stats = statIfPresent(file);
-    if (stats?.isFile()) {
+    if (stats !== undefined && isVersionable(path, stats)) {
       if (statFingerprintOf(stats) === statFingerprint) return "before";
-      const { id, mode } = hashFile(file);
-      if (id === after?.id && (id !== before?.id || mode === after.mode)) return "after";
-      return id === before?.id ? "before" : "other";
+      const found = hashFile(file);
+      const isBefore = found.id === before?.id;
+      if (holds(found, after?.id) && (!isBefore || (found.id === after?.id && found.mode === after.mode)))
+        return "after";
+      return holds(found, before?.id) ? "before" : "other";
     }
     if (after === null) return "after";
     const vacant = stats === undefined || (stats.isDirectory() && removeEmptyTree(file));
     return vacant ? "before" : "other";
-  }
-
-  /** False if a link or a file stands where a folder above the path should be. */
-  #isReachable(top: string, path: string): boolean {
-    return foldersAbove(path).every((folder) => statIfPresent(`${top}/${folder}`)?.isDirectory() ?? true);
   }
 }
 

@@ -1,6 +1,7 @@
 import { dirname } from "node:path";
 import { BulkWriter } from "../disk/bulk-writer.ts";
 import { pruneEmptyFolders, removeIfPresent } from "../disk/files.ts";
+import { startsWithHeader } from "../disk/stand-in.ts";
 import type { Manifest } from "../model/manifest.ts";
 import type { Repository } from "../repository/repository.ts";
 import type { VerifiedCommit } from "./wire/commit-deltas.ts";
@@ -41,8 +42,12 @@ export class CloneWriter {
     }
   }
 
-  /** Writes the working files that hold this object. The bytes have been checked against the id. */
+  /**
+   * Writes the working files that hold this object. The bytes have been checked against the id. Links are left for the
+   * caller, so none exists while files are written without a look at the folders above them.
+   */
   write(id: string, bytes: Uint8Array): void {
+    if (!this.#unwritten.has(id) || startsWithHeader(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length))) return;
     for (const path of this.#unwritten.get(id) ?? []) this.bulk.write(`${this.repo.root}/${path}`, bytes);
     this.#unwritten.delete(id);
   }

@@ -1,6 +1,6 @@
 import type { OperationContext } from "../context/operation-context.ts";
 import { statIfPresent } from "../disk/files.ts";
-import { type FileReading, hashFile } from "../disk/hash-file.ts";
+import { type FileReading, hashFile, holds } from "../disk/hash-file.ts";
 import { sortedPaths } from "../disk/paths.ts";
 import { isMissing, refusal } from "../errors.ts";
 import { kindOfMode, kindsWithin } from "../model/entry-kind.ts";
@@ -42,7 +42,7 @@ export async function captureWorktree(
     const before = entryOf(committed, path);
     const reading = state.dirty.get(path) === "deleted" ? null : read(ctx, path, options.store);
     const after = reading && {
-      id: reading.id,
+      id: before !== null && holds(reading, before.id) ? before.id : reading.id,
       kind: state.kinds === null ? (before?.kind ?? "file") : kindOfMode(reading.mode),
     };
     if (reading !== null && !reading.racy) hashes.push([path, reading.statFingerprint, reading.id, false]);

@@ -1,13 +1,14 @@
 // A commit warns about files that it leaves out without having been told to. It names each only once, or people would
 // stop reading.
+
 import * as z from "zod";
 import { groupBy } from "../../common/group-by.ts";
 import type { OperationContext } from "../context/operation-context.ts";
 import { formatJson } from "../disk/documents.ts";
-import { statIfPresent } from "../disk/files.ts";
 import { byPath, foldersAbove } from "../disk/paths.ts";
 import type { Change } from "../model/tree.ts";
 import type { Records } from "../repository/repository.ts";
+import { statWorkingFile } from "../repository/working-paths.ts";
 import type { LeftOut } from "../stat-index/view.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 
@@ -53,16 +54,16 @@ function movedInto(root: string, known: readonly LeftOut[], changes: readonly Ch
     for (const { path: folder, reason } of folders) {
       probes += endings.length;
       if (probes > MAX_PROBES) return found;
-      const ending = endings.find((one) => isFile(`${root}/${folder}${one}`));
+      const ending = endings.find((one) => isFile(root, folder + one));
       if (ending !== undefined) found.push({ path: folder + ending, reason });
     }
   }
   return found;
 }
 
-function isFile(path: string): boolean {
+function isFile(root: string, path: string): boolean {
   try {
-    return statIfPresent(path)?.isFile() === true;
+    return statWorkingFile(root, path) !== undefined;
   } catch {
     return false;
   }

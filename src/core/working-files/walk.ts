@@ -3,11 +3,12 @@ import { listIfPresent } from "../disk/files.ts";
 import { childOf, isReservedName } from "../disk/paths.ts";
 import { systemCode } from "../errors.ts";
 import type { IgnoreMatch, IgnoreRules } from "../ignore/rules.ts";
+import { isVersionable } from "../repository/working-paths.ts";
 import type { Task } from "../task.ts";
 
 export interface WalkEntry {
   readonly path: string;
-  /** A `repository` is a folder that holds a `.muse` or a `.git`, and is not entered. */
+  /** A link is a `file`. A `repository` is a folder that holds a `.muse` or a `.git`, and is not entered. */
   readonly kind: "file" | "folder" | "repository" | "other";
   /** Null unless it is ignored. */
   readonly ignoredBy: IgnoreMatch | null;
@@ -30,7 +31,7 @@ export function walkWorktree(root: string, rules: IgnoreRules, task: Task, enter
       found.push({
         path,
         ignoredBy,
-        kind: entered ? visit(path, ignoredBy) : usable && entry.isFile() ? "file" : "other",
+        kind: entered ? visit(path, ignoredBy) : usable && isVersionable(path, entry) ? "file" : "other",
       });
     }
     return "folder";

@@ -1,7 +1,5 @@
-import { readFileSync } from "node:fs";
 import { statIfPresent } from "../disk/files.ts";
-import { fileBusy, readStable } from "../disk/read-stable.ts";
-import { hashOf } from "../model/ids.ts";
+import { objectSizeOf, readWholeObject } from "../disk/hash-file.ts";
 import type { Change } from "../model/tree.ts";
 import type { Repository } from "../repository/repository.ts";
 import { ScratchBlobs } from "../store/blobs.ts";
@@ -19,15 +17,14 @@ export class WorkingBlobs extends ScratchBlobs {
 
   override size(id: string): number {
     const file = this.#files.get(id);
-    return file === undefined ? super.size(id) : (statIfPresent(file)?.size ?? 0);
+    if (file === undefined) return super.size(id);
+    const stats = statIfPresent(file);
+    return stats === undefined ? 0 : objectSizeOf(stats);
   }
 
+  /** Callers cache by id, so a file that has changed is never returned under the old one. */
   override read(id: string): Buffer {
     const file = this.#files.get(id);
-    if (file === undefined) return super.read(id);
-    const { value } = readStable(file, (fd) => readFileSync(fd));
-    // Callers cache by id, so a file that has changed must never be returned under the old id.
-    if (hashOf(value) !== id) throw fileBusy(file);
-    return value;
+    return file === undefined ? super.read(id) : readWholeObject(file, id);
   }
 }

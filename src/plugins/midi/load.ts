@@ -2,14 +2,15 @@ import { readFileSync } from "node:fs";
 import { shortId } from "../../common/abbreviate.ts";
 import { BoundedCache } from "../../common/bounded-cache.ts";
 import { type OperationContext, pathFromRoot } from "../../core/context/operation-context.ts";
-import { statIfPresent } from "../../core/disk/files.ts";
-import { foldersAbove, isSafePath } from "../../core/disk/paths.ts";
+import { isSafePath } from "../../core/disk/paths.ts";
 import { readStable } from "../../core/disk/read-stable.ts";
+import { linkTargetIn } from "../../core/disk/stand-in.ts";
 import { MuseError, refusal } from "../../core/errors.ts";
 import { resolveRevision } from "../../core/history/revision.ts";
 import { hashOf } from "../../core/model/ids.ts";
 import { MAX_PARSED_BYTES } from "../../core/plugin-api/domains.ts";
 import type { Repository } from "../../core/repository/repository.ts";
+import { statWorkingFile } from "../../core/repository/working-paths.ts";
 import { MIDI_EXTENSIONS } from "./domain.ts";
 import type { MidiFile } from "./model/file.ts";
 import { readMidi, UnreadableMidi } from "./model/read.ts";
@@ -73,7 +74,9 @@ export function originOf({ path, commitId }: LoadedMidi): { track: string; commi
 
 export function readBlob(repo: Repository, id: string, path: string): Uint8Array {
   checkSize(repo.objects.size(id), path);
-  return repo.objects.read(id);
+  const bytes = repo.objects.read(id);
+  if (linkTargetIn(bytes) !== null) throw unreadable(path, "it is a symlink");
+  return bytes;
 }
 
 export const readStoredMidi = (repo: Repository, id: string, path: string) => parseMidi(readBlob(repo, id, path), path);
@@ -90,14 +93,12 @@ export function storedMidiIfReadable(repo: Repository, id: string, path: string)
 
 function readWorkingFile(repo: Repository, path: string, typed: string): Buffer {
   repo.requireWorktree();
-  const statOf = (name: string) => statIfPresent(`${repo.root}/${name}`);
-  // Links are never followed: one could lead out of the worktree.
-  if (
-    !isSafePath(path) ||
-    !foldersAbove(path).every((name) => statOf(name)?.isDirectory()) ||
-    !statOf(path)?.isFile()
-  ) {
+  const stats = isSafePath(path) ? statWorkingFile(repo.root, path) : undefined;
+  if (stats === undefined) {
     throw refusal("unknown-path", `${typed} is not a file in the working tree.`, "Check the path, or name a commit.");
+  }
+  if (stats.isSymbolicLink()) {
+    throw refusal("unknown-path", `${typed} is a symlink, and Muse follows none.`, "Name the file that it points to.");
   }
   return readStable(`${repo.root}/${path}`, (fd, { size }) => {
     checkSize(size, path);

@@ -16,6 +16,7 @@ export const editorsMethods = {
         commit_id: id,
         object_id: id,
         size: z.int(),
+        symlink: z.boolean().describe("Its content is then its target"),
         encoding: z.enum(["utf-8", "utf-8-bom", "utf-16le", "utf-16be", "latin1"]).nullable(),
         text: z.string().nullable().describe("Without a byte-order mark; null for a binary file"),
         base64: z.string().nullable().describe("The bytes of a binary file"),

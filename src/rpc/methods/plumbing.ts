@@ -31,7 +31,11 @@ export const plumbingMethods = {
   "plumbing.cat-object": defineMethod({
     summary: "Sends an object's bytes as $/output.",
     ...reads,
-    params: () => ({ object_id: required("The object"), info: flag("Send no bytes") }),
+    params: () => ({
+      object_id: required("The object"),
+      info: flag("Send no bytes"),
+      as_file: flag("Send what a checkout holds: for a link, its target"),
+    }),
     result: () => z.object({ object_id: id, present: z.boolean(), size_bytes: z.int() }),
   }),
 

@@ -46,7 +46,12 @@ async function showFile(cli: Cli, typed: string): Promise<boolean> {
     });
     if (file === undefined) continue;
     if (cli.json) cli.show(file, () => null);
-    else await cli.call("plumbing.cat-object", { object_id: file.object_id }, { onOutput: objectPrinter(cli) });
+    else
+      await cli.call(
+        "plumbing.cat-object",
+        { object_id: file.object_id, as_file: true },
+        { onOutput: objectPrinter(cli) },
+      );
     return true;
   }
   return false;

@@ -1,10 +1,12 @@
 import { isUtf8 } from "node:buffer";
 import { type OperationContext, pathFromRoot } from "../../context/operation-context.ts";
+import { withoutHeader } from "../../disk/stand-in.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { MAX_PARSED_BYTES } from "../../plugin-api/domains.ts";
 import { readHead } from "../../repository/refs.ts";
 import type { Repository } from "../../repository/repository.ts";
+import { isLink } from "../../store/blobs.ts";
 import { unifiedHunks } from "../../text/hunks.ts";
 import { asLineBytes, decodeText, splitLines, type Text } from "../../text/text.ts";
 
@@ -25,7 +27,14 @@ export function readFile(ctx: OperationContext, { path: typed, ref = "HEAD" }: P
   const text = decodeText(bytes);
   const content =
     text === null ? { encoding: null, text, base64: bytes.toString("base64") } : { ...asString(text), base64: null };
-  return { path, commit_id: commitId, object_id: id, size: bytes.length, ...content };
+  return {
+    path,
+    commit_id: commitId,
+    object_id: id,
+    size: bytes.length,
+    symlink: isLink(repo.objects, { id }),
+    ...content,
+  };
 }
 
 /** Diffs an editor's buffer against the stored file. Both are compared as characters, whatever the file's encoding. */
@@ -41,12 +50,14 @@ export function bufferHunks(
   const stored = decodeText(id === null ? Buffer.alloc(0) : readWhole(repo, id, path));
   const linesOf = (text: string) => splitLines(asLineBytes(text.replace(/^\ufeff/, "")));
   const hunks =
-    stored === null ? [] : unifiedHunks(linesOf(asString(stored).text), linesOf(options.text), context_lines);
+    stored === null
+      ? []
+      : unifiedHunks(linesOf(asString(stored).text), linesOf(options.text), { context: context_lines });
   return { path, commit_id: commitId, object_id: id, binary: stored === null, hunks };
 }
 
 function readWhole({ objects }: Repository, id: string, path: string): Buffer {
-  if (objects.size(id) <= MAX_PARSED_BYTES) return objects.read(id);
+  if (objects.size(id) <= MAX_PARSED_BYTES) return withoutHeader(objects.read(id));
   throw refusal(
     "too-large",
     `${path} is larger than the limit of 32 MiB.`,

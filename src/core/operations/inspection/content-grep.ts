@@ -3,6 +3,7 @@ import { defined } from "../../../common/defined.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { sortedPaths } from "../../disk/paths.ts";
+import { linkTargetIn, withoutHeader } from "../../disk/stand-in.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { MAX_PARSED_BYTES } from "../../plugin-api/domains.ts";
@@ -101,7 +102,9 @@ const TOO_SLOW = {
 function* blocksOf(objects: ObjectStore, id: string): Generator<Buffer> {
   const size = objects.size(id);
   if (size <= BATCH_BYTES) {
-    if (size > 0) yield objects.read(id);
+    const bytes = objects.read(id);
+    // As in git, the target of a link is not searched.
+    if (size > 0 && linkTargetIn(bytes) === null) yield withoutHeader(bytes);
     return;
   }
   let held: Buffer[] = [];

@@ -6,6 +6,7 @@ import { checkPath, foldersAbove, isReservedName } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import { kindAt, modeForKind } from "../../model/entry-kind.ts";
 import type { Tree } from "../../model/tree.ts";
+import { liesInPlainFolders, mayBeLink } from "../../repository/working-paths.ts";
 import { extractFile } from "../../store/file-content.ts";
 
 export function requireVacant(path: string): void {
@@ -37,17 +38,9 @@ export function populate(
       throw refusal("name-collision", `Cannot write ${path}: another file of that version is in its way.`);
     }
     makeFolders(dirname(file), disk.umask);
-    extractFile(
-      objects,
-      defined(tree.files.get(path)),
-      file,
-      modeForKind(0o666, kindAt(tree.kinds, path)) & ~disk.umask,
-      task,
-    );
+    const mode = modeForKind(0o666, kindAt(tree.kinds, path)) & ~disk.umask;
+    const destination = { file, mode, allowsLink: mayBeLink(path) };
+    if (extractFile(objects, defined(tree.files.get(path)), destination, task)) disk.noteLink(file);
     disk.markForFlush(file);
   }
-}
-
-export function liesInPlainFolders(root: string, path: string): boolean {
-  return foldersAbove(path).every((folder) => statIfPresent(`${root}/${folder}`)?.isDirectory() ?? true);
 }

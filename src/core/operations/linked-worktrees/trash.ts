@@ -18,7 +18,8 @@ import type { Tree } from "../../model/tree.ts";
 import { type Registration, trashNoteSchema, writeLink } from "../../repository/linked-worktrees.ts";
 import { formatHead, type Head, readHead } from "../../repository/refs.ts";
 import { Repository } from "../../repository/repository.ts";
-import { liesInPlainFolders, populate, requireVacant } from "./populate.ts";
+import { statWorkingFile } from "../../repository/working-paths.ts";
+import { populate, requireVacant } from "./populate.ts";
 
 // A removed worktree is moved under `.muse` and not deleted, so that `undo` can bring back even its ignored files.
 
@@ -61,7 +62,7 @@ export async function moveToTrash({ repo, task }: OperationContext, path: string
 
 function isAsCommitted(root: string, tree: Tree, path: string): boolean {
   const file = `${root}/${path}`;
-  if (!isSafePath(path) || !liesInPlainFolders(root, path) || !statIfPresent(file)?.isFile()) return false;
+  if (!isSafePath(path) || statWorkingFile(root, path) === undefined) return false;
   const { id, mode } = hashFile(file);
   return id === tree.files.get(path) && kindOfMode(mode) === kindAt(tree.kinds, path);
 }
@@ -83,7 +84,7 @@ export async function restoreFromTrash(
     return;
   }
   requireVacant(path);
-  const dropped = note.committed.filter((name) => statIfPresent(`${files}/${name}`) === undefined);
+  const dropped = note.committed.filter((name) => statWorkingFile(files, name) === undefined);
   populate(ctx, files, repo.treeOf(note.commitId), dropped);
   repo.disk.write(join(files, ".muse", "HEAD"), formatHead(resume(note)));
   writeLink(repo, files, id);

@@ -9,6 +9,7 @@ import { resolveRevision } from "../../history/revision.ts";
 import { resolveSnapshot, treeOfSnapshot } from "../../history/snapshot-name.ts";
 import { kindAt, modeForKind } from "../../model/entry-kind.ts";
 import type { Tree } from "../../model/tree.ts";
+import { exported } from "../../store/file-content.ts";
 import { checkManifest } from "../../validation/records.ts";
 
 /** An archive is recognised by its name only, because many programs store their projects as gzip or zip. */
@@ -52,14 +53,15 @@ async function writeArchive(
   const folder = folderOf(prefix);
   checkManifest(tree.files);
   const members = sortedPaths(tree.files.keys()).map((path, done) => {
-    const object = defined(tree.files.get(path));
+    const { isLink, size, content } = exported(repo.objects, defined(tree.files.get(path)));
     return {
       path: folder + path,
       mode: modeForKind(0o644, kindAt(tree.kinds, path)),
-      size: repo.objects.size(object),
+      isLink,
+      size,
       *content() {
         task.progress("Packing files", done, tree.files.size);
-        yield* repo.objects.stream(object);
+        yield* content();
       },
     };
   });

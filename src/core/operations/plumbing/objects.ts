@@ -12,6 +12,7 @@ import { checkId, hashOfChunks } from "../../model/ids.ts";
 import { diffTrees } from "../../model/tree.ts";
 import { checkBranchName, readHead } from "../../repository/refs.ts";
 import type { Repository } from "../../repository/repository.ts";
+import { exported } from "../../store/file-content.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { checkManifest } from "../../validation/records.ts";
 
@@ -30,7 +31,7 @@ export function hashObject(repo: Repository | null, io: CommandIo, file: string)
 export async function catObject(
   { repo }: OperationContext,
   io: CommandIo,
-  options: { object_id: string; info?: boolean },
+  options: { object_id: string; info?: boolean; as_file?: boolean },
 ) {
   const object_id = checkId(options.object_id);
   const present = repo.objects.has(object_id);
@@ -38,7 +39,8 @@ export async function catObject(
     if (!present) {
       throw refusal("unknown-object", `There is no object ${object_id}.`, "`muse plumbing ls-files` lists some.");
     }
-    await writeOutput(io, STREAM, repo.objects.stream(object_id));
+    const content = options.as_file ? exported(repo.objects, object_id).content() : repo.objects.stream(object_id);
+    await writeOutput(io, STREAM, content);
   }
   return { object_id, present, size_bytes: present ? repo.objects.size(object_id) : 0 };
 }

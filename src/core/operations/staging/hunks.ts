@@ -1,9 +1,11 @@
 import type { OperationContext } from "../../context/operation-context.ts";
 import { fileBusy } from "../../disk/read-stable.ts";
+import { withoutHeader } from "../../disk/stand-in.ts";
 import { refusal } from "../../errors.ts";
 import { MAX_PARSED_BYTES } from "../../plugin-api/domains.ts";
 import type { Records } from "../../repository/repository.ts";
 import type { Blobs } from "../../store/blobs.ts";
+import { linkTargetOf, writeFileContent } from "../../store/blobs.ts";
 import { storeFile } from "../../store/file-content.ts";
 import { type Hunk, unifiedHunks } from "../../text/hunks.ts";
 import { decodeText, encodeText } from "../../text/text.ts";
@@ -25,12 +27,12 @@ async function unstagedWithBlobs(ctx: OperationContext, records: Records, option
   return { ...found, blobs: new WorkingBlobs(ctx.repo, found.changes) };
 }
 
-/** Null for a file that can only be staged whole: deleted, binary or too large. */
+/** Null for a file that can only be staged whole: deleted, a link, binary or too large. */
 function compare(blobs: Blobs, { stagedId, after }: Unstaged) {
   const read = (id: string | null) =>
-    id !== null && blobs.size(id) > MAX_PARSED_BYTES
+    id !== null && (blobs.size(id) > MAX_PARSED_BYTES || linkTargetOf(blobs, id) !== null)
       ? null
-      : decodeText(id === null ? Buffer.alloc(0) : blobs.read(id));
+      : decodeText(id === null ? Buffer.alloc(0) : withoutHeader(blobs.read(id)));
   const [older, newer] = [read(stagedId), after && read(after.id)];
   return older && newer && { older, newer, hunks: unifiedHunks(older.lines, newer.lines) };
 }
@@ -71,7 +73,7 @@ export function addHunks(ctx: OperationContext, picks: readonly HunkChoice[]) {
         return file;
       }
       const lines = withHunks(texts.older.lines, texts.newer.lines, chosen);
-      const id = ctx.repo.objects.write(encodeText({ lines, encoding: texts.newer.encoding }));
+      const id = writeFileContent(ctx.repo.objects, encodeText({ lines, encoding: texts.newer.encoding }));
       return { path: file.path, after: { id, kind: null } };
     });
     const next = restage(stage, head, edits);

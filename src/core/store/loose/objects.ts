@@ -8,7 +8,6 @@ import type { DiskWriter } from "../../disk/writer.ts";
 import { damaged, isMissing, type MuseError, missingObject, systemCode } from "../../errors.ts";
 import { checkId, EMPTY_ID, hashOf, isId } from "../../model/ids.ts";
 import type { Task } from "../../task.ts";
-import { extractFile } from "../file-content.ts";
 import { PartialFiles } from "../partial-files.ts";
 import type { ImportOptions, ObjectImport, ObjectReader, ObjectStore } from "../store.ts";
 import { LooseImport } from "./object-import.ts";
@@ -214,7 +213,9 @@ export class LooseObjects implements ObjectStore {
       if (systemCode(error) === "EEXIST") return;
       // FAT and some network volumes have no hard links.
       const tempFile = this.disk.tempPath();
-      extractFile(this, id, tempFile, this.disk.fileMode);
+      createFile(tempFile, this.disk.fileMode, (fd) => {
+        for (const part of this.stream(id)) writeAll(fd, part);
+      });
       this.disk.renameInto(tempFile, target);
     }
   }

@@ -7,6 +7,7 @@ import { listPaths, refusal } from "../../../core/errors.ts";
 import { resolveRevision } from "../../../core/history/revision.ts";
 import type { Change, Entry, Tree } from "../../../core/model/tree.ts";
 import type { Blobs } from "../../../core/store/blobs.ts";
+import { linkTargetOf } from "../../../core/store/blobs.ts";
 import { decodeText } from "../../../core/text/text.ts";
 import { whyUnreadable } from "../diff/delta.ts";
 import type { Placed, Versions } from "../diff/pairing.ts";
@@ -56,11 +57,12 @@ export function treeAt({ repo }: OperationContext, revision = "HEAD") {
   return { commitId, tree: repo.treeOf(commitId) };
 }
 
-/** Loads a version of a file, or returns the reason why it cannot be read. A missing file is loaded as an empty one. */
+/** Loads a version of a file, or returns the reason why it cannot be read. A missing file or a link is loaded as an empty file. */
 export async function loadSource(blobs: Blobs, path: string, id: string | undefined): Promise<SourceFile | string> {
   if (id !== undefined && blobs.size(id) > MAX_SOURCE_BYTES) return TOO_LARGE;
   try {
-    return await readSource(id === undefined ? new Uint8Array() : blobs.read(id), path);
+    const isEmpty = id === undefined || linkTargetOf(blobs, id) !== null;
+    return await readSource(isEmpty ? new Uint8Array() : blobs.read(id), path);
   } catch (error) {
     if (error instanceof UnreadableSource) return error.message;
     throw error;
