@@ -5,8 +5,8 @@ export const LAYERS = {
   core: [
     ...["errors.ts", "task.ts", "time.ts", "disk", "text", "model"],
     ...["store", "plugin-api", "repository", "ignore", "stat-index", "context", "transaction", "working-files"],
-    ...["diff", "history", "merge", "invariants", "autosave", "validation", "transfer", "archives", "maintenance"],
-    "operations",
+    ...["diff", "history", "merge", "invariants", "autosave", "validation", "transfer", "archives", "git"],
+    ...["maintenance", "operations"],
   ],
   daemon: [
     ...["process", "confinement.ts", "connection.ts", "threads", "watching", "hot-state", "daemon.ts"],

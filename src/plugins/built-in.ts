@@ -18,6 +18,6 @@ export function domainNamed(name: string): DomainEntry {
 }
 
 export function ignoreDefaultsOf(name: string): IgnoreDefaults {
-  const { skipped, suggestedIgnores } = domainNamed(name);
-  return { skipped, suggested: suggestedIgnores, knownDomains: BUILT_IN.map((domain) => domain.name) };
+  const { skipped, suggestedIgnores, gitignore = false } = domainNamed(name);
+  return { skipped, suggested: suggestedIgnores, gitignore, knownDomains: BUILT_IN.map((domain) => domain.name) };
 }

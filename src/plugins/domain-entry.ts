@@ -8,6 +8,8 @@ export interface DomainEntry {
   readonly skipped: readonly string[];
   /** What `muse init` lists in a new `.museignore`. */
   readonly suggestedIgnores: readonly string[];
+  /** Whether a new repository of this domain heeds `.gitignore` files. */
+  readonly gitignore?: boolean;
   /** The bump for adding or removing a file that no plugin claims; by default minor and major. */
   readonly unclaimedBump?: Bump;
   /** The endings of the files that its plugin claims, in lower case, with the dot. */

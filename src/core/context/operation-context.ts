@@ -4,6 +4,7 @@ import { refusal } from "../errors.ts";
 import type { Domains } from "../plugin-api/domains.ts";
 import { readConfig } from "../repository/config.ts";
 import type { Repository } from "../repository/repository.ts";
+import { readUserSettings } from "../repository/user-settings.ts";
 import type { WorktreeView } from "../stat-index/view.ts";
 import type { Task } from "../task.ts";
 
@@ -30,8 +31,17 @@ export interface OperationContext {
   readonly worktree: WorktreeView;
 }
 
-export function authorOf({ repo, caller }: Pick<OperationContext, "repo" | "caller">): string {
-  return caller.env.MUSE_AUTHOR || readConfig(repo).user.name || caller.env.USER || caller.env.LOGNAME || "";
+/** A fact about the user, from the repository's settings or else from their own. Empty if neither has it. */
+export function userSetting(
+  { repo, caller }: Pick<OperationContext, "repo" | "caller">,
+  fact: "name" | "email",
+): string {
+  return readConfig(repo).user[fact] || readUserSettings(caller.configDir).get(`user.${fact}`) || "";
+}
+
+export function authorOf(ctx: Pick<OperationContext, "repo" | "caller">): string {
+  const { env } = ctx.caller;
+  return env.MUSE_AUTHOR || userSetting(ctx, "name") || env.USER || env.LOGNAME || "";
 }
 
 /** Turns a path as the user typed it into one relative to the root. The root itself is "". */

@@ -9,11 +9,13 @@ const MAX_SETTINGS_BYTES = 1 << 20;
 
 /** Reads a file that people edit by hand, however their editor saved it. Line ends come back as LF. */
 export function readSettingsText(path: string): string | null {
-  if ((statIfPresent(path)?.size ?? 0) > MAX_SETTINGS_BYTES) {
-    throw badSettings(path, "it is larger than the limit of 1 MiB");
-  }
+  checkSettingsSize(path, statIfPresent(path)?.size ?? 0);
   const bytes = readIfPresent(path);
   return bytes === null ? null : decodeSettings(bytes, path);
+}
+
+export function checkSettingsSize(file: string, size: number): void {
+  if (size > MAX_SETTINGS_BYTES) throw badSettings(file, "it is larger than the limit of 1 MiB");
 }
 
 export function decodeSettings(bytes: Buffer, file: string): string {

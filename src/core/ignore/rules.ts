@@ -1,6 +1,7 @@
 import { readSettingsText } from "../disk/documents.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { childOf, foldersAbove, nameOf } from "../disk/paths.ts";
+import type { Repository } from "../repository/repository.ts";
 import {
   beganAsStarter,
   IGNORE_FILE,
@@ -8,6 +9,7 @@ import {
   RULE_FILES,
   starterPatterns,
 } from "../repository/starters.ts";
+import { GitignoreFiles, heedsGitignore } from "./gitignore.ts";
 import { readIgnoreText } from "./ignore-file.ts";
 import { compilePattern, type IgnorePattern } from "./pattern.ts";
 import { UserPatterns } from "./user-patterns.ts";
@@ -15,9 +17,12 @@ import { UserPatterns } from "./user-patterns.ts";
 /** Files on both lists are ignored in every domain, unless a `!` pattern includes them. */
 const SECRETS = [".env", ".env.*", ".envrc", "*.pem", "*.key", "*.p12", "*.pfx"];
 const OS_FILES = [".DS_Store", "Thumbs.db"];
+const BUILT_IN = "built-in";
 
 export interface IgnoreRule extends IgnorePattern {
-  readonly source: "built-in" | typeof IGNORE_FILE;
+  /** `built-in`, or the path of the file that holds it. */
+  readonly source: string;
+  /** A later rule has a higher number. */
   readonly order: number;
 }
 
@@ -25,7 +30,7 @@ export interface IgnoreRule extends IgnorePattern {
 export interface IgnoreMatch {
   readonly rule: IgnoreRule;
   /**
-   * Below a folder that the domain skips, only a `!` pattern with a slash counts. Otherwise `!.env.example` would
+   * Below a folder that the domain or a `.gitignore` leaves out, only a `!` pattern with a slash counts. Otherwise `!.env.example` would
    * reach into `node_modules`, and have it all scanned and watched.
    */
   readonly sealed: boolean;
@@ -48,6 +53,8 @@ export interface IgnoreDefaults {
   readonly skipped: readonly string[];
   /** Listed in a new ignore file, and also ignored while there is no ignore file. */
   readonly suggested: readonly string[];
+  /** Whether a new repository heeds `.gitignore` files. */
+  readonly gitignore: boolean;
   /** The built-in domains. A table for one of these is not taken for a typo, even in a repository of another domain. */
   readonly knownDomains: readonly string[];
 }
@@ -57,8 +64,9 @@ export function parseIgnoreFile(text: string, domain: string, file: string): str
 }
 
 export class IgnoreRules {
-  /** In reverse order, because the last match wins. */
-  readonly #rules: IgnoreRule[] = [];
+  /** Both in reverse order, because the last match wins. The rules of `.gitignore` files rank between the two. */
+  readonly #builtIn: readonly IgnoreRule[];
+  readonly #own: readonly IgnoreRule[];
   readonly written: UserPatterns;
   /** Equal for two sets of rules that mean the same. */
   readonly text: string;
@@ -66,18 +74,27 @@ export class IgnoreRules {
   readonly warnings: string[] = [];
 
   /** `fromStarter` are the patterns among `own` that Muse put in the file. */
-  constructor(builtIn: readonly string[], own: readonly string[], fromStarter: readonly string[] = []) {
-    const add = (lines: readonly string[], source: IgnoreRule["source"]) => {
-      for (const pattern of compileAll(lines)) this.#rules.unshift({ ...pattern, source, order: this.#rules.length });
-    };
-    add(builtIn, "built-in");
-    add(own, IGNORE_FILE);
-    const written = this.#rules.filter(({ source, text }) => source === IGNORE_FILE && !fromStarter.includes(text));
+  constructor(
+    builtIn: readonly string[],
+    own: readonly string[],
+    fromStarter: readonly string[] = [],
+    readonly gitignore: GitignoreFiles | null = null,
+  ) {
+    const rulesOf = (lines: readonly string[], source: string, first: number) =>
+      compileAll(lines)
+        .map((pattern, at) => ({ ...pattern, source, order: first + at }))
+        .reverse();
+    this.#builtIn = rulesOf(builtIn, BUILT_IN, 0);
+    this.#own = rulesOf(own, IGNORE_FILE, this.#builtIn.length + 1);
+    const written = this.#own.filter(({ text }) => !fromStarter.includes(text));
     this.written = new UserPatterns(written.reverse());
-    this.text = JSON.stringify([this.#rules.map(({ text }) => text), written.length]);
+    const texts = [this.#own, this.#builtIn].map((rules) => rules.map(({ text }) => text));
+    this.text = JSON.stringify([texts, written.length, gitignore !== null]);
   }
 
-  static read(root: string, domain: string, defaults: IgnoreDefaults): IgnoreRules {
+  /** `known` lets a caller that keeps the `.gitignore` files up to date go on using them. */
+  static read(repo: Repository, defaults: IgnoreDefaults, known?: GitignoreFiles | null): IgnoreRules {
+    const { root, domain } = repo;
     const file = `${root}/${IGNORE_FILE}`;
     const text = readSettingsText(file);
     const { lines, otherDomains } = readIgnoreText(text ?? "", domain, file);
@@ -94,6 +111,7 @@ export class IgnoreRules {
       ],
       lines,
       text !== null && beganAsStarter(text) ? starter : [],
+      heedsGitignore(repo) ? (known ?? new GitignoreFiles(root)) : null,
     );
     const forOthersToo = new RegExp(`domain\\."?${domain}\\b`, "i").test(text ?? "");
     for (const other of otherDomains) {
@@ -109,7 +127,7 @@ export class IgnoreRules {
     const nearly = this.written.nearlyIncluding(path, isFolder);
     if (nearly !== undefined) return `${nearly} differs in letter case`;
     const isJunk = junkPatterns.some((pattern) => pattern.matches(path, nameOf(path), false));
-    const expected = isJunk || this.written.texts.has(rule.text) || RULE_FILES.includes(path);
+    const expected = isJunk || isFromGitignore(rule) || this.written.texts.has(rule.text) || RULE_FILES.includes(path);
     return expected ? null : `ignored by the built-in rule ${rule.text}`;
   }
 
@@ -117,11 +135,16 @@ export class IgnoreRules {
   matchName(folder: string, inherited: IgnoreMatch | null, name: string, isFolder: boolean): IgnoreMatch | null {
     const path = childOf(folder, name);
     const matches = (rule: IgnoreRule) => rule.matches(path, name, isFolder);
-    const rule = this.#rules.find((rule) => (!rule.negated || overrides(rule, inherited)) && matches(rule));
+    const decides = (rule: IgnoreRule) => (!rule.negated || overrides(rule, inherited)) && matches(rule);
+    // As in git, a `.gitignore` has no say below a folder that is ignored.
+    const rule =
+      this.#own.find(decides) ??
+      (inherited === null ? this.#gitRule(path, name, isFolder) : undefined) ??
+      this.#builtIn.find(decides);
     if (rule === undefined) return inherited;
     if (rule.negated) return null;
-    const sealed =
-      inherited?.sealed || (isFolder && this.#rules.some((other) => other.source === "built-in" && matches(other)));
+    const isSkipped = () => this.#builtIn.some(matches) || this.#gitRule(path, name, isFolder)?.negated === false;
+    const sealed = inherited?.sealed || (isFolder && isSkipped());
     return { rule: inherited !== null && inherited.rule.order > rule.order ? inherited.rule : rule, sealed };
   }
 
@@ -138,10 +161,20 @@ export class IgnoreRules {
   /** Whether nothing below this folder can be included, so that it need not be read or watched. */
   prunes(folder: string, ignoredBy: IgnoreMatch | null): boolean {
     if (ignoredBy === null) return false;
-    return !this.#rules.some((rule) => rule.negated && overrides(rule, ignoredBy) && rule.reachesBelow(folder));
+    const reaches = (rule: IgnoreRule) => rule.negated && overrides(rule, ignoredBy) && rule.reachesBelow(folder);
+    return !this.#own.some(reaches) && !this.#builtIn.some(reaches);
+  }
+
+  #gitRule(path: string, name: string, isFolder: boolean): IgnoreRule | undefined {
+    const found = this.gitignore?.match(path, name, isFolder);
+    return found && { ...found.pattern, source: found.file, order: this.#builtIn.length };
   }
 }
+
+export const isFromGitignore = ({ source }: IgnoreRule) => source !== BUILT_IN && source !== IGNORE_FILE;
 
 function overrides(negation: IgnoreRule, inherited: IgnoreMatch | null): boolean {
   return inherited === null || (negation.order > inherited.rule.order && (negation.anchored || !inherited.sealed));
 }
+
+export type DefaultsOfDomain = (domain: string) => IgnoreDefaults;

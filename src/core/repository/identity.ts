@@ -14,6 +14,8 @@ const repoIdSchema = z.string().regex(/^\w[\w.-]*$/);
 const common = {
   domain: z.union([z.literal(""), z.string().regex(DOMAIN_NAME)]).nullish(),
   bare: z.boolean().optional(),
+  /** This default is here, and not among the settings, because Python Muse drops the settings that it does not know. */
+  gitignore: z.boolean().optional(),
 };
 
 /**
@@ -41,8 +43,8 @@ export function readIdentity(sharedDir: string) {
   // The format is checked first, because a newer format may store the other fields in another shape.
   checkFormat(fields, file);
   const format: StoreFormat = requiredBy(fields).includes(COMPACT_FEATURE) ? "compact" : "default";
-  const { id, domain, bare } = parseJson(text, SCHEMAS[format], file);
-  return { id, domain: domain || DEFAULT_DOMAIN, bare: bare === true, format, fields };
+  const { id, domain, bare, gitignore } = parseJson(text, SCHEMAS[format], file);
+  return { id, domain: domain || DEFAULT_DOMAIN, bare: bare === true, gitignore: gitignore === true, format, fields };
 }
 
 /** The fields of `repo.json` for a repository with this id and format. All others stay as they are. */

@@ -36,6 +36,8 @@ export class Repository implements Records {
   readonly domain: string;
   readonly bare: boolean;
   readonly format: StoreFormat;
+  /** Whether `.gitignore` files hold while no setting says otherwise. */
+  readonly madeWithGitignore: boolean;
   /** This worktree's `.muse`. */
   readonly ownDir: string;
   /** The `.muse` that holds objects, history, branches and settings. */
@@ -54,7 +56,7 @@ export class Repository implements Records {
     this.ownDir = join(root, ".muse");
     this.sharedDir = sharedDirOf(root);
     const identity = readIdentity(this.sharedDir);
-    ({ id: this.id, domain: this.domain, format: this.format } = identity);
+    ({ id: this.id, domain: this.domain, format: this.format, gitignore: this.madeWithGitignore } = identity);
     this.bare = identity.bare && this.ownDir === this.sharedDir;
     this.disk = new DiskWriter(join(this.sharedDir, "drafts"), umask);
     this.#store = openStore(this.sharedDir, this.disk, this.format);
@@ -123,6 +125,12 @@ export function sharedDirOf(root: string): string {
 
 export function isRepositoryRoot(folder: string): boolean {
   return (statIfPresent(`${folder}/.muse/repo.json`) ?? statIfPresent(`${folder}/.muse/link.json`)) !== undefined;
+}
+
+/** In a submodule or a linked worktree of git's, `.git` is a file. */
+export function isGitCheckout(folder: string): boolean {
+  const stats = statIfPresent(`${folder}/.git`);
+  return stats !== undefined && (!stats.isDirectory() || statIfPresent(`${folder}/.git/HEAD`) !== undefined);
 }
 
 /** The real path of the nearest worktree at or above a folder. */

@@ -5,16 +5,17 @@ import { makeFolders, replaceFile } from "../disk/files.ts";
 import { fileWith, type Setting, valuesIn } from "./config.ts";
 
 export const COMPACT_KEY = "init.compact";
+export const DEFAULT_BRANCH_KEY = "init.defaultbranch";
 
-const fileIn = (configDir: string) => join(configDir, "config.toml");
+export const userSettingsFile = (configDir: string) => join(configDir, "config.toml");
 
 /** Keys are in lower case, however they were written. */
 export function readUserSettings(configDir: string): Map<string, string> {
-  return new Map(Array.from(valuesIn(fileIn(configDir)), ([key, value]) => [key.toLowerCase(), value]));
+  return new Map(Array.from(valuesIn(userSettingsFile(configDir)), ([key, value]) => [key.toLowerCase(), value]));
 }
 
 export function changeUserSetting(configDir: string, setting: Setting): void {
-  const file = fileIn(configDir);
+  const file = userSettingsFile(configDir);
   const spellings = [...valuesIn(file).keys()].filter((key) => key.toLowerCase() === setting.key.join("."));
   const text = fileWith(file, [...spellings.map((key) => ({ key: [key], value: null })), setting]);
   makeFolders(configDir, 0o077);
@@ -29,6 +30,6 @@ export function parseTruth(text: string): boolean | null {
 /** Whether a new repository is compact unless its command says otherwise. */
 export function startsCompact(configDir: string): boolean {
   const value = parseTruth(readUserSettings(configDir).get(COMPACT_KEY) ?? "false");
-  if (value === null) throw badSettings(fileIn(configDir), `${COMPACT_KEY} must be true or false`);
+  if (value === null) throw badSettings(userSettingsFile(configDir), `${COMPACT_KEY} must be true or false`);
   return value;
 }

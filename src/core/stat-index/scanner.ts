@@ -1,12 +1,14 @@
 import { isUtf8 } from "node:buffer";
 import { accessSync, constants, readdirSync, type Stats, statSync } from "node:fs";
+import { defined } from "../../common/defined.ts";
 import { TimeSlicer } from "../../common/time-slicer.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { childOf, isReservedName, nameOf, parentOf } from "../disk/paths.ts";
 import { statFingerprintOf } from "../disk/read-stable.ts";
 import { isMissing, systemCode } from "../errors.ts";
+import { GITIGNORE_FILE } from "../ignore/gitignore.ts";
 import type { IgnoreMatch, IgnoreRules } from "../ignore/rules.ts";
-import { isRepositoryRoot } from "../repository/repository.ts";
+import { isGitCheckout, isRepositoryRoot } from "../repository/repository.ts";
 import { isVersionable } from "../repository/working-paths.ts";
 import { HardLinks } from "./hard-links.ts";
 import { PathTable } from "./path-table.ts";
@@ -31,6 +33,8 @@ export interface ScanRequest {
   readonly paths: Iterable<string>;
 }
 
+const REPOSITORY_MARKS = [".muse", ".git"];
+
 interface Folder {
   readonly path: string;
   readonly inode: number;
@@ -50,7 +54,7 @@ export class Scanner {
    * scan checks them.
    */
   readonly #opaque = new Set<string>();
-  /** Folders whose `.muse` is not a repository yet. No event says when it becomes one, so every scan checks them. */
+  /** Folders whose `.muse` or `.git` is not a boundary yet. No event says when it becomes one, so every scan checks them. */
   readonly #undecided = new Set<string>();
   readonly #hardLinks = new HardLinks();
   #queue: Folder[] = [];
@@ -124,7 +128,8 @@ export class Scanner {
     }
     const name = nameOf(path);
     // Only a listing can tell whether a name is real or stands for bytes that are not UTF-8.
-    if (name.includes("\ufffd") || name === ".muse") return void this.#queue.push(parent);
+    if (name.includes("\ufffd") || REPOSITORY_MARKS.includes(name)) return void this.#queue.push(parent);
+    if (name === GITIGNORE_FILE && this.rules.gitignore !== null) this.#queue.push(parent);
     this.#forget(path);
     try {
       this.#visit(parent, name, true);
@@ -146,10 +151,11 @@ export class Scanner {
     const seen = new Set<string>();
     try {
       const names = prefetched?.names.split("/") ?? this.#readNames(path);
-      if (path !== "" && names.includes(".muse")) {
-        if (isRepositoryRoot(`${this.root}/${path}`)) return this.#markOpaque(path, "repository");
+      if (path !== "" && REPOSITORY_MARKS.some((mark) => names.includes(mark))) {
+        if (this.#isBoundary(path)) return this.#markOpaque(path, "repository");
         this.#undecided.add(path);
       }
+      if (this.rules.gitignore?.refresh(path, names.includes(GITIGNORE_FILE))) this.#queueBelow(folder);
       const files = this.index.folders.get(path);
       for (const [at, name] of names.entries()) {
         const statFingerprint = prefetched?.statFingerprints[at];
@@ -164,6 +170,29 @@ export class Scanner {
     }
     for (const name of this.#namesIn(path)) if (!seen.has(name)) this.index.observeAbsent(path, name);
     for (const child of folder.children) if (!seen.has(nameOf(child))) this.#forget(child);
+  }
+
+  #queueBelow({ children }: Folder): void {
+    for (const path of children) {
+      const child = defined(this.#folders.get(path));
+      this.#queue.push(child);
+      this.#queueBelow(child);
+    }
+  }
+
+  /** As in git, a folder whose files are tracked stays so when someone runs `git init` in it. */
+  #isBoundary(path: string): boolean {
+    const folder = `${this.root}/${path}`;
+    return isRepositoryRoot(folder) || (!this.index.headHasFolder(path) && isGitCheckout(folder));
+  }
+
+  #obstacleAt(path: string): SkipReason | null {
+    try {
+      accessSync(`${this.root}/${path}`, constants.R_OK | constants.X_OK);
+      return this.#isBoundary(path) ? "repository" : null;
+    } catch (error) {
+      return isMissing(error) ? null : "unreadable";
+    }
   }
 
   #readNames(path: string): string[] {
@@ -219,7 +248,7 @@ export class Scanner {
     this.#forget(path);
     // A new obstacle is found when the folder is listed. A known one is checked first, so that a watch is not added and
     // removed on every scan.
-    const obstacle = wanted && this.#opaque.has(path) ? obstacleAt(`${this.root}/${path}`) : null;
+    const obstacle = wanted && this.#opaque.has(path) ? this.#obstacleAt(path) : null;
     if (obstacle !== null) {
       this.#markOpaque(path, obstacle);
       return;
@@ -247,6 +276,7 @@ export class Scanner {
     this.#skipped.deleteFolder(path);
     this.#implicitlyIgnored.deleteFolder(path);
     this.#undecided.delete(path);
+    this.rules.gitignore?.forget(path);
     this.#forgotten.push(path);
     this.observer.folderLost(path);
   }
@@ -270,14 +300,5 @@ export class Scanner {
 
   #namesIn(folder: string): Iterable<string> {
     return this.index.folders.get(folder)?.names() ?? [];
-  }
-}
-
-function obstacleAt(folder: string): SkipReason | null {
-  try {
-    accessSync(folder, constants.R_OK | constants.X_OK);
-    return statIfPresent(`${folder}/.muse`) !== undefined && isRepositoryRoot(folder) ? "repository" : null;
-  } catch (error) {
-    return isMissing(error) ? null : "unreadable";
   }
 }

@@ -6,10 +6,12 @@ import { hashFile } from "../disk/hash-file.ts";
 import { childOf, isSafePath, nameOf, parentOf, sortedPaths } from "../disk/paths.ts";
 import { isRacy, readStable, statFingerprintOf } from "../disk/read-stable.ts";
 import { HEADER_LINE_BYTES, sizesAgree } from "../disk/stand-in.ts";
+import { GITIGNORE_FILE, GITIGNORE_KEY } from "../ignore/gitignore.ts";
 import type { IgnoreDefaults } from "../ignore/rules.ts";
 import { IgnoreRules } from "../ignore/rules.ts";
 import { EMPTY_ID, isId } from "../model/ids.ts";
 import { editsBetween } from "../model/tree.ts";
+import { CONFIG_RECORD, readConfig } from "../repository/config.ts";
 import { type Head, readHead } from "../repository/refs.ts";
 import type { Repository } from "../repository/repository.ts";
 import { RULE_FILES } from "../repository/starters.ts";
@@ -131,7 +133,15 @@ export class Tracker {
     const misplaced = [...added, ...leftOut.map(({ path }) => path)]
       .filter((path) => LIKE_A_RULE_FILE.test(nameOf(path)) && !RULE_FILES.includes(path))
       .map((path) => `${path} has no effect: rules are read from ${RULE_FILES.join(" and ")} at the root.`);
-    return { leftOut, warnings: [...scanner.rules.warnings, ...scanner.rules.written.nearMisses(added), ...misplaced] };
+    const { warnings, written, gitignore } = scanner.rules;
+    const ofGitignore = gitignore?.warnings() ?? this.#unheededGitignore(added);
+    return { leftOut, warnings: [...warnings, ...written.nearMisses(added), ...misplaced, ...ofGitignore] };
+  }
+
+  #unheededGitignore(added: readonly string[]): string[] {
+    const path = added.find((one) => nameOf(one) === GITIGNORE_FILE);
+    if (path === undefined || readConfig(this.repo).values.has(GITIGNORE_KEY)) return [];
+    return [`${path} has no effect here. \`muse config ${GITIGNORE_KEY} true\` makes it hold.`];
   }
 
   async recordHashes(hashes: readonly FileHash[]): Promise<void> {
@@ -213,14 +223,20 @@ export class Tracker {
     return renames;
   }
 
-  /** True when the ignore rules changed. They depend on both files, since each is tracked once it is edited. */
+  /**
+   * True when the ignore rules changed. They depend on both rule files, since each is tracked once it is edited, and on
+   * the settings. The scanner follows the `.gitignore` files.
+   */
   #followRuleFiles(): boolean {
-    const files = RULE_FILES.map((name) => statIfPresent(`${this.repo.root}/${name}`));
+    const { repo } = this;
+    const files = [...RULE_FILES.map((name) => `${repo.root}/${name}`), repo.recordPath(CONFIG_RECORD)].map(
+      statIfPresent,
+    );
     const statFingerprints = files.map((stats) => stats && statFingerprintOf(stats)).join();
     if (statFingerprints === this.#ruleFingerprints) return false;
     // A symlink's fingerprint says nothing about the file that it points to.
     const unreliable = files.some((stats) => stats !== undefined && (!stats.isFile() || isRacy(stats, Date.now())));
-    const rules = IgnoreRules.read(this.repo.root, this.repo.domain, this.ignoreDefaults);
+    const rules = IgnoreRules.read(repo, this.ignoreDefaults, this.scanner.rules.gitignore);
     this.#ruleFingerprints = unreliable ? null : statFingerprints;
     this.scanner.rules = rules;
     const changed = rules.text !== this.#ignoreText;

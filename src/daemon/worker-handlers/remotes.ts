@@ -4,8 +4,7 @@ import { pull } from "../../core/operations/remotes/pull.ts";
 import { push } from "../../core/operations/remotes/push.ts";
 import { listRemotes, lsRemote, moveRemote, remoteUrl, setRemote } from "../../core/operations/remotes/remote.ts";
 import { addMember, memberStates, removeMember, syncMembers } from "../../core/operations/remotes/workspace.ts";
-import { addUntrackedStarters } from "../../core/operations/repository/init.ts";
-import { findRoot, Repository } from "../../core/repository/repository.ts";
+import { findRoot } from "../../core/repository/repository.ts";
 import { ignoreDefaultsOf } from "../../plugins/built-in.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorktree } from "../requests/handler.ts";
@@ -17,11 +16,7 @@ export const handlers: Handlers<Areas["remotes"]> = {
   "remote.rename": inWorktree((ctx, { name, new_name }) => moveRemote(ctx, name, new_name)),
   "remote.set-url": inWorktree((ctx, params) => setRemote(ctx, params, "set-url")),
   "remote.get-url": inWorktree(remoteUrl),
-  async clone(params, call) {
-    const made = await clone(call, params);
-    addUntrackedStarters(new Repository(made.root, call.caller.umask), ignoreDefaultsOf(made.domain));
-    return made;
-  },
+  clone: (params, call) => clone(call, params, ignoreDefaultsOf),
   fetch: inWorktree(fetch),
   pull: inWorktree(pull),
   push: inWorktree(push),
@@ -31,5 +26,5 @@ export const handlers: Handlers<Areas["remotes"]> = {
   "workspace.remove": inWorktree(removeMember),
   "workspace.list": (params, call) => memberStates(call.openContext(), call.openContext, params),
   "workspace.status": (params, call) => memberStates(call.openContext(), call.openContext, params),
-  "workspace.sync": (params, call) => syncMembers(call.openContext(), call.openContext, params),
+  "workspace.sync": (params, call) => syncMembers(call.openContext(), call.openContext, ignoreDefaultsOf, params),
 };

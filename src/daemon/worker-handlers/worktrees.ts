@@ -8,8 +8,7 @@ import { ignoreDefaultsOf } from "../../plugins/built-in.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorktree } from "../requests/handler.ts";
 
-const ignoreRules = ({ repo }: OperationContext) =>
-  IgnoreRules.read(repo.root, repo.domain, ignoreDefaultsOf(repo.domain));
+const ignoreRules = ({ repo }: OperationContext) => IgnoreRules.read(repo, ignoreDefaultsOf(repo.domain));
 
 export const handlers: Handlers<Areas["worktrees"]> = {
   "worktree.add": inWorktree((ctx, params) => addWorktree(ctx, ignoreRules(ctx), params)),

@@ -8,6 +8,7 @@ export const codeDomain: DomainEntry = {
   name: "code",
   skipped: [...GENERATED, ...CACHES],
   suggestedIgnores: [...GENERATED, "*.pyc", "*.pyo", "*.egg-info/"],
+  gitignore: true,
   // A file that is not code has no public symbols.
   unclaimedBump: "patch",
   extensions: EXTENSIONS,

@@ -3,7 +3,7 @@ import { dirname, join, resolve } from "node:path";
 import type { Caller } from "../../core/context/operation-context.ts";
 import { createFile, listIfPresent, makeFolders, statIfPresent, writeAll } from "../../core/disk/files.ts";
 import { refusal } from "../../core/errors.ts";
-import { checkDomainName } from "../../core/operations/repository/init.ts";
+import { checkDomainName } from "../../core/operations/repository/create.ts";
 import { refuseBuiltIn } from "./register.ts";
 import { pluginTemplate } from "./template.ts";
 

@@ -260,7 +260,7 @@ export const plumbingMethods = {
   }),
 
   "plumbing.check-ignore": defineMethod({
-    summary: "Tests paths against .museignore.",
+    summary: "Tests paths against the ignore files.",
     ...reads,
     params: () => ({ paths: several("From the root") }),
     result: () =>

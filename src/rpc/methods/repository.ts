@@ -17,7 +17,7 @@ export const repositoryMethods = {
       domain: text("midi by default"),
       bare: flag("Without a working tree"),
       template: text("A folder to copy into the working tree"),
-      default_branch: text("main by default"),
+      default_branch: text("By default the setting init.defaultBranch, or main"),
       force: flag("Reinitialise, keeping the id and history"),
       compact: flag("In the compact format; by default, as the setting init.compact says"),
     }),
@@ -46,7 +46,23 @@ export const repositoryMethods = {
     access: "read",
     transports: LOCAL_ONLY,
     params: () => ({}),
-    result: () => z.object({ user: settings, hub: settings, remotes: settings, domain: settings, daemon: settings }),
+    result: () =>
+      z.object({
+        user: settings,
+        hub: settings,
+        remotes: settings,
+        domain: settings,
+        daemon: settings,
+        core: settings,
+      }),
+  }),
+
+  "config.global": defineMethod({
+    summary: "Gives the user's own settings, by their keys in lower case, and the file that holds them.",
+    access: "read",
+    transports: LOCAL_ONLY,
+    params: () => ({}),
+    result: () => z.object({ path: z.string(), settings }),
   }),
 
   "config.get": defineMethod({

@@ -1,14 +1,17 @@
+import { mkdirSync } from "node:fs";
+import { dirname } from "node:path";
+import type { Result } from "../../../rpc/methods/index.ts";
+import { RpcError } from "../../../rpc/protocol.ts";
+import type { Cli } from "../../cli.ts";
 import { always, defineCommand } from "../../command.ts";
-import { flag, operand } from "../../inputs.ts";
+import { editFile } from "../../editor.ts";
+import { flag, operand, optional, usageError } from "../../inputs.ts";
 
-const key = operand("<key>", "such as user.name, or any domain.* key", [
-  "user.name",
-  "user.email",
-  "user.type",
-  "hub.url",
-  "daemon.watch",
-  "init.compact",
-]);
+const KEYS = [
+  ...["user.name", "user.email", "user.type", "hub.url", "daemon.watch", "core.gitignore"],
+  ...["init.compact", "init.defaultBranch", "core.editor", "merge.tool"],
+];
+const key = operand("<key>", "such as user.name, or any domain.* key", KEYS);
 const global = flag("--global", "your own setting, for every folder");
 
 export const show = defineCommand({
@@ -16,11 +19,7 @@ export const show = defineCommand({
   inputs: {},
   async run(params, cli) {
     cli.show(await cli.call("config.show", params), (config) =>
-      Object.entries(config).map(([section, values]) =>
-        Object.entries(values).map(
-          ([name, value]) => value !== "" && `${section}.${name}` !== "user.author" && `${section}.${name} = ${value}`,
-        ),
-      ),
+      settingsIn(config).map(([name, value]) => `${name} = ${value}`),
     );
   },
 });
@@ -50,16 +49,62 @@ export const unset = defineCommand({
 });
 
 export const edit = defineCommand({
-  summary: "Open the settings in $VISUAL, $EDITOR or vi",
-  inputs: {},
+  summary: "Open the settings in your editor",
+  inputs: { global },
   format: "none",
   inClient: always,
-  async run(params, cli) {
-    const { path } = await cli.call("config.edit", params);
-    const { spawnSync } = await import("node:child_process");
-    const editor = cli.env.VISUAL || cli.env.EDITOR || "vi";
-    // The variable may hold flags, so a shell splits it; the path goes in as an argument, never as code.
-    if (spawnSync("/bin/sh", ["-c", `${editor} "$1"`, "sh", path], { stdio: "inherit" }).status !== 0) cli.exitCode = 1;
-    await cli.call("config.show", {});
+  async run({ global }, cli) {
+    const { path } = await cli.call(global ? "config.global" : "config.edit", {});
+    if (global) mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+    if (!(await editFile(cli, path))) cli.exitCode = 1;
+    await cli.call(global ? "config.global" : "config.show", {});
   },
 });
+
+export const config = defineCommand({
+  summary: "Read and write settings",
+  inputs: {
+    key: optional("[key]", "the setting to print or write", KEYS),
+    value: optional("[value]", "its new value"),
+    global,
+    local: flag("--local", "the repository's setting, which is the default"),
+    get: flag("--get", "print the setting"),
+    unset: flag("--unset", "remove the setting"),
+    list: flag("-l, --list", "print every setting"),
+    edit: flag("-e, --edit", "open the settings in your editor"),
+  },
+  rewrite: (args) => (args.length === 0 ? ["--help"] : [...args]),
+  inClient: (values) => values.edit === true,
+  async run({ key, value, global, local, ...action }, cli) {
+    const actions = [...Object.values(action), value].filter((one) => one !== undefined).length;
+    const needsKey = !action.list && !action.edit;
+    if (actions > 1 || (global && local) || needsKey !== (key?.includes(".") ?? false)) {
+      throw usageError("Give a key such as user.name, with or without a value.", "See `muse config --help`.");
+    }
+    if (action.edit) return edit.run({ global }, cli);
+    if (key === undefined) return listSettings(cli, { global: !local, local: !global });
+    if (action.unset) cli.show(await cli.call("config.unset", { key, global }), () => null);
+    else if (value !== undefined) cli.show(await cli.call("config.set", { key, value, global }), () => null);
+    else await get.run({ key, global }, cli);
+  },
+});
+
+/** In git's form: the user's own first, so that a later line overrides an earlier one. */
+async function listSettings(cli: Cli, scopes: { global: boolean; local: boolean }): Promise<void> {
+  const own = scopes.global ? Object.entries((await cli.call("config.global", {})).settings) : [];
+  const isOutside = (error: unknown) => error instanceof RpcError && error.code === "not-a-repository";
+  const ofRepository = () =>
+    cli
+      .call("config.show", {})
+      .then(settingsIn, (error) => (scopes.global && isOutside(error) ? [] : Promise.reject(error)));
+  const all = [...own, ...(scopes.local ? await ofRepository() : [])];
+  cli.show(Object.fromEntries(all), () => all.map(([name, text]) => `${name}=${text}`));
+}
+
+function settingsIn(config: Result<"config.show">): [key: string, value: string][] {
+  return Object.entries(config)
+    .flatMap(([section, values]) =>
+      Object.entries(values).map(([name, value]): [string, string] => [`${section}.${name}`, value]),
+    )
+    .filter(([name, value]) => value !== "" && name !== "user.author");
+}

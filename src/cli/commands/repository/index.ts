@@ -5,7 +5,7 @@ const config = () => import("./config.ts");
 export const repositoryCommands: CommandTable = {
   init: async () => (await import("./init.ts")).init,
   status: async () => (await import("./status.ts")).status,
-  config: "Read and write the repository's settings",
+  config: async () => (await config()).config,
   "config show": async () => (await config()).show,
   "config get": async () => (await config()).get,
   "config set": async () => (await config()).set,

@@ -11,7 +11,7 @@ export const init = defineCommand({
     domain: text("-d, --domain <name>", "the kind of work; midi by default", BUILT_IN),
     bare: flag("--bare", "without a working tree"),
     template: text("--template <folder>", "copy this folder into the working tree", "folder"),
-    default_branch: text("--default-branch <name>", "the first branch; main by default"),
+    default_branch: text("--default-branch <name>", "the first branch; by default init.defaultBranch, or main"),
     force: flag("-f, --force", "reinitialise, keeping the id and history"),
     ...formatFlags,
   },

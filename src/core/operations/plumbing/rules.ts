@@ -3,6 +3,7 @@ import type { OperationContext } from "../../context/operation-context.ts";
 import { readSettingsText } from "../../disk/documents.ts";
 import { statIfPresent } from "../../disk/files.ts";
 import { isSafePath } from "../../disk/paths.ts";
+import { GitignoreFiles, heedsGitignore } from "../../ignore/gitignore.ts";
 import { compilePattern } from "../../ignore/pattern.ts";
 import { IgnoreRules, parseIgnoreFile } from "../../ignore/rules.ts";
 import { readAttributes, rulesFor } from "../../merge/attributes.ts";
@@ -11,8 +12,8 @@ import type { DomainSchema } from "../../plugin-api/contract.ts";
 import { IGNORE_FILE, starterPatterns } from "../../repository/starters.ts";
 
 /**
- * Consults only `.museignore`, or its starter if there is none, and not the domain's built-in rules. Paths are relative
- * to the root.
+ * Consults `.museignore`, or its starter if there is none, and the `.gitignore` files where they hold, but not the
+ * domain's built-in rules. Paths are relative to the root.
  */
 export function checkIgnore(
   { repo }: OperationContext,
@@ -22,7 +23,7 @@ export function checkIgnore(
   const file = `${repo.root}/${IGNORE_FILE}`;
   const text = readSettingsText(file);
   const lines = text === null ? starterPatterns(suggested) : parseIgnoreFile(text, repo.domain, file);
-  const rules = new IgnoreRules([], lines);
+  const rules = new IgnoreRules([], lines, [], heedsGitignore(repo) ? new GitignoreFiles(repo.root) : null);
   const results = paths.map((path) => {
     const plain = posix.normalize(path).replace(/\/$/, "");
     const isFolder =

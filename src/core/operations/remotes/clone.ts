@@ -18,11 +18,14 @@ import {
 import { hashFile } from "../../disk/hash-file.ts";
 import { isSafePath } from "../../disk/paths.ts";
 import { factsOf, MuseError, refusal } from "../../errors.ts";
+import type { DefaultsOfDomain, IgnoreDefaults } from "../../ignore/rules.ts";
+import { IgnoreRules } from "../../ignore/rules.ts";
 import { kindsWithin } from "../../model/entry-kind.ts";
 import { type Change, changesAt, EMPTY_TREE, type Tree } from "../../model/tree.ts";
 import { CONFIG_RECORD, configWith } from "../../repository/config.ts";
 import { formatHead, listBranches, readHead } from "../../repository/refs.ts";
 import { isRepositoryRoot, Repository } from "../../repository/repository.ts";
+import { addStarters, RULE_FILES } from "../../repository/starters.ts";
 import { repackIfDue } from "../../store/repack-if-due.ts";
 import { operationsFolder } from "../../transaction/operation-log.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
@@ -31,7 +34,7 @@ import { CloneWriter } from "../../transfer/clone-writer.ts";
 import { download } from "../../transfer/download.ts";
 import { type Target, targetAt, withRemote } from "../../transfer/open.ts";
 import { takeTags } from "../../transfer/tags.ts";
-import { createRepository, formatForNew } from "../repository/init.ts";
+import { createRepository, formatForNew } from "../repository/create.ts";
 import { noSuchBranch, usableHeads } from "./fetch.ts";
 import { setTracking } from "./remote.ts";
 
@@ -77,7 +80,7 @@ function checkRoom(folder: string, url: string): void {
   throw refusal("folder-not-empty", `${folder} exists and is not an empty folder.`, "Name another folder.");
 }
 
-export async function clone(requester: Requester, options: CloneOptions) {
+export async function clone(requester: Requester, options: CloneOptions, defaultsOf: DefaultsOfDomain) {
   const { caller, task } = requester;
   const { umask } = caller;
   const url = storedAddress(options.url, caller.cwd);
@@ -108,6 +111,7 @@ export async function clone(requester: Requester, options: CloneOptions) {
       domain: options.domain ?? domain,
       branch,
       bare: options.bare === true,
+      gitignore: defaultsOf(options.domain ?? domain).gitignore,
       format,
       umask,
     };
@@ -137,6 +141,7 @@ export async function clone(requester: Requester, options: CloneOptions) {
       // Clear the operation log, because there is no earlier state for undo to return to.
       if (isNew) rmSync(operationsFolder(repo), { recursive: true, force: true });
       removeIfPresent(markerIn(root));
+      addUntrackedStarters(repo, defaultsOf(repo.domain));
       if (fetched.counts.commits > 1) await repackIfDue(repo, task);
       return { root, url, repo_id: repo.id, domain: repo.domain, branch, commit_id: tip, ...fetched.counts };
     } catch (error) {
@@ -187,4 +192,17 @@ function leftovers(repo: Repository, tree: Tree): Change[] {
   return strays
     .filter((path) => repo.objects.storedAt(hashFile(join(repo.root, path)).id) !== undefined)
     .map((path) => ({ path, before: null, after: null }));
+}
+
+/**
+ * Gives a clone the starters that the original has and does not commit. Without them, the first pattern that someone
+ * appended would make a new ignore file, and so switch off the starter's patterns.
+ */
+function addUntrackedStarters(repo: Repository, { skipped, suggested }: IgnoreDefaults): void {
+  const rules = new IgnoreRules(skipped, []);
+  addStarters(
+    repo,
+    suggested,
+    RULE_FILES.filter((name) => rules.matchPath(name) !== null),
+  );
 }

@@ -6,6 +6,7 @@ import { parseToml, readSettingsText } from "../../disk/documents.ts";
 import { statIfPresent } from "../../disk/files.ts";
 import { checkPath, foldersAbove, isSafePath, isWithin } from "../../disk/paths.ts";
 import { factsOf, refusal } from "../../errors.ts";
+import type { DefaultsOfDomain } from "../../ignore/rules.ts";
 import { aheadBehind } from "../../model/graph.ts";
 import { checkNewBranchName, readHead, readRemoteBranch } from "../../repository/refs.ts";
 import { isRepositoryRoot, type Repository } from "../../repository/repository.ts";
@@ -147,14 +148,19 @@ export function memberStates(ctx: OperationContext, open: OpenMember, { name }: 
   });
 }
 
-export async function syncMembers(ctx: OperationContext, open: OpenMember, { name }: { readonly name?: string }) {
+export async function syncMembers(
+  ctx: OperationContext,
+  open: OpenMember,
+  defaultsOf: DefaultsOfDomain,
+  { name }: { readonly name?: string },
+) {
   const members = chosen(ctx.repo, name);
   let done = 0;
   const progress = () => ctx.task.progress("Syncing members", done, members.length);
   return inParallel(members, async (member) => {
     const task = { ...ctx.task, progress, warn: (message: string) => ctx.task.warn(`${member.name}: ${message}`) };
     try {
-      return { ...describe(member), ...(await syncMember({ ...ctx, task }, open, member)) };
+      return { ...describe(member), ...(await syncMember({ ...ctx, task }, open, defaultsOf, member)) };
     } catch (error) {
       ctx.task.throwIfCancelled();
       return { ...describe(member), status: "failed" as const, detail: factsOf(error).message };
@@ -164,11 +170,11 @@ export async function syncMembers(ctx: OperationContext, open: OpenMember, { nam
   });
 }
 
-async function syncMember(outer: OperationContext, open: OpenMember, member: Member) {
+async function syncMember(outer: OperationContext, open: OpenMember, defaultsOf: DefaultsOfDomain, member: Member) {
   const { branch } = member;
   const root = rootOf(outer.repo, member);
   if (!isCloned(root)) {
-    await clone(outer, { url: storedAddress(member.url, outer.repo.root), directory: root, branch });
+    await clone(outer, { url: storedAddress(member.url, outer.repo.root), directory: root, branch }, defaultsOf);
     return { status: "cloned" as const, detail: "" };
   }
   const ctx = { ...open(root), task: outer.task };

@@ -1,7 +1,8 @@
-import type { Caller, OperationContext } from "../../context/operation-context.ts";
+import type { OperationContext } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
+import { GITIGNORE_KEY, heedsGitignore } from "../../ignore/gitignore.ts";
 import { CONFIG_RECORD, configWith, readConfig } from "../../repository/config.ts";
-import { COMPACT_KEY, changeUserSetting, parseTruth, readUserSettings } from "../../repository/user-settings.ts";
+import { parseTruth, readUserSettings } from "../../repository/user-settings.ts";
 import { transact } from "../../transaction/transaction.ts";
 
 const ALIASES = new Map([
@@ -26,7 +27,14 @@ const CHECKS = new Map<string, (value: string) => string | null>([
   ["user.type", oneOf("human", "agent")],
   ["hub.url", (url) => (isSecureUrl(url) ? null : "an https:// address, or an http:// one on this machine")],
   [WATCH_KEY, oneOf("auto", "always", "never")],
+  [GITIGNORE_KEY, (value) => (parseTruth(value) === null ? "true or false" : null)],
 ]);
+
+/** As in git, letter case does not matter in the keys that Muse knows. */
+export function storedKey(key: string): string {
+  const folded = key.toLowerCase();
+  return ALIASES.get(folded) ?? (CHECKS.has(folded) ? folded : key);
+}
 
 export function showConfig({ repo }: OperationContext) {
   const { user, remotes, values } = readConfig(repo);
@@ -40,12 +48,18 @@ export function showConfig({ repo }: OperationContext) {
     remotes: Object.fromEntries([...remotes].map(([name, { url }]) => [name, url])),
     domain: section("domain"),
     daemon: section("daemon"),
+    core: section("core"),
   };
 }
 
-export function getConfig({ repo }: OperationContext, { key }: { key: string }) {
+/** The value in force, which may be the user's own. */
+export function getConfig({ repo, caller }: OperationContext, { key }: { key: string }) {
   const { user, values } = readConfig(repo);
-  const value = (ALIASES.get(key) ?? key) === "user.name" ? user.name : values.get(key);
+  const stored = storedKey(key);
+  const own = stored === "user.name" ? user.name : values.get(stored);
+  const inherited = () =>
+    stored === GITIGNORE_KEY ? String(heedsGitignore(repo)) : readUserSettings(caller.configDir).get(stored);
+  const value = own || (inherited() ?? own);
   if (value === undefined || (value === "" && !key.startsWith("domain."))) {
     throw refusal("unknown-key", `${key} is not set.`, "`muse config show` lists the settings.");
   }
@@ -57,7 +71,7 @@ export function setConfig<Value extends string | null>(
   ctx: OperationContext,
   { key, value }: { key: string; value: Value },
 ) {
-  const stored = ALIASES.get(key) ?? key;
+  const stored = storedKey(key);
   const dot = stored.indexOf(".");
   if (/^(auth|remotes)\./.test(stored)) {
     throw refusal("blocked-key", `${key} cannot be set here.`, "Use `muse auth login` or `muse remote add`.");
@@ -82,34 +96,4 @@ export function setConfig<Value extends string | null>(
     );
     return { key, value };
   });
-}
-
-/** A setting of the user's own, which needs no repository. */
-export function getUserConfig({ configDir }: Caller, key: string) {
-  const value = readUserSettings(configDir).get(checkUserKey(key));
-  if (value !== undefined) return { key, value };
-  throw refusal("unknown-key", `${key} is not set.`, `\`muse config set --global ${COMPACT_KEY} true\` sets it.`);
-}
-
-/** A null value removes the key. */
-export function setUserConfig<Value extends string | null>({ configDir }: Caller, key: string, value: Value) {
-  const stored = checkUserKey(key).split(".");
-  const truth = value === null ? null : parseTruth(value);
-  if (value !== null && truth === null) {
-    throw refusal("bad-value", `${key} cannot be ${JSON.stringify(value)}.`, "Give true or false.");
-  }
-  changeUserSetting(configDir, { key: stored, value: truth });
-  return { key, value };
-}
-
-/** Such a key has no meaning in one repository, so it is the user's own even without `global`. */
-export const isUserKey = (key: string) => key.toLowerCase() === COMPACT_KEY;
-
-function checkUserKey(key: string): string {
-  if (isUserKey(key)) return COMPACT_KEY;
-  throw refusal(
-    "unknown-key",
-    `There is no global setting ${key}.`,
-    `The only one is ${COMPACT_KEY}. For others, leave out --global.`,
-  );
 }

@@ -1,21 +1,20 @@
-import { randomUUID } from "node:crypto";
 import * as fs from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { DEFAULT_DOMAIN, DOMAIN_NAME, EXAMPLE_DOMAINS } from "../../../common/domain-name.ts";
-import type { Caller } from "../../context/operation-context.ts";
+import { DEFAULT_DOMAIN } from "../../../common/domain-name.ts";
+import type { Requester } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
-import { filesBelow, makeFolders, realPathOf, replaceFile, statIfPresent } from "../../disk/files.ts";
+import { filesBelow, makeFolders, realPathOf, removeIfPresent, replaceFile, statIfPresent } from "../../disk/files.ts";
 import { isSafePath } from "../../disk/paths.ts";
-import { damaged, refusal } from "../../errors.ts";
-import { type IgnoreDefaults, IgnoreRules } from "../../ignore/rules.ts";
-import { identityFile, readIdentity, withFormat } from "../../repository/identity.ts";
-import { checkNewBranchName, formatHead, readHead } from "../../repository/refs.ts";
+import { refusal } from "../../errors.ts";
+import { heedsGitignore } from "../../ignore/gitignore.ts";
+import type { DefaultsOfDomain } from "../../ignore/rules.ts";
+import { identityFile, readIdentity } from "../../repository/identity.ts";
+import { checkNewBranchName, listBranches, readHead } from "../../repository/refs.ts";
 import { isRepositoryRoot, Repository } from "../../repository/repository.ts";
-import { addStarters, RULE_FILES } from "../../repository/starters.ts";
-import { startsCompact } from "../../repository/user-settings.ts";
-import { createStore, holdsHistory } from "../../store/open.ts";
-import type { StoreFormat } from "../../store/store.ts";
-import { timestamp } from "../../time.ts";
+import { addStarters, isUntouchedStarter, RULE_FILES } from "../../repository/starters.ts";
+import { DEFAULT_BRANCH_KEY, readUserSettings } from "../../repository/user-settings.ts";
+import { keepWhatGitTracks } from "../git/keep-tracked.ts";
+import { checkDomainName, createLayout, createRepository, formatForNew } from "./create.ts";
 
 export interface InitOptions {
   readonly directory?: string;
@@ -28,10 +27,12 @@ export interface InitOptions {
   readonly compact?: boolean;
 }
 
-/** `suggestedIgnores` gives the patterns that a new `.museignore` lists for a domain. */
-export function init(caller: Caller, options: InitOptions, suggestedIgnores: (domain: string) => readonly string[]) {
+export async function init(requester: Requester, options: InitOptions, defaultsOf: DefaultsOfDomain) {
+  const { caller } = requester;
   const { umask } = caller;
-  const branch = checkNewBranchName(options.default_branch ?? "main");
+  const branch = checkNewBranchName(
+    options.default_branch ?? readUserSettings(caller.configDir).get(DEFAULT_BRANCH_KEY) ?? "main",
+  );
   if (options.domain !== undefined) checkDomainName(options.domain);
   const template = options.template === undefined ? null : resolve(caller.cwd, options.template);
   if (template !== null && !fs.statSync(template, { throwIfNoEntry: false })?.isDirectory()) {
@@ -48,11 +49,13 @@ export function init(caller: Caller, options: InitOptions, suggestedIgnores: (do
       "`muse init --force` restores its missing files.",
     );
   }
-  if (reinitialised) changeIdentity(new Repository(root, umask), options);
+  if (reinitialised) changeIdentity(new Repository(root, umask), options, defaultsOf);
   else {
     const format = formatForNew(caller, options.compact);
+    const { domain = DEFAULT_DOMAIN } = options;
     createRepository(root, {
-      domain: options.domain ?? DEFAULT_DOMAIN,
+      domain,
+      gitignore: defaultsOf(domain).gitignore,
       branch,
       bare: options.bare === true,
       format,
@@ -70,7 +73,8 @@ export function init(caller: Caller, options: InitOptions, suggestedIgnores: (do
   for (const path of template === null ? [] : filesBelow(template).filter(isSafePath)) {
     addFile(path, fs.readFileSync(`${template}/${path}`), fs.statSync(`${template}/${path}`).mode);
   }
-  addStarters(repo, suggestedIgnores(repo.domain));
+  addStarters(repo, defaultsOf(repo.domain).suggested);
+  if (isUnused(repo) && heedsGitignore(repo)) await keepWhatGitTracks(requester, repo, defaultsOf(repo.domain));
   return {
     root,
     repo_id: repo.id,
@@ -82,67 +86,24 @@ export function init(caller: Caller, options: InitOptions, suggestedIgnores: (do
   };
 }
 
-/**
- * Gives a clone the starters that the original has and does not commit. Without them, the first pattern that someone
- * appended would make a new ignore file, and so switch off the starter's patterns.
- */
-export function addUntrackedStarters(repo: Repository, { skipped, suggested }: IgnoreDefaults): void {
-  const rules = new IgnoreRules(skipped, []);
-  addStarters(
-    repo,
-    suggested,
-    RULE_FILES.filter((name) => rules.matchPath(name) !== null),
-  );
-}
-
-export function checkDomainName(name: string): void {
-  if (DOMAIN_NAME.test(name)) return;
-  throw refusal("bad-domain", `"${name}" cannot name a domain.`, `Use a lowercase name such as ${EXAMPLE_DOMAINS}.`);
-}
-
-export function formatForNew({ configDir }: Caller, compact: boolean | undefined): StoreFormat {
-  return (compact ?? startsCompact(configDir)) ? "compact" : "default";
-}
-
-function createLayout(museDir: string, umask: number, format: StoreFormat): void {
-  makeFolders(join(museDir, "refs/heads"), umask);
-  createStore(museDir, umask, format);
-}
-
-export interface NewRepository {
-  readonly domain: string;
-  readonly branch: string;
-  readonly bare: boolean;
-  readonly format: StoreFormat;
-  readonly umask: number;
-  readonly id?: string;
-}
-
-/** Writes an empty `.muse`. `repo.json` comes last, since it is what makes the folder a repository. */
-export function createRepository(
-  root: string,
-  { domain, branch, bare, format, umask, id = randomUUID() }: NewRepository,
+function changeIdentity(
+  repo: Repository,
+  { domain = repo.domain, compact }: InitOptions,
+  defaultsOf: DefaultsOfDomain,
 ): void {
-  const museDir = join(root, ".muse");
-  if (holdsHistory(museDir)) {
-    throw damaged(join(museDir, "repo.json"), "it is missing, though the folder holds commits");
-  }
-  createLayout(museDir, umask, format);
-  const write = (name: string, text: string) => replaceFile(join(museDir, name), text, 0o666 & ~umask);
-  write("HEAD", formatHead({ branch, commitId: null }));
-  if (statIfPresent(join(museDir, "config.toml")) === undefined) {
-    write("config.toml", `${bare ? "[core]\nbare = true\n\n" : ""}[user]\nname = ""\nemail = ""\ntype = "human"\n`);
-  }
-  const fields = { schema_version: "0.1.5", created_at: timestamp(), domain, ...(bare && { bare }) };
-  write("repo.json", formatJson(withFormat(fields, id, format)));
-}
-
-function changeIdentity(repo: Repository, { domain = repo.domain, compact }: InitOptions): void {
   if (compact !== undefined && compact !== (repo.format === "compact")) {
     const hint = `\`muse compact${compact ? "" : " --off"}\` converts it.`;
     throw refusal("usage", `${repo.root} has the ${repo.format} format, and \`init\` does not change that.`, hint);
   }
-  const { fields } = readIdentity(repo.sharedDir);
-  if (domain !== repo.domain)
-    replaceFile(identityFile(repo.sharedDir), formatJson({ ...fields, domain }), repo.disk.fileMode);
+  if (domain === repo.domain) return;
+  // Before the first commit, this corrects a wrong choice, and the result should be as if it had not been made.
+  const startsOver = isUnused(repo);
+  const gitignore = startsOver && defaultsOf(domain).gitignore;
+  const fields = { ...readIdentity(repo.sharedDir).fields, domain, ...(gitignore && { gitignore }) };
+  replaceFile(identityFile(repo.sharedDir), formatJson(fields), repo.disk.fileMode);
+  for (const name of startsOver ? RULE_FILES : []) {
+    if (isUntouchedStarter(repo.root, name)) removeIfPresent(join(repo.root, name));
+  }
 }
+
+const isUnused = (repo: Repository) => !repo.bare && listBranches(repo).size === 0;
