@@ -32,6 +32,9 @@ function option<Value>(
   return { kind: "option", spellings: [spellings].flat(), about, complete, read };
 }
 
+/** For an option that was added to a released command, whose abbreviations it must not make ambiguous. */
+export const unabbreviated = <Value>(input: Input<Value>): Input<Value> => ({ ...input, unabbreviated: true });
+
 export const flag = (spellings: Spellings, about: string) =>
   option(spellings, about, (given) => given.length > 0 || undefined);
 

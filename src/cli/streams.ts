@@ -1,5 +1,7 @@
 import { closeSync, createReadStream, openSync, statSync } from "node:fs";
-import { resolve } from "node:path";
+import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
 import type { CallOptions } from "../rpc/call-options.ts";
 import type { Cli } from "./cli.ts";
 import { usageError } from "./inputs.ts";
@@ -50,4 +52,30 @@ export async function writing<Result>(
   if (!isStream(cli.cwd, typed)) return call(typed, {});
   const fd = openSync(resolve(cli.cwd, typed), "w");
   return call("-", { onOutput: (bytes) => cli.local.writeAll(fd, bytes) }).finally(() => closeSync(fd));
+}
+
+/** `/dev/null` is the same in every process. */
+export const needsCopy = (cwd: string, typed: string) => typed !== "/dev/null" && isStream(cwd, typed);
+
+/** Runs `work` on paths that the daemon can open: a pipe among them is first copied to a temporary file. */
+export async function asFiles<Paths extends Record<string, string>, Result>(
+  cli: Cli,
+  paths: Paths,
+  work: (paths: Paths) => Promise<Result>,
+): Promise<Result> {
+  const streams = Object.entries(paths).filter(([, typed]) => needsCopy(cli.cwd, typed));
+  if (streams.length === 0) return work(paths);
+  return withTempFolder(async (folder) => {
+    const copies: Record<string, string> = {};
+    for (const [key, typed] of streams) {
+      copies[key] = `${folder}/${key}`;
+      await writeFile(`${folder}/${key}`, reading(cli, typed).options.input ?? []);
+    }
+    return work({ ...paths, ...copies });
+  });
+}
+
+export async function withTempFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+  const folder = await mkdtemp(join(tmpdir(), "muse-"));
+  return work(folder).finally(() => rm(folder, { recursive: true, force: true }));
 }

@@ -21,3 +21,8 @@ export function ignoreDefaultsOf(name: string): IgnoreDefaults {
   const { skipped, suggestedIgnores, gitignore = false } = domainNamed(name);
   return { skipped, suggested: suggestedIgnores, gitignore, knownDomains: BUILT_IN.map((domain) => domain.name) };
 }
+
+/** The name ending of the built-in type that content with this start has. */
+export function endingFor(start: Buffer): string | undefined {
+  return BUILT_IN.find(({ signature }) => signature && start.toString("latin1").startsWith(signature))?.extensions[0];
+}

@@ -14,6 +14,8 @@ export interface DomainEntry {
   readonly unclaimedBump?: Bump;
   /** The endings of the files that its plugin claims, in lower case, with the dot. */
   readonly extensions: readonly string[];
+  /** What a file with the first of those endings starts with, for one whose name says nothing. */
+  readonly signature?: string;
 }
 
 /** A domain that the user has, built in or added. */

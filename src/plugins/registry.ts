@@ -1,7 +1,8 @@
-import type { OperationContext, Requester } from "../core/context/operation-context.ts";
+import type { Requester } from "../core/context/operation-context.ts";
 import { type DomainInfo, describePlugin, fileLevelInfo, membersOf } from "../core/plugin-api/capabilities.ts";
 import type { DomainPlugin } from "../core/plugin-api/contract.ts";
 import type { Domains } from "../core/plugin-api/domains.ts";
+import type { Repository } from "../core/repository/repository.ts";
 import { BUILT_IN, domainNamed, isBuiltIn } from "./built-in.ts";
 import type { Available, DomainEntry } from "./domain-entry.ts";
 import { withNamedFailures } from "./failure.ts";
@@ -36,13 +37,15 @@ export function unknownDomainNotice(name: string): string {
   return `No plugin is registered for the domain "${name}", so its files are compared and merged by line or as a whole. \`muse domains add PATH\` registers one.`;
 }
 
+type Asker = Requester & { readonly repo: Pick<Repository, "domain"> };
+
 interface Claim {
   readonly extension: string;
   readonly domain: Available;
 }
 
 /** The plugins for one request. Each file goes to the one that claims its type, whatever the repository's domain. */
-export function domainsFor(ctx: Pick<OperationContext, "repo" | "caller" | "task">): Domains {
+export function domainsFor(ctx: Asker): Domains {
   let claims: Claim[] | undefined;
   const started = new Map<Available, Promise<{ plugin: DomainPlugin | null }>>();
   const firstClaiming = async (wanted: (claim: Claim) => boolean, path: string | null) => {
@@ -64,7 +67,7 @@ export function domainsFor(ctx: Pick<OperationContext, "repo" | "caller" | "task
 }
 
 /** The longest ending wins; then the repository's own domain; then a user's plugin over a built-in one. */
-function rankClaims(ctx: Pick<OperationContext, "repo" | "caller" | "task">) {
+function rankClaims(ctx: Asker) {
   const own = ctx.repo.domain;
   const domains = availableDomains(ctx);
   if (!domains.some(({ name }) => name === own)) ctx.task.warn(unknownDomainNotice(own));

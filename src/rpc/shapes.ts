@@ -92,6 +92,7 @@ export const changeReport = () => ({
 export const reportParams = () => ({
   stat: flag("Counts only, without lines and edits"),
   context_lines: count("Unchanged lines around each hunk; 3 by default"),
+  ignore_space: z.enum(["all", "amount"]).optional(),
 });
 
 export const conflictReport = () => ({

@@ -6,6 +6,7 @@ import { codeCommands } from "./code/index.ts";
 import { daemonCommands } from "./daemon/index.ts";
 import { domainsCommands } from "./domains/index.ts";
 import { editorsCommands } from "./editors/index.ts";
+import { gitCommands } from "./git/index.ts";
 import { historyCommands } from "./history/index.ts";
 import { hubCommands } from "./hub/index.ts";
 import { inspectionCommands } from "./inspection/index.ts";
@@ -40,6 +41,7 @@ export const COMMAND_AREAS: Readonly<Record<string, CommandTable>> = {
   releases: releasesCommands,
   plumbing: plumbingCommands,
   remotes: remotesCommands,
+  git: gitCommands,
   hub: hubCommands,
   editors: editorsCommands,
   autosave: autosaveCommands,

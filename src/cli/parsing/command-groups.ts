@@ -34,6 +34,7 @@ export const COMMAND_GROUPS: Readonly<Record<string, readonly string[]>> = {
   ],
   "Work with music": ["midi", "groove-check", "emotion-diff", "divergence"],
   "Work with code and other domains": ["code", "cat", "check", "domains"],
+  "Work with git": ["git", "merge-file", "diff-file"],
   "Search history": ["blame", "content-grep", "bisect", "describe", "shortlog", "annotate", "reflog", "op"],
   "Set up and maintain": ["config", "shell", "prompt", "trust", "doctor", "verify", "compact", "gc", "daemon"],
   "Connect programs": ["mcp", "websocket", "plumbing"],

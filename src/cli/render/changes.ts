@@ -1,6 +1,7 @@
 import type { ChangeReport, FileReport } from "../../rpc/shapes.ts";
 import type { Cli, Lines } from "../cli.ts";
-import { count, flag } from "../inputs.ts";
+import type { Values } from "../command.ts";
+import { count, flag, unabbreviated } from "../inputs.ts";
 import { bold, cyan, dim, green, quoted, red, table, yellow } from "../style.ts";
 import { areHunksExact, withByteOrderMark } from "./patch-bytes.ts";
 
@@ -15,7 +16,14 @@ export const viewInputs = {
   text: flag("--text", "show lines, even where a plugin can describe the change"),
   detail: flag("--detail", "list each edit, without summing up wholesale ones"),
   context_lines: count("-U, --unified <n>", "unchanged lines around each hunk; 3 by default"),
+  allSpace: unabbreviated(flag("-w, --ignore-all-space", "ignore white space when comparing lines")),
+  spaceAmount: unabbreviated(flag("-b, --ignore-space-change", "ignore changes in the amount of white space")),
 };
+
+/** What those flags ask of the daemon. */
+export function viewParams({ context_lines, allSpace, spaceAmount }: Values<typeof viewInputs>) {
+  return { context_lines, ignore_space: allSpace ? ("all" as const) : spaceAmount && ("amount" as const) };
+}
 
 const LETTERS = { added: green("A"), removed: red("D"), modified: yellow("M"), renamed: cyan("R") };
 const BAR_WIDTH = 40;

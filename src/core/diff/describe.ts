@@ -41,13 +41,18 @@ export function followRenames(blobs: Blobs, changes: readonly Change[]): Followe
     });
 }
 
-export async function describeChanges(
-  ctx: Pick<OperationContext, "domains" | "task">,
+type Describer = Pick<OperationContext, "domains" | "task">;
+
+export function describeChanges(ctx: Describer, blobs: Blobs, changes: readonly Change[], options: DescribeOptions) {
+  return describeFollowed(ctx, blobs, followRenames(blobs, changes), options);
+}
+
+export async function describeFollowed(
+  ctx: Describer,
   blobs: Blobs,
-  changes: readonly Change[],
+  files: readonly FollowedChange[],
   options: DescribeOptions,
 ): Promise<Described[]> {
-  const files = followRenames(blobs, changes);
   const deltas = new Map<string, { domain: string; delta: Delta<unknown> }>();
   const notices = new Map<string, string>();
   const together = new Map<string, { plugin: DomainPlugin; read: ChangedFile<unknown, unknown>[] }>();

@@ -1,13 +1,16 @@
 import type { OperationContext } from "../context/operation-context.ts";
 import { flagOfKind } from "../model/entry-kind.ts";
-import { type Change, pathsByStatus } from "../model/tree.ts";
+import { type Change, pathsByStatus, sameEntry } from "../model/tree.ts";
 import type { Blobs } from "../store/blobs.ts";
+import type { HunkOptions } from "../text/hunks.ts";
+import type { DescribeOptions } from "./describe.ts";
 import { type Described, describeChanges, overallBump, statusOf, summaryOf } from "./describe.ts";
 
 export interface ReportOptions {
   /** Counts only, without the lines and edits themselves. */
   readonly stat?: boolean;
   readonly context_lines?: number;
+  readonly ignore_space?: HunkOptions["ignoredSpace"];
 }
 
 /** A set of changes as `diff`, `show`, `log` and `stash show` give it. */
@@ -17,7 +20,24 @@ export async function reportChanges(
   changes: readonly Change[],
   options: ReportOptions,
 ) {
-  const files = await describeChanges(ctx, blobs, changes, { text: true, context: options.context_lines });
+  return reportDescribed(changes, await describeChanges(ctx, blobs, changes, describing(options)), options);
+}
+
+export function describing({ context_lines, ignore_space }: ReportOptions): DescribeOptions {
+  return { text: true, context: context_lines, ignoredSpace: ignore_space };
+}
+
+/** Whether white space that is being ignored is all that changed. */
+function differsOnlyInSpace({ before, after, oldPath, hunks, notice }: Described): boolean {
+  const isEdit =
+    before !== null && after !== null && oldPath === null && sameEntry(before, { ...after, id: before.id });
+  return isEdit && hunks?.length === 0 && notice === null;
+}
+
+export function reportDescribed(all: readonly Change[], described: readonly Described[], options: ReportOptions) {
+  const hidden = new Set(options.ignore_space ? described.filter(differsOnlyInSpace).map(({ path }) => path) : []);
+  const changes = all.filter(({ path }) => !hidden.has(path));
+  const files = described.filter(({ path }) => !hidden.has(path));
   const { bump, breaking } = overallBump(files);
   return {
     ...pathsByStatus(changes),

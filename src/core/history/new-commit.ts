@@ -2,7 +2,8 @@ import { authorOf, type OperationContext } from "../context/operation-context.ts
 import { describeChanges, overallBump } from "../diff/describe.ts";
 import { storedDelta } from "../diff/stored-delta.ts";
 import { sortedPaths } from "../disk/paths.ts";
-import { type Commit, commitIdOf } from "../model/commit.ts";
+import { type Commit, commitIdOf, GIT_COMMIT_KEY, GIT_RECORD_KEY } from "../model/commit.ts";
+import type { Kinds } from "../model/entry-kind.ts";
 import { executablePaths } from "../model/entry-kind.ts";
 import { type Change, diffTrees, type Tree } from "../model/tree.ts";
 import { timestamp } from "../time.ts";
@@ -61,7 +62,7 @@ export async function writeCommit(ctx: OperationContext, given: NewCommit): Prom
     branch: given.branch ?? "HEAD",
     ...hashed,
     author: given.author ?? authorOf(ctx),
-    metadata: { ...given.metadata, executable: JSON.stringify(sortedPaths(executablePaths(tree.kinds))) },
+    metadata: { ...given.metadata, executable: storedKinds(tree.kinds) },
     structured_delta: described && storedDelta(repo.domain, described),
     sem_ver_bump: bump,
     breaking_changes: breaking,
@@ -82,11 +83,15 @@ export async function writeCommit(ctx: OperationContext, given: NewCommit): Prom
   return commit;
 }
 
+/** The kinds as a commit's `executable` metadata holds them. */
+export const storedKinds = (kinds: Kinds | null) => JSON.stringify(sortedPaths(executablePaths(kinds)));
+
 function firstBump(changes: readonly Change[]): "minor" | "none" {
   return changes.length > 0 ? "minor" : "none";
 }
 
 /** What a copy of a commit inherits from it. */
-export function provenanceOf({ author, agent_id, model_id, toolchain_id, prompt_hash, metadata }: Commit): Provenance {
+export function provenanceOf({ author, agent_id, model_id, toolchain_id, prompt_hash, ...commit }: Commit): Provenance {
+  const { [GIT_COMMIT_KEY]: _, [GIT_RECORD_KEY]: __, ...metadata } = commit.metadata;
   return { author, agent_id, model_id, toolchain_id, prompt_hash, metadata };
 }

@@ -1,12 +1,13 @@
 import * as z from "zod";
 import type { Commit } from "../model/commit.ts";
+import { GIT_RECORD_KEY } from "../model/commit.ts";
 import { listBranches, listRemoteBranches, readHead } from "../repository/refs.ts";
 import type { Repository } from "../repository/repository.ts";
 import { listTags } from "../repository/tags.ts";
 
 /** A commit as it appears in results: without its delta, and without unknown fields. */
 export function summarise(commit: Commit) {
-  const { executable: _, ...metadata } = commit.metadata;
+  const { executable: _, [GIT_RECORD_KEY]: __, ...metadata } = commit.metadata;
   return {
     commit_id: commit.commit_id,
     branch: commit.branch,

@@ -105,3 +105,7 @@ export function strategyFor(rules: readonly Rule[], dimension: string, schema?: 
   const names = ["*", dimension, ...(schema?.dimensions.find(({ name }) => name === dimension)?.aliases ?? [])];
   return rules.find((rule) => names.includes(rule.dimension))?.strategy ?? "auto";
 }
+
+export function ruleForAll(strategy: Strategy): Rule {
+  return { path_pattern: "*", dimension: "*", strategy, comment: "", priority: 0, source_index: 0 };
+}

@@ -26,6 +26,9 @@ export interface MergeContext {
    * branch is merged. In a rebase, revert or stash pop it would drop the user's own work.
    */
   readonly guardsIncoming: boolean;
+  /** The side that wins each clash inside a file. A removal against an edit still conflicts. */
+  readonly favour?: Side;
+  readonly markerSize?: number;
 }
 
 export interface FileOutcome {
@@ -73,10 +76,11 @@ export async function mergeFile(
       ...facts,
     });
 
+  const favoured = context.favour && { entry: entryFor({ ours, theirs }[context.favour].id) };
   // Half of one target and half of another would lead nowhere.
   if (isLink(context.blobs, ours) || isLink(context.blobs, theirs)) {
     const description = `${conflict({}).description}, and is a symlink on at least one`;
-    return byRule ?? { entry: ours, conflict: conflict({ description }) };
+    return byRule ?? favoured ?? { entry: ours, conflict: conflict({ description }) };
   }
   const merged = plugin && (await mergeByPlugin(context, plugin, { path, base, ours, theirs }, rules, choices));
   const clashes = [...(merged?.clashes ?? [])];
@@ -88,11 +92,13 @@ export async function mergeFile(
   const text = mergeLines(context, versions, wholeFile === "union");
   if (text === null) {
     const description = `${conflict({}).description}, and cannot be merged by content`;
-    return { entry: ours, conflict: conflict({ clashes, description }) };
+    return favoured ?? { entry: ours, conflict: conflict({ clashes, description }) };
   }
   const entry = entryFor(writeFileContent(context.blobs, text.bytes));
   const markers = text.conflictLines.length > 0;
-  return markers || clashes.length > 0 ? { entry, conflict: conflict({ markers, clashes }) } : { entry };
+  return markers || (clashes.length > 0 && !text.favoured)
+    ? { entry, conflict: conflict({ markers, clashes }) }
+    : { entry };
 }
 
 function settleByRule(strategy: Strategy, versions: Versions): FileOutcome | null {
@@ -104,7 +110,7 @@ function settleByRule(strategy: Strategy, versions: Versions): FileOutcome | nul
 
 /** Null where the plugin cannot read one of the versions. */
 async function mergeByPlugin(
-  { blobs, task, names }: MergeContext,
+  { blobs, task, names, favour }: MergeContext,
   plugin: DomainPlugin,
   { path, base, ours, theirs }: Versions & { ours: Entry; theirs: Entry },
   rules: readonly Rule[],
@@ -119,18 +125,30 @@ async function mergeByPlugin(
     }
     states.push(parsed.state);
   }
-  return mergeStates(plugin, states[0], states[1], states[2], {
+  const picks = new Map(choices);
+  const options = {
     path,
-    strategyFor: (dimension) => strategyFor(rules, dimension, plugin.schema),
-    choices: new Map(choices),
+    strategyFor: (dimension: string) => strategyFor(rules, dimension, plugin.schema),
+    choices: picks,
     names,
-  });
+  };
+  // Settling one clash can uncover another.
+  for (;;) {
+    const merged = await mergeStates(plugin, states[0], states[1], states[2], options);
+    const open = merged.clashes.filter(({ id }) => !picks.has(id));
+    if (favour === undefined || open.length === 0) return merged;
+    for (const { id } of open) picks.set(id, favour);
+  }
 }
 
-function mergeLines({ blobs, labels }: MergeContext, { base, ours, theirs }: Versions, union: boolean) {
+function mergeLines(
+  { blobs, labels, favour, markerSize }: MergeContext,
+  { base, ours, theirs }: Versions,
+  union: boolean,
+) {
   if ([base, ours, theirs].some((entry) => entry !== null && blobs.size(entry.id) > MAX_PARSED_BYTES)) return null;
   const read = (entry: Entry | null) => (entry === null ? Buffer.alloc(0) : withoutHeader(blobs.read(entry.id)));
-  return mergeText(read(base), read(ours), read(theirs), { labels, union });
+  return mergeText(read(base), read(ours), read(theirs), { labels, union, favour, markerSize });
 }
 
 /** A side whose kind is unknown counts as unchanged. With no base to compare with, an executable wins over a plain file. */

@@ -56,3 +56,7 @@ export function commitIdOf(
     [parentsOf(commit).sort().join("\0"), commit.snapshot_id, commit.message, commit.committed_at].join("\0"),
   );
 }
+
+/** The metadata of a commit that came from git: its id there, and what else is needed to give it back unchanged. */
+export const GIT_COMMIT_KEY = "git_commit";
+export const GIT_RECORD_KEY = "git_record";

@@ -25,19 +25,15 @@ export function checkBranchName(name: string): string {
   throw refusal("bad-branch-name", `${JSON.stringify(name)} cannot name a branch: ${problem}.`, "Choose another name.");
 }
 
-/**
- * Checks the name of a new branch. This is stricter than for existing ones: it refuses names that could be stored but
- * would be ambiguous.
- */
+/** Stricter than for an existing branch: a name that could be stored, but would be ambiguous, is not allowed. */
+export function isNewBranchName(name: string): boolean {
+  const fits = name.split("/").every((part) => Buffer.byteLength(part) <= 255);
+  return fits && !/^(HEAD|@|-.*)$/i.test(name) && name === name.trim() && branchNameProblem(name) === null;
+}
+
 export function checkNewBranchName(name: string): string {
-  if (
-    /^(HEAD|@|-.*)$/i.test(name) ||
-    name !== name.trim() ||
-    name.split("/").some((part) => Buffer.byteLength(part) > 255)
-  ) {
-    throw refusal("bad-branch-name", `${JSON.stringify(name)} cannot name a branch.`, "Choose another name.");
-  }
-  return checkBranchName(name);
+  if (isNewBranchName(checkBranchName(name))) return name;
+  throw refusal("bad-branch-name", `${JSON.stringify(name)} cannot name a branch.`, "Choose another name.");
 }
 
 export const branchRecord = (name: string) => `refs/heads/${checkBranchName(name)}`;

@@ -13,9 +13,13 @@ export const tagSchema = z.looseObject({
   created_at: z.string(),
   /** Python Muse ignores this field, and keeps it. */
   message: z.string().optional(),
+  /** For an annotated tag that came from git, its object there, with one character for each byte. */
+  git_text: z.object({ headers: z.string(), message: z.string() }).optional().catch(undefined),
 });
 
 export type Tag = z.output<typeof tagSchema>;
+
+export const isTagName = (name: string) => name.trim() !== "" && name.length <= 255 && !/\p{Cc}/u.test(name);
 
 export function tagRecord(repo: Repository, tagId: string): string {
   return `tags/${repo.id}/${tagId}.json`;

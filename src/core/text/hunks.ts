@@ -14,6 +14,8 @@ export interface Hunk {
 export interface HunkOptions {
   /** Unchanged lines around each hunk. */
   readonly context?: number;
+  /** Lines count as equal if they differ only in white space, or only in its amount. */
+  readonly ignoredSpace?: "all" | "amount";
 }
 
 /** A hunk that removes every line, and one that adds every line. */
@@ -24,11 +26,13 @@ export function replacingHunks(before: readonly string[], after: readonly string
 export function unifiedHunks(
   before: readonly string[],
   after: readonly string[],
-  { context = 3 }: HunkOptions = {},
+  { context = 3, ignoredSpace }: HunkOptions = {},
 ): Hunk[] {
+  const keyOf = (line: string) => line.replace(/[ \t\n\v\f\r]+/g, ignoredSpace === "all" ? "" : " ").replace(/ $/, "");
+  const keysOf = (lines: readonly string[]) => (ignoredSpace === undefined ? lines : lines.map(keyOf));
   const groups: Region[][] = [];
   let previousEnd = Number.NEGATIVE_INFINITY;
-  for (const region of diffSequences(before, after)) {
+  for (const region of diffSequences(keysOf(before), keysOf(after))) {
     if (region.aStart - previousEnd > 2 * context) groups.push([]);
     groups.at(-1)?.push(region);
     previousEnd = region.aEnd;
@@ -49,12 +53,12 @@ function hunkOf(group: readonly Region[], before: readonly string[], after: read
   const newStart = defined(group[0]).bStart - lead;
   let [oldEnd, newEnd] = [oldStart, newStart];
   for (const { aStart, aEnd, bStart, bEnd } of group) {
-    add(" ", before.slice(oldEnd, aStart));
+    add(" ", after.slice(newEnd, bStart));
     add("-", before.slice(aStart, aEnd));
     add("+", after.slice(bStart, bEnd));
     [oldEnd, newEnd] = [aEnd, bEnd];
   }
-  const tail = before.slice(oldEnd, oldEnd + context);
+  const tail = after.slice(newEnd, newEnd + context);
   add(" ", tail);
   const oldLines = oldEnd + tail.length - oldStart;
   const newLines = newEnd + tail.length - newStart;

@@ -2,16 +2,23 @@ import { isUtf8 } from "node:buffer";
 import { diff3 } from "./diff3.ts";
 import { asLineBytes, decodeText, encodeText, type Text } from "./text.ts";
 
+const MARKER_SIZE = 7;
+
 export interface TextMergeOptions {
   readonly labels: { readonly ours: string; readonly theirs: string };
   /** Keeps both sides of a clash, ours first, with no markers. */
   readonly union?: boolean;
+  /** Takes this side of each clash. */
+  readonly favour?: "ours" | "theirs";
+  readonly markerSize?: number;
 }
 
 export interface TextMerge {
   readonly bytes: Buffer;
   /** The line of each opening marker. */
   readonly conflictLines: readonly number[];
+  /** Whether `favour` decided anything. */
+  readonly favoured: boolean;
 }
 
 /** Null if any version is binary. The encoding and the kind of line end merge as properties of the whole file. */
@@ -33,30 +40,39 @@ export function mergeText(
 
   const lines: string[] = [];
   const conflictLines: number[] = [];
+  let favoured = false;
   const add = (more: readonly string[]) => {
     const last = lines.at(-1);
     if (more.length > 0 && last !== undefined && !last.endsWith("\n")) lines[lines.length - 1] = last + end;
     for (const line of more) lines.push(line);
   };
-  const mark = (marker: string) => add(options.union ? [] : [asLineBytes(marker.replace(/\s+/g, " ")) + end]);
+  const mark = (sign: string, label?: string) => {
+    const marker = sign.repeat(options.markerSize ?? MARKER_SIZE) + (label === undefined ? "" : ` ${label}`);
+    add(options.union ? [] : [asLineBytes(marker.replace(/\s+/g, " ")) + end]);
+  };
   for (const stretch of diff3(linesOf(b), linesOf(o), linesOf(t))) {
     if ("agreed" in stretch) {
       add(stretch.agreed);
       continue;
     }
+    if (options.favour !== undefined && !options.union) {
+      add(stretch[options.favour]);
+      favoured = true;
+      continue;
+    }
     const [head, tail] = commonEnds(stretch.ours, stretch.theirs);
     add(stretch.ours.slice(0, head));
     if (!options.union) conflictLines.push(lines.length + 1);
-    mark(`<<<<<<< ${options.labels.ours}`);
+    mark("<", options.labels.ours);
     add(stretch.ours.slice(head, stretch.ours.length - tail));
-    mark("=======");
+    mark("=");
     add(stretch.theirs.slice(head, stretch.theirs.length - tail));
-    mark(`>>>>>>> ${options.labels.theirs}`);
+    mark(">", options.labels.theirs);
     add(stretch.ours.slice(stretch.ours.length - tail));
   }
   // Bytes from a legacy code page have no known UTF-16 form.
   if (encoding.startsWith("utf-16") && !isUtf8(Buffer.from(lines.join(""), "latin1"))) return null;
-  return { bytes: encodeText({ lines, encoding }), conflictLines };
+  return { bytes: encodeText({ lines, encoding }), conflictLines, favoured };
 }
 
 export function hasConflictMarkers(bytes: Uint8Array): boolean {

@@ -11,7 +11,7 @@ import { manifestSchema, type SnapshotRecord, snapshotIdOf } from "../model/snap
 
 // Checks for single records from outside: a bundle, a server or a client. None of them touches the disk.
 
-const MAX_PATH_LENGTH = 4096;
+export const MAX_PATH_LENGTH = 4096;
 
 const snapshotSchema = z.object({ snapshot_id: idSchema, manifest: manifestSchema, created_at: z.string().catch("") });
 

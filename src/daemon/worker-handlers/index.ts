@@ -20,6 +20,7 @@ const LOADERS: { readonly [A in Exclude<Area, MainThreadArea>]: () => Promise<{ 
   releases: () => import("./releases.ts"),
   plumbing: () => import("./plumbing.ts"),
   remotes: () => import("./remotes.ts"),
+  git: () => import("./git.ts"),
   hub: () => import("./hub.ts"),
   editors: () => import("./editors.ts"),
   autosave: () => import("./autosave.ts"),

@@ -8,4 +8,5 @@ export const midiDomain: DomainEntry = {
   // Backups, peak files and bounces that DAWs write beside a project.
   suggestedIgnores: ["*.bak", "*.autosave", "*.asd", "*.reapeaks", "*.rpp-bak", "/renders/", "/exports/", "/previews/"],
   extensions: MIDI_EXTENSIONS,
+  signature: "MThd\0\0\0",
 };

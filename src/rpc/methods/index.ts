@@ -7,6 +7,7 @@ import { codeMethods } from "./code.ts";
 import { daemonMethods } from "./daemon.ts";
 import { domainsMethods } from "./domains.ts";
 import { editorsMethods } from "./editors.ts";
+import { gitMethods } from "./git.ts";
 import { historyMethods } from "./history.ts";
 import { hubMethods } from "./hub.ts";
 import { inspectionMethods } from "./inspection.ts";
@@ -42,6 +43,7 @@ export const AREAS = {
   releases: releasesMethods,
   plumbing: plumbingMethods,
   remotes: remotesMethods,
+  git: gitMethods,
   hub: hubMethods,
   editors: editorsMethods,
   autosave: autosaveMethods,

@@ -1,7 +1,7 @@
 import { defineCommand } from "../../command.ts";
 import { count, flag, operands, pathsAfterDashes, text, usageError } from "../../inputs.ts";
 import { upToLimit } from "../../limit.ts";
-import { renderChanges, viewInputs } from "../../render/changes.ts";
+import { renderChanges, viewInputs, viewParams } from "../../render/changes.ts";
 import { dim, plural, quoted, table, yellow } from "../../style.ts";
 import type { TimeZone } from "../../time-zone.ts";
 import { inUtc, isCheckpointName } from "./checkpoint-times.ts";
@@ -61,10 +61,16 @@ export const list = defineCommand({
 export const diff = defineCommand({
   summary: "Compare a checkpoint, by default the previous save, with the working tree or another checkpoint",
   inputs: { ...selectionInputs("from and to"), stat: flag("--stat", "one line a file"), ...viewInputs },
-  async run({ stat, text, detail, context_lines, ...given }, cli) {
+  async run(given, cli) {
     const { moments, paths } = sortOperands(given, 2, cli.zone);
-    const result = await cli.call("autosave.diff", { from: moments[0], to: moments[1], paths, stat, context_lines });
-    cli.show(result, () => renderChanges(result, { stat, text, detail }), { verbatim: true });
+    const result = await cli.call("autosave.diff", {
+      from: moments[0],
+      to: moments[1],
+      paths,
+      stat: given.stat,
+      ...viewParams(given),
+    });
+    cli.show(result, () => renderChanges(result, given), { verbatim: true });
   },
 });
 

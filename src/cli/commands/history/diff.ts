@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import type { Cli } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, operands, pathsAfterDashes, text, texts, usageError } from "../../inputs.ts";
-import { renderChanges, renderNames, viewInputs, warnOfPartialPatch } from "../../render/changes.ts";
+import { renderChanges, renderNames, viewInputs, viewParams, warnOfPartialPatch } from "../../render/changes.ts";
 
 export const diff = defineCommand({
   summary: "Compare a commit with the working tree, the stage or another commit",
@@ -28,15 +28,15 @@ export const diff = defineCommand({
   // With no path after it, -p is git's flag for a patch, which is the default.
   rewrite: (args) => args.filter((arg, at) => arg !== "-p" || /^[^-]/.test(args[at + 1] ?? "")),
   inClient: ({ svg }) => svg !== undefined,
-  async run({ path, text, detail, svg, stat, nameOnly, nameStatus, context_lines, ...params }, cli) {
+  async run({ operands, paths, path, from, to, staged, unstaged, svg, stat, nameOnly, nameStatus, ...view }, cli) {
     for (const typed of path) await refuseRevision(cli, typed);
-    const comparison = { ...params, paths: [...params.paths, ...path] };
+    const comparison = { operands, from, to, staged, unstaged, paths: [...paths, ...path] };
     if (svg !== undefined) return (await import("../../roll/write-picture.ts")).writePicture(cli, comparison, svg);
     const names = nameOnly ?? nameStatus;
-    const result = await cli.call("diff", { ...comparison, stat: stat ?? names, context_lines });
+    const result = await cli.call("diff", { ...comparison, stat: stat ?? names, ...viewParams(view) });
     if (names) cli.show(result, () => renderNames(result, nameStatus === true));
-    else cli.show(result, () => renderChanges(result, { stat, text, detail }), { verbatim: true });
-    if (!names && !stat) warnOfPartialPatch(cli, result, { text });
+    else cli.show(result, () => renderChanges(result, { ...view, stat }), { verbatim: true });
+    if (!names && !stat) warnOfPartialPatch(cli, result, view);
   },
 });
 

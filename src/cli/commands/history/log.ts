@@ -1,6 +1,6 @@
 import { flatten } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
-import { count, flag, optional, pathsAfterDashes, text } from "../../inputs.ts";
+import { count, flag, optional, pathsAfterDashes, text, unabbreviated } from "../../inputs.ts";
 import { spellOutLimit, upToLimit } from "../../limit.ts";
 import { renderChanges } from "../../render/changes.ts";
 import { commitHeader, commitLine } from "../../render/commit.ts";
@@ -16,7 +16,7 @@ export const log = defineCommand({
     oneline: flag("--oneline", "one line a commit"),
     graph: flag("-g, --graph", "draw branches and merges"),
     all: flag("-A, --all", "draw every branch"),
-    first_parent: { ...flag("--first-parent", "leave out the commits that merges brought in"), unabbreviated: true },
+    first_parent: unabbreviated(flag("--first-parent", "leave out the commits that merges brought in")),
     stat: flag("--stat", "list each commit's files"),
     patch: flag("-p, --patch", "show each commit's changes"),
     since: text("--since <date>", 'from this date in UTC, such as 2026-03-21, yesterday or "2 weeks ago"'),

@@ -3,7 +3,7 @@ import { RpcError } from "../../../rpc/protocol.ts";
 import type { Cli, Lines } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, optional, pathsAfterDashes, text } from "../../inputs.ts";
-import { renderChanges, viewInputs } from "../../render/changes.ts";
+import { renderChanges, viewInputs, viewParams } from "../../render/changes.ts";
 import { commitHeader } from "../../render/commit.ts";
 import { objectPrinter } from "../../render/object.ts";
 
@@ -17,17 +17,18 @@ export const show = defineCommand({
     noStat: flag("--no-stat", "the commit alone, without its changes"),
     ...viewInputs,
   },
-  async run({ revision, noStat, text, detail, ...params }, cli) {
-    const ref = params.ref ?? revision;
-    const commit = await cli.call("show", { ...params, ref, stat: params.stat ?? noStat }).catch(async (error) => {
-      if (isUnknownRevision(error) && (await showFile(cli, ref ?? ""))) return null;
-      throw error;
-    });
+  async run({ revision, paths, ref = revision, stat, noStat, ...view }, cli) {
+    const commit = await cli
+      .call("show", { paths, ref, stat: stat ?? noStat, ...viewParams(view) })
+      .catch(async (error) => {
+        if (isUnknownRevision(error) && (await showFile(cli, ref ?? ""))) return null;
+        throw error;
+      });
     if (commit === null) return;
     cli.show(commit, ({ delta }) => [
       commitHeader(commit, cli.zone),
       attestations(commit),
-      !noStat && delta.files.length > 0 && ["", renderChanges(delta, { stat: params.stat, text, detail })],
+      !noStat && delta.files.length > 0 && ["", renderChanges(delta, { ...view, stat })],
     ]);
   },
 });

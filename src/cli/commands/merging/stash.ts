@@ -1,7 +1,7 @@
 import { subjectOf } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, type Input, message, operands, optional, wholeNumber } from "../../inputs.ts";
-import { renderChanges, viewInputs } from "../../render/changes.ts";
+import { renderChanges, viewInputs, viewParams } from "../../render/changes.ts";
 import { showOutcome } from "../../render/conflicts.ts";
 import { dim, plural, table, yellow } from "../../style.ts";
 
@@ -54,10 +54,10 @@ export const list = defineCommand({
 export const show = defineCommand({
   summary: "Show the changes that an entry holds",
   inputs: { index, stat: flag("-s, --stat", "one line a file"), ...viewInputs },
-  async run({ text, detail, ...params }, cli) {
+  async run({ index, stat, ...view }, cli) {
     cli.show(
-      await cli.call("stash.show", params),
-      (entry) => renderChanges(entry, { stat: params.stat, text, detail }),
+      await cli.call("stash.show", { index, stat, ...viewParams(view) }),
+      (entry) => renderChanges(entry, { ...view, stat }),
       { verbatim: true },
     );
   },

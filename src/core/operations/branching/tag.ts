@@ -5,7 +5,7 @@ import { formatJson } from "../../disk/documents.ts";
 import { refusal } from "../../errors.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import type { Repository } from "../../repository/repository.ts";
-import { listTags, type Tag, tagRecord } from "../../repository/tags.ts";
+import { isTagName, listTags, type Tag, tagRecord } from "../../repository/tags.ts";
 import { timestamp } from "../../time.ts";
 import { transact } from "../../transaction/transaction.ts";
 
@@ -31,7 +31,7 @@ export function createTag(
   { name, commit = "HEAD", message, force }: TagOptions,
   unique: boolean,
 ) {
-  if (name.trim() === "" || name.length > 255 || /\p{Cc}/u.test(name)) {
+  if (!isTagName(name)) {
     throw refusal("bad-tag-name", `${JSON.stringify(name)} cannot name a tag.`, "Use 1 to 255 printable characters.");
   }
   return transact(ctx, `tag ${name}`, (tx) => {

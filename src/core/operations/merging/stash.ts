@@ -3,6 +3,7 @@ import { pathspec } from "../../context/pathspec.ts";
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
 import { checkPath, sortedPaths } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
+import { ruleForAll } from "../../merge/attributes.ts";
 import { abortPending, requireInProgress } from "../../merge/conclude.ts";
 import { clearPending, readInProgress, requireIdle } from "../../merge/pending.ts";
 import { mergeContext, NOTHING_MERGED, reportOutcome, stopOnConflicts, threeWay } from "../../merge/three-way.ts";
@@ -162,14 +163,7 @@ export function stashApply(
     const ours = editTree(dirty.base, dirty.changes);
     const context = mergeContext(ctx, "stash");
     // Without a base, a stashed edit cannot be told from a later commit, so every difference is made a conflict.
-    const everyPath = {
-      path_pattern: "*",
-      dimension: "*",
-      strategy: "manual" as const,
-      comment: "",
-      priority: 0,
-      source_index: 0,
-    };
+    const everyPath = ruleForAll("manual");
     const outcome = await threeWay(
       ctx,
       baseId === null ? { ...context, rules: [everyPath], guardsIncoming: true } : context,
