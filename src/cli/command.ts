@@ -1,3 +1,4 @@
+import type { Terminal } from "../rpc/methods/cli.ts";
 import type { Cli } from "./cli.ts";
 import { choice, flag, type Input } from "./inputs.ts";
 
@@ -18,7 +19,7 @@ export interface Command<Given extends Inputs = Inputs> {
    * Whether the command must run in the client, because it needs the user's stdin, descriptors, signals or whole
    * environment.
    */
-  inClient?(values: Values<Given>, cwd: string): boolean;
+  inClient?(values: Values<Given>, cwd: string, terminal: Terminal): boolean;
   run(values: Values<Given>, cli: Cli): Promise<void>;
 }
 

@@ -29,6 +29,6 @@ export async function eventsUpToLimit<Result extends { events: unknown[] }>(
 
 /** Rewrites git's `-3` as `--limit 3`. */
 export function spellOutLimit(args: readonly string[]): string[] {
-  const takesValue = (arg = "") => /^(-n|--limit|--max-count|--grep|--)$/.test(arg);
+  const takesValue = (arg = "") => /^(-n|--limit|--max-count|--grep|-S|--)$/.test(arg);
   return args.map((arg, at) => (/^-\d+$/.test(arg) && !takesValue(args[at - 1]) ? `--limit=${arg.slice(1)}` : arg));
 }

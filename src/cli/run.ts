@@ -29,7 +29,7 @@ export async function runCommandLine(table: CommandTable, argv: readonly string[
       await listSubcommands(table, name, output);
       return 0;
     }
-    if (host.local === null && command.inClient?.(parsed.values, cwd)) return null;
+    if (host.local === null && command.inClient?.(parsed.values, cwd, host.terminal)) return null;
     cli = new Cli(host, cwd, parsed.json);
     for (const warning of [...warnings, ...parsed.warnings]) cli.warn(warning);
     await command.run(parsed.values, cli);

@@ -29,7 +29,7 @@ const IDENTITY = /^(MUSE_(AUTHOR|AGENT_ID|MODEL_ID|TOOLCHAIN_ID|PROMPT_HASH)|USE
 const NEVER_A_PATH = new Set([
   ...["cwd", "context", "progress_token"],
   ...["message", "text", "contents", "author", "reviewed_by", "note", "title", "body", "query_base64"],
-  ...["grep", "pattern", "expression", "match"],
+  ...["grep", "search", "pattern", "expression", "match"],
   ...["section", "commit track", "log track", "emotion", "agent_id", "model_id", "toolchain_id", "prompt_hash"],
   ...["branch", "ref", "commit", "start", "upstream", "onto", "checkpoint", "since", "until"],
 ]);

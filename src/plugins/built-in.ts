@@ -1,5 +1,5 @@
 // What is known of the built-in domains without their plugins, which the daemon's main thread never loads.
-import type { IgnoreDefaults } from "../core/ignore/rules.ts";
+import type { IgnoreDefaults } from "../core/ignore/defaults.ts";
 import { codeDomain } from "./code/domain.ts";
 import type { DomainEntry } from "./domain-entry.ts";
 import { midiDomain } from "./midi/domain.ts";

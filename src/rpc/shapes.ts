@@ -14,6 +14,8 @@ export const bump = z.enum(["none", "patch", "minor", "major"]);
 export const branchOrDetached = z.string().nullable().describe("Null when HEAD is detached");
 export const operation = z.enum(["merge", "cherry-pick", "revert", "rebase", "stash", "bisect"]).nullable();
 
+export const favour = () => z.enum(["ours", "theirs"]).optional().describe("The side that wins clashes");
+
 export const commitSummary = () => ({
   commit_id: id,
   branch: z.string(),

@@ -61,12 +61,25 @@ test("show REVISION:PATH, log PATH and diff --name-status read as in git", async
 });
 
 test.for([
-  ["add .", "muse code add"],
-  ["commit -am Fix", "Here -a names the author"],
-  ["commit -a -m Fix", "Here -a names the author"],
-  ["reset HEAD a", "muse code reset PATH"],
-  ["tag -d v1", "muse tag delete NAME"],
-  ["cherry-pick one two", "one commit at a time"],
+  ["reset HEAD a", "muse restore --staged PATH"],
+  ["rev-parse HEAD", "muse plumbing rev-parse"],
+  ["ls-files", "muse plumbing ls-files"],
+  ["commit -s -m Fix", "Signed-off-by"],
+  ["commit --fixup HEAD", "muse commit --amend"],
+  ["log A B", "muse log A..B"],
+  ["log --format=%H", "muse log --oneline"],
+  ["status -uno", "muse status --short"],
+  ["status .", "muse diff --name-status"],
+  ["stash -p", "muse stash push PATH"],
+  ["stash -k", "muse stash push PATH"],
+  ["stash branch topic", "muse switch -c NAME"],
+  ["rebase main topic", "muse switch BRANCH"],
+  ["merge -s ours topic", "muse merge -X ours"],
+  ["cherry-pick -x HEAD", "-m MESSAGE"],
+  ["checkout -B topic", "muse switch -C NAME"],
+  ["show --name-only", "muse show --stat"],
+  ["apply fix.patch", "patch -p1"],
+  ["format-patch -1", "muse diff A B"],
   ["commit --unheard-of", "muse commit --help"],
 ])("`muse %s` is refused, with what to type instead", async ([line, hint]) => {
   const repo = await startScenario({ init: false });

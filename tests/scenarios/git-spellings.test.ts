@@ -24,8 +24,8 @@ test("no option of any command takes the next flag for its value", async () => {
     const spellings = optionsOf(command).flatMap(({ spellings }) => spellings);
     const flagsIn = (list) => list.flatMap((spelling) => spelling.match(/(?<=^| )-[\w-]+/g));
     for (const flag of flagsIn(spellings.filter((spelling) => spelling.includes("<")))) {
-      // With no path after it, this one is git's flag for a patch.
-      if (`${name} ${flag}` === "diff -p") continue;
+      // With no value after them, these are git's flags for a patch and for all files.
+      if (["diff -p", "commit -a"].includes(`${name} ${flag}`)) continue;
       for (const next of [...flagsIn(spellings).slice(0, 3), "--help", "--"]) {
         await expect(parse(name, flag, next, "x"), `${name} ${flag} ${next}`).rejects.toThrow(flag);
         tried++;
@@ -41,7 +41,7 @@ test("none of git's own long options is taken for an abbreviation of another", a
   const git = (...args) => execFileSync("git", args, { cwd: repo.root, env: repo.env, encoding: "utf8" });
   git("init", "-q");
   const shared =
-    "archive blame branch checkout cherry-pick clean clone commit describe fetch gc init log merge pull push rebase reset revert shortlog status tag";
+    "add mv restore rm switch archive blame branch checkout cherry-pick clean clone commit describe fetch gc init log merge pull push rebase reset revert shortlog status tag";
   for (const name of shared.split(" ")) {
     const ours = optionsOf(await COMMANDS[name]()).flatMap(
       ({ spellings }) => spellings.join(" ").match(/--[\w-]+/g) ?? [],
@@ -56,13 +56,9 @@ test("none of git's own long options is taken for an abbreviation of another", a
 });
 
 test.for([
-  ["commit -a --amend", "Here -a names the author"],
-  ["commit -amFix", "Here -a names the author"],
-  ["commit -av", "Here -a names the author"],
-  ["commit --all -m Fix", "whole working tree"],
+  ["commit -amike -m Fix", "write --author"],
+  ["commit -av", "write --author"],
   ["commit -m --amend", "--message=<text>"],
-  ["commit -F notes", "cat FILE"],
-  ["commit a.txt -m Fix", "muse code add"],
   ["tag -3", "-- before"],
   ["gc --prune", "--prune-now"],
   ["checkout -f", "--force"],
@@ -72,13 +68,16 @@ test.for([
   ["log --grep a --grep b", "once for each"],
   ["rebase -m main side", "muse rebase UPSTREAM"],
   ["rebase -i HEAD~2", "--squash"],
-  ["merge -X ours side", ".museattributes"],
 ])("`muse %s` is refused, with what to type instead", async ([line, hint]) => {
   await expect(parseLine(line)).rejects.toMatchObject({ hints: [expect.stringContaining(hint)] });
 });
 
 test.for([
   [["commit", "-a", "Writer", "-m", "- a list"], { author: "Writer", message: "- a list" }],
+  [["commit", "-a", "--amend"], { all: true, author: undefined, amend: true }],
+  [["commit", "-amFix"], { all: true, author: undefined, message: "Fix" }],
+  [["commit", "-m", "Fix", "-a"], { all: true, author: undefined }],
+  [["commit", "--", "-a"], { all: undefined, paths: ["-a"] }],
   [["commit", "-aWriter", "-m", "--verbose"], { author: "Writer", message: "--verbose" }],
   [["commit", "--message=--amend", "--allow"], { message: "--amend", amend: undefined, allow_empty: true }],
   [["commit", "--amend", "--no-edit", "--no-verify"], { amend: true }],
@@ -114,9 +113,8 @@ test("what only the repository can tell apart is refused with the right command 
   await repo.diverge({ a: "1" }, { a: "2" }, { b: "" });
   for (const [line, hint] of [
     ["diff -p HEAD~1", "muse diff HEAD~1"],
-    ["reset a", "muse code reset PATH"],
-    ["restore --staged a", "muse code reset PATH"],
-    ["cherry-pick main..side", "one commit at a time"],
+    ["reset a", "muse restore --staged PATH"],
+    ["switch HEAD~1", "--detach"],
     ["branch -r topic", "Leave out the name"],
     ["branch -r -d side", "muse fetch --prune"],
   ]) {

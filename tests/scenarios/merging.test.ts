@@ -319,15 +319,28 @@ test("a dry run does not take our own additions to a conflicted file for removal
   });
 });
 
-test("a file added to a folder that the other side moved stays, with a warning", async () => {
+test.for(["ours", "theirs"])("a file added to a folder that %s moved follows it", async (mover) => {
   const repo = await startScenario();
+  const text = (name) => `${name} one\n${name} two\n${name} three\n${name} four\n`;
+  const named = (...paths) => Object.fromEntries(paths.map((path) => [path, text(path.at(-1))]));
+  const moving = {
+    ...{ old: null, "new/a": `${text("a")}edited\n`, "kept/b": null, split: null, removed: null },
+    ...named("new/b", "left/d", "right/e", "new/taken"),
+  };
+  const adding = named("old/1", "old/sub/2", "kept/3", "split/4", "removed/5");
+  adding["old/taken"] = "other\n";
   await repo.diverge(
-    { "old/a": "a\n", "kept/b": "b\n", "kept/c": "c\n" },
-    { old: null, "new/a": "a\n", "kept/b": null, "new/b": "b\n" },
-    { "old/late": "late\n", "kept/late": "later\n" },
+    named("old/a", "kept/b", "kept/c", "split/d", "split/e", "removed/f"),
+    ...(mover === "ours" ? [moving, adding] : [adding, moving]),
   );
+  const label = mover === "ours" ? "HEAD" : "side";
   expect((await repo.call("merge", { branch: "side" })).warnings).toEqual([
-    "HEAD moved old/ to new/. These are new, and stay behind:\n  old/late",
+    `${label} moved old/ to new/. These are new, and followed it:\n  new/1\n  new/sub/2`,
+    `${label} moved old/ to new/. These are new, and stay behind:\n  old/taken`,
+    `${label} moved split/ to several places. These are new, and stay behind:\n  split/4`,
   ]);
-  expect(Object.keys(repo.files())).toEqual(["kept/c", "kept/late", "new/a", "new/b", "old/late"]);
+  expect(Object.keys(repo.files()).join(" ")).toBe(
+    "kept/3 kept/c left/d new/1 new/a new/b new/sub/2 new/taken old/taken removed/5 right/e split/4",
+  );
+  expect(await repo.dirty()).toEqual(CLEAN);
 });

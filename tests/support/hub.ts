@@ -98,6 +98,9 @@ export function song(...pitches: number[]): Uint8Array {
   return midi.toArray();
 }
 
+export const pitchesIn = (bytes: Uint8Array) =>
+  new Midi(bytes).tracks.flatMap(({ notes }) => notes.map(({ midi }) => midi));
+
 /** Two users change different notes of one song, and must end with the same file, holding both changes. */
 export async function editOneSongApart(alice: Scenario, bob: Scenario, url: string): Promise<void> {
   await publish(alice, url, { "song.mid": song(60, 62, 64, 65), "empty.txt": "" });
@@ -114,9 +117,7 @@ export async function editOneSongApart(alice: Scenario, bob: Scenario, url: stri
   expect(await alice.call("pull")).toMatchObject({ status: "fast_forward" });
 
   expect(alice.bytes("song.mid")).toEqual(bob.bytes("song.mid"));
-  expect(new Midi(alice.bytes("song.mid")).tracks.flatMap(({ notes }) => notes.map(({ midi }) => midi))).toEqual([
-    48, 62, 64, 77,
-  ]);
+  expect(pitchesIn(alice.bytes("song.mid"))).toEqual([48, 62, 64, 77]);
   expect(bob.read("empty.txt")).toBe("");
   for (const user of [alice, bob])
     expect(await user.call("status")).toMatchObject({ clean: true, ahead: 0, behind: 0 });

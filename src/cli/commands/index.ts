@@ -19,6 +19,7 @@ import { releasesCommands } from "./releases/index.ts";
 import { remotesCommands } from "./remotes/index.ts";
 import { repositoryCommands } from "./repository/index.ts";
 import { shellCommands } from "./shell/index.ts";
+import { stagingCommands } from "./staging/index.ts";
 import { transformsCommands } from "./transforms/index.ts";
 import { uiCommands } from "./ui/index.ts";
 import { worktreesCommands } from "./worktrees/index.ts";
@@ -27,6 +28,7 @@ import { worktreesCommands } from "./worktrees/index.ts";
 export const COMMAND_AREAS: Readonly<Record<string, CommandTable>> = {
   repository: repositoryCommands,
   history: historyCommands,
+  staging: stagingCommands,
   branching: branchingCommands,
   merging: mergingCommands,
   midi: midiCommands,

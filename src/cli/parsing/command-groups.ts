@@ -1,11 +1,14 @@
 /** How `muse --help` groups the top-level commands: by the user's task, with the everyday ones first. */
 export const COMMAND_GROUPS: Readonly<Record<string, readonly string[]>> = {
   "Every day": ["init", "status", "diff", "commit", "log", "show", "undo", "redo", "autosave", "ui"],
+  "Choose what to commit": ["add", "rm", "mv", "restore"],
   "Branch and merge": [
     "branch",
     "checkout",
+    "switch",
     "merge",
     "resolve",
+    "mergetool",
     "stash",
     "reset",
     "revert",

@@ -7,8 +7,8 @@ import type { TypedLine, TypedOption } from "./typed-line.ts";
 
 /** git's flags for what Muse does anyway, by command. */
 const REDUNDANT: Readonly<Record<string, readonly string[]>> = {
-  commit: ["--no-edit", "--no-verify"],
-  merge: ["--ff", "--no-edit", "--no-verify"],
+  commit: ["--no-verify"],
+  merge: ["--ff", "--commit", "--no-edit", "--no-verify"],
   pull: ["--ff", "--no-edit", "--no-rebase"],
   push: ["--no-verify"],
   revert: ["--no-edit"],
@@ -59,16 +59,13 @@ const onTerminal =
 /** What can follow `-a` in one word of git's, as in `-am"Text"` and `-av`. */
 const GITS_COMMIT_FLAGS = /^[envqsS]*([mF].*)?$/s;
 
-const WHOLE_TREE = "`muse commit -m MESSAGE` records the whole working tree, unless something is staged.";
-
 const REFUSED: readonly Refused[] = [
   {
     commands: ["commit"],
     applies: typed("-a", ({ value, attached }) => value === undefined || (attached && GITS_COMMIT_FLAGS.test(value))),
-    message: "-a does not mean all files.",
-    hint: `${WHOLE_TREE} Here -a names the author.`,
+    message: "-a takes the rest of its word for the author's name.",
+    hint: "For all tracked files, write -a as a word of its own, or -am. For the author, write --author.",
   },
-  { commands: ["commit"], applies: abbreviates("--all"), message: "There is no option --all.", hint: WHOLE_TREE },
   {
     commands: ["gc"],
     applies: abbreviates("--prune"),
@@ -94,6 +91,13 @@ const REFUSED: readonly Refused[] = [
     hint: "Leave it out.",
   },
   {
+    commands: ["log", "show"],
+    applies: ({ options }) =>
+      options.some(({ full, value = "" }) => full === "--format" && !/^(text|json|)$/i.test(value)),
+    message: "--format is text or json.",
+    hint: "Use `muse log --oneline`, or --json for a program.",
+  },
+  {
     commands: ["log"],
     applies: (line) => given(line, "--grep") > 1 || given(line, "--author") > 1,
     message: "--grep and --author take one text each.",
@@ -111,7 +115,7 @@ const KEPT: readonly Kept[] = [
   {
     commands: ["commit"],
     applies: typed("-e"),
-    warning: "-e is --allow-empty here, and opens no editor. Give the message with -m.",
+    warning: "-e is --allow-empty here, and not --edit. An editor opens if you leave out -m.",
   },
   {
     commands: ["merge"],

@@ -1,3 +1,4 @@
+import type { Result } from "../../rpc/methods/index.ts";
 import type { ConflictReport, MergeOutcome } from "../../rpc/shapes.ts";
 import type { Cli, Lines } from "../cli.ts";
 import { dim, quoted, red } from "../style.ts";
@@ -59,4 +60,15 @@ export function showOutcome<Shown extends MergeOutcome & { readonly action: stri
       operation !== null && howToResolve(operation),
     ],
   ]);
+}
+
+export function howToFinish(operation: string): string {
+  return dim(`No conflict is left. Run \`muse ${operation === "stash" ? "stash drop" : `${operation} --continue`}\`.`);
+}
+
+export function renderResolved(result: Result<"resolve">): Lines {
+  return [
+    result.resolved.map((path) => `Resolved ${quoted(path)}`),
+    result.conflicts.length > 0 ? ["Still in conflict:", renderConflicts(result)] : howToFinish(result.operation),
+  ];
 }

@@ -1,6 +1,7 @@
 import { isAbsolute, relative, resolve } from "node:path";
 import { realPathOfParent } from "../disk/files.ts";
 import { refusal } from "../errors.ts";
+import type { IgnoreDefaults } from "../ignore/defaults.ts";
 import type { Domains } from "../plugin-api/domains.ts";
 import { readConfig } from "../repository/config.ts";
 import type { Repository } from "../repository/repository.ts";
@@ -28,6 +29,7 @@ export interface OperationContext {
   readonly caller: Caller;
   readonly task: Task;
   readonly domains: Domains;
+  readonly ignoreDefaults: IgnoreDefaults;
   readonly worktree: WorktreeView;
 }
 

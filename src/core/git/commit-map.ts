@@ -38,7 +38,7 @@ export class CommitMap {
   }
 
   /** The commits are made durable first, so that no line names one whose files could be lost. */
-  async save(task: Task): Promise<void> {
+  async save(task?: Task): Promise<void> {
     const { disk } = this.repo;
     await this.repo.flush(task);
     if (this.#unsaved.length === 0) return;

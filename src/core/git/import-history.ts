@@ -25,7 +25,7 @@ import { MODES, withChanges } from "./tree-changes.ts";
 
 /** This many commits, or changed paths, are read from git at a time. */
 const BATCH = { commits: 256, changes: 4096 };
-/** An import that is cut short loses at most about this much work. */
+/** An import that is killed loses at most about this much work. */
 const SAVE_EVERY_MS = 3000;
 
 type Changed = GitCommitNode & { readonly changes: readonly GitChange[] };
@@ -67,6 +67,10 @@ export class HistoryImport {
         await this.map.save(this.task);
         savedAt = performance.now();
       }
+    } catch (error) {
+      // The commits so far are whole, so the next run need not read them again. The first failure is the one to report.
+      await this.map.save().catch(() => {});
+      throw error;
     } finally {
       stream.close();
     }

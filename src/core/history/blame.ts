@@ -110,7 +110,7 @@ function traceAll(repo: Repository, history: PathHistory, task: Task, start: Sus
 }
 
 /** The same file in a parent, under the name that it had there. */
-function versionIn(
+export function versionIn(
   repo: Repository,
   history: PathHistory,
   parentId: string,

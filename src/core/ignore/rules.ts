@@ -9,6 +9,7 @@ import {
   RULE_FILES,
   starterPatterns,
 } from "../repository/starters.ts";
+import type { IgnoreDefaults } from "./defaults.ts";
 import { GitignoreFiles, heedsGitignore } from "./gitignore.ts";
 import { readIgnoreText } from "./ignore-file.ts";
 import { compilePattern, type IgnorePattern } from "./pattern.ts";
@@ -45,18 +46,6 @@ const junkPatterns = compileAll([...OS_FILES, "._*", "*.swp", "*.swo"]);
 /** Whether a file is named like a key or a password. `clean` never deletes such a file. */
 export function isSecret(path: string): boolean {
   return secretPatterns.some((pattern) => pattern.matches(path, nameOf(path), false));
-}
-
-/** What a repository's domain adds to the rules. */
-export interface IgnoreDefaults {
-  /** Always ignored, unless a `!` pattern in the ignore file includes them. */
-  readonly skipped: readonly string[];
-  /** Listed in a new ignore file, and also ignored while there is no ignore file. */
-  readonly suggested: readonly string[];
-  /** Whether a new repository heeds `.gitignore` files. */
-  readonly gitignore: boolean;
-  /** The built-in domains. A table for one of these is not taken for a typo, even in a repository of another domain. */
-  readonly knownDomains: readonly string[];
 }
 
 export function parseIgnoreFile(text: string, domain: string, file: string): string[] {
@@ -176,5 +165,3 @@ export const isFromGitignore = ({ source }: IgnoreRule) => source !== BUILT_IN &
 function overrides(negation: IgnoreRule, inherited: IgnoreMatch | null): boolean {
   return inherited === null || (negation.order > inherited.rule.order && (negation.anchored || !inherited.sealed));
 }
-
-export type DefaultsOfDomain = (domain: string) => IgnoreDefaults;

@@ -5,7 +5,7 @@ import { listPaths, refusal } from "../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../history/new-commit.ts";
 import type { Commit } from "../model/commit.ts";
 import { kindOfMode } from "../model/entry-kind.ts";
-import { diffTrees, type Edit, type Entry, editTree, type Tree } from "../model/tree.ts";
+import { diffTrees, type Edit, type Entry, editTree, entryOf, type Tree } from "../model/tree.ts";
 import { MERGE_RECORD, type PendingMerge } from "../repository/merge-state.ts";
 import { readHead } from "../repository/refs.ts";
 import { readStage, STAGE_RECORD } from "../repository/stage.ts";
@@ -14,6 +14,7 @@ import { statWorkingFile } from "../repository/working-paths.ts";
 import { storeFile } from "../store/file-content.ts";
 import type { Transaction } from "../transaction/transaction.ts";
 import { captureWorktree, treeWithKinds } from "../working-files/capture.ts";
+import { updateFiles } from "../working-files/update.ts";
 import {
   clearPending,
   type InProgress,
@@ -25,7 +26,7 @@ import {
 import { pendingOf } from "./python-merge.ts";
 import { recordConflict } from "./rerere.ts";
 
-const BRING_IN = "To bring one in, run `muse undo` and `muse resolve PATH --done`, then continue again.";
+const BRING_IN = "To bring one in, run `muse undo` and `muse add PATH`, then continue again.";
 
 /** The operation in progress, which must be one of those named. */
 export function requireInProgress(tx: Transaction, ...operations: PendingMerge["operation"][]): InProgress {
@@ -123,7 +124,7 @@ export async function concludePending(
     ...(operation === "cherry-pick" && provenanceOf(ctx.repo.commits.read(theirs_commit))),
     ...given,
     tree: await resolvedTree(ctx, tx, pending),
-    parents: operation === "merge" ? [ours_commit, theirs_commit] : [ours_commit],
+    parents: operation === "merge" && !pending.squash ? [ours_commit, theirs_commit] : [ours_commit],
     branch,
     message: options.message || pending.message,
   });
@@ -140,4 +141,14 @@ export function abortPending(tx: Transaction, { pending }: InProgress): void {
     tx.writeRecord(STAGE_RECORD, pending.stage);
   }
   clearPending(tx);
+}
+
+/** Puts back the files that a stopped step changed, as they are in `ours`. What that discards is kept for `undo`. */
+export function dropResult(tx: Transaction, pending: PendingMerge, ours: Tree): void {
+  const touched = new Set([...pending.result, ...pending.conflicts].map(({ path }) => path));
+  updateFiles(
+    tx,
+    Array.from(touched, (path) => ({ path, before: null, after: entryOf(ours, path) })),
+    true,
+  );
 }

@@ -1,6 +1,5 @@
 import { findRenames, overwrites } from "../diff/renames.ts";
 import { byPath, foldersAbove } from "../disk/paths.ts";
-import { listPaths } from "../errors.ts";
 import { type CommitGraph, mergeBases } from "../model/graph.ts";
 import {
   type Change,
@@ -16,7 +15,8 @@ import type { Side, Strategy } from "../plugin-api/contract.ts";
 import type { Conflict } from "../repository/merge-state.ts";
 import { conflictAt, type Versions } from "./conflict.ts";
 import { type MergeContext, mergeFile } from "./merge-file.ts";
-import { strandedFiles } from "./moved-folders.ts";
+import type { FolderMove } from "./moved-folders.ts";
+import { additionsToEmptiedFolders, folderMoves, followFolders } from "./moved-folders.ts";
 
 export interface TreeMerge {
   /**
@@ -37,7 +37,7 @@ export async function mergeTrees(context: MergeContext, base: Tree, ours: Tree, 
   const conflicts = new Map<string, Conflict>();
   const settled = [];
 
-  const { files, vacated, disputes } = matchVersions(context, { base, ours, theirs }, ourChanges, theirChanges);
+  const { files, vacated, disputes, moves } = matchVersions(context, { base, ours, theirs }, ourChanges, theirChanges);
   for (const path of vacated) result.set(path, null);
   for (const conflict of disputes) {
     result.set(conflict.path, conflict.ours ?? conflict.theirs);
@@ -52,6 +52,8 @@ export async function mergeTrees(context: MergeContext, base: Tree, ours: Tree, 
   }
 
   const entryAt = (path: string) => (result.has(path) ? (result.get(path) ?? null) : entryOf(ours, path));
+  const merged = { entryAt, isDisputed: (path: string) => conflicts.has(path), set: result.set.bind(result) };
+  for (const side of ["ours", "theirs"] as const) followFolders(context, side, moves[side], merged);
   // A clash of a file with a folder needs a path that one side did not have, so only changed paths can cause one.
   const present = [...result.keys(), ...ourChanges.map(({ path }) => path)].filter(entryAt);
   for (const path of new Set(present.flatMap(foldersAbove).filter(entryAt))) {
@@ -76,10 +78,15 @@ function matchVersions(
   trees: Readonly<Record<"base" | "ours" | "theirs", Tree>>,
   ourChanges: readonly Change[],
   theirChanges: readonly Change[],
-): { files: Versions[]; vacated: string[]; disputes: Conflict[] } {
+): { files: Versions[]; vacated: string[]; disputes: Conflict[]; moves: Record<Side, FolderMove[]> } {
+  const moves: Record<Side, FolderMove[]> = { ours: [], theirs: [] };
   const renamesIn = (side: Side, changes: readonly Change[], others: readonly Change[]) => {
     const contested = new Set(others.map(({ path }) => path));
-    const { renames, guessed } = findRenames(blobs, changes, (path) => contested.has(path));
+    const additions = additionsToEmptiedFolders(trees.base, trees[side], others);
+    const isWanted = (path: string) =>
+      contested.has(path) || (additions.size > 0 && foldersAbove(path).some((folder) => additions.has(folder)));
+    const { renames, guessed } = findRenames(blobs, changes, isWanted);
+    moves[side] = folderMoves(additions, changes, new Map([...renames].filter(([from]) => !guessed.has(from))));
     // An edit does not follow a rename that is only a guess. It stays at the old path, where it conflicts with the
     // removal.
     for (const { path, after } of others.filter(({ path }) => guessed.has(path))) {
@@ -89,11 +96,6 @@ function matchVersions(
           "Carry the edit over to the right one yourself.",
       );
       renames.delete(path);
-    }
-    for (const { folder, movedTo, paths } of strandedFiles(trees[side], renames, others)) {
-      task.warn(
-        `${labels[side]} moved ${folder}/ to ${movedTo || "."}/. These are new, and stay behind:${listPaths(paths)}`,
-      );
     }
     return new Map([...renames].filter(([from]) => contested.has(from)));
   };
@@ -145,7 +147,7 @@ function matchVersions(
     }
   }
   for (const { path } of theirChanges) if (!handled.has(path)) files.push(at(path, path));
-  return { files, vacated, disputes };
+  return { files, vacated, disputes, moves };
 }
 
 /**
@@ -158,7 +160,12 @@ export async function baseTree(
   [first, ...others]: readonly string[],
 ): Promise<Tree> {
   if (first === undefined) return EMPTY_TREE;
-  const inner = { ...context, rules: [], labels: { ours: "one ancestor", theirs: "another ancestor" } };
+  const inner = {
+    ...context,
+    rules: [],
+    favour: undefined,
+    labels: { ours: "one ancestor", theirs: "another ancestor" },
+  };
   const merged = [first];
   let tree = history.treeOf(first);
   for (const other of others) {

@@ -1,21 +1,88 @@
-import { isWithin, nameOf, parentOf } from "../disk/paths.ts";
-import type { Change, Tree } from "../model/tree.ts";
+import { defined } from "../../common/defined.ts";
+import { groupBy } from "../../common/group-by.ts";
+import { childOf, foldersAbove, isWithin, parentOf } from "../disk/paths.ts";
+import { listPaths } from "../errors.ts";
+import { EMPTY_ID } from "../model/ids.ts";
+import { PagedManifest } from "../model/manifest.ts";
+import type { Change, Entry, Tree } from "../model/tree.ts";
+import { sameEntry } from "../model/tree.ts";
+import type { Side } from "../plugin-api/contract.ts";
+import type { MergeContext } from "./merge-file.ts";
 
-export interface Stranded {
+export interface FolderMove {
   readonly folder: string;
-  readonly movedTo: string;
-  readonly paths: string[];
+  /** Null if the folder's files went to several places. */
+  readonly movedTo: string | null;
+  /** The files that the other side added below it. */
+  readonly paths: readonly string[];
 }
 
-/** The files that `others` add to a folder which `side` has emptied by moving its files elsewhere. */
-export function strandedFiles(side: Tree, renames: ReadonlyMap<string, string>, others: readonly Change[]): Stranded[] {
-  const moves = new Map<string, Stranded>();
-  for (const [from, to] of renames) {
-    const folder = parentOf(from);
-    if (folder !== "" && nameOf(from) === nameOf(to)) moves.set(folder, { folder, movedTo: parentOf(to), paths: [] });
+/** For each folder that `side` has emptied, the files that `others` add below it. A new folder goes with the one above it. */
+export function additionsToEmptiedFolders(base: Tree, side: Tree, others: readonly Change[]): Map<string, string[]> {
+  const [before, after] = [PagedManifest.from(base.files), PagedManifest.from(side.files)];
+  const found = new Map<string, string[]>();
+  for (const { path } of others.filter((change) => change.before === null)) {
+    const folder = foldersAbove(path).findLast((one) => before.hasFolder(one));
+    if (folder === undefined || after.hasFolder(folder)) continue;
+    const paths = found.get(folder) ?? [];
+    found.set(folder, paths);
+    paths.push(path);
   }
-  for (const { path, before } of others) if (before === null) moves.get(parentOf(path))?.paths.push(path);
-  const suspects = [...moves.values()].filter(({ paths }) => paths.length > 0);
-  const remaining = suspects.length === 0 ? [] : [...side.files.keys()];
-  return suspects.filter(({ folder }) => !remaining.some((path) => isWithin(path, folder)));
+  return found;
+}
+
+/** Where those folders went. One that was removed and not moved is left out. `renames` holds only those that are certain. */
+export function folderMoves(
+  additions: ReadonlyMap<string, string[]>,
+  changes: readonly Change[],
+  renames: ReadonlyMap<string, string>,
+): FolderMove[] {
+  // An empty file is never matched, so it has no vote.
+  const removed = changes.flatMap(({ path, before, after }) => (after === null && before?.id !== EMPTY_ID ? path : []));
+  return [...additions].flatMap(([folder, paths]) => {
+    const files = removed.filter((path) => isWithin(path, folder));
+    const places = files.flatMap((from) => placeOf(folder, from, renames.get(from)) ?? []);
+    const [best, second] = [...groupBy(places, (place) => place).values()].sort((a, b) => b.length - a.length);
+    if (best === undefined) return [];
+    const isClear = 2 * best.length >= files.length && best.length > (second?.length ?? 0);
+    return { folder, movedTo: isClear ? defined(best[0]) : null, paths };
+  });
+}
+
+/** Where a folder would be, if one file's move is that of the whole folder. */
+function placeOf(folder: string, from: string, to: string | undefined): string | undefined {
+  if (to === undefined) return undefined;
+  const inner = parentOf(from).slice(folder.length);
+  const parent = `/${parentOf(to)}`;
+  return parent.endsWith(inner) ? parent.slice(1, Math.max(1, parent.length - inner.length)) : undefined;
+}
+
+/** Moves a merge's new files after their folders. One that is in conflict, or whose new path is taken, stays. */
+export function followFolders(
+  { task, labels }: Pick<MergeContext, "task" | "labels">,
+  side: Side,
+  moves: readonly FolderMove[],
+  result: {
+    entryAt(path: string): Entry | null;
+    isDisputed(path: string): boolean;
+    set(path: string, entry: Entry | null): void;
+  },
+): void {
+  for (const { folder, movedTo, paths } of moves) {
+    const [followed, stayed]: [string[], string[]] = [[], []];
+    for (const path of paths.filter((one) => result.entryAt(one) !== null)) {
+      const entry = result.entryAt(path);
+      const to = childOf(movedTo ?? "", path.slice(folder.length + 1));
+      const isFree = result.entryAt(to) === null || sameEntry(result.entryAt(to), entry);
+      if (movedTo === null || !isFree || result.isDisputed(path) || result.isDisputed(to)) stayed.push(path);
+      else {
+        result.set(path, null);
+        result.set(to, entry);
+        followed.push(to);
+      }
+    }
+    const move = `${labels[side]} moved ${folder}/ to ${movedTo === null ? "several places" : `${movedTo || "."}/`}.`;
+    if (followed.length > 0) task.warn(`${move} These are new, and followed it:${listPaths(followed)}`);
+    if (stayed.length > 0) task.warn(`${move} These are new, and stay behind:${listPaths(stayed)}`);
+  }
 }

@@ -3,6 +3,8 @@ import { formatJson, parseStateRecord } from "../disk/documents.ts";
 import { readIfPresent } from "../disk/files.ts";
 import { sortedPaths } from "../disk/paths.ts";
 import { listPaths, MuseError } from "../errors.ts";
+import type { Edit } from "../model/tree.ts";
+import { editTree } from "../model/tree.ts";
 import { MAX_PARSED_BYTES } from "../plugin-api/domains.ts";
 import type { MergeState, PendingMerge } from "../repository/merge-state.ts";
 import {
@@ -15,7 +17,7 @@ import {
 } from "../repository/merge-state.ts";
 import { REBASE_RECORD } from "../repository/rebase-state.ts";
 import { type Head, readHead } from "../repository/refs.ts";
-import type { Records } from "../repository/repository.ts";
+import type { Records, Repository } from "../repository/repository.ts";
 import { statWorkingFile } from "../repository/working-paths.ts";
 import { hasConflictMarkers } from "../text/merge-text.ts";
 import type { Transaction } from "../transaction/transaction.ts";
@@ -87,12 +89,12 @@ export function unresolvedPaths(root: string, current: InProgress | null): strin
 export function savePending(tx: Transaction, pending: PendingMerge): void {
   tx.writeRecord(PENDING_RECORD, formatPendingMerge(pending));
   if (pending.operation === "stash") return;
-  // Resolved paths stay listed: Python commits once the list is empty, and would leave out the second parent.
+  // The list is never left empty, because Python would then commit, and leave out the second parent.
   const state: MergeState = {
     base_commit: pending.base_commit ?? "",
     ours_commit: pending.ours_commit,
     theirs_commit: pending.theirs_commit,
-    conflict_paths: pending.conflicts.map(({ path }) => path),
+    conflict_paths: (pending.conflicts.length > 0 ? pending.conflicts : pending.result).map(({ path }) => path),
     ...(pending.operation === "merge" && { other_branch: pending.label }),
   };
   tx.writeRecord(MERGE_RECORD, formatJson(state));
@@ -128,4 +130,15 @@ export function stillConflicted(paths: readonly string[]): MuseError {
     ],
     data: { paths },
   });
+}
+
+/** The tree that a stopped operation would commit, with a best effort in place of each open conflict. */
+export const pendingResult = (repo: Repository, pending: PendingMerge) =>
+  editTree(repo.treeOf(pending.ours_commit), pending.result);
+
+/** Changes that result. The files that the transaction replaces are noted too, for an abort to put back. */
+export function amendResult(tx: Transaction, pending: PendingMerge, edits: readonly Edit[]): void {
+  const latest = (list: readonly Edit[]) => [...new Map(list.map((edit) => [edit.path, edit])).values()];
+  pending.result = latest([...pending.result, ...edits]);
+  pending.restore = latest([...tx.files.displaced(), ...pending.restore]);
 }

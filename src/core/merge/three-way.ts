@@ -1,6 +1,7 @@
 import type { OperationContext } from "../context/operation-context.ts";
 import { byPath } from "../disk/paths.ts";
 import { type Change, entryOf, type Tree } from "../model/tree.ts";
+import type { Side } from "../plugin-api/contract.ts";
 import type { PendingMerge } from "../repository/merge-state.ts";
 import { readHead } from "../repository/refs.ts";
 import { STAGE_RECORD } from "../repository/stage.ts";
@@ -20,7 +21,7 @@ import { recordConflict, recordedResolution } from "./rerere.ts";
 export function mergeContext(
   ctx: OperationContext,
   theirs: string,
-  options: { guardsIncoming?: boolean; blobs?: Blobs } = {},
+  options: { guardsIncoming?: boolean; blobs?: Blobs; favour?: Side } = {},
 ): MergeContext {
   return {
     blobs: options.blobs ?? ctx.repo.objects,
@@ -30,6 +31,7 @@ export function mergeContext(
     labels: { ours: "HEAD", theirs },
     names: { ours: readHead(ctx.repo).branch ?? "HEAD", theirs },
     guardsIncoming: options.guardsIncoming ?? false,
+    favour: options.favour,
   };
 }
 
@@ -98,12 +100,12 @@ export function applyOutcome(
 
 export type Stop = Pick<
   PendingMerge,
-  "operation" | "base_commit" | "ours_commit" | "theirs_commit" | "label" | "message"
+  "operation" | "base_commit" | "ours_commit" | "theirs_commit" | "label" | "message" | "squash" | "sequence"
 >;
 
 /**
  * Records that the operation has stopped for the user to resolve conflicts. `earlier` is the previous stop of the same
- * rebase.
+ * rebase or sequence of picks.
  */
 export function stopOnConflicts(
   tx: Transaction,
@@ -128,4 +130,9 @@ export function stopOnConflicts(
 export function reportOutcome({ conflicts, settled, reused }: MergeOutcome) {
   const open = conflicts.filter(({ resolved }) => !resolved);
   return { ...reportConflicts(open), settled: [...settled], reused: [...reused] };
+}
+
+/** The outcome of a later step, with what the earlier ones have to report. */
+export function followedBy(earlier: MergeOutcome, later: MergeOutcome): MergeOutcome {
+  return { ...later, settled: [...earlier.settled, ...later.settled], reused: [...earlier.reused, ...later.reused] };
 }

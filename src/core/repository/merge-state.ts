@@ -6,6 +6,7 @@ import type { Edit } from "../model/tree.ts";
 import { editSchema, entrySchema, storedEntry } from "../model/tree.ts";
 
 const version = entrySchema.nullable();
+export const sideSchema = z.enum(["ours", "theirs"]);
 
 export const conflictSchema = z.object({
   path: z.string().refine(isSafePath),
@@ -19,7 +20,7 @@ export const conflictSchema = z.object({
   /** The clashes that the domain's plugin found inside the file. */
   clashes: z.array(z.object({ id: z.string(), dimension: z.string(), address: z.string(), description: z.string() })),
   /** The sides picked so far, by clash id. */
-  choices: z.array(z.tuple([z.string(), z.enum(["ours", "theirs"])])),
+  choices: z.array(z.tuple([z.string(), sideSchema])),
   /** What the user calls each side. Records from before these were kept have none. */
   names: z.object({ ours: z.string(), theirs: z.string() }).optional(),
   /** Where the file of a file/folder clash was put. */
@@ -62,6 +63,17 @@ export const pendingSchema = z.object({
   /** The working files and the stage as they were before the operation. */
   restore: z.array(editSchema),
   stage: z.string().nullable(),
+  /** For a merge that is to become an ordinary commit. */
+  squash: z.boolean().optional(),
+  /** For a cherry-pick or revert of several commits: where it began, what is left after this one, and its options. */
+  sequence: z
+    .object({
+      original_head: idSchema,
+      remaining: z.array(idSchema),
+      mainline: z.int().optional(),
+      favour: sideSchema.optional(),
+    })
+    .optional(),
 });
 
 export type PendingMerge = z.output<typeof pendingSchema>;

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { idSchema } from "../model/ids.ts";
+import { sideSchema } from "./merge-state.ts";
 
 export const REBASE_RECORD = "REBASE_STATE.json";
 
@@ -13,10 +14,11 @@ export const rebaseStateSchema = z.object({
   completed: z.array(idSchema),
   squash: z.boolean().default(false),
   /**
-   * Python Muse does not use these two: what the user called the new base, and how many commits a squash stands for.
+   * Python Muse does not use these: what the user called the new base, how many commits a squash stands for, and the side that wins clashes.
    */
   onto_name: z.string().optional(),
   squashed: z.int().optional(),
+  favour: sideSchema.optional(),
 });
 
 export type RebaseState = z.output<typeof rebaseStateSchema>;

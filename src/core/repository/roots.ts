@@ -80,6 +80,7 @@ function stashRoots(text: string): Root[] {
 function pendingMergeRoots(pending: PendingMerge): Root[] {
   return [
     ...commitRoots(pending.base_commit, pending.ours_commit, pending.theirs_commit),
+    ...commitRoots(pending.sequence?.original_head, ...(pending.sequence?.remaining ?? [])),
     ...[...pending.result, ...pending.restore].flatMap(({ path, after }) => entryRoots(path, after)),
     ...pending.conflicts.flatMap(({ path, base, ours, theirs }) => entryRoots(path, base, ours, theirs)),
     ...rootsOfRecord(STAGE, pending.stage),

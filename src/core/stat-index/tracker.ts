@@ -6,8 +6,8 @@ import { hashFile } from "../disk/hash-file.ts";
 import { childOf, isSafePath, nameOf, parentOf, sortedPaths } from "../disk/paths.ts";
 import { isRacy, readStable, statFingerprintOf } from "../disk/read-stable.ts";
 import { HEADER_LINE_BYTES, sizesAgree } from "../disk/stand-in.ts";
+import type { IgnoreDefaults } from "../ignore/defaults.ts";
 import { GITIGNORE_FILE, GITIGNORE_KEY } from "../ignore/gitignore.ts";
-import type { IgnoreDefaults } from "../ignore/rules.ts";
 import { IgnoreRules } from "../ignore/rules.ts";
 import { EMPTY_ID, isId } from "../model/ids.ts";
 import { editsBetween } from "../model/tree.ts";
@@ -16,6 +16,7 @@ import { type Head, readHead } from "../repository/refs.ts";
 import type { Repository } from "../repository/repository.ts";
 import { RULE_FILES } from "../repository/starters.ts";
 import { probeVolume } from "../repository/volume.ts";
+import { statWorkingFile } from "../repository/working-paths.ts";
 import { loadIndex, savedIndexBytes } from "./index-file.ts";
 import { type FolderObserver, Scanner, type ScanRequest } from "./scanner.ts";
 import { type HeadUpdate, StatIndex } from "./stat-index.ts";
@@ -198,6 +199,17 @@ export class Tracker {
       paths.filter((path) => this.index.get(path)?.statFingerprint && this.index.get(path)?.id === null),
     );
     return paths.map((path) => this.index.get(path)?.id ?? null);
+  }
+
+  /** The same for staged files, which an ignore rule may keep out of the index. */
+  async idsOfStaged(paths: readonly string[]): Promise<(string | null)[]> {
+    const ids = await this.idsOf(paths);
+    const ignored = paths.filter(
+      (path) => !this.index.get(path) && isSafePath(path) && statWorkingFile(this.repo.root, path),
+    );
+    const hashes = ignored.length === 0 ? [] : await this.offThread.hashFiles(ignored);
+    const found = new Map(hashes.map(([path, , id]) => [path, id]));
+    return paths.map((path, at) => ids[at] ?? found.get(path) ?? null);
   }
 
   /** Pairs each deleted file with an added one of the same content. Only files of a matching size are hashed. */

@@ -1,10 +1,11 @@
 import type { OperationContext } from "../context/operation-context.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { type FileReading, hashFile, holds } from "../disk/hash-file.ts";
-import { sortedPaths } from "../disk/paths.ts";
+import { isSafePath, sortedPaths } from "../disk/paths.ts";
 import { isMissing, refusal } from "../errors.ts";
 import { kindOfMode, kindsWithin } from "../model/entry-kind.ts";
 import { type Change, entryOf, sameEntry, type Tree } from "../model/tree.ts";
+import { statWorkingFile } from "../repository/working-paths.ts";
 import type { FileHash, Rescan, WorktreeChanges } from "../stat-index/view.ts";
 import { storeFile } from "../store/file-content.ts";
 
@@ -16,6 +17,8 @@ export interface CaptureOptions {
   readonly store: boolean;
   readonly rescan?: Rescan;
   readonly only?: (path: string) => boolean;
+  /** Files to read even though they are ignored, such as those that are staged. */
+  readonly also?: Iterable<string>;
 }
 
 export interface Capture {
@@ -34,7 +37,13 @@ export async function captureWorktree(
   const { repo, task } = ctx;
   const state = await dirtyState(ctx, commitId, options.rescan);
   const committed = repo.treeOf(commitId);
-  const paths = sortedPaths(state.dirty.keys()).filter(options.only ?? (() => true));
+  const isIgnored = (path: string) =>
+    !state.dirty.has(path) &&
+    !committed.files.has(path) &&
+    isSafePath(path) &&
+    statWorkingFile(repo.root, path) !== undefined;
+  const ignored = [...new Set(options.also)].filter(isIgnored);
+  const paths = sortedPaths([...state.dirty.keys(), ...ignored]).filter(options.only ?? (() => true));
   const changes: Change[] = [];
   const hashes: FileHash[] = [];
   for (const [done, path] of paths.entries()) {

@@ -1,4 +1,4 @@
-import { branch } from "../../core/operations/branching/branch.ts";
+import { branch, setUpstream } from "../../core/operations/branching/branch.ts";
 import { checkout } from "../../core/operations/branching/checkout.ts";
 import { reset } from "../../core/operations/branching/reset.ts";
 import { createTag, deleteTag, showTag, tagList } from "../../core/operations/branching/tag.ts";
@@ -7,6 +7,8 @@ import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["branching"]> = {
   branch: inWorktree(branch),
+  "branch.upstream": inWorktree(setUpstream),
+  switch: inWorktree((ctx, params) => checkout(ctx, { ...params, branch_only: true })),
   checkout: inWorktree(checkout),
   reset: inWorktree(reset),
   tag: inWorktree((ctx, params) => createTag(ctx, params, true)),

@@ -1,4 +1,4 @@
-import { commit } from "../../core/operations/history/commit.ts";
+import { commit, commitDraft } from "../../core/operations/history/commit.ts";
 import { diff } from "../../core/operations/history/diff.ts";
 import { log } from "../../core/operations/history/log.ts";
 import { reflog, reflogRefs } from "../../core/operations/history/reflog.ts";
@@ -9,6 +9,7 @@ import { type Handlers, inWorktree } from "../requests/handler.ts";
 
 export const handlers: Handlers<Areas["history"]> = {
   commit: inWorktree(commit),
+  "commit.draft": inWorktree(commitDraft),
   log: inWorktree(log),
   diff: inWorktree(diff),
   show: inWorktree(show),

@@ -6,6 +6,7 @@ import { type Call, type Handlers, handlerIn } from "../requests/handler.ts";
 const LOADERS: { readonly [A in Exclude<Area, MainThreadArea>]: () => Promise<{ handlers: Handlers<Areas[A]> }> } = {
   repository: () => import("./repository.ts"),
   history: () => import("./history.ts"),
+  staging: () => import("./staging.ts"),
   branching: () => import("./branching.ts"),
   merging: () => import("./merging.ts"),
   midi: () => import("./midi.ts"),

@@ -1,4 +1,4 @@
-import { exportSide } from "../../core/operations/merging/export-side.ts";
+import { exportSide, listConflicts } from "../../core/operations/merging/export-side.ts";
 import { merge } from "../../core/operations/merging/merge.ts";
 import { cherryPick, revert } from "../../core/operations/merging/pick.ts";
 import { rebase } from "../../core/operations/merging/rebase.ts";
@@ -15,6 +15,7 @@ export const handlers: Handlers<Areas["merging"]> = {
   revert: inWorktree(revert),
   resolve: inWorktree(resolve),
   "resolve.export": (params, call) => exportSide(call.openContext(), params, (bytes) => call.output(bytes)),
+  "resolve.list": inWorktree(listConflicts),
   "stash.push": inWorktree(stash.stashPush),
   "stash.list": inWorktree(stash.stashList),
   "stash.show": inWorktree(stash.stashShow),

@@ -15,7 +15,6 @@ import {
 } from "../../core/operations/plumbing/objects.ts";
 import { checkRefFormat, forEachRef, showRef, symbolicRef, updateRef } from "../../core/operations/plumbing/refs.ts";
 import { checkAttributes, checkIgnore, describeDomain } from "../../core/operations/plumbing/rules.ts";
-import { domainNamed } from "../../plugins/built-in.ts";
 import { availableDomains, domainInfo } from "../../plugins/registry.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorktree } from "../requests/handler.ts";
@@ -51,9 +50,7 @@ export const handlers: Handlers<Areas["plumbing"]> = {
   },
   "plumbing.verify-pack": ({ file, no_local }, call) =>
     verifyPack(no_local ? null : call.openContext().repo, call, file),
-  "plumbing.check-ignore": inWorktree((ctx, params) =>
-    checkIgnore(ctx, params, domainNamed(ctx.repo.domain).suggestedIgnores),
-  ),
+  "plumbing.check-ignore": inWorktree(checkIgnore),
   "plumbing.check-attr": inWorktree(checkAttributes),
   async "plumbing.domain-info"({ all_domains }, call) {
     const registered_domains = availableDomains(call)

@@ -9,6 +9,7 @@ import { statFolders } from "../../core/stat-index/stat-prefetch.ts";
 import { hashFiles, headUpdate } from "../../core/stat-index/tracker.ts";
 import type { Task } from "../../core/task.ts";
 import { recover } from "../../core/transaction/journal.ts";
+import { ignoreDefaultsOf } from "../../plugins/built-in.ts";
 import { domainsFor } from "../../plugins/registry.ts";
 import { MemoryTrimmer } from "../process/memory.ts";
 import type { Call } from "../requests/handler.ts";
@@ -94,6 +95,7 @@ function callFor({ caller }: Job, task: Task, host: ThreadLink<HostProcedures>):
         caller: { ...caller, cwd: realpathSync.native(cwd) },
         task,
         domains: domainsFor({ repo, caller, task }),
+        ignoreDefaults: ignoreDefaultsOf(repo.domain),
         worktree: {
           changes: (rescan) => host.call("changes", root, rescan),
           omissions: () => host.call("omissions", root),

@@ -25,6 +25,22 @@ const tagging = (summary: string) =>
     result: () => z.object({ action: z.literal("created"), ...tag() }),
   });
 
+const switching = () => ({
+  target: text("A branch, a revision, or - for the previous branch"),
+  start: text("With `create`, where the branch starts"),
+  create: flag("Create the branch first"),
+  detach: flag("Leave HEAD on no branch"),
+  force: flag("Discard uncommitted edits"),
+});
+
+const switched = () =>
+  z.object({
+    action: z.enum(["switched", "created", "already_on", "detached", "restored"]),
+    branch: branchOrDetached,
+    commit_id: id.nullable(),
+    paths: paths.optional(),
+  });
+
 export const branchingMethods = {
   branch: defineMethod({
     summary: "Lists branches; with `names`, creates, deletes, renames or copies.",
@@ -69,25 +85,31 @@ export const branchingMethods = {
       ]),
   }),
 
+  "branch.upstream": defineMethod({
+    summary: "Makes a branch track its namesake on a remote, or nothing.",
+    access: "write",
+    transports: EVERYWHERE,
+    params: () => ({
+      branch: text("The current one by default"),
+      upstream: z.string().nullable().describe("As REMOTE/BRANCH"),
+    }),
+    result: () => z.object({ branch: z.string(), upstream: z.string().nullable() }),
+  }),
+
+  switch: defineMethod({
+    summary: "Switches to a branch. Unlike `checkout`, it detaches HEAD only when asked to.",
+    access: "destructive",
+    transports: EVERYWHERE,
+    params: () => ({ ...switching(), reset: flag("With `create`, move the branch if it exists") }),
+    result: switched,
+  }),
+
   checkout: defineMethod({
     summary: "Switches to a branch or commit; with `paths`, restores files.",
     access: "destructive",
     transports: EVERYWHERE,
-    params: () => ({
-      target: text("A branch, a revision, or - for the previous branch"),
-      start: text("With `create`, where the branch starts"),
-      create: flag("Create the branch first"),
-      detach: flag("Leave HEAD on no branch"),
-      force: flag("Discard uncommitted edits"),
-      paths: texts("Files to restore from `target`"),
-    }),
-    result: () =>
-      z.object({
-        action: z.enum(["switched", "created", "already_on", "detached", "restored"]),
-        branch: branchOrDetached,
-        commit_id: id.nullable(),
-        paths: paths.optional(),
-      }),
+    params: () => ({ ...switching(), paths: texts("Files to restore from `target`") }),
+    result: switched,
   }),
 
   reset: defineMethod({

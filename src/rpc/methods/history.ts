@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { defineMethod, EVERYWHERE } from "../method.ts";
+import { defineMethod, EVERYWHERE, LOCAL_ONLY } from "../method.ts";
 import {
   branchOrDetached,
   changeReport,
@@ -15,6 +15,13 @@ import {
 
 const fileCounts = () => ({ files_added: z.int(), files_removed: z.int(), files_modified: z.int() });
 const refs = z.array(z.string()).describe("The names that point at the commit");
+
+const commitContents = () => ({
+  allow_empty: flag("Commit even when nothing changed"),
+  amend: flag("Replace HEAD's commit, keeping its message, author and labels unless they are given"),
+  all: flag("The stage and all tracked files"),
+  paths: texts("Only these files"),
+});
 
 const reversal = (summary: string) =>
   defineMethod({
@@ -41,8 +48,7 @@ export const historyMethods = {
     params: () => ({
       message: text("The commit message"),
       author: text("By default MUSE_AUTHOR, then user.name, then the login name"),
-      allow_empty: flag("Commit even when nothing changed"),
-      amend: flag("Replace HEAD's commit, keeping its message, author and labels unless they are given"),
+      ...commitContents(),
       section: text("A label, such as chorus"),
       track: text("A label, such as bass"),
       emotion: text("A label, such as hopeful"),
@@ -60,6 +66,14 @@ export const historyMethods = {
         ...fileCounts(),
         meanings: z.array(z.object({ path: z.string(), summary: z.string() })),
       }),
+  }),
+
+  "commit.draft": defineMethod({
+    summary: "Gives the message that a commit starts from, what it would change, and a file to edit the message in.",
+    access: "read",
+    transports: LOCAL_ONLY,
+    params: commitContents,
+    result: () => z.object({ file: z.string(), message: z.string(), added: paths, removed: paths, modified: paths }),
   }),
 
   log: defineMethod({
@@ -82,6 +96,9 @@ export const historyMethods = {
       track: text("An exact label"),
       emotion: text("An exact label"),
       paths: texts("Only commits that change these"),
+      follow: flag("Follow one path through renames"),
+      search: z.string().min(1).optional().describe("Only commits that add or remove this text"),
+      reverse: flag("Oldest first"),
     }),
     result: () => z.array(z.object({ ...commitSummary(), refs, changes: z.object(changeReport()).optional() })),
   }),

@@ -20,6 +20,7 @@ import { plumbingMethods } from "./plumbing.ts";
 import { releasesMethods } from "./releases.ts";
 import { remotesMethods } from "./remotes.ts";
 import { repositoryMethods } from "./repository.ts";
+import { stagingMethods } from "./staging.ts";
 import { transformsMethods } from "./transforms.ts";
 import { uiMethods } from "./ui.ts";
 import { worktreesMethods } from "./worktrees.ts";
@@ -29,6 +30,7 @@ export const AREAS = {
   daemon: daemonMethods,
   repository: repositoryMethods,
   history: historyMethods,
+  staging: stagingMethods,
   branching: branchingMethods,
   merging: mergingMethods,
   midi: midiMethods,

@@ -6,9 +6,11 @@ import {
   changeReport,
   conflictReport,
   count,
+  favour,
   flag,
   id,
   mergeOutcome,
+  operation,
   paths,
   reportParams,
   required,
@@ -22,11 +24,14 @@ const resumeParams = () => ({
 });
 
 const pickParams = () => ({
-  ref: text("The commit"),
+  ref: text("A commit, or a range A..B"),
+  refs: texts("Further ones"),
   message: text("The new commit's message"),
   no_commit: flag("Change the files only"),
   force: flag("Overwrite uncommitted edits to the files that change"),
   mainline: z.int().min(1).optional().describe("For a merge commit, the parent to compare it with; 1 by default"),
+  favour: favour(),
+  skip: flag("Leave out the commit that conflicted"),
   ...resumeParams(),
 });
 
@@ -34,13 +39,14 @@ const pickResult = () => ({
   new_commit_id: id.nullable(),
   branch: branchOrDetached,
   message: z.string().nullable(),
+  commits: z.array(z.object({ commit_id: id, message: z.string() })).describe("All that it made, oldest first"),
   ...mergeOutcome(),
 });
 
 export const mergeResult = () =>
   z.object({
-    action: z.enum(["merged", "up_to_date", "conflict", "aborted"]),
-    status: z.enum(["merged", "fast_forward", "up_to_date", "conflict", "aborted"]),
+    action: z.enum(["merged", "up_to_date", "conflict", "applied", "aborted"]),
+    status: z.enum(["merged", "fast_forward", "up_to_date", "conflict", "applied", "aborted"]),
     branch: z.string().describe("What was merged in"),
     current_branch: branchOrDetached,
     commit_id: id.nullable(),
@@ -110,6 +116,9 @@ export const mergingMethods = {
       message: text("The merge commit's message"),
       no_ff: flag("Make a merge commit even where HEAD could just move"),
       ff_only: flag("Refuse unless HEAD can just move"),
+      squash: flag("Stop before a commit with one parent"),
+      no_commit: flag("Stop before the commit"),
+      favour: favour(),
       force: flag("Overwrite uncommitted edits to the files that change"),
       dry_run: flag("Report the conflicts and the version bump, and change nothing"),
       rerere_autoupdate: flag("Reuse recorded resolutions; true by default"),
@@ -127,6 +136,7 @@ export const mergingMethods = {
       onto: text("The new base; `upstream` by default"),
       squash: flag("Make one commit of them all"),
       message: text("The squashed commit's message"),
+      favour: favour(),
       skip: flag("Leave out the commit that conflicted"),
       ...resumeParams(),
     }),
@@ -134,13 +144,13 @@ export const mergingMethods = {
   }),
 
   "cherry-pick": defineMethod({
-    summary: "Applies one commit's change on top of HEAD.",
+    summary: "Applies the changes of commits on top of HEAD.",
     access: "destructive",
     transports: EVERYWHERE,
     params: pickParams,
     result: () =>
       z.object({
-        action: z.enum(["cherry_picked", "applied", "conflict", "aborted"]),
+        action: z.enum(["cherry_picked", "applied", "conflict", "skipped", "aborted"]),
         source_commit: id.nullable(),
         ...pickResult(),
       }),
@@ -153,7 +163,7 @@ export const mergingMethods = {
     params: pickParams,
     result: () =>
       z.object({
-        action: z.enum(["reverted", "applied", "conflict", "aborted"]),
+        action: z.enum(["reverted", "applied", "conflict", "skipped", "aborted"]),
         reverted_commit: id.nullable(),
         ...pickResult(),
       }),
@@ -178,10 +188,29 @@ export const mergingMethods = {
     transports: EVERYWHERE,
     params: () => ({
       path: required("A conflicted file"),
-      take: z.enum(["ours", "theirs"]),
+      take: z.enum(["ours", "theirs", "base"]),
       conflict: text("The id of one clash inside the file, or `all`; the clean edits of both sides stay"),
     }),
     result: () => z.object({ path: z.string(), take: z.string(), size: z.int() }),
+  }),
+
+  "resolve.list": defineMethod({
+    summary: "Lists the open conflicts, for a merge tool.",
+    access: "read",
+    transports: EVERYWHERE,
+    params: () => ({ paths: texts("Only these") }),
+    result: () =>
+      z.object({
+        root: z.string(),
+        operation,
+        files: z.array(
+          z.object({
+            path: z.string().describe("From the root"),
+            has_base: z.boolean(),
+            editable: z.boolean().describe("Whether both sides and the working tree have a regular file there"),
+          }),
+        ),
+      }),
   }),
 
   "stash.push": defineMethod({

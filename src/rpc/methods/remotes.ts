@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { defineMethod, EVERYWHERE, LOCAL_ONLY } from "../method.ts";
-import { flag, id, required, text } from "../shapes.ts";
+import { favour, flag, id, required, text } from "../shapes.ts";
 import { mergeResult, rebaseResult } from "./merging.ts";
 
 const name = () => required("The remote's name");
@@ -137,6 +137,7 @@ export const remotesMethods = {
       rebase: flag("Replay your own commits on top instead of merging"),
       ff_only: flag("Refuse unless HEAD can just move"),
       no_ff: flag("Make a merge commit even where HEAD could just move"),
+      favour: favour(),
     }),
     result: () =>
       z.union([

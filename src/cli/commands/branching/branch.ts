@@ -1,6 +1,8 @@
 import { shortId } from "../../../common/abbreviate.ts";
+import type { Params } from "../../../rpc/methods/index.ts";
+import type { Cli } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
-import { flag, level, operands, text } from "../../inputs.ts";
+import { flag, level, operands, text, unabbreviated, usageError } from "../../inputs.ts";
 import { blue, green, red, table, yellow } from "../../style.ts";
 
 export const branch = defineCommand({
@@ -20,8 +22,21 @@ export const branch = defineCommand({
     merged: text("--merged [revision]", "list those merged into it, or into HEAD", "revision"),
     no_merged: text("--no-merged [revision]", "list those not merged into it, or into HEAD", "revision"),
     contains: text("--contains <revision>", "list those that hold this commit", "revision"),
+    showCurrent: unabbreviated(flag("--show-current", "print the current branch, or nothing if HEAD is detached")),
+    upstream: unabbreviated(
+      text("-u, --set-upstream-to <upstream>", "track REMOTE/BRANCH, of the same name", "revision"),
+    ),
+    unsetUpstream: unabbreviated(flag("--unset-upstream", "track nothing")),
   },
-  async run({ forceDelete, forceMove, forceCopy, verbose, ...params }, cli) {
+  async run({ forceDelete, forceMove, forceCopy, verbose, showCurrent, upstream, unsetUpstream, ...params }, cli) {
+    const { names, ...others } = params;
+    const actions = [showCurrent, upstream, unsetUpstream].filter((one) => one !== undefined).length;
+    const isMixed = [forceDelete, forceMove, forceCopy, ...Object.values(others)].some((one) => one !== undefined);
+    if (actions > 1 || (actions === 1 && (isMixed || names.length > (showCurrent ? 0 : 1)))) {
+      throw usageError("Those flags and names do not go together.", "See `muse branch --help`.");
+    }
+    if (showCurrent) return printCurrent(cli);
+    if (actions === 1) return setUpstream(cli, { branch: names[0], upstream: upstream ?? null });
     const orHead = (revision?: string) => (revision === "" ? "HEAD" : revision);
     const result = await cli.call("branch", {
       ...params,
@@ -52,3 +67,15 @@ export const branch = defineCommand({
     });
   },
 });
+
+async function printCurrent(cli: Cli): Promise<void> {
+  const listed = await cli.call("branch", {});
+  cli.show({ current: "current" in listed ? listed.current : null }, ({ current }) => current);
+}
+
+async function setUpstream(cli: Cli, params: Params<"branch.upstream">): Promise<void> {
+  cli.show(
+    await cli.call("branch.upstream", params),
+    ({ branch, upstream }) => `${branch} now tracks ${upstream ?? "nothing"}`,
+  );
+}

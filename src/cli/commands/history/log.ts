@@ -1,6 +1,6 @@
 import { flatten } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
-import { count, flag, optional, pathsAfterDashes, text, unabbreviated } from "../../inputs.ts";
+import { count, flag, optional, pathsAfterDashes, text, unabbreviated, usageError } from "../../inputs.ts";
 import { spellOutLimit, upToLimit } from "../../limit.ts";
 import { renderChanges } from "../../render/changes.ts";
 import { commitHeader, commitLine } from "../../render/commit.ts";
@@ -17,6 +17,9 @@ export const log = defineCommand({
     graph: flag("-g, --graph", "draw branches and merges"),
     all: flag("-A, --all", "draw every branch"),
     first_parent: unabbreviated(flag("--first-parent", "leave out the commits that merges brought in")),
+    follow: unabbreviated(flag("--follow", "follow one file through its renames")),
+    search: text("-S <text>", "only commits that change how often this text occurs in a file"),
+    reverse: unabbreviated(flag("--reverse", "oldest first, and without -n, all of them")),
     stat: flag("--stat", "list each commit's files"),
     patch: flag("-p, --patch", "show each commit's changes"),
     since: text("--since <date>", 'from this date in UTC, such as 2026-03-21, yesterday or "2 weeks ago"'),
@@ -30,9 +33,13 @@ export const log = defineCommand({
   rewrite: spellOutLimit,
   async run({ revision, oneline, ...params }, cli) {
     const branch = params.branch ?? revision;
-    const listed = await upToLimit(cli, params.limit, 50, (limit) => cli.call("log", { ...params, branch, limit }));
+    if (params.reverse && params.graph)
+      throw usageError("A graph cannot be drawn in reverse.", "Leave out one of the two.");
+    if (params.search === "") throw usageError("-S needs a text to look for.");
+    const fetch = (limit?: number) => cli.call("log", { ...params, branch, limit });
+    const listed = await (params.reverse ? fetch(params.limit) : upToLimit(cli, params.limit, 50, fetch));
     cli.show(listed, (commits) => {
-      const graph = params.graph || params.all ? new Graph() : null;
+      const graph = (params.graph || params.all) && !params.reverse ? new Graph() : null;
       const shown = new Set(commits.map(({ commit_id }) => commit_id));
       return commits.map((commit, at) => {
         const changes = flatten(commit.changes && renderChanges(commit.changes, { stat: !params.patch }));

@@ -10,6 +10,7 @@ export const mergingCommands: CommandTable = {
   "cherry-pick": async () => (await pick()).cherryPick,
   revert: async () => (await pick()).revert,
   resolve: async () => (await import("./resolve.ts")).resolve,
+  mergetool: async () => (await import("./mergetool.ts")).mergetool,
   stash: async () => (await stash()).stash,
   "stash push": async () => (await stash()).push,
   "stash list": async () => (await stash()).list,

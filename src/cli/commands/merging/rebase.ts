@@ -4,7 +4,7 @@ import { defineCommand } from "../../command.ts";
 import { flag, message, optional, text } from "../../inputs.ts";
 import { showOutcome } from "../../render/conflicts.ts";
 import { plural } from "../../style.ts";
-import { resumeInputs } from "./resume-inputs.ts";
+import { favourInput, resumeInputs } from "./resume-inputs.ts";
 
 export const rebase = defineCommand({
   summary: "Replay the current branch's own commits on another base",
@@ -13,6 +13,7 @@ export const rebase = defineCommand({
     onto: text("-o, --onto <revision>", "the new base; the upstream by default", "revision"),
     squash: flag("-s, --squash", "make one commit of them all"),
     message: message("the squashed commit's message"),
+    favour: favourInput,
     skip: flag("--skip", "leave out the commit that conflicted"),
     ...resumeInputs,
   },

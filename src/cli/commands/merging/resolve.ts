@@ -4,8 +4,8 @@ import type { Params } from "../../../rpc/methods/index.ts";
 import type { Cli } from "../../cli.ts";
 import { defineCommand } from "../../command.ts";
 import { flag, operands, text, usageError } from "../../inputs.ts";
-import { renderConflicts } from "../../render/conflicts.ts";
-import { dim, quoted } from "../../style.ts";
+import { renderResolved } from "../../render/conflicts.ts";
+import { quoted } from "../../style.ts";
 
 export const resolve = defineCommand({
   summary: "Settle a conflict by taking a side, or the file as it now is",
@@ -34,14 +34,7 @@ export const resolve = defineCommand({
         throw usageError("--output takes one file, and --ours or --theirs.");
       return writeSide(cli, { path, take, conflict }, output, force === true);
     }
-    cli.show(await cli.call("resolve", { ...params, take }), (result) => [
-      result.resolved.map((path) => `Resolved ${quoted(path)}`),
-      result.conflicts.length > 0
-        ? ["Still in conflict:", renderConflicts(result)]
-        : dim(
-            `No conflict is left. Run \`muse ${result.operation === "stash" ? "stash drop" : `${result.operation} --continue`}\`.`,
-          ),
-    ]);
+    cli.show(await cli.call("resolve", { ...params, take }), renderResolved);
   },
 });
 

@@ -1,4 +1,4 @@
-import { flag } from "../../inputs.ts";
+import { choice, flag, unabbreviated } from "../../inputs.ts";
 
 export const resumeInputs = {
   continue: flag("-c, --continue", "go on, once the conflicts are resolved"),
@@ -8,4 +8,11 @@ export const resumeInputs = {
 export const forceInput = flag(
   "--force",
   "overwrite uncommitted edits to the files that change; `muse undo` brings them back",
+);
+
+export const favourInput = unabbreviated(
+  choice("-X, --strategy-option <side>", "settle each clash inside a file with that side: ours or theirs", [
+    "ours",
+    "theirs",
+  ]),
 );

@@ -1,6 +1,6 @@
 import { subjectOf } from "../../../common/abbreviate.ts";
 import { defineCommand } from "../../command.ts";
-import { flag, type Input, message, operands, optional, wholeNumber } from "../../inputs.ts";
+import { flag, type Input, message, operands, optional, unabbreviated, usageError, wholeNumber } from "../../inputs.ts";
 import { renderChanges, viewInputs, viewParams } from "../../render/changes.ts";
 import { showOutcome } from "../../render/conflicts.ts";
 import { dim, plural, table, yellow } from "../../style.ts";
@@ -14,12 +14,14 @@ const index: Input<number | undefined> = {
 const pushInputs = {
   message: message("a label"),
   tracked_only: flag("--tracked-only", "leave new files where they are"),
+  withNew: unabbreviated(flag("-u, --include-untracked", "take new files too, which is the default")),
 };
 
 export const push = defineCommand({
   summary: "Shelve uncommitted changes, new files and the stage included",
   inputs: { paths: operands("[paths...]", "only these", "file"), ...pushInputs },
-  async run(params, cli) {
+  async run({ withNew, ...params }, cli) {
+    if (withNew && params.tracked_only) throw usageError("Give one of -u and --tracked-only.");
     cli.show(
       await cli.call("stash.push", params),
       ({ paths, message }) => `Stashed ${plural(paths.length, "file")}: ${subjectOf(message)}`,

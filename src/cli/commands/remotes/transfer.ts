@@ -8,6 +8,7 @@ import { byteSize } from "../../render/size.ts";
 import { plural, quoted } from "../../style.ts";
 import { mergeHeadline } from "../merging/merge.ts";
 import { rebaseHeadline } from "../merging/rebase.ts";
+import { favourInput } from "../merging/resume-inputs.ts";
 import { chosenFormat, formatFlags } from "../repository/format-flags.ts";
 
 const remote = optional("[remote]", "a name or an address; by default the upstream, or origin", "remote");
@@ -88,6 +89,7 @@ export const pull = defineCommand({
     rebase: flag("-r, --rebase", "replay your own commits on top instead of merging"),
     ff_only: flag("--ff-only", "refuse unless the branch can just move"),
     no_ff: flag("--no-ff", "make a merge commit even where the branch could just move"),
+    favour: favourInput,
   },
   async run({ named, branch = named, ...params }, cli) {
     const result = await cli.call("pull", { ...params, branch });

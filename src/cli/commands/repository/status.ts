@@ -51,7 +51,10 @@ function renderShort(result: Status, porcelain: boolean): Lines {
     for (const [path, { mode }] of Object.entries(result.staged)) codes.set(path, `${mode} `);
     for (const [path, kind] of Object.entries(unstaged))
       codes.set(path, `${codes.get(path)?.[0] ?? " "}${kind === "deleted" ? "D" : "M"}`);
-    mark(untracked, "??");
+    mark(
+      untracked.filter((path) => !codes.has(path)),
+      "??",
+    );
   }
   mark(conflicts, `${pad}U`);
   mark(result.ignored?.map(({ path }) => path) ?? [], `${pad}!`);

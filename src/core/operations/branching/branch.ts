@@ -12,6 +12,7 @@ import {
   listRemoteBranches,
   readBranch,
   readHead,
+  readRemoteBranch,
 } from "../../repository/refs.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 
@@ -139,4 +140,33 @@ function duplicate(tx: Transaction, action: "renamed" | "copied", from: string |
   tx.inheritLog(to, from);
   tx.setBranch(to, tip, reason);
   return { action, from, to };
+}
+
+/** Makes a branch track its namesake on a remote, or with a null `upstream`, nothing. */
+export function setUpstream(
+  ctx: OperationContext,
+  options: { readonly branch?: string; readonly upstream: string | null },
+) {
+  const { repo } = ctx;
+  const { upstream } = options;
+  return transact(ctx, `branch ${upstream === null ? "--unset-upstream" : `--set-upstream-to ${upstream}`}`, (tx) => {
+    const branch = options.branch ?? readHead(tx).branch;
+    if (branch === null) throw refusal("detached-head", "HEAD is on no branch.", "Name the branch.");
+    requireTip(tx, branch);
+    const config = readConfig(repo);
+    const remote = [...config.remotes.keys()].find((name) => upstream?.startsWith(`${name}/`)) ?? null;
+    if (upstream !== null && (remote === null || readRemoteBranch(tx, upstream) === null)) {
+      const hint = "`muse branch -r` lists them, and `muse push -u REMOTE` makes one.";
+      throw refusal("unknown-branch", `There is no remote-tracking branch "${upstream}".`, hint);
+    }
+    if (upstream !== null && upstream !== `${remote}/${branch}`) {
+      throw refusal(
+        "usage",
+        `"${branch}" can only track a branch of the same name.`,
+        "Rename it with `muse branch -m`.",
+      );
+    }
+    tx.writeRecord(CONFIG_RECORD, configWith(repo, trackingSettings(config, branch, remote)));
+    return { branch, upstream };
+  });
 }

@@ -1,42 +1,51 @@
 import { shortId } from "../../../common/abbreviate.ts";
 import { defined } from "../../../common/defined.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
-import { pathspec } from "../../context/pathspec.ts";
 import { refusal } from "../../errors.ts";
 import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
 import { namedCommits } from "../../history/selection.ts";
-import { readInProgress, requireIdle, savePending } from "../../merge/pending.ts";
+import { requireIdle } from "../../merge/pending.ts";
 import { newestFirst } from "../../model/graph.ts";
-import { diffTrees, editTree, entryOf } from "../../model/tree.ts";
+import { diffTrees } from "../../model/tree.ts";
 import { CONFIG_RECORD, configWith, readConfig, trackingSettings } from "../../repository/config.ts";
-import type { PendingMerge } from "../../repository/merge-state.ts";
 import { readReflog } from "../../repository/reflog.ts";
-import { type Head, listRemoteBranches, readBranch, readHead } from "../../repository/refs.ts";
-import { readStage, stagedEdits } from "../../repository/stage.ts";
+import { checkNewBranchName, type Head, listRemoteBranches, readBranch, readHead } from "../../repository/refs.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 import { updateFiles } from "../../working-files/update.ts";
 import { requireFreeName } from "./branch.ts";
 import { discardAndSwitch } from "./discard.ts";
+import { checkOutPaths } from "./restore.ts";
 
 export interface CheckoutOptions {
   readonly target?: string;
   /** With `create`, where the new branch starts. */
   readonly start?: string;
   readonly create?: boolean;
+  /** With `create`, moves the branch if it exists. */
+  readonly reset?: boolean;
   readonly detach?: boolean;
+  /** Refuses to detach HEAD unless that was asked for. */
+  readonly branch_only?: boolean;
   readonly force?: boolean;
   readonly paths?: readonly string[];
 }
 
 export function checkout(ctx: OperationContext, options: CheckoutOptions) {
   const { target = options.detach || options.force ? "HEAD" : undefined, paths = [] } = options;
-  if (paths.length > 0 && !options.create) return restore(ctx, options.target, paths);
+  if (paths.length > 0 && !options.create) return checkOutPaths(ctx, options.target, paths);
   if (target === undefined || paths.length > 0 || (options.start !== undefined && !options.create)) {
     throw refusal("usage", "Name one branch or commit to switch to.", "To restore files, put -- before their paths.");
   }
   return transact(ctx, `checkout ${target}`, async (tx) => {
     const from = readHead(tx);
     const { action, head } = destination(tx, from, target === "-" ? previousBranch(tx) : target, options);
+    if (action === "detached" && options.branch_only && !options.detach) {
+      throw refusal(
+        "unknown-branch",
+        `"${target}" is not a branch.`,
+        "--detach looks at a commit, and -c NAME starts a branch there.",
+      );
+    }
     if (action !== "already_on" || options.force) await switchTo(ctx, tx, from, head, options.force === true);
     warnIfLeftBehind(ctx, from, head);
     return { action, branch: head.branch, commit_id: head.commitId };
@@ -73,10 +82,12 @@ function warnIfLeftBehind({ repo, task }: OperationContext, from: Head, to: Head
   task.warn(`You left ${id} behind, which is on no branch. To keep it, run \`muse branch NAME ${id}\`.`);
 }
 
-function destination(tx: Transaction, from: Head, target: string, { create, start, detach }: CheckoutOptions) {
+function destination(tx: Transaction, from: Head, target: string, options: CheckoutOptions) {
   const { repo } = tx;
+  const { create, start, detach } = options;
   const created = (commitId: string | null, origin: string) => {
-    requireFreeName(tx, target);
+    if (options.reset) checkNewBranchName(target);
+    else requireFreeName(tx, target);
     tx.setBranch(target, commitId, `branch: created from ${origin}`);
     return { action: "created" as const, head: { branch: target, commitId } };
   };
@@ -113,53 +124,4 @@ function previousBranch(tx: Transaction): string {
     if (name !== undefined) return name;
   }
   throw refusal("unknown-revision", "No other branch has been checked out here.", "Name the branch.");
-}
-
-/**
- * Overwrites files with their version in a commit, or by default with the staged version or HEAD's. While a merge is
- * stopped, the merge result is used instead of HEAD. HEAD's version would look like a resolution, and would drop the
- * other side's changes.
- */
-function restore(ctx: OperationContext, revision: string | undefined, typed: readonly string[]) {
-  return transact(ctx, `checkout ${revision ? `${revision} ` : ""}-- ${typed.join(" ")}`, (tx) => {
-    const { repo } = ctx;
-    const head = readHead(tx);
-    const commitId = revision === undefined ? head.commitId : resolveRevision(repo, revision);
-    const pending = revision === undefined ? readInProgress(tx, repo.root, head)?.pending : null;
-    const saved = pending ? editTree(repo.treeOf(pending.ours_commit), pending.result) : repo.treeOf(commitId);
-    const source = editTree(saved, revision === undefined ? stagedEdits(readStage(tx)) : []);
-    const known = [...source.files.keys()];
-    const unmatched = typed.find((text) => !known.some(pathspec(ctx, [text])));
-    if (unmatched !== undefined) {
-      throw refusal(
-        "unknown-path",
-        `${unmatched} is not in ${revision ?? "HEAD"}.`,
-        "Check the path, which counts from your folder.",
-      );
-    }
-    const current = repo.treeOf(head.commitId);
-    const changes = known
-      .filter(pathspec(ctx, typed))
-      .map((path) => ({ path, before: entryOf(current, path), after: entryOf(source, path), force: true }));
-    if (revision === undefined) tx.files.add(changes);
-    else updateFiles(tx, changes);
-    if (pending) reopenRestored(tx, pending);
-    return {
-      action: "restored" as const,
-      branch: head.branch,
-      commit_id: commitId,
-      paths: tx.files
-        .steps()
-        .map(({ path }) => path)
-        .sort(),
-    };
-  });
-}
-
-/** Marks a conflict as open again if its resolved file has just been overwritten. */
-function reopenRestored(tx: Transaction, pending: PendingMerge): void {
-  const restored = new Set(tx.files.steps().map(({ path }) => path));
-  const reopened = pending.conflicts.filter(({ path, resolved }) => resolved && restored.has(path));
-  for (const conflict of reopened) conflict.resolved = false;
-  if (reopened.length > 0) savePending(tx, pending);
 }

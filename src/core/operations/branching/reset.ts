@@ -44,7 +44,7 @@ function resolveTarget(ctx: OperationContext, ref: string): string {
     return resolveRevision(ctx.repo, ref);
   } catch (error) {
     if (!isUnknownRevision(error) || !namesAPath(ctx, ref)) throw error;
-    const hint = "`muse code reset PATH` unstages a file, and `muse checkout -- PATH` throws away its edits.";
+    const hint = "`muse restore --staged PATH` unstages a file, and `muse restore PATH` throws away its edits.";
     throw refusal("unknown-revision", `"${ref}" is a path, not a commit.`, hint);
   }
 }

@@ -4,7 +4,7 @@ import { statIfPresent } from "../../disk/files.ts";
 import { foldersAbove, isSafePath, nameOf } from "../../disk/paths.ts";
 import { factsOf, listPaths } from "../../errors.ts";
 import { GitRepository } from "../../git/repository.ts";
-import type { IgnoreDefaults } from "../../ignore/rules.ts";
+import type { IgnoreDefaults } from "../../ignore/defaults.ts";
 import { IgnoreRules } from "../../ignore/rules.ts";
 import { isGitCheckout, type Repository } from "../../repository/repository.ts";
 import { IGNORE_FILE, isUntouchedStarter } from "../../repository/starters.ts";

@@ -1,22 +1,31 @@
 import { subjectOf } from "../../../common/abbreviate.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
-import { byPath, checkPath } from "../../disk/paths.ts";
-import { refusal } from "../../errors.ts";
+import { sortedPaths } from "../../disk/paths.ts";
+import { listPaths, refusal } from "../../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { storedSummaries, summarise } from "../../history/summary.ts";
 import { suggestCompact } from "../../maintenance/compact-hint.ts";
 import { concludePending } from "../../merge/conclude.ts";
-import { clearPending, readInProgress, stillInProgress } from "../../merge/pending.ts";
+import type { InProgress } from "../../merge/pending.ts";
+import {
+  clearPending,
+  pendingResult,
+  readInProgress,
+  stillConflicted,
+  stillInProgress,
+  unresolvedPaths,
+} from "../../merge/pending.ts";
+import { pendingOf } from "../../merge/python-merge.ts";
 import { type Commit, parentsOf } from "../../model/commit.ts";
-import { kindAt } from "../../model/entry-kind.ts";
-import { type Change, diffTrees, editTree, entryOf, pathsByStatus, sameEntry } from "../../model/tree.ts";
+import { type Change, diffTrees, editTree, pathsByStatus } from "../../model/tree.ts";
 import { readHead, requireHeadCommit } from "../../repository/refs.ts";
-import { readStage, type Stage, stagedEdits } from "../../repository/stage.ts";
 import { transact } from "../../transaction/transaction.ts";
-import { type Capture, captureWorktree, dirtyState, treeWithKinds } from "../../working-files/capture.ts";
 import { nameLeftOut } from "../../working-files/left-out.ts";
+import { includeEdits } from "../staging/add-resolving.ts";
+import type { CommitSelection, Contents } from "./commit-contents.ts";
+import { contentsOf } from "./commit-contents.ts";
 
-export interface CommitOptions extends Omit<Provenance, "metadata"> {
+export interface CommitOptions extends Omit<Provenance, "metadata">, CommitSelection {
   readonly message?: string;
   readonly allow_empty?: boolean;
   /** Replaces HEAD's commit. Its message and other details are kept, unless new ones are given. */
@@ -34,7 +43,7 @@ export async function commit(ctx: OperationContext, options: CommitOptions) {
 }
 
 function makeCommit(ctx: OperationContext, options: CommitOptions) {
-  const { amend, allow_empty } = options;
+  const { amend } = options;
   const verb = amend ? "commit (amend)" : "commit";
   return transact(ctx, verb, async (tx) => {
     const { repo } = ctx;
@@ -46,9 +55,15 @@ function makeCommit(ctx: OperationContext, options: CommitOptions) {
     tx.author = options.author ?? tx.author;
     const current = readInProgress(tx, repo.root, head);
     if (current !== null) {
-      if (amend || current.operation === "rebase" || current.operation === "stash")
-        throw stillInProgress(current.operation);
-      const { commit } = await concludePending(ctx, tx, current, { ...provenance, message });
+      requireConcludable(current, options);
+      const pending = await pendingOf(ctx, tx, current);
+      if (options.all) await includeEdits(ctx, tx, pending, { update: true });
+      const { commit } = await concludePending(
+        ctx,
+        tx,
+        { operation: pending.operation, pending },
+        { ...provenance, message },
+      );
       return {
         made: commit,
         branch: head.branch,
@@ -56,25 +71,65 @@ function makeCommit(ctx: OperationContext, options: CommitOptions) {
       };
     }
 
-    const stage = readStage(tx);
-    const { base, changes } =
-      stage.size > 0
-        ? await captureStage(ctx, head.commitId, stage)
-        : await captureWorktree(ctx, head.commitId, { store: true, rescan: "small" });
-    if (stage.size === 0) await nameLeftOut(ctx, tx, changes);
-    if (changes.length === 0 && !allow_empty && !amend) {
-      const cause = stage.size > 0 ? "what is staged matches HEAD" : "the working tree is clean";
-      throw refusal("nothing-to-commit", `Nothing to commit: ${cause}.`, "Use --allow-empty to commit all the same.");
-    }
+    const contents = await contentsOf(ctx, tx, options, true);
+    const { base, changes } = contents;
+    if (contents.isWhole) await nameLeftOut(ctx, tx, changes);
+    requireChanges(contents, options);
+    if (options.all) await warnOfNewFiles(ctx, changes);
     const parents = replaced ? parentsOf(replaced) : head.commitId === null ? [] : [head.commitId];
     const tree = editTree(base, changes);
     const whole = replaced ? diffTrees(repo.treeOf(parents[0] ?? null), tree) : changes;
     const made = await writeCommit(ctx, { ...provenance, tree, parents, branch: head.branch, message, changes: whole });
     tx.advanceHead(made.commit_id, tx.command);
-    tx.writeStage(new Map());
+    tx.writeStage(contents.stage);
     clearPending(tx);
     return { made, branch: head.branch, changes: whole };
   });
+}
+
+function requireConcludable({ operation, pending }: InProgress, { amend, paths = [] }: CommitOptions): void {
+  const goesOn = operation === "rebase" || operation === "stash" || (pending?.sequence?.remaining.length ?? 0) > 0;
+  if (amend || paths.length > 0 || goesOn) throw stillInProgress(operation);
+}
+
+function requireChanges({ changes, isWhole }: Contents, options: CommitOptions): void {
+  if (changes.length > 0 || options.allow_empty || options.amend) return;
+  const chosen = options.all
+    ? "the tracked files match"
+    : options.paths?.length
+      ? "those files match"
+      : "what is staged matches";
+  const cause = isWhole ? "the working tree is clean" : `${chosen} HEAD`;
+  throw refusal("nothing-to-commit", `Nothing to commit: ${cause}.`, "Use --allow-empty to commit all the same.");
+}
+
+/** `status` lists a new file as added, so its user may well expect it in the commit. */
+async function warnOfNewFiles({ worktree, task }: OperationContext, changes: readonly Change[]): Promise<void> {
+  const taken = new Set(changes.map(({ path }) => path));
+  const left = [...(await worktree.changes()).dirty].flatMap(([path, status]) =>
+    status === "added" && !taken.has(path) ? path : [],
+  );
+  if (left.length > 0)
+    task.warn(`As in git, -a leaves out new files. \`muse add\` stages them:${listPaths(sortedPaths(left))}`);
+}
+
+/** What an editor starts from. It refuses if the commit would, so that nobody writes a message in vain. */
+export async function commitDraft(ctx: OperationContext, options: CommitOptions) {
+  const { repo } = ctx;
+  const file = `${repo.ownDir}/COMMIT_EDITMSG`;
+  const current = readInProgress(repo, repo.root);
+  if (current !== null) {
+    requireConcludable(current, options);
+    const open = unresolvedPaths(repo.root, current);
+    if (open.length > 0 && current.pending !== null) throw stillConflicted(open);
+    const result =
+      current.pending && diffTrees(repo.treeOf(current.pending.ours_commit), pendingResult(repo, current.pending));
+    return { file, message: current.pending?.message ?? "", ...pathsByStatus(result ?? []) };
+  }
+  const message = options.amend ? repo.commits.read(requireHeadCommit(repo).commitId).message : "";
+  const contents = await contentsOf(ctx, repo, options, false);
+  requireChanges(contents, options);
+  return { file, message, ...pathsByStatus(contents.changes) };
 }
 
 function provenanceFor(options: CommitOptions, replaced: Commit | null): Provenance {
@@ -92,18 +147,6 @@ function provenanceFor(options: CommitOptions, replaced: Commit | null): Provena
     metadata: labels.length > 0 ? { ...kept.metadata, ...Object.fromEntries(labels) } : kept.metadata,
     sign,
   };
-}
-
-/** The stage holds no modes, so a staged file takes the one that it has on disk. */
-async function captureStage(ctx: OperationContext, commitId: string | null, stage: Stage): Promise<Capture> {
-  const { kinds, dirty } = await dirtyState(ctx, commitId);
-  const base = await treeWithKinds(ctx, commitId);
-  const changes = stagedEdits(stage).map(({ path, after }) => {
-    const before = entryOf(base, checkPath(path));
-    const kind = kinds === null || dirty.get(path) === "deleted" ? (before?.kind ?? "file") : kindAt(kinds, path);
-    return { path, before, after: after && { id: after.id, kind } };
-  });
-  return { base, changes: changes.filter(({ before, after }) => !sameEntry(before, after)).sort(byPath) };
 }
 
 function report(commit: Commit, branch: string | null, changes: readonly Change[]) {

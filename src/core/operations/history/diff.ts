@@ -3,9 +3,12 @@ import { namesAPath, pathspec } from "../../context/pathspec.ts";
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
 import { refusal } from "../../errors.ts";
 import { isUnknownRevision, parseRange, resolveRevision } from "../../history/revision.ts";
+import { readInProgress } from "../../merge/pending.ts";
 import { mergeBases } from "../../model/graph.ts";
+import type { Edit } from "../../model/tree.ts";
 import { type Change, changesAt, diffTrees, editTree, type Tree } from "../../model/tree.ts";
 import { readHead } from "../../repository/refs.ts";
+import type { Repository } from "../../repository/repository.ts";
 import { readStage, stagedEdits } from "../../repository/stage.ts";
 import type { Blobs } from "../../store/blobs.ts";
 import { captureWorktree } from "../../working-files/capture.ts";
@@ -51,10 +54,14 @@ export async function compare(
   const between = (a: Tree, b: Tree) => diffTrees(a, b).filter(({ path }) => selected(path));
   if (to !== null) return { from, to, blobs: repo.objects, changes: between(repo.treeOf(from), repo.treeOf(to)) };
 
-  const edits = options.staged || options.unstaged ? stagedEdits(readStage(repo)) : [];
+  const edits = options.staged || options.unstaged ? [...awaitingCommit(repo), ...stagedEdits(readStage(repo))] : [];
   const staged = editTree(repo.treeOf(head), edits);
   if (options.staged) return { from, to, blobs: repo.objects, changes: between(repo.treeOf(from), staged) };
-  const { base, changes } = await captureWorktree(ctx, head, { store: false, only: selected });
+  const { base, changes } = await captureWorktree(ctx, head, {
+    store: false,
+    only: selected,
+    also: edits.map(({ path }) => path),
+  });
   const blobs = new WorkingBlobs(repo, changes);
   if (edits.length > 0) {
     const touched = new Set([...edits, ...changes].map(({ path }) => path).filter(selected));
@@ -84,4 +91,10 @@ function sortOperands(ctx: OperationContext, operands: readonly string[]): { rev
     }
   }
   return { revisions, paths: [] };
+}
+
+/** The result of a merge that was told not to commit, which git would have staged. */
+function awaitingCommit(repo: Repository): readonly Edit[] {
+  const pending = readInProgress(repo, repo.root)?.pending;
+  return pending?.operation === "merge" && pending.conflicts.length === 0 ? pending.result : [];
 }

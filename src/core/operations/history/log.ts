@@ -1,7 +1,13 @@
+import { defined } from "../../../common/defined.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
+import { pathFromRoot } from "../../context/operation-context.ts";
 import { namesAPath, pathspec } from "../../context/pathspec.ts";
 import { reportChanges } from "../../diff/report.ts";
+import { refusal } from "../../errors.ts";
+import type { Found } from "../../history/follow.ts";
+import { followFile } from "../../history/follow.ts";
 import { PathHistory } from "../../history/path-history.ts";
+import { changingOccurrences } from "../../history/pickaxe.ts";
 import { isUnknownRevision } from "../../history/revision.ts";
 import { commitsIn, type Selection } from "../../history/selection.ts";
 import { refNames, summarise } from "../../history/summary.ts";
@@ -25,6 +31,9 @@ export interface LogOptions extends Selection {
   readonly track?: string;
   readonly emotion?: string;
   readonly paths?: readonly string[];
+  readonly follow?: boolean;
+  readonly search?: string;
+  readonly reverse?: boolean;
 }
 
 export async function log(ctx: OperationContext, options: LogOptions) {
@@ -40,14 +49,16 @@ export async function log(ctx: OperationContext, options: LogOptions) {
 async function entriesOf(ctx: OperationContext, options: LogOptions) {
   const { repo } = ctx;
   const { stat, patch, paths = [] } = options;
-  const selected = pathspec(ctx, paths);
+  // A lone operand may yet turn out to be the path.
+  if (options.branch !== undefined && options.follow && paths.length === 0) commitsIn(repo, options);
+  if (options.follow && paths.length !== 1) throw refusal("usage", "--follow takes one file.", "Name it after --.");
   const commits =
     paths.length === 0
-      ? firstWanted(ctx, commitsToSearch(repo, repo.commits, options), options)
-      : PathHistory.use(repo, (history) => firstWanted(ctx, commitsChanging(ctx, history, selected, options), options));
+      ? firstWanted(ctx, everyPathOf(commitsToSearch(repo, repo.commits, options)), options)
+      : PathHistory.use(repo, (history) => firstWanted(ctx, commitsChanging(ctx, history, options), options));
   const names = refNames(repo);
   const entries = [];
-  for (const commit of commits) {
+  for (const { commit, selected } of options.reverse ? commits.reverse() : commits) {
     ctx.task.throwIfCancelled();
     const id = commit.commit_id;
     const changes = () =>
@@ -61,30 +72,36 @@ async function entriesOf(ctx: OperationContext, options: LogOptions) {
   return entries;
 }
 
-function firstWanted({ repo, task }: OperationContext, nodes: Iterable<CommitNode>, options: LogOptions): Commit[] {
-  const { limit = 50 } = options;
+function firstWanted({ repo, task }: OperationContext, candidates: Iterable<Found>, options: LogOptions) {
+  // The oldest of the newest 50 would be a misleading place to start.
+  const { search, limit = options.reverse ? Number.POSITIVE_INFINITY : 50 } = options;
   const wanted = filterOf(options);
+  const found = search === undefined ? candidates : changingOccurrences(repo, task, candidates, search);
   const commits = [];
-  for (const { id } of limit > 0 ? nodes : []) {
+  for (const { id, selected } of limit > 0 ? found : []) {
     task.throwIfCancelled();
     const commit = repo.commits.read(id);
-    if (wanted(commit) && commits.push(commit) === limit) break;
+    if (wanted(commit) && commits.push({ commit, selected }) === limit) break;
   }
   return commits;
 }
 
-function* commitsChanging(
-  { repo, task }: OperationContext,
-  history: PathHistory,
-  selected: (path: string) => boolean,
-  options: LogOptions,
-): Generator<CommitNode> {
-  for (const node of commitsToSearch(repo, history, options)) {
+function* everyPathOf(nodes: Iterable<CommitNode>): Generator<Found> {
+  for (const { id } of nodes) yield { id, selected: () => true };
+}
+
+function* commitsChanging(ctx: OperationContext, history: PathHistory, options: LogOptions): Generator<Found> {
+  const { repo, task } = ctx;
+  const { paths = [] } = options;
+  const nodes = commitsToSearch(repo, history, options);
+  if (options.follow) return yield* followFile(repo, task, history, nodes, pathFromRoot(ctx, defined(paths[0])));
+  const selected = pathspec(ctx, paths);
+  for (const { id, parents } of nodes) {
     task.throwIfCancelled();
-    if (!history.changes(node.id, 0, selected)) continue;
+    if (!history.changes(id, 0, selected)) continue;
     // Skip a merge in which these paths are the same as in its second parent. The commits that changed them are listed
     // instead.
-    if (options.first_parent || node.parents.length < 2 || history.changes(node.id, 1, selected)) yield node;
+    if (options.first_parent || parents.length < 2 || history.changes(id, 1, selected)) yield { id, selected };
   }
 }
 
@@ -93,9 +110,9 @@ function* commitsChanging(
  * out.
  */
 function commitsToSearch(repo: Repository, commits: CommitGraph, options: LogOptions): Iterable<CommitNode> {
-  const { since, until, author, grep, section, track, emotion, paths = [] } = options;
+  const { since, until, author, grep, search, section, track, emotion, paths = [] } = options;
   const filtered =
-    paths.length > 0 || [since, until, author, grep, section, track, emotion].some((one) => one !== undefined);
+    paths.length > 0 || [since, until, author, grep, search, section, track, emotion].some((one) => one !== undefined);
   if (options.first_parent) return alongFirstParents([...commitsIn(repo, options, commits)]);
   return commitsIn(repo, { ...options, graph: options.graph || filtered }, commits);
 }

@@ -5,7 +5,7 @@ import type { OperationContext } from "../../context/operation-context.ts";
 import { listIfPresent, makeFolders, readIfPresent, statIfPresent } from "../../disk/files.ts";
 import { refusal } from "../../errors.ts";
 import { isUnknownRevision, resolveRevision } from "../../history/revision.ts";
-import type { IgnoreRules } from "../../ignore/rules.ts";
+import { IgnoreRules } from "../../ignore/rules.ts";
 import { CONFIG_RECORD, configWith, readConfig, trackingSettings } from "../../repository/config.ts";
 import { listRegistrations, writeLink } from "../../repository/linked-worktrees.ts";
 import { formatHead, type Head, listRemoteBranches, readBranch } from "../../repository/refs.ts";
@@ -24,8 +24,9 @@ export interface AddOptions {
   readonly detach?: boolean;
 }
 
-export async function addWorktree(ctx: OperationContext, rules: IgnoreRules, options: AddOptions) {
+export async function addWorktree(ctx: OperationContext, options: AddOptions) {
   const { repo } = ctx;
+  const rules = IgnoreRules.read(repo, ctx.ignoreDefaults);
   const path = realFolder(ctx.caller, options.path);
   requireVacant(path);
   const target = await prepareTarget(ctx, basename(path), options);

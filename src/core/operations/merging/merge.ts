@@ -1,3 +1,4 @@
+import { subjectOf } from "../../../common/abbreviate.ts";
 import type { OperationContext } from "../../context/operation-context.ts";
 import { describeChanges, overallBump } from "../../diff/describe.ts";
 import { refusal } from "../../errors.ts";
@@ -5,7 +6,7 @@ import { writeCommit } from "../../history/new-commit.ts";
 import { resolveRevision } from "../../history/revision.ts";
 import { abortPending, concludePending, requireInProgress } from "../../merge/conclude.ts";
 import { baseTree } from "../../merge/merge-trees.ts";
-import { requireIdle } from "../../merge/pending.ts";
+import { requireIdle, stillInProgress } from "../../merge/pending.ts";
 import { mergeMessage } from "../../merge/python-merge.ts";
 import {
   applyOutcome,
@@ -17,9 +18,11 @@ import {
   threeWay,
 } from "../../merge/three-way.ts";
 import type { Commit } from "../../model/commit.ts";
-import { mergeBases } from "../../model/graph.ts";
+import { mergeBases, newestFirst } from "../../model/graph.ts";
 import { diffTrees, editTree, pathsByStatus, sameEntry } from "../../model/tree.ts";
-import { type Head, readHead } from "../../repository/refs.ts";
+import type { Side } from "../../plugin-api/contract.ts";
+import { type Head, readHead, requireHeadCommit } from "../../repository/refs.ts";
+import type { Repository } from "../../repository/repository.ts";
 import { type Blobs, ScratchBlobs } from "../../store/blobs.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 import { treeWithKinds } from "../../working-files/capture.ts";
@@ -29,6 +32,10 @@ export interface MergeOptions {
   readonly message?: string;
   readonly no_ff?: boolean;
   readonly ff_only?: boolean;
+  /** Stops before the commit, which then has one parent. */
+  readonly squash?: boolean;
+  readonly no_commit?: boolean;
+  readonly favour?: Side;
   readonly force?: boolean;
   readonly dry_run?: boolean;
   readonly rerere_autoupdate?: boolean;
@@ -51,6 +58,7 @@ export function merge(ctx: OperationContext, options: MergeOptions) {
       "See `muse merge --help`.",
     );
   }
+  if (options.squash && options.no_ff) throw refusal("usage", "--squash makes no merge commit.", "Leave out --no-ff.");
   if (label === undefined)
     return transact(ctx, `merge --${abort ? "abort" : "continue"}`, (tx) => resume(ctx, tx, options));
   const incoming = () => ({ label, commitId: resolveRevision(ctx.repo, label) });
@@ -58,7 +66,7 @@ export function merge(ctx: OperationContext, options: MergeOptions) {
   return transact(ctx, `merge ${label}`, (tx) => mergeInto(ctx, tx, incoming(), options));
 }
 
-type Status = "merged" | "fast_forward" | "up_to_date" | "conflict" | "aborted";
+type Status = "merged" | "fast_forward" | "up_to_date" | "conflict" | "applied" | "aborted";
 
 function report(
   status: Status,
@@ -72,7 +80,7 @@ function report(
     status,
     branch: label,
     current_branch: head.branch,
-    commit_id: commit?.commit_id ?? (status === "conflict" ? null : head.commitId),
+    commit_id: commit?.commit_id ?? (status === "conflict" || status === "applied" ? null : head.commitId),
     message: commit?.message ?? null,
     sem_ver_bump: commit?.sem_ver_bump ?? null,
     breaking_changes: commit?.breaking_changes ?? [],
@@ -102,7 +110,7 @@ async function compute(
   if (options.ff_only) {
     throw refusal("not-fast-forward", `HEAD and ${label} have both moved on.`, "Merge without --ff-only, or rebase.");
   }
-  const context = mergeContext(ctx, label, { guardsIncoming: true, blobs });
+  const context = mergeContext(ctx, label, { guardsIncoming: true, blobs, favour: options.favour });
   const base = await baseTree(context, repo, bases);
   const outcome = await threeWay(ctx, context, { base, ours, theirs }, options.rerere_autoupdate);
   return { status: outcome.conflicts.length > 0 ? ("conflict" as const) : ("merged" as const), bases, ours, outcome };
@@ -112,20 +120,23 @@ async function compute(
 export async function mergeInto(ctx: OperationContext, tx: Transaction, incoming: Incoming, options: MergeOptions) {
   requireIdle(tx);
   const { commitId: theirs, label } = incoming;
-  const head = readHead(tx);
+  const { squash } = options;
+  const head = squash ? requireHeadCommit(tx) : readHead(tx);
   const into = head.branch ?? "HEAD";
   const { status, bases, ours, outcome } = await compute(ctx, head, incoming, options, ctx.repo.objects);
-  if (status === "up_to_date") return report(status, head, label, outcome);
+  const addsNothing = squash && status !== "conflict" && outcome.changes.length === 0;
+  if (status === "up_to_date" || addsNothing) return report("up_to_date", head, label, outcome);
   applyOutcome(tx, ours, outcome.changes, outcome, options.force);
-  if (status === "fast_forward" || head.commitId === null) {
+  if ((status === "fast_forward" && !squash) || head.commitId === null) {
     tx.advanceHead(theirs, `merge: fast-forward ${label} → ${into}`);
     return report(status, head, label, outcome, ctx.repo.commits.read(theirs));
   }
-  const message = options.message ?? mergeMessage(label, head.branch);
-  if (status === "conflict") {
+  const message =
+    options.message ?? (squash ? squashMessage(ctx.repo, head.commitId, incoming) : mergeMessage(label, head.branch));
+  if (status === "conflict" || squash || options.no_commit) {
     const commits = { base_commit: bases[0] ?? null, ours_commit: head.commitId, theirs_commit: theirs };
-    stopOnConflicts(tx, { operation: "merge", ...commits, label, message }, outcome);
-    return report(status, head, label, outcome);
+    stopOnConflicts(tx, { operation: "merge", ...commits, label, message, squash }, outcome);
+    return report(status === "conflict" ? status : "applied", head, label, outcome);
   }
   const { changes } = outcome;
   const commit = await writeCommit(ctx, {
@@ -137,6 +148,11 @@ export async function mergeInto(ctx: OperationContext, tx: Transaction, incoming
   });
   tx.advanceHead(commit.commit_id, `merge: ${label} into ${into}`);
   return report(status, head, label, outcome, commit);
+}
+
+function squashMessage({ commits }: Repository, ours: string, { commitId, label }: Incoming): string {
+  const squashed = [...newestFirst(commits, [commitId], [ours])].filter(({ parents }) => parents.length < 2).reverse();
+  return [`Squash ${label}`, "", ...squashed.map(({ id }) => `- ${subjectOf(commits.read(id).message)}`)].join("\n");
 }
 
 async function preview(ctx: OperationContext, incoming: Incoming, options: MergeOptions) {
@@ -159,6 +175,7 @@ async function preview(ctx: OperationContext, incoming: Incoming, options: Merge
 
 async function resume(ctx: OperationContext, tx: Transaction, { abort, message }: MergeOptions) {
   const current = requireInProgress(tx, "merge", "cherry-pick", "revert");
+  if (current.pending?.sequence !== undefined) throw stillInProgress(current.operation);
   const head = readHead(tx);
   if (abort) {
     abortPending(tx, current);

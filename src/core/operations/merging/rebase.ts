@@ -4,12 +4,13 @@ import { formatJson, parseStateRecord } from "../../disk/documents.ts";
 import { listPaths, refusal } from "../../errors.ts";
 import { provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { resolveRevision } from "../../history/revision.ts";
-import { abortPending, requireInProgress, resolvedTree } from "../../merge/conclude.ts";
+import { abortPending, dropResult, requireInProgress, resolvedTree } from "../../merge/conclude.ts";
 import { baseTree } from "../../merge/merge-trees.ts";
 import { clearPending, requireIdle } from "../../merge/pending.ts";
 import { pendingOf } from "../../merge/python-merge.ts";
 import {
   applyOutcome,
+  followedBy,
   type MergeOutcome,
   mergeContext,
   NOTHING_MERGED,
@@ -18,7 +19,8 @@ import {
   threeWay,
 } from "../../merge/three-way.ts";
 import { ancestorsOf, isAncestor, mergeBases, newestFirst } from "../../model/graph.ts";
-import { diffTrees, editTree, entryOf, type Tree } from "../../model/tree.ts";
+import { diffTrees, editTree, type Tree } from "../../model/tree.ts";
+import type { Side } from "../../plugin-api/contract.ts";
 import type { PendingMerge } from "../../repository/merge-state.ts";
 import type { RebaseState } from "../../repository/rebase-state.ts";
 import { REBASE_RECORD, rebaseStateSchema } from "../../repository/rebase-state.ts";
@@ -32,6 +34,7 @@ export interface RebaseOptions {
   readonly onto?: string;
   readonly squash?: boolean;
   readonly message?: string;
+  readonly favour?: Side;
   readonly abort?: boolean;
   readonly continue?: boolean;
   readonly skip?: boolean;
@@ -91,6 +94,7 @@ export async function startRebase(
     squash,
     onto_name: options.onto ?? label,
     squashed: squash ? own.length : undefined,
+    favour: options.favour,
   };
   if (!squash && withdrawn.length === 0 && onto === upstream && isAncestor(repo.commits, onto, head.commitId))
     return report(tx, state, "up_to_date");
@@ -115,7 +119,7 @@ async function replay(
   { earlier, squashed }: { earlier?: PendingMerge; squashed?: { bases: readonly string[]; message?: string } },
 ) {
   const { repo } = ctx;
-  const shared = mergeContext(ctx, "");
+  const shared = mergeContext(ctx, "", { favour: state.favour });
   let total = NOTHING_MERGED;
   for (const id of [...state.remaining]) {
     ctx.task.progress("Replaying commits", state.completed.length, state.completed.length + state.remaining.length);
@@ -129,11 +133,7 @@ async function replay(
     const outcome = await threeWay(ctx, context, { base, ours, theirs: repo.treeOf(id) });
     const tree = editTree(ours, outcome.changes);
     const message = squashed?.message ?? source.message;
-    total = {
-      ...outcome,
-      settled: [...total.settled, ...outcome.settled],
-      reused: [...total.reused, ...outcome.reused],
-    };
+    total = followedBy(total, outcome);
     if (outcome.conflicts.length > 0) {
       applyOutcome(tx, onDisk, diffTrees(onDisk, tree), outcome);
       const base_commit = squashed ? (squashed.bases[0] ?? null) : source.parent_commit_id;
@@ -202,12 +202,7 @@ async function resume(ctx: OperationContext, tx: Transaction, step: "abort" | "s
     await finishStep(ctx, state, tree, pending.message);
     return replay(ctx, tx, state, tree, { earlier: pending });
   }
-  const touched = new Set([...pending.result, ...pending.conflicts].map(({ path }) => path));
-  updateFiles(
-    tx,
-    [...touched].map((path) => ({ path, before: null, after: entryOf(ours, path) })),
-    true,
-  );
+  dropResult(tx, pending, ours);
   state.remaining.shift();
   return replay(ctx, tx, state, ours, { earlier: pending });
 }

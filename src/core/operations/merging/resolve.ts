@@ -5,10 +5,10 @@ import { refusal } from "../../errors.ts";
 import { requireInProgress, storeWorkingFile } from "../../merge/conclude.ts";
 import { reportConflicts } from "../../merge/conflict.ts";
 import { mergeFile } from "../../merge/merge-file.ts";
-import { savePending, stillOpen } from "../../merge/pending.ts";
+import { amendResult, pendingResult, savePending, stillOpen } from "../../merge/pending.ts";
 import { pendingOf } from "../../merge/python-merge.ts";
 import { mergeContext } from "../../merge/three-way.ts";
-import { type Edit, editTree } from "../../model/tree.ts";
+import type { Edit } from "../../model/tree.ts";
 import type { Side } from "../../plugin-api/contract.ts";
 import type { Conflict, PendingMerge } from "../../repository/merge-state.ts";
 import { hasConflictMarkers } from "../../text/merge-text.ts";
@@ -49,9 +49,7 @@ export function resolve(ctx: OperationContext, options: ResolveOptions) {
 /** Sets files in both the working tree and the merge result. What they held is kept for `undo`. */
 export function writeResolution(tx: Transaction, pending: PendingMerge, edits: readonly Edit[]): void {
   tx.files.add(edits.map((edit) => ({ ...edit, before: null, force: true })));
-  const byPath = (list: readonly Edit[]) => [...new Map(list.map((edit) => [edit.path, edit])).values()];
-  pending.result = byPath([...pending.result, ...edits]);
-  pending.restore = byPath([...tx.files.displaced(), ...pending.restore]);
+  amendResult(tx, pending, edits);
 }
 
 function takeVersion(
@@ -64,7 +62,7 @@ function takeVersion(
   const { path, aside } = conflict;
   const edits = [{ path, after: conflict[side] }];
   if (aside !== undefined) {
-    const result = editTree(ctx.repo.treeOf(pending.ours_commit), pending.result);
+    const result = pendingResult(ctx.repo, pending);
     const buried =
       conflict[side] === null
         ? []
@@ -112,7 +110,7 @@ async function takeClash(
   conflict.resolved = outcome.conflict === undefined;
 }
 
-function acceptAsIs(
+export function acceptAsIs(
   ctx: OperationContext,
   tx: Transaction,
   pending: PendingMerge,
@@ -144,7 +142,7 @@ function includeFile(
 ): string {
   const path = pathFromRoot(ctx, typed);
   const after = take === "done" && isSafePath(path) ? storeWorkingFile(ctx, tx, path) : null;
-  const result = editTree(ctx.repo.treeOf(pending.ours_commit), pending.result);
+  const result = pendingResult(ctx.repo, pending);
   if (take !== "done" || (after === null && !result.files.has(path))) {
     throw refusal("unknown-path", `${typed} has no conflict.`, "`muse status` lists the files that do.");
   }

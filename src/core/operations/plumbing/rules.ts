@@ -16,13 +16,12 @@ import { IGNORE_FILE, starterPatterns } from "../../repository/starters.ts";
  * domain's built-in rules. Paths are relative to the root.
  */
 export function checkIgnore(
-  { repo }: OperationContext,
+  { repo, ignoreDefaults }: OperationContext,
   { paths }: { readonly paths: readonly string[] },
-  suggested: readonly string[],
 ) {
   const file = `${repo.root}/${IGNORE_FILE}`;
   const text = readSettingsText(file);
-  const lines = text === null ? starterPatterns(suggested) : parseIgnoreFile(text, repo.domain, file);
+  const lines = text === null ? starterPatterns(ignoreDefaults.suggested) : parseIgnoreFile(text, repo.domain, file);
   const rules = new IgnoreRules([], lines, [], heedsGitignore(repo) ? new GitignoreFiles(repo.root) : null);
   const results = paths.map((path) => {
     const plain = posix.normalize(path).replace(/\/$/, "");

@@ -18,7 +18,7 @@ import {
 import { hashFile } from "../../disk/hash-file.ts";
 import { isSafePath } from "../../disk/paths.ts";
 import { factsOf, MuseError, refusal } from "../../errors.ts";
-import type { DefaultsOfDomain, IgnoreDefaults } from "../../ignore/rules.ts";
+import type { DefaultsOfDomain, IgnoreDefaults } from "../../ignore/defaults.ts";
 import { IgnoreRules } from "../../ignore/rules.ts";
 import { kindsWithin } from "../../model/entry-kind.ts";
 import { type Change, changesAt, EMPTY_TREE, type Tree } from "../../model/tree.ts";

@@ -1,6 +1,7 @@
 import type { OperationContext } from "../../context/operation-context.ts";
 import { refusal } from "../../errors.ts";
 import { readInProgress, stillInProgress } from "../../merge/pending.ts";
+import type { Side } from "../../plugin-api/contract.ts";
 import { pastTrackingTips } from "../../repository/reflog.ts";
 import { readHead } from "../../repository/refs.ts";
 import { transact } from "../../transaction/transaction.ts";
@@ -17,6 +18,7 @@ export interface PullOptions {
   readonly rebase?: boolean;
   readonly ff_only?: boolean;
   readonly no_ff?: boolean;
+  readonly favour?: Side;
 }
 
 /** Two transactions, so that what was fetched stays when the merge is refused or undone. */
@@ -46,9 +48,9 @@ export async function pull(ctx: OperationContext, options: PullOptions) {
     }
     if (options.rebase && head.commitId !== null) {
       const pastTips = target.name === null ? [] : pastTrackingTips(tx, label).filter((id) => repo.commits.has(id));
-      return { ...(await startRebase(ctx, tx, commitId, label, {}, pastTips)), fetched };
+      return { ...(await startRebase(ctx, tx, commitId, label, { favour: options.favour }, pastTips)), fetched };
     }
-    const { ff_only, no_ff, message = `Merge ${label} into ${current ?? "HEAD"}` } = options;
-    return { ...(await mergeInto(ctx, tx, { commitId, label }, { message, ff_only, no_ff })), fetched };
+    const { ff_only, no_ff, favour, message = `Merge ${label} into ${current ?? "HEAD"}` } = options;
+    return { ...(await mergeInto(ctx, tx, { commitId, label }, { message, ff_only, no_ff, favour })), fetched };
   });
 }

@@ -6,7 +6,7 @@ import { parseToml, readSettingsText } from "../../disk/documents.ts";
 import { statIfPresent } from "../../disk/files.ts";
 import { checkPath, foldersAbove, isSafePath, isWithin } from "../../disk/paths.ts";
 import { factsOf, refusal } from "../../errors.ts";
-import type { DefaultsOfDomain } from "../../ignore/rules.ts";
+import type { DefaultsOfDomain } from "../../ignore/defaults.ts";
 import { aheadBehind } from "../../model/graph.ts";
 import { checkNewBranchName, readHead, readRemoteBranch } from "../../repository/refs.ts";
 import { isRepositoryRoot, type Repository } from "../../repository/repository.ts";

@@ -4,7 +4,7 @@ import { pathspec } from "../../context/pathspec.ts";
 import { pruneEmptyFolders, statIfPresent } from "../../disk/files.ts";
 import { foldersAbove, isWithin, parentOf, sortedPaths } from "../../disk/paths.ts";
 import { listPaths, MuseError } from "../../errors.ts";
-import { type IgnoreRules, isSecret } from "../../ignore/rules.ts";
+import { IgnoreRules, isSecret } from "../../ignore/rules.ts";
 import { readInProgress } from "../../merge/pending.ts";
 import { readHead } from "../../repository/refs.ts";
 import type { Repository } from "../../repository/repository.ts";
@@ -22,8 +22,9 @@ export interface CleanOptions {
 }
 
 /** Removes untracked files, having stored them for `undo`. */
-export async function clean(ctx: OperationContext, rules: IgnoreRules, options: CleanOptions) {
+export async function clean(ctx: OperationContext, options: CleanOptions) {
   const { repo } = ctx;
+  const rules = IgnoreRules.read(repo, ctx.ignoreDefaults);
   const { dry_run = false, force, directories } = options;
   repo.requireWorktree();
   const report = ({ files, folders }: ReturnType<typeof findUntracked>) => ({

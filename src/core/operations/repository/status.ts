@@ -39,7 +39,7 @@ export async function status(repo: Repository, tracker: Tracker, options: { read
     staged: Object.fromEntries([...stage].map(([path, { mode, object_id }]) => [path, { mode, object_id }])),
     ...(stage.size > 0 && {
       unstaged: await unstaged(tracker, stage),
-      untracked: added.filter((path) => !stage.has(path)),
+      untracked: sortedPaths([...added.filter((path) => !stage.has(path)), ...keptThoughRemoved(tracker, stage)]),
     }),
     operation: operationOf(repo, current),
     conflicts: unresolvedPaths(repo.root, current),
@@ -53,10 +53,16 @@ export async function status(repo: Repository, tracker: Tracker, options: { read
 async function unstaged(tracker: Tracker, stage: Stage) {
   const found = new Map<string, "modified" | "deleted">();
   for (const [path, kind] of tracker.index.dirty) if (kind !== "added" && !stage.has(path)) found.set(path, kind);
-  const staged = [...stage];
-  const ids = await tracker.idsOf(staged.map(([path]) => path));
+  const staged = [...stage].filter(([, { mode }]) => mode !== "D");
+  const ids = await tracker.idsOfStaged(staged.map(([path]) => path));
   for (const [at, [path, { object_id }]] of staged.entries()) {
-    if ((ids[at] ?? "") !== object_id) found.set(path, ids[at] ? "modified" : "deleted");
+    if (ids[at] !== object_id) found.set(path, ids[at] ? "modified" : "deleted");
   }
   return Object.fromEntries(sortedPaths(found.keys()).map((path) => [path, found.get(path) ?? "modified"]));
+}
+
+/** The files whose removal is staged, and which would be new once that is committed. */
+function keptThoughRemoved({ index, scanner }: Tracker, stage: Stage): string[] {
+  const isKept = (path: string) => Boolean(index.get(path)?.statFingerprint) && scanner.rules.matchPath(path) === null;
+  return [...stage].flatMap(([path, { mode }]) => (mode === "D" && isKept(path) ? path : []));
 }

@@ -3,6 +3,7 @@ import { pathspec } from "../../context/pathspec.ts";
 import { statIfPresent } from "../../disk/files.ts";
 import { foldersAbove, isWithin, sortedPaths } from "../../disk/paths.ts";
 import { listPaths, refusal } from "../../errors.ts";
+import { IgnoreRules } from "../../ignore/rules.ts";
 import { type Edit, entryOf, type Tree } from "../../model/tree.ts";
 import { readHead } from "../../repository/refs.ts";
 import type { Records } from "../../repository/repository.ts";
@@ -10,12 +11,17 @@ import { readStage, type Stage, stagedEdits } from "../../repository/stage.ts";
 import { timestamp } from "../../time.ts";
 import { transact } from "../../transaction/transaction.ts";
 import { captureWorktree, dirtyState } from "../../working-files/capture.ts";
+import { walkWorktree } from "../../working-files/walk.ts";
 
 export interface AddOptions {
   readonly paths?: readonly string[];
   /** Leaves out new files. */
   readonly update?: boolean;
   readonly dry_run?: boolean;
+  /** Takes ignored files too. */
+  readonly force?: boolean;
+  /** With `update`, the new files to take all the same. */
+  readonly takesNew?: (path: string) => boolean;
 }
 
 /** A file whose working version is not the one that a commit of the stage would record. */
@@ -25,17 +31,25 @@ export interface Unstaged extends Edit {
 }
 
 export function add(ctx: OperationContext, options: AddOptions) {
-  const plan = async (records: Records, store: boolean) => {
-    const { head, stage, files } = await findUnstaged(ctx, records, options, store);
-    const next = restage(stage, head, files);
-    return { stage: next, report: { ...reportStaging(next, files), dry_run: !store } };
-  };
-  if (options.dry_run) return plan(ctx.repo, false).then(({ report }) => report);
+  if (options.dry_run) return planAdd(ctx, ctx.repo, options, false).then(({ report }) => report);
   return transact(ctx, "code add", async (tx) => {
-    const { stage, report } = await plan(tx, true);
+    const { stage, report } = await planAdd(ctx, tx, options, true);
     tx.writeStage(stage);
     return report;
   });
+}
+
+/** The stage after adding. */
+export async function planAdd(ctx: OperationContext, records: Records, options: AddOptions, store: boolean) {
+  const { head, stage, files } = await findUnstaged(ctx, records, options, store);
+  const next = restage(stage, head, files);
+  return { stage: next, report: { ...reportStaging(next, files), dry_run: !store } };
+}
+
+/** Every working file, ignored or not, if the user has asked for those. */
+export function forcedPaths({ repo, task }: OperationContext, { force }: AddOptions): string[] {
+  const entries = force ? walkWorktree(repo.root, new IgnoreRules([], []), task, true) : [];
+  return entries.flatMap(({ path, kind }) => (kind === "file" ? path : []));
 }
 
 export async function findUnstaged(ctx: OperationContext, records: Records, options: AddOptions, store: boolean) {
@@ -44,9 +58,20 @@ export async function findUnstaged(ctx: OperationContext, records: Records, opti
   const stage = readStage(records);
   const selected = pathspec(ctx, options.paths);
   const { dirty } = await dirtyState(ctx, commitId, "small");
-  requireMatches(ctx, options.paths ?? [], () => [...dirty.keys(), ...stage.keys(), ...head.files.keys()]);
-  const only = (path: string) => selected(path) && (!options.update || head.files.has(path) || stage.has(path));
-  const { changes } = await captureWorktree(ctx, commitId, { store, only });
+  const also = [...stage.keys(), ...forcedPaths(ctx, options)];
+  requireMatches(ctx, options.paths ?? [], () => [...dirty.keys(), ...also, ...head.files.keys()]);
+  let rules: IgnoreRules | undefined;
+  // A file whose removal is staged counts as new again, so that a rule can keep it out.
+  const isWanted = (path: string) => {
+    const isRemoved = stage.get(path)?.mode === "D";
+    if (!isRemoved && (head.files.has(path) || stage.has(path))) return true;
+    if (options.update && !options.takesNew?.(path)) return false;
+    if (!isRemoved || options.force) return true;
+    rules ??= IgnoreRules.read(ctx.repo, ctx.ignoreDefaults);
+    return rules.matchPath(path) === null;
+  };
+  const only = (path: string) => selected(path) && isWanted(path);
+  const { changes } = await captureWorktree(ctx, commitId, { store, only, also });
   const working = new Map(changes.map(({ path, after }) => [path, after]));
   const staged = new Map(stagedEdits(stage).map(({ path, after }) => [path, after?.id ?? null]));
   const files = sortedPaths(new Set([...working.keys(), ...[...stage.keys()].filter(only)])).flatMap(
@@ -92,7 +117,7 @@ export function reportStaging(stage: Stage, edits: readonly Edit[]) {
   };
 }
 
-function requireMatches(ctx: OperationContext, typed: readonly string[], listKnown: () => string[]): void {
+export function requireMatches(ctx: OperationContext, typed: readonly string[], listKnown: () => string[]): void {
   const known = typed.length === 0 ? [] : listKnown();
   const exact = new Set(known);
   const unmatched = typed.filter((one) => !exact.has(pathFromRoot(ctx, one)) && !known.some(pathspec(ctx, [one])));
@@ -107,7 +132,8 @@ function requireMatches(ctx: OperationContext, typed: readonly string[], listKno
   }
   const ignored = unmatched.filter((one) => !onDisk(one)?.isDirectory() || isWithin(pathFromRoot(ctx, one), ".muse"));
   if (ignored.length > 0) {
-    const hint = "`muse status --ignored` names the rule. A `!pattern` in .museignore includes a file all the same.";
+    const hint =
+      "`muse status --ignored` names the rule. `muse add --force`, or a `!pattern` in .museignore, includes a file all the same.";
     throw refusal("ignored-path", `These are not versioned:${listPaths(ignored)}`, hint);
   }
 }
