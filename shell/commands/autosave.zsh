@@ -40,6 +40,10 @@ _muse_arguments+=('autosave diff' '*:operands:_muse_files
 *--detail[list each edit, without summing up wholesale ones]
 *-U+[unchanged lines around each hunk; 3 by default]:n: 
 *--unified=[unchanged lines around each hunk; 3 by default]:n: 
+*-w[ignore white space when comparing lines]
+*--ignore-all-space[ignore white space when comparing lines]
+*-b[ignore changes in the amount of white space]
+*--ignore-space-change[ignore changes in the amount of white space]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]

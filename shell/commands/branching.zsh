@@ -20,6 +20,10 @@ _muse_arguments+=('branch' '*:names:_muse_names revision
 *--merged=[list those merged into it, or into HEAD]::revision:_muse_names revision
 *--no-merged=[list those not merged into it, or into HEAD]::revision:_muse_names revision
 *--contains=[list those that hold this commit]:revision:_muse_names revision
+*--show-current[print the current branch, or nothing if HEAD is detached]
+*-u+[track REMOTE/BRANCH, of the same name]:upstream:_muse_names revision
+*--set-upstream-to=[track REMOTE/BRANCH, of the same name]:upstream:_muse_names revision
+*--unset-upstream[track nothing]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
@@ -36,6 +40,20 @@ _muse_arguments+=('checkout' ':target:_muse_names revision
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
+_muse_summaries+=('switch' 'Switch to a branch')
+_muse_arguments+=('switch' ':branch:_muse_names revision
+*-c+[create this branch first]:name: 
+*--create=[create this branch first]:name: 
+*-C+[the same, and move it if it exists]:name: 
+*--force-create=[the same, and move it if it exists]:name: 
+*-d[switch to a commit, and leave HEAD on no branch]
+*--detach[switch to a commit, and leave HEAD on no branch]
+*-f[discard uncommitted edits; `muse undo` brings them back]
+*--force[discard uncommitted edits; `muse undo` brings them back]
+*--discard-changes[discard uncommitted edits; `muse undo` brings them back]
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')
 _muse_summaries+=('reset' 'Move the current branch to a commit')
 _muse_arguments+=('reset' ':revision:_muse_names revision
 *-H[make the tracked files match; `muse undo` brings back the edits]
@@ -48,13 +66,18 @@ _muse_arguments+=('reset' ':revision:_muse_names revision
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('tag' 'Give a commit a name, or list tags')
-_muse_arguments+=('tag' ':name:_muse_names tag
-:revision:_muse_names revision
+_muse_arguments+=('tag' '*:names:_muse_names revision
 *-c+[the commit to tag]:revision:_muse_names revision
 *--commit=[the commit to tag]:revision:_muse_names revision
 *-m+[an annotation]:text: 
 *--message=[an annotation]:text: 
+*-a[insist on an annotation; on a terminal, an editor asks for a missing one]
+*--annotate[insist on an annotation; on a terminal, an editor asks for a missing one]
 *--force[move a tag that exists]
+*-d[remove these tags]
+*--delete[remove these tags]
+*-l[print the names of the tags, or of those that match these globs]
+*--list[print the names of the tags, or of those that match these globs]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]

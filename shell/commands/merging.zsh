@@ -7,6 +7,10 @@ _muse_arguments+=('merge' ':branch:_muse_names revision
 *--ff-only[refuse unless the branch can just move]
 *-n[report the conflicts and the version bump, and change nothing]
 *--dry-run[report the conflicts and the version bump, and change nothing]
+*--squash[change the files, and stop before an ordinary commit of them]
+*--no-commit[stop before the merge commit]
+*-X+[settle each clash inside a file with that side\: ours or theirs]:side:(ours theirs)
+*--strategy-option=[settle each clash inside a file with that side\: ours or theirs]:side:(ours theirs)
 *--force[overwrite uncommitted edits to the files that change; `muse undo` brings them back]
 *--rerere-autoupdate[commit with recorded resolutions, without stopping for you on a terminal]
 *--no-rerere-autoupdate[do not reuse them]
@@ -26,6 +30,8 @@ _muse_arguments+=('rebase' ':upstream:_muse_names revision
 *--squash[make one commit of them all]
 *-m+[the squashed commit'\''s message]:text: 
 *--message=[the squashed commit'\''s message]:text: 
+*-X+[settle each clash inside a file with that side\: ours or theirs]:side:(ours theirs)
+*--strategy-option=[settle each clash inside a file with that side\: ours or theirs]:side:(ours theirs)
 *--skip[leave out the commit that conflicted]
 *-c[go on, once the conflicts are resolved]
 *--continue[go on, once the conflicts are resolved]
@@ -35,13 +41,16 @@ _muse_arguments+=('rebase' ':upstream:_muse_names revision
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
-_muse_summaries+=('cherry-pick' 'Apply one commit'\''s change on top of HEAD')
-_muse_arguments+=('cherry-pick' ':revision:_muse_names revision
+_muse_summaries+=('cherry-pick' 'Apply the changes of commits on top of HEAD')
+_muse_arguments+=('cherry-pick' '*:revisions:_muse_names revision
 *-m+[the new commit'\''s message; -m with one digit is --mainline, as in git]:text: 
 *--message=[the new commit'\''s message; -m with one digit is --mainline, as in git]:text: 
 *-n[change the files only]
 *--no-commit[change the files only]
 *--mainline=[for a merge commit, the parent to compare it with; 1 by default]:parent: 
+*-X+[settle each clash inside a file with that side\: ours or theirs]:side:(ours theirs)
+*--strategy-option=[settle each clash inside a file with that side\: ours or theirs]:side:(ours theirs)
+*--skip[leave out the commit that conflicted]
 *--force[overwrite uncommitted edits to the files that change; `muse undo` brings them back]
 *-c[go on, once the conflicts are resolved]
 *--continue[go on, once the conflicts are resolved]
@@ -52,12 +61,15 @@ _muse_arguments+=('cherry-pick' ':revision:_muse_names revision
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('revert' 'Make a commit that takes back one commit'\''s change')
-_muse_arguments+=('revert' ':revision:_muse_names revision
+_muse_arguments+=('revert' '*:revisions:_muse_names revision
 *-m+[the new commit'\''s message; -m with one digit is --mainline, as in git]:text: 
 *--message=[the new commit'\''s message; -m with one digit is --mainline, as in git]:text: 
 *-n[change the files only]
 *--no-commit[change the files only]
 *--mainline=[for a merge commit, the parent to compare it with; 1 by default]:parent: 
+*-X+[settle each clash inside a file with that side\: ours or theirs]:side:(ours theirs)
+*--strategy-option=[settle each clash inside a file with that side\: ours or theirs]:side:(ours theirs)
+*--skip[leave out the commit that conflicted]
 *--force[overwrite uncommitted edits to the files that change; `muse undo` brings them back]
 *-c[go on, once the conflicts are resolved]
 *--continue[go on, once the conflicts are resolved]
@@ -80,10 +92,18 @@ _muse_arguments+=('resolve' '*:paths:_muse_files
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
+_muse_summaries+=('mergetool' 'Open each conflict in a merge tool')
+_muse_arguments+=('mergetool' '*:paths:_muse_files
+*-t+[by default the setting merge.tool, Muse'\''s or git'\''s]:name:(vimdiff nvimdiff meld kdiff3 opendiff p4merge vscode)
+*--tool=[by default the setting merge.tool, Muse'\''s or git'\''s]:name:(vimdiff nvimdiff meld kdiff3 opendiff p4merge vscode)
+*-y[start the tool without asking, which is the default]
+*--no-prompt[start the tool without asking, which is the default]')
 _muse_summaries+=('stash' 'Shelve uncommitted changes, and bring them back')
 _muse_arguments+=('stash' '*-m+[a label]:text: 
 *--message=[a label]:text: 
 *--tracked-only[leave new files where they are]
+*-u[take new files too, which is the default]
+*--include-untracked[take new files too, which is the default]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
@@ -93,6 +113,8 @@ _muse_arguments+=('stash push' '*:paths:_muse_files
 *-m+[a label]:text: 
 *--message=[a label]:text: 
 *--tracked-only[leave new files where they are]
+*-u[take new files too, which is the default]
+*--include-untracked[take new files too, which is the default]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
@@ -110,6 +132,10 @@ _muse_arguments+=('stash show' ':n:
 *--detail[list each edit, without summing up wholesale ones]
 *-U+[unchanged lines around each hunk; 3 by default]:n: 
 *--unified=[unchanged lines around each hunk; 3 by default]:n: 
+*-w[ignore white space when comparing lines]
+*--ignore-all-space[ignore white space when comparing lines]
+*-b[ignore changes in the amount of white space]
+*--ignore-space-change[ignore changes in the amount of white space]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]

@@ -87,6 +87,8 @@ _muse_arguments+=('pull' ':remote:_muse_names remote
 *--rebase[replay your own commits on top instead of merging]
 *--ff-only[refuse unless the branch can just move]
 *--no-ff[make a merge commit even where the branch could just move]
+*-X+[settle each clash inside a file with that side\: ours or theirs]:side:(ours theirs)
+*--strategy-option=[settle each clash inside a file with that side\: ours or theirs]:side:(ours theirs)
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]

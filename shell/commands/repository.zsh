@@ -5,7 +5,7 @@ _muse_arguments+=('init' ':folder:_muse_files -/
 *--domain=[the kind of work; midi by default]:name:(midi code musicxml scaffold)
 *--bare[without a working tree]
 *--template=[copy this folder into the working tree]:folder:_muse_files -/
-*--default-branch=[the first branch; main by default]:name: 
+*--default-branch=[the first branch; by default init.defaultBranch, or main]:name: 
 *-f[reinitialise, keeping the id and history]
 *--force[reinitialise, keeping the id and history]
 *--compact[use the compact format, which Python Muse cannot open]
@@ -26,21 +26,35 @@ _muse_arguments+=('status' '*-s[one line a file]
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
-_muse_summaries+=('config' 'Read and write the repository'\''s settings')
+_muse_summaries+=('config' 'Read and write settings')
+_muse_arguments+=('config' ':key:(user.name user.email user.type hub.url daemon.watch core.gitignore init.compact init.defaultBranch core.editor merge.tool)
+:value: 
+*--global[your own setting, for every folder]
+*--local[the repository'\''s setting, which is the default]
+*--get[print the setting]
+*--unset[remove the setting]
+*-l[print every setting]
+*--list[print every setting]
+*-e[open the settings in your editor]
+*--edit[open the settings in your editor]
+*-f+[text or json; text by default]:format:(text json)
+*--format=[text or json; text by default]:format:(text json)
+*-j[print the result as JSON]
+*--json[print the result as JSON]')
 _muse_summaries+=('config show' 'Print the settings')
 _muse_arguments+=('config show' '*-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('config get' 'Print one setting')
-_muse_arguments+=('config get' ':key:(user.name user.email user.type hub.url daemon.watch init.compact)
+_muse_arguments+=('config get' ':key:(user.name user.email user.type hub.url daemon.watch core.gitignore init.compact init.defaultBranch core.editor merge.tool)
 *--global[your own setting, for every folder]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('config set' 'Write one setting')
-_muse_arguments+=('config set' ':key:(user.name user.email user.type hub.url daemon.watch init.compact)
+_muse_arguments+=('config set' ':key:(user.name user.email user.type hub.url daemon.watch core.gitignore init.compact init.defaultBranch core.editor merge.tool)
 :value: 
 *--global[your own setting, for every folder]
 *-f+[text or json; text by default]:format:(text json)
@@ -48,13 +62,14 @@ _muse_arguments+=('config set' ':key:(user.name user.email user.type hub.url dae
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
 _muse_summaries+=('config unset' 'Remove one setting')
-_muse_arguments+=('config unset' ':key:(user.name user.email user.type hub.url daemon.watch init.compact)
+_muse_arguments+=('config unset' ':key:(user.name user.email user.type hub.url daemon.watch core.gitignore init.compact init.defaultBranch core.editor merge.tool)
 *--global[your own setting, for every folder]
 *-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)
 *-j[print the result as JSON]
 *--json[print the result as JSON]')
-_muse_summaries+=('config edit' 'Open the settings in $VISUAL, $EDITOR or vi')
+_muse_summaries+=('config edit' 'Open the settings in your editor')
+_muse_arguments+=('config edit' '*--global[your own setting, for every folder]')
 _muse_summaries+=('attributes' 'List the merge rules of .museattributes, in the order that they are tried')
 _muse_arguments+=('attributes' '*-f+[text or json; text by default]:format:(text json)
 *--format=[text or json; text by default]:format:(text json)

@@ -1,17 +1,31 @@
 import { spawnSync } from "node:child_process";
 import * as fs from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
+import { writeTree } from "../support/disk-tree.ts";
 import { startFaultyDaemon } from "../support/faulty-daemon.ts";
 import { stateOf } from "../support/repository-state.ts";
 import { startScenario } from "../support/scenario.ts";
 
-/** A forced checkout that replaces, adds and removes files, turns a file into a folder and discards an edit. */
-async function prepare() {
+/** Checking out side replaces, adds and removes files, turns a file into a folder and discards an edit. */
+async function withFiles(repo) {
+  await repo.diverge({ a: "base", b: "base" }, { gone: "ours" }, { a: "theirs", b: null, "b/c": "theirs" });
+  repo.write({ a: "unsaved" });
+}
+
+/** Checking out side turns a link into a folder and a folder into a link. A write through either would land in `kept`. */
+async function withLinks(repo) {
+  writeTree(repo.root, { "kept/x": "kept", "a/x": "theirs", b: "-> kept" });
+  await repo.call("commit");
+  await repo.call("branch", { names: ["side"] });
+  writeTree(repo.root, { a: "-> kept", b: null, "b/x": "ours" });
+  await repo.call("commit");
+}
+
+async function prepare(diverge = withFiles) {
   const repo = await startScenario({ init: false, ownDaemon: true });
   const daemon = await startFaultyDaemon(repo);
   await repo.call("init");
-  await repo.diverge({ a: "base", b: "base" }, { gone: "ours" }, { a: "theirs", b: null, "b/c": "theirs" });
-  repo.write({ a: "unsaved" });
+  await diverge(repo);
   const command = () => repo.call("checkout", { target: "side", force: true });
   const before = stateOf(repo);
   await command();
@@ -20,8 +34,13 @@ async function prepare() {
   return { repo, daemon, command, before, after };
 }
 
-test.each(["kill", "ENOSPC"])("%s at each step of a command leaves the old state or the new", async (fault) => {
-  let { repo, daemon, command, before, after } = await prepare();
+test.each([
+  ["kill", "files", withFiles],
+  ["ENOSPC", "files", withFiles],
+  ["kill", "links", withLinks],
+  ["ENOSPC", "links", withLinks],
+])("%s at each step of a command on %s leaves the old state or the new", async (fault, _, diverge) => {
+  let { repo, daemon, command, before, after } = await prepare(diverge);
   const outcomes = new Set();
   for (let step = 1; ; step++) {
     repo.write({ "../run/fault": `${fault} ${step}` });

@@ -226,3 +226,25 @@ test("a linked rule file is heeded and not committed, and history cannot make on
   expect(forger.read(".museignore")).toBe(standIn);
   expect(await forger.dirty()).toEqual({ ...CLEAN, added: ["b.log"] });
 });
+
+test("autosave, the stage and a template keep links", async () => {
+  const repo = await startScenario();
+  await repo.commit({ a: "1" });
+  writeTree(repo.root, { link: "-> one" });
+  const { checkpoint } = await repo.call("autosave.now");
+  await repo.call("add", { paths: ["link"] });
+  writeTree(repo.root, { link: "-> two" });
+  await repo.call("commit");
+  expect(await repo.call("file.read", { path: "link" })).toMatchObject({ symlink: true, text: "one" });
+  await repo.call("autosave.restore", { checkpoint: String(checkpoint) });
+  expect(treeOnDisk(repo.root)).toEqual({ a: "1", link: "-> one" });
+
+  const [outside, made] = [repo.at("../outside"), repo.at("../made")];
+  repo.write({ "d/x": "1" });
+  writeTree(made.root, { d: `-> ${outside.root}` });
+  await made.call("init", { template: repo.root });
+  expect([treeOnDisk(made.root), treeOnDisk(outside.root)]).toEqual([
+    { a: "1", link: "-> one", d: `-> ${outside.root}` },
+    {},
+  ]);
+});

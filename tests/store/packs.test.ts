@@ -248,3 +248,22 @@ test("a repack never brings back what was removed while it ran, and many small p
   await Promise.all([collector.flush(), store.packs.repack("all", task)]);
   expect([open().objects.has(idOf(3)), open().objects.ids().length]).toEqual([false, 59]);
 });
+
+test("versions that were written within one second become deltas of their neighbours, in stretches of packs", async () => {
+  const { folder, open } = await emptyStore();
+  const store = open();
+  const text = (line) => Array.from({ length: 8 }, (_, at) => idOf(line + at)).join("\n");
+  let base;
+  for (let version = 0; version < 400; version++) {
+    // Each version shares most lines with its neighbours, and none with one that is further away.
+    base = store.snapshots.write(new Map([["file", store.objects.write(Buffer.from(text(version)))]]), { base });
+  }
+  await store.flush();
+  for (let pack = 0; pack < 2; pack++) {
+    for (let number = 0; number < 16_000; number++) store.objects.write(Buffer.from(`${pack} ${number}`));
+    await store.flush();
+  }
+  await store.packs.repack("recent", task);
+  expect(recordsIn(folder).filter(({ encoding }) => encoding === "delta").length).toBeGreaterThan(380);
+  expect([packFiles(folder).length, open().packs.backlog(), open().objects.ids().length]).toEqual([2, null, 32_400]);
+});

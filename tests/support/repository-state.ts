@@ -5,15 +5,23 @@ import type { Scenario } from "./scenario.ts";
 
 const RECORDS = /^(HEAD|refs\/|tags\/|(compact\/)?stash\.json|stashes\/|code\/|\w+_STATE|local\/pending)/;
 
-/** All that a user can see of a worktree, read straight from the disk: files with their modes, refs and state. */
+/** All that a user can see of a worktree, read straight from the disk: files with their modes, links, refs and state. */
 export function stateOf(repo: Scenario): Record<string, string> {
   const wanted = (path: string) => !path.startsWith(".muse") || RECORDS.test(path.slice(".muse/".length));
-  const paths = fs
-    .readdirSync(repo.root, { recursive: true })
-    .filter((path) => wanted(path) && fs.lstatSync(repo.path(path)).isFile());
-  const describe = (path: string) =>
-    (path.startsWith(".muse") ? "" : `${(fs.statSync(repo.path(path)).mode & 0o777).toString(8)} `) + repo.read(path);
-  return Object.fromEntries(paths.sort().map((path) => [path, describe(path)]));
+  const state = {};
+  const visit = (folder: string) => {
+    for (const entry of fs.readdirSync(repo.path(folder), { withFileTypes: true })) {
+      const path = folder + entry.name;
+      if (entry.isDirectory()) visit(`${path}/`);
+      else if (entry.isSymbolicLink()) state[path] = `-> ${fs.readlinkSync(repo.path(path))}`;
+      else if (entry.isFile() && wanted(path)) {
+        const mode = path.startsWith(".muse") ? "" : `${(fs.statSync(repo.path(path)).mode & 0o777).toString(8)} `;
+        state[path] = mode + repo.read(path);
+      }
+    }
+  };
+  visit("");
+  return Object.fromEntries(Object.entries(state).sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
 /** `stateOf`, made equal for two runs of one command: a commit is named by what it holds, and not by when it was made. */

@@ -40,3 +40,6 @@ export const withoutHeader = (start: Buffer) => (startsWithHeader(start) ? start
 /** Whether an object of this size could hold a working file or link of that size. */
 export const sizesAgree = (objectSize: number, diskSize: number) =>
   objectSize === diskSize || objectSize === diskSize + HEADER_LINE_BYTES;
+
+/** The object for a regular file with these bytes, which must never come back as a link. */
+export const objectOfFile = (bytes: Buffer) => (startsWithHeader(bytes) ? Buffer.concat([ESCAPE, bytes]) : bytes);

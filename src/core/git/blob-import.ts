@@ -3,9 +3,8 @@ import { BoundedCache } from "../../common/bounded-cache.ts";
 import { defined } from "../../common/defined.ts";
 import { removeIfPresent, writeAll } from "../disk/files.ts";
 import { nameOf } from "../disk/paths.ts";
-import { isLinkTarget, standInFor } from "../disk/stand-in.ts";
+import { isLinkTarget, objectOfFile, standInFor } from "../disk/stand-in.ts";
 import type { Repository } from "../repository/repository.ts";
-import { writeFileContent } from "../store/blobs.ts";
 import { storeFile } from "../store/file-content.ts";
 import type { Task } from "../task.ts";
 import type { NotCarried } from "./not-carried.ts";
@@ -68,7 +67,7 @@ export class BlobImport {
     if (entry.mode === MODES.link && isLinkTarget(bytes)) return objects.write(standInFor(bytes));
     if (entry.mode === MODES.link) this.notCarried.add("link", path);
     if (nameOf(path) === ".gitattributes" && CONVERTING.test(bytes.toString())) this.notCarried.add("attributes", path);
-    return writeFileContent(objects, bytes);
+    return objects.writeForRepack(objectOfFile(bytes));
   }
 
   async #storeLarge(parts: AsyncIterable<Buffer>): Promise<string> {

@@ -1,4 +1,4 @@
-import { ESCAPE, linkTargetIn, MAX_STAND_IN_BYTES, startsWithHeader } from "../disk/stand-in.ts";
+import { linkTargetIn, MAX_STAND_IN_BYTES, objectOfFile } from "../disk/stand-in.ts";
 import { hashOf } from "../model/ids.ts";
 
 /** Content by id, for work that holds whole files in memory. */
@@ -37,8 +37,6 @@ export function linkTargetOf(blobs: Blobs, id: string): Buffer | null {
 export const isLink = (blobs: Blobs, entry: { readonly id: string } | null) =>
   entry !== null && linkTargetOf(blobs, entry.id) !== null;
 
-/** Stores the bytes of a regular file, which must never come back as a link. */
 export function writeFileContent(blobs: Blobs, content: Uint8Array): string {
-  const bytes = Buffer.from(content.buffer, content.byteOffset, content.length);
-  return blobs.write(startsWithHeader(bytes) ? Buffer.concat([ESCAPE, bytes]) : bytes);
+  return blobs.write(objectOfFile(Buffer.from(content.buffer, content.byteOffset, content.length)));
 }

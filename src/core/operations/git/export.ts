@@ -65,7 +65,9 @@ export async function exportToGit(ctx: OperationContext, options: ExportOptions)
   };
   if (created && exporter.leftGarbage) {
     task.progress("Packing", 0, 0);
-    await git.run(["gc", "--quiet", "--prune=now"]);
+    // fast-import looks for deltas only between neighbours in its input, which are different files.
+    await git.run(["repack", "-a", "-d", "-f", "-q"]);
+    await git.run(["prune", "--expire=now"]);
   }
   return { git_dir: git.gitDir, created, commits, ...refs, not_carried: notCarried.report() };
 }

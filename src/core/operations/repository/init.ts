@@ -3,8 +3,16 @@ import { dirname, join, resolve } from "node:path";
 import { DEFAULT_DOMAIN } from "../../../common/domain-name.ts";
 import type { Requester } from "../../context/operation-context.ts";
 import { formatJson } from "../../disk/documents.ts";
-import { filesBelow, makeFolders, realPathOf, removeIfPresent, replaceFile, statIfPresent } from "../../disk/files.ts";
-import { isSafePath } from "../../disk/paths.ts";
+import {
+  createLink,
+  listIfPresent,
+  makeFolders,
+  realPathOf,
+  removeIfPresent,
+  replaceFile,
+  statIfPresent,
+} from "../../disk/files.ts";
+import { childOf, isSafePath } from "../../disk/paths.ts";
 import { refusal } from "../../errors.ts";
 import type { DefaultsOfDomain } from "../../ignore/defaults.ts";
 import { heedsGitignore } from "../../ignore/gitignore.ts";
@@ -13,6 +21,7 @@ import { checkNewBranchName, listBranches, readHead } from "../../repository/ref
 import { isRepositoryRoot, Repository } from "../../repository/repository.ts";
 import { addStarters, isUntouchedStarter, RULE_FILES } from "../../repository/starters.ts";
 import { DEFAULT_BRANCH_KEY, readUserSettings } from "../../repository/user-settings.ts";
+import { isVersionable, liesInPlainFolders } from "../../repository/working-paths.ts";
 import { keepWhatGitTracks } from "../git/keep-tracked.ts";
 import { checkDomainName, createLayout, createRepository, formatForNew } from "./create.ts";
 
@@ -65,14 +74,7 @@ export async function init(requester: Requester, options: InitOptions, defaultsO
 
   const repo = new Repository(root, umask);
   createLayout(repo.sharedDir, umask, repo.format);
-  const addFile = (path: string, content: Buffer, mode: number) => {
-    if (repo.bare || statIfPresent(join(root, path)) !== undefined) return;
-    makeFolders(dirname(join(root, path)), umask);
-    replaceFile(join(root, path), content, mode & 0o777 & ~umask);
-  };
-  for (const path of template === null ? [] : filesBelow(template).filter(isSafePath)) {
-    addFile(path, fs.readFileSync(`${template}/${path}`), fs.statSync(`${template}/${path}`).mode);
-  }
+  if (template !== null && !repo.bare) copyTemplate(template, root, umask);
   addStarters(repo, defaultsOf(repo.domain).suggested);
   if (isUnused(repo) && heedsGitignore(repo)) await keepWhatGitTracks(requester, repo, defaultsOf(repo.domain));
   return {
@@ -107,3 +109,18 @@ function changeIdentity(
 }
 
 const isUnused = (repo: Repository) => !repo.bare && listBranches(repo).size === 0;
+
+/** Copies files and links. It replaces nothing, and writes through no link, not even one that it has just made. */
+function copyTemplate(template: string, root: string, umask: number, folder = ""): void {
+  for (const entry of listIfPresent(`${template}/${folder}`)) {
+    const path = childOf(folder, entry.name);
+    const [source, target] = [`${template}/${path}`, `${root}/${path}`];
+    if (!isSafePath(path) || !liesInPlainFolders(root, path)) continue;
+    // The new repository may lie inside its own template.
+    if (entry.isDirectory() && realPathOf(source) !== root) copyTemplate(template, root, umask, path);
+    if (!isVersionable(path, entry) || statIfPresent(target) !== undefined) continue;
+    makeFolders(dirname(target), umask);
+    if (entry.isSymbolicLink()) createLink(target, fs.readlinkSync(source, "buffer"));
+    else replaceFile(target, fs.readFileSync(source), fs.statSync(source).mode & 0o777 & ~umask);
+  }
+}

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { refusal } from "../../errors.ts";
 import { Chunker, type ChunkRef, encodeChunkList, LARGE_BYTES } from "../chunker.ts";
 import type { ChunkStore, Origin } from "./chunks.ts";
+import type { Effort } from "./codecs/compression.ts";
 import { compressibility, EFFORT } from "./codecs/compression.ts";
 import { isGzip } from "./codecs/gzip.ts";
 import { pcmLayoutOf } from "./codecs/pcm-layout.ts";
@@ -47,11 +48,11 @@ export class ObjectWriter {
     }
   }
 
-  end(): WrittenObject {
+  end(effort: Effort = EFFORT.thorough): WrittenObject {
     this.#chunker?.end();
     const encode = (): Encoded =>
       this.#chunker === undefined
-        ? encodeBytes(Buffer.concat(this.#held), EFFORT.thorough)
+        ? encodeBytes(Buffer.concat(this.#held), effort)
         : { encoding: "chunks", payload: encodeChunkList(this.#list) };
     return { id: this.#hash.digest("hex"), size: this.#size, encode };
   }

@@ -6,6 +6,7 @@ import type { ChunkRef } from "../chunker.ts";
 import type { LooseObjects } from "../loose/objects.ts";
 import type { ObjectImport, ObjectReader, ObjectStore } from "../store.ts";
 import type { ChunkStore, Origin } from "./chunks.ts";
+import { EFFORT } from "./codecs/compression.ts";
 import { PackedCollection, spaceOf } from "./collection.ts";
 import { ContentDecoder } from "./content.ts";
 import { chunkedParts, chunkListIn, type Parts, readerOfParts, wholeParts } from "./object-reader.ts";
@@ -100,6 +101,13 @@ export class CompactObjects extends PackedCollection<LooseObjects> implements Ob
 
   write(bytes: Uint8Array, mode?: number): string {
     return this.writeStream([bytes], mode);
+  }
+
+  writeForRepack(bytes: Uint8Array): string {
+    const origin = { time: Date.now(), mode: undefined };
+    const writer = this.startObject(origin);
+    writer.push(bytes);
+    return this.addObject(writer.end(EFFORT.quick), origin);
   }
 
   writeStream(parts: Iterable<Uint8Array>, mode?: number, time = Date.now()): string {

@@ -126,6 +126,10 @@ export class LooseObjects implements ObjectStore {
     return id;
   }
 
+  writeForRepack(bytes: Uint8Array): string {
+    return this.write(bytes);
+  }
+
   writeStream(chunks: Iterable<Uint8Array>, mode?: number): string {
     const tempFile = this.disk.tempPath();
     const hash = createHash("sha256");

@@ -31,7 +31,10 @@ export class PackWriter implements PackFile {
   /** The pack can be read by no one who could not read a file of this `mode`. */
   add(header: RecordHeader, payload: Buffer, mode = 0o666): StoredRecord {
     const bytes = formatHeader(header, payload);
-    const record = defined(parseRecord(this, this.size, Buffer.concat([bytes, payload.subarray(0, LINK_BYTES)])));
+    // This outlives the call, and a piece of Node's shared pool would keep all 8 KiB around it alive.
+    const start = Buffer.alloc(bytes.length + Math.min(payload.length, LINK_BYTES));
+    payload.copy(start, bytes.copy(start));
+    const record = defined(parseRecord(this, this.size, start));
     this.records.push(record);
     this.#byId.set(header.kind + header.id, record);
     this.mode &= 0o600 | (mode & 0o040 ? 0o060 : 0) | (mode & 0o004 ? 0o006 : 0);

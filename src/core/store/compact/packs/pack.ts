@@ -1,7 +1,8 @@
 // A pack is a signature, records, an index of them and a trailer. It never changes once it has its name.
+
 import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { defined } from "../../../../common/defined.ts";
-import { damaged, type MuseError, unlessDamaged } from "../../../errors.ts";
+import { damaged, isMissing, type MuseError, unlessDamaged } from "../../../errors.ts";
 import type { PackFile, RecordKind, StoredRecord } from "./record.ts";
 import {
   checksumOf,
@@ -86,15 +87,26 @@ export function withOpenFile<T>(path: string, use: (read: PackFile["read"]) => T
 export class Pack implements PackFile {
   readonly size: number;
   readonly mode: number;
+  readonly writtenAt: number;
   #index: Index | undefined;
 
   constructor(readonly path: string) {
-    const { size, mode } = statSync(path);
-    [this.size, this.mode] = [size, mode & 0o777];
+    const { size, mode, mtimeMs } = statSync(path);
+    [this.size, this.mode, this.writtenAt] = [size, mode & 0o777, mtimeMs];
   }
 
   get keys(): Float64Array {
     return this.#loaded().keys;
+  }
+
+  /** 0 once the pack is gone. */
+  get recordCount(): number {
+    try {
+      return this.keys.length;
+    } catch (error) {
+      if (isMissing(error)) return 0;
+      throw error;
+    }
   }
 
   read(offset: number, length: number): Buffer {

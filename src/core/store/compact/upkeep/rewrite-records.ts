@@ -1,3 +1,4 @@
+import { defined } from "../../../../common/defined.ts";
 import { groupBy } from "../../../../common/group-by.ts";
 import type { Task } from "../../../task.ts";
 import { ContentDecoder } from "../content.ts";
@@ -20,7 +21,7 @@ export async function rewriteRecords(parts: StoreParts, rewrite: Rewrite, option
   const { searches, isRemoved = () => false, task } = options;
   const staying = rewrite.soundRecords(task).filter(({ kind, id }) => !isRemoved(kind, id));
   const ofKind = (kind: RecordKind) => bestCopies(staying.filter((record) => record.kind === kind));
-  const snapshots = ofKind("snapshot").sort((a, b) => a.time - b.time || shallowestFirst(a, b));
+  const snapshots = inWrittenOrder(ofKind("snapshot"));
   for (const record of ofKind("commit")) rewrite.copy(record);
   for (const record of snapshots) {
     if (!dependsOnRemoved(record, isRemoved)) rewrite.copy(record);
@@ -68,6 +69,19 @@ function bestCopies(records: readonly StoredRecord[]): StoredRecord[] {
     );
     return best === undefined ? [] : { ...best, time };
   });
+}
+
+/**
+ * A record's time counts whole seconds, and an import or a clone writes hundreds of snapshots in one. Their order in a
+ * pack then tells which versions are neighbours.
+ */
+function inWrittenOrder(snapshots: readonly StoredRecord[]): StoredRecord[] {
+  const packs = Array.from(groupBy(snapshots, ({ pack }) => pack.path).values(), (records) =>
+    records.sort((a, b) => a.offset - b.offset),
+  );
+  const lastOf = (records: readonly StoredRecord[]) => defined(records.at(-1));
+  packs.sort((a, b) => lastOf(a).time - lastOf(b).time || shallowestFirst(lastOf(a), lastOf(b)));
+  return packs.flat().sort((a, b) => a.time - b.time);
 }
 
 /** The objects that each path has held, oldest first. An object belongs to the first path that held it. */

@@ -16,9 +16,12 @@ const BACKLOG = { packs: 8, bytes: 128 << 10 };
 const MANY_PACKS = 48;
 const SMALL_PACK_BYTES = 8 << 20;
 const MAX_MERGED_BYTES = 32 << 20;
+/** A repack holds a few kilobytes for each record, so a long history that arrives at once is repacked in stretches. */
+const RECORDS_AT_ONCE = 30_000;
 const ATTEMPTS = 3;
 
 const bytesOf = (packs: readonly Pack[]) => sum(packs.map(({ size }) => size));
+const recordsIn = (packs: readonly Pack[]) => sum(packs.map(({ recordCount }) => recordCount));
 const bySize = (a: Pack, b: Pack) => a.size - b.size;
 const isSound = (pack: Pack) => pack.firstDamage() === null;
 
@@ -41,18 +44,29 @@ export class CompactUpkeep implements PackUpkeep {
   constructor(private readonly parts: StoreParts) {}
 
   backlog(): string | null {
-    const fresh = this.parts.records.published().filter((pack) => !isRepacked(pack));
+    const fresh = this.#freshPacks();
     const isDue = fresh.length >= BACKLOG.packs || bytesOf(fresh) >= BACKLOG.bytes;
     return isDue ? `${fresh.length} ${bytesOf(fresh)}` : null;
   }
 
-  /** The lock is held only for the swap. If another command replaced a pack before that, it starts again. */
   async repack(scope: "recent" | "all", task: Task): Promise<void> {
+    const { parts } = this;
+    if (scope === "all") {
+      await this.#rewrite(() => parts.records.published(), task);
+      await this.#tidyChunks(task);
+    } else {
+      for (const stretch of inStretches(this.#freshPacks())) await this.#rewrite(() => this.#withOlder(stretch), task);
+    }
+    parts.disk.removeAbandonedTempFiles();
+  }
+
+  /** The lock is held only for the swap. If another command replaced a pack before that, it starts again. */
+  async #rewrite(findSources: () => readonly Pack[], task: Task): Promise<void> {
     const { parts } = this;
     for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
       let rewrite: Rewrite | undefined;
       try {
-        const sources = scope === "all" ? parts.records.published() : this.#recentPacks();
+        const sources = findSources();
         if (sources.length === 0) break;
         const current = new Rewrite(parts.records, sources, "repacked");
         rewrite = current;
@@ -65,8 +79,6 @@ export class CompactUpkeep implements PackUpkeep {
         rewrite?.drafts.discard();
       }
     }
-    if (scope === "all") await this.#tidyChunks(task);
-    parts.disk.removeAbandonedTempFiles();
   }
 
   async dropUnusedChunks(extent: "worthwhile" | "all", task?: Task): Promise<void> {
@@ -135,11 +147,20 @@ export class CompactUpkeep implements PackUpkeep {
     return this.parts.objects.chunks.folder;
   }
 
-  #recentPacks(): Pack[] {
+  #freshPacks(): Pack[] {
+    return this.parts.records.published().filter((pack) => !isRepacked(pack));
+  }
+
+  /** Those of some new packs that are still there, and the small repacked ones that they should join. */
+  #withOlder(stretch: readonly Pack[]): Pack[] {
     const { records } = this.parts;
-    const fresh = records.published().filter((pack) => !isRepacked(pack));
+    const wanted = new Set(stretch.map(({ path }) => path));
+    const fresh = this.#freshPacks().filter(({ path }) => wanted.has(path));
     const older = records.published().filter((pack) => isRepacked(pack) && pack.size < records.maxPackBytes / 2);
-    return rolledUp(fresh, older, Number.POSITIVE_INFINITY).filter(isSound);
+    const packs = rolledUp(fresh, older, Number.POSITIVE_INFINITY);
+    return packs
+      .filter((_, at) => at < fresh.length || recordsIn(packs.slice(0, at + 1)) <= RECORDS_AT_ONCE)
+      .filter(isSound);
   }
 
   /** Drops unused chunks, rescues those in damaged packs, and joins small packs. */
@@ -162,4 +183,15 @@ function packsToMerge(folder: PackFolder): Pack[] {
   const sorted = small.toSorted(bySize);
   const smallest = sorted.slice(0, MANY_PACKS / 2).filter((_, at, all) => bytesOf(all.slice(0, at)) < MAX_MERGED_BYTES);
   return rolledUp(smallest, sorted.slice(smallest.length), MAX_MERGED_BYTES).filter(isSound);
+}
+
+/** Packs in the order of their writing, in runs that each hold few enough records. */
+function inStretches(packs: readonly Pack[]): Pack[][] {
+  const stretches: Pack[][] = [];
+  for (const pack of packs.toSorted((a, b) => a.writtenAt - b.writtenAt)) {
+    const last = stretches.at(-1);
+    if (last !== undefined && recordsIn([...last, pack]) <= RECORDS_AT_ONCE) last.push(pack);
+    else stretches.push([pack]);
+  }
+  return stretches;
 }
