@@ -9,7 +9,7 @@ test("mistakes get a suggestion on stderr and exit with 1", async () => {
     [["status", "--shrot"], "Did you mean --short?"],
     [["log", "-n", "many"], '--limit takes a whole number, not "many"'],
     [["log", "--format", "xml"], "--format is one of text, json"],
-    [["add", "."], "muse code add"],
+    [["rev-parse", "HEAD"], "muse plumbing rev-parse"],
     [["checkout", "-f", "main"], "To force, write --force"],
     [["config", "get"], "missing required argument"],
     [["-C", "nowhere", "status"], "is not a folder"],

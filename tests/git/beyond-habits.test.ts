@@ -163,5 +163,5 @@ test("global settings name the author and the first branch of every repository",
   expect((await repo.muse("config", "--global", "alias.co", "checkout")).stderr).toContain(
     "no global setting alias.co",
   );
-  expect((await repo.muse("config", "shwo")).stderr).toContain("Give a key");
+  expect((await repo.muse("config", "--unset")).stderr).toContain("Give a key");
 });

@@ -75,7 +75,7 @@ test("an agent stays in its repositories and, if told to, only reads; a new daem
   await expect(use("commit")).rejects.toThrow("There is no tool commit");
 
   await repo.ok("daemon", "stop");
-  expect((await use("status", { cwd: "sub" })).structuredContent.added).toEqual(["sub/a"]);
+  expect((await use("status", { cwd: "sub" })).structuredContent.added).toEqual(["link", "sub/a"]);
   for (const cwd of [other.root, "../other", "link", "nested"])
     expect(await failure("status", { cwd })).toBe("not-permitted");
   expect(await failure("diff", { paths: ["link/x"] })).toBe("not-permitted");

@@ -23,7 +23,7 @@ function inDays<T>(days: number, work: () => T): T {
 /** Runs in this process, whose clock can be set. */
 function gcIn(days: number, repo: Scenario) {
   const task = { signal: new AbortController().signal, throwIfCancelled() {}, progress() {}, warn() {} };
-  const ctx = { repo: new Repository(repo.root), caller: { cwd: repo.root, env: {} }, task };
+  const ctx = { repo: new Repository(repo.root), caller: { cwd: repo.root, env: {}, configDir: repo.env.HOME }, task };
   return inDays(days, () => gc(ctx, {}));
 }
 

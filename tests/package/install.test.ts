@@ -94,7 +94,7 @@ test("a global installation builds the launcher on its first run, and npm can up
 test("with no compiler, or one that fails, everything works through Node and doctor says why", async () => {
   const { repo, prefix, muse, diagnosis, program } = await installGlobally();
   expect(await muse({}, "--version")).toEqual(VERSION);
-  expect(await muse({}, "init")).toMatchObject({ exitCode: 0, stderr: "" });
+  expect(await muse({}, "init", "--domain", "code")).toMatchObject({ exitCode: 0, stderr: "" });
   expect(await diagnosis({})).toContain("no C compiler");
 
   const note = `${prefix}/lib/node_modules/muse-vcs/dist/launcher-failure.txt`;

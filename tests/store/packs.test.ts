@@ -253,7 +253,7 @@ test("versions that were written within one second become deltas of their neighb
   const { folder, open } = await emptyStore();
   const store = open();
   const text = (line) => Array.from({ length: 8 }, (_, at) => idOf(line + at)).join("\n");
-  let base;
+  let base: string | undefined;
   for (let version = 0; version < 400; version++) {
     // Each version shares most lines with its neighbours, and none with one that is further away.
     base = store.snapshots.write(new Map([["file", store.objects.write(Buffer.from(text(version)))]]), { base });

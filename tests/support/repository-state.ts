@@ -13,7 +13,7 @@ export function stateOf(repo: Scenario): Record<string, string> {
     for (const entry of fs.readdirSync(repo.path(folder), { withFileTypes: true })) {
       const path = folder + entry.name;
       if (entry.isDirectory()) visit(`${path}/`);
-      else if (entry.isSymbolicLink()) state[path] = `-> ${fs.readlinkSync(repo.path(path))}`;
+      else if (entry.isSymbolicLink() && wanted(path)) state[path] = `-> ${fs.readlinkSync(repo.path(path))}`;
       else if (entry.isFile() && wanted(path)) {
         const mode = path.startsWith(".muse") ? "" : `${(fs.statSync(repo.path(path)).mode & 0o777).toString(8)} `;
         state[path] = mode + repo.read(path);

@@ -93,7 +93,9 @@ const REFUSED: readonly Refused[] = [
   {
     commands: ["log", "show"],
     applies: ({ options }) =>
-      options.some(({ full, value = "" }) => full === "--format" && !/^(text|json|)$/i.test(value)),
+      options.some(
+        ({ full, value = "" }) => full === "--format" && /%|^(oneline|short|medium|full|fuller|raw)$/.test(value),
+      ),
     message: "--format is text or json.",
     hint: "Use `muse log --oneline`, or --json for a program.",
   },

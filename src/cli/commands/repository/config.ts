@@ -6,6 +6,7 @@ import type { Cli } from "../../cli.ts";
 import { always, defineCommand } from "../../command.ts";
 import { editFile } from "../../editor.ts";
 import { flag, operand, optional, usageError } from "../../inputs.ts";
+import { newCommander, runCommander } from "../../parsing/commander.ts";
 
 const KEYS = [
   ...["user.name", "user.email", "user.type", "hub.url", "daemon.watch", "core.gitignore"],
@@ -76,6 +77,7 @@ export const config = defineCommand({
   rewrite: (args) => (args.length === 0 ? ["--help"] : [...args]),
   inClient: (values) => values.edit === true,
   async run({ key, value, global, local, ...action }, cli) {
+    if (key?.includes(".") === false) refuseSubcommand(cli, key);
     const actions = [...Object.values(action), value].filter((one) => one !== undefined).length;
     const needsKey = !action.list && !action.edit;
     if (actions > 1 || (global && local) || needsKey !== (key?.includes(".") ?? false)) {
@@ -107,4 +109,11 @@ function settingsIn(config: Result<"config.show">): [key: string, value: string]
       Object.entries(values).map(([name, value]): [string, string] => [`${section}.${name}`, value]),
     )
     .filter(([name, value]) => value !== "" && name !== "user.author");
+}
+
+/** Every key has a dot, so a word without one may be a mistyped subcommand, for which commander suggests the nearest. */
+function refuseSubcommand(cli: Cli, word: string): void {
+  const commander = newCommander("config", cli.output).helpCommand(false);
+  for (const name of ["show", "get", "set", "unset", "edit"]) commander.command(name);
+  runCommander(commander, ["--", word]);
 }
