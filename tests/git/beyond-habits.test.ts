@@ -135,6 +135,22 @@ test("mergetool hands each conflict to the tool, and settles those that it mends
   });
   expect(repo.read(names[0])).toBe("base\nours\ntheirs\n");
   expect((await repo.call("status")).conflicts).toEqual(["gone", "stubborn"]);
+
+  const edited = `${repo.read("stubborn")}by hand\n`;
+  repo.write({ stubborn: edited });
+  const attempt = async (command) => {
+    await repo.ok("config", "--global", "mergetool.other.cmd", command);
+    await repo.muse("mergetool", "--tool", "other", "stubborn");
+    return [repo.read("stubborn"), (await repo.call("status")).conflicts.includes("stubborn")];
+  };
+  expect(await attempt('echo half > "$MERGED"; exit 1')).toEqual([edited, true]);
+  expect(await attempt('echo more >> "$MERGED"')).toEqual([`${edited}more\n`, true]);
+  expect(await attempt('cp "$REMOTE" "$MERGED"')).toEqual(["theirs\n", false]);
+  await repo.call("undo");
+  expect([repo.read("stubborn"), (await repo.call("status")).conflicts]).toEqual([
+    `${edited}more\n`,
+    ["gone", "stubborn"],
+  ]);
 });
 
 test("branch -u sets what a branch tracks", async () => {

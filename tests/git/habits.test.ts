@@ -49,6 +49,12 @@ const SCRIPTS = {
   "rebase -X theirs": `${DIVERGE}; v rebase -X theirs side`,
   "add settles a conflict, and takes in a fix": `${DIVERGE}; fails merge side; seq 5 > a; echo fix >> n; echo left >> b; v add a n; v commit -m m`,
   "rm settles a conflict": `${DIVERGE}; fails merge side; v rm -f a; echo fix >> b; v commit -am m`,
+  "rm --cached of a conflict": `${DIVERGE}; fails merge side; v rm --cached a; v commit -m m`,
+  "what was added to a merge stays as it was added": `${DIVERGE}; fails merge side; echo R > a; v add a; echo oops >> a; v restore a; cat a; echo later >> a; v commit -m m`,
+  "restore --staged after a squash": `${THREE}; v merge --squash side; v restore --staged one a; v commit -m squashed`,
+  "a name with brackets":
+    "mkdir '[d]'; echo 1 > '[d]/c'; save odd; echo 2 >> d/c; rm '[d]/c'; v restore '[d]/c'; v rm '[d]/c'; v commit -m x",
+  "rm of a staged edit": "cp a ../a; echo 1 >> a; v add a; cp ../a a; fails rm a; v commit -m x",
   "merge --no-commit": `${THREE}; save own; v merge --no-commit side; subjects -1; out diff --staged --name-only; v commit -m m`,
   "merge --no-commit, given up": `${THREE}; save own; v merge --no-commit side; v merge --abort`,
   "merge --squash": `${THREE}; v merge --squash side; subjects -1; v commit -m squashed`,

@@ -1,5 +1,6 @@
 import * as fs from "node:fs";
 import { expect, test } from "vitest";
+import { Repository } from "../../src/core/repository/repository.ts";
 import { treeOnDisk, writeTree } from "../support/disk-tree.ts";
 import { gitIn } from "../support/git.ts";
 import { cloneInto } from "../support/hub.ts";
@@ -158,6 +159,10 @@ test("a clone of an import exports the originals too, and a copy of one is a new
   await clone.ok("switch", "-c", "picked", "HEAD~1");
   await clone.call("cherry-pick", { ref: "main" });
   expect((await clone.call("show")).metadata).toEqual({});
+  // Earlier releases copy all metadata to such a commit.
+  const opened = new Repository(clone.root);
+  const [original, copy] = [await repo.head(), await clone.head()].map((id) => opened.commits.read(id));
+  clone.write({ [`.muse/commits/${copy.commit_id}.json`]: JSON.stringify({ ...copy, metadata: original.metadata }) });
   await clone.call("git.export", { target: "../out.git" });
   const out = gitIn(repo.at("../out.git"));
   expect([out("rev-parse", "main"), out("log", "-1", "--format=%P %ae", "picked")]).toEqual([
@@ -201,6 +206,21 @@ test("work goes back and forth, and a diverged branch is left on both sides", as
   await repo.call("merge", { branch: "git/main" });
   await send();
   expect([git("rev-parse", "HEAD^2"), source.read("a"), source.read("b")]).toEqual([inGit, "3", "again"]);
+});
+
+test("a detached HEAD and a tag of a tag are named, and remote-tracking branches come along", async (context) => {
+  const { git, repo, bring } = await gitProject(context);
+  git.commit({ a: "1" });
+  git("branch", "early");
+  git("tag", "-a", "inner", "-m", "inner");
+  git("tag", "-a", "outer", "inner", "-m", "outer");
+  git("switch", "--detach");
+  git("update-ref", "refs/remotes/origin/topic/x", git.commit({ a: "remote" }));
+  git.commit({ a: "nowhere" });
+  const result = await bring();
+  expect([result.branch, kindsIn(result)]).toEqual(["main", ["detached", "nested-tag"]]);
+  await repo.ok("switch", "-c", "x", "origin/topic/x");
+  expect(repo.read("a")).toBe("remote");
 });
 
 test("git and Muse can share one folder", async (context) => {

@@ -334,13 +334,17 @@ test.for(["ours", "theirs"])("a file added to a folder that %s moved follows it"
     ...(mover === "ours" ? [moving, adding] : [adding, moving]),
   );
   const label = mover === "ours" ? "HEAD" : "side";
-  expect((await repo.call("merge", { branch: "side" })).warnings).toEqual([
-    `${label} moved old/ to new/. These are new, and followed it:\n  new/1\n  new/sub/2`,
-    `${label} moved old/ to new/. These are new, and stay behind:\n  old/taken`,
+  const { warnings, conflict_details } = await repo.call("merge", { branch: "side" });
+  expect(conflict_details).toMatchObject([{ path: "new/taken", kind: "add-add" }]);
+  await repo.call("resolve", { paths: ["new/taken"], take: mover === "ours" ? "theirs" : "ours" });
+  await repo.call("merge", { continue: true });
+  expect(repo.read("new/taken")).toBe("other\n");
+  expect(warnings).toEqual([
+    `${label} moved old/ to new/. These are new, and follow it:\n  new/1\n  new/sub/2\n  new/taken`,
     `${label} moved split/ to several places. These are new, and stay behind:\n  split/4`,
   ]);
   expect(Object.keys(repo.files()).join(" ")).toBe(
-    "kept/3 kept/c left/d new/1 new/a new/b new/sub/2 new/taken old/taken removed/5 right/e split/4",
+    "kept/3 kept/c left/d new/1 new/a new/b new/sub/2 new/taken removed/5 right/e split/4",
   );
   expect(await repo.dirty()).toEqual(CLEAN);
 });

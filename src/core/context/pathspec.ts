@@ -4,6 +4,7 @@ import { fnmatch } from "../../common/fnmatch.ts";
 import { statIfPresent } from "../disk/files.ts";
 import { foldersAbove, isWithin } from "../disk/paths.ts";
 import { refusal } from "../errors.ts";
+import { PagedManifest } from "../model/manifest.ts";
 import { readHead } from "../repository/refs.ts";
 import { type OperationContext, pathFromRoot } from "./operation-context.ts";
 
@@ -44,8 +45,17 @@ function readMagic({ repo, caller }: Place, typed: string): { text: string; excl
 
 function anyOf(ctx: Place, typed: readonly string[]): (path: string) => boolean {
   const specs = typed.map((text) => pathFromRoot(ctx, text));
-  const globs = specs.filter((_, at) => /[*?[]/.test(defined(typed[at]))).map((spec) => globOf(ctx, spec));
+  const globs = specs
+    .filter((spec, at) => /[*?[]/.test(defined(typed[at])) && !exists(ctx, spec))
+    .map((spec) => globOf(ctx, spec));
   return (path) => specs.some((spec) => isWithin(path, spec)) || globs.some((glob) => fnmatch(glob, path));
+}
+
+/** A name such as `[id]` that is on disk or in HEAD means itself, and not also `i` and `d`. */
+function exists({ repo }: Place, path: string): boolean {
+  if (statIfPresent(`${repo.root}/${path}`) !== undefined) return true;
+  const files = PagedManifest.from(repo.treeOf(readHead(repo).commitId).files);
+  return files.has(path) || files.hasFolder(path);
 }
 
 /** Builds a glob in which the caller's own folders are matched literally, even if one is called `Song [final]`. */

@@ -68,3 +68,8 @@ export function checkPath(path: string): string {
 export function foldName(path: string): string {
   return path.normalize("NFD").toLowerCase();
 }
+
+/** A name that may not be UTF-8, with an escape for each byte outside ASCII. */
+export function spelledBytes(name: Buffer): string {
+  return name.toString("latin1").replace(/[^ -~]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16)}`);
+}

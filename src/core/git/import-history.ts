@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import { defined } from "../../common/defined.ts";
-import { isSafePath } from "../disk/paths.ts";
+import { isSafePath, spelledBytes } from "../disk/paths.ts";
 import { storedKinds } from "../history/new-commit.ts";
 import type { Commit } from "../model/commit.ts";
 import { commitIdOf, commitSchema } from "../model/commit.ts";
@@ -8,7 +8,6 @@ import type { Edit } from "../model/tree.ts";
 import { editTree } from "../model/tree.ts";
 import type { Repository } from "../repository/repository.ts";
 import type { Task } from "../task.ts";
-import { readable } from "../text/text.ts";
 import { formatTimestamp } from "../time.ts";
 import { checkNewPaths, MAX_PATH_LENGTH } from "../validation/records.ts";
 import { BlobImport } from "./blob-import.ts";
@@ -136,7 +135,10 @@ export class HistoryImport {
       }
       if (after !== null && file === null) {
         omitted.push({ path: bytes, after });
-        this.notCarried.add(after.mode === MODES.submodule ? "submodule" : "path", readable(bytes));
+        this.notCarried.add(
+          after.mode === MODES.submodule ? "submodule" : "path",
+          path ?? spelledBytes(Buffer.from(bytes, "latin1")),
+        );
       } else if (oldMode !== MODES.none && !hasPlace(oldMode)) omitted.push({ path: bytes, after: null });
     }
     return { edits, omitted };

@@ -8,6 +8,8 @@ const NOTES = {
   attributes: "These .gitattributes ask for LFS, a filter or CRLF. Muse checks out the bytes that git stored",
   shallow: "The clone is shallow, so the history starts at these commits",
   "not-a-commit": "These tags name something other than a commit",
+  "nested-tag": "These tags name another tag, and now name its commit",
+  detached: "HEAD is detached at a commit that no branch or tag has. Give it a branch, and import again",
   "other-ref": "Notes, the stash and other refs are not imported",
   name: "These names are not allowed on the other side",
   label: "These labels mark several commits, which a tag in git cannot",

@@ -57,7 +57,7 @@ const LATEST_SECONDS = 9e9;
 /** Who an `author` or `tagger` line names, as `Name <address>`, and when. A time that makes no sense is 0. */
 export function personIn(source: GitText, role: "author" | "tagger"): { who: string; seconds: number } {
   const line = headerOf(source, role) ?? "";
-  const [, who = line, time = "0"] = /^(.*>) +(\d+)/s.exec(line) ?? [];
+  const [, who = line, time = "0"] = /^(.*>) *(\d+)?/s.exec(line) ?? [];
   return { who: decoded(source, who).replace(/ ?<>$/, ""), seconds: Number(time) < LATEST_SECONDS ? Number(time) : 0 };
 }
 

@@ -17,6 +17,7 @@ export function* followFile(
   history: PathHistory,
   nodes: Iterable<CommitNode>,
   start: string,
+  withMerges: boolean,
 ): Generator<Found> {
   const names = new Map<string, string>();
   for (const { id, parents } of nodes) {
@@ -30,10 +31,8 @@ export function* followFile(
       // A side that never had the file says nothing about its name further back.
       if (former[at] || !names.has(parent)) names.set(parent, former[at]?.path ?? path);
     }
-    const isOwn = (other: string) => other === path;
-    const isChanged =
-      history.changes(id, 0, isOwn) && (parents.length < 2 || !former.some((one) => one?.objectId === objectId));
-    if (isChanged && (parents.length < 2 || history.changes(id, 1, isOwn))) {
+    const isListed = parents.length < 2 || withMerges;
+    if (isListed && history.changes(id, 0, (other) => other === path)) {
       yield { id, selected: (other) => other === path || other === former[0]?.path };
     }
   }

@@ -18,6 +18,7 @@ import { updateFiles } from "../working-files/update.ts";
 import {
   clearPending,
   type InProgress,
+  pendingResult,
   readInProgress,
   stillConflicted,
   stillInProgress,
@@ -57,11 +58,12 @@ export async function resolvedTree(ctx: OperationContext, tx: Transaction, pendi
   if (open.length > 0) throw stillConflicted(open.map(({ path }) => path));
 
   const resolutions: Edit[] = [];
+  const soFar = pendingResult(ctx.repo, pending);
   for (const conflict of pending.conflicts) {
-    const after = storeWorkingFile(ctx, tx, conflict.path);
+    const resolutionAt = (path: string) => (conflict.staged ? entryOf(soFar, path) : storeWorkingFile(ctx, tx, path));
+    const after = resolutionAt(conflict.path);
     resolutions.push({ path: conflict.path, after });
-    if (conflict.aside !== undefined)
-      resolutions.push({ path: conflict.aside, after: storeWorkingFile(ctx, tx, conflict.aside) });
+    if (conflict.aside !== undefined) resolutions.push({ path: conflict.aside, after: resolutionAt(conflict.aside) });
     if (after !== null) recordConflict(tx, conflict, after);
   }
   const edits = [...pending.result, ...resolutions];

@@ -14,6 +14,7 @@ import {
 import type { Side, Strategy } from "../plugin-api/contract.ts";
 import type { Conflict } from "../repository/merge-state.ts";
 import { conflictAt, type Versions } from "./conflict.ts";
+import type { FileOutcome } from "./merge-file.ts";
 import { type MergeContext, mergeFile } from "./merge-file.ts";
 import type { FolderMove } from "./moved-folders.ts";
 import { additionsToEmptiedFolders, folderMoves, followFolders } from "./moved-folders.ts";
@@ -35,7 +36,7 @@ export async function mergeTrees(context: MergeContext, base: Tree, ours: Tree, 
   const theirChanges = diffTrees(base, theirs);
   const result = new Map<string, Entry | null>();
   const conflicts = new Map<string, Conflict>();
-  const settled = [];
+  const settled: TreeMerge["settled"][number][] = [];
 
   const { files, vacated, disputes, moves } = matchVersions(context, { base, ours, theirs }, ourChanges, theirChanges);
   for (const path of vacated) result.set(path, null);
@@ -43,17 +44,19 @@ export async function mergeTrees(context: MergeContext, base: Tree, ours: Tree, 
     result.set(conflict.path, conflict.ours ?? conflict.theirs);
     conflicts.set(conflict.path, conflict);
   }
+  const record = (path: string, { entry, conflict, settledBy }: FileOutcome) => {
+    result.set(path, entry);
+    if (conflict !== undefined) conflicts.set(path, conflict);
+    if (settledBy !== undefined) settled.push({ path, strategy: settledBy });
+  };
   for (const [done, versions] of files.entries()) {
     context.task.progress("Merging files", done, files.length);
-    const { entry, conflict, settledBy } = await mergeFile(context, versions);
-    result.set(versions.path, entry);
-    if (conflict !== undefined) conflicts.set(versions.path, conflict);
-    if (settledBy !== undefined) settled.push({ path: versions.path, strategy: settledBy });
+    record(versions.path, await mergeFile(context, versions));
   }
 
   const entryAt = (path: string) => (result.has(path) ? (result.get(path) ?? null) : entryOf(ours, path));
-  const merged = { entryAt, isDisputed: (path: string) => conflicts.has(path), set: result.set.bind(result) };
-  for (const side of ["ours", "theirs"] as const) followFolders(context, side, moves[side], merged);
+  const merged = { entryAt, isDisputed: (path: string) => conflicts.has(path), record };
+  for (const side of ["ours", "theirs"] as const) await followFolders(context, side, moves[side], merged);
   // A clash of a file with a folder needs a path that one side did not have, so only changed paths can cause one.
   const present = [...result.keys(), ...ourChanges.map(({ path }) => path)].filter(entryAt);
   for (const path of new Set(present.flatMap(foldersAbove).filter(entryAt))) {

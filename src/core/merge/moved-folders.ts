@@ -5,9 +5,9 @@ import { listPaths } from "../errors.ts";
 import { EMPTY_ID } from "../model/ids.ts";
 import { PagedManifest } from "../model/manifest.ts";
 import type { Change, Entry, Tree } from "../model/tree.ts";
-import { sameEntry } from "../model/tree.ts";
 import type { Side } from "../plugin-api/contract.ts";
-import type { MergeContext } from "./merge-file.ts";
+import type { FileOutcome, MergeContext } from "./merge-file.ts";
+import { mergeFile } from "./merge-file.ts";
 
 export interface FolderMove {
   readonly folder: string;
@@ -57,32 +57,36 @@ function placeOf(folder: string, from: string, to: string | undefined): string |
   return parent.endsWith(inner) ? parent.slice(1, Math.max(1, parent.length - inner.length)) : undefined;
 }
 
-/** Moves a merge's new files after their folders. One that is in conflict, or whose new path is taken, stays. */
-export function followFolders(
-  { task, labels }: Pick<MergeContext, "task" | "labels">,
+/** A merge's result so far. */
+interface Merged {
+  entryAt(path: string): Entry | null;
+  isDisputed(path: string): boolean;
+  record(path: string, outcome: FileOutcome): void;
+}
+
+/** Moves a merge's new files after the folders that `side` moved. One that is in conflict already stays. */
+export async function followFolders(
+  context: MergeContext,
   side: Side,
   moves: readonly FolderMove[],
-  result: {
-    entryAt(path: string): Entry | null;
-    isDisputed(path: string): boolean;
-    set(path: string, entry: Entry | null): void;
-  },
-): void {
+  result: Merged,
+): Promise<void> {
   for (const { folder, movedTo, paths } of moves) {
     const [followed, stayed]: [string[], string[]] = [[], []];
     for (const path of paths.filter((one) => result.entryAt(one) !== null)) {
-      const entry = result.entryAt(path);
       const to = childOf(movedTo ?? "", path.slice(folder.length + 1));
-      const isFree = result.entryAt(to) === null || sameEntry(result.entryAt(to), entry);
-      if (movedTo === null || !isFree || result.isDisputed(path) || result.isDisputed(to)) stayed.push(path);
-      else {
-        result.set(path, null);
-        result.set(to, entry);
-        followed.push(to);
+      if (movedTo === null || result.isDisputed(path) || result.isDisputed(to)) {
+        stayed.push(path);
+        continue;
       }
+      const [entry, rival] = [result.entryAt(path), result.entryAt(to)];
+      const sides = side === "ours" ? { ours: rival, theirs: entry } : { ours: entry, theirs: rival };
+      result.record(path, { entry: null });
+      result.record(to, rival === null ? { entry } : await mergeFile(context, { path: to, base: null, ...sides }));
+      followed.push(to);
     }
-    const move = `${labels[side]} moved ${folder}/ to ${movedTo === null ? "several places" : `${movedTo || "."}/`}.`;
-    if (followed.length > 0) task.warn(`${move} These are new, and followed it:${listPaths(followed)}`);
-    if (stayed.length > 0) task.warn(`${move} These are new, and stay behind:${listPaths(stayed)}`);
+    const move = `${context.labels[side]} moved ${folder}/ to ${movedTo === null ? "several places" : `${movedTo || "."}/`}.`;
+    if (followed.length > 0) context.task.warn(`${move} These are new, and follow it:${listPaths(followed)}`);
+    if (stayed.length > 0) context.task.warn(`${move} These are new, and stay behind:${listPaths(stayed)}`);
   }
 }

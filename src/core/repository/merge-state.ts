@@ -26,6 +26,8 @@ export const conflictSchema = z.object({
   /** Where the file of a file/folder clash was put. */
   aside: z.string().refine(isSafePath).optional(),
   resolved: z.boolean(),
+  /** Whether the result holds the resolution, as after `add`. Otherwise the working file is read at the end. */
+  staged: z.boolean().optional(),
 });
 
 export type Conflict = z.output<typeof conflictSchema>;

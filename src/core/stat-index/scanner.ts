@@ -3,7 +3,7 @@ import { accessSync, constants, readdirSync, type Stats, statSync } from "node:f
 import { defined } from "../../common/defined.ts";
 import { TimeSlicer } from "../../common/time-slicer.ts";
 import { statIfPresent } from "../disk/files.ts";
-import { childOf, isReservedName, nameOf, parentOf } from "../disk/paths.ts";
+import { childOf, isReservedName, nameOf, parentOf, spelledBytes } from "../disk/paths.ts";
 import { statFingerprintOf } from "../disk/read-stable.ts";
 import { isMissing, systemCode } from "../errors.ts";
 import { GITIGNORE_FILE } from "../ignore/gitignore.ts";
@@ -201,8 +201,7 @@ export class Scanner {
     if (!names.some((name) => name.includes("\ufffd"))) return names;
     const raw = readdirSync(absolute, "buffer");
     for (const name of raw.filter((bytes) => !isUtf8(bytes))) {
-      const spelled = name.toString("latin1").replace(/[^ -~]/g, (byte) => `\\x${byte.charCodeAt(0).toString(16)}`);
-      this.#skipped.set(path, spelled, "name is not UTF-8");
+      this.#skipped.set(path, spelledBytes(name), "name is not UTF-8");
     }
     return raw.filter((bytes) => isUtf8(bytes)).map(String);
   }

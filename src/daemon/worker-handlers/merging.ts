@@ -3,7 +3,7 @@ import { merge } from "../../core/operations/merging/merge.ts";
 import { cherryPick, revert } from "../../core/operations/merging/pick.ts";
 import { rebase } from "../../core/operations/merging/rebase.ts";
 import * as rerere from "../../core/operations/merging/rerere.ts";
-import { resolve } from "../../core/operations/merging/resolve.ts";
+import { resolve, resolveFromFile } from "../../core/operations/merging/resolve.ts";
 import * as stash from "../../core/operations/merging/stash.ts";
 import type { Areas } from "../../rpc/methods/index.ts";
 import { type Handlers, inWorktree } from "../requests/handler.ts";
@@ -15,6 +15,7 @@ export const handlers: Handlers<Areas["merging"]> = {
   revert: inWorktree(revert),
   resolve: inWorktree(resolve),
   "resolve.export": (params, call) => exportSide(call.openContext(), params, (bytes) => call.output(bytes)),
+  "resolve.import": inWorktree(resolveFromFile),
   "resolve.list": inWorktree(listConflicts),
   "stash.push": inWorktree(stash.stashPush),
   "stash.list": inWorktree(stash.stashList),

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { defineMethod, EVERYWHERE } from "../method.ts";
+import { defineMethod, EVERYWHERE, LOCAL_ONLY } from "../method.ts";
 import {
   branchOrDetached,
   bump,
@@ -192,6 +192,14 @@ export const mergingMethods = {
       conflict: text("The id of one clash inside the file, or `all`; the clean edits of both sides stay"),
     }),
     result: () => z.object({ path: z.string(), take: z.string(), size: z.int() }),
+  }),
+
+  "resolve.import": defineMethod({
+    summary: "Replaces a conflicted file with a merge tool's result. That settles it, unless it has markers.",
+    access: "destructive",
+    transports: LOCAL_ONLY,
+    params: () => ({ path: required("A conflicted file"), file: required("The result") }),
+    result: () => z.object({ path: z.string(), resolved: z.boolean() }),
   }),
 
   "resolve.list": defineMethod({

@@ -36,7 +36,11 @@ export const switchBranch = defineCommand({
       throw usageError("Name a branch to switch to.", "`muse branch` lists them.");
     const place =
       name === undefined ? { target } : { target: name, start: target, create: true, reset: recreated !== undefined };
-    cli.show(await cli.call("switch", { ...params, ...place }), headline);
+    cli.show(await cli.call("switch", { ...params, ...place }), (result) =>
+      recreated === undefined
+        ? headline(result)
+        : `Switched to branch ${result.branch}, which is now at ${shortId(result.commit_id)}`,
+    );
   },
 });
 

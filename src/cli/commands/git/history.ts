@@ -17,7 +17,11 @@ export const gitImport = defineCommand({
   inClient: always,
   async run(params, cli) {
     const result = await cli.call("git.import", { ...params, search_path: cli.env.PATH });
-    showCarried(cli, result, `Imported ${plural(result.commits, "commit")} into ${result.root}`);
+    showCarried(
+      cli,
+      result,
+      `Imported ${plural(result.commits, "commit")} into ${result.root}${result.created ? `, on ${result.branch}` : ""}`,
+    );
   },
 });
 

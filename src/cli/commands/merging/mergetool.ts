@@ -1,8 +1,7 @@
 import { spawnSync } from "node:child_process";
-import { appendFileSync, statSync, writeFileSync } from "node:fs";
+import { appendFileSync, copyFileSync, lstatSync, utimesSync, writeFileSync } from "node:fs";
 import { basename, extname } from "node:path";
 import type { Result } from "../../../rpc/methods/index.ts";
-import { RpcError } from "../../../rpc/protocol.ts";
 import { confirm } from "../../ask.ts";
 import type { Cli } from "../../cli.ts";
 import { always, defineCommand } from "../../command.ts";
@@ -22,6 +21,8 @@ const KNOWN_TOOLS = new Map([
   ["p4merge", 'p4merge "$BASE" "$REMOTE" "$LOCAL" "$MERGED"'],
   ["vscode", 'code --wait --merge "$REMOTE" "$LOCAL" "$BASE" "$MERGED"'],
 ]);
+
+type Listed = Result<"resolve.list">["files"][number];
 
 interface Tool {
   readonly command: string;
@@ -70,43 +71,44 @@ async function findTool(cli: Cli, named: string | undefined): Promise<Tool> {
   );
 }
 
-/** Returns why the conflict is still open, or null. `cli` is at the root. */
-async function settle(
-  cli: Cli,
-  tool: Tool,
-  { path, has_base }: Result<"resolve.list">["files"][number],
-): Promise<string | null> {
-  const merged = `${cli.cwd}/${path}`;
-  const savedAt = () => statSync(merged, { throwIfNoEntry: false, bigint: true })?.ctimeNs;
-  const before = savedAt();
-  const exitCode = await withTempFolder(async (folder) => {
-    const versions: Record<string, string> = {};
-    for (const [variable, take] of [
-      ["BASE", "base"],
-      ["LOCAL", "ours"],
-      ["REMOTE", "theirs"],
-    ] as const) {
-      const file = `${folder}/${basename(path, extname(path))}_${variable}${extname(path)}`;
-      writeFileSync(file, "");
-      if (take !== "base" || has_base)
-        await cli.call("resolve.export", { path, take }, { onOutput: (bytes) => appendFileSync(file, bytes) });
-      versions[variable] = file;
-    }
+/**
+ * Returns why the conflict is still open, or null. `cli` is at the root. The tool works on a copy, so that one which
+ * fails changes nothing, and `undo` can take back one which succeeds.
+ */
+function settle(cli: Cli, tool: Tool, conflict: Listed): Promise<string | null> {
+  const { path } = conflict;
+  return withTempFolder(async (folder) => {
+    const merged = `${folder}/${basename(path)}`;
+    copyFileSync(`${cli.cwd}/${path}`, merged);
+    // However soon the tool saves, the time then differs.
+    utimesSync(merged, 0, 0);
     // The names go in as variables, never as code.
-    const env = { ...cli.env, ...versions, MERGED: merged };
-    return spawnSync("/bin/sh", ["-c", tool.command], { cwd: cli.cwd, env, stdio: "inherit" }).status;
+    const env = { ...cli.env, ...(await writeVersions(cli, conflict, folder)), MERGED: merged };
+    const { status } = spawnSync("/bin/sh", ["-c", tool.command], { cwd: cli.cwd, env, stdio: "inherit" });
+    const saved = lstatSync(merged, { throwIfNoEntry: false });
+    if (status !== 0 || !saved?.isFile()) return "the tool failed, so the file is as it was.";
+    const isMeant =
+      tool.isTrusted ||
+      saved.mtimeMs > 0 ||
+      (canAsk(cli) && (await confirm(cli, `${path} is unchanged. Is it settled?`)));
+    if (!isMeant) return "the tool did not change it.";
+    return (await cli.call("resolve.import", { path, file: merged })).resolved ? null : "it has conflict markers.";
   });
-  if (exitCode !== 0) return `the tool failed, with exit code ${exitCode}.`;
-  const isSettled =
-    tool.isTrusted ||
-    savedAt() !== before ||
-    (canAsk(cli) && (await confirm(cli, `${path} is unchanged. Is it settled?`)));
-  if (!isSettled) return "the tool did not change it.";
-  try {
-    await cli.call("resolve", { paths: [`:/${path.replace(/[*?[]/g, "[$&]")}`], take: "done" });
-    return null;
-  } catch (error) {
-    if (error instanceof RpcError && error.code === "unresolved-conflicts") return "it has conflict markers.";
-    throw error;
+}
+
+/** Returns the files by the names of their variables. */
+async function writeVersions(cli: Cli, { path, has_base }: Listed, folder: string): Promise<Record<string, string>> {
+  const files: Record<string, string> = {};
+  for (const [variable, take] of [
+    ["BASE", "base"],
+    ["LOCAL", "ours"],
+    ["REMOTE", "theirs"],
+  ] as const) {
+    const file = `${folder}/${basename(path, extname(path))}_${variable}${extname(path)}`;
+    writeFileSync(file, "");
+    if (take !== "base" || has_base)
+      await cli.call("resolve.export", { path, take }, { onOutput: (bytes) => appendFileSync(file, bytes) });
+    files[variable] = file;
   }
+  return files;
 }

@@ -36,7 +36,7 @@ export function checkout(ctx: OperationContext, options: CheckoutOptions) {
   if (target === undefined || paths.length > 0 || (options.start !== undefined && !options.create)) {
     throw refusal("usage", "Name one branch or commit to switch to.", "To restore files, put -- before their paths.");
   }
-  return transact(ctx, `checkout ${target}`, async (tx) => {
+  return transact(ctx, `${options.branch_only ? "switch" : "checkout"} ${target}`, async (tx) => {
     const from = readHead(tx);
     const { action, head } = destination(tx, from, target === "-" ? previousBranch(tx) : target, options);
     if (action === "detached" && options.branch_only && !options.detach) {

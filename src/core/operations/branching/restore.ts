@@ -46,10 +46,10 @@ export function checkOutPaths(ctx: OperationContext, revision: string | undefine
   });
 }
 
-/** Marks a conflict as open again if its resolved file has just been overwritten. */
+/** Marks a conflict as open again if its resolved file has just been overwritten, and the result does not hold that. */
 function reopenRestored(tx: Transaction, pending: PendingMerge): void {
   const restored = new Set(tx.files.steps().map(({ path }) => path));
-  const reopened = pending.conflicts.filter(({ path, resolved }) => resolved && restored.has(path));
+  const reopened = pending.conflicts.filter(({ path, resolved, staged }) => resolved && !staged && restored.has(path));
   for (const conflict of reopened) conflict.resolved = false;
   if (reopened.length > 0) savePending(tx, pending);
 }
@@ -85,7 +85,7 @@ export async function restore(
   if (source === undefined && !staged) return { paths: (await checkOutPaths(ctx, undefined, typed)).paths };
   return transact(ctx, `restore ${typed.join(" ")}`, async (tx) => {
     const next = await nextCommit(ctx, tx);
-    const wanted = source === undefined ? next.saved : repo.treeOf(resolveRevision(repo, source));
+    const wanted = source === undefined ? next.parent : repo.treeOf(resolveRevision(repo, source));
     const known = [...new Set([...wanted.files.keys(), ...next.tree.files.keys()])];
     requireKnown(ctx, typed, known, source);
     const paths = known.filter(pathspec(ctx, typed));

@@ -9,7 +9,7 @@ import { CommitMap } from "../../git/commit-map.ts";
 import { HistoryImport } from "../../git/import-history.ts";
 import { NotCarried } from "../../git/not-carried.ts";
 import type { GitText } from "../../git/object-format.ts";
-import { withoutTagSignature } from "../../git/object-format.ts";
+import { headerOf, withoutTagSignature } from "../../git/object-format.ts";
 import { ObjectStream } from "../../git/object-stream.ts";
 import type { GitRef } from "../../git/refs.ts";
 import { currentGitBranch, HEADS, listGitRefs, REMOTES, TAGS } from "../../git/refs.ts";
@@ -42,10 +42,7 @@ export async function importFromGit({ caller, task }: Requester, options: Import
   );
   const notCarried = new NotCarried();
   const { branches, remotes, tags } = sortRefs(await listGitRefs(git), notCarried);
-  const inGit = await currentGitBranch(git);
-  const branch =
-    [inGit, ...branches.keys()].find((name) => name !== null && branches.has(name)) ??
-    (inGit && isBranchName(inGit) ? inGit : "main");
+  const branch = firstBranch(await currentGitBranch(git), branches);
   const { repo, created } = openOrCreate(caller, git, { ...options, branch });
   const map = new CommitMap(repo);
   if (!git.isShallow) map.addSource(git.gitDir);
@@ -57,6 +54,8 @@ export async function importFromGit({ caller, task }: Requester, options: Import
     .run(tips)
     .finally(() => repo.discardWrites());
   await map.save(task);
+  const [head] = await git.lookUp(["HEAD"]);
+  if (head && !map.inMuse.has(head.id)) notCarried.add("detached", head.id);
 
   const inMuse = (refs: Iterable<readonly [string, string]>) =>
     new Map(Array.from(refs, ([name, id]) => [name, defined(map.inMuse.get(id))]));
@@ -81,7 +80,9 @@ export async function importFromGit({ caller, task }: Requester, options: Import
     const tagged = importTags(tx, imported);
     for (const [at, { name, text }] of imported.entries()) {
       const isSigned = text !== null && withoutTagSignature(text.message) !== text.message;
-      if (isSigned && tagged[at]?.status === "created") notCarried.add("signature", name);
+      if (tagged[at]?.status !== "created") continue;
+      if (isSigned) notCarried.add("signature", name);
+      if (text !== null && headerOf(text, "type") === "tag") notCarried.add("nested-tag", name);
     }
     return { branches: outcomes, tags: tagged };
   });
@@ -97,6 +98,12 @@ export async function importFromGit({ caller, task }: Requester, options: Import
     ...refs,
     not_carried: notCarried.report(),
   };
+}
+
+/** The branch that a new repository starts on. `current` is git's, which may be detached or have no commit. */
+function firstBranch(current: string | null, branches: ReadonlyMap<string, string>): string {
+  const existing = [current, "main", "master", ...branches.keys()].find((name) => name !== null && branches.has(name));
+  return existing ?? (current !== null && isBranchName(current) ? current : "main");
 }
 
 function checkOutMoved(tx: Transaction, before: string | null): void {

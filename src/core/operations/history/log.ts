@@ -94,7 +94,15 @@ function* commitsChanging(ctx: OperationContext, history: PathHistory, options: 
   const { repo, task } = ctx;
   const { paths = [] } = options;
   const nodes = commitsToSearch(repo, history, options);
-  if (options.follow) return yield* followFile(repo, task, history, nodes, pathFromRoot(ctx, defined(paths[0])));
+  if (options.follow)
+    return yield* followFile(
+      repo,
+      task,
+      history,
+      nodes,
+      pathFromRoot(ctx, defined(paths[0])),
+      options.first_parent === true,
+    );
   const selected = pathspec(ctx, paths);
   for (const { id, parents } of nodes) {
     task.throwIfCancelled();

@@ -1,3 +1,4 @@
+import { resolve as resolvePath } from "node:path";
 import { type OperationContext, pathFromRoot } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
 import { isSafePath, isWithin } from "../../disk/paths.ts";
@@ -11,6 +12,7 @@ import { mergeContext } from "../../merge/three-way.ts";
 import type { Edit } from "../../model/tree.ts";
 import type { Side } from "../../plugin-api/contract.ts";
 import type { Conflict, PendingMerge } from "../../repository/merge-state.ts";
+import { storeFile } from "../../store/file-content.ts";
 import { hasConflictMarkers } from "../../text/merge-text.ts";
 import { type Transaction, transact } from "../../transaction/transaction.ts";
 
@@ -36,6 +38,7 @@ export function resolve(ctx: OperationContext, options: ResolveOptions) {
       if (matches.length === 0) extra.push(includeFile(ctx, tx, pending, typed, take));
     }
     for (const conflict of chosen) {
+      conflict.staged = undefined;
       if (take === "done") acceptAsIs(ctx, tx, pending, conflict, options.force === true);
       else if (options.conflict === undefined) takeVersion(ctx, tx, pending, conflict, take);
       else await takeClash(ctx, tx, pending, conflict, take, options.conflict);
@@ -148,4 +151,23 @@ function includeFile(
   }
   pending.result = [...pending.result.filter((edit) => edit.path !== path), { path, after }];
   return path;
+}
+
+/** Replaces a conflicted file with what a merge tool made of it. That settles the conflict, unless markers are left. */
+export function resolveFromFile(ctx: OperationContext, options: { readonly path: string; readonly file: string }) {
+  const { repo } = ctx;
+  return transact(ctx, `mergetool ${options.path}`, async (tx) => {
+    const pending = await pendingOf(ctx, tx, requireInProgress(tx));
+    const path = pathFromRoot(ctx, options.path);
+    const conflict = pending.conflicts.find((one) => one.path === path);
+    if (conflict === undefined)
+      throw refusal("unknown-path", `${options.path} has no conflict.`, "`muse status` lists the files that do.");
+    const { id } = storeFile(repo.objects, resolvePath(ctx.caller.cwd, options.file), ctx.task);
+    tx.files.add([{ path, before: null, after: { id, kind: null }, force: true }]);
+    amendResult(tx, pending, []);
+    conflict.staged = undefined;
+    conflict.resolved = !conflict.markers || !hasConflictMarkers(repo.objects.read(id));
+    savePending(tx, pending);
+    return { path, resolved: conflict.resolved };
+  });
 }

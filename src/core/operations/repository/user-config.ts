@@ -47,7 +47,7 @@ function parserFor(key: string): Parser {
   throw refusal(
     "unknown-key",
     `There is no global setting ${key}.`,
-    `The global ones are ${[...PARSERS.keys()].join(", ")}. For others, leave out --global.`,
+    `The global ones are ${[...PARSERS.keys()].join(", ")}.`,
   );
 }
 

@@ -1,6 +1,6 @@
 import type { OperationContext } from "../../context/operation-context.ts";
 import { pathspec } from "../../context/pathspec.ts";
-import { requireInProgress } from "../../merge/conclude.ts";
+import { requireInProgress, storeWorkingFile } from "../../merge/conclude.ts";
 import { amendResult, pendingResult, readInProgress, savePending, stillOpen } from "../../merge/pending.ts";
 import { pendingOf } from "../../merge/python-merge.ts";
 import { diffTrees, editTree } from "../../model/tree.ts";
@@ -21,10 +21,18 @@ export async function addResolving(ctx: OperationContext, options: AddOptions) {
   return transact(ctx, ["add", ...(options.paths ?? [])].join(" "), async (tx) => {
     const pending = await pendingOf(ctx, tx, requireInProgress(tx));
     const selected = pathspec(ctx, options.paths);
-    const settled = pending.conflicts.filter(
-      ({ path, aside = path, resolved }) => !resolved && (selected(path) || selected(aside)),
-    );
+    const named = pending.conflicts.filter(({ path, aside = path }) => selected(path) || selected(aside));
+    const settled = named.filter(({ resolved }) => !resolved);
     for (const conflict of settled) acceptAsIs(ctx, tx, pending, conflict, options.force === true);
+    for (const conflict of pending.operation === "stash" ? [] : named) {
+      const paths = [conflict.path, conflict.aside ?? []].flat();
+      amendResult(
+        tx,
+        pending,
+        paths.map((path) => ({ path, after: storeWorkingFile(ctx, tx, path) })),
+      );
+      conflict.staged = true;
+    }
     const staging = pending.operation === "stash" ? await planAdd(ctx, tx, options, true) : null;
     if (staging !== null) tx.writeStage(staging.stage);
     const report = staging?.report ?? {
@@ -47,9 +55,11 @@ export async function addResolving(ctx: OperationContext, options: AddOptions) {
 export async function includeEdits(ctx: OperationContext, tx: Transaction, pending: PendingMerge, options: AddOptions) {
   const result = pendingResult(ctx.repo, pending);
   const selected = pathspec(ctx, options.paths);
-  const conflicted = new Set(pending.conflicts.flatMap(({ path, aside = path }) => [path, aside]));
+  const conflicted = new Set(
+    pending.conflicts.flatMap(({ path, aside = path, staged }) => (staged ? [] : [path, aside])),
+  );
   const also = [...pending.result.map(({ path }) => path), ...forcedPaths(ctx, options)];
-  // A conflicted file is read when the operation ends, and one that the transaction writes is not on disk yet.
+  // A conflicted file that was not added is read when the operation ends, and one that the transaction writes is not on disk yet.
   const only = (path: string) =>
     selected(path) &&
     (!options.update || result.files.has(path)) &&
@@ -57,7 +67,12 @@ export async function includeEdits(ctx: OperationContext, tx: Transaction, pendi
     tx.files.planned(path) === undefined;
   const { commitId } = readHead(tx);
   const { dirty } = await dirtyState(ctx, commitId, "small");
-  requireMatches(ctx, options.paths ?? [], () => [...dirty.keys(), ...also, ...conflicted, ...result.files.keys()]);
+  requireMatches(ctx, options.paths ?? [], () => [
+    ...dirty.keys(),
+    ...also,
+    ...pending.conflicts.map(({ path }) => path),
+    ...result.files.keys(),
+  ]);
   const { base, changes } = await captureWorktree(ctx, commitId, { store: true, only, also });
   const edits = diffTrees(result, editTree(base, changes)).filter(({ path }) => only(path));
   // A new file may stand where the result has a folder, or the other way round.

@@ -12,6 +12,8 @@ import { restage } from "./add.ts";
 /** What the next commit is to record: the stage, or while an operation is stopped, its result. */
 export interface NextCommit {
   readonly tree: Tree;
+  /** The tree of the commit that it goes on top of. */
+  readonly parent: Tree;
   /** The same without the stage. A working file that equals this holds no unsaved work. */
   readonly saved: Tree;
   /** Call it after the working files have been planned. It settles any conflict at these paths. */
@@ -32,15 +34,19 @@ export async function nextCommit(ctx: OperationContext, tx: Transaction): Promis
     const [head, stage] = [repo.treeOf(readHead(tx).commitId), readStage(tx)];
     const withoutKind = ({ path, after }: Edit) => ({ path, after: after && { ...after, kind: null } });
     const record = (edits: readonly Edit[]) => tx.writeStage(restage(stage, head, edits.map(withoutKind)));
-    return { tree: editTree(head, stagedEdits(stage)), saved: head, record };
+    return { tree: editTree(head, stagedEdits(stage)), parent: head, saved: head, record };
   }
   const tree = pendingResult(repo, pending);
   return {
     tree,
+    parent: repo.treeOf(pending.ours_commit),
     saved: tree,
     record(edits) {
       const paths = new Set(edits.map(({ path }) => path));
-      for (const conflict of pending.conflicts) conflict.resolved ||= paths.has(conflict.path);
+      for (const conflict of pending.conflicts.filter(({ path }) => paths.has(path))) {
+        conflict.resolved = true;
+        conflict.staged = true;
+      }
       amendResult(tx, pending, edits);
       savePending(tx, pending);
     },
