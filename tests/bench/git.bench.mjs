@@ -1,5 +1,5 @@
-// `muse git import` and `muse git export`, beside git's own way to copy a history. MUSE_BENCH_GIT names real repositories
-// to use, separated by colons. Without it, only a generated history is used.
+// `muse git import` and `muse git export`, beside git's own way to copy a history. MUSE_BENCH_GIT names real
+// repositories to use, separated by colons. Without it, only a generated history is used.
 
 import { execFileSync } from "node:child_process";
 import { basename, join, resolve } from "node:path";

@@ -1,5 +1,5 @@
-// What symlinks and an import from git have left on users' disks. The stored files are never made anew: a change of format
-// needs a migration, and another such file.
+// What symlinks and an import from git have left on users' disks. The stored files are never made anew: a change of
+// format needs a migration, and another such file.
 
 import { expect, test } from "vitest";
 import { treeOnDisk } from "../support/disk-tree.ts";

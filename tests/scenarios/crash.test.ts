@@ -12,7 +12,9 @@ async function withFiles(repo) {
   repo.write({ a: "unsaved" });
 }
 
-/** Checking out side turns a link into a folder and a folder into a link. A write through either would land in `kept`. */
+/**
+ * Checking out side turns a link into a folder and a folder into a link. A write through either would land in `kept`.
+ */
 async function withLinks(repo) {
   writeTree(repo.root, { "kept/x": "kept", "a/x": "theirs", b: "-> kept" });
   await repo.call("commit");

@@ -5,7 +5,9 @@ import type { Scenario } from "./scenario.ts";
 
 const RECORDS = /^(HEAD|refs\/|tags\/|(compact\/)?stash\.json|stashes\/|code\/|\w+_STATE|local\/pending)/;
 
-/** All that a user can see of a worktree, read straight from the disk: files with their modes, links, refs and state. */
+/**
+ * All that a user can see of a worktree, read straight from the disk: files with their modes, links, refs and state.
+ */
 export function stateOf(repo: Scenario): Record<string, string> {
   const wanted = (path: string) => !path.startsWith(".muse") || RECORDS.test(path.slice(".muse/".length));
   const state = {};

@@ -29,7 +29,9 @@ export interface FileReading {
 export const holds = (reading: FileReading, id: string | undefined) =>
   id !== undefined && (reading.id === id || reading.unescapedId === id);
 
-/** Gives the id of an object's content, which comes whole if it is small. No part is valid after the next is asked for. */
+/**
+ * Gives the id of an object's content, which comes whole if it is small. No part is valid after the next is asked for.
+ */
 type Consumer = (content: Buffer | Iterable<Buffer>, stats: Stats) => string;
 
 /** Reads a working file or link as the object that stands for it. A link is never followed. */

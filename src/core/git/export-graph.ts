@@ -65,7 +65,9 @@ function edited(entries: Outgoing["omitted"], edits: readonly GitEdit[]): Outgoi
   return result;
 }
 
-/** A merge in Muse saw no submodules. In git it has to take those that only their side changed, or it would revert them. */
+/**
+ * A merge in Muse saw no submodules. In git it has to take those that only their side changed, or it would revert them.
+ */
 function mergedOmissions(repo: Repository, all: ReadonlyMap<string, Outgoing>, parents: readonly string[]): GitEdit[] {
   const [ours, theirs] = parents.map((id) => all.get(id));
   if (ours === undefined || theirs === undefined || ours.omitted === theirs.omitted) return [];

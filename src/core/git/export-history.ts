@@ -93,7 +93,10 @@ export class HistoryExport {
     await this.#findPresent();
   }
 
-  /** fast-import cannot write a signature, so for an original it only builds the tree, under a commit that is thrown away. */
+  /**
+   * fast-import cannot write a signature, so for an original it only builds the tree, under a commit that is thrown
+   * away.
+   */
   async #write(batch: readonly Outgoing[]): Promise<void> {
     const { repo, task } = this.ctx;
     const available = await this.git.present(

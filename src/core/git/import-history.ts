@@ -39,7 +39,10 @@ export class HistoryImport {
     private readonly notCarried: NotCarried,
   ) {}
 
-  /** `tips` has a branch's name for each tip. A commit is credited to the first that it is a first parent of. Returns how many were new. */
+  /**
+   * `tips` has a branch's name for each tip. A commit is credited to the first that it is a first parent of. Returns
+   * how many were new.
+   */
   async run(tips: ReadonlyMap<string, string>): Promise<number> {
     const listed = await this.git.lines(
       ["rev-list", "--topo-order", "--reverse", "--parents", "--stdin"],
@@ -145,8 +148,8 @@ export class HistoryImport {
   }
 
   /**
-   * An id covers neither the author nor the modes, so two of git's commits can come to the same one. The later of them is
-   * then dated a microsecond later.
+   * An id covers neither the author nor the modes, so two of git's commits can come to the same one. The later of them
+   * is then dated a microsecond later.
    */
   #write(fields: Fields, seconds: number, origin: Omit<Origin, "commit"> | null): string {
     const { commits, id: repo_id } = this.repo;

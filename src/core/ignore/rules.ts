@@ -31,8 +31,8 @@ export interface IgnoreRule extends IgnorePattern {
 export interface IgnoreMatch {
   readonly rule: IgnoreRule;
   /**
-   * Below a folder that the domain or a `.gitignore` leaves out, only a `!` pattern with a slash counts. Otherwise `!.env.example` would
-   * reach into `node_modules`, and have it all scanned and watched.
+   * Below a folder that the domain or a `.gitignore` leaves out, only a `!` pattern with a slash counts. Otherwise
+   * `!.env.example` would reach into `node_modules`, and have it all scanned and watched.
    */
   readonly sealed: boolean;
 }
@@ -160,7 +160,7 @@ export class IgnoreRules {
   }
 }
 
-export const isFromGitignore = ({ source }: IgnoreRule) => source !== BUILT_IN && source !== IGNORE_FILE;
+const isFromGitignore = ({ source }: IgnoreRule) => source !== BUILT_IN && source !== IGNORE_FILE;
 
 function overrides(negation: IgnoreRule, inherited: IgnoreMatch | null): boolean {
   return inherited === null || (negation.order > inherited.rule.order && (negation.anchored || !inherited.sealed));

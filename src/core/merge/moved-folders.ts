@@ -17,7 +17,10 @@ export interface FolderMove {
   readonly paths: readonly string[];
 }
 
-/** For each folder that `side` has emptied, the files that `others` add below it. A new folder goes with the one above it. */
+/**
+ * For each folder that `side` has emptied, the files that `others` add below it. A new folder goes with the one above
+ * it.
+ */
 export function additionsToEmptiedFolders(base: Tree, side: Tree, others: readonly Change[]): Map<string, string[]> {
   const [before, after] = [PagedManifest.from(base.files), PagedManifest.from(side.files)];
   const found = new Map<string, string[]>();
@@ -31,7 +34,10 @@ export function additionsToEmptiedFolders(base: Tree, side: Tree, others: readon
   return found;
 }
 
-/** Where those folders went. One that was removed and not moved is left out. `renames` holds only those that are certain. */
+/**
+ * Where those folders went. One that was removed and not moved is left out. `renames` holds only those that are
+ * certain.
+ */
 export function folderMoves(
   additions: ReadonlyMap<string, string[]>,
   changes: readonly Change[],

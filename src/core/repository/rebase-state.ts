@@ -14,7 +14,8 @@ export const rebaseStateSchema = z.object({
   completed: z.array(idSchema),
   squash: z.boolean().default(false),
   /**
-   * Python Muse does not use these: what the user called the new base, how many commits a squash stands for, and the side that wins clashes.
+   * Python Muse does not use these: what the user called the new base, how many commits a squash stands for, and the
+   * side that wins clashes.
    */
   onto_name: z.string().optional(),
   squashed: z.int().optional(),

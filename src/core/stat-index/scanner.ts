@@ -54,7 +54,10 @@ export class Scanner {
    * scan checks them.
    */
   readonly #opaque = new Set<string>();
-  /** Folders whose `.muse` or `.git` is not a boundary yet. No event says when it becomes one, so every scan checks them. */
+  /**
+   * Folders whose `.muse` or `.git` is not a boundary yet. No event says when it becomes one, so every scan checks
+   * them.
+   */
   readonly #undecided = new Set<string>();
   readonly #hardLinks = new HardLinks();
   #queue: Folder[] = [];

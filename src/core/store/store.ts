@@ -93,7 +93,10 @@ export interface ObjectStore extends Collection, Blobs {
    * permissions of the working file that it came from, so that a private file's content can stay private.
    */
   write(bytes: Uint8Array, mode?: number): string;
-  /** Like `write`, for one of many old versions that a repack is about to turn into deltas. It spends less on compression. */
+  /**
+   * Like `write`, for one of many old versions that a repack is about to turn into deltas. It spends less on
+   * compression.
+   */
   writeForRepack(bytes: Uint8Array): string;
   /** Like `write`. It is done with each part before it asks for the next, and stores nothing if `parts` throws. */
   writeStream(parts: Iterable<Uint8Array>, mode?: number): string;

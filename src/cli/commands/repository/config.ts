@@ -111,7 +111,9 @@ function settingsIn(config: Result<"config.show">): [key: string, value: string]
     .filter(([name, value]) => value !== "" && name !== "user.author");
 }
 
-/** Every key has a dot, so a word without one may be a mistyped subcommand, for which commander suggests the nearest. */
+/**
+ * Every key has a dot, so a word without one may be a mistyped subcommand, for which commander suggests the nearest.
+ */
 function refuseSubcommand(cli: Cli, word: string): void {
   const commander = newCommander("config", cli.output).helpCommand(false);
   for (const name of ["show", "get", "set", "unset", "edit"]) commander.command(name);

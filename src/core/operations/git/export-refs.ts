@@ -47,8 +47,8 @@ export async function moveRefs(git: GitRepository, updates: readonly RefUpdate[]
 }
 
 /**
- * Moves a branch that git has checked out, and its files with it. Otherwise they would look like edits that take the new
- * commits back. Where git and Muse share the folder, the files are there already, and only git's index follows.
+ * Moves a branch that git has checked out, and its files with it. Otherwise they would look like edits that take the
+ * new commits back. Where git and Muse share the folder, the files are there already, and only git's index follows.
  */
 export async function moveCheckedOut(
   git: GitRepository,

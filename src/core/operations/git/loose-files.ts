@@ -44,7 +44,9 @@ export function openFiles({ caller, task }: Requester, typed: readonly string[])
   };
 }
 
-/** The plugin for files that are versions of `path`. git's temporary files have no ending, so their content may decide. */
+/**
+ * The plugin for files that are versions of `path`. git's temporary files have no ending, so their content may decide.
+ */
 export async function domainsForFiles(
   requester: FileRequester,
   path: string,

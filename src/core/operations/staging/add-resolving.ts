@@ -13,12 +13,15 @@ import { acceptAsIs } from "../merging/resolve.ts";
 import type { AddOptions } from "./add.ts";
 import { add, forcedPaths, planAdd, reportStaging, requireMatches, restage } from "./add.ts";
 
-/** As in git: stages files, or while an operation is stopped, settles their conflicts and makes them part of its result. */
+/**
+ * As in git: stages files, or while an operation is stopped, settles their conflicts and makes them part of its result.
+ */
 export async function addResolving(ctx: OperationContext, options: AddOptions) {
+  const command = ["add", ...(options.paths ?? [])].join(" ");
   if (options.dry_run || readInProgress(ctx.repo, ctx.repo.root) === null) {
-    return { ...(await add(ctx, options)), operation: null, resolved: [], conflicts: [] };
+    return { ...(await add(ctx, options, command)), operation: null, resolved: [], conflicts: [] };
   }
-  return transact(ctx, ["add", ...(options.paths ?? [])].join(" "), async (tx) => {
+  return transact(ctx, command, async (tx) => {
     const pending = await pendingOf(ctx, tx, requireInProgress(tx));
     const selected = pathspec(ctx, options.paths);
     const named = pending.conflicts.filter(({ path, aside = path }) => selected(path) || selected(aside));
@@ -59,7 +62,8 @@ export async function includeEdits(ctx: OperationContext, tx: Transaction, pendi
     pending.conflicts.flatMap(({ path, aside = path, staged }) => (staged ? [] : [path, aside])),
   );
   const also = [...pending.result.map(({ path }) => path), ...forcedPaths(ctx, options)];
-  // A conflicted file that was not added is read when the operation ends, and one that the transaction writes is not on disk yet.
+  // A conflicted file that was not added is read when the operation ends, and one that the transaction writes is not on
+  // disk yet.
   const only = (path: string) =>
     selected(path) &&
     (!options.update || result.files.has(path)) &&

@@ -30,9 +30,9 @@ export interface Unstaged extends Edit {
   readonly stagedId: string | null;
 }
 
-export function add(ctx: OperationContext, options: AddOptions) {
+export function add(ctx: OperationContext, options: AddOptions, command = "code add") {
   if (options.dry_run) return planAdd(ctx, ctx.repo, options, false).then(({ report }) => report);
-  return transact(ctx, "code add", async (tx) => {
+  return transact(ctx, command, async (tx) => {
     const { stage, report } = await planAdd(ctx, tx, options, true);
     tx.writeStage(stage);
     return report;

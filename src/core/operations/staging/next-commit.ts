@@ -21,7 +21,7 @@ export interface NextCommit {
 }
 
 /** The stopped operation whose result takes the place of the stage. A stash pop commits nothing, and so has none. */
-export async function stoppedBeforeCommit(ctx: OperationContext, tx: Transaction): Promise<PendingMerge | null> {
+async function stoppedBeforeCommit(ctx: OperationContext, tx: Transaction): Promise<PendingMerge | null> {
   const current = readInProgress(tx, ctx.repo.root);
   return current === null || current.operation === "stash" ? null : pendingOf(ctx, tx, current);
 }

@@ -57,7 +57,10 @@ export function treeAt({ repo }: OperationContext, revision = "HEAD") {
   return { commitId, tree: repo.treeOf(commitId) };
 }
 
-/** Loads a version of a file, or returns the reason why it cannot be read. A missing file or a link is loaded as an empty file. */
+/**
+ * Loads a version of a file, or returns the reason why it cannot be read. A missing file or a link is loaded as an
+ * empty file.
+ */
 export async function loadSource(blobs: Blobs, path: string, id: string | undefined): Promise<SourceFile | string> {
   if (id !== undefined && blobs.size(id) > MAX_SOURCE_BYTES) return TOO_LARGE;
   try {
