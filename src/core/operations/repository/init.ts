@@ -22,8 +22,8 @@ import { isRepositoryRoot, Repository } from "../../repository/repository.ts";
 import { addStarters, isUntouchedStarter, RULE_FILES } from "../../repository/starters.ts";
 import { DEFAULT_BRANCH_KEY, readUserSettings } from "../../repository/user-settings.ts";
 import { isVersionable, liesInPlainFolders } from "../../repository/working-paths.ts";
-import { keepWhatGitTracks } from "../git/keep-tracked.ts";
 import { checkDomainName, createLayout, createRepository, formatForNew } from "./create.ts";
+import { keepWhatGitTracks } from "./keep-tracked.ts";
 
 export interface InitOptions {
   readonly directory?: string;
