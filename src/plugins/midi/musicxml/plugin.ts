@@ -1,4 +1,6 @@
 import type { DomainPlugin } from "../../../core/plugin-api/contract.ts";
+import type { Splice } from "../../kit/splice.ts";
+import { isSplice, spliceBetween, spliced } from "../../kit/splice.ts";
 import { diffMidi, NO_FILE } from "../diff/diff.ts";
 import type { MidiEdit } from "../diff/edits.ts";
 import { type MidiFile, NO_BYTES } from "../model/file.ts";
@@ -10,23 +12,6 @@ import { readMusicXml } from "./read.ts";
 interface Score {
   readonly bytes: Uint8Array;
   readonly notes: MidiFile;
-}
-
-/** The one edit that `apply` uses. The others describe it. */
-interface Splice {
-  readonly kind: "bytes";
-  readonly offset: number;
-  readonly removed: number;
-  readonly inserted_base64: string;
-}
-
-function spliceBetween(before: Uint8Array, after: Uint8Array): Splice {
-  const shortest = Math.min(before.length, after.length);
-  let [head, tail] = [0, 0];
-  while (head < shortest && before[head] === after[head]) head++;
-  while (head + tail < shortest && before[before.length - 1 - tail] === after[after.length - 1 - tail]) tail++;
-  const inserted_base64 = Buffer.from(after.subarray(head, after.length - tail)).toString("base64");
-  return { kind: "bytes", offset: head, removed: before.length - head - tail, inserted_base64 };
 }
 
 const scoreOf = (bytes: Uint8Array): Score => ({ bytes, notes: readMusicXml(bytes) });
@@ -72,11 +57,7 @@ export const musicXmlPlugin: DomainPlugin<Score, MidiEdit | Splice> = {
   },
 
   apply(score, edits) {
-    const splice = edits.find((edit) => edit.kind === "bytes");
-    if (splice === undefined) return score;
-    const { offset, removed, inserted_base64 } = splice;
-    const inserted = Buffer.from(inserted_base64, "base64");
-    const bytes = Buffer.concat([score.bytes.subarray(0, offset), inserted, score.bytes.subarray(offset + removed)]);
+    const bytes = spliced(score.bytes, edits.find(isSplice));
     return bytes.length === 0 ? NO_SCORE : scoreOf(bytes);
   },
 
