@@ -23,6 +23,8 @@ export interface DomainSchema {
   /** The shape of a file as a whole; "set" by default. */
   readonly topLevel?: "sequence" | "set" | "map" | "tree" | "tensor";
   readonly dimensions: readonly Dimension[];
+  /** False where a merge by line would break a file. One that the plugin cannot read is then merged as a whole. */
+  readonly lineMerge?: boolean;
 }
 
 /** One change in the form that Python Muse reads in a commit's `structured_delta`. */
@@ -90,6 +92,16 @@ export interface Merged<State> {
   /** All clean edits, with our side of each clash. Null hands the file to the line merge and its markers. */
   readonly state: State | null;
   readonly clashes: readonly Clash[];
+  /** What to tell the user after the merge, in whole sentences. */
+  readonly notice?: string;
+}
+
+/** Another file that a file needs, such as a sample. */
+export interface Reference {
+  /** From the folder of the file that needs it, or absolute. Either kind of slash will do. */
+  readonly path: string;
+  /** Where else the program would find it. */
+  readonly alternatives?: readonly string[];
 }
 
 /** One side of a merge, with the edits that lead to it from the base. */
@@ -145,4 +157,8 @@ export interface DomainPlugin<State = unknown, Edit = unknown> {
   relate?(files: readonly ChangedFile<State, Edit>[]): Awaitable<readonly Delta<Edit>[]>;
   /** The state of a file with nothing in it. With this, added and removed files are described by their content. */
   empty?(path: string): Awaitable<State>;
+  /** How many bytes `deserialize` would parse, found quickly. With this, a commit does not wait for a long parse. */
+  weigh?(bytes: Uint8Array): Awaitable<number>;
+  /** The files that this one needs. `commit` and `check` warn of those that are not in the repository. */
+  references?(bytes: Uint8Array): Awaitable<readonly Reference[]>;
 }
