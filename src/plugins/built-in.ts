@@ -4,6 +4,7 @@ import { codeDomain } from "./code/domain.ts";
 import type { DomainEntry } from "./domain-entry.ts";
 import { midiDomain } from "./midi/domain.ts";
 import { musicXmlDomain } from "./midi/musicxml/domain.ts";
+import { DAW_LITTER } from "./projects/litter.ts";
 import { scaffoldDomain } from "./scaffold/domain.ts";
 
 export const BUILT_IN: readonly DomainEntry[] = [midiDomain, codeDomain, scaffoldDomain, musicXmlDomain];
@@ -19,7 +20,13 @@ export function domainNamed(name: string): DomainEntry {
 
 export function ignoreDefaultsOf(name: string): IgnoreDefaults {
   const { skipped, suggestedIgnores, gitignore = false } = domainNamed(name);
-  return { skipped, suggested: suggestedIgnores, gitignore, knownDomains: BUILT_IN.map((domain) => domain.name) };
+  return {
+    skipped,
+    suggested: suggestedIgnores,
+    litter: DAW_LITTER,
+    gitignore,
+    knownDomains: BUILT_IN.map((domain) => domain.name),
+  };
 }
 
 /** The name ending of the built-in type that content with this start has. */

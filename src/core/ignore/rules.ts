@@ -12,6 +12,8 @@ import {
 import type { IgnoreDefaults } from "./defaults.ts";
 import { GitignoreFiles, heedsGitignore } from "./gitignore.ts";
 import { readIgnoreText } from "./ignore-file.ts";
+import type { Litter } from "./litter.ts";
+import { LitterRules } from "./litter.ts";
 import { compilePattern, type IgnorePattern } from "./pattern.ts";
 import { UserPatterns } from "./user-patterns.ts";
 
@@ -25,6 +27,7 @@ export interface IgnoreRule extends IgnorePattern {
   readonly source: string;
   /** A later rule has a higher number. */
   readonly order: number;
+  readonly litter?: Litter;
 }
 
 /** The rule that ignores a path. Null in its place means that the path is not ignored. */
@@ -68,6 +71,7 @@ export class IgnoreRules {
     own: readonly string[],
     fromStarter: readonly string[] = [],
     readonly gitignore: GitignoreFiles | null = null,
+    readonly litter: LitterRules | null = null,
   ) {
     const rulesOf = (lines: readonly string[], source: string, first: number) =>
       compileAll(lines)
@@ -81,8 +85,8 @@ export class IgnoreRules {
     this.text = JSON.stringify([texts, written.length, gitignore !== null]);
   }
 
-  /** `known` lets a caller that keeps the `.gitignore` files up to date go on using them. */
-  static read(repo: Repository, defaults: IgnoreDefaults, known?: GitignoreFiles | null): IgnoreRules {
+  /** `known` lets a caller that keeps the `.gitignore` files and the litter up to date go on using them. */
+  static read(repo: Repository, defaults: IgnoreDefaults, known?: IgnoreRules): IgnoreRules {
     const { root, domain } = repo;
     const file = `${root}/${IGNORE_FILE}`;
     const text = readSettingsText(file);
@@ -100,7 +104,8 @@ export class IgnoreRules {
       ],
       lines,
       text !== null && beganAsStarter(text) ? starter : [],
-      heedsGitignore(repo) ? (known ?? new GitignoreFiles(root)) : null,
+      heedsGitignore(repo) ? (known?.gitignore ?? new GitignoreFiles(root)) : null,
+      known?.litter ?? new LitterRules(root, defaults.litter),
     );
     const forOthersToo = new RegExp(`domain\\."?${domain}\\b`, "i").test(text ?? "");
     for (const other of otherDomains) {
@@ -115,7 +120,10 @@ export class IgnoreRules {
   implicitReason(path: string, isFolder: boolean, { rule }: IgnoreMatch): string | null {
     const nearly = this.written.nearlyIncluding(path, isFolder);
     if (nearly !== undefined) return `${nearly} differs in letter case`;
-    const isJunk = junkPatterns.some((pattern) => pattern.matches(path, nameOf(path), false));
+    if (rule.litter?.warning !== undefined) return rule.litter.warning;
+    // A user's own folder may have an ordinary name, so that litter is named.
+    const isPlainLitter = rule.litter !== undefined && rule.litter.beside === undefined;
+    const isJunk = isPlainLitter || junkPatterns.some((pattern) => pattern.matches(path, nameOf(path), false));
     const expected = isJunk || isFromGitignore(rule) || this.written.texts.has(rule.text) || RULE_FILES.includes(path);
     return expected ? null : `ignored by the built-in rule ${rule.text}`;
   }
@@ -129,7 +137,8 @@ export class IgnoreRules {
     const rule =
       this.#own.find(decides) ??
       (inherited === null ? this.#gitRule(path, name, isFolder) : undefined) ??
-      this.#builtIn.find(decides);
+      this.#builtIn.find(decides) ??
+      (inherited === null ? this.#litterRule(path, name, isFolder) : undefined);
     if (rule === undefined) return inherited;
     if (rule.negated) return null;
     const isSkipped = () => this.#builtIn.some(matches) || this.#gitRule(path, name, isFolder)?.negated === false;
@@ -152,6 +161,11 @@ export class IgnoreRules {
     if (ignoredBy === null) return false;
     const reaches = (rule: IgnoreRule) => rule.negated && overrides(rule, ignoredBy) && rule.reachesBelow(folder);
     return !this.#own.some(reaches) && !this.#builtIn.some(reaches);
+  }
+
+  #litterRule(path: string, name: string, isFolder: boolean): IgnoreRule | undefined {
+    const found = this.litter?.match(path, name, isFolder);
+    return found && { ...found.pattern, source: BUILT_IN, order: 0, litter: found.litter };
   }
 
   #gitRule(path: string, name: string, isFolder: boolean): IgnoreRule | undefined {

@@ -132,7 +132,9 @@ export class Scanner {
     const name = nameOf(path);
     // Only a listing can tell whether a name is real or stands for bytes that are not UTF-8.
     if (name.includes("\ufffd") || REPOSITORY_MARKS.includes(name)) return void this.#queue.push(parent);
-    if (name === GITIGNORE_FILE && this.rules.gitignore !== null) this.#queue.push(parent);
+    const { gitignore, litter } = this.rules;
+    if ((name === GITIGNORE_FILE && gitignore !== null) || litter?.dependsOn(parent.path, name))
+      this.#queue.push(parent);
     this.#forget(path);
     try {
       this.#visit(parent, name, true);
@@ -158,7 +160,9 @@ export class Scanner {
         if (this.#isBoundary(path)) return this.#markOpaque(path, "repository");
         this.#undecided.add(path);
       }
-      if (this.rules.gitignore?.refresh(path, names.includes(GITIGNORE_FILE))) this.#queueBelow(folder);
+      const { gitignore, litter } = this.rules;
+      const changes = [gitignore?.refresh(path, names.includes(GITIGNORE_FILE)), litter?.refresh(path, names)];
+      if (changes.includes(true)) this.#queueBelow(folder);
       const files = this.index.folders.get(path);
       for (const [at, name] of names.entries()) {
         const statFingerprint = prefetched?.statFingerprints[at];
@@ -279,6 +283,7 @@ export class Scanner {
     this.#implicitlyIgnored.deleteFolder(path);
     this.#undecided.delete(path);
     this.rules.gitignore?.forget(path);
+    this.rules.litter?.forget(path);
     this.#forgotten.push(path);
     this.observer.folderLost(path);
   }

@@ -248,7 +248,7 @@ export class Tracker {
     if (statFingerprints === this.#ruleFingerprints) return false;
     // A symlink's fingerprint says nothing about the file that it points to.
     const unreliable = files.some((stats) => stats !== undefined && (!stats.isFile() || isRacy(stats, Date.now())));
-    const rules = IgnoreRules.read(repo, this.ignoreDefaults, this.scanner.rules.gitignore);
+    const rules = IgnoreRules.read(repo, this.ignoreDefaults, this.scanner.rules);
     this.#ruleFingerprints = unreliable ? null : statFingerprints;
     this.scanner.rules = rules;
     const changed = rules.text !== this.#ignoreText;

@@ -25,7 +25,7 @@ export async function examineRepository(ctx: OperationContext) {
   const settings = unreadable(
     "settings",
     () => readConfig(repo),
-    () => IgnoreRules.read(repo, { skipped: [], suggested: [], gitignore: false, knownDomains: [] }),
+    () => IgnoreRules.read(repo, { skipped: [], suggested: [], litter: [], gitignore: false, knownDomains: [] }),
     () => readAttributes(repo.root),
   );
   if (head.length + settings.length === 0) settings.push(...(await ruleFindings(ctx)));
