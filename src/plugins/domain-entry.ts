@@ -16,6 +16,10 @@ export interface DomainEntry {
   readonly extensions: readonly string[];
   /** What a file with the first of those endings starts with, for one whose name says nothing. */
   readonly signature?: string;
+  /** Whether its plugin has `references`. */
+  readonly references?: boolean;
+  /** Whether a user's plugin may have its name, and takes its place then. Users had such names first. */
+  readonly replaceable?: boolean;
 }
 
 /** A domain that the user has, built in or added. */
@@ -24,6 +28,7 @@ export interface Available {
   /** Where a user's plugin is. */
   readonly folder: string | null;
   readonly extensions: readonly string[];
+  readonly references?: boolean;
   /** Loads the plugin. `path` is the file that it is wanted for, which a failure names. */
   start(path: string | null): Promise<{ plugin: DomainPlugin | null; info: DomainInfo }>;
 }

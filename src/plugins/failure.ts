@@ -39,6 +39,8 @@ export function withNamedFailures(plugin: DomainPlugin): DomainPlugin {
     schema: plugin.schema,
     crdt: plugin.crdt,
     empty: plugin.empty?.bind(plugin),
+    weigh: plugin.weigh?.bind(plugin),
+    references: plugin.references?.bind(plugin),
     deserialize(bytes, at) {
       path = at;
       return plugin.deserialize(bytes, at);

@@ -3,9 +3,10 @@ import { type DomainInfo, describePlugin, fileLevelInfo, membersOf } from "../co
 import type { DomainPlugin } from "../core/plugin-api/contract.ts";
 import type { Domains } from "../core/plugin-api/domains.ts";
 import type { Repository } from "../core/repository/repository.ts";
-import { BUILT_IN, domainNamed, isBuiltIn } from "./built-in.ts";
+import { BUILT_IN, domainNamed, isReserved } from "./built-in.ts";
 import type { Available, DomainEntry } from "./domain-entry.ts";
 import { withNamedFailures } from "./failure.ts";
+import type { Format } from "./projects/model/format.ts";
 import { userDomains } from "./user/domains.ts";
 
 const PLUGINS: Readonly<Record<string, () => Promise<DomainPlugin>>> = {
@@ -13,18 +14,26 @@ const PLUGINS: Readonly<Record<string, () => Promise<DomainPlugin>>> = {
   code: async () => (await import("./code/plugin.ts")).codePlugin,
   scaffold: async () => (await import("./scaffold/plugin.ts")).scaffoldPlugin,
   musicxml: async () => (await import("./midi/musicxml/plugin.ts")).musicXmlPlugin,
+  reaper: async () => projectPluginOf((await import("./projects/reaper/format.ts")).reaperFormat),
+  live: async () => projectPluginOf((await import("./projects/live/format.ts")).liveFormat),
+  musescore: async () => projectPluginOf((await import("./projects/musescore/format.ts")).museScoreFormat),
+  lmms: async () => projectPluginOf((await import("./projects/lmms/format.ts")).lmmsFormat),
 };
+
+const projectPluginOf = async (format: Format) => (await import("./projects/plugin.ts")).projectPlugin(format);
 
 /** The user's own domains, and then the built-in ones. */
 export function availableDomains(requester: Requester): Available[] {
-  return [...userDomains(requester).filter(({ name }) => !isBuiltIn(name)), ...BUILT_IN.map(builtIn)];
+  const own = userDomains(requester).filter(({ name }) => !isReserved(name));
+  return [...own, ...BUILT_IN.filter(({ name }) => !own.some((domain) => domain.name === name)).map(builtIn)];
 }
 
-function builtIn({ name, extensions }: DomainEntry): Available {
+function builtIn({ name, extensions, references }: DomainEntry): Available {
   return {
     name,
     folder: null,
     extensions,
+    references,
     async start() {
       const plugin = await PLUGINS[name]?.();
       if (plugin === undefined) return { plugin: null, info: fileLevelInfo(name) };
@@ -48,9 +57,15 @@ interface Claim {
 export function domainsFor(ctx: Asker): Domains {
   let claims: Claim[] | undefined;
   const started = new Map<Available, Promise<{ plugin: DomainPlugin | null }>>();
-  const firstClaiming = async (wanted: (claim: Claim) => boolean, path: string | null) => {
+  const firstClaiming = (wanted: (claim: Claim) => boolean) => {
     claims ??= rankClaims(ctx);
-    const domain = claims.find(wanted)?.domain;
+    return claims.find(wanted)?.domain;
+  };
+  const claiming = (path: string) => {
+    const name = path.toLowerCase();
+    return firstClaiming(({ extension }) => name.endsWith(extension));
+  };
+  const pluginOf = async (domain: Available | undefined, path: string | null) => {
     if (domain === undefined) return null;
     const starting = started.get(domain) ?? domain.start(path);
     started.set(domain, starting);
@@ -58,11 +73,13 @@ export function domainsFor(ctx: Asker): Domains {
   };
   return {
     unclaimedBump: domainNamed(ctx.repo.domain).unclaimedBump,
-    pluginFor(path) {
-      const name = path.toLowerCase();
-      return firstClaiming(({ extension }) => name.endsWith(extension), path);
-    },
-    ownPlugin: () => firstClaiming(({ domain }) => domain.name === ctx.repo.domain, null),
+    pluginFor: (path) => pluginOf(claiming(path), path),
+    hasReferences: (path) => claiming(path)?.references === true,
+    ownPlugin: () =>
+      pluginOf(
+        firstClaiming(({ domain }) => domain.name === ctx.repo.domain),
+        null,
+      ),
   };
 }
 
@@ -73,7 +90,7 @@ function rankClaims(ctx: Asker) {
   if (!domains.some(({ name }) => name === own)) ctx.task.warn(unknownDomainNotice(own));
   const skipped = ctx.caller.env.MUSE_SKIP_PLUGINS?.split(/[\s,]+/) ?? [];
   for (const { name, extensions } of domains) {
-    if (extensions.length > 0 || isBuiltIn(name)) continue;
+    if (extensions.length > 0) continue;
     ctx.task.warn(`The registration of the domain "${name}" cannot be read. \`muse domains\` tells why.`);
   }
   return domains

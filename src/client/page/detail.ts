@@ -72,7 +72,10 @@ export class Detail {
       element("p", { class: "faint" }, summary),
     );
     this.#showChoices(file, clash, roll !== null);
-    fill(this.#text, report && !(conflict && roll) && [renderMeaning(report), renderPatch(report)]);
+    fill(
+      this.#text,
+      report && !(conflict && roll) && [renderMeaning(report), showsLines(report) && renderPatch(report)],
+    );
     this.#roll.show(roll, subject, conflict?.names ?? null);
     this.#shown = shown;
   }
@@ -114,6 +117,9 @@ export class Detail {
 
 /** Escapes glob characters. Otherwise resolving `take[1].mid` would resolve `take1.mid` too. */
 const literal = (path: string) => path.replace(/[*?[]/g, "[$&]");
+
+/** As in `muse diff`: the lines follow the meaning for source code, but not for the text of a project or a score. */
+const showsLines = ({ meaning }: FileReport) => meaning === null || meaning.domain === "code";
 
 function summaryOf({ meaning, notice, binary, insertions, deletions, status }: FileReport): string {
   return meaning?.summary ?? notice ?? (binary ? `A binary file, ${status}` : `+${insertions} −${deletions} lines`);

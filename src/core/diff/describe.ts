@@ -3,6 +3,7 @@ import { sortedPaths } from "../disk/paths.ts";
 import type { Change, Entry } from "../model/tree.ts";
 import type { Bump, ChangedFile, Delta, DomainPlugin } from "../plugin-api/contract.ts";
 import { parseBlob } from "../plugin-api/domains.ts";
+import type { ParseBudget } from "../plugin-api/parse-budget.ts";
 import type { Blobs } from "../store/blobs.ts";
 import { isLink } from "../store/blobs.ts";
 import type { HunkOptions } from "../text/hunks.ts";
@@ -22,6 +23,8 @@ export interface Described extends Change, ComparedLines {
 export interface DescribeOptions extends HunkOptions {
   /** Whether to compare lines too. */
   readonly text: boolean;
+  /** A file that does not fit in this is described as if no plugin claimed it. */
+  readonly budget?: ParseBudget;
 }
 
 /** A change in which `before` may come from another path. */
@@ -63,6 +66,8 @@ export async function describeFollowed(
     const plugin = before?.id === after?.id && oldPath === null ? null : await ctx.domains.pluginFor(path);
     if (plugin === null || isLink(blobs, before) || isLink(blobs, after)) continue;
     claimed.add(path);
+    const ids = [before, after].flatMap((entry) => entry?.id ?? []);
+    if (options.budget !== undefined && !(await options.budget.allows(plugin, blobs, ids))) continue;
     const read = await readChange(plugin, blobs, file);
     if (typeof read === "string") notices.set(path, `not read as ${plugin.name}: ${read}`);
     if (typeof read === "string" || read === null) continue;

@@ -6,11 +6,14 @@ import { type Commit, commitIdOf, GIT_COMMIT_KEY, GIT_RECORD_KEY } from "../mode
 import type { Kinds } from "../model/entry-kind.ts";
 import { executablePaths } from "../model/entry-kind.ts";
 import { type Change, diffTrees, type Tree } from "../model/tree.ts";
+import { ParseBudget } from "../plugin-api/parse-budget.ts";
 import { timestamp } from "../time.ts";
 import { cacheNewCommit } from "./path-history.ts";
 import { sign, UNSIGNED } from "./signature.ts";
 
 const MAX_PROVENANCE = 256;
+/** About half a second of parsing. `show` and `diff` describe a larger change when they are asked to. */
+const MAX_DESCRIBED_BYTES = 16 << 20;
 
 export interface Provenance {
   readonly author?: string;
@@ -41,7 +44,8 @@ export async function writeCommit(ctx: OperationContext, given: NewCommit): Prom
   const changes = given.changes ?? diffTrees(repo.treeOf(parent), tree);
 
   // A first commit has no delta, so nothing in it is parsed.
-  const described = parent === null ? null : await describeChanges(ctx, repo.objects, changes, { text: false });
+  const budget = new ParseBudget(MAX_DESCRIBED_BYTES);
+  const described = parent === null ? null : await describeChanges(ctx, repo.objects, changes, { text: false, budget });
   const { bump, breaking } = described ? overallBump(described) : { bump: firstBump(changes), breaking: [] };
   const cut = (text = "") => [...text].slice(0, MAX_PROVENANCE).join("");
   const hashed = {

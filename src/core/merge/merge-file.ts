@@ -29,6 +29,8 @@ export interface MergeContext {
   /** The side that wins each clash inside a file. A removal against an edit still conflicts. */
   readonly favour?: Side;
   readonly markerSize?: number;
+  /** Passes on what a plugin has to say about a file that it merged. A preview has none. */
+  readonly notify?: (sentences: string) => void;
 }
 
 export interface FileOutcome {
@@ -86,10 +88,11 @@ export async function mergeFile(
   const clashes = [...(merged?.clashes ?? [])];
   if (plugin && merged && merged.state !== null) {
     const entry = entryFor(writeFileContent(context.blobs, await plugin.serialize(merged.state)));
+    if (merged.notice && choices.length === 0) context.notify?.(`${path} was merged by content. ${merged.notice}`);
     return clashes.length === 0 ? { entry } : { entry, conflict: conflict({ clashes }) };
   }
   if (byRule !== null && !merged) return byRule;
-  const text = mergeLines(context, versions, wholeFile === "union");
+  const text = plugin?.schema.lineMerge === false ? null : mergeLines(context, versions, wholeFile === "union");
   if (text === null) {
     const description = `${conflict({}).description}, and cannot be merged by content`;
     return favoured ?? { entry: ours, conflict: conflict({ clashes, description }) };

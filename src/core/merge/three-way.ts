@@ -32,6 +32,10 @@ export function mergeContext(
     names: { ours: readHead(ctx.repo).branch ?? "HEAD", theirs },
     guardsIncoming: options.guardsIncoming ?? false,
     favour: options.favour,
+    notify:
+      (options.blobs ?? ctx.repo.objects) === ctx.repo.objects
+        ? (sentences) => ctx.task.warn(`${sentences} \`muse undo\` takes the merge back.`)
+        : undefined,
   };
 }
 

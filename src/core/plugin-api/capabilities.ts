@@ -18,9 +18,16 @@ export interface DomainInfo {
 }
 
 /** Which of the optional members a plugin has. `joined` lists the dimensions with a CRDT. */
-export function membersOf({ empty, relate, transform, crdt = [] }: DomainPlugin) {
+export function membersOf({ empty, relate, transform, weigh, references, crdt = [] }: DomainPlugin) {
   const joined = crdt.map(({ dimension }) => dimension);
-  return { empty: empty !== undefined, relate: relate !== undefined, transform: transform !== undefined, joined };
+  return {
+    empty: empty !== undefined,
+    relate: relate !== undefined,
+    transform: transform !== undefined,
+    weigh: weigh !== undefined,
+    references: references !== undefined,
+    joined,
+  };
 }
 
 /** Describes a plugin. Its capabilities are derived from the members that it has, and cannot be declared. */

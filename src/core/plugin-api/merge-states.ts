@@ -25,7 +25,7 @@ export async function mergeStates<State, Edit>(
     state = part.write(state, value);
     if (clash !== undefined) clashes.push(clash);
   }
-  return { state, clashes };
+  return { ...merged, state, clashes };
 }
 
 /** The edits are read only on demand, since a plugin may put off working them out. */

@@ -1,4 +1,4 @@
-import { checkDomain } from "../../plugins/check.ts";
+import { checkRepository } from "../../plugins/check.ts";
 import { cadencesOf } from "../../plugins/midi/analysis/cadence.ts";
 import { contourOf } from "../../plugins/midi/analysis/contour.ts";
 import { harmonyOf } from "../../plugins/midi/analysis/harmony.ts";
@@ -43,5 +43,5 @@ export const handlers: Handlers<Areas["analysis"]> = {
   "midi.query": inWorktree(searchHistory),
   "midi.agent-map": inWorktree(agentMap),
   "midi.check": inWorktree(checkMidi),
-  check: inWorktree(checkDomain),
+  check: inWorktree(checkRepository),
 };

@@ -18,7 +18,9 @@ export function shapeFaults(plugin: unknown): string[] {
     return Array.isArray(value) ? value : [];
   };
   need(plugin, "", "string", ["name"]);
-  const optional = ["transform", "relate", "empty"].filter((name) => memberOf(plugin, name) !== undefined);
+  const optional = ["transform", "relate", "empty", "weigh", "references"].filter(
+    (name) => memberOf(plugin, name) !== undefined,
+  );
   need(plugin, "", "function", ["deserialize", "serialize", "diff", "apply", "merge", ...optional]);
   const schema = memberOf(plugin, "schema");
   need(schema, "schema.", "string", ["description", "version"]);

@@ -1,7 +1,6 @@
 import type { Requester } from "../../core/context/operation-context.ts";
 import { factsOf } from "../../core/errors.ts";
 import { type DomainInfo, fileLevelInfo } from "../../core/plugin-api/capabilities.ts";
-import { isBuiltIn } from "../built-in.ts";
 import type { Available } from "../domain-entry.ts";
 import { availableDomains, unknownDomainNotice } from "../registry.ts";
 
@@ -17,7 +16,12 @@ export async function listDomains(requester: Requester, active: string | null, o
       domain: name,
       // Python Muse prints a string here, and scripts compare with it.
       active: name === active ? ("true" as const) : ("false" as const),
-      source: domain === undefined ? ("missing" as const) : isBuiltIn(name) ? ("built-in" as const) : ("user" as const),
+      source:
+        domain === undefined
+          ? ("missing" as const)
+          : domain.folder === null && domain.extensions.length > 0
+            ? ("built-in" as const)
+            : ("user" as const),
       folder: domain?.folder ?? null,
       notice,
     };

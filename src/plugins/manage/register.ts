@@ -3,14 +3,14 @@ import { dirname, join, resolve } from "node:path";
 import type { Requester } from "../../core/context/operation-context.ts";
 import { refusal } from "../../core/errors.ts";
 import { findRoot } from "../../core/repository/repository.ts";
-import { isBuiltIn } from "../built-in.ts";
+import { isReserved } from "../built-in.ts";
 import { availableDomains } from "../registry.ts";
 import { readManifest } from "../user/manifest.ts";
 import { deleteRegistration, registeredNames, writeRegistration } from "../user/registrations.ts";
 import { startPlugin } from "../user/remote-plugin.ts";
 
 export function refuseBuiltIn(name: string, hint: string): void {
-  if (isBuiltIn(name)) throw refusal("built-in-domain", `The domain "${name}" is built in.`, hint);
+  if (isReserved(name)) throw refusal("built-in-domain", `The domain "${name}" is built in.`, hint);
 }
 
 /** Registers the plugin in a folder, or beside a file, once it has shown that it loads. */

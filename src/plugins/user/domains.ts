@@ -21,6 +21,7 @@ function userDomain(name: string, requester: Requester): Available {
       name,
       folder,
       extensions: manifest.extensions,
+      references: manifest.references,
       start: async (path) => (await import("./remote-plugin.ts")).startPlugin(manifest, requester, path),
     };
   } catch (error) {

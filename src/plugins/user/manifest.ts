@@ -16,7 +16,11 @@ export const extensionsSchema = z
 const packageSchema = z.object({
   main: z.string().default("plugin.js"),
   muse: z.object(
-    { domain: z.string().regex(DOMAIN_NAME, "expected a lowercase name"), extensions: extensionsSchema },
+    {
+      domain: z.string().regex(DOMAIN_NAME, "expected a lowercase name"),
+      extensions: extensionsSchema,
+      references: z.boolean().optional(),
+    },
     'expected an object such as {"domain": "genomics", "extensions": [".fasta"]}',
   ),
 });
@@ -25,6 +29,8 @@ const packageSchema = z.object({
 export interface Manifest {
   readonly domain: string;
   readonly extensions: readonly string[];
+  /** Whether the plugin has `references`. Without this, a commit does not start it to ask. */
+  readonly references?: boolean;
   /** The absolute path of the module. */
   readonly entry: string;
 }

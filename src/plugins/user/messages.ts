@@ -12,6 +12,7 @@ export interface FileState {
 export type PluginCall =
   | { readonly call: "load"; readonly entry: string }
   | { readonly call: "deserialize" | "serialize"; readonly file: FileState }
+  | { readonly call: "weigh" | "references"; readonly bytes: Uint8Array }
   | { readonly call: "diff"; readonly before: FileState; readonly after: FileState }
   | { readonly call: "apply"; readonly file: FileState; readonly edits: readonly unknown[] }
   | { readonly call: "relate"; readonly files: readonly { path: string; before: FileState; after: FileState }[] }

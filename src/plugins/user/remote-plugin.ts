@@ -7,7 +7,7 @@ import type { DomainPlugin } from "../../core/plugin-api/contract.ts";
 import { pluginFailed } from "../failure.ts";
 import type { Manifest } from "./manifest.ts";
 import type { FileState, PluginCall } from "./messages.ts";
-import { bytesReply, deltaReply, loadReply, mergeReply } from "./replies.ts";
+import { bytesReply, deltaReply, loadReply, mergeReply, referencesReply } from "./replies.ts";
 import { PluginThread } from "./thread.ts";
 
 const DEFAULT_SECONDS = 10;
@@ -39,7 +39,8 @@ export async function startPlugin(
       throw failed(outcome.stopped, ...(outcome.late ? ["MUSE_PLUGIN_SECONDS sets how long a call may take."] : []));
     }
     // That is how a plugin says that a file is not one of its own.
-    if ("thrown" in outcome) throw message.call === "deserialize" ? new Error(outcome.thrown) : failed(outcome.thrown);
+    const mayRefuse = ["deserialize", "weigh", "references"].includes(message.call);
+    if ("thrown" in outcome) throw mayRefuse ? new Error(outcome.thrown) : failed(outcome.thrown);
     const reply = schema.safeParse(outcome.value);
     if (!reply.success) throw failed(`its answer breaks the contract: ${describeIssue(reply.error)}`);
     return reply.data;
@@ -65,14 +66,18 @@ export async function startPlugin(
     async merge(base, ours, theirs, { path, strategyFor, choices, names }) {
       const dimensions = ["*", ...schema.dimensions.map((dimension) => dimension.name)];
       const strategies = new Map(dimensions.map((dimension) => [dimension, strategyFor(dimension)]));
-      const { bytes, clashes } = await ask(
+      const { bytes, clashes, notice } = await ask(
         { call: "merge", base, ours, theirs, strategies, choices, names },
         path,
         mergeReply,
       );
-      return { state: bytes && { path, bytes }, clashes };
+      return { state: bytes && { path, bytes }, clashes, notice };
     },
     empty: members.empty ? (path) => ({ path, bytes: null }) : undefined,
+    weigh: members.weigh ? (bytes) => ask({ call: "weigh", bytes }, firstPath, z.number()) : undefined,
+    references: members.references
+      ? (bytes) => ask({ call: "references", bytes }, firstPath, referencesReply)
+      : undefined,
     relate: members.relate
       ? (files) => ask({ call: "relate", files }, files[0]?.path ?? null, z.array(deltaReply).length(files.length))
       : undefined,

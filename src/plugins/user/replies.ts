@@ -53,7 +53,10 @@ export const bytesReply = z.instanceof(Uint8Array, { error: "serialize must give
 export const mergeReply = z.object({
   bytes: bytesReply.nullable(),
   clashes: z.array(z.object({ id: string, dimension: string, address: string, description: string })),
+  notice: string.optional(),
 });
+
+export const referencesReply = z.array(z.object({ path: string, alternatives: strings.optional() }));
 
 export const loadReply = z.object({
   schema: z.object({
@@ -63,12 +66,15 @@ export const loadReply = z.object({
     dimensions: z.array(
       z.object({ name: string, description: string, aliases: strings.optional(), independent: z.boolean().optional() }),
     ),
+    lineMerge: z.boolean().optional(),
   }),
   name: string,
   members: z.object({
     empty: z.boolean(),
     relate: z.boolean(),
     transform: z.boolean(),
+    weigh: z.boolean(),
+    references: z.boolean(),
     joined: strings,
   }),
 });

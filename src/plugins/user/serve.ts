@@ -80,6 +80,9 @@ async function answer(plugin: DomainPlugin, message: PluginCall): Promise<unknow
       return null;
     case "serialize":
       return plugin.serialize(await read(message.file));
+    case "weigh":
+    case "references":
+      return asJson(await plugin[message.call]?.(Buffer.from(message.bytes)));
     case "diff":
       return asJson((await diff(message)).delta);
     case "apply":
@@ -91,7 +94,7 @@ async function answer(plugin: DomainPlugin, message: PluginCall): Promise<unknow
     }
     case "merge": {
       const { base, ours, theirs, strategies, choices, names } = message;
-      const { state, clashes } = await mergeStates(
+      const { state, clashes, notice } = await mergeStates(
         plugin,
         base && (await read(base)),
         await read(ours),
@@ -103,7 +106,7 @@ async function answer(plugin: DomainPlugin, message: PluginCall): Promise<unknow
           names,
         },
       );
-      return { bytes: state === null ? null : await plugin.serialize(state), clashes: asJson(clashes) };
+      return { bytes: state === null ? null : await plugin.serialize(state), clashes: asJson(clashes), notice };
     }
   }
 }

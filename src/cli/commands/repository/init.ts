@@ -2,7 +2,7 @@ import { defineCommand } from "../../command.ts";
 import { flag, optional, text } from "../../inputs.ts";
 import { chosenFormat, formatFlags } from "./format-flags.ts";
 
-const BUILT_IN = ["midi", "code", "musicxml", "scaffold"];
+const BUILT_IN = ["midi", "code", "musicxml", "scaffold", "reaper", "live", "musescore", "lmms"];
 
 export const init = defineCommand({
   summary: "Start a repository",

@@ -6,6 +6,7 @@ import { pathspec } from "../../context/pathspec.ts";
 import { describeChanges, statusOf, summaryOf } from "../../diff/describe.ts";
 import { type ReportOptions, reportChanges } from "../../diff/report.ts";
 import { type Change, diffTrees } from "../../model/tree.ts";
+import { ParseBudget } from "../../plugin-api/parse-budget.ts";
 import type { Blobs } from "../../store/blobs.ts";
 import { parseDate } from "../../time.ts";
 import { WorkingBlobs } from "../../working-files/working-blobs.ts";
@@ -15,6 +16,8 @@ import { WorkingBlobs } from "../../working-files/working-blobs.ts";
  * twice.
  */
 const MAX_DESCRIBED = 20;
+/** For a whole list, which holds up the next checkpoint meanwhile. The newest come first. */
+const MAX_DESCRIBED_BYTES = 128 << 20;
 
 interface ListOptions {
   readonly paths?: readonly string[];
@@ -42,23 +45,24 @@ export function listCheckpoints(ctx: OperationContext, { paths, since, until, li
           (changes.length > 0 || !paths?.length) && Date.parse(at) >= first && Date.parse(at) <= last,
       );
     const listed = [];
+    const budget = new ParseBudget(MAX_DESCRIBED_BYTES);
     for (const { number, at, branch, head, changes } of matching.reverse().slice(0, limit)) {
       listed.push({
         checkpoint: number,
         at,
         branch,
         head,
-        ...(await summarise(ctx, store.blobsOver(ctx.repo.objects), changes)),
+        ...(await summarise(ctx, store.blobsOver(ctx.repo.objects), changes, budget)),
       });
     }
     return listed;
   });
 }
 
-async function summarise(ctx: OperationContext, blobs: Blobs, changes: readonly Change[]) {
+async function summarise(ctx: OperationContext, blobs: Blobs, changes: readonly Change[], budget: ParseBudget) {
   const described =
     changes.length <= MAX_DESCRIBED
-      ? await describeChanges(ctx, blobs, changes, { text: false })
+      ? await describeChanges(ctx, blobs, changes, { text: false, budget })
       : changes.map((change) => ({ ...change, oldPath: null, meaning: null, hunks: null, notice: null }));
   const files = described.map((file) => ({
     path: file.path,

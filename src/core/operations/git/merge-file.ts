@@ -55,6 +55,7 @@ export async function mergeLooseFiles(
     names: labels,
     markerSize: options.marker_size,
     guardsIncoming: false,
+    notify: (sentences) => requester.task.warn(sentences),
   };
   // git passes an empty base where both sides added the file.
   const { entry, conflict } = await mergeFile(context, {

@@ -4,6 +4,7 @@ import { sortedPaths } from "../../disk/paths.ts";
 import { listPaths, refusal } from "../../errors.ts";
 import { type Provenance, provenanceOf, writeCommit } from "../../history/new-commit.ts";
 import { storedSummaries, summarise } from "../../history/summary.ts";
+import { warnOfLostReferences } from "../../invariants/references.ts";
 import { suggestCompact } from "../../maintenance/compact-hint.ts";
 import { concludePending } from "../../merge/conclude.ts";
 import type { InProgress } from "../../merge/pending.ts";
@@ -79,6 +80,7 @@ function makeCommit(ctx: OperationContext, options: CommitOptions) {
     const parents = replaced ? parentsOf(replaced) : head.commitId === null ? [] : [head.commitId];
     const tree = editTree(base, changes);
     const whole = replaced ? diffTrees(repo.treeOf(parents[0] ?? null), tree) : changes;
+    await warnOfLostReferences(ctx, tree, whole);
     const made = await writeCommit(ctx, { ...provenance, tree, parents, branch: head.branch, message, changes: whole });
     tx.advanceHead(made.commit_id, tx.command);
     tx.writeStage(contents.stage);
