@@ -55,7 +55,7 @@ export const lmmsFormat: Format = {
   name: "lmms",
   description: "LMMS projects, by track, clip, note and parameter",
   read: readLmms,
-  weigh: declaredSize,
+  weigh: (bytes) => 8 * declaredSize(bytes),
   roleOf: lmmsRole,
   clockOf: (root) => new Clock([{ beat: 0, ...lmmsSignature(root) }], (ticks) => ticks / TICKS_PER_QUARTER),
   link: (roots) => linkLmms(lmmsFormat, roots),

@@ -212,7 +212,8 @@ function attributeRole(field: Node, parent: Entity): Role {
     };
   }
   if (parent.kind === "device" && name === "on") return reads({ property: "enabled", value: value !== "0" });
-  if (parent.node.name === "fxchain") return { kind: "setting", noun: "routing", name: "effects", value };
+  if (parent.node.name === "fxchain")
+    return { kind: "setting", noun: "routing", name: "effects", value: value === "0" ? "off" : "on" };
   if (name === "src") return reads({ property: "sample", value: fileName(plainText(value)) });
   if (parent.within("device") !== undefined) return { kind: "setting", name: name === "data" ? "" : undefined };
   return mixerAttributeRole(name, value, parent) ?? SETTING;

@@ -6,7 +6,7 @@ import { leadOf } from "../compare/trio.ts";
 import { addressOf, addressWords, brief } from "../diff/address.ts";
 import { changesOf, subjectOf } from "../diff/changes.ts";
 import { wordsOfChanges } from "../diff/lines.ts";
-import { settingLabel } from "../diff/words.ts";
+import { placementWords, settingLabel } from "../diff/words.ts";
 import type { Entity } from "../model/entity.ts";
 import type { Kind } from "../model/role.ts";
 import { isThing } from "../model/role.ts";
@@ -78,13 +78,21 @@ function placeWords(entity: Entity): string {
   let thing: Entity | null = entity;
   while (thing !== null && (!isThing(thing.kind) || thing.kind === "point")) thing = thing.parent;
   const isPlain = isThing(entity.kind) || entity.kind === "group" || entity.role.isPlacement || entity.within("point");
-  const parts = [addressWords(addressOf(entity)), thing && subjectOf(thing), isPlain ? "" : settingLabel(entity)];
+  const parts = [
+    addressWords(addressOf(entity)),
+    thing && subjectOf(thing),
+    isPlain ? "" : entity.kind === "state" ? "plugin state" : settingLabel(entity),
+  ];
   return parts.filter(Boolean).join(", ") || "the project";
 }
 
 function sideWords(trios: readonly Trio[], side: Side): string {
   const [only, other] = trios;
   if (only?.base && only[side] === null && other === undefined) return "removed";
+  const placed = trios.find((trio) => leadOf(trio).role.isPlacement);
+  const [was, is] = [placed?.base?.parent, placed?.[side]?.parent];
+  const placement = was && is ? placementWords(was, is) : [];
+  if (placement.length > 0) return placement.join(", ");
   const changes = trios.flatMap((trio) => changesOf(trio.base, trio[side]));
   const told = changes.map((change) => {
     const isOfClip = change.kind === "clip" && change.subject === "";

@@ -1,5 +1,5 @@
-import { createHash } from "node:crypto";
 import { defined } from "../../../common/defined.ts";
+import { hashOf } from "../../../core/model/ids.ts";
 import { NO_NODES, Node, TEXT } from "../syntax/node.ts";
 import { ID, mentionsIn } from "../syntax/tokens.ts";
 import type { Clock } from "./clock.ts";
@@ -82,16 +82,17 @@ export class Entity {
     return this.#content;
   }
 
-  /** A digest of its content, apart from where it starts. */
+  /** Stands for its content, apart from where a clip or marker is. It is a hint for matching, and `equals` decides. */
   get print(): string {
-    this.#print ??= createHash("sha256")
-      .update(this.#spelled(this.kind === "clip" || this.kind === "marker"))
-      .digest("base64");
+    if (this.#print !== undefined) return this.#print;
+    const spelled = this.#spelled(this.kind === "clip" || this.kind === "marker");
+    this.#print = this.kind === "note" ? spelled : hashOf(spelled);
     return this.#print;
   }
 
   #spelled(withoutPlacement: boolean): string {
-    const { extent } = this.role;
+    const { extent, note } = this.role;
+    if (note !== undefined) return `${note.start} ${note.pitch} ${note.duration} ${note.velocity} ${note.channel}`;
     const members = this.content.filter(({ role }) => !role.isFiller && !(withoutPlacement && role.isPlacement));
     const length = withoutPlacement && extent ? (extent.end - extent.start).toFixed(6) : "";
     return `${this.node.name}=${this.value ?? length}(${members.map((member) => member.#spelled(false))})`;

@@ -18,7 +18,7 @@ export interface Format extends Mapping {
   readonly description: string;
   /** Throws with the reason, as a clause. */
   read(bytes: Uint8Array): Document;
-  /** How many bytes `read` would parse, found without parsing them. */
+  /** The cost of a diff, in bytes of a Live set. In the other formats, more of the text has to be compared. */
   weigh(bytes: Uint8Array): number;
   /** Replaces positions and counters by tokens. It gets one version, or a base and one or two edits of it. */
   link(roots: readonly Node[]): Node[];

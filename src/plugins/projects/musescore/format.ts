@@ -23,8 +23,8 @@ function readScore(bytes: Uint8Array): Document {
   if (scoresIn(root).some((score) => staffDefinitions(score).length !== score.all("Staff").length)) {
     throw new Error("it has other staves than its parts define");
   }
-  const release = `MuseScore ${Math.floor(version)}`;
-  return { root, write, schema: release, untestedIn: version >= OLDEST_VERSION + 1 ? release : undefined };
+  const untestedIn = version >= OLDEST_VERSION + 1 ? `MuseScore ${Math.floor(version)}` : undefined;
+  return { root, write, schema: `MuseScore ${version.toFixed(2)}`, untestedIn };
 }
 
 function scoreFaults(root: Node): string[] {
@@ -63,7 +63,7 @@ export const museScoreFormat: Format = {
   name: "musescore",
   description: "MuseScore scores, by staff, bar and note",
   read: readScore,
-  weigh: sizeOfScore,
+  weigh: (bytes) => 3 * sizeOfScore(bytes),
   roleOf: scoreRole,
   // Every place in a score is in a bar that has a number.
   clockOf: () => new Clock([]),

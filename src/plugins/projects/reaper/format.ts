@@ -57,7 +57,7 @@ export const reaperFormat: Format = {
   name: "reaper",
   description: "REAPER projects, by track, item, note and plugin",
   read: readReaper,
-  weigh: (bytes) => bytes.length,
+  weigh: (bytes) => 2 * bytes.length,
   roleOf: reaperRole,
   clockOf: reaperClock,
   tempoOf: reaperTempo,

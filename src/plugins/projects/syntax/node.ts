@@ -146,13 +146,15 @@ export class Node {
     return this.map((child) => replace(child.rewrite(replace), child, this));
   }
 
-  /** Whether two nodes are written alike. It is quick, and far stricter than having the same content. */
+  /** Whether two nodes are written alike, but for the order of fields. It is quick, and far stricter than having the same content. */
   isIdentical(other: Node): boolean {
     if (this === other) return true;
     if (this.name !== other.name || this.children.length !== other.children.length) return false;
     const [mine, theirs] = [this.span, other.span];
     if (!this.isEdited && !other.isEdited && mine !== null && theirs !== null) {
-      return mine.source.text.slice(mine.start, mine.end) === theirs.source.text.slice(theirs.start, theirs.end);
+      const isSame =
+        mine.source.text.slice(mine.start, mine.end) === theirs.source.text.slice(theirs.start, theirs.end);
+      if (isSame || this.children.length > 0) return isSame;
     }
     if (this.fields.size !== other.fields.size) return false;
     for (const [name, value] of this.fields) if (other.field(name) !== value) return false;

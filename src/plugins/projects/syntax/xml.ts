@@ -41,7 +41,8 @@ interface Open {
   readonly from: number;
   readonly start: number;
   readonly open: number;
-  readonly children: Node[];
+  /** Where its children start among the finished nodes. */
+  readonly first: number;
   hasText: boolean;
 }
 
@@ -52,13 +53,16 @@ interface Open {
 export function parseXml(text: string, texts: ReadonlySet<string> = new Set()): Node {
   const source = { text, syntax: XML };
   const parser = new SaxesParser();
-  const document: Open = { from: 0, start: 0, open: 0, children: [], hasText: false };
   const parents: Open[] = [];
-  let [current, done, count] = [document, 0, 0];
+  // An array that grows keeps spare room, and each name would be a string of its own. Either doubles a set's memory.
+  const finished: Node[] = [];
+  const names = new Map<string, string>();
+  let current: Open = { from: 0, start: 0, open: 0, first: 0, hasText: false };
+  let [done, count] = [0, 0];
   parser.on("opentag", () => {
     const open = parser.position;
     checkShape(parents.push(current), ++count);
-    current = { from: done, start: text.lastIndexOf("<", open - 1), open, children: [], hasText: false };
+    current = { from: done, start: text.lastIndexOf("<", open - 1), open, first: finished.length, hasText: false };
     done = open;
   });
   parser.on("text", (between) => {
@@ -68,13 +72,15 @@ export function parseXml(text: string, texts: ReadonlySet<string> = new Set()): 
     current.hasText = true;
   });
   parser.on("closetag", ({ name }) => {
-    const { from, start, open, children, hasText } = current;
+    const { from, start, open, first, hasText } = current;
     const end = parser.position;
     const isText = end > open && (hasText || texts.has(name));
     const close = isText ? text.lastIndexOf("<", end - 1) : done;
     current = defined(parents.pop());
     const span = { source, from, start, open, close, end };
-    current.children.push(new Node(name, isText || children.length === 0 ? NO_NODES : children, span));
+    const children = finished.length > first ? finished.splice(first) : NO_NODES;
+    if (!names.has(name)) names.set(name, name);
+    finished.push(new Node(defined(names.get(name)), isText ? NO_NODES : children, span));
     done = end;
   });
   parser.on("error", ({ message }) => {
@@ -83,7 +89,7 @@ export function parseXml(text: string, texts: ReadonlySet<string> = new Set()): 
     throw new Error(`its XML is not well formed (line ${parser.line}: ${cause})`);
   });
   parser.write(text).close();
-  return defined(document.children[0]);
+  return defined(finished[0]);
 }
 
 /** A new element, on a line of its own. */
