@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { connect } from "../dist/client.cjs";
 import { midiBytes } from "./midi-bytes.mjs";
+import { reaperText } from "./reaper-text.mjs";
 
 const folder = mkdtempSync(join(tmpdir(), "muse-tour-"));
 const cwd = join(folder, "song");
@@ -39,9 +40,31 @@ function saveSong(changes) {
   writeFileSync(join(cwd, "song.mid"), midiBytes(tracks, bpm));
 }
 
-try {
-  mkdirSync(cwd);
-  muse("init");
+const BAND = { Snare: {}, Bass: { clips: { Verse: 5 } }, Vocal: {}, Reverb: {} };
+let saves = 0;
+
+/** Stands in for REAPER. As there, each save has its own time and cursor. */
+const saveProject = (tracks) => writeFileSync(join(cwd, "band.rpp"), reaperText(tracks, 1_700_000_000 + ++saves));
+
+function mergeProject() {
+  saveProject(BAND);
+  muse("commit", "-m", "Basic tracks");
+  muse("checkout", "-b", "mix");
+  console.log("\n# In REAPER, the vocal is turned down and the snare is sent to the reverb.");
+  saveProject({ ...BAND, Vocal: { decibels: -3 }, Reverb: { receives: "Snare" } });
+  muse("commit", "-m", "Rough mix");
+
+  muse("checkout", "main");
+  console.log("\n# On main, a clip moves, and a new first track changes the number by which a send names the snare.");
+  saveProject({ Click: {}, ...BAND, Bass: { clips: { Verse: 9 } } });
+  muse("commit", "-m", "A longer intro");
+
+  muse("merge", "mix");
+  muse("diff", "HEAD~2", "HEAD");
+}
+
+async function mergeSong() {
+  console.log("\n# The same works for MIDI files.");
   saveSong({});
   muse("commit", "-m", "First sketch");
   muse("checkout", "-b", "drive");
@@ -66,6 +89,13 @@ try {
 
   muse("merge", "drive");
   muse("diff", "HEAD~2", "HEAD");
+}
+
+try {
+  mkdirSync(cwd);
+  muse("init");
+  mergeProject();
+  await mergeSong();
 } finally {
   muse("daemon", "stop");
   rmSync(folder, { recursive: true, force: true });

@@ -143,6 +143,9 @@ test("it builds itself when installed from a git URL", { timeout: 400_000 }, asy
 test("the tour runs", async () => {
   const { exitCode, stdout } = await run(process.execPath, [`${PROJECT}/scripts/tour.mjs`]);
   expect([exitCode, stdout]).toEqual([0, expect.stringContaining('"paths":["song.mid"]')]);
+  const shown = fs.readFileSync(`${PROJECT}/README.md`, "utf8").match(/^(M band\.rpp| {4}[+~] ).*$/gm);
+  expect(shown).toHaveLength(5);
+  expect(stdout).toContain(shown.join("\n"));
 });
 
 test("the import check finds imports that go the wrong way", async () => {
