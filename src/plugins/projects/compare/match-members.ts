@@ -74,6 +74,8 @@ function doubtSplits(matching: Matching, news: readonly Entity[]): void {
     const [was, is] = [old.role.extent, now.role.extent];
     if (old.kind !== "clip" || !was || !is || is.end - is.start >= was.end - was.start) continue;
     const isPart = ({ start, role }: Entity) => role.owner === old.role.owner && start >= was.start && start < was.end;
-    if (added.some(isPart)) matching.doubts.set(old, "the clip was split");
+    if (!added.some(isPart)) continue;
+    matching.doubts.set(old, "the clip was split");
+    matching.splits.set(old, added.filter(isPart));
   }
 }

@@ -15,6 +15,8 @@ export class Matching {
   readonly pairs = new Map<Entity, Entity>();
   /** By old member, why its pair may be wrong. */
   readonly doubts = new Map<Entity, string>();
+  /** By old clip, the new ones that were split off it. */
+  readonly splits = new Map<Entity, readonly Entity[]>();
   /** A change to the notes as a whole, which notes that the other side added from that time on would have missed. */
   sweep: { readonly from: number; readonly words: string } | null = null;
   readonly #taken = new Set<Entity>();

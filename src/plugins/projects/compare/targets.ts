@@ -1,5 +1,7 @@
 import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
+import type { MergeFacts } from "../model/format.ts";
+import { Unmergeable } from "../model/format.ts";
 import type { Node } from "../syntax/node.ts";
 import { distinctNumbers, isFrom } from "../syntax/numbers.ts";
 import { ID, tokenFor, tokensIn, withId } from "../syntax/tokens.ts";
@@ -83,11 +85,11 @@ function mark(
 
 /**
  * Numbers the targets of a merged tree, and puts the numbers back in the references. Of two targets with one number,
- * the one from `ours` keeps it. A reference whose target is gone is left out.
+ * ours keeps it. A reference whose target lost a clash is left out.
  */
 export function unlinkTargets(
   root: Node,
-  ours: Node,
+  { versions: [, ours], hadClashes }: MergeFacts,
   rules: TargetRules,
   firstFree: number,
 ): { root: Node; next: number } {
@@ -101,7 +103,9 @@ export function unlinkTargets(
   const linked = renumbered.rewrite((node, _, parent) => {
     const [token] = rules.isReference(node, parent) ? tokensIn(node.field(rules.referenceField)) : [];
     if (token === undefined) return node;
-    return numbers.has(token) ? node.withFields({ [rules.referenceField]: numbers.get(token) }) : [];
+    if (numbers.has(token)) return node.withFields({ [rules.referenceField]: numbers.get(token) });
+    if (!hadClashes) throw new Unmergeable("automation would lose its parameter");
+    return [];
   });
   return { root: linked, next: distinct.next };
 }

@@ -2,7 +2,7 @@ import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
 import { pitchName } from "../../../common/pitch-name.ts";
 import type { Entity } from "../model/entity.ts";
-import { isTrack } from "../model/role.ts";
+import { isThing, isTrack } from "../model/role.ts";
 import { tokensIn } from "../syntax/tokens.ts";
 
 /** Where something is, in a musician's words. */
@@ -87,3 +87,13 @@ export function addressOf(entity: Entity): Address {
 export function addressWords({ track, clip, bar }: Address): string {
   return [track, clip, bar === null ? null : `bar ${bar}`].filter((part) => part !== null).join(", ");
 }
+
+/** A point is told as a change to its automation, so it is passed over. */
+export function thingAbove({ parent }: Entity): Entity | undefined {
+  if (parent === null) return undefined;
+  return isThing(parent.kind) && parent.kind !== "point" ? parent : thingAbove(parent);
+}
+
+/** Tracks, clips and bars are named by the address. */
+export const subjectOf = (thing: Entity) =>
+  isTrack(thing.kind) || thing.kind === "clip" || thing.kind === "bar" ? "" : thingLabel(thing);

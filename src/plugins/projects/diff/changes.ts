@@ -6,7 +6,7 @@ import type { Kind } from "../model/role.ts";
 import { isThing, isTrack, ORDERED } from "../model/role.ts";
 import { tokensIn } from "../syntax/tokens.ts";
 import type { Address } from "./address.ts";
-import { addressOf, brief, thingLabel, trackLabel, trackOf } from "./address.ts";
+import { addressOf, brief, subjectOf, thingAbove, thingLabel, trackLabel, trackOf } from "./address.ts";
 import { placementWords, settingLabel, settingWords } from "./words.ts";
 
 /** One difference between two versions. It is also what `edits` holds. */
@@ -35,6 +35,8 @@ class ChangeFinder {
   readonly changes: Change[] = [];
   /** Some formats hold one setting twice. */
   readonly #seen = new Set<string>();
+  /** The things whose new place has been told, so that the fields which hold it need not be. */
+  readonly #placed = new Set<Entity | undefined>();
   readonly #labels = new Map<Entity | undefined, string>();
 
   constructor(
@@ -45,6 +47,7 @@ class ChangeFinder {
   compare(old: Entity | null, now: Entity | null): void {
     const lead = now ?? old;
     if (lead === null || lead.kind === "view" || areEqual(old, now)) return;
+    if (lead.role.isPlacement && this.#placed.has(thingAbove(lead))) return;
     if (old === null || now === null) this.#appear(lead, now === null ? "removed" : "added");
     else if (
       old.kind !== now.kind ||
@@ -72,8 +75,8 @@ class ChangeFinder {
       });
       return;
     }
-    const isTold = ({ role }: Entity) => role.isPlacement === true && placement.length > 0;
-    const [olds, news] = [old.content.filter((one) => !isTold(one)), now.content.filter((one) => !isTold(one))];
+    if (placement.length > 0) this.#placed.add(old).add(now);
+    const [olds, news] = [old.content, now.content];
     const matching = matchMembers(olds, news);
     const origins = new Map([...matching.pairs].map(([was, is]) => [is, was]));
     for (const one of news) this.compare(origins.get(one) ?? null, one);
@@ -119,7 +122,10 @@ class ChangeFinder {
     const subject = thing === undefined ? "" : subjectOf(thing);
     const property = entity.role.reading?.property;
     const tell = (kind: string, words: string, change: Partial<Change> = {}) => {
-      const key = JSON.stringify([this.#addressOf(entity), kind, subject, words, thing?.start, change]);
+      const key = JSON.stringify([
+        { ...this.#addressOf(entity), kind, subject, words, ...change },
+        entity.within("note")?.start,
+      ]);
       if (!this.#seen.has(key)) this.#add(entity, { kind, subject, words, ...change });
       this.#seen.add(key);
     };
@@ -152,15 +158,5 @@ class ChangeFinder {
   }
 }
 
-/** A point is told as a change to its automation, so it is passed over. */
-function thingAbove({ parent }: Entity): Entity | undefined {
-  if (parent === null) return undefined;
-  return isThing(parent.kind) && parent.kind !== "point" ? parent : thingAbove(parent);
-}
-
 const kindOfChange = ({ kind, role }: Entity) =>
   kind === "text" || kind === "sign" ? (role.noun ?? role.name ?? kind) : kind;
-
-/** Tracks, clips and bars are named by the address. */
-export const subjectOf = (thing: Entity) =>
-  isTrack(thing.kind) || thing.kind === "clip" || thing.kind === "bar" ? "" : thingLabel(thing);

@@ -48,7 +48,8 @@ export function settingWords(old: Entity | null, now: Entity | null): string {
     if (was?.value !== is.value) return SWITCHES[is.property][is.value ? 1 : 0];
   }
   if (after === undefined || after === before) return `${label} ${old === null ? "added" : "changed"}`;
-  if (is?.property === "name") return before ? `renamed from ${before}` : `named ${after}`;
+  if (is?.property === "name")
+    return after === "" ? "name removed" : before ? `renamed from ${before}` : `named ${after}`;
   if (is?.property === "track") return `moved from ${before}`;
   if (is?.property === "folder") return is.value === "" ? `moved out of ${before}` : `moved into ${after}`;
   if (is?.property === "volume" && was?.property === "volume" && Number.isFinite(is.value - was.value)) {

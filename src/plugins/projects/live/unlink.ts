@@ -23,14 +23,15 @@ import {
 } from "./elements.ts";
 import { IS_KEYED } from "./link.ts";
 
-export function unlinkLive(merged: Node, { versions }: MergeFacts): Node {
+export function unlinkLive(merged: Node, facts: MergeFacts): Node {
+  const { versions } = facts;
   const [, ours] = versions;
   const nested = inFolders(tracksOf(merged), (track) => scalar(track, "TrackGroupId")).map(({ track }) => track);
   const tracks = nested.toSorted((a, b) => Number(isReturn(a)) - Number(isReturn(b)));
   const ordered = merged.update(TRACKS, (list) => list.withChildren(tracks));
   const complete = withSlots(withSends(ordered, ours), versions);
   const firstFree = Math.max(...versions.map((version) => numberIn(scalar(version, "LiveSet", "NextPointeeId"))));
-  const { root, next } = unlinkTargets(withTrackIds(complete, ours), ours, LIVE_TARGETS, firstFree);
+  const { root, next } = unlinkTargets(withTrackIds(complete, ours), facts, LIVE_TARGETS, firstFree);
   const isOrphan = (node: Node) => node.isEdited && node.find("EnvelopeTarget")?.children.length === 0;
   const counted = withScalar(root, ["LiveSet", "NextPointeeId"], `${next}`);
   return counted.rewrite((node) => (isOrphan(node) ? [] : node.isEdited ? withDistinctIds(node, ours) : node));

@@ -19,8 +19,8 @@ import {
   TICKS_PER_QUARTER,
 } from "./elements.ts";
 
-export function unlinkLmms(merged: Node, { versions: [, ours] }: MergeFacts): Node {
-  const { root } = unlinkTargets(withStoreInPlace(merged), ours, LMMS_TARGETS, 1);
+export function unlinkLmms(merged: Node, facts: MergeFacts): Node {
+  const { root } = unlinkTargets(withStoreInPlace(merged), facts, LMMS_TARGETS, 1);
   const [channels, controllers] = [positionsOf(channelsOf(root)), positionsOf(controllersOf(root))];
   return root.rewrite((node, _, parent) => {
     if (!node.isEdited) return node;
@@ -45,7 +45,9 @@ function withStoreInPlace(root: Node): Node {
   const store = root.find("song", STORE)?.update(["trackcontainer", "track"], (track) => {
     const clips = track.children.filter(isLmmsClip);
     if (!clips.every((clip) => clip.fields.has(ENTRY_FOR))) return track;
-    const empty = clips[0]?.withChildren([]).withFields({ name: "", src: undefined, data: undefined });
+    const empty = clips[0]
+      ?.withChildren([])
+      .withFields({ name: clips[0].field("name") && "", src: undefined, data: undefined });
     const filled = entriesFor(clips, tokensOf(patterns), () => empty);
     if (sameItems(filled, clips)) return track;
     const placed = filled.map((clip, at) => clip.withFields({ pos: `${at * bar}` }));

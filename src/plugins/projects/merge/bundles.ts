@@ -2,8 +2,8 @@ import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
 import { runsOf } from "../../midi/compare/pairing.ts";
 import { SIDES } from "../../midi/merge/settler.ts";
-import type { Trio } from "../compare/trio.ts";
-import { changedBy, leadOf } from "../compare/trio.ts";
+import type { Members, Trio } from "../compare/trio.ts";
+import { changedBy, leadOf, versionsOf } from "../compare/trio.ts";
 import { isThing } from "../model/role.ts";
 
 /** The groups of members that must each come whole from one version. */
@@ -26,4 +26,13 @@ function stretchesOf(points: readonly Trio[]): Trio[][] {
   const isTouched = (trio: Trio) => SIDES.some((side) => changedBy(trio, side));
   const inTime = points.toSorted((a, b) => leadOf(a).start - leadOf(b).start);
   return runsOf(inTime, (a, b) => isTouched(a) && isTouched(b)).filter(([first]) => isTouched(first));
+}
+
+/** Each clip that a side split, followed by its new parts. */
+export function splitsIn({ trios, matchings }: Members): Trio[][] {
+  const splits = SIDES.flatMap((side) => [...matchings[side].splits]);
+  return [...groupBy(splits, ([old]) => old)].map(([old, found]) => {
+    const parts = new Set(found.flatMap(([, added]) => added));
+    return trios.filter((trio) => trio.base === old || versionsOf(trio).some((one) => parts.has(one)));
+  });
 }

@@ -13,6 +13,14 @@ export class Dependencies {
   /** By token, the trio that took it along when it was removed. */
   readonly #removals = new Map<string, Trio>();
 
+  /** The tokens of what either side removed. */
+  readonly #lost: ReadonlySet<string>;
+
+  constructor(roots: Trio) {
+    const [ours, theirs, base] = versionsOf(roots).map(({ node }) => mentionsIn(node).defined);
+    this.#lost = new Set([...(base ?? [])].filter((token) => !ours?.has(token) || !theirs?.has(token)));
+  }
+
   /** It grows when a merge has to be made again. */
   get count(): number {
     return this.#verdicts.size;
@@ -26,8 +34,9 @@ export class Dependencies {
     for (const token of definedBy(trio)) if (!this.#verdicts.has(token)) this.#verdicts.set(token, verdict);
   }
 
-  /** Whether a verdict bears on a trio or anything in it. */
+  /** Whether a trio must be looked into, because it holds a removal or a verdict bears on it. */
   touches(trio: Trio): boolean {
+    if (this.#lost.size > 0 && definedBy(trio).some((token) => this.#lost.has(token))) return true;
     return this.#verdicts.size > 0 && this.#verdictAmong(versionsOf(trio).flatMap(allTokensOf)) !== undefined;
   }
 

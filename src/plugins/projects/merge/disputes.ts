@@ -3,8 +3,8 @@ import type { Dimension, Side } from "../../../core/plugin-api/contract.ts";
 import type { Settler, Version } from "../../midi/merge/settler.ts";
 import type { Trio } from "../compare/trio.ts";
 import { leadOf } from "../compare/trio.ts";
-import { addressOf, addressWords, brief } from "../diff/address.ts";
-import { changesOf, subjectOf } from "../diff/changes.ts";
+import { addressOf, addressWords, brief, subjectOf, thingAbove } from "../diff/address.ts";
+import { changesOf } from "../diff/changes.ts";
 import { wordsOfChanges } from "../diff/lines.ts";
 import { placementWords, settingLabel } from "../diff/words.ts";
 import type { Entity } from "../model/entity.ts";
@@ -75,8 +75,7 @@ function sharedClashOf({ role, parent }: Entity): string | undefined {
 /** Such as "Bass, clip Verse, bar 2, E2" or "Vocal, volume". */
 function placeWords(entity: Entity): string {
   if (entity.role.reading?.property === "tempo" && entity.within("bar") === undefined) return "tempo";
-  let thing: Entity | null = entity;
-  while (thing !== null && (!isThing(thing.kind) || thing.kind === "point")) thing = thing.parent;
+  const thing = isThing(entity.kind) && entity.kind !== "point" ? entity : thingAbove(entity);
   const isPlain = isThing(entity.kind) || entity.kind === "group" || entity.role.isPlacement || entity.within("point");
   const parts = [
     addressWords(addressOf(entity)),
@@ -90,7 +89,7 @@ function sideWords(trios: readonly Trio[], side: Side): string {
   const [only, other] = trios;
   if (only?.base && only[side] === null && other === undefined) return "removed";
   const placed = trios.find((trio) => leadOf(trio).role.isPlacement);
-  const [was, is] = [placed?.base?.parent, placed?.[side]?.parent];
+  const [was, is] = [placed?.base, placed?.[side]].map((one) => one && thingAbove(one));
   const placement = was && is ? placementWords(was, is) : [];
   if (placement.length > 0) return placement.join(", ");
   const changes = trios.flatMap((trio) => changesOf(trio.base, trio[side]));

@@ -11,7 +11,7 @@ import type { Format } from "../model/format.ts";
 import type { Node } from "../syntax/node.ts";
 import { ID, mentionsIn } from "../syntax/tokens.ts";
 import { arrange } from "./arrange.ts";
-import { bundlesIn } from "./bundles.ts";
+import { bundlesIn, splitsIn } from "./bundles.ts";
 import { collisionsIn } from "./collisions.ts";
 import { Dependencies, ownUsesOf } from "./dependencies.ts";
 import type { Disputes } from "./disputes.ts";
@@ -20,7 +20,7 @@ import { Timing } from "./timing.ts";
 /** Merges three linked trees. Wherever a clash is left open, the result has our side. */
 export function mergeTrees(format: Format, versions: readonly Node[], disputes: Disputes): Node {
   const roots = trioOfRoots(format, versions);
-  const dependencies = new Dependencies();
+  const dependencies = new Dependencies(roots);
   const merger = new TreeMerger(roots, disputes, dependencies, new Timing(roots, format));
   // A verdict on a removal bears on members that were merged before it was known.
   for (;;) {
@@ -57,7 +57,7 @@ class TreeMerger {
     // After the other side moved the arrangement, even a track that it left alone must be looked into.
     if (isPlain && !this.timing.isRetimed && base?.node.isIdentical(ours.node)) return theirs.node;
     // Laying out a node again rewrites its text, which is worth it only for two real edits.
-    const isOneEdit = isPlain && ours.role.fold !== undefined && !this.timing.isRetimed;
+    const isOneEdit = isPlain && ours.role.fold !== undefined && !this.timing.isRetimed && defineAlike(ours, theirs);
     const whole = !isDivisible(trio) || isOneEdit ? soleEditor([trio]) : undefined;
     if (whole !== undefined) return nodeIn(trio, whole);
     return isDivisible(trio) ? this.#mergeMembers(trio) : nodeIn(trio, this.disputes.settle([trio]));
@@ -116,6 +116,10 @@ class TreeMerger {
     const take = (trios: readonly Trio[], version: Version) => {
       for (const trio of trios) results.set(trio, nodeIn(trio, version));
     };
+    for (const parts of splitsIn(members)) {
+      const objection = this.#objectionTo(defined(parts[0]));
+      if (objection !== undefined) take(parts, this.disputes.settle(parts, objection));
+    }
     for (const bundle of bundlesIn(members.trios)) {
       const objection = bundle.map((trio) => this.#objectionTo(trio)).find((found) => found !== undefined);
       const sole = objection === undefined ? soleEditor(bundle) : undefined;
@@ -164,6 +168,12 @@ function soleEditor(trios: readonly Trio[]): Side | undefined {
   }
   // A difference that is not compared, such as a sample's new path, is still worth keeping.
   return trios.every(({ base, ours }) => base && ours?.node.isIdentical(base.node)) ? "theirs" : "ours";
+}
+
+/** A filler is no edit, but the other side's automation may need it. */
+function defineAlike(a: Entity, b: Entity): boolean {
+  const [mine, other] = [mentionsIn(a.node).defined, mentionsIn(b.node).defined];
+  return mine.size === other.size && [...mine].every((token) => other.has(token));
 }
 
 function isDivisible(trio: Trio): boolean {

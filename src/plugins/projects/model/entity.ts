@@ -95,7 +95,7 @@ export class Entity {
     if (note !== undefined) return `${note.start} ${note.pitch} ${note.duration} ${note.velocity} ${note.channel}`;
     const members = this.content.filter(({ role }) => !role.isFiller && !(withoutPlacement && role.isPlacement));
     const length = withoutPlacement && extent ? (extent.end - extent.start).toFixed(6) : "";
-    return `${this.node.name}=${this.value ?? length}(${members.map((member) => member.#spelled(false))})`;
+    return `${this.node.name}=${this.value ?? length}(${members.map((member) => member.#spelled(withoutPlacement && !isThing(member.kind)))})`;
   }
 
   /** Whether two entities have the same content. */

@@ -16,7 +16,7 @@ const VIEW_STATE = new Set([
   ...["IID", "GUID", "IGUID", "EGUID", "FXID", "TRACKID", "ISBUS"],
 ]);
 const CHAINS = new Set(["<FXCHAIN", "<FXCHAIN_REC", "<MASTERFXLIST", "<TAKEFX"]);
-const ENVELOPE = /^<(?!POOLEDENV$)(.*)ENV(\d|EX)?$/;
+const ENVELOPE = /^<(?!POOLEDENV$|PROGRAMENV$)(.*)ENV(\d|EX)?$/;
 const ENVELOPE_NAMES = new Map(Object.entries({ VOL: "volume", MASTERVOL: "master volume", AUXVOL: "send volume" }));
 
 type FieldRoles = Readonly<Record<string, (value: string) => Role>>;
@@ -37,7 +37,7 @@ const LINES: Readonly<Record<string, FieldRoles>> = {
   TEMPO: { 1: (value) => readsTempo(numberIn(value)) },
   AUXRECV: { 3: gain, 4: pan, 5: mute },
   BYPASS: { 1: (value) => reads({ property: "enabled", value: !isOn(value) }) },
-  MARKER: { 1: () => VIEW, 2: () => PLACEMENT, 3: name },
+  MARKER: { 1: () => VIEW, 2: () => ({ ...PLACEMENT, name: "position" }), 3: name },
 };
 
 export function reaperRole(node: Node, parent: Entity): Role {
@@ -109,7 +109,7 @@ function thingRole(node: Node, parent: Entity): Role | undefined {
     case "PT":
       return parent.kind === "automation" ? pointRole(node) : undefined;
     default:
-      return envelopeRole(node);
+      return envelopeRole(node, parent);
   }
 }
 
@@ -150,10 +150,10 @@ const pluginOf = (device: Node) => device.children.find(({ name }) => name[0] ==
 
 function chainRole(chain: Node): Role {
   // A linked parameter names the other plugin by its position.
-  const shape = chain.named("PLINK").length > 0 ? `${chain.all("FXID").map(spelling)}` : undefined;
+  const isAtomic = chain.named("PLINK").length > 0;
   return {
     ...GROUP,
-    shape,
+    isAtomic,
     unfold: (node) => grouped(node, "#device", ({ name }) => name === "BYPASS"),
     fold: groupsLast,
   };
@@ -179,12 +179,14 @@ function markerRole({ children: [first, last = first] }: Node): Role {
   };
 }
 
-function envelopeRole(block: Node): Role | undefined {
+function envelopeRole(block: Node, parent: Entity): Role | undefined {
   const target = ENVELOPE.exec(block.name)?.[1];
   if (target === undefined) return undefined;
   const parameter = block.field("1") ?? "";
   const name = target === "PARM" ? `parameter ${parameter}` : (ENVELOPE_NAMES.get(target) ?? target.toLowerCase());
-  const isFiller = !block.children.some((line) => line.name === "PT" || line.name === "POOLEDENVINST");
+  // Every project has envelopes for its tempo and speed.
+  const isFiller =
+    parent.parent === null && !block.children.some((line) => line.name === "PT" || line.name === "POOLEDENVINST");
   return { kind: "automation", name: readable(name), key: `${block.name} ${parameter}`, isFiller };
 }
 
