@@ -1,10 +1,11 @@
 // A score as the MIDI events that it would play, once through and at concert pitch. Nothing is ever written back.
 
 import { groupBy } from "../../../common/group-by.ts";
+import { isZip } from "../../kit/unzip.ts";
 import { clamp } from "../analysis/statistics.ts";
 import { type DataEvent, DRUM_CHANNEL, META, type MidiEvent, type MidiFile, PLAIN_CONTAINER } from "../model/file.ts";
 import { withNotes } from "../model/notes.ts";
-import { isArchive, scoreInArchive } from "./archive.ts";
+import { scoreInArchive } from "./archive.ts";
 import { UnreadableMusicXml } from "./domain.ts";
 import { DIVISION, metaEvent, PartReader } from "./part.ts";
 import { type Element, parseXml } from "./xml.ts";
@@ -41,7 +42,7 @@ function openPart(entry: Element | undefined, index: number) {
 }
 
 export function readMusicXml(bytes: Uint8Array): MidiFile {
-  const score = parseXml(isArchive(bytes) ? scoreInArchive(bytes) : bytes);
+  const score = parseXml(isZip(bytes) ? scoreInArchive(bytes) : bytes);
   const measuresById = measuresOf(score);
   if (measuresById.size > MAX_PARTS) throw new UnreadableMusicXml(`it has more than the limit of ${MAX_PARTS} parts`);
   const entries = score.child("part-list")?.all("score-part") ?? [];

@@ -3,7 +3,7 @@
 import { unzipSync, zipSync } from "fflate";
 import { defined } from "../../../common/defined.ts";
 import { messageOf } from "../../../core/errors.ts";
-import { isArchive } from "../../midi/musicxml/archive.ts";
+import { isZip, unzip } from "../../kit/unzip.ts";
 import { readTextFile } from "../files/text-file.ts";
 import { MAX_UNPACKED_BYTES, tooLarge } from "../syntax/limits.ts";
 import { NO_NODES, Node } from "../syntax/node.ts";
@@ -14,7 +14,6 @@ export const FILE = "#file";
 export const MAIN = "";
 export const CONTAINER = "META-INF/container.xml";
 
-const MAX_FILES = 1000;
 /** Their markup is part of their text. */
 const TEXTS = new Set(["text", "longName", "shortName", "beginText", "continueText", "endText", "html-data"]);
 /** A merge must give the same bytes each time. */
@@ -27,32 +26,30 @@ export interface Archive {
   write(root: Node): Uint8Array;
 }
 
-/** The library makes each file no larger than the zip declares, so those sizes can be trusted as a limit. */
-function unzipped(bytes: Uint8Array, wanted: boolean) {
-  let [count, size] = [0, 0];
+/** What the zip declares. Reading its directory also shows whether it is whole. */
+export function sizeOfScore(bytes: Uint8Array): number {
+  if (!isZip(bytes)) return bytes.length;
+  let size = 0;
   try {
-    const files = unzipSync(bytes, {
+    unzipSync(bytes, {
       filter({ originalSize }) {
         size += originalSize;
-        return ++count <= MAX_FILES && size <= MAX_UNPACKED_BYTES && wanted;
+        return false;
       },
     });
-    return { files: new Map(Object.entries(files).filter(([name]) => !name.endsWith("/"))), count, size };
   } catch (error) {
     throw new Error(`its zip is damaged or cut short (${messageOf(error)})`);
   }
+  return size;
 }
 
-export const sizeOfScore = (bytes: Uint8Array) => (isArchive(bytes) ? unzipped(bytes, false).size : bytes.length);
-
 export function readArchive(bytes: Uint8Array): Archive {
-  if (!isArchive(bytes)) {
+  if (!isZip(bytes)) {
     const { text, encode } = readTextFile(bytes);
     return { root: Node.group("#archive", [parseXml(text, TEXTS).withFields({ [FILE]: MAIN })]), write: encode };
   }
-  const { files, count, size } = unzipped(bytes, true);
-  if (count > MAX_FILES) throw new Error(`it holds more than the limit of ${MAX_FILES} files`);
-  if (size > MAX_UNPACKED_BYTES) throw tooLarge();
+  if (sizeOfScore(bytes) > MAX_UNPACKED_BYTES) throw tooLarge();
+  const files = unzip(bytes, MAX_UNPACKED_BYTES, (name) => !name.endsWith("/"));
   const main = mainFileOf(files);
   const { encode } = readTextFile(defined(files.get(main)));
   const nodes = [...files].map(([name, content]) => {
