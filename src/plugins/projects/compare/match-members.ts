@@ -42,8 +42,8 @@ const both =
   };
 
 function matchListed(matching: Matching, olds: readonly Entity[], news: readonly Entity[]): void {
-  matching.byHint(olds, news, serialOf);
-  matching.byHint(olds, news, printOf);
+  matching.byHintInOrder(olds, news, serialOf);
+  matching.byHintInOrder(olds, news, printOf);
   matching.byTraits(olds, news);
   matching.byHint(olds, news, nameOfThing, { unique: true });
 }

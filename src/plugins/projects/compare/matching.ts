@@ -1,5 +1,6 @@
 import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
+import { diffSequences } from "../../../core/text/sequence-diff.ts";
 import type { Entity } from "../model/entity.ts";
 import type { Content } from "../model/role.ts";
 
@@ -44,6 +45,21 @@ export class Matching {
       if (unique && (group.length > 1 || others.length > 1)) continue;
       for (const [at, now] of others.slice(0, group.length).entries()) this.pair(defined(group[at]), now);
     }
+  }
+
+  /** The same, but among equal ones it pairs those that are in the same place in the list. */
+  byHintInOrder(olds: readonly Entity[], news: readonly Entity[], hint: Hint): void {
+    const [left, right] = [this.#unpaired(olds), this.#unpaired(news)];
+    if (left.length === 0 || right.length === 0) return;
+    const hintsOf = (entities: readonly Entity[]) =>
+      entities.map((one) => (hint(one) === undefined ? one : `${one.role.family} ${hint(one)}`));
+    const end = { aStart: left.length, aEnd: 0, bEnd: 0 };
+    let [i, j] = [0, 0];
+    for (const { aStart, aEnd, bEnd } of [...diffSequences(hintsOf(left), hintsOf(right)), end]) {
+      while (i < aStart) this.pair(defined(left[i++]), defined(right[j++]));
+      [i, j] = [aEnd, bEnd];
+    }
+    this.byHint(olds, news, hint);
   }
 
   /** Pairs those that share most of their traits, the most alike first. */

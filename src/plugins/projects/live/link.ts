@@ -1,7 +1,7 @@
 import { linkTargets } from "../compare/targets.ts";
 import { identify } from "../compare/trio.ts";
 import type { Mapping } from "../model/entity.ts";
-import { keyedEntries, tokensOf } from "../model/positional.ts";
+import { ENTRY_FOR, tokensOf } from "../model/positional.ts";
 import type { Node } from "../syntax/node.ts";
 import { ID } from "../syntax/tokens.ts";
 import {
@@ -32,8 +32,8 @@ function withTokens(root: Node): Node {
   const byId = new Map(tracks.map((track) => [track.field("Id"), track.field(ID)]));
   const [returns, scenes] = [tokensOf(tracks.filter(isReturn)), tokensOf(scenesOf(root))];
   const keyed = (tokens: typeof scenes) => (list: Node) => {
-    const entries = keyedEntries(list.children, tokens);
-    return entries === undefined ? list : list.withChildren(entries).withFields({ [IS_KEYED]: "" });
+    if (list.children.length !== tokens.length) return list;
+    return list.map((entry, at) => entry.withFields({ [ENTRY_FOR]: tokens[at] })).withFields({ [IS_KEYED]: "" });
   };
   return root
     .update(["LiveSet", "SendsPre"], keyed(returns))

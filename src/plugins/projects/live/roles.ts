@@ -26,7 +26,16 @@ import { isViewState } from "./view-state.ts";
 /** Lists whose members have roles of their own. */
 const LISTS = new Set([
   ...["LiveSet", "Tracks", "Scenes", "SceneNames", "Locators", "DeviceChain", "Devices", "Branches", "ReturnBranches"],
-  ...["Sends", "MainSequencer", "ClipSlotList", "ClipTimeable", "Events", "AutomationEnvelopes", "Envelopes"],
+  ...[
+    "Sends",
+    "MainSequencer",
+    "ClipSlotList",
+    "ClipTimeable",
+    "ArrangerAutomation",
+    "Events",
+    "AutomationEnvelopes",
+    "Envelopes",
+  ],
 ]);
 /** Their parts only make sense together. */
 const ATOMIC = /^(SampleRef|GroovePool)$|Routing$/;
@@ -159,7 +168,9 @@ function parameterRole(parameter: Entity, value: string): Role {
       : name === "On" && parameter.parent?.kind === "device"
         ? reads({ property: "enabled", value: value === "true" })
         : undefined;
-  return { kind: "setting", name: "", ...known, value };
+  // In Live 9, the value is also the first of the parameter's points.
+  const sharedClash = `parameter ${parameter.node.find("AutomationTarget")?.field("Id") ?? parameter.node.span?.start}`;
+  return { kind: "setting", name: "", sharedClash, ...known, value };
 }
 
 function pointRoleInLive(point: Node, events: Entity): Role {
@@ -182,7 +193,7 @@ function scalarRole(node: Node, parent: Entity): Role {
   const named = (name: string) => ({ ...reads({ property: "name", value: name }), value });
   switch (node.name) {
     case "Manual":
-      return { ...parameterRole(parent, value), bundle: "value" };
+      return parameterRole(parent, value);
     case "EffectiveName":
       return { ...named(trackNameIn(parent.node)), value: trackNameIn(parent.node), bundle: "name" };
     case "UserName":
@@ -217,7 +228,6 @@ function containerRole(node: Node, parent: Entity): Role {
     return { kind: "setting", noun: "clip", name: "warp markers", isAtomic: true, isOpaque: true };
   if (ATOMIC.test(name)) return { kind: "setting", isAtomic: true };
   if (name === "Loop" && parent.kind === "clip") return { kind: "setting", bundle: "placement" };
-  if (name === "ArrangerAutomation") return { ...GROUP, bundle: "value" };
   // A `Value` holds one of several types, or nothing.
   if (name === "Value")
     return parent.node.name === "ClipSlot" ? GROUP : { kind: "setting", name: "", shape: node.children[0]?.name };

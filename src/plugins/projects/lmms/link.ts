@@ -2,7 +2,7 @@ import { groupBy } from "../../../common/group-by.ts";
 import { linkTargets } from "../compare/targets.ts";
 import { identify } from "../compare/trio.ts";
 import type { Mapping } from "../model/entity.ts";
-import { keyedEntries, tokensOf } from "../model/positional.ts";
+import { ENTRY_FOR, tokensOf } from "../model/positional.ts";
 import { Node } from "../syntax/node.ts";
 import { ID } from "../syntax/tokens.ts";
 import {
@@ -69,10 +69,14 @@ function withLmmsTokens(root: Node): Node {
   const controllers = tokensOf(controllersOf(root));
   const patterns = songTracks(root).filter(isPatternTrack);
   const withPatterns = root.update(["song", STORE, "trackcontainer", "track"], (track) => {
-    const clips = keyedEntries(track.children.filter(isLmmsClip), tokensOf(patterns));
-    if (clips === undefined) return track;
-    const named = clips.map((clip, at) => clip.withFields({ "#pattern": patterns[at]?.field("name") }));
-    return track.withChildren([...track.children.filter((child) => !isLmmsClip(child)), ...named]);
+    // LMMS makes up the clips that are missing, and ignores those that are too many.
+    const clips = track.children.filter(isLmmsClip);
+    return track.map((child) => {
+      const pattern = patterns[clips.indexOf(child)];
+      return pattern === undefined
+        ? child
+        : child.withFields({ [ENTRY_FOR]: pattern.field(ID), "#pattern": pattern.field("name") });
+    });
   });
   return withPatterns.rewrite((node, _, parent) => {
     const field = channelField(node);

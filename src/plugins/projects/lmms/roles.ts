@@ -146,7 +146,15 @@ function lmmsTrackRole(track: Node, name: string): Role {
     traits(entity) {
       const notes = noteTraits(entity);
       const music = notes.length > 0 ? notes : entity.things(["clip"]).map((clip) => spotOf(clip));
-      return [[name], music, music, entity.things(["device"]).map(({ print }) => print)];
+      const settings = entity.content.filter(
+        ({ role }) => role.kind === "setting" && role.reading?.property !== "name",
+      );
+      return [
+        [name],
+        music,
+        music,
+        ...[entity.things(["device"]), settings].map((all) => all.map(({ print }) => print)),
+      ];
     },
   };
 }
@@ -233,8 +241,7 @@ function mixerAttributeRole(name: string, value: string, parent: Entity): Role |
     case "head mastervol":
       return { kind: "setting", noun: "mixer", name: "master volume" };
     case "name": {
-      const isAutomatic =
-        parent.kind === "channel" ? AUTOMATIC_NAME.test(value) : parent.kind === "clip" && !parent.role.name;
+      const isAutomatic = parent.kind === "channel" && AUTOMATIC_NAME.test(value);
       return { ...reads({ property: "name", value: plainText(value) }), value: isAutomatic ? "" : value };
     }
     case "vol":

@@ -20,7 +20,7 @@ import {
 } from "./elements.ts";
 
 export function unlinkLmms(merged: Node, facts: MergeFacts): Node {
-  const { root } = unlinkTargets(withStoreInPlace(merged), facts, LMMS_TARGETS, 1);
+  const { root } = unlinkTargets(withStoreInPlace(merged, facts.versions), facts, LMMS_TARGETS, 1);
   const [channels, controllers] = [positionsOf(channelsOf(root)), positionsOf(controllersOf(root))];
   return root.rewrite((node, _, parent) => {
     if (!node.isEdited) return node;
@@ -38,21 +38,25 @@ export function unlinkLmms(merged: Node, facts: MergeFacts): Node {
 }
 
 /** Gives each instrument of the store one clip for each pattern, and puts the store in the first pattern track. */
-function withStoreInPlace(root: Node): Node {
+function withStoreInPlace(root: Node, [, ...sides]: readonly Node[]): Node {
   const patterns = songTracks(root).filter(isPatternTrack);
   const { numerator, denominator } = lmmsSignature(root);
   const bar = Math.round((4 * TICKS_PER_QUARTER * numerator) / denominator);
-  const store = root.find("song", STORE)?.update(["trackcontainer", "track"], (track) => {
-    const clips = track.children.filter(isLmmsClip);
-    if (!clips.every((clip) => clip.fields.has(ENTRY_FOR))) return track;
-    const empty = clips[0]
-      ?.withChildren([])
-      .withFields({ name: clips[0].field("name") && "", src: undefined, data: undefined });
-    const filled = entriesFor(clips, tokensOf(patterns), () => empty);
-    if (sameItems(filled, clips)) return track;
-    const placed = filled.map((clip, at) => clip.withFields({ pos: `${at * bar}` }));
-    return track.withChildren([...track.children.filter((child) => !isLmmsClip(child)), ...placed]);
-  });
+  // The store goes with the last pattern, and must come back if a pattern does.
+  const stores = [root, ...sides].map((one) => one.find("song", STORE));
+  const store = stores
+    .find((one) => one?.children.length)
+    ?.update(["trackcontainer", "track"], (track) => {
+      const clips = track.children.filter(isLmmsClip);
+      const empty = clips[0]
+        ?.withChildren([])
+        .withFields({ name: clips[0].field("name") && "", src: undefined, data: undefined });
+      const filled = entriesFor(clips, tokensOf(patterns), () => empty);
+      const keyed = clips.filter((clip) => clip.fields.has(ENTRY_FOR));
+      if (sameItems(filled, keyed)) return track;
+      const placed = filled.map((clip, at) => clip.withFields({ pos: `${at * bar}` }));
+      return track.withChildren([...track.children.filter((child) => !isLmmsClip(child)), ...placed]);
+    });
   const holding = (child: Node) =>
     modernName(child) === "patterntrack" ? child.withChildren([...child.children, ...(store?.children ?? [])]) : child;
   return root

@@ -74,7 +74,7 @@ const definedBy = (trio: Trio) => versionsOf(trio).flatMap(({ node }) => [...men
 const allTokensOf = ({ node }: Entity) => [...mentionsIn(node).defined, ...mentionsIn(node).used];
 
 /** The tokens without which the entity itself makes no sense. */
-export function ownUsesOf({ role, node, value }: Entity): string[] {
+export function ownUsesOf({ role, key, node, value }: Entity): string[] {
   const isOneValue = value !== undefined || role.isAtomic;
-  return [...tokensIn(role.key), ...tokensIn(role.owner), ...(isOneValue ? mentionsIn(node).used : [])];
+  return [...tokensIn(key), ...tokensIn(role.owner), ...(isOneValue ? mentionsIn(node).used : [])];
 }

@@ -9,7 +9,7 @@ import { wordsOfChanges } from "../diff/lines.ts";
 import { placementWords, settingLabel } from "../diff/words.ts";
 import type { Entity } from "../model/entity.ts";
 import type { Kind } from "../model/role.ts";
-import { isThing } from "../model/role.ts";
+import { isThing, TEMPO_CLASH } from "../model/role.ts";
 
 export const DIMENSIONS_OF_PROJECTS: readonly Dimension[] = [
   { name: "notes", description: "Notes, and the bars of a score" },
@@ -44,7 +44,11 @@ function dimensionOfEntity({ kind, parent }: Entity): string {
 export class Disputes {
   readonly #verdicts = new Map<string, Version>();
 
-  constructor(readonly settler: Settler) {}
+  /** With `hasTwoTempos`, the sides disagree on every time for one reason, so those clashes are the tempo's. */
+  constructor(
+    readonly settler: Settler,
+    private readonly hasTwoTempos: boolean,
+  ) {}
 
   get count(): number {
     return this.#verdicts.size;
@@ -54,7 +58,8 @@ export class Disputes {
   settle(trios: readonly Trio[], reason?: string, words = (side: Side) => sideWords(trios, side)): Version {
     const first = defined(trios[0]);
     const lead = first.base ?? leadOf(first);
-    const key = sharedClashOf(lead) ?? `${first.path} ${trios.length}`;
+    const isOfTempo = this.hasTwoTempos && (lead.role.isPlacement || (lead.role.extent && reason !== undefined));
+    const key = (isOfTempo ? TEMPO_CLASH : sharedClashOf(lead)) ?? `${first.path} ${trios.length}`;
     const verdict =
       this.#verdicts.get(key) ??
       this.settler.pick({

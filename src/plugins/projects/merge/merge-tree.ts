@@ -1,7 +1,7 @@
 import { defined } from "../../../common/defined.ts";
 import type { Side } from "../../../core/plugin-api/contract.ts";
 import type { Version } from "../../midi/merge/settler.ts";
-import { otherSide, SIDES } from "../../midi/merge/settler.ts";
+import { otherSide, type Settler, SIDES } from "../../midi/merge/settler.ts";
 import { AMONG_REPEATS } from "../compare/match-members.ts";
 import type { Members, Trio } from "../compare/trio.ts";
 import { changedBy, leadOf, membersOfTrio, trioOfRoots, versionsOf } from "../compare/trio.ts";
@@ -9,19 +9,21 @@ import { addressOf, addressWords } from "../diff/address.ts";
 import { areEqual, Entity, isField } from "../model/entity.ts";
 import type { Format } from "../model/format.ts";
 import type { Node } from "../syntax/node.ts";
-import { ID, mentionsIn } from "../syntax/tokens.ts";
+import { ID, mentionsIn, tokensIn } from "../syntax/tokens.ts";
 import { arrange } from "./arrange.ts";
 import { bundlesIn, splitsIn } from "./bundles.ts";
 import { collisionsIn } from "./collisions.ts";
 import { Dependencies, ownUsesOf } from "./dependencies.ts";
-import type { Disputes } from "./disputes.ts";
+import { Disputes } from "./disputes.ts";
 import { Timing } from "./timing.ts";
 
 /** Merges three linked trees. Wherever a clash is left open, the result has our side. */
-export function mergeTrees(format: Format, versions: readonly Node[], disputes: Disputes): Node {
+export function mergeTrees(format: Format, versions: readonly Node[], settler: Settler) {
   const roots = trioOfRoots(format, versions);
   const dependencies = new Dependencies(roots);
-  const merger = new TreeMerger(roots, disputes, dependencies, new Timing(roots, format));
+  const timing = new Timing(roots, format);
+  const disputes = new Disputes(settler, timing.hasTwoTempos);
+  const merger = new TreeMerger(roots, disputes, dependencies, timing);
   // A verdict on a removal bears on members that were merged before it was known.
   for (;;) {
     const known = dependencies.count;
@@ -31,7 +33,7 @@ export function mergeTrees(format: Format, versions: readonly Node[], disputes: 
       const words = (side: Side) => (removal[side] === null ? "removed" : `newly used${place && ` in ${place}`}`);
       dependencies.decide(removal, disputes.settle([removal], undefined, words));
     }
-    if (dependencies.count === known) return merged;
+    if (dependencies.count === known) return { tree: merged, hadClashes: disputes.count > 0 };
   }
 }
 
@@ -51,7 +53,7 @@ class TreeMerger {
     if (verdict !== undefined) return nodeIn(trio, verdict);
     if (ours === null || theirs === null) return this.#mergeOneSided(trio);
     const objection = this.#objectionTo(trio);
-    if (objection !== undefined) return nodeIn(trio, this.disputes.settle([trio], objection));
+    if (objection !== undefined) return this.#decide(trio, this.disputes.settle([trio], objection));
     const isPlain = !this.dependencies.touches(trio);
     if (isPlain && (ours.node.isIdentical(theirs.node) || base?.node.isIdentical(theirs.node))) return ours.node;
     // After the other side moved the arrangement, even a track that it left alone must be looked into.
@@ -60,7 +62,7 @@ class TreeMerger {
     const isOneEdit = isPlain && ours.role.fold !== undefined && !this.timing.isRetimed && defineAlike(ours, theirs);
     const whole = !isDivisible(trio) || isOneEdit ? soleEditor([trio]) : undefined;
     if (whole !== undefined) return nodeIn(trio, whole);
-    return isDivisible(trio) ? this.#mergeMembers(trio) : nodeIn(trio, this.disputes.settle([trio]));
+    return isDivisible(trio) ? this.#mergeMembers(trio) : this.#decide(trio, this.disputes.settle([trio]));
   }
 
   #mergeOneSided(trio: Trio): Node | null {
@@ -70,7 +72,7 @@ class TreeMerger {
     if (trio.base === null) {
       const objection = this.#objectionTo(trio);
       if (objection === undefined) return kept.node;
-      return this.#decideRemoval(trio, this.disputes.settle([trio], objection));
+      return this.#decide(trio, this.disputes.settle([trio], objection));
     }
     if (kept.role.isFiller || !changedBy(trio, side)) {
       this.dependencies.noteRemoval(trio);
@@ -81,11 +83,13 @@ class TreeMerger {
     const { defined: known } = mentionsIn(defined(this.roots[otherSide(side)]).node);
     const wentWith = (token: string) => token !== ownId && !known.has(token) && ownUsesOf(kept).includes(token);
     if (ownUsesOf(trio.base).some(wentWith)) return kept.node;
-    return this.#decideRemoval(trio, this.disputes.settle([trio]));
+    return this.#decide(trio, this.disputes.settle([trio]));
   }
 
-  #decideRemoval(trio: Trio, verdict: Version): Node | null {
-    this.dependencies.decide(trio, verdict);
+  /** The verdict on a thing that one side lacks, or that the file holds more than once, binds other trios too. */
+  #decide(trio: Trio, verdict: Version): Node | null {
+    const isRepeated = tokensIn(leadOf(trio).role.sharedClash).includes(leadOf(trio).key ?? "");
+    if (trio.ours === null || trio.theirs === null || isRepeated) this.dependencies.decide(trio, verdict);
     return nodeIn(trio, verdict);
   }
 

@@ -7,7 +7,6 @@ import { Unmergeable } from "../model/format.ts";
 import type { Project } from "../model/project.ts";
 import { readProject } from "../model/project.ts";
 import { mentionsIn } from "../syntax/tokens.ts";
-import { Disputes } from "./disputes.ts";
 import { mergeTrees } from "./merge-tree.ts";
 
 /** The result never holds conflict markers. If its parts cannot be trusted together, the whole file is one clash. */
@@ -51,9 +50,9 @@ function mergeByContent(
   if (schemas.size > 1) throw new Unmergeable(`it was saved in different formats (${[...schemas].join(", ")})`);
   const [first, second, third] = format.link(inputs.map(({ root }) => root));
   const versions = [defined(first), defined(second), defined(third)] as const;
-  const disputes = new Disputes(new Settler(options));
-  const tree = mergeTrees(format, versions, disputes);
-  const root = format.unlink(tree, { versions, hadClashes: disputes.count > 0 });
+  const settler = new Settler(options);
+  const { tree, hadClashes } = mergeTrees(format, versions, settler);
+  const root = format.unlink(tree, { versions, hadClashes });
   if (mentionsIn(root).used.size > 0 && root.print().includes("\0")) {
     throw new Unmergeable("the merged file would refer to something that is no longer there");
   }
@@ -62,7 +61,7 @@ function mergeByContent(
   if (fault !== undefined) throw new Unmergeable(`in the merged file, ${fault}`);
   const program = merged.untestedIn;
   const notice = program && `Muse cannot try the result in ${program}, so open it there and check it.`;
-  return { state: merged, clashes: disputes.settler.clashes, notice };
+  return { state: merged, clashes: settler.clashes, notice };
 }
 
 /** Real files break some invariants, so only a breach that the inputs do not account for counts. */

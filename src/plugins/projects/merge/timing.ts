@@ -19,6 +19,7 @@ interface Retiming {
   readonly print: string;
 }
 
+const NEW_TEMPO = "changed the tempo";
 const PLACED: readonly Kind[] = ["clip", "marker", "point"];
 
 const isArranged = (entity: Entity) => entity.role.extent !== undefined && entity.parent?.within("clip") === undefined;
@@ -35,6 +36,10 @@ export class Timing {
 
   isRetimedBy(side: Side): boolean {
     return this.#retimings[side] !== null;
+  }
+
+  get hasTwoTempos(): boolean {
+    return SIDES.every((side) => this.#retimings[side]?.words === NEW_TEMPO);
   }
 
   get isRetimed(): boolean {
@@ -55,7 +60,7 @@ export class Timing {
 
 function retimingOf(base: Entity, side: Entity, format: Format): Retiming | null {
   const tempo = format.tempoOf?.(side.node);
-  if (tempo !== format.tempoOf?.(base.node)) return { from: 0, words: "changed the tempo", print: `${tempo}` };
+  if (tempo !== format.tempoOf?.(base.node)) return { from: 0, words: NEW_TEMPO, print: `${tempo}` };
   const placedIn = (root: Entity) =>
     root
       .things(["clip", "marker"])

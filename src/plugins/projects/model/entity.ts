@@ -116,10 +116,11 @@ export class Entity {
     return this.kind === kind ? this : this.parent?.within(kind);
   }
 
-  /** The things of some kinds at or below this one. Nothing is looked for in a device. */
+  /** The things of some kinds at or below this one. Nothing is looked for in a device or an opaque value. */
   things(kinds: readonly Kind[], found: Entity[] = []): Entity[] {
     if (kinds.includes(this.kind) && !this.role.isFiller) found.push(this);
-    if (this.kind !== "device" && this.kind !== "note") for (const one of this.content) one.things(kinds, found);
+    if (this.kind !== "device" && this.kind !== "note" && !this.role.isOpaque)
+      for (const one of this.content) one.things(kinds, found);
     return found;
   }
 

@@ -7,12 +7,6 @@ import { ID } from "../syntax/tokens.ts";
 /** The annotation that holds the token of the item that an entry is for. */
 export const ENTRY_FOR = "#for";
 
-/** Undefined if the list does not have one entry for each token. */
-export function keyedEntries(entries: readonly Node[], tokens: readonly (string | undefined)[]): Node[] | undefined {
-  if (entries.length !== tokens.length) return undefined;
-  return entries.map((entry, at) => entry.withFields({ [ENTRY_FOR]: tokens[at] }));
-}
-
 /** One entry for each token, in their order. `filler` makes one where the other side added the item. */
 export function entriesFor(
   entries: readonly Node[],

@@ -116,6 +116,9 @@ export interface Content {
   things(kinds: readonly Kind[]): readonly Content[];
 }
 
+/** The shared clash of a tempo that everything placed in seconds moves with. */
+export const TEMPO_CLASH = "tempo";
+
 export const VIEW: Role = { kind: "view" };
 export const SETTING: Role = { kind: "setting" };
 export const GROUP: Role = { kind: "group", name: "" };

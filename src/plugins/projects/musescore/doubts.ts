@@ -4,26 +4,24 @@ import { Unmergeable } from "../model/format.ts";
 import { tokensOf } from "../model/positional.ts";
 import type { Node } from "../syntax/node.ts";
 import { ID } from "../syntax/tokens.ts";
-import { BARS, hasLinks, STAFF } from "./link.ts";
-import { scoresIn, staffDefinitions } from "./staves.ts";
+import { BARS, hasLinks } from "./link.ts";
+import { STAFF, scoresIn, staffDefinitions } from "./staves.ts";
 
 // Pairs of edits that merge without a clash, and still make a wrong score.
 
 const barsOfScore = (score: Node) => score.find(BARS)?.children ?? [];
 
 /** Throws if the linked versions must not be merged by content. */
-export function refuseDoubtful({ versions, hadClashes }: MergeFacts): void {
+export function refuseDoubtful({ versions }: MergeFacts): void {
   const [base = [], ours = [], theirs = []] = versions.map(scoresIn);
   if (versions.some(hasLinks)) {
-    // A score and its parts are merged apart, which gives the same result in each only in the plainest case.
-    const formOf = (scores: readonly Node[]) =>
-      `${scores.map((score) => tokensOf([...staffDefinitions(score), ...barsOfScore(score)]))}`;
-    const reason =
-      new Set([base, ours, theirs].map(formOf)).size > 1
-        ? "bars, staves or parts were added or removed"
-        : hadClashes && "the edits clash";
-    if (reason) throw new Unmergeable(`the score has linked parts or staves, and ${reason}`);
-    return;
+    // Links name staves by their position.
+    const stavesOf = (scores: readonly Node[]) => scores.map((score) => tokensOf(staffDefinitions(score))).join(";");
+    const areEven = (scores: readonly Node[]) => new Set(scores.map((score) => barsOfScore(score).length)).size === 1;
+    if (new Set([base, ours, theirs].map(stavesOf)).size > 1) {
+      throw new Unmergeable("the score has linked parts or staves, and staves or parts were added or removed");
+    }
+    if (![base, ours, theirs].every(areEven)) throw new Unmergeable("a linked part has other bars than its score");
   }
   const [was, mine, other] = [defined(base[0]), defined(ours[0]), defined(theirs[0])];
   if (missesSignature(was, mine, other) || missesSignature(was, other, mine)) {

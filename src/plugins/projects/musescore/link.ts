@@ -1,17 +1,17 @@
 import { defined } from "../../../common/defined.ts";
-import { hashOf } from "../../../core/model/ids.ts";
 import { identify } from "../compare/trio.ts";
 import type { Mapping } from "../model/entity.ts";
 import { tokensOf } from "../model/positional.ts";
 import { Node, numberIn } from "../syntax/node.ts";
 import { ID, tokenFor, withId } from "../syntax/tokens.ts";
-import type { BarTraits } from "./align-bars.ts";
-import { alignBars } from "./align-bars.ts";
 import { FILE } from "./archive.ts";
+import { withLinkPlaces } from "./eids.ts";
+import type { Bar, Labels } from "./identify-bars.ts";
+import { eidOfBar, labelsOfBars } from "./identify-bars.ts";
 import { MIXER_FILE, withMixerEntries } from "./mixer.ts";
 import { loneEnds, withBarDistances } from "./spanners.ts";
-import { isBar, isMultiRest, measuresOf, scoresIn, staffDefinitions } from "./staves.ts";
-import { onGrid, placedIn, signaturesOf, takesTime, textAt } from "./time.ts";
+import { isBar, isMultiRest, measuresOf, STAFF, scoresIn, staffDefinitions } from "./staves.ts";
+import { signaturesOf, textAt } from "./time.ts";
 
 // The file lists a staff's measures, one staff after another. A bar is inserted or cut in all staves at once, so the
 // model lists bars instead, each with a measure for each staff.
@@ -19,10 +19,9 @@ import { onGrid, placedIn, signaturesOf, takesTime, textAt } from "./time.ts";
 export const BARS = "#bars";
 /** The frames before a bar. Those before the first bar and after the last belong to the score. */
 export const FRAMES = "#frames";
-export const STAFF = "#staff";
 /** The annotation on a spanner's end that had no other end before the merge. */
 export const WAS_LONE = "#lone";
-/** The annotation on the measures of a score with linked parts or staves. */
+/** The annotation on the bars of a score with linked parts or staves. */
 export const IS_LINKED = "#linked";
 
 export function linkScores(mapping: Mapping, roots: readonly Node[]): Node[] {
@@ -34,17 +33,26 @@ export function linkScores(mapping: Mapping, roots: readonly Node[]): Node[] {
   const scores = withParts.map(scoresIn);
   const linked = new Map<Node, Node>();
   // Parts are followed by their order, since a merge needs all versions to have the same ones.
+  let mainLabels: Labels | undefined;
   for (let at = 0; scores.every((list) => list[at] !== undefined); at++) {
     const versions = scores.map((list) => defined(list[at]));
-    for (const [index, score] of byBars(versions, `${at} `, isLinked).entries())
-      linked.set(defined(versions[index]), score);
+    const marked = versions.map((score) => withStaffTokens(versions.length > 2 ? withLoneEndsMarked(score) : score));
+    const contents = marked.map(barsIn);
+    // A linked part has the bars of its score.
+    const labels = mainLabels ?? labelsOfBars(contents.map(({ bars }) => bars));
+    mainLabels = labels;
+    for (const [index, score] of marked.entries()) {
+      linked.set(defined(versions[index]), byBars(score, defined(contents[index]), defined(labels[index]), isLinked));
+    }
   }
   const relinked = (score: Node): Node => (linked.get(score) ?? score).update(["Score"], relinked);
   return withParts.map((root, at) =>
-    root.map((file) =>
-      file.field(FILE) === MIXER_FILE
-        ? withMixerEntries(file, defined(scores[at]?.[0]))
-        : file.update(["Score"], relinked),
+    withLinkPlaces(
+      root.map((file) =>
+        file.field(FILE) === MIXER_FILE
+          ? withMixerEntries(file, defined(scores[at]?.[0]))
+          : file.update(["Score"], relinked),
+      ),
     ),
   );
 }
@@ -65,13 +73,13 @@ function withPartMusic(root: Node): Node {
   });
 }
 
-interface Bar {
-  /** By the token of the staff. */
-  readonly measures: Map<string, Node>;
-  readonly frames: Node[];
+interface Contents {
+  readonly bars: readonly Bar[];
+  /** The frames after the last bar. */
+  readonly closing: readonly Node[];
 }
 
-function barsIn(score: Node): { bars: Bar[]; closing: Node[] } {
+function barsIn(score: Node): Contents {
   const tokens = tokensOf(staffDefinitions(score));
   const bars: Bar[] = [];
   let closing: Node[] = [];
@@ -103,79 +111,30 @@ function barsIn(score: Node): { bars: Bar[]; closing: Node[] } {
 const withMultiRest = (measure: Node, rest: Node) =>
   measure.withChildren([...measure.children, Node.group("#multi", [rest])]);
 
-function traitsOfBar({ measures }: Bar, staves: ReadonlySet<string | undefined>): BarTraits {
-  const traits = [...measures].flatMap(([staff, measure]) =>
-    (staves.has(staff) ? measure.all("voice") : []).flatMap(placedIn).flatMap(({ node, at, length }) => {
-      const place = `${staff} ${onGrid(at)} ${onGrid(length)}`;
-      return takesTime(node) ? [place, ...node.all("Note").map((note) => `${place} ${textAt(note, "pitch")}`)] : [];
-    }),
-  );
-  return { traits: new Set(traits), id: [...measures.values()].map((measure) => textAt(measure, "eid")).find(Boolean) };
-}
-
-/** The annotations of each bar of each version: its token, and what the merge must know about a new or doubtful one. */
-function labelsOfBars(versions: readonly (readonly Bar[])[], prefix: string): Record<string, string>[][] {
-  const [base = [], ...sides] = versions;
-  const stavesOf = (bars: readonly Bar[]) => new Set(bars[0]?.measures.keys());
-  const everywhere = new Set([...stavesOf(base)].filter((staff) => sides.every((side) => stavesOf(side).has(staff))));
-  const ofSide = (side: readonly Bar[]) => {
-    const shared = new Set([...stavesOf(base)].filter((staff) => stavesOf(side).has(staff)));
-    const traitsOf = (bars: readonly Bar[]) => bars.map((bar) => traitsOfBar(bar, shared));
-    const { origins, doubtful } = alignBars(traitsOf(base), traitsOf(side));
-    let [gap, music] = [-1, ""];
-    return origins.map((origin, at): Record<string, string> => {
-      if (origin !== undefined) {
-        [gap, music] = [origin, ""];
-        return { [ID]: tokenFor(`${prefix}${origin}`), ...(doubtful.has(origin) && { "#doubt": "" }) };
-      }
-      // The same bars, inserted at the same place on both sides, get the same tokens.
-      music = hashOf(`${music} ${[...traitsOfBar(defined(side[at]), everywhere).traits]}`);
-      return { [ID]: tokenFor(`${prefix}${gap} ${music}`), "#gap": `${gap}` };
-    });
-  };
-  return [base.map((_, at) => ({ [ID]: tokenFor(`${prefix}${at}`) })), ...sides.map(ofSide)];
-}
-
-function byBars(versions: readonly Node[], prefix: string, isLinked: boolean): Node[] {
-  const scores = versions.map((score) => withStaffTokens(versions.length > 2 ? withLoneEndsMarked(score) : score));
-  const contents = scores.map(barsIn);
-  const labels = labelsOfBars(
-    contents.map(({ bars }) => bars),
-    prefix,
-  );
-  return scores.map((score, version) => {
-    const { bars, closing } = defined(contents[version]);
-    const tokens = defined(labels[version]).map((label) => label[ID]);
-    const nodes = bars.map(({ measures, frames }, at) => {
-      const linked = [...measures.values()].map((measure) =>
-        measure
-          .map((child) =>
-            child.name === "#multi"
-              ? child.withFields({ "#covers": coverOf(child, tokens, at) })
-              : withBarDistances(child, (distance) => tokens[at + Number(distance)] ?? distance),
-          )
-          .withFields(isLinked ? { [IS_LINKED]: "" } : {}),
-      );
-      const before = at === 0 ? [] : frames;
-      return Node.group("#bar", [Node.group(FRAMES, before), ...linked], {
-        ...labels[version]?.[at],
-        "#number": `${at + 1}`,
-      });
-    });
-    const byEid = new Map(bars.map((bar, at) => [traitsOfBar(bar, new Set()).id, tokens[at]]));
-    const [first] = score.all("Staff");
-    const music = [
-      Node.group(FRAMES, bars[0]?.frames ?? [], { "#place": "opening" }),
-      Node.group(BARS, nodes),
-      Node.group(FRAMES, closing, { "#place": "closing" }),
-      Node.group("#template", first === undefined ? [] : [first.withChildren([])]),
-    ];
-    return score
-      .update(["Staff"], (staff) => (staff === first ? music : []))
-      .update(["SystemLocks", "systemLock"], (lock) =>
-        lock.map((end) => end.withText(byEid.get(end.text) ?? end.text)),
-      );
+function byBars(score: Node, { bars, closing }: Contents, labels: Labels[number], isLinked: boolean): Node {
+  const tokens = labels.map((label) => label[ID]);
+  const nodes = bars.map(({ measures, frames }, at) => {
+    const linked = [...measures.values()].map((measure) =>
+      measure.map((child) =>
+        child.name === "#multi"
+          ? child.withFields({ "#covers": coverOf(child, tokens, at) })
+          : withBarDistances(child, (distance) => tokens[at + Number(distance)] ?? distance),
+      ),
+    );
+    const annotations = { ...labels[at], "#number": `${at + 1}`, ...(isLinked && { [IS_LINKED]: "" }) };
+    return Node.group("#bar", [Node.group(FRAMES, at === 0 ? [] : frames), ...linked], annotations);
   });
+  const byEid = new Map(bars.map((bar, at) => [eidOfBar(bar), tokens[at]]));
+  const [first] = score.all("Staff");
+  const music = [
+    Node.group(FRAMES, bars[0]?.frames ?? [], { "#place": "opening" }),
+    Node.group(BARS, nodes),
+    Node.group(FRAMES, closing, { "#place": "closing" }),
+    Node.group("#template", first === undefined ? [] : [first.withChildren([])]),
+  ];
+  return score
+    .update(["Staff"], (staff) => (staff === first ? music : []))
+    .update(["SystemLocks", "systemLock"], (lock) => lock.map((end) => end.withText(byEid.get(end.text) ?? end.text)));
 }
 
 /** Names the bars that a multi-bar rest covers, if the first is at `at`. */

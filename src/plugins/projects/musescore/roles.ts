@@ -7,10 +7,10 @@ import { indentOf, type Node, numberIn, TEXT } from "../syntax/node.ts";
 import { ID } from "../syntax/tokens.ts";
 import { element, plainText } from "../syntax/xml.ts";
 import { FILE } from "./archive.ts";
-import { BARS, FRAMES, IS_LINKED, STAFF } from "./link.ts";
+import { BARS, FRAMES, IS_LINKED } from "./link.ts";
 import { mixRole } from "./mixer.ts";
 import { isSpannerStart } from "./spanners.ts";
-import { isEmptyMeasure } from "./staves.ts";
+import { isEmptyMeasure, STAFF } from "./staves.ts";
 import { isGrace, meterOf, onGrid, placedIn, rhythmOf, textAt } from "./time.ts";
 
 const SAVE_NOISE = new Set([
@@ -61,6 +61,8 @@ const AT = "#at";
 export function scoreRole(node: Node, parent: Entity): Role {
   const { name } = node;
   if (parent.parent === null) return fileRoleInScore(node);
+  if (name === "#multi" && parent.parent.node.fields.has(IS_LINKED))
+    return { kind: "layout", name: "multi-bar rest", value: node.field("#covers") };
   if (SAVE_NOISE.has(name) || (name === "@id" && ["Part", "Staff"].includes(parent.node.name))) return VIEW;
   if (isField(node)) return { kind: "setting", name: name === `@${TEXT}` ? "" : undefined };
   if (name === "#mix") return mixRole(node);
@@ -115,11 +117,17 @@ function structureRole(node: Node, parent: Entity): Role | undefined {
     case "trackName":
     case "longName":
     case "shortName": {
-      if (parent.within("track") === undefined) return undefined;
+      const part = parent.within("track");
+      if (part === undefined) return undefined;
       const value = plainText(node.text).trim();
       const isOwn = parent.kind === "track" && node.name === "trackName";
       const name = spacedWords(node.name);
-      return { ...reads({ property: isOwn ? "name" : "text", value }), ...(!isOwn && { name }), value: node.text };
+      return {
+        ...reads({ property: isOwn ? "name" : "text", value }),
+        ...(!isOwn && { name }),
+        value: node.text,
+        sharedClash: `names ${part.node.field(ID)}`,
+      };
     }
     case "Staff":
       return { kind: "setting", name: "staff", key: node.field(ID) };
@@ -129,7 +137,11 @@ function structureRole(node: Node, parent: Entity): Role | undefined {
       return { ...GROUP, key: `frames ${node.field("#place")}`, isFiller: node.children.length === 0 };
     case "#bar": {
       const doubt = node.fields.has("#doubt") ? "bars were inserted or cut among equal ones" : undefined;
-      return { kind: "bar", number: numberIn(node.field("#number")), lane: node.field("#gap"), doubt };
+      const role = { kind: "bar", number: numberIn(node.field("#number")), lane: node.field("#gap"), doubt } as const;
+      // A bar must come from one side in the score, its linked staves and its parts.
+      return node.fields.has(IS_LINKED)
+        ? { ...role, isAtomic: true, sharedClash: node.field(ID), context: contextOfMeasures(node.all("Measure")) }
+        : role;
     }
     case "Measure":
       return node.fields.has(STAFF) ? measureRole(node) : undefined;
@@ -157,6 +169,11 @@ function instrumentRole(part: Node): Role {
   };
 }
 
+const contextOfMeasures = (measures: readonly Node[]) => ({
+  name: "key, time signature or transposition",
+  value: `${measures.map((measure) => `${measure.field("#time")} ${measure.field("#key")}`)}`,
+});
+
 function measureRole(measure: Node): Role {
   const staff = measure.field(STAFF);
   return {
@@ -164,12 +181,7 @@ function measureRole(measure: Node): Role {
     key: staff,
     owner: staff,
     isFiller: isEmptyMeasure(measure),
-    // Links count the elements before them in the measure.
-    isAtomic: measure.fields.has(IS_LINKED),
-    context: {
-      name: "key, time signature or transposition",
-      value: `${measure.field("#time")} ${measure.field("#key")}`,
-    },
+    context: contextOfMeasures([measure]),
     unfold: (node) =>
       node.update(["voice"], (voice) => voice.withFields({ "#voice": `${node.all("voice").indexOf(voice)}` })),
     fold: withoutVoiceGaps,
@@ -250,7 +262,9 @@ function notationRole(node: Node, parent: Entity, plain: Role): Role | undefined
     case "tempo": {
       // Releases write one tempo with different numbers of digits.
       const bpm = Math.round(numberIn(node.text) * 6000) / 100;
-      return { ...plain, ...readsTempo(bpm), value: `${bpm}`, bundle: "tempo" };
+      // A mark can be repeated above several staves.
+      const sharedClash = `tempo ${parent.within("bar")?.node.field(ID)}${parent.node.field(AT)}`;
+      return { ...plain, ...readsTempo(bpm), value: `${bpm}`, bundle: "tempo", sharedClash };
     }
     case "text":
       // The words are the name of the thing above, so a change that shows only here is one of fonts.

@@ -4,6 +4,9 @@ import { textAt } from "./time.ts";
 
 // Where things are in a score. The `Staff` elements of its parts define the staves, and its own hold their measures.
 
+/** The annotation on a measure that holds the token of its staff. */
+export const STAFF = "#staff";
+
 /** A multi-bar rest is a further measure, stored after the first of the bars that it covers. */
 export const isMultiRest = (node: Node) => node.name === "Measure" && node.find("multiMeasureRest") !== undefined;
 

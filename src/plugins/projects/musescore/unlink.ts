@@ -8,10 +8,11 @@ import { ID, positionsOf, tokensIn } from "../syntax/tokens.ts";
 import { element } from "../syntax/xml.ts";
 import { CONTAINER, FILE } from "./archive.ts";
 import { refuseDoubtful } from "./doubts.ts";
-import { BARS, coverOf, FRAMES, STAFF, WAS_LONE } from "./link.ts";
+import { withDistinctEids, withLinksMended } from "./eids.ts";
+import { BARS, coverOf, FRAMES, hasLinks, IS_LINKED, WAS_LONE } from "./link.ts";
 import { withMixerText } from "./mixer.ts";
 import { loneEnds, withBarDistances } from "./spanners.ts";
-import { scoresIn, staffDefinitions } from "./staves.ts";
+import { STAFF, scoresIn, staffDefinitions } from "./staves.ts";
 import { textAt } from "./time.ts";
 
 export function unlinkScores(merged: Node, facts: MergeFacts): Node {
@@ -20,9 +21,12 @@ export function unlinkScores(merged: Node, facts: MergeFacts): Node {
   const main = defined(scoresIn(ours)[0]);
   const unlinked = (score: Node): Node => {
     const byStaves = withStaves(withPartIds(score, main)).update(["Score"], unlinked);
-    return facts.hadClashes ? withoutNewLoneEnds(byStaves) : byStaves;
+    // Links count the elements before them, so nothing is taken out of a score that has any.
+    return facts.hadClashes && !hasLinks(ours) ? withoutNewLoneEnds(byStaves) : byStaves;
   };
-  const root = merged.update(["museScore"], (file) => withDistinctEids(file.update(["Score"], unlinked), theirs));
+  const root = withLinksMended(merged).update(["museScore"], (file) =>
+    withDistinctEids(file.update(["Score"], unlinked), theirs),
+  );
   return withContainer(
     root.update(["#mixer"], (mixer) => withMixerText(mixer, defined(scoresIn(root)[0]))),
     [ours, theirs],
@@ -58,7 +62,7 @@ function withStaves(score: Node): Node {
           return tokensIn(token).length === 0 ? token : distance === 0 ? undefined : `${distance}`;
         },
       ),
-      ...measure.all("#multi").filter((multi) => stillCovers(multi, bars, at)),
+      ...multiRestsIn(measure, bars, at),
     ]);
     return (
       template
@@ -104,6 +108,15 @@ function restFor(bar: Node): Node {
 }
 
 /** MuseScore makes a multi-bar rest again if the file has none, so one that may be stale is left out. */
+function multiRestsIn(measure: Node, bars: readonly Node[], at: number): Node[] {
+  const all = measure.all("#multi");
+  const kept = all.filter((multi) => stillCovers(multi, bars, at));
+  if (kept.length < all.length && bars[at]?.fields.has(IS_LINKED)) {
+    throw new Unmergeable("the score has linked parts or staves, and both sides changed the bars of a multi-bar rest");
+  }
+  return kept;
+}
+
 function stillCovers(multi: Node, bars: readonly Node[], at: number): boolean {
   const covered = bars.slice(at, at + numberIn(textAt(multi, "Measure", "multiMeasureRest")));
   const isEverywhere = defined(bars[at])
@@ -117,16 +130,6 @@ function stillCovers(multi: Node, bars: readonly Node[], at: number): boolean {
 function withoutNewLoneEnds(score: Node): Node {
   const lone = new Set(loneEnds(score).filter((end) => !end.fields.has(WAS_LONE)));
   return lone.size === 0 ? score : score.rewrite((node, original) => (lone.has(original) ? [] : node));
-}
-
-/** MuseScore gives an element without an `eid` a new one. Up to 4.4 they come from a counter, so the sides collide. */
-function withDistinctEids(file: Node, theirs: Node): Node {
-  const seen = new Set<string>();
-  const counter = numberIn(textAt(scoresIn(theirs)[0], "LastEID") ?? theirs.named("LastEID")[0]?.text);
-  return file.rewrite((node) => {
-    if (node.name === "LastEID") return numberIn(node.text) < counter ? node.withText(`${counter}`) : node;
-    return node.name === "eid" && seen.size === seen.add(node.text).size ? [] : node;
-  });
 }
 
 /** The container lists the files, so it must come from a side that has just those. */

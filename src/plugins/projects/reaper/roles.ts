@@ -2,7 +2,17 @@ import { defined } from "../../../common/defined.ts";
 import { readable } from "../../../core/text/text.ts";
 import { type Entity, isField } from "../model/entity.ts";
 import type { Role } from "../model/role.ts";
-import { fileName, GROUP, PLACEMENT, reads, readsGain, readsPan, readsTempo, VIEW } from "../model/role.ts";
+import {
+  fileName,
+  GROUP,
+  PLACEMENT,
+  reads,
+  readsGain,
+  readsPan,
+  readsTempo,
+  TEMPO_CLASH,
+  VIEW,
+} from "../model/role.ts";
 import { type Node, numberIn } from "../syntax/node.ts";
 import { ID } from "../syntax/tokens.ts";
 import { EVENTS, EVENTS_ROLE, eventRole, withEventGroup } from "./events.ts";
@@ -34,7 +44,7 @@ const LINES: Readonly<Record<string, FieldRoles>> = {
   MUTESOLO: { 1: mute, 2: (value) => reads({ property: "solo", value: isOn(value) }) },
   MUTE: { 1: mute },
   MASTER_VOLUME: { 1: (value) => ({ kind: "setting", noun: "mixer", name: "master gain", value }), 2: pan },
-  TEMPO: { 1: (value) => readsTempo(numberIn(value)) },
+  TEMPO: { 1: (value) => ({ ...readsTempo(numberIn(value)), sharedClash: TEMPO_CLASH }) },
   AUXRECV: { 3: gain, 4: pan, 5: mute },
   BYPASS: { 1: (value) => reads({ property: "enabled", value: !isOn(value) }) },
   MARKER: { 1: () => VIEW, 2: () => ({ ...PLACEMENT, name: "position" }), 3: name },
@@ -50,11 +60,19 @@ export function reaperRole(node: Node, parent: Entity): Role {
   if (CHAINS.has(node.name)) return chainRole(node);
   if (parent.kind === "device") {
     const isPlugin = node === pluginOf(parent.node);
-    if (isPlugin) return { kind: "state", key: "plugin", bundle: "state", value: spelling(node) };
+    if (isPlugin) return { ...oneValue(node), kind: "state", key: "plugin", bundle: "state" };
     if (node.name === "PRESETNAME") return { kind: "setting", name: "preset", bundle: "state", value: spelling(node) };
   }
-  return thingRole(node, parent) ?? { kind: "setting", value: spelling(node) };
+  return thingRole(node, parent) ?? oneValue(node);
 }
+
+/** These blocks hold items or plugins, with their view state. */
+const HOLDERS = new Set(["<FREEZE", "<CONTAINER"]);
+
+const oneValue = (node: Node): Role =>
+  HOLDERS.has(node.name)
+    ? { kind: "setting", isAtomic: true, isOpaque: true }
+    : { kind: "setting", value: spelling(node) };
 
 function fieldRole(field: Node, line: Node): Role {
   const [index, value] = [field.name.slice(1), field.text];
@@ -97,6 +115,7 @@ function thingRole(node: Node, parent: Entity): Role | undefined {
     case EVENTS:
       return EVENTS_ROLE;
     case "#items":
+    case "<EXTENSIONS":
       return GROUP;
     case "#send":
       return { kind: "send", noun: "send from", key: valueAt(node, "AUXRECV") };
