@@ -24,7 +24,7 @@ const ADJACENT = [{ "a.kv": "x = 1\ny = 1\n" }, { "a.kv": "x = 2\ny = 1\n" }, { 
 test("the dashboard derives capabilities from what each plugin has now", async () => {
   const { repo, plugin, override } = await withPlugin();
   const shown = await repo.ok("domains");
-  expect(shown).toContain("Registered domains: 5\n");
+  expect(shown).toContain("Registered domains: 9\n");
   expect(shown).toContain(`
 ● kv ← active repo domain
   Module:        ${plugin.root}
@@ -38,12 +38,16 @@ test("the dashboard derives capabilities from what each plugin has now", async (
   expect(all.map(({ name, domain, active }) => [name, domain, active].join())).toEqual([
     "code,code,false",
     "kv,kv,true",
+    "live,live,false",
+    "lmms,lmms,false",
     "midi,midi,false",
+    "musescore,musescore,false",
     "musicxml,musicxml,false",
+    "reaper,reaper,false",
     "scaffold,scaffold,false",
   ]);
   expect(all[1].capabilities).toEqual(["Typed Deltas", "Domain Schema"]);
-  expect(all[4]).toMatchObject({
+  expect(all.at(-1)).toMatchObject({
     capabilities: ["Typed Deltas", "Domain Schema", "OT Merge", "CRDT"],
     schema: { merge_mode: "three_way", dimensions: [{ name: "primary" }, { name: "metadata" }] },
   });
@@ -232,3 +236,36 @@ test.each(["module.exports", 'Object.defineProperty(exports, "__esModule", { val
     expect(await repo.call("domains.add", { path: plugin.root })).toMatchObject({ capabilities: ["Typed Deltas"] });
   },
 );
+
+test("a plugin can refuse line merges, leave a notice, weigh its files and name those that they need", async () => {
+  const { repo, plugin, override } = await withPlugin();
+  const manifest = JSON.parse(plugin.read("package.json"));
+  plugin.write({ "package.json": JSON.stringify({ ...manifest, muse: { ...manifest.muse, references: true } }) });
+  override(`
+    transform: undefined,
+    schema: { description: "", version: "1", dimensions: [], lineMerge: false },
+    merge: (base, ours) => ({ state: ours, clashes: [], notice: "Look at it." }),
+    weigh: (bytes) => (bytes.includes("heavy") ? 1e9 : 1),
+    references: () => [{ path: "table.csv" }],
+  `);
+  await repo.diverge(...ADJACENT);
+  expect((await repo.muse("merge", "side")).stderr).toContain("a.kv was merged by content. Look at it.");
+  repo.write({ "a.kv": "x = light\n" });
+  const { stdout, stderr } = await repo.muse("commit", "-m", "Light");
+  expect([stdout.includes("a.kv"), stderr]).toEqual([true, expect.stringContaining("table.csv (missing)")]);
+  repo.write({ "a.kv": "x = heavy\n" });
+  expect(await repo.ok("commit", "-m", "Heavy")).not.toContain("a.kv");
+
+  await repo.ok("branch", "-D", "side");
+  await repo.diverge({ "a.kv": "?\n1\n2\n3\n" }, { "a.kv": "!\n1\n2\n3\n" }, { "a.kv": "?\n1\n2\n4\n" });
+  expect([(await repo.muse("merge", "side")).exitCode, repo.read("a.kv")]).toEqual([1, "!\n1\n2\n3\n"]);
+});
+
+test("a user's plugin keeps a name that a project format has", async () => {
+  const repo = await startScenario();
+  const plugin = repo.at("../live");
+  await repo.call("domains.new", { name: "live", directory: plugin.root });
+  await repo.call("domains.add", { path: plugin.root });
+  const named = (await repo.json("domains")).filter(({ name }) => name === "live");
+  expect(named).toMatchObject([{ source: "user", extensions: [".live"] }]);
+});
