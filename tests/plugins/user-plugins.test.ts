@@ -245,6 +245,7 @@ test("a plugin can refuse line merges, leave a notice, weigh its files and name 
     transform: undefined,
     schema: { description: "", version: "1", dimensions: [], lineMerge: false },
     merge: (base, ours) => ({ state: ours, clashes: [], notice: "Look at it." }),
+    diff: () => ({ edits: [], summary: "", lines: [], bump: "major" }),
     weigh: (bytes) => (bytes.includes("heavy") ? 1e9 : 1),
     references: () => [{ path: "table.csv" }],
   `);
@@ -252,9 +253,9 @@ test("a plugin can refuse line merges, leave a notice, weigh its files and name 
   expect((await repo.muse("merge", "side")).stderr).toContain("a.kv was merged by content. Look at it.");
   repo.write({ "a.kv": "x = light\n" });
   const { stdout, stderr } = await repo.muse("commit", "-m", "Light");
-  expect([stdout.includes("a.kv"), stderr]).toEqual([true, expect.stringContaining("table.csv (missing)")]);
+  expect([stdout.includes("major"), stderr]).toEqual([true, expect.stringContaining("table.csv (missing)")]);
   repo.write({ "a.kv": "x = heavy\n" });
-  expect(await repo.ok("commit", "-m", "Heavy")).not.toContain("a.kv");
+  expect(await repo.ok("commit", "-m", "Heavy")).toContain("bump: patch");
 
   await repo.ok("branch", "-D", "side");
   await repo.diverge({ "a.kv": "?\n1\n2\n3\n" }, { "a.kv": "!\n1\n2\n3\n" }, { "a.kv": "?\n1\n2\n4\n" });

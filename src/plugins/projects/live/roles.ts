@@ -210,6 +210,11 @@ function scalarRole(node: Node, parent: Entity): Role {
       return { ...reads({ property: "folder", value: tokensIn(value)[0] ?? "" }), value };
     case "Target":
       return { kind: "setting", noun: "routing", name: spaced(parent.node.name).toLowerCase(), value };
+    // A scene's own tempo and time signature follow the song's until they are switched on.
+    case "Tempo":
+      return { kind: "setting", value: scalar(parent.node, "IsTempoEnabled") === "false" ? "" : value };
+    case "TimeSignatureId":
+      return { kind: "setting", value: scalar(parent.node, "IsTimeSignatureEnabled") === "false" ? "" : value };
     case "HasStop":
       return { kind: "setting", value, isFiller: value === "true" };
     default:

@@ -8,6 +8,7 @@ const NAMES = new Set([
   ...["ExpressionGrid", "PreferredContentViewMode", "EnvelopeModePreferred", "SessionViewBranchWidth", "WinPosX"],
   ...["WinPosY", "VideoWindowRect", "BranchesSplitterProportion", "ViewsToRestoreWhenUnfolding", "VelocityDetail"],
   ...[
+    "Selection",
     "IsSelected",
     "IsHighlightedInSessionView",
     "MidiFoldIn",
@@ -18,7 +19,14 @@ const NAMES = new Set([
   ],
   // What was playing, and what Live works out for itself.
   ...["SavedPlayingSlot", "SavedPlayingOffset", "NeedRefreeze", "NeedArrangerRefreeze", "LastModDate"],
-  ...["UpperDisplayString", "LowerDisplayString", "SourceContext", "LastPresetRef", "SampleUsageHint"],
+  ...[
+    "UpperDisplayString",
+    "LowerDisplayString",
+    "SourceContext",
+    "LastPresetRef",
+    "SampleUsageHint",
+    "MemorizedFirstClipName",
+  ],
   // Ids and counters.
   ...["Id", "LomId", "LomIdView", "NoteId", "NextPointeeId", "NoteIdGenerator", "ProbabilityGroupIdGenerator"],
   ...["NextColorIndex", "ColorSequenceIndex", "TakeCounter", "OverwriteProtectionNumber", "PointeeId"],

@@ -99,6 +99,9 @@ function thingRole(node: Node, parent: Entity): Role | undefined {
     case "POSITION":
     case "LENGTH":
       return { ...PLACEMENT, value: node.field("1") };
+    case "FADEIN":
+    case "FADEOUT":
+      return { ...oneValue(node), noun: "clip", name: node.name === "FADEIN" ? "fade-in" : "fade-out" };
     case "#take": {
       const isPlaying = valuesOf(defined(node.children[0])).includes("SEL");
       return {
