@@ -21,7 +21,7 @@ describe("litter", () => {
     const kept = [...ORDINARY, "Autosave/x", "Backup/lyrics.txt", "Ableton Project Info/x.cfg", "a/Icon"];
     repo.write(filled([...ANYWHERE, ...kept]));
     expect((await repo.dirty()).added.filter((path) => !path.startsWith(".muse"))).toEqual(kept.sort());
-    expect((await repo.muse("commit", "-m", "All")).stderr).not.toContain("Backup");
+    expect((await repo.muse("commit", "-m", "All")).stderr).toBe("");
   });
 
   test("with an ordinary name is left out only while its program's project is beside it", async () => {

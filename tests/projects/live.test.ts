@@ -237,6 +237,43 @@ test("the tempo, which is held twice, is one change and one clash", () => {
   expect(merge(at(120), at(128), at(90), "theirs").text).toBe(at(90));
 });
 
+describe("the whole file conflicts if", () => {
+  const whole = (words) => new RegExp(`^the whole file: .*${words}`);
+  const clip = midiClip([[0, 60, 1]]);
+
+  test("a clip was moved to another slot, and also moved or removed", () => {
+    const inSlot = (at) =>
+      set([track(1, "Bass", { slots: [0, 1, 2].map((slot) => (slot === at ? clip : "")) })], { scenes: [0, 1, 2] });
+    for (const other of [2, -1]) expectClash(inSlot(0), inSlot(1), inSlot(other), whole("moved or removed it too"));
+  });
+
+  test("a routing names a device whose id would change", () => {
+    const routed = (type, output) =>
+      set([track(1, "Bass", { devices: type ? [device(type, 0, 50)] : [] }), track(2, "Kick", { output })]);
+    expectClash(routed(), routed("Reverb"), routed("Eq8", "Track.1/DeviceIn.0.S1"), whole("routed to"));
+  });
+
+  test("a clip would use a groove that is gone", () => {
+    const pool = tag("GroovePool", tag("Grooves", '<Groove Id="4" />'));
+    const grooved = clip.replace("<Notes>", `${value("GrooveId", 4)}<Notes>`);
+    const [base, theirs] = ["", grooved].map((slot) => set([track(1, "Bass", { slots: [slot] })], { more: pool }));
+    expectClash(base, bass(), theirs, whole("lost its groove"));
+  });
+
+  test("a new track is routed to one that is gone", () => {
+    const [low, bus] = [track(1, "Bass"), track(2, "Bus")];
+    const theirs = set([low, bus, track(3, "Lead", { output: "Track.2/TrackIn" })]);
+    expectClash(set([low, bus]), set([low]), theirs, whole("no longer there"));
+  });
+
+  test("automation would lose a parameter that was replaced as part of one value", () => {
+    const routing = (id, level) =>
+      bass({ more: tag("SideChainRouting", id ? parameter("Gain", 1, id) : value("Gain", level)) });
+    const theirs = routing(50).replace("<Envelopes>", `<Envelopes>${envelope(50)}`);
+    expectClash(routing(50), routing(0, 2), theirs, whole("lose its parameter"));
+  });
+});
+
 test("sets of two schemas conflict as a whole", () => {
   expectClash(bass(), set([track(1, "Low")]), set([track(1, "Bass")], { schema: "11.0_11300" }), /different formats/);
 });

@@ -161,6 +161,11 @@ describe("among equal clips", () => {
   });
 });
 
+test("a clip that grew clashes with a new one in its way", () => {
+  const bass = (...clips) => song([track("Bass", {}, clips)]);
+  expectClash(bass(LOW), bass(clip(0, 30, 32, 34, 35, 36, 37)), bass(LOW, clip(192, 50)), /same place/);
+});
+
 test("1.2 and 1.3 conflict as a whole", () => {
   const bass = (vol) => [track("Bass", { vol }, LOW)];
   expectClash(song(bass(100)), song(bass(50)), song(bass(100), [], "1.3.0-alpha"), /different formats/);

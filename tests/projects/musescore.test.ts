@@ -105,9 +105,59 @@ describe("bars", () => {
     const multi = tag('Measure len="8/4"', tag("multiMeasureRest", 2), tag("voice"));
     const base = [TUNE[0], REST, multi, REST];
     const ours = flute(base.with(0, TUNE[1]));
+    const filled = merge(flute(base), ours, flute(base.with(3, TUNE[3])));
+    expect(filled.text).toBe(flute([TUNE[1], REST, TUNE[3]]));
     expect(merge(flute(base), ours, flute([...base, TUNE[2]])).text).toContain("multiMeasureRest");
     expect(merge(flute(base), ours, flute([TUNE[0], REST, TUNE[3]])).text).toBe(flute([TUNE[1], REST, TUNE[3]]));
   });
+});
+
+describe("the whole file conflicts if", () => {
+  const whole = (words) => new RegExp(`^the whole file: .*${words}`);
+
+  test("a tie would skip an inserted bar", () => {
+    const tie = (end, bars) => slur(end, bars).replaceAll("Slur", "Tie");
+    const held = (...notes) => notes.map((one) => bar(tag("Chord", tag("durationType", "whole"), one)));
+    const plain = held(note(60), note(60));
+    const tied = held(note(60, tie("next", 1)), note(60, tie("prev", -1)));
+    expectClash(flute(plain), flute(tied), flute(plain.toSpliced(1, 0, TUNE[1])), whole("skips a bar"));
+  });
+
+  test("a voice would overrun a bar that the other side shortened", () => {
+    const second = (measure) => measure.replace("</Measure>", `${tag("voice", chord("whole", 48))}</Measure>`);
+    const short = bar(chord("half", 60)).replace("<Measure>", '<Measure len="2/4">');
+    expectClash(flute([TUNE[0]]), flute([short]), flute([second(TUNE[0])]), whole("does not fit"));
+  });
+
+  test("a new staff would lack the key of a new bar", () => {
+    const ours = flute([...TUNE, halves(80, 81, keyOf(2))]);
+    expectClash(flute(TUNE), ours, score({ Flute: TUNE, Cello: TUNE }), whole("a bar with a key"));
+  });
+
+  test("both sides moved a bar", () => {
+    const long = [...TUNE, halves(74, 76), halves(77, 79), halves(81, 83)];
+    const moved = (to) => flute(long.slice(1).toSpliced(to, 0, long[0]));
+    expectClash(flute(long), moved(3), moved(6), whole("moved or removed it too"));
+  });
+
+  test("the zip's list of files would be wrong", () => {
+    const zipped = (name, bars, more = {}) =>
+      zipSync({
+        "META-INF/container.xml": Buffer.from(`<container><rootfile full-path="${name}"/></container>`),
+        [name]: Buffer.from(flute(bars)),
+        ...more,
+      });
+    const theirs = zipped("b.mscx", TUNE, { "Pictures/p.png": Buffer.from("p") });
+    const { clashes } = merge(zipped("a.mscx", TUNE), zipped("a.mscx", TUNE.slice(1)), theirs);
+    expect(clashes).toEqual([expect.stringMatching(whole("files"))]);
+  });
+});
+
+test("of two new elements with one eid, the later is left to get a new one", () => {
+  const marked = (at) => (bars) =>
+    bars.with(at, bars[at].replace("<voice>", `<voice>${tag("Fermata", tag("eid", 7))}`));
+  const { text } = merge(flute(TUNE), flute(marked(0)(TUNE)), flute(marked(3)(TUNE)));
+  expect([text.match(/<Fermata>/g).length, text.match(/<eid>/g).length]).toEqual([2, 1]);
 });
 
 describe("within a bar", () => {
@@ -189,6 +239,17 @@ describe("linked parts", () => {
     ["part has other bars", withPart(TUNE).replace(TUNE[3], TUNE[3] + REST)],
   ])("make the whole file conflict if %s", (words, theirs) => {
     expectClash(withPart(TUNE), withPart(first), theirs, new RegExp(`^the whole file: .*${words}`));
+  });
+
+  test("keep their multi-bar rests, or conflict as a whole", () => {
+    const multi = tag('Measure len="8/4"', tag("multiMeasureRest", 2), tag("voice"));
+    const base = withPart([TUNE[0], REST, REST]);
+    expectClash(
+      base,
+      withPart([TUNE[0], REST, multi, REST]),
+      withPart([TUNE[0], REST, TUNE[1]]),
+      /^the whole file: .*multi-bar rest/,
+    );
   });
 
   test("do not conflict with a save that changed nothing", () => {

@@ -109,6 +109,28 @@ describe("tracks", () => {
     expectClash(base, nested("A", "B"), nested("B", "A"), /^the whole file: .* into each other/);
   });
 
+  test("sends that would make a loop, or two new groups with one number, conflict as a whole", () => {
+    const pair = (a, b) => project(track("A", a), track("B", b));
+    expectClash(pair([], []), pair(send(1), []), pair([], send(0)), /^the whole file: .*feeds itself/);
+    expectClash(
+      pair([], []),
+      pair("GROUP_FLAGS 1 1", []),
+      pair([], "GROUP_FLAGS 1 1"),
+      /^the whole file: .*track group/,
+    );
+    expectMerge(
+      pair([], []),
+      pair("GROUP_FLAGS 1", []),
+      pair([], "GROUP_FLAGS 2"),
+      pair("GROUP_FLAGS 1", "GROUP_FLAGS 2"),
+    );
+  });
+
+  test("a fault that the base has already does not stop a merge", () => {
+    const astray = (a, b) => project(track("A", send(9), a), track("B", b));
+    expectMerge(astray([], []), astray("PERF 1", []), astray([], "PERF 1"), astray("PERF 1", "PERF 1"));
+  });
+
   test("one new order is kept, and two clash", () => {
     const inOrder = (names, more = []) => project([...names].map((name) => track(name, name === "A" ? more : [])));
     expectMerge(inOrder("ABC"), inOrder("CAB"), inOrder("ABC", ["PERF 1"]), inOrder("CAB", ["PERF 1"]));
@@ -144,6 +166,22 @@ describe("items", () => {
     const [ours, theirs] = [project(track("A", item("X", 0, 4))), project(track("A", item("Y", 2, 4)))];
     expectClash(project(track("A")), ours, theirs, /same place/);
     expect(merge(project(track("A")), ours, theirs, "theirs").text).toBe(theirs);
+  });
+
+  test("trims at the two ends clash, though they give one length", () => {
+    const placed = (at, length) => project(track("A", item("X", at, length)));
+    expectClash(placed(4, 4), placed(5, 3), placed(4, 3), /^A, clip X: /);
+  });
+
+  test("a region's two ends clash", () => {
+    const region = (start, end) => project(`MARKER 1 ${start} Verse 1 0 1 R {V}`, `MARKER 1 ${end} "" 1`);
+    expectClash(region(0, 16), region(12, 16), region(0, 8), /^region Verse: /);
+  });
+
+  test("a crop clashes with notes added after it, and not before", () => {
+    const clip = (seconds, ...notes) => project(track("A", item("X", 0, seconds, midi([[0, 60], ...notes]))));
+    expectClash(clip(8), clip(2), clip(8, [6, 62]), /ended the clip before the new notes/);
+    expectMerge(clip(8), clip(2), clip(8, [2, 62]), clip(2, [2, 62]));
   });
 
   test("a split clashes with an edit", () => {

@@ -122,7 +122,8 @@ export class IgnoreRules {
     if (nearly !== undefined) return `${nearly} differs in letter case`;
     if (rule.litter?.warning !== undefined) return rule.litter.warning;
     // A user's own folder may have an ordinary name, so that litter is named.
-    const isPlainLitter = rule.litter !== undefined && rule.litter.beside === undefined;
+    const litter = this.litter?.match(path, nameOf(path), isFolder)?.litter;
+    const isPlainLitter = litter !== undefined && litter.beside === undefined;
     const isJunk = isPlainLitter || junkPatterns.some((pattern) => pattern.matches(path, nameOf(path), false));
     const expected = isJunk || isFromGitignore(rule) || this.written.texts.has(rule.text) || RULE_FILES.includes(path);
     return expected ? null : `ignored by the built-in rule ${rule.text}`;

@@ -97,3 +97,11 @@ export function thingAbove({ parent }: Entity): Entity | undefined {
 /** Tracks, clips and bars are named by the address. */
 export const subjectOf = (thing: Entity) =>
   isTrack(thing.kind) || thing.kind === "clip" || thing.kind === "bar" ? "" : thingLabel(thing);
+
+/** Two texts in brief, starting near where they differ if that would be cut off. */
+export function fromDifference(a: string, b: string): string[] {
+  let same = 0;
+  while (same < a.length && a[same] === b[same]) same++;
+  const from = same < LONGEST_NAME / 2 ? 0 : a.lastIndexOf(" ", same - 10) + 1;
+  return [a, b].map((text) => (from === 0 ? brief(text) : `...${brief(text.slice(from))}`));
+}

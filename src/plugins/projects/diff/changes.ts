@@ -6,7 +6,7 @@ import type { Kind } from "../model/role.ts";
 import { isThing, isTrack, ORDERED } from "../model/role.ts";
 import { tokensIn } from "../syntax/tokens.ts";
 import type { Address } from "./address.ts";
-import { addressOf, brief, subjectOf, thingAbove, thingLabel, trackLabel, trackOf } from "./address.ts";
+import { addressOf, fromDifference, subjectOf, thingAbove, thingLabel, trackLabel, trackOf } from "./address.ts";
 import { placementWords, settingLabel, settingWords } from "./words.ts";
 
 /** One difference between two versions. It is also what `edits` holds. */
@@ -68,14 +68,16 @@ class ChangeFinder {
       for (const one of [old, now]) this.#labels.set(one, thingLabel(placement.length > 0 ? old : now));
     if (placement.length > 0) this.#add(now, { kind: now.kind, subject: subjectOf(old), words: placement.join(", ") });
     if (now.kind === "text" && old.role.name !== now.role.name) {
-      this.#add(now, {
-        kind: kindOfChange(now),
-        subject: thingLabel(old),
-        words: `to "${brief(now.role.name ?? "")}"`,
-      });
+      const [was, is] = fromDifference(old.role.name ?? "", now.role.name ?? "");
+      this.#add(now, { kind: kindOfChange(now), subject: `${now.role.noun} "${was}"`, words: `to "${is}"` });
       return;
     }
-    if (placement.length > 0) this.#placed.add(old).add(now);
+    // What keeps its bar under a new tempo has other seconds.
+    const edges = ["start", "end"] as const;
+    const isRetimed = edges.some(
+      (edge) => Math.abs((old.role.extent?.[edge] ?? 0) - (now.role.extent?.[edge] ?? 0)) > 0.01,
+    );
+    if (placement.length > 0 || isRetimed) this.#placed.add(old).add(now);
     const [olds, news] = [old.content, now.content];
     const matching = matchMembers(olds, news);
     const origins = new Map([...matching.pairs].map(([was, is]) => [is, was]));
@@ -119,8 +121,9 @@ class ChangeFinder {
   #setting(old: Entity | null, now: Entity | null): void {
     const entity = defined(now ?? old);
     const thing = thingAbove(entity);
-    const subject = thing === undefined ? "" : subjectOf(thing);
     const property = entity.role.reading?.property;
+    const subject =
+      thing !== undefined ? subjectOf(thing) : property === "volume" || property === "pan" ? "master" : "";
     const tell = (kind: string, words: string, change: Partial<Change> = {}) => {
       const key = JSON.stringify([
         { ...this.#addressOf(entity), kind, subject, words, ...change },

@@ -107,11 +107,20 @@ function trackRole(track: Node): Role {
 
 function clipRole(clip: Node, parent: Entity): Role {
   const name = plainText(scalar(clip, "Name"));
+  const playsTo = numberIn(scalar(clip, "Loop", "LoopEnd"), Infinity);
   const slot = parent.parent?.parent;
   if (parent.node.name === "Value" && slot?.parent) {
     const number = slot.parent.node.children.indexOf(slot.node) + 1;
     // A slot that is filled again gives its new clip another id.
-    return { kind: "clip", name, noun: name ? "clip" : "clip in scene", number, key: "clip", shape: clip.field("Id") };
+    return {
+      kind: "clip",
+      name: name && `${name} in scene ${number}`,
+      noun: name ? "clip" : "clip in scene",
+      number,
+      playsTo,
+      key: "clip",
+      shape: clip.field("Id"),
+    };
   }
   const sample = clip.find("SampleRef", "FileRef");
   return {
@@ -121,6 +130,7 @@ function clipRole(clip: Node, parent: Entity): Role {
     serial: clip.field("Id"),
     extent: extentOfClip(clip),
     lane: "clips",
+    playsTo,
     traits: (entity) => [name ? [name] : [], sample ? [nameOfSample(sample)] : noteTraits(entity)],
   };
 }

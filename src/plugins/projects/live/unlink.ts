@@ -23,6 +23,8 @@ import {
 } from "./elements.ts";
 import { IS_KEYED } from "./link.ts";
 
+const JUMP = "9";
+
 export function unlinkLive(merged: Node, facts: MergeFacts): Node {
   const { versions } = facts;
   const [, ours] = versions;
@@ -102,13 +104,19 @@ function withSends(root: Node, ours: Node): Node {
   return withModes.update(TRACKS, (list) => list.map((track) => track.update(SENDS, fill)));
 }
 
+/** A follow action that is switched on, or that is set to jump to a scene once it is. */
+function mayJump(node: Node): boolean {
+  if (node.name === "FollowActionEnabled") return node.field("Value") === "true";
+  return (node.name === "FollowActionA" || node.name === "FollowActionB") && node.field("Value") === JUMP;
+}
+
 /** Gives every track a slot for each scene. */
 function withSlots(root: Node, [base, ...sides]: readonly Node[]): Node {
   const scenes = tokensOf(scenesOf(root));
   const isMoved = [base, ...sides].some((one) =>
     tokensOf(scenesOf(defined(one))).some((token, at) => token !== scenes[at]),
   );
-  if (isMoved && root.named("FollowActionEnabled").some((node) => node.field("Value") === "true")) {
+  if (isMoved && root.search(mayJump).length > 0) {
     throw new Unmergeable("scenes have moved, and follow actions name scenes by their position");
   }
   const emptySlot = (template: Node | undefined) => template && withScalar(blankCopy(template), ["HasStop"], "true");

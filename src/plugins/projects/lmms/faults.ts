@@ -1,4 +1,5 @@
 import { breaches } from "../model/format.ts";
+import { inFeedbackLoops } from "../model/routing.ts";
 import { type Node, numberIn } from "../syntax/node.ts";
 import { repeatsIn } from "../syntax/numbers.ts";
 import {
@@ -23,12 +24,7 @@ export function lmmsFaults(root: Node): string[] {
   const connections = root
     .named("connection")
     .flatMap((list) => list.children.filter((one) => isConnection(one, list)));
-  const feedsItself = (start: Node) => {
-    const reached = new Set(start.all("send").map((send) => channels.get(send.field("channel"))));
-    for (const channel of reached)
-      for (const send of channel?.all("send") ?? []) reached.add(channels.get(send.field("channel")));
-    return reached.has(start);
-  };
+  const sendsOf = (channel: Node) => channel.all("send").map((send) => channels.get(send.field("channel")));
   return breaches({
     "two parameters have one id": repeatsIn(parameters),
     "automation has lost its parameter": targets.filter((object) => !known.has(object.field("id"))),
@@ -39,7 +35,7 @@ export function lmmsFaults(root: Node): string[] {
       const field = channelField(node);
       return field !== undefined && !channels.has(node.field(field));
     }),
-    "a mixer channel feeds itself": [...channels.values()].filter(feedsItself),
+    "a mixer channel feeds itself": inFeedbackLoops([...channels.values()], sendsOf),
     "a parameter has lost its controller": connections.filter(
       (one) => controllersOf(root)[Number(one.field("id"))] === undefined,
     ),

@@ -162,6 +162,9 @@ function lmmsTrackRole(track: Node, name: string): Role {
 /** A clip of notes is as long as they are, unless the user has resized it. */
 const hasOwnLength = (clip: Node) => modernName(clip) !== "midiclip" || clip.field("autoresize") === "0";
 
+const lengthOfNotes = (clip: Node) =>
+  clip.all("note").reduce((end, note) => Math.max(end, numberIn(note.field("pos")) + numberIn(note.field("len"))), 1);
+
 function lmmsClipRole(clip: Node, track: Entity): Role {
   const name = plainText(clip.field("name"));
   const pattern = clip.field(ENTRY_FOR);
@@ -177,6 +180,7 @@ function lmmsClipRole(clip: Node, track: Entity): Role {
     name: name === track.role.name ? "" : name,
     extent: { start, end: start + (hasOwnLength(clip) ? numberIn(clip.field("len"), 1) : 1) },
     lane: "clips",
+    occupies: hasOwnLength(clip) ? undefined : { start, end: start + lengthOfNotes(clip) },
     traits: (entity) => [[...noteTraits(entity), ...entity.things(["point"]).map(({ print }) => print)]],
   };
 }
@@ -238,12 +242,11 @@ function mixerAttributeRole(name: string, value: string, parent: Entity): Role |
       const { numerator, denominator } = lmmsSignature(parent.root.node);
       return { ...reads({ property: "time signature", value: `${numerator}/${denominator}` }), bundle: "meter" };
     }
-    case "head mastervol":
-      return { kind: "setting", noun: "mixer", name: "master volume" };
     case "name": {
       const isAutomatic = parent.kind === "channel" && AUTOMATIC_NAME.test(value);
       return { ...reads({ property: "name", value: plainText(value) }), value: isAutomatic ? "" : value };
     }
+    case "head mastervol":
     case "vol":
       return readsGain(number / 100);
     case "volume":

@@ -3,6 +3,7 @@ import { unlinkTargets } from "../compare/targets.ts";
 import type { MergeFacts } from "../model/format.ts";
 import { ENTRY_FOR, entriesFor, tokensOf } from "../model/positional.ts";
 import type { Node } from "../syntax/node.ts";
+import { repeatsIn } from "../syntax/numbers.ts";
 import { ID, positionsOf, tokensIn } from "../syntax/tokens.ts";
 import {
   channelField,
@@ -53,7 +54,7 @@ function withStoreInPlace(root: Node, [, ...sides]: readonly Node[]): Node {
         .withFields({ name: clips[0].field("name") && "", src: undefined, data: undefined });
       const filled = entriesFor(clips, tokensOf(patterns), () => empty);
       const keyed = clips.filter((clip) => clip.fields.has(ENTRY_FOR));
-      if (sameItems(filled, keyed)) return track;
+      if (sameItems(filled, keyed) && repeatsIn(keyed.map((clip) => clip.field("pos"))).length === 0) return track;
       const placed = filled.map((clip, at) => clip.withFields({ pos: `${at * bar}` }));
       return track.withChildren([...track.children.filter((child) => !isLmmsClip(child)), ...placed]);
     });

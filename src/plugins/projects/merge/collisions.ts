@@ -11,9 +11,9 @@ import type { Extent } from "../model/role.ts";
 /** Clips that merely touch may overlap by a rounding error. */
 const TOLERANCE = 1e-6;
 
-function extentOf({ role: { extent, note } }: Entity): Extent {
+function extentOf({ role: { occupies, extent, note } }: Entity): Extent {
   if (note !== undefined) return { start: note.start, end: note.start + Math.max(1, note.duration) };
-  return extent ?? { start: 0, end: 1 };
+  return occupies ?? extent ?? { start: 0, end: 1 };
 }
 
 const laneOf = ({ role: { lane, note } }: Entity) => lane ?? (note && `${note.channel} ${note.pitch}`);

@@ -15,6 +15,7 @@ import { bundlesIn, splitsIn } from "./bundles.ts";
 import { collisionsIn } from "./collisions.ts";
 import { Dependencies, ownUsesOf } from "./dependencies.ts";
 import { Disputes } from "./disputes.ts";
+import { refuseRivalMoves, silencesNewNotes } from "./lost-edits.ts";
 import { Timing } from "./timing.ts";
 
 /** Merges three linked trees. Wherever a clash is left open, the result has our side. */
@@ -28,12 +29,15 @@ export function mergeTrees(format: Format, versions: readonly Node[], settler: S
   for (;;) {
     const known = dependencies.count;
     const merged = defined(merger.merge(roots));
-    for (const [removal, user] of dependencies.stillNeeded(new Entity(merged, format))) {
+    const root = new Entity(merged, format);
+    for (const [removal, user] of dependencies.stillNeeded(root)) {
       const place = addressWords(addressOf(user));
       const words = (side: Side) => (removal[side] === null ? "removed" : `newly used${place && ` in ${place}`}`);
       dependencies.decide(removal, disputes.settle([removal], undefined, words));
     }
-    if (dependencies.count === known) return { tree: merged, hadClashes: disputes.count > 0 };
+    if (dependencies.count !== known) continue;
+    if (disputes.count === 0) refuseRivalMoves(roots, root);
+    return { tree: merged, hadClashes: disputes.count > 0 };
   }
 }
 
@@ -101,6 +105,7 @@ class TreeMerger {
       const retimed = this.timing.objectionTo(trio, side);
       if (retimed !== undefined) return `${otherName} ${retimed}`;
       if (mine === null || other === null || trio.base === null) continue;
+      if (silencesNewNotes(trio.base, other, mine)) return `${otherName} ended the clip before the new notes`;
       const context = other.role.context;
       const isReframed = ![trio.base, mine].some(({ role }) => role.context?.value === context?.value);
       const doubt = other.role.doubt ?? trio.doubts[otherSide(side)];

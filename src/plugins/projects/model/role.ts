@@ -96,6 +96,10 @@ export interface Role {
   readonly sharedClash?: string;
   /** A merge must not make the extents of two things in one lane overlap. Without extents, a lane holds only one. */
   readonly lane?: string;
+  /** What it takes up in its lane, where that is not its extent. */
+  readonly occupies?: Extent;
+  /** For a clip, the beat after which its notes are not heard, where its extent does not say. */
+  readonly playsTo?: number;
   /** What its content was written for, such as a key. A change to that clashes with the other side's edits. */
   readonly context?: { readonly name: string; readonly value: string };
   /** Why it may not be the same thing as in the base. It then clashes with the other side's edits. */

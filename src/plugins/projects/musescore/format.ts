@@ -8,7 +8,7 @@ import { linkScores } from "./link.ts";
 import { scoreRole } from "./roles.ts";
 import { loneEnds } from "./spanners.ts";
 import { measuresOf, scoresIn, staffDefinitions } from "./staves.ts";
-import { fractionIn, onGrid, placedIn, signaturesOf } from "./time.ts";
+import { fractionIn, onGrid, placedIn, signaturesOf, textAt } from "./time.ts";
 import { unlinkScores } from "./unlink.ts";
 
 const OLDEST_VERSION = 3;
@@ -38,6 +38,9 @@ function scoreFaults(root: Node): string[] {
     ),
     "a voice does not fit its bar": staves.flatMap(misfits),
     "a tie, slur or hairpin has lost an end": scores.flatMap(loneEnds),
+    "a tie skips a bar": root
+      .named("Spanner")
+      .filter((end) => end.field("type") === "Tie" && numberIn(textAt(end, "next", "location", "measures")) > 1),
     "a part has lost its link to the score": root
       .named("linkedTo")
       .filter((link) => isEid(link) && !eids.has(link.text)),

@@ -50,6 +50,8 @@ const SIGNS = new Set([
   "Tremolo",
   "Ornament",
   "Marker",
+  "startRepeat",
+  "endRepeat",
   "Jump",
 ]);
 /** These say one thing between them. */

@@ -6,6 +6,7 @@ import { readTextFile } from "../files/text-file.ts";
 import type { Document, Format } from "../model/format.ts";
 import { breaches } from "../model/format.ts";
 import { fileName } from "../model/role.ts";
+import { inFeedbackLoops } from "../model/routing.ts";
 import { type Node, numberIn } from "../syntax/node.ts";
 import { repeatsIn } from "../syntax/numbers.ts";
 import { linkReaper } from "./link.ts";
@@ -33,6 +34,9 @@ function reaperFaults(root: Node): string[] {
   const playing = (item: Node) => item.all("TAKE").filter((take) => valuesOf(take).includes("SEL"));
   return breaches({
     "a send comes from no track": tracks.flatMap((track) => track.all("AUXRECV").filter(isAstray)),
+    "a track feeds itself": inFeedbackLoops(tracks, (track) =>
+      track.all("AUXRECV").map((send) => tracks[Number(send.field("1"))]),
+    ),
     "a folder is not closed": depth === 0 ? [] : [depth],
     "two tracks have one GUID": repeatsIn(tracks.map((track) => track.field("1"))),
     "two items have one GUID": repeatsIn(items.map((item) => valueAt(item, "IGUID"))),

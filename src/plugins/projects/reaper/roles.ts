@@ -43,7 +43,7 @@ const LINES: Readonly<Record<string, FieldRoles>> = {
   VOLPAN: { 1: gain, 2: pan },
   MUTESOLO: { 1: mute, 2: (value) => reads({ property: "solo", value: isOn(value) }) },
   MUTE: { 1: mute },
-  MASTER_VOLUME: { 1: (value) => ({ kind: "setting", noun: "mixer", name: "master gain", value }), 2: pan },
+  MASTER_VOLUME: { 1: gain, 2: pan },
   TEMPO: { 1: (value) => ({ ...readsTempo(numberIn(value)), sharedClash: TEMPO_CLASH }) },
   AUXRECV: { 3: gain, 4: pan, 5: mute },
   BYPASS: { 1: (value) => reads({ property: "enabled", value: !isOn(value) }) },
@@ -52,7 +52,7 @@ const LINES: Readonly<Record<string, FieldRoles>> = {
 
 export function reaperRole(node: Node, parent: Entity): Role {
   if (parent.node.name === EVENTS || parent.kind === "note") return eventRole(node, parent);
-  if (isField(node)) return fieldRole(node, parent.node);
+  if (isField(node)) return fieldRole(node, parent);
   if (node.name === "POOLEDEVTS")
     return node.fields.has("$pool") ? { kind: "setting", value: node.field("$pool") } : VIEW;
   if (VIEW_STATE.has(node.name) || (parent.parent === null && ["LOOP", "GRID"].includes(node.name))) return VIEW;
@@ -74,7 +74,7 @@ const oneValue = (node: Node): Role =>
     ? { kind: "setting", isAtomic: true, isOpaque: true }
     : { kind: "setting", value: spelling(node) };
 
-function fieldRole(field: Node, line: Node): Role {
+function fieldRole(field: Node, { node: line, parent }: Entity): Role {
   const [index, value] = [field.name.slice(1), field.text];
   if (index === "$folder") return reads({ property: "folder", value });
   if (index === "$track") return reads({ property: "track", value });
@@ -84,6 +84,7 @@ function fieldRole(field: Node, line: Node): Role {
       bundle: "meter",
     };
   }
+  if (line.name === "VOLPAN" && index === "3" && parent?.kind === "clip") return gain(value);
   // The first line has the program's version and the time. A source's kind is part of its shape.
   if (["<REAPER_PROJECT", "<TRACK", "<SOURCE"].includes(line.name)) return VIEW;
   return LINES[line.name]?.[index]?.(value) ?? { kind: "setting", name: line.name.replace("<", "") };
@@ -98,7 +99,19 @@ function thingRole(node: Node, parent: Entity): Role | undefined {
       return itemRole(node, ownName);
     case "POSITION":
     case "LENGTH":
-      return { ...PLACEMENT, value: node.field("1") };
+      return { ...PLACEMENT, bundle: "placement", value: node.field("1") };
+    // A trim or a stretch changes several of these lines, and one of them can come out alike on both sides.
+    case "SOFFS":
+    case "PLAYRATE":
+      if (parent.parent === null) return undefined;
+      return {
+        ...oneValue(node),
+        bundle: "placement",
+        noun: "clip",
+        name: node.name === "SOFFS" ? "start offset" : "rate or pitch",
+      };
+    case "TAKE":
+      return { ...reads({ property: "enabled", value: valuesOf(node).includes("SEL") }), value: spelling(node) };
     case "FADEIN":
     case "FADEOUT":
       return { ...oneValue(node), noun: "clip", name: node.name === "FADEIN" ? "fade-in" : "fade-out" };
@@ -197,6 +210,7 @@ function markerRole({ children: [first, last = first] }: Node): Role {
     name: readable(values[2] ?? ""),
     key: values.slice(3).find((value) => value.startsWith("{")),
     serial: values[0],
+    shape: `${numberIn(last?.field("2")) - numberIn(values[1])}`,
     extent: { start: numberIn(values[1]), end: numberIn(last?.field("2")) },
   };
 }
