@@ -161,6 +161,12 @@ describe("among equal clips", () => {
   });
 });
 
+test("inserted bars clash with a later clip on a track that had none", () => {
+  const arranged = (bar, ...more) =>
+    song([track("Bass", {}, clip(bar * 192, 30)), track("Lead", {}, clip(bar * 192, 60)), track("Pad", {}, more)]);
+  expectClash(arranged(2), arranged(3), arranged(2, clip(768, 50)), /moved everything from bar 3 on/);
+});
+
 test("a clip that grew clashes with a new one in its way", () => {
   const bass = (...clips) => song([track("Bass", {}, clips)]);
   expectClash(bass(LOW), bass(clip(0, 30, 32, 34, 35, 36, 37)), bass(LOW, clip(192, 50)), /same place/);

@@ -157,7 +157,10 @@ export interface DomainPlugin<State = unknown, Edit = unknown> {
   relate?(files: readonly ChangedFile<State, Edit>[]): Awaitable<readonly Delta<Edit>[]>;
   /** The state of a file with nothing in it. With this, added and removed files are described by their content. */
   empty?(path: string): Awaitable<State>;
-  /** The cost of reading and comparing a file, as bytes of plain XML. With this, a commit does not wait for a long parse. */
+  /**
+   * The cost of reading and comparing a file, as bytes of plain XML. With this, a commit does not wait for a long
+   * parse.
+   */
   weigh?(bytes: Uint8Array): Awaitable<number>;
   /** The files that this one needs. `commit` and `check` warn of those that are not in the repository. */
   references?(bytes: Uint8Array): Awaitable<readonly Reference[]>;

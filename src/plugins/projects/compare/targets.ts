@@ -1,3 +1,5 @@
+// Automation refers to a parameter by a number from a counter. Programs hand those out again, and both sides of a
+// merge hand out the same ones, so a parameter's token is made from where it is.
 import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
 import type { MergeFacts } from "../model/format.ts";
@@ -5,9 +7,6 @@ import { Unmergeable } from "../model/format.ts";
 import type { Node } from "../syntax/node.ts";
 import { distinctNumbers, isFrom } from "../syntax/numbers.ts";
 import { ID, tokenFor, tokensIn, withId } from "../syntax/tokens.ts";
-
-// Automation refers to a parameter by a number from a counter. Programs hand those out again, and both sides of a
-// merge hand out the same ones, so a parameter's token is made from where it is.
 
 export interface TargetRules {
   /** The field that holds a target's number. */

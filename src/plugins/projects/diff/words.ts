@@ -1,3 +1,4 @@
+// What happened to one setting, note or clip.
 import { defined } from "../../../common/defined.ts";
 import { pitchName } from "../../../common/pitch-name.ts";
 import { rounded } from "../../midi/model/meter.ts";
@@ -5,8 +6,6 @@ import { counted } from "../../midi/words.ts";
 import type { Entity } from "../model/entity.ts";
 import { isThing, TICKS_PER_BEAT } from "../model/role.ts";
 import { brief, labelOfToken } from "./address.ts";
-
-// What happened to one setting, note or clip.
 
 const LONGEST_SCALAR = 24;
 

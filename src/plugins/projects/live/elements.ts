@@ -1,3 +1,4 @@
+// Where things are in a Live set.
 import type { TimeSignature } from "../../midi/model/meter.ts";
 import type { TargetRules } from "../compare/targets.ts";
 import { TARGET_PATH } from "../compare/targets.ts";
@@ -5,8 +6,6 @@ import { Clock } from "../model/clock.ts";
 import { ENTRY_FOR } from "../model/positional.ts";
 import type { Extent } from "../model/role.ts";
 import { type Node, numberIn } from "../syntax/node.ts";
-
-// Where things are in a Live set.
 
 /** The time of the point that holds an envelope's starting value. */
 export const BEFORE_ALL_TIME = "-63072000";

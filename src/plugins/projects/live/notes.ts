@@ -1,3 +1,4 @@
+// A clip lists its notes by pitch, in one `KeyTrack` for each. The model has them in one list.
 import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
 import type { Entity } from "../model/entity.ts";
@@ -6,8 +7,6 @@ import { GROUP, PLACEMENT, TICKS_PER_BEAT } from "../model/role.ts";
 import { type Node, numberIn } from "../syntax/node.ts";
 import { distinctNumbers, isFrom } from "../syntax/numbers.ts";
 import { scalar, withScalar } from "./elements.ts";
-
-// A clip lists its notes by pitch, in one `KeyTrack` for each. The model has them in one list.
 
 const PITCH = "$pitch";
 /** Live 11 writes these, and Live 12 leaves them out. */

@@ -1,8 +1,7 @@
+// Where things are in an LMMS project. Release 1.3 renamed many elements, and the model uses the new names.
 import type { TimeSignature } from "../../midi/model/meter.ts";
 import type { TargetRules } from "../compare/targets.ts";
 import { type Node, numberIn } from "../syntax/node.ts";
-
-// Where things are in an LMMS project. Release 1.3 renamed many elements, and the model uses the new names.
 
 const RENAMED = new Map(
   Object.entries({
@@ -22,7 +21,7 @@ export const TICKS_PER_QUARTER = 48;
 export const STORE = "#store";
 
 export const modernName = ({ name }: Node) => RENAMED.get(name) ?? name;
-export const childrenNamed = (node: Node | undefined, name: string) =>
+const childrenNamed = (node: Node | undefined, name: string) =>
   node?.children.filter((child) => modernName(child) === name) ?? [];
 
 export const isLmmsClip = (node: Node) => modernName(node).endsWith("clip");
@@ -35,8 +34,7 @@ export const controllersOf = (root: Node) => root.find("song", "controllers")?.c
 export const isParameter = (node: Node) =>
   node.children.length === 0 && node.fields.has("id") && node.fields.has("value");
 
-export const parameterIn = (node: Node | undefined, name: string) =>
-  node?.field(name) ?? node?.find(name)?.field("value");
+const parameterIn = (node: Node | undefined, name: string) => node?.field(name) ?? node?.find(name)?.field("value");
 
 /** The field in which a node holds the number of a mixer channel, if it does. */
 export function channelField(node: Node): string | undefined {

@@ -17,7 +17,9 @@ const SIZE_BYTES = 4;
 const FACTORY =
   /^(factory\w+:|default\w+:|(samples\/)?(basses|bassloops|beats|drums|drumsynth|effects|instruments|latin|misc|shapes|stringsnpads|waveforms)\/)/;
 
-/** A compressed project is its size, and then a zlib stream. XML cannot start with a byte as low as that size's first. */
+/**
+ * A compressed project is its size, and then a zlib stream. XML cannot start with a byte as low as that size's first.
+ */
 const isCompressed = (bytes: Uint8Array) =>
   bytes.length > SIZE_BYTES && (bytes[0] ?? 0) < 9 && bytes[SIZE_BYTES] === 0x78;
 

@@ -1,3 +1,5 @@
+// Nothing in an LMMS project has a lasting id. Tracks are recognised first, and then the mixer channels by the tracks
+// that play through them.
 import { groupBy } from "../../../common/group-by.ts";
 import { linkTargets } from "../compare/targets.ts";
 import { identify } from "../compare/trio.ts";
@@ -18,9 +20,6 @@ import {
   songTracks,
 } from "./elements.ts";
 import { USERS } from "./roles.ts";
-
-// Nothing in an LMMS project has a lasting id. Tracks are recognised first, and then the mixer channels by the tracks
-// that play through them.
 
 const ON_THE_WAY = new Set(["song", STORE, "trackcontainer", "track", "instrumenttrack", "sampletrack", "fxchain"]);
 

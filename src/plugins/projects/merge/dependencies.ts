@@ -1,11 +1,10 @@
+// One side can remove a track, a device or a bar while the other gives it a new use: a send, a clip, automation. That
+// is one clash, and its verdict holds for the thing and for everything that refers to it.
 import type { Version } from "../../midi/merge/settler.ts";
 import type { Trio } from "../compare/trio.ts";
 import { versionsOf } from "../compare/trio.ts";
 import type { Entity } from "../model/entity.ts";
 import { mentionsIn, tokensIn } from "../syntax/tokens.ts";
-
-// One side can remove a track, a device or a bar while the other gives it a new use: a send, a clip, automation. That
-// is one clash, and its verdict holds for the thing and for everything that refers to it.
 
 export class Dependencies {
   /** By token, the version that decides about its thing and its uses. */

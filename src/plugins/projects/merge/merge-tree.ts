@@ -2,8 +2,7 @@ import { defined } from "../../../common/defined.ts";
 import type { Side } from "../../../core/plugin-api/contract.ts";
 import type { Version } from "../../midi/merge/settler.ts";
 import { otherSide, type Settler, SIDES } from "../../midi/merge/settler.ts";
-import { AMONG_REPEATS } from "../compare/match-members.ts";
-import type { Members, Trio } from "../compare/trio.ts";
+import type { Trio } from "../compare/trio.ts";
 import { changedBy, leadOf, membersOfTrio, trioOfRoots, versionsOf } from "../compare/trio.ts";
 import { addressOf, addressWords } from "../diff/address.ts";
 import { areEqual, Entity, isField } from "../model/entity.ts";
@@ -15,7 +14,8 @@ import { bundlesIn, splitsIn } from "./bundles.ts";
 import { collisionsIn } from "./collisions.ts";
 import { Dependencies, ownUsesOf } from "./dependencies.ts";
 import { Disputes } from "./disputes.ts";
-import { refuseRivalMoves, silencesNewNotes } from "./lost-edits.ts";
+import { Objections } from "./objections.ts";
+import { refuseRivalMoves } from "./rival-moves.ts";
 import { Timing } from "./timing.ts";
 
 /** Merges three linked trees. Wherever a clash is left open, the result has our side. */
@@ -24,7 +24,7 @@ export function mergeTrees(format: Format, versions: readonly Node[], settler: S
   const dependencies = new Dependencies(roots);
   const timing = new Timing(roots, format);
   const disputes = new Disputes(settler, timing.hasTwoTempos);
-  const merger = new TreeMerger(roots, disputes, dependencies, timing);
+  const merger = new TreeMerger(roots, disputes, dependencies, timing, new Objections(settler, timing));
   // A verdict on a removal bears on members that were merged before it was known.
   for (;;) {
     const known = dependencies.count;
@@ -47,6 +47,7 @@ class TreeMerger {
     private readonly disputes: Disputes,
     private readonly dependencies: Dependencies,
     private readonly timing: Timing,
+    private readonly objections: Objections,
   ) {}
 
   /** Null if the result lacks it. */
@@ -56,14 +57,16 @@ class TreeMerger {
     const verdict = this.dependencies.verdictFor(trio);
     if (verdict !== undefined) return nodeIn(trio, verdict);
     if (ours === null || theirs === null) return this.#mergeOneSided(trio);
-    const objection = this.#objectionTo(trio);
+    const objection = this.objections.toTrio(trio);
     if (objection !== undefined) return this.#decide(trio, this.disputes.settle([trio], objection));
-    const isPlain = !this.dependencies.touches(trio);
-    if (isPlain && (ours.node.isIdentical(theirs.node) || base?.node.isIdentical(theirs.node))) return ours.node;
-    // After the other side moved the arrangement, even a track that it left alone must be looked into.
-    if (isPlain && !this.timing.isRetimed && base?.node.isIdentical(ours.node)) return theirs.node;
+    const isFree = !this.dependencies.touches(trio);
+    if (isFree && ours.node.isIdentical(theirs.node)) return ours.node;
+    // After a side moved the arrangement, even a track that it left alone must be looked into.
+    const isPlain = isFree && !this.timing.isRetimed;
+    if (isPlain && base?.node.isIdentical(theirs.node)) return ours.node;
+    if (isPlain && base?.node.isIdentical(ours.node)) return theirs.node;
     // Laying out a node again rewrites its text, which is worth it only for two real edits.
-    const isOneEdit = isPlain && ours.role.fold !== undefined && !this.timing.isRetimed && defineAlike(ours, theirs);
+    const isOneEdit = isPlain && ours.role.fold !== undefined && defineAlike(ours, theirs);
     const whole = !isDivisible(trio) || isOneEdit ? soleEditor([trio]) : undefined;
     if (whole !== undefined) return nodeIn(trio, whole);
     return isDivisible(trio) ? this.#mergeMembers(trio) : this.#decide(trio, this.disputes.settle([trio]));
@@ -74,7 +77,7 @@ class TreeMerger {
     const kept = trio[side];
     if (kept === null) return null;
     if (trio.base === null) {
-      const objection = this.#objectionTo(trio);
+      const objection = this.objections.toTrio(trio);
       if (objection === undefined) return kept.node;
       return this.#decide(trio, this.disputes.settle([trio], objection));
     }
@@ -97,28 +100,9 @@ class TreeMerger {
     return nodeIn(trio, verdict);
   }
 
-  /** Why the two sides' versions cannot be combined, though they may not touch the same field. */
-  #objectionTo(trio: Trio): string | undefined {
-    for (const side of SIDES) {
-      const [mine, other] = [trio[side], trio[otherSide(side)]];
-      const otherName = this.disputes.settler.nameOf(otherSide(side));
-      const retimed = this.timing.objectionTo(trio, side);
-      if (retimed !== undefined) return `${otherName} ${retimed}`;
-      if (mine === null || other === null || trio.base === null) continue;
-      if (silencesNewNotes(trio.base, other, mine)) return `${otherName} ended the clip before the new notes`;
-      const context = other.role.context;
-      const isReframed = ![trio.base, mine].some(({ role }) => role.context?.value === context?.value);
-      const doubt = other.role.doubt ?? trio.doubts[otherSide(side)];
-      const isDoubtful = doubt !== undefined && !(doubt === AMONG_REPEATS && this.timing.isRetimedBy(otherSide(side)));
-      if (!(isReframed || isDoubtful) || !changedBy(trio, side) || mine.equals(other)) continue;
-      return isReframed ? `${otherName} changed its ${context?.name}` : `in ${otherName}, ${doubt}`;
-    }
-    return undefined;
-  }
-
   #mergeMembers(parent: Trio): Node | null {
     const members = membersOfTrio(parent);
-    const missed = this.#missedSweep(members);
+    const missed = this.objections.toNotes(members);
     if (missed !== undefined) return nodeIn(parent, this.disputes.settle([parent], missed));
     const ours = defined(parent.ours);
     const results = new Map<Trio, Node | null>();
@@ -126,11 +110,11 @@ class TreeMerger {
       for (const trio of trios) results.set(trio, nodeIn(trio, version));
     };
     for (const parts of splitsIn(members)) {
-      const objection = this.#objectionTo(defined(parts[0]));
+      const objection = this.objections.toTrio(defined(parts[0]));
       if (objection !== undefined) take(parts, this.disputes.settle(parts, objection));
     }
     for (const bundle of bundlesIn(members.trios)) {
-      const objection = bundle.map((trio) => this.#objectionTo(trio)).find((found) => found !== undefined);
+      const objection = bundle.map((trio) => this.objections.toTrio(trio)).find((found) => found !== undefined);
       const sole = objection === undefined ? soleEditor(bundle) : undefined;
       const verdict = bundle.map((trio) => this.dependencies.verdictFor(trio)).find((found) => found !== undefined);
       take(bundle, verdict ?? sole ?? this.disputes.settle(bundle, objection));
@@ -151,20 +135,6 @@ class TreeMerger {
       take(group, verdict);
     }
     return assemble(parent, arrange(parent, entities(), this.disputes));
-  }
-
-  /** A side that moved or transposed a passage could not do so to the notes that the other side put into it. */
-  #missedSweep({ trios, matchings }: Members): string | undefined {
-    for (const side of SIDES) {
-      const { sweep } = matchings[side];
-      if (sweep === null || sweep.words === matchings[otherSide(side)].sweep?.words) continue;
-      const isMissed = (trio: Trio) => {
-        const note = trio[otherSide(side)];
-        return note?.kind === "note" && trio.base === null && trio[side] === null && note.start >= sweep.from;
-      };
-      if (trios.some(isMissed)) return `${this.disputes.settler.nameOf(side)} ${sweep.words}`;
-    }
-    return undefined;
   }
 }
 
@@ -202,10 +172,6 @@ function assemble(trio: Trio, members: readonly Node[]): Node {
   const node = unfolded
     .withFields(Object.fromEntries([...gone, ...fields]))
     .withChildren(members.filter((member) => !isField(member)));
-  return (
-    role.fold?.(
-      node,
-      versionsOf(trio).map((one) => one.node),
-    ) ?? node
-  );
+  const versions = versionsOf(trio).map((one) => one.node);
+  return role.fold?.(node, versions) ?? node;
 }

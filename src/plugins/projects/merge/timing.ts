@@ -1,3 +1,5 @@
+// A side can move the whole arrangement: by inserting or cutting bars, or by a new tempo where clips are placed in
+// seconds. What the other side placed meanwhile would stay behind, out of time with the rest.
 import { defined } from "../../../common/defined.ts";
 import type { Side } from "../../../core/plugin-api/contract.ts";
 import { otherSide, SIDES } from "../../midi/merge/settler.ts";
@@ -8,9 +10,6 @@ import type { Entity } from "../model/entity.ts";
 import type { Format } from "../model/format.ts";
 import type { Kind } from "../model/role.ts";
 import { ID } from "../syntax/tokens.ts";
-
-// A side can move the whole arrangement: by inserting or cutting bars, or by a new tempo where clips are placed in
-// seconds. What the other side placed meanwhile would stay behind, out of time with the rest.
 
 interface Retiming {
   readonly from: number;

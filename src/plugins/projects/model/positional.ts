@@ -1,8 +1,7 @@
-import type { Node } from "../syntax/node.ts";
-import { ID } from "../syntax/tokens.ts";
-
 // Some lists have one entry for each item of another list, matched by position: a slot for each scene, a send for each
 // return track.
+import type { Node } from "../syntax/node.ts";
+import { ID } from "../syntax/tokens.ts";
 
 /** The annotation that holds the token of the item that an entry is for. */
 export const ENTRY_FOR = "#for";

@@ -1,9 +1,8 @@
+// The model that all formats share. A reader maps its file onto it by giving each node a role, and the diff and the
+// merge go by the roles alone.
 import { rounded } from "../../midi/model/meter.ts";
 import type { Note } from "../../midi/model/notes.ts";
 import type { Node } from "../syntax/node.ts";
-
-// The model that all formats share. A reader maps its file onto it by giving each node a role, and the diff and the
-// merge go by the roles alone.
 
 /** What a musician would name. Each has an identity, so it can be added, removed and edited on its own. */
 const THINGS = [

@@ -1,3 +1,4 @@
+// Pairs of edits that merge without a clash, and still make a wrong score.
 import { defined } from "../../../common/defined.ts";
 import type { MergeFacts } from "../model/format.ts";
 import { Unmergeable } from "../model/format.ts";
@@ -6,8 +7,6 @@ import type { Node } from "../syntax/node.ts";
 import { ID } from "../syntax/tokens.ts";
 import { BARS, hasLinks } from "./link.ts";
 import { STAFF, scoresIn, staffDefinitions } from "./staves.ts";
-
-// Pairs of edits that merge without a clash, and still make a wrong score.
 
 const barsOfScore = (score: Node) => score.find(BARS)?.children ?? [];
 

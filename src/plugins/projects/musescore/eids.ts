@@ -1,10 +1,9 @@
+// From 4.2 on, every element has an `eid`. A save may change them all, so they are view state, and a merged score can
+// have some from each side.
 import { type Node, numberIn } from "../syntax/node.ts";
 import { ID } from "../syntax/tokens.ts";
 import { FILE } from "./archive.ts";
 import { STAFF } from "./staves.ts";
-
-// From 4.2 on, every element has an `eid`. A save may change them all, so they are view state, and a merged score can
-// have some from each side.
 
 /** The annotation on a link that says where its target is. */
 const TARGET = "#target";

@@ -1,3 +1,5 @@
+// The file lists a staff's measures, one staff after another. A bar is inserted or cut in all staves at once, so the
+// model lists bars instead, each with a measure for each staff.
 import { defined } from "../../../common/defined.ts";
 import { identify } from "../compare/trio.ts";
 import type { Mapping } from "../model/entity.ts";
@@ -12,9 +14,6 @@ import { MIXER_FILE, withMixerEntries } from "./mixer.ts";
 import { loneEnds, withBarDistances } from "./spanners.ts";
 import { isBar, isMultiRest, measuresOf, STAFF, scoresIn, staffDefinitions } from "./staves.ts";
 import { signaturesOf, textAt } from "./time.ts";
-
-// The file lists a staff's measures, one staff after another. A bar is inserted or cut in all staves at once, so the
-// model lists bars instead, each with a measure for each staff.
 
 export const BARS = "#bars";
 /** The frames before a bar. Those before the first bar and after the last belong to the score. */

@@ -1,10 +1,9 @@
+// A tie, slur or hairpin is two elements, each with the distance to the other.
 import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
 import type { Node } from "../syntax/node.ts";
 import { measuresOf } from "./staves.ts";
 import { fractionIn, onGrid, placedIn, textAt } from "./time.ts";
-
-// A tie, slur or hairpin is two elements, each with the distance to the other.
 
 export const isSpannerStart = (spanner: Node) => spanner.find("next") !== undefined;
 

@@ -1,8 +1,7 @@
+// Where things are in a score. The `Staff` elements of its parts define the staves, and its own hold their measures.
 import type { Node } from "../syntax/node.ts";
 import { FILE, MAIN } from "./archive.ts";
 import { textAt } from "./time.ts";
-
-// Where things are in a score. The `Staff` elements of its parts define the staves, and its own hold their measures.
 
 /** The annotation on a measure that holds the token of its staff. */
 export const STAFF = "#staff";

@@ -1,6 +1,5 @@
-import { type Node, numberIn } from "../syntax/node.ts";
-
 // Nothing in a voice says when it is. Each chord and rest follows the one before, and a `location` skips in time.
+import { type Node, numberIn } from "../syntax/node.ts";
 
 /** In whole notes. */
 const DURATIONS = new Map(Object.entries({ long: 4, breve: 2, whole: 1, half: 1 / 2, quarter: 1 / 4, eighth: 1 / 8 }));
@@ -80,4 +79,4 @@ export function signaturesOf(measures: readonly Node[]): Signatures[] {
 }
 
 export const meterOf = (timeSig: Node) => `${textAt(timeSig, "sigN")}/${textAt(timeSig, "sigD")}`;
-export const fifthsOf = (keySig: Node) => textAt(keySig, "concertKey") ?? textAt(keySig, "accidental") ?? "0";
+const fifthsOf = (keySig: Node) => textAt(keySig, "concertKey") ?? textAt(keySig, "accidental") ?? "0";

@@ -1,3 +1,5 @@
+// A MIDI source is a list of events, each with its distance from the one before. The model has notes and points at
+// their times instead.
 import { defined } from "../../../common/defined.ts";
 import { runsOf } from "../../midi/compare/pairing.ts";
 import { type Entity, isField } from "../model/entity.ts";
@@ -5,9 +7,6 @@ import type { Role } from "../model/role.ts";
 import { GROUP, PLACEMENT, TICKS_PER_BEAT, VIEW } from "../model/role.ts";
 import { Node, numberIn } from "../syntax/node.ts";
 import { parseLines, spelling, valuesOf } from "./syntax.ts";
-
-// A MIDI source is a list of events, each with its distance from the one before. The model has notes and points at
-// their times instead.
 
 export const EVENTS = "#events";
 

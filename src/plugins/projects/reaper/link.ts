@@ -1,3 +1,5 @@
+// Items leave their tracks for one list, since an item can move to another track. Sends and folders name tracks by
+// token instead of by position.
 import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
 import { identify } from "../compare/trio.ts";
@@ -7,9 +9,6 @@ import { Node, numberIn } from "../syntax/node.ts";
 import { ID } from "../syntax/tokens.ts";
 import { withPoolsApart } from "./pools.ts";
 import { grouped, spelling, valueAt } from "./syntax.ts";
-
-// Items leave their tracks for one list, since an item can move to another track. Sends and folders name tracks by
-// token instead of by position.
 
 export function linkReaper(mapping: Mapping, roots: readonly Node[]): Node[] {
   const identified = identify(mapping, withOwnNumbers(roots), "track", {

@@ -1,12 +1,11 @@
+// Pooled items share their MIDI, and only one of them holds it. In the model the pool holds it, so that removing that
+// item is no edit to the others.
 import { defined } from "../../../common/defined.ts";
 import { groupBy } from "../../../common/group-by.ts";
 import { Node } from "../syntax/node.ts";
 import { ID, tokenFor } from "../syntax/tokens.ts";
 import { EVENTS, withEventGroup } from "./events.ts";
 import { valueAt } from "./syntax.ts";
-
-// Pooled items share their MIDI, and only one of them holds it. In the model the pool holds it, so that removing that
-// item is no edit to the others.
 
 const POOLED = "MIDIPOOL";
 

@@ -1,12 +1,11 @@
+// A REAPER project is lines of a keyword and values. `<NAME` opens a block and a lone `>` closes it. A block's node has
+// the `<` in its name, and the values are the fields "1", "2" and so on.
 import { defined } from "../../../common/defined.ts";
 import { sameItems } from "../../../core/text/diff3.ts";
 import { runsOf } from "../../midi/compare/pairing.ts";
 import { checkShape } from "../syntax/limits.ts";
 import type { Span, Syntax } from "../syntax/node.ts";
 import { NO_NODES, Node } from "../syntax/node.ts";
-
-// A REAPER project is lines of a keyword and values. `<NAME` opens a block and a lone `>` closes it. A block's node has
-// the `<` in its name, and the values are the fields "1", "2" and so on.
 
 /** A value is bare, or inside whichever kind of quote it does not hold. There are no escapes. */
 const VALUE = /"[^"]*"|'[^']*'|`[^`]*`|[^ \t]+/g;

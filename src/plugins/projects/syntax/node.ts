@@ -1,7 +1,6 @@
-import { defined } from "../../../common/defined.ts";
-
 // A project file as a tree that remembers its text. Nodes are never changed in place: an edit makes new nodes, and
 // whatever it leaves alone is written back exactly as it was read.
+import { defined } from "../../../common/defined.ts";
 
 /**
  * Attributes, or the values on a line. Two kinds are never written: a name that starts with `$` holds content that the
@@ -146,7 +145,10 @@ export class Node {
     return this.map((child) => replace(child.rewrite(replace), child, this));
   }
 
-  /** Whether two nodes are written alike, but for the order of fields. It is quick, and far stricter than having the same content. */
+  /**
+   * Whether two nodes are written alike, but for the order of fields. It is quick, and far stricter than having the
+   * same content.
+   */
   isIdentical(other: Node): boolean {
     if (this === other) return true;
     if (this.name !== other.name || this.children.length !== other.children.length) return false;

@@ -1,7 +1,6 @@
-import type { Node } from "./node.ts";
-
 // Files refer to tracks, bars and parameters by positions and counters, which mean different things in different
 // versions. For a comparison, a reader replaces each by a token that means one thing in all versions.
+import type { Node } from "./node.ts";
 
 /** The annotation that holds the token by which others refer to a node. */
 export const ID = "#id";

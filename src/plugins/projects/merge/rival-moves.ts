@@ -5,22 +5,6 @@ import { versionsOf } from "../compare/trio.ts";
 import { addressOf, addressWords } from "../diff/address.ts";
 import type { Entity } from "../model/entity.ts";
 import { Unmergeable } from "../model/format.ts";
-import { TICKS_PER_BEAT } from "../model/role.ts";
-
-// Edits that merge without touching one value, and of which one would still come to nothing.
-
-function beatsPlayed({ role, clock }: Entity): number {
-  return role.playsTo ?? (role.extent === undefined || role.occupies ? Infinity : clock.length(role.extent));
-}
-
-/** Whether `cropped` is a clip that was cut short of notes which `edited` has added. */
-export function silencesNewNotes(base: Entity, cropped: Entity, edited: Entity): boolean {
-  if (base.kind !== "clip" || beatsPlayed(cropped) >= Math.min(beatsPlayed(base), beatsPlayed(edited))) return false;
-  const lateNotes = (clip: Entity) =>
-    clip.things(["note"]).filter(({ start }) => start >= beatsPlayed(cropped) * TICKS_PER_BEAT);
-  const known = new Set(lateNotes(base).map(({ start }) => start));
-  return lateNotes(edited).some(({ start }) => !known.has(start));
-}
 
 /**
  * A clip in a slot, or a bar, that moves is removed in one place and added in another. If the other side moved or
