@@ -58,7 +58,8 @@ export class Disputes {
   settle(trios: readonly Trio[], reason?: string, words = (side: Side) => sideWords(trios, side)): Version {
     const first = defined(trios[0]);
     const lead = first.base ?? leadOf(first);
-    const isOfTempo = this.hasTwoTempos && (lead.role.isPlacement || (lead.role.extent && reason !== undefined));
+    const isAboutTime = lead.role.isPlacement || lead.kind === "marker" || (lead.role.extent && reason !== undefined);
+    const isOfTempo = this.hasTwoTempos && isAboutTime;
     const key = (isOfTempo ? TEMPO_CLASH : sharedClashOf(lead)) ?? `${first.path} ${trios.length}`;
     const verdict =
       this.#verdicts.get(key) ??
