@@ -1,4 +1,4 @@
-// Real projects. `MUSE_PROJECTS=all` tries every pair of edits on every one, which takes several minutes.
+// Real projects. `MUSE_PROJECTS=all` tries every pair of edits on every one, which is too slow for every run.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
