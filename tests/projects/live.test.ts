@@ -170,10 +170,13 @@ describe("scenes", () => {
     expect([diff(inserted(["", clip]), text).detail, text.includes(playing(-1))]).toEqual([[], true]);
   });
 
-  test("that moved conflict as a whole if follow actions could name them", () => {
-    const follows = clip.replace("<Notes>", `${value("FollowActionEnabled", true)}<Notes>`);
-    expectClash(bass(), bass({ slots: [follows] }), inserted(["", ""]), /^the whole file: .*follow actions/);
-  });
+  test.each([value("FollowActionEnabled", true), value("FollowActionA", 9)])(
+    "that moved conflict as a whole with %s",
+    (action) => {
+      const follows = clip.replace("<Notes>", `${action}<Notes>`);
+      expectClash(bass(), bass({ slots: [follows] }), inserted(["", ""]), /^the whole file: .*follow actions/);
+    },
+  );
 
   test("hold one clip in a slot", () => {
     expectClash(bass(), bass({ slots: [clip] }), bass({ slots: [midiClip([[0, 62, 1]])] }), /^Bass, clip in scene 1: /);

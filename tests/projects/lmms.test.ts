@@ -126,6 +126,13 @@ test("a new pattern and a new instrument of patterns give each other a clip", ()
     track("Hat", {}, clip(0), clip(192, 70)),
   );
   expectMerge(patterns(["Beat"], kick(clip(0, 57, 57))), ours, theirs, wanted);
+
+  // Each side's new pattern gets a place of its own, and a clip that belongs to none is kept.
+  const added = (name, key) => patterns(["Beat", name], kick(clip(0, 57), clip(192, key), clip(999, 99)));
+  const { text } = merge(patterns(["Beat"], kick(clip(0, 57), clip(999, 99))), added("Fill", 40), added("Outro", 50));
+  expect(text).toBe(
+    patterns(["Beat", "Fill", "Outro"], kick(clip(0, 57), clip(192, 40), clip(384, 50), clip(576, 99))),
+  );
 });
 
 describe("among equal clips", () => {

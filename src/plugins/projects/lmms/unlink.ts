@@ -55,7 +55,9 @@ function withStoreInPlace(root: Node, [, ...sides]: readonly Node[]): Node {
       const filled = entriesFor(clips, tokensOf(patterns), () => empty);
       const keyed = clips.filter((clip) => clip.fields.has(ENTRY_FOR));
       if (sameItems(filled, keyed) && repeatsIn(keyed.map((clip) => clip.field("pos"))).length === 0) return track;
-      const placed = filled.map((clip, at) => clip.withFields({ pos: `${at * bar}` }));
+      // A clip past the last pattern is never played, but it is the user's.
+      const surplus = clips.filter((clip) => !clip.fields.has(ENTRY_FOR));
+      const placed = [...filled, ...surplus].map((clip, at) => clip.withFields({ pos: `${at * bar}` }));
       return track.withChildren([...track.children.filter((child) => !isLmmsClip(child)), ...placed]);
     });
   const holding = (child: Node) =>
