@@ -16,7 +16,8 @@ export interface Litter {
 
 /** Matches litter in a working tree. A folder is listed when first needed, and is kept up to date by `refresh`. */
 export class LitterRules {
-  readonly #rules: readonly { litter: Litter; pattern: IgnorePattern; tail: string }[];
+  readonly #rules: readonly { litter: Litter; tail: string }[];
+  readonly #compiled = new Map<Litter, IgnorePattern>();
   readonly #endings: readonly string[];
   /** By folder, those of the endings that a name in it has. */
   readonly #present = new Map<string, readonly string[]>();
@@ -26,22 +27,24 @@ export class LitterRules {
     litter: readonly Litter[],
   ) {
     this.#endings = [...new Set(litter.flatMap(({ beside }) => beside ?? []))];
-    this.#rules = litter.map((one) => {
-      const text = one.pattern.toLowerCase();
-      // Nearly every name fails this test, which is much quicker than the pattern.
-      const tail = text.replace(/\/$/, "").replace(/^.*[*/]/s, "");
-      return { litter: one, pattern: { ...defined(compilePattern(text) ?? undefined), text: one.pattern }, tail };
-    });
+    // Nearly every name fails on the fixed end of a pattern, so most patterns are never even compiled.
+    const tailOf = (pattern: string) =>
+      pattern
+        .toLowerCase()
+        .replace(/\/$/, "")
+        .replace(/^.*[*/]/s, "");
+    this.#rules = litter.map((one) => ({ litter: one, tail: tailOf(one.pattern) }));
   }
 
   match(path: string, name: string, isFolder: boolean): { litter: Litter; pattern: IgnorePattern } | undefined {
     const lower = name.toLowerCase();
-    return this.#rules.find(
-      ({ litter: { beside }, pattern, tail }) =>
+    const found = this.#rules.find(
+      ({ litter, tail }) =>
         lower.endsWith(tail) &&
-        pattern.matches(path.toLowerCase(), lower, isFolder) &&
-        (beside === undefined || this.#endingsIn(parentOf(path)).includes(beside)),
+        this.#patternOf(litter).matches(path.toLowerCase(), lower, isFolder) &&
+        (litter.beside === undefined || this.#endingsIn(parentOf(path)).includes(litter.beside)),
     );
+    return found && { litter: found.litter, pattern: this.#patternOf(found.litter) };
   }
 
   /** Whether a file of this name, by coming or going, could change a match that was made in its folder. */
@@ -60,6 +63,13 @@ export class LitterRules {
 
   forget(folder: string): void {
     this.#present.delete(folder);
+  }
+
+  #patternOf(litter: Litter): IgnorePattern {
+    const text = litter.pattern;
+    const pattern = this.#compiled.get(litter) ?? { ...defined(compilePattern(text.toLowerCase()) ?? undefined), text };
+    this.#compiled.set(litter, pattern);
+    return pattern;
   }
 
   #endingsIn(folder: string): readonly string[] {
