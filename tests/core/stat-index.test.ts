@@ -2,8 +2,11 @@ import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { expect, test } from "vitest";
 import { statFingerprintOf } from "../../src/core/disk/read-stable.ts";
+import { Repository } from "../../src/core/repository/repository.ts";
 import { FolderFiles } from "../../src/core/stat-index/folder-files.ts";
 import { StatPrefetcher } from "../../src/core/stat-index/stat-prefetch.ts";
+import { hashFiles, headUpdate, Tracker } from "../../src/core/stat-index/tracker.ts";
+import { ignoreDefaultsOf } from "../../src/plugins/built-in.ts";
 import { seeded } from "../support/random.ts";
 import { startScenario } from "../support/scenario.ts";
 
@@ -104,4 +107,25 @@ test("a scan that another thread helps with finds every kind of change", async (
     repo.at(folder).write(edits);
   }
   expect(await repo.call("commit")).toMatchObject({ files_modified: 60, files_removed: 60, files_added: 120 });
+});
+
+test("a file that could not be hashed once is clean again, though no event names it", async () => {
+  const scenario = await startScenario();
+  await scenario.commit({ "take.wav": Buffer.alloc(1 << 20, 1) });
+  const repo = new Repository(scenario.root);
+  let isReadable = false;
+  const offThread = {
+    hashFiles: async (paths) => (isReadable ? hashFiles(repo.root, paths) : []),
+    statFolders: async () => [],
+    headUpdate: async (from, commitId) => headUpdate(repo, from, commitId),
+  };
+  const observer = { folderFound() {}, folderLost() {}, pathChanged() {} };
+  const tracker = new Tracker(repo, ignoreDefaultsOf("midi"), offThread, observer);
+  const dirtyAfterUpdate = async (everything) => {
+    await tracker.update({ everything, folders: [], paths: [] });
+    return [...tracker.changes().dirty];
+  };
+  expect(await dirtyAfterUpdate(true)).toEqual([["take.wav", "modified"]]);
+  isReadable = true;
+  expect(await dirtyAfterUpdate(false)).toEqual([]);
 });

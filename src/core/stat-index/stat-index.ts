@@ -129,7 +129,7 @@ export class StatIndex {
     const affected = new Set([this.kinds, this.head?.kinds, kinds].flatMap((some) => [...(some?.keys() ?? [])]));
     this.head = { commitId, snapshotId, kinds };
     this.unsaved++;
-    for (const path of affected) this.#reclassify(path);
+    for (const path of affected) this.reclassify(path);
   }
 
   /** Fills in one folder from a saved index. */
@@ -138,7 +138,7 @@ export class StatIndex {
     const { onDisk, inHead, notable } = files.summarise();
     this.fileCount += onDisk;
     if (inHead > 0) this.#countHead(folder, inHead);
-    for (const name of notable) this.#reclassify(childOf(folder, name));
+    for (const name of notable) this.reclassify(childOf(folder, name));
   }
 
   /** Packs the folders that have changed, and drops those that are empty now. The index must not change meanwhile. */
@@ -158,7 +158,7 @@ export class StatIndex {
     if (opaque) this.#opaque.add(folder);
     else this.#opaque.delete(folder);
     for (const [below, files] of this.folders) {
-      if (isWithin(below, folder)) for (const name of files.names()) this.#reclassify(childOf(below, name));
+      if (isWithin(below, folder)) for (const name of files.names()) this.reclassify(childOf(below, name));
     }
   }
 
@@ -173,7 +173,8 @@ export class StatIndex {
     return files.edit(name);
   }
 
-  #reclassify(path: string): void {
+  /** Works out a file's status again, which takes back `markModified`. */
+  reclassify(path: string): void {
     const entry = this.get(path);
     if (entry !== undefined) this.#classify(path, entry);
   }

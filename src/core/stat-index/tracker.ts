@@ -82,6 +82,8 @@ export class Tracker {
   /** The fingerprints of the rule files that the ignore rules were read from. Null while they are racy. */
   #ruleFingerprints: string | null = null;
   #ignoreText: string | null = null;
+  /** The files that could not be hashed. No event need say when that ends, as when the whole tree was moved and back. */
+  #unread: string[] = [];
 
   constructor(
     private readonly repo: Repository,
@@ -112,7 +114,7 @@ export class Tracker {
       const prefetcher = helper && new StatPrefetcher(helper);
       await this.scanner.scan(places, prefetcher).finally(() => prefetcher?.stop());
     }
-    if (this.index.undecided.size > 0) await this.#decide();
+    if (this.index.undecided.size + this.#unread.length > 0) await this.#decide();
     await this.index.pack("worthwhile");
     this.head = head;
   }
@@ -299,6 +301,7 @@ export class Tracker {
   async #decide(): Promise<void> {
     const { index } = this;
     const slicer = new TimeSlicer();
+    for (const path of this.#unread) index.reclassify(path);
     for (const path of index.undecided) {
       const entry = index.get(path);
       const size = entry?.head ? this.#objectSize(entry.head) : undefined;
@@ -307,7 +310,8 @@ export class Tracker {
     }
     await this.#hash([...index.undecided]);
     // What is left could not be read, or changed again. Either way it cannot be called clean.
-    for (const path of index.undecided) index.markModified(path);
+    this.#unread = [...index.undecided];
+    for (const path of this.#unread) index.markModified(path);
   }
 
   async #hash(paths: readonly string[]): Promise<void> {
